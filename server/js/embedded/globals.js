@@ -1,0 +1,35 @@
+'use strict';
+// The globals that Node adds to the language.
+
+const { native } = require('./bridge.js');
+const { timers } = require('./loop.js');
+const { intercept, trapTheRest } = require('./traps.js');
+
+/** @type {any} */
+const global = globalThis;
+
+/** @param {Record<string, unknown>} values */
+function defineHidden(values) {
+  for (const [name, value] of Object.entries(values)) Object.defineProperty(global, name, { value, writable: true, configurable: true });
+}
+
+/** What Jasmine needs in order to boot. */
+exports.installGlobals = () => {
+  const { process } = require('./process.js');
+  const { structuredClone } = require('./clone.js');
+  const console = trapTheRest('console', require('./console.js').createConsole(process));
+  Object.assign(global, timers, { global, structuredClone });
+  Object.defineProperty(global, Symbol.toStringTag, { value: 'global', configurable: true });
+  defineHidden({ process, console, URL: require('./node/url-class.js').URL });
+};
+
+/** Jasmine looks for some of these while it boots, and does well without them. */
+exports.installLateGlobals = () => {
+  const timeOrigin = Date.now() - native.now();
+  defineHidden({ performance: trapTheRest('performance', { now: native.now, timeOrigin }) });
+  intercept(global, 'Buffer', () => require('./node/buffer.js').Buffer);
+  intercept(global, 'URLSearchParams', () => require('whatwg-url').URLSearchParams);
+  intercept(global, 'TextEncoder', () => require('./node/text.js').TextEncoder);
+  intercept(global, 'TextDecoder', () => require('./node/text.js').TextDecoder);
+  trapTheRest('globalThis', global);
+};

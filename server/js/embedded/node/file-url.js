@@ -1,0 +1,29 @@
+'use strict';
+
+const { native } = require('../bridge.js');
+const { trap } = require('../traps.js');
+
+const IS_WINDOWS = native.platform === 'win32';
+
+/** @param {string} file An absolute path. */
+function toFileUrl(file) {
+  const path = IS_WINDOWS ? `/${file.replaceAll('\\', '/')}` : file;
+  return `file://${encodeURI(path).replace(/[?#]/g, encodeURIComponent)}`;
+}
+
+/** @param {string | URL} url */
+function fileURLToPath(url) {
+  // The plain case, which is `import.meta.url`, does without the URL parser.
+  const path = /^file:\/\/((?:\/(?!\.\.?(?:\/|$))[^/?#\\]*)+)$/.exec(String(url))?.[1] ?? /^file:\/\/(\/[^?#]*)/.exec(new URL(url).href)?.[1];
+  if (path === undefined || /%2f/i.test(path) || IS_WINDOWS) return trap('url.fileURLToPath of this URL');
+  return decodeURIComponent(path);
+}
+
+/** @param {string} file */
+function pathToFileURL(file) {
+  if (/[[\]^|~\\]/.test(file)) trap('url.pathToFileURL of this path');
+  const resolved = require('./index.js').load('path').resolve(file);
+  return new URL(toFileUrl(file.endsWith('/') && resolved !== '/' ? `${resolved}/` : resolved));
+}
+
+module.exports = { toFileUrl, members: { fileURLToPath, pathToFileURL } };

@@ -1,0 +1,97 @@
+'use strict';
+// How the embedded host refuses to guess. Neither a trap nor a doubt can be caught: each ends the process.
+
+const { Error } = require('../harness/builtins.js');
+const { channel, native } = require('./bridge.js');
+
+/** @type {Record<string, string>} The members that Node's objects have, in any version from 18 to 24. */
+const NODE_MEMBERS = require('./node-members.json');
+const { defineProperty } = Object;
+
+let canHandOver = false;
+
+/** The caller's stack. */
+function stack() {
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = 24;
+  const { stack = '' } = new Error();
+  Error.stackTraceLimit = limit;
+  return stack;
+}
+
+/**
+ * The code needs something that is not here.
+ * @param {string} what
+ * @returns {never}
+ */
+function trap(what) {
+  channel.tell({ type: 'trap', what, stack: stack() });
+  return native.exit();
+}
+
+/**
+ * The code uses something that is here, but that the project's Node may lack or do differently.
+ * If there is a Node, it takes over. If not, the code goes on.
+ * @param {string} what
+ */
+function doubt(what) {
+  if (canHandOver) trap(what);
+}
+
+/**
+ * Makes `read` supply a property until somebody assigns to it.
+ * @param {object} target
+ * @param {PropertyKey} key
+ * @param {(this: any) => unknown} read
+ * @param {boolean} [enumerable]
+ */
+function intercept(target, key, read, enumerable = false) {
+  defineProperty(target, key, {
+    configurable: true,
+    enumerable,
+    get: read,
+    set(value) {
+      defineProperty(this, key, { value, writable: true, configurable: true, enumerable: enumerable || this !== target });
+    },
+  });
+}
+
+/**
+ * Gives `target` a trap for each member that Node's own object of this name has, and it lacks.
+ * @template {object} T
+ * @param {string} name
+ * @param {T} target
+ * @returns {T}
+ */
+function trapTheRest(name, target) {
+  const isGlobal = name === 'globalThis';
+  for (const key of NODE_MEMBERS[name].split(' ')) {
+    if (key in target) continue;
+    const what = isGlobal ? key : `${name}.${key}`;
+    const read = Object.assign(() => trap(what), { trapped: what });
+    intercept(target, key, read, !isGlobal);
+  }
+  return target;
+}
+
+/** @param {boolean} value */
+function setCanHandOver(value) {
+  canHandOver = value;
+}
+
+/**
+ * Runs code of the host's own.
+ * @template T
+ * @param {() => T} work
+ */
+function withoutDoubts(work) {
+  const before = canHandOver;
+  canHandOver = false;
+  try {
+    return work();
+  } finally {
+    canHandOver = before;
+  }
+}
+
+module.exports = { doubt, intercept, setCanHandOver, stack, trap, trapTheRest, withoutDoubts };

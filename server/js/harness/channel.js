@@ -1,0 +1,31 @@
+'use strict';
+
+const { parse, serialize } = require('./builtins.js');
+
+/**
+ * The protocol, over any transport that carries whole lines and blocks.
+ * @param {(line: string) => void} send
+ * @param {() => string} receive
+ * @returns {import('../protocol').Channel}
+ */
+exports.createChannel = (send, receive) => ({
+  tell: (event) => send(serialize(event)),
+  ask(type, question) {
+    send(serialize({ type, ...question }));
+    return parse(receive());
+  },
+});
+
+/**
+ * The answer, unless it is a refusal, which is thrown as Node would throw it.
+ * @template {object} T
+ * @param {T | import('../protocol').Refusal} answer
+ * @returns {T}
+ */
+exports.accepted = (answer) => {
+  if (!('error' in answer)) return answer;
+  const { code, message, stack } = answer.error;
+  const error = code === 'SYNTAX' ? new SyntaxError(message.replace(/^SyntaxError: /, '')) : Object.assign(new Error(message), { code });
+  if (stack) error.stack = `${error.name}: ${error.message}\n${stack}`;
+  throw error;
+};

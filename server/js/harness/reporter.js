@@ -1,0 +1,81 @@
+'use strict';
+
+const { exec, String } = require('./builtins.js');
+
+/**
+ * A Jasmine reporter that tells the server what happens.
+ * @param {import('../protocol').Host} host
+ * @param {import('./comparisons.js').Comparisons} comparisons
+ * @param {{ isSelected(id: string): boolean, onFailure(): void, onDone(status: string | null): void }} run
+ */
+exports.createReporter = (host, comparisons, run) => {
+  let startedAt = 0;
+  /** @param {any} result */
+  const failures = (result) => {
+    const found = [];
+    for (const failed of result?.failedExpectations ?? []) found[found.length] = comparisons.failure(failed);
+    return found;
+  };
+  /**
+   * @param {any} result
+   * @param {string | null} suite
+   */
+  const tellErrors = (result, suite) => {
+    for (const failure of failures(result)) host.tell({ type: 'error', suite, failure });
+  };
+  /** @param {any} info */
+  const tellSeed = (info) => host.tell({ type: 'started', seed: info?.order?.random ? String(info.order.seed) : null });
+
+  return {
+    jasmineStarted: tellSeed,
+    /** @param {any} result */
+    specStarted(result) {
+      if (!run.isSelected(result.id)) return;
+      host.tell({ type: 'specStarted', id: result.id });
+      startedAt = host.now();
+    },
+    /** @param {any} result */
+    specDone(result) {
+      if (!run.isSelected(result.id)) return;
+      const { id, status } = result;
+      const reason = String(result.pendingReason || result.notApplicableReason || '');
+      host.tell({ type: 'specDone', id, status, durationMs: host.now() - startedAt, reason, failures: failures(result) });
+      if (status === 'failed') run.onFailure();
+    },
+    /** @param {any} result */
+    suiteDone: (result) => tellErrors(result, result.id),
+    /** @param {any} result */
+    jasmineDone(result) {
+      // Jasmine 2.4 to 2.7 give the order only now.
+      tellSeed(result);
+      tellErrors(result, null);
+      run.onDone(result?.overallStatus ?? null);
+    },
+  };
+};
+
+/**
+ * Passes on what the project printed. What its own reporters print about a spec is not that spec's output.
+ * @param {Pick<import('../protocol').Host, 'tell' | 'stack'>} host
+ * @param {string} text
+ */
+exports.tellOutput = (host, text) => {
+  const stack = host.stack();
+  host.tell({ type: 'output', text, stack, isFromReporter: exec(/\bspec(?:Started|Done)\]? \(/, stack) !== null });
+};
+
+/**
+ * Ends the run with an error that Jasmine did not handle.
+ * @param {import('../protocol').Channel} channel
+ * @param {any} error
+ */
+exports.tellFatal = (channel, error) => {
+  let failure;
+  try {
+    const message = error?.message === undefined ? `${String(error)} thrown` : `${error.name ?? 'Error'}: ${error.message}`;
+    failure = { message, stack: String(error?.stack ?? '') };
+  } catch {
+    failure = { message: 'A value that cannot be printed was thrown', stack: '' };
+  }
+  channel.tell({ type: 'fatal', failure });
+};

@@ -1,0 +1,205 @@
+'use strict';
+// Adds two things to Node's own module loading: unsaved buffers, and TypeScript or JSX that no other loader claims.
+
+const fs = require('node:fs');
+const path = require('node:path');
+const { pathToFileURL } = require('node:url');
+const { accepted } = require('../harness/channel.js');
+const { createHooks, needsTransform } = require('./hooks.js');
+
+/** @type {any} The members that loaders have always patched are not in its published type. */
+const Module = require('node:module');
+
+exports.Loader = class Loader {
+  /**
+   * @param {import('../protocol').Channel} channel
+   * @param {string} hooksAddress
+   */
+  constructor(channel, hooksAddress) {
+    this.channel = channel;
+    this.hooksAddress = hooksAddress;
+    this.hasHooks = false;
+    /** @type {Set<string>} */
+    this.unsaved = new Set();
+    /** @type {[string, string][] | null} */
+    this.imports = null;
+    // Stands for a file in the project's root.
+    const root = new Module('jasmine-lsp');
+    root.filename = path.resolve('jasmine-lsp.cjs');
+    root.paths = this.searchPaths(process.cwd());
+    root._compile('module.exports = { require, import: (specifier) => import(specifier) };', root.filename);
+    this.root = root.exports;
+  }
+
+  /**
+   * @param {string} folder
+   * @returns {string[]}
+   */
+  searchPaths(folder) {
+    return Module._nodeModulePaths(folder);
+  }
+
+  /** Pays, ahead of the click, for the hooks' thread and the first `import()` of CommonJS. */
+  async warmUp() {
+    this.addHooks();
+    await import(pathToFileURL(require.resolve('../harness/builtins.js')).href);
+  }
+
+  /** @param {import('../protocol').Job} job */
+  start(job) {
+    this.unsaved = new Set(job.unsaved);
+    this.imports = job.tracksImports ? [] : null;
+    this.patchResolution();
+    this.patchLoading();
+    if (this.unsaved.size > 0) this.patchReading();
+    if (this.unsaved.size > 0 || job.tracksImports) this.addHooks();
+  }
+
+  /** @param {string} specifier */
+  require(specifier) {
+    return this.root.require(specifier);
+  }
+
+  /** @param {string} specifier */
+  async import(specifier) {
+    const isFile = path.isAbsolute(specifier);
+    if (isFile && needsTransform(specifier) && !/\.mts$/.test(specifier)) {
+      const isClaimed = Module._extensions[path.extname(specifier)] !== undefined;
+      const isCommonJs = isClaimed ? !isInModulePackage(specifier) : accepted(this.channel.ask('load', { file: specifier })).format === 'commonjs';
+      if (isCommonJs) return defaultOf(this.require(specifier));
+    }
+    if (isFile && (needsTransform(specifier) || (!this.hasHooks && importsTypeScript(specifier)))) this.addHooks();
+    try {
+      return await this.root.import(isFile ? pathToFileURL(specifier).href : specifier);
+    } catch (error) {
+      if (/** @type {any} */ (error)?.code !== 'ERR_UNKNOWN_FILE_EXTENSION') throw error;
+      return defaultOf(this.require(specifier));
+    }
+  }
+
+  tellImports() {
+    if (this.imports) this.channel.tell({ type: 'imports', edges: this.imports });
+  }
+
+  addHooks() {
+    if (this.hasHooks) return;
+    this.hasHooks = true;
+    if (Module.registerHooks && !this.mayHaveOtherHooks()) {
+      Module.registerHooks(createHooks(this.channel));
+    } else if (Module.register) {
+      Module.register(pathToFileURL(require.resolve('./hooks-thread.mjs')), { data: this.hooksAddress });
+    } else {
+      process.stderr.write(`Node ${process.versions.node} cannot load unsaved or TypeScript ES modules. Node 18.19 and 20.6 can.\n`);
+    }
+  }
+
+  /** Hooks in the main thread always run before those in the hooks' thread, where a project's loader may be. */
+  mayHaveOtherHooks() {
+    return /--(?:import|(?:experimental-)?loader)\b/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
+  }
+
+  patchResolution() {
+    const self = this;
+    const resolve = Module._resolveFilename;
+    /**
+     * @param {string} specifier
+     * @param {string} from
+     */
+    const askServer = (specifier, from) => {
+      const answer = this.channel.ask('resolve', { specifier, from, how: 'require' });
+      return 'file' in answer ? answer.file : undefined;
+    };
+    /**
+     * @this {unknown}
+     * @param {string} specifier
+     * @param {NodeJS.Module | undefined} parent
+     * @param {any[]} rest
+     */
+    Module._resolveFilename = function (specifier, parent, ...rest) {
+      const from = parent?.filename;
+      if (!from || rest[1]?.paths || from.includes('node_modules')) return resolve.call(this, specifier, parent, ...rest);
+      let file = self.transforms(from) ? askServer(specifier, from) : undefined;
+      try {
+        file ??= resolve.call(this, specifier, parent, ...rest);
+      } catch (error) {
+        file = askServer(specifier, from);
+        if (!file || !(needsTransform(file) || self.unsaved.has(file))) throw error;
+      }
+      if (self.imports && file && path.isAbsolute(file)) self.imports[self.imports.length] = [from, file];
+      return file;
+    };
+  }
+
+  /** Node gives every unknown extension to the handler for `.js`, and so do loaders such as ts-node. */
+  patchLoading() {
+    const load = Module._extensions['.js'];
+    /**
+     * @param {any} module
+     * @param {string} file
+     */
+    Module._extensions['.js'] = (module, file) => {
+      if (this.transforms(file)) {
+        const { code, format } = accepted(this.channel.ask('load', { file, format: 'commonjs' }));
+        if (format === 'module') throw Object.assign(new Error(`${file} uses import.meta or top-level await, so it cannot be required.`), { code: 'ERR_REQUIRE_ESM' });
+        return module._compile(code, file);
+      }
+      const isCommonJs = () => needsTransform(file) || accepted(this.channel.ask('load', { file })).format === 'commonjs';
+      return this.unsaved.has(file) && isCommonJs() ? module._compile(this.text(file), file) : load(module, file);
+    };
+  }
+
+  /** For JSON, and for loaders that read their files themselves. */
+  patchReading() {
+    const read = fs.readFileSync;
+    fs.readFileSync = /** @type {any} */ (
+      (/** @type {any} */ file, /** @type {any} */ options) => {
+        if (typeof file !== 'string' || !this.unsaved.has(path.resolve(file))) return read(file, options);
+        const bytes = Buffer.from(this.text(path.resolve(file)));
+        const encoding = typeof options === 'string' ? options : options?.encoding;
+        return encoding ? bytes.toString(encoding) : bytes;
+      }
+    );
+  }
+
+  /** @param {string} file */
+  transforms(file) {
+    return needsTransform(file) && Module._extensions[path.extname(file)] === undefined;
+  }
+
+  /** @param {string} file */
+  text(file) {
+    return accepted(this.channel.ask('text', { file })).text;
+  }
+};
+
+/** @param {any} exports */
+const defaultOf = (exports) => ({ default: exports?.__esModule ? exports.default : exports });
+
+const { existsSync, readFileSync } = fs;
+
+/**
+ * The nearest file of this name above `file`.
+ * @param {string} file
+ * @param {string} name
+ * @returns {string | undefined}
+ */
+function above(file, name) {
+  const folder = path.dirname(file);
+  if (folder === file) return undefined;
+  return existsSync(path.join(folder, name)) ? path.join(folder, name) : above(folder, name);
+}
+
+/** @param {string} file */
+function isInModulePackage(file) {
+  const manifest = above(file, 'package.json');
+  return manifest !== undefined && /"type"\s*:\s*"module"/.test(readFileSync(manifest, 'utf8'));
+}
+
+/**
+ * Hooks slow every import down, so a JavaScript spec gets them only where it may well reach TypeScript or JSX.
+ * @param {string} file
+ */
+function importsTypeScript(file) {
+  const source = readFileSync(file, 'utf8');
+  return /\bimport\b/.test(source) && (/\.(?:m?ts|[jt]sx)['"]/.test(source) || above(file, 'tsconfig.json') !== undefined);
+}

@@ -1,0 +1,76 @@
+'use strict';
+// Runs one job on Node, in a process that is otherwise as the `jasmine` command would leave it.
+
+const path = require('node:path');
+const { performance } = require('node:perf_hooks');
+const { StringDecoder } = require('node:string_decoder');
+const { installCompilerHelpers } = require('../harness/compiler-helpers.js');
+const { Harness } = require('../harness/index.js');
+const { tellFatal, tellOutput } = require('../harness/reporter.js');
+const { openChannel } = require('./channel.js');
+const { Loader } = require('./loader.js');
+
+const { Error, setInterval } = globalThis;
+const exit = process.exit.bind(process);
+const [mainAddress, hooksAddress] = process.argv.splice(2);
+const channel = openChannel(mainAddress);
+const loader = new Loader(channel, hooksAddress);
+
+function stack() {
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = 24;
+  const { stack } = new Error();
+  Error.stackTraceLimit = limit;
+  return typeof stack === 'string' ? stack : '';
+}
+
+/** @type {import('../protocol').Host} */
+const host = {
+  ...channel,
+  stack,
+  now: performance.now.bind(performance),
+  require: (specifier) => loader.require(specifier),
+  import: (specifier) => loader.import(specifier),
+  finish: () => loader.tellImports(),
+};
+
+/** Sends what is written through the protocol, where it stays in order with the specs. */
+function captureOutput() {
+  for (const stream of [process.stdout, process.stderr]) {
+    const decoder = new StringDecoder();
+    stream.write = (/** @type {string | Uint8Array} */ chunk, /** @type {any[]} */ ...rest) => {
+      tellOutput(host, typeof chunk === 'string' ? chunk : decoder.write(Buffer.from(chunk)));
+      const callback = rest[rest.length - 1];
+      if (typeof callback === 'function') process.nextTick(callback);
+      return true;
+    };
+  }
+}
+
+/** Libraries find the project through the main module, which under `jasmine` lies in its `node_modules`. */
+function poseAsJasmine() {
+  const command = path.resolve('node_modules/jasmine/bin/jasmine.js');
+  process.argv[1] = command;
+  Object.assign(require.main ?? {}, { filename: command, path: path.dirname(command), paths: loader.searchPaths(path.dirname(command)) });
+}
+
+async function main() {
+  const { core, isAheadOfTime } = channel.ask('boot', {});
+  installCompilerHelpers(require);
+  const harness = new Harness(host, require(core));
+  if (isAheadOfTime) await loader.warmUp();
+  captureOutput();
+  poseAsJasmine();
+
+  const job = channel.ask('job', {});
+  process.on('uncaughtExceptionMonitor', (error) => {
+    if (process.listenerCount('uncaughtException') === 0) tellFatal(channel, error);
+  });
+  process.on('exit', (code) => channel.tell({ type: 'exited', code, stack: stack() }));
+  setInterval(() => channel.tell({ type: 'alive' }), job.heartbeatMs).unref();
+  loader.start(job);
+  await harness.run(job);
+  exit(0);
+}
+
+main();

@@ -1,0 +1,98 @@
+// What a worker and the server say to each other: one JSON value a line. `run/protocol.rs` is the other side.
+// A worker speaks first. It waits for the answer to a question, and for nothing else.
+
+export type How = 'require' | 'import';
+export type Format = 'commonjs' | 'module' | 'json';
+
+export interface Job {
+  root: string;
+  configs: string[];
+  /** What the project's npm script adds to the config's `requires`. */
+  requires: string[];
+  /** Major and minor version of the `jasmine` package whose behaviour to keep. */
+  runner: [number, number];
+  /** With no Jasmine installed, a config may have been written for any version. */
+  isBuiltIn: boolean;
+  random: boolean | null;
+  seed: string | null;
+  filter: string | null;
+  failFast: boolean;
+  /** The user chose specs by line, so `fit` and `fdescribe` are not to exclude them. */
+  ignoresFocus: boolean;
+  /** How often a worker that is waiting, and not stuck, says so. */
+  heartbeatMs: number;
+  /** Embedded: the CPU time after which Node takes over. Null when nothing can take over. */
+  budgetMs: number | null;
+  /** Node: files whose text in the editor differs from the disk. */
+  unsaved: string[];
+  /** Node: whether to report which files load which. */
+  tracksImports: boolean;
+}
+
+export interface Declared {
+  id: string;
+  parent: string | null;
+  kind: 'suite' | 'spec';
+  title: string;
+  isFocused: boolean;
+  /** The stack at the declaring call, up to Jasmine's own frames. */
+  stack: string;
+  /** The helper or spec file that was loading. */
+  file: string;
+}
+
+export interface Failure {
+  message: string;
+  stack: string;
+  matcher?: string;
+  expected?: string;
+  actual?: string;
+}
+
+export interface Refusal {
+  error: { code: string; message: string; stack?: string };
+}
+
+export interface Questions {
+  boot: [object, { core: string; isAheadOfTime: boolean }];
+  job: [object, Job];
+  files: [{ configs: object[] }, { helpers: string[]; specs: string[] }];
+  select: [{ nodes: Declared[] }, { only: string[] | null }];
+  resolve: [{ specifier: string; from: string; how: How }, { file: string } | { builtin: string } | Refusal];
+  load: [{ file: string; format?: Format }, { code: string; format: Format; isDetected: boolean } | Refusal];
+  text: [{ file: string }, { text: string } | Refusal];
+  isUnsaved: [{ file: string }, { value: boolean }];
+  disk: [{ operation: 'read' | 'stat' | 'list'; path: string }, { value: any } | Refusal];
+}
+
+export type Event =
+  | { type: 'loading'; file: string }
+  | { type: 'imports'; edges: [string, string][] }
+  | { type: 'started'; seed: string | null }
+  | { type: 'specStarted'; id: string }
+  | { type: 'specDone'; id: string; status: string; durationMs: number; reason: string; failures: Failure[] }
+  | { type: 'error'; suite: string | null; failure: Failure }
+  | { type: 'output'; text: string; stack: string; isFromReporter: boolean }
+  | { type: 'alive' }
+  | { type: 'done'; status: string | null }
+  /** An error that Jasmine did not handle. It ends the run. */
+  | { type: 'fatal'; failure: Failure }
+  | { type: 'exited'; code: number; stack: string }
+  | { type: 'trap'; what: string; stack: string };
+
+export interface Channel {
+  tell(event: Event): void;
+  ask<T extends keyof Questions>(type: T, question: Questions[T][0]): Questions[T][1];
+}
+
+/** What a runtime gives the harness. */
+export interface Host extends Channel {
+  /** Both load as a file in the project's root would. */
+  require(specifier: string): any;
+  import(specifier: string): Promise<any>;
+  /** The caller's stack. */
+  stack(): string;
+  now(): number;
+  /** Called once Jasmine has its verdict, just before the server is told. */
+  finish?(): void;
+}

@@ -1,0 +1,158 @@
+//! `jasmine-lsp doctor`
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use std::sync::Arc;
+
+use super::args::DoctorArgs;
+use super::reporters::{locate, printable};
+use crate::catalog::Version;
+use crate::project::{Fault, Project, Sources, Workspace, bundled, paths};
+use crate::run::choice::Choices;
+use crate::run::{is_deferred, node};
+
+/// Files that ran in the same way are counted past this many.
+const MAX_NAMED_FILES: usize = 10;
+
+pub fn doctor(args: &DoctorArgs) -> ExitCode {
+    let workspace = super::workspace(args.project.config.as_ref());
+    let base = &workspace.roots()[0];
+    let path = args.path.as_ref().map_or_else(|| base.clone(), |path| paths::canonical(path));
+    if !path.exists() {
+        return super::list::report_faults(&[Fault::in_file(&path, "There is no such file.")], base);
+    }
+    let sources = Arc::new(Sources::default());
+    let projects = if path.is_dir() {
+        workspace.projects_around(&path, &sources)
+    } else {
+        vec![workspace.runner_of(&path, &sources)]
+    };
+
+    let mut page =
+        Page { text: format!("jasmine-lsp {}\n\nRuntimes\n", env!("CARGO_PKG_VERSION")), base, has_fault: false };
+    page.row("embedded", &format!("QuickJS, with jasmine-core {} for projects that have none", bundled::CORE_VERSION));
+    page.row(
+        "node",
+        &node::find(&super::run::program_options(&args.programs))
+            .map_or_else(|trouble| trouble, |program| describe_node(&program)),
+    );
+    for project in &projects {
+        page.project(project, &path, &workspace, &sources);
+    }
+    if projects.is_empty() {
+        page.text.push_str("\nNo Jasmine project or spec file was found here. A config goes in spec/support/jasmine.mjs, .json or .js.\n");
+    }
+    super::print(&page.text);
+    ExitCode::from(u8::from(page.has_fault))
+}
+
+fn describe_node(program: &Path) -> String {
+    let output = Command::new(program).arg("--version").output();
+    match output
+        .ok()
+        .and_then(|output| Version::parse(String::from_utf8_lossy(&output.stdout).trim().trim_start_matches('v')))
+    {
+        Some(version) if version.major >= 18 => format!("{version}, at {}", program.display()),
+        Some(version) => format!("{version}, at {}, is too old: Node 18 or later is needed", program.display()),
+        None => format!("{} does not answer as Node does", program.display()),
+    }
+}
+
+struct Page<'p> {
+    text: String,
+    base: &'p Path,
+    has_fault: bool,
+}
+
+impl Page<'_> {
+    fn row(&mut self, label: &str, value: &str) {
+        _ = writeln!(self.text, "  {label:<10}{}", printable(value));
+    }
+
+    fn fault(&mut self, fault: &Fault, is_note: bool) {
+        self.has_fault |= !is_note;
+        self.row(
+            if is_note { "note" } else { "error" },
+            &format!("{}: {}", locate(&fault.place, self.base), fault.message),
+        );
+    }
+
+    fn project(&mut self, project: &Project, scope: &Path, workspace: &Workspace, sources: &Arc<Sources>) {
+        let base = self.base;
+        _ = writeln!(self.text, "\nProject {}", printable(&paths::relative(&project.root, base)));
+        let configs: Vec<_> = project.configs.iter().map(|config| paths::relative(config, base)).collect();
+        self.row(
+            "config",
+            &if configs.is_empty() {
+                project.origin.clone()
+            } else {
+                format!("{}, {}", configs.join(" and "), project.origin)
+            },
+        );
+        match &project.installation {
+            Ok(installation) => {
+                let place = installation
+                    .core
+                    .as_ref()
+                    .map_or("built in".into(), |folder| format!("in {}", paths::relative(folder, base)));
+                self.row(
+                    "jasmine",
+                    &format!(
+                        "jasmine-core {}, {place}; configs are read as jasmine {} reads them",
+                        installation.core_version, installation.runner_version
+                    ),
+                );
+                installation.caveat(&project.root).iter().for_each(|caveat| self.fault(caveat, true));
+            }
+            Err(fault) => return self.fault(fault, false),
+        }
+        let layout = workspace.check_config(project, sources).and_then(|()| workspace.layout(project, sources));
+        let mut files = workspace.spec_files(project, sources);
+        self.row(
+            "files",
+            &format!(
+                "{} with specs, {} with helpers",
+                files.len(),
+                layout.as_ref().map_or(0, |layout| layout.helper_files().len())
+            ),
+        );
+        layout.err().iter().for_each(|fault| self.fault(fault, is_deferred(fault)));
+        if !project.invocation.node_args.is_empty() {
+            self.row(
+                "runtime",
+                &format!("Node, because the npm script gives it {}", project.invocation.node_args.join(" ")),
+            );
+        }
+        files.retain(|file| project.root.starts_with(scope) || file.starts_with(scope));
+        self.runtimes(project, &files);
+    }
+
+    fn runtimes(&mut self, project: &Project, files: &[PathBuf]) {
+        let choices = Choices::load(project);
+        let mut groups: BTreeMap<String, Vec<&PathBuf>> = BTreeMap::new();
+        for file in files {
+            let ran = choices
+                .by_file
+                .get(file)
+                .map(|choice| format!("last ran on {}, because {}", choice.runtime, choice.why));
+            groups
+                .entry(ran.unwrap_or(
+                    "not run yet: the embedded engine tries first, and hands over what it cannot run".into(),
+                ))
+                .or_default()
+                .push(file);
+        }
+        for (how, files) in groups {
+            self.row("runtime", &how);
+            files
+                .iter()
+                .take(MAX_NAMED_FILES)
+                .for_each(|file| self.row("", &format!("  {}", paths::relative(file, self.base))));
+            if files.len() > MAX_NAMED_FILES {
+                self.row("", &format!("  and {} more", files.len() - MAX_NAMED_FILES));
+            }
+        }
+    }
+}

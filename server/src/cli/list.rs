@@ -1,0 +1,123 @@
+//! `jasmine-lsp list`
+
+use std::collections::HashSet;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::args::ListArgs;
+use super::reporters::{locate, printable};
+use crate::project::{Fault, Sources, Workspace, paths};
+use crate::syntax::position::{Position, Unit};
+use crate::syntax::{Document, Kind, Mode};
+
+#[derive(Serialize)]
+struct File {
+    file: String,
+    children: Vec<Node>,
+}
+
+#[derive(Serialize)]
+struct Node {
+    kind: Kind,
+    title: String,
+    mode: Mode,
+    line: u32,
+    column: u32,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    children: Vec<Node>,
+}
+
+pub fn list(args: &ListArgs) -> ExitCode {
+    let workspace = super::workspace(args.project.config.as_ref());
+    let base = &workspace.roots()[0];
+    let sources = Arc::new(Sources::default());
+    let (paths, mut faults) = spec_files(&args.paths, &workspace, &sources);
+    let mut files = Vec::new();
+    for path in paths {
+        match sources.peek(&path) {
+            Ok(document) => files.push(File { file: paths::relative(&path, base), children: nodes(&document) }),
+            Err(error) => faults.push(Fault::in_file(&path, format!("This file cannot be read: {error}."))),
+        }
+    }
+    if args.json {
+        super::print_verbatim(&format!("{:#}\n", serde_json::json!({ "files": files })));
+    } else {
+        let mut text = String::new();
+        for file in &files {
+            _ = writeln!(text, "{}", printable(&file.file));
+            write_nodes(&mut text, &file.children, 1);
+        }
+        super::print(&text);
+    }
+    report_faults(&faults, base)
+}
+
+/// The spec files at `paths`, or else in the whole workspace, and what is wrong with the paths or their projects.
+pub fn spec_files(paths: &[PathBuf], workspace: &Workspace, sources: &Arc<Sources>) -> (Vec<PathBuf>, Vec<Fault>) {
+    let paths = if paths.is_empty() {
+        workspace.roots().to_vec()
+    } else {
+        paths.iter().map(|path| paths::canonical(path)).collect()
+    };
+    let (mut files, mut faults) = (Vec::new(), Vec::new());
+    for path in paths {
+        if path.is_file() {
+            files.push(path);
+        } else if !path.is_dir() {
+            faults.push(Fault::in_file(&path, "There is no such file."));
+        } else {
+            for project in workspace.projects_around(&path, sources) {
+                let broken = workspace.check_config(&project, sources).and(project.installation.clone()).err();
+                faults.extend(broken.or_else(|| {
+                    workspace.layout(&project, sources).err().filter(|fault| !crate::run::is_deferred(fault))
+                }));
+                files.extend(
+                    workspace
+                        .shown_files(&project, sources)
+                        .into_iter()
+                        .filter(|file| project.root.starts_with(&path) || file.starts_with(&path)),
+                );
+            }
+        }
+    }
+    let mut seen = HashSet::new();
+    files.retain(|file| seen.insert(file.clone()));
+    (files, faults)
+}
+
+pub fn report_faults(faults: &[Fault], base: &Path) -> ExitCode {
+    for fault in faults {
+        eprintln!("{}: {}", locate(&fault.place, base), printable(&fault.message));
+    }
+    ExitCode::from(u8::from(!faults.is_empty()))
+}
+
+fn nodes(document: &Document) -> Vec<Node> {
+    document.outline().fold(|_, item, children| {
+        let position = Position::at(document.text(), item.span.start, Unit::Utf16);
+        Node {
+            kind: item.kind,
+            title: item.title.text.to_string(),
+            mode: item.mode,
+            line: position.line + 1,
+            column: position.column + 1,
+            children,
+        }
+    })
+}
+
+fn write_nodes(text: &mut String, nodes: &[Node], depth: usize) {
+    for node in nodes {
+        let mode = match node.mode {
+            Mode::Normal => "",
+            Mode::Focused => " (focused)",
+            Mode::Disabled => " (disabled)",
+        };
+        _ = writeln!(text, "{:>5}{}{}{mode}", node.line, "  ".repeat(depth), printable(&node.title));
+        write_nodes(text, &node.children, depth + 1);
+    }
+}

@@ -1,0 +1,83 @@
+//! Prints a run.
+
+mod junit;
+mod problem;
+mod terminal;
+
+use std::path::Path;
+
+use super::args::Reporter;
+use crate::project::{Place, Sources, paths};
+use crate::run::Event;
+use crate::run::report::SpecResult;
+
+pub struct Printer<'p> {
+    reporter: Reporter,
+    base: &'p Path,
+    terminal: terminal::Terminal<'p>,
+    /// What a provisional attempt has produced. It is printed only if the attempt stands.
+    held: Option<Vec<Held>>,
+}
+
+enum Held {
+    Spec(SpecResult),
+    Output(String),
+}
+
+impl<'p> Printer<'p> {
+    pub fn new(reporter: Reporter, base: &'p Path, sources: &'p Sources) -> Self {
+        Self {
+            reporter,
+            base,
+            terminal: terminal::Terminal::new(reporter == Reporter::Dots, base, sources),
+            held: None,
+        }
+    }
+
+    pub fn on_event(&mut self, event: &Event) {
+        match (self.reporter, event) {
+            (Reporter::Json, Event::Finished(report)) => super::print_verbatim(
+                &(serde_json::to_string_pretty(&report.to_json(self.base)).expect("a report is plain data") + "\n"),
+            ),
+            (Reporter::Junit, Event::Finished(report)) => super::print_verbatim(&junit::render(report, self.base)),
+            (Reporter::Json | Reporter::Junit, _) => {}
+            (_, Event::Attempt { is_provisional, .. }) => self.held = is_provisional.then(Vec::new),
+            (_, Event::Declared { all, selected, .. }) => self.terminal.expect(all, selected),
+            (_, Event::SpecFinished(result)) => self.show(Held::Spec((*result).clone())),
+            (_, Event::Output(text)) => self.show(Held::Output((*text).to_owned())),
+            (_, Event::Settled) => {
+                self.held.take().into_iter().flatten().for_each(|held| self.show(held));
+                super::print(&self.terminal.flush());
+            }
+            (_, Event::Finished(report)) => super::print(&self.terminal.summary(report)),
+            _ => {}
+        }
+    }
+
+    fn show(&mut self, item: Held) {
+        match (&mut self.held, item) {
+            (Some(held), item) => held.push(item),
+            (None, Held::Spec(result)) => super::print(&self.terminal.spec(result)),
+            (None, Held::Output(text)) => super::print(&self.terminal.output(&text)),
+        }
+    }
+}
+
+/// `file:line:column`, which terminals and editors turn into a link. The start of a file is the file alone.
+pub fn locate(place: &Place, base: &Path) -> String {
+    let file = printable(&paths::relative(&place.file, base));
+    match (place.position.line, place.position.column) {
+        (0, 0) => file,
+        (line, column) => format!("{file}:{}:{}", line + 1, column + 1),
+    }
+}
+
+/// Text from a project, made unable to steer the terminal. Its own colours are dropped.
+pub fn printable(text: &str) -> String {
+    let plain = anstream::adapter::strip_str(text).to_string();
+    plain
+        .replace("\r\n", "\n")
+        .chars()
+        .map(|c| if c.is_control() && !matches!(c, '\n' | '\t') { '\u{fffd}' } else { c })
+        .collect()
+}

@@ -1,0 +1,186 @@
+//! Publishes failures and errors as diagnostics, and has the client refresh whatever else shows results.
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use serde_json::json;
+use tokio::sync::Notify;
+use tower_lsp_server::ls_types::{
+    self as lsp, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location, Range,
+};
+
+use super::explorer;
+use super::results::{Mark, Marked, Results};
+use super::session::Session;
+use crate::syntax::position::line_end;
+
+/// Changes within this time are published together.
+const DELAY: Duration = Duration::from_millis(40);
+const STALE: &str = "(stale: the code has changed since this ran)";
+
+type ByFile = HashMap<Arc<Path>, Vec<Diagnostic>>;
+
+/// What the client has been told.
+#[derive(Default)]
+pub struct Published {
+    /// With the URI that each list went out under.
+    diagnostics: Mutex<HashMap<Arc<Path>, (String, Vec<Diagnostic>)>>,
+    pending: Mutex<Pending>,
+    wake: Notify,
+}
+
+#[derive(Default)]
+struct Pending {
+    texts: HashSet<Arc<Path>>,
+    has_new_results: bool,
+}
+
+impl Published {
+    /// The text of `file` has changed.
+    pub fn touch(&self, file: &Path) {
+        self.pending.lock().unwrap().texts.insert(file.into());
+        self.wake.notify_one();
+    }
+
+    pub fn touch_results(&self) {
+        self.pending.lock().unwrap().has_new_results = true;
+        self.wake.notify_one();
+    }
+}
+
+pub fn start(session: &Arc<Session>) {
+    let session = session.clone();
+    tokio::spawn(async move {
+        loop {
+            session.published.wake.notified().await;
+            tokio::time::sleep(DELAY).await;
+            let session = session.clone();
+            _ = tokio::task::spawn_blocking(move || catch_up(&session)).await;
+        }
+    });
+}
+
+fn catch_up(session: &Session) {
+    let pending = std::mem::take(&mut *session.published.pending.lock().unwrap());
+    let touches_results = pending.texts.iter().any(|file| session.results.lock().unwrap().cares_about(file));
+    for buffer in
+        pending.texts.iter().filter_map(|file| session.buffer_at(file)).filter(|buffer| buffer.owner.get().is_some())
+    {
+        // Parsed here, and not under the lock that edits need.
+        buffer.document.outline();
+    }
+    pending.texts.iter().for_each(|file| explorer::tell_tree_if_listed(session, file));
+    publish(session);
+    if touches_results || pending.has_new_results {
+        refresh(session);
+    }
+}
+
+/// Asks the client to ask for lenses and hints again.
+pub fn refresh(session: &Session) {
+    if session.capabilities().refreshes_lenses {
+        let client = session.client.clone();
+        session.runtime.spawn(async move { client.code_lens_refresh().await });
+    }
+    if session.capabilities().refreshes_hints {
+        let client = session.client.clone();
+        session.runtime.spawn(async move { client.inlay_hint_refresh().await });
+    }
+}
+
+/// Sends each list of diagnostics that differs from the one sent last.
+pub fn publish(session: &Session) {
+    let mut published = session.published.diagnostics.lock().unwrap();
+    let mut wanted = of_results(session, &session.results.lock().unwrap());
+    for fault in session.index.known().iter().filter_map(|listed| listed.fault.as_ref()) {
+        let start = lsp::Position::new(fault.place.position.line, fault.place.position.column);
+        let known = wanted.entry(fault.place.file.clone()).or_default();
+        if known.iter().all(|diagnostic| diagnostic.message != fault.message) {
+            known.push(new(Range::new(start, start), DiagnosticSeverity::ERROR, fault.message.clone()));
+        }
+    }
+    let send = |uri: &str, diagnostics: &[Diagnostic]| {
+        session.outbox.notify("textDocument/publishDiagnostics", json!({ "uri": uri, "diagnostics": diagnostics }))
+    };
+    let wanted: HashMap<_, _> = wanted
+        .into_iter()
+        .map(|(file, diagnostics)| (file.clone(), (session.outbox.spell(&session.uri(&file)), diagnostics)))
+        .collect();
+    for (file, (uri, _)) in published.iter() {
+        if wanted.get(file).is_none_or(|(new_uri, _)| new_uri != uri) {
+            send(uri, &[]);
+        }
+    }
+    wanted
+        .iter()
+        .filter(|&(file, list)| published.get(file) != Some(list))
+        .for_each(|(_, (uri, diagnostics))| send(uri, diagnostics));
+    *published = wanted;
+}
+
+fn of_results(session: &Session, results: &Results) -> ByFile {
+    let mut found = ByFile::new();
+    let mut add = |mark: &Mark, marked: &Marked, note: Option<String>, severity, is_stale: bool| {
+        let lines = [Some(marked.problem.message.as_str()), note.as_deref(), is_stale.then_some(STALE)];
+        let message = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
+        let related = marked.frames.iter().filter(|(_, frame)| marked.frames.len() > 1 || frame == mark).map(
+            |(function, frame)| DiagnosticRelatedInformation {
+                location: location(session, results, frame),
+                message: if function.is_empty() || function.contains("<anonymous>") {
+                    "at this call".into()
+                } else {
+                    format!("in {function}")
+                },
+            },
+        );
+        found.entry(mark.file.clone()).or_default().push(Diagnostic {
+            related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+            data: Some(
+                json!({ "expected": marked.problem.expected, "actual": marked.problem.actual, "stale": is_stale }),
+            ),
+            ..new(
+                location(session, results, mark).range,
+                if is_stale { DiagnosticSeverity::WARNING } else { severity },
+                message,
+            )
+        });
+    };
+    for (file, entry, outcome) in results.failed().filter(|_| !session.capabilities().shows_failures) {
+        let is_stale = results.is_stale(file, entry, outcome);
+        // Where one line declares many specs, the place alone does not say which failed.
+        let is_one_of_many = results.entries(file).iter().filter(|other| other.anchor == entry.anchor).nth(1).is_some();
+        for marked in &outcome.failures {
+            let title = || format!("in “{}”", entry.path.join(" "));
+            let own_line = || Mark {
+                file: file.clone(),
+                span: entry.anchor
+                    ..results.text(file).map_or(entry.anchor, |document| line_end(document.text(), entry.anchor)),
+            };
+            let marks = [&marked.mark].into_iter().chain(marked.frames.iter().map(|(_, frame)| frame));
+            let in_spec_file = marks.into_iter().find(|mark| mark.file == *file).cloned().unwrap_or_else(own_line);
+            add(&in_spec_file, marked, is_one_of_many.then(title), DiagnosticSeverity::ERROR, is_stale);
+            if marked.mark.file != *file && marked.problem.matcher.is_some() {
+                add(&marked.mark, marked, Some(title()), DiagnosticSeverity::ERROR, is_stale);
+            }
+        }
+    }
+    for notice in results.notices().iter().filter(|notice| !notice.marked.mark.file.is_dir()) {
+        let severity = if notice.is_error { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING };
+        add(&notice.marked.mark, &notice.marked, None, severity, results.is_notice_stale(notice));
+    }
+    found
+        .values_mut()
+        .for_each(|list| list.sort_by(|a, b| (a.range.start, &a.message).cmp(&(b.range.start, &b.message))));
+    found
+}
+
+pub fn location(session: &Session, results: &Results, mark: &Mark) -> Location {
+    let range = results.text(&mark.file).map(|document| session.capabilities().range(document, &mark.span));
+    Location::new(session.uri(&mark.file), range.unwrap_or_default())
+}
+
+fn new(range: Range, severity: DiagnosticSeverity, message: String) -> Diagnostic {
+    Diagnostic { range, severity: Some(severity), source: Some("jasmine".into()), message, ..Diagnostic::default() }
+}

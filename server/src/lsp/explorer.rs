@@ -1,0 +1,209 @@
+//! The `jasmine/…` methods, for test explorers. `docs/protocol.md` describes each.
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+use tower_lsp_server::ls_types::Uri;
+
+use super::diagnostics::location;
+use super::results::{Marked, Recorder, Results};
+use super::session::Session;
+use super::tree::{self, Node};
+use super::{convert, index, symbols};
+use crate::project::paths;
+use crate::run::report::{Report, Status};
+use crate::syntax::Document;
+
+pub fn projects(session: &Session) -> Value {
+    let listing = index::listing(session);
+    let project = |listed: &index::Listed| {
+        let project = &listed.project;
+        let has_sibling = listing.iter().filter(|other| other.project.root == project.root).count() > 1;
+        let base = session.base_for(Some(&project.root));
+        let folder = paths::relative(
+            &project.root,
+            paths::folder_of(if project.root.starts_with(&base) { &base } else { &project.root }),
+        );
+        json!({
+            "id": project.key().to_string_lossy(),
+            "name": if has_sibling { format!("{folder} ({})", paths::relative(project.key(), &project.root)) } else { folder },
+            "uri": spelled(session, &project.root),
+            "jasmine": project.installation.as_ref().ok().map(|installation| installation.core_version.to_string()),
+            "error": listed.fault.as_ref().map(|fault| &fault.message),
+            "files": listed.files.iter().map(|file| json!({ "uri": spelled(session, file), "name": paths::relative(file, &project.root) })).collect::<Vec<_>>(),
+        })
+    };
+    json!({ "projects": listing.iter().map(project).collect::<Vec<_>>() })
+}
+
+pub fn tree(session: &Session, uri: &Uri) -> Value {
+    let file = convert::real_path(uri).unwrap_or_default();
+    let children =
+        session.sources().peek(&file).map(|document| nodes(session, &document, &tree::of(session, &file, &document)));
+    json!({ "uri": session.outbox.spell(uri), "children": children.unwrap_or_default() })
+}
+
+pub fn tell_tree_if_listed(session: &Session, file: &Path) {
+    if session.capabilities().is_explorer
+        && session.index.known().iter().any(|listed| listed.files.iter().any(|known| known == file))
+    {
+        session.outbox.notify("jasmine/treeChanged", tree(session, &session.uri(file)));
+    }
+}
+
+fn nodes(session: &Session, document: &Document, siblings: &[Node]) -> Vec<Value> {
+    let node = |node: &Node| {
+        let mut value = json!({ "id": node.id, "kind": node.kind, "mode": node.mode, "title": symbols::name(&node.title), "range": session.capabilities().range(document, &node.span) });
+        value["state"] = json!(node.tally.state().filter(|_| node.leads));
+        value["stale"] = node.tally.is_stale.into();
+        value["children"] = nodes(session, document, &node.children).into();
+        value
+    };
+    siblings.iter().map(node).collect()
+}
+
+fn spelled(session: &Session, file: &Path) -> String {
+    session.outbox.spell(&session.uri(file))
+}
+
+/// The notifications of one run.
+pub struct Stream {
+    run: u64,
+    is_on: bool,
+    /// For each file, the text that the ids were worked out for, and the id of each of its entries.
+    ids: HashMap<Arc<Path>, (Arc<Document>, HashMap<usize, String>)>,
+    /// Failures and output of a provisional attempt. An explorer cannot take a failure back, so these wait.
+    held: Option<Vec<(&'static str, Value)>>,
+    /// Specs that are known to the client as passed or skipped. If Node agrees, that is not told again.
+    told: HashSet<(Arc<Path>, String)>,
+}
+
+impl Stream {
+    pub fn start(session: &Session, run: u64, tag: Option<&Value>) -> Self {
+        let stream = Self {
+            run,
+            is_on: session.capabilities().is_explorer,
+            ids: HashMap::new(),
+            held: None,
+            told: HashSet::new(),
+        };
+        stream.send(session, "jasmine/runStarted", json!({ "tag": tag }));
+        stream
+    }
+
+    fn send(&self, session: &Session, method: &str, mut params: Value) {
+        if self.is_on {
+            params["runId"] = self.run.into();
+            session.outbox.notify(method, params);
+        }
+    }
+
+    fn send_or_hold(&mut self, session: &Session, method: &'static str, params: Value) {
+        match &mut self.held {
+            Some(held) => held.push((method, params)),
+            None => self.send(session, method, params),
+        }
+    }
+
+    pub fn begin_attempt(&mut self, is_provisional: bool) {
+        self.held = is_provisional.then(Vec::new);
+    }
+
+    pub fn settle(&mut self, session: &Session) {
+        self.held.take().into_iter().flatten().for_each(|(method, params)| self.send(session, method, params));
+    }
+
+    pub fn declared(&mut self, session: &Session, results: &Results, file: &Arc<Path>, has_changed: bool) {
+        let Some(document) = results.text(file).filter(|_| self.is_on) else { return };
+        let tree = self.learn_ids(results, file, document);
+        let uri = spelled(session, file);
+        if has_changed {
+            session
+                .outbox
+                .notify("jasmine/treeChanged", json!({ "uri": uri, "children": nodes(session, document, &tree) }));
+        }
+        let is_queued =
+            |node: &&Node| node.entry.is_some_and(|entry| results.entries(file)[entry].awaits == Some(self.run));
+        let ids: Vec<&String> = tree::flatten(&tree)
+            .filter(is_queued)
+            .map(|node| &node.id)
+            .filter(|&id| !self.told.contains(&(file.clone(), id.clone())))
+            .collect();
+        self.send(session, "jasmine/specsQueued", json!({ "uri": uri, "ids": ids }));
+    }
+
+    fn learn_ids(&mut self, results: &Results, file: &Arc<Path>, document: &Arc<Document>) -> Vec<Node> {
+        let tree = tree::build(results, file, document);
+        self.ids.insert(
+            file.clone(),
+            (document.clone(), tree::flatten(&tree).filter_map(|node| Some((node.entry?, node.id.clone()))).collect()),
+        );
+        tree
+    }
+
+    fn id(&mut self, results: &Results, file: &Arc<Path>, entry: usize) -> Option<String> {
+        let document = results.text(file).filter(|_| self.is_on)?;
+        if self.ids.get(file).is_none_or(|(known, _)| !Arc::ptr_eq(known, document)) {
+            self.learn_ids(results, file, document);
+        }
+        self.ids[file].1.get(&entry).cloned()
+    }
+
+    pub fn spec_started(&mut self, session: &Session, results: &Results, file: &Arc<Path>, entry: usize) {
+        if let Some(id) = self.id(results, file, entry).filter(|id| !self.told.contains(&(file.clone(), id.clone()))) {
+            self.send(session, "jasmine/specStarted", json!({ "uri": spelled(session, file), "id": id }));
+        }
+    }
+
+    pub fn spec_finished(&mut self, session: &Session, results: &Results, file: &Arc<Path>, entry: usize) {
+        let Some((id, outcome)) = self.id(results, file, entry).zip(results.entries(file)[entry].outcome.as_ref())
+        else {
+            return;
+        };
+        let params = json!({
+            "uri": spelled(session, file),
+            "id": id,
+            "status": outcome.status,
+            "runtime": outcome.runtime,
+            "durationMs": outcome.duration_ms,
+            "output": outcome.output,
+            "failures": outcome.failures.iter().map(|marked| problem(session, results, marked)).collect::<Vec<_>>(),
+        });
+        if outcome.status == Status::Failed {
+            self.send_or_hold(session, "jasmine/specFinished", params);
+        } else if self.told.insert((file.clone(), id)) {
+            self.send(session, "jasmine/specFinished", params);
+        }
+    }
+
+    pub fn output(&mut self, session: &Session, text: &str) {
+        self.send_or_hold(session, "jasmine/output", json!({ "text": text }));
+    }
+
+    pub fn finish(&mut self, session: &Session, recorder: &mut Recorder, report: &Report, base: &Path) {
+        if self.is_on {
+            let errors: Vec<Marked> = report.errors.iter().map(|error| recorder.marked(error)).collect();
+            let errors: Vec<Value> = errors.iter().map(|marked| problem(session, recorder.results, marked)).collect();
+            self.send(
+                session,
+                "jasmine/runFinished",
+                json!({ "report": report.to_json(base), "summary": report.tally(), "errors": errors }),
+            );
+        }
+    }
+}
+
+fn problem(session: &Session, results: &Results, marked: &Marked) -> Value {
+    let stack = marked
+        .frames
+        .iter()
+        .map(|(function, mark)| json!({ "function": function, "location": location(session, results, mark) }));
+    json!({
+        "message": marked.problem.message,
+        "location": location(session, results, &marked.mark),
+        "diff": marked.problem.diff().map(|(expected, actual)| json!({ "expected": expected, "actual": actual })),
+        "stack": stack.collect::<Vec<_>>(),
+    })
+}

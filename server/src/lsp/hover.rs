@@ -1,0 +1,89 @@
+//! Hovering over the first line of a spec shows its result and its output.
+
+use tower_lsp_server::ls_types::{Hover, HoverContents, Position};
+
+use super::convert::{escaped, fenced, markdown};
+use super::results::{Entry, Outcome};
+use super::session::{Buffer, Session};
+use super::tree;
+use crate::run::report::{Status, show_duration};
+use crate::syntax::Kind;
+use crate::syntax::position::line_end;
+
+/// Of the many specs that one line may declare.
+const MAX_SPECS: usize = 20;
+const MAX_BLOCK_BYTES: usize = 20_000;
+
+pub fn hover(session: &Session, buffer: &Buffer, position: Position) -> Option<Hover> {
+    session.owner(buffer)?;
+    let document = &buffer.document;
+    let offset = session.capabilities().offset(document, position);
+    document.outline();
+    let results = session.results.lock().unwrap();
+    let nodes = tree::build(&results, &buffer.path, document);
+    let is_here = |node: &&tree::Node| {
+        node.leads
+            && (node.head.start..=line_end(document.text(), node.head.start).max(node.head.end)).contains(&offset)
+    };
+    let node = tree::flatten(&nodes).filter(is_here).last()?;
+
+    let own = results.entries(&buffer.path).iter().filter(|entry| {
+        entry.kind == Kind::Spec
+            && (entry.anchor == node.anchor || (node.kind == Kind::Spec && entry.calls.contains(&node.anchor)))
+    });
+    let mut own: Vec<(&Entry, &Outcome)> = own.filter_map(|entry| Some((entry, entry.outcome.as_ref()?))).collect();
+    own.sort_by_key(|(_, outcome)| outcome.status != Status::Failed);
+    let mut sections: Vec<String> = own
+        .iter()
+        .take(MAX_SPECS)
+        .map(|(entry, outcome)| section(entry, outcome, results.is_stale(&buffer.path, entry, outcome)))
+        .collect();
+    if own.len() != 1 {
+        sections.insert(0, format!("**{}**", node.tally.label(Kind::Suite)?));
+    }
+    let ran = results
+        .entries(&buffer.path)
+        .iter()
+        .filter(|entry| entry.calls.contains(&node.anchor))
+        .find_map(|entry| entry.outcome.as_ref());
+    sections.extend(ran.map(|outcome| format!("Ran on {}, because {}.", outcome.runtime, escaped(&outcome.why))));
+    Some(Hover {
+        contents: HoverContents::Markup(markdown(sections.join("\n\n"))),
+        range: Some(session.capabilities().range(document, &node.head)),
+    })
+}
+
+fn section(entry: &Entry, outcome: &Outcome, is_stale: bool) -> String {
+    let verdict = match outcome.status {
+        Status::Passed => format!("✓ Passed in {}", show_duration(outcome.duration_ms)),
+        Status::Failed => format!("✗ Failed in {}", show_duration(outcome.duration_ms)),
+        Status::Pending => "○ Pending".into(),
+        Status::NotApplicable => "○ Not applicable".into(),
+    };
+    let block = |text: &str| {
+        fenced(
+            "text",
+            &if text.len() > MAX_BLOCK_BYTES {
+                format!("{}… (cut)", &text[..text.floor_char_boundary(MAX_BLOCK_BYTES)])
+            } else {
+                text.to_owned()
+            },
+        )
+    };
+    let mut parts =
+        vec![format!("**{verdict}**{}: {}", if is_stale { " (stale)" } else { "" }, escaped(&entry.path.join(" ")))];
+    parts.extend((!outcome.reason.is_empty()).then(|| escaped(&outcome.reason)));
+    for failure in &outcome.failures {
+        parts.push(block(&failure.problem.message));
+        parts.extend(
+            failure
+                .problem
+                .diff()
+                .map(|(expected, actual)| block(&format!("Expected: {expected}\nActual:   {actual}"))),
+        );
+    }
+    if !outcome.output.is_empty() {
+        parts.extend(["Output:".into(), block(&anstream::adapter::strip_str(&outcome.output).to_string())]);
+    }
+    parts.join("\n\n")
+}

@@ -1,0 +1,166 @@
+//! The workspace's projects and spec files, and the symbols of files that are not open.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use tower_lsp_server::ls_types::Range;
+
+use super::session::Session;
+use super::tree::{self, Node};
+use crate::project::{Fault, Project};
+use crate::run;
+use crate::syntax::{Document, Kind};
+
+#[derive(Default)]
+pub struct Index {
+    /// Held while the workspace is searched, so that a second reader waits for the first one's search.
+    searching: Mutex<()>,
+    listing: Mutex<Option<Arc<Vec<Listed>>>>,
+    symbols: Mutex<HashMap<PathBuf, Arc<[Symbol]>>>,
+}
+
+#[derive(Clone)]
+pub struct Listed {
+    pub project: Arc<Project>,
+    pub files: Vec<PathBuf>,
+    pub fault: Option<Fault>,
+    /// The config has not been read, so `files` are those that look like specs.
+    pub is_guess: bool,
+}
+
+pub struct Symbol {
+    pub kind: Kind,
+    pub title: Arc<str>,
+    /// The titles of the suites around it.
+    pub container: Arc<str>,
+    pub range: Range,
+}
+
+impl Index {
+    /// What the last search found, without waiting for one.
+    pub fn known(&self) -> Arc<Vec<Listed>> {
+        self.listing.lock().unwrap().clone().unwrap_or_default()
+    }
+
+    pub fn forget_symbols(&self, file: &Path) {
+        self.symbols.lock().unwrap().remove(file);
+    }
+}
+
+pub fn listing(session: &Session) -> Arc<Vec<Listed>> {
+    let searching = session.index.searching.lock().unwrap();
+    if session.index.listing.lock().unwrap().is_none() {
+        drop(searching);
+        rebuild(session);
+    }
+    session.index.known()
+}
+
+pub fn rebuild_soon(session: &Arc<Session>) {
+    let owned = session.clone();
+    session.runtime.spawn_blocking(move || rebuild(&owned));
+}
+
+/// Searches the workspace again, and tells the client what has changed.
+pub fn rebuild(session: &Session) {
+    let _searching = session.index.searching.lock().unwrap();
+    let (workspace, sources) = (session.workspace(), session.sources());
+    session.watcher.cover(workspace.roots());
+    let mut seen: HashSet<PathBuf> = HashSet::new();
+    let mut listing: Vec<Listed> = Vec::new();
+    let open: Vec<_> = session.buffers.iter().map(|buffer| buffer.clone()).collect();
+    let open: Vec<_> =
+        open.iter().filter_map(|buffer| Some((session.owner(buffer)?, buffer.path.to_path_buf()))).collect();
+    for project in workspace.roots().iter().flat_map(|root| workspace.projects_around(root, &sources)) {
+        if listing.iter().any(|listed| listed.project.key() == project.key()) {
+            continue;
+        }
+        let mut files = workspace.shown_files(&project, &sources);
+        files.retain(|file| {
+            (workspace.roots().iter().any(|root| project.root.starts_with(root) || file.starts_with(root)))
+                && seen.insert(file.clone())
+        });
+        let layout = project
+            .installation
+            .clone()
+            .and(workspace.check_config(&project, &sources))
+            .and_then(|()| workspace.layout(&project, &sources));
+        if let Ok(layout) = &layout {
+            session.watcher.cover(
+                &layout
+                    .spec_folders()
+                    .filter(|folder| folder.starts_with(&project.root))
+                    .map(Path::to_owned)
+                    .collect::<Vec<_>>(),
+            );
+        }
+        session.watcher.cover_project(&project);
+        listing.push(Listed {
+            project,
+            files,
+            is_guess: layout.is_err(),
+            fault: layout.err().filter(|fault| !run::is_deferred(fault)),
+        });
+    }
+    // A spec file may be open that no search finds: outside the workspace, ignored by git, or not saved yet.
+    for (project, file) in open.into_iter().filter(|(_, file)| !seen.contains(file)) {
+        session.watcher.cover_project(&project);
+        match listing.iter_mut().find(|listed| listed.project.key() == project.key()) {
+            Some(listed) => listed.files.push(file),
+            None => listing.push(Listed { project, files: vec![file], fault: None, is_guess: false }),
+        }
+    }
+    listing.retain(|listed| !listed.files.is_empty() || !listed.project.configs.is_empty());
+    listing.sort_by(|a, b| (&a.project.root, a.project.key()).cmp(&(&b.project.root, b.project.key())));
+
+    let listing = Arc::new(listing);
+    let old = session.index.listing.lock().unwrap().replace(listing.clone()).unwrap_or_default();
+    let outline = |listed: &Listed| (listed.project.key().to_owned(), listed.files.clone(), listed.fault.clone());
+    if session.capabilities().is_explorer && !old.iter().map(outline).eq(listing.iter().map(outline)) {
+        session.outbox.notify("jasmine/projectsChanged", serde_json::json!({}));
+    }
+    session.published.touch_results();
+}
+
+/// Makes sure that a spec file that was just opened is listed.
+pub fn include(session: &Session, project: &Project, file: &Path) {
+    if !listing(session)
+        .iter()
+        .any(|listed| listed.project.key() == project.key() && listed.files.iter().any(|known| known == file))
+    {
+        rebuild(session);
+    }
+}
+
+pub fn symbols(session: &Session, file: &Path) -> Arc<[Symbol]> {
+    let of = |document: &Document| summarize(session, document, &tree::of(session, file, document));
+    if let Some(buffer) = session.buffer_at(file) {
+        return of(&buffer.document);
+    }
+    let known = session.index.symbols.lock().unwrap().get(file).cloned();
+    known.unwrap_or_else(|| {
+        let symbols = crate::project::Sources::default().peek(file).map(|document| of(&document)).unwrap_or_default();
+        session.index.symbols.lock().unwrap().insert(file.to_owned(), symbols.clone());
+        symbols
+    })
+}
+
+pub fn summarize(session: &Session, document: &Document, nodes: &[Node]) -> Arc<[Symbol]> {
+    let mut symbols = Vec::new();
+    let mut waiting: Vec<(&Node, Arc<str>)> = nodes.iter().rev().map(|node| (node, Arc::default())).collect();
+    while let Some((node, container)) = waiting.pop() {
+        if !node.children.is_empty() {
+            let inner: Arc<str> =
+                if container.is_empty() { node.title.clone() } else { format!("{container} {}", node.title).into() };
+            waiting.extend(node.children.iter().rev().map(|child| (child, inner.clone())));
+        }
+        symbols.push(Symbol {
+            kind: node.kind,
+            title: node.title.clone(),
+            container,
+            range: session.capabilities().range(document, &node.span),
+        });
+    }
+    symbols.into()
+}

@@ -1,0 +1,51 @@
+//! The language server. This is the only module that knows LSP.
+
+mod commands;
+mod completion;
+mod convert;
+mod diagnostics;
+mod explorer;
+mod hover;
+mod index;
+mod lenses;
+mod progress;
+mod results;
+mod runs;
+mod server;
+mod session;
+mod settings;
+mod symbols;
+mod sync;
+mod transport;
+mod tree;
+mod watcher;
+
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use tower_lsp_server::LspService;
+
+use server::Server;
+use session::Session;
+
+/// Serves on standard input and output until the client says `exit`, or goes away.
+pub fn serve() -> ExitCode {
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_time()
+        .build()
+        .expect("a runtime with no I/O driver cannot fail to build");
+    let outbox = transport::Outbox::to_stdout();
+    let (service, socket) =
+        LspService::build(|client| Server(Arc::new(Session::new(client, outbox.clone(), runtime.handle().clone()))))
+            .custom_method("jasmine/projects", Server::projects)
+            .custom_method("jasmine/tree", Server::tree)
+            .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
+            .finish();
+    let session = service.inner().0.clone();
+    runtime.block_on(transport::serve(service, socket, &outbox));
+    session.runs.cancel(None);
+    session.engine.shut_down();
+    outbox.flush();
+    runtime.shutdown_background();
+    ExitCode::from(u8::from(!session.was_shut_down()))
+}

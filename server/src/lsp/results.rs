@@ -1,0 +1,315 @@
+//! The latest result of every spec, kept in step with the text as it is edited.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use crate::project::graph::{self, Inputs};
+use crate::project::{Place, Sources};
+use crate::run::Declaration;
+use crate::run::report::{Problem, Runtime, SpecResult, Status};
+use crate::syntax::edit::{self, Edit};
+use crate::syntax::position::Unit;
+use crate::syntax::{Document, Kind, Span, calls};
+
+#[derive(Default)]
+pub struct Results {
+    /// For every file that anything here points into, the text that those offsets are for.
+    texts: HashMap<Arc<Path>, Arc<Document>>,
+    entries: HashMap<Arc<Path>, Vec<Entry>>,
+    /// Errors and warnings that belong to no spec.
+    notices: Vec<Notice>,
+    /// For each file that some result rests on, the hash of its present text.
+    input_hashes: HashMap<PathBuf, u64>,
+}
+
+/// A suite or spec that the latest run of its file declared.
+pub struct Entry {
+    pub kind: Kind,
+    pub anchor: usize,
+    /// The anchors of all the calls that led to it.
+    pub calls: Vec<usize>,
+    /// Whether `anchor` is that of a plain `it` or `describe`, and so belongs to an item of the outline.
+    pub is_written: bool,
+    pub path: Vec<String>,
+    pub ordinal: u32,
+    /// The run that it is waiting for.
+    pub awaits: Option<u64>,
+    pub outcome: Option<Outcome>,
+}
+
+pub struct Outcome {
+    pub status: Status,
+    pub runtime: Runtime,
+    /// Why that runtime.
+    pub why: Arc<str>,
+    pub duration_ms: f64,
+    pub output: String,
+    pub reason: String,
+    pub failures: Vec<Marked>,
+    /// The text that ran, and the spec's anchor in it.
+    ran: (Arc<Document>, usize),
+    /// The other files that ran, known once the run is over.
+    inputs: Arc<OnceLock<Inputs>>,
+}
+
+/// A problem, with a mark for its place and for each of its frames.
+pub struct Marked {
+    pub problem: Problem,
+    pub mark: Mark,
+    pub frames: Vec<(String, Mark)>,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Mark {
+    pub file: Arc<Path>,
+    pub span: Span,
+}
+
+pub struct Notice {
+    pub marked: Marked,
+    pub is_error: bool,
+    /// The spec files of its run. A new run of any of them replaces it.
+    scope: Arc<[PathBuf]>,
+    /// The text of its file when it was made.
+    ran: Option<Arc<Document>>,
+}
+
+/// Carries what a run reports, about the text that it started with, over to the text of now.
+pub struct Recorder<'r> {
+    pub results: &'r mut Results,
+    pub ran: &'r Sources,
+    /// The buffer of a file, if it is open.
+    pub open: &'r dyn Fn(&Path) -> Option<Arc<Document>>,
+}
+
+impl Results {
+    pub fn tracks(&self, file: &Path) -> bool {
+        self.texts.contains_key(file)
+    }
+
+    pub fn cares_about(&self, file: &Path) -> bool {
+        self.tracks(file) || self.input_hashes.contains_key(file)
+    }
+
+    pub fn text(&self, file: &Path) -> Option<&Arc<Document>> {
+        self.texts.get(file)
+    }
+
+    pub fn entries(&self, file: &Path) -> &[Entry] {
+        self.entries.get(file).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
+    /// Specs whose call has been deleted or commented out do not count.
+    pub fn failed(&self) -> impl Iterator<Item = (&Arc<Path>, &Entry, &Outcome)> {
+        let all = self.entries.iter().flat_map(|(file, entries)| {
+            entries.iter().filter_map(move |entry| Some((file, entry, entry.outcome.as_ref()?)))
+        });
+        all.filter(|(file, entry, outcome)| {
+            outcome.status == Status::Failed
+                && (!entry.is_written || self.texts[*file].outline().at_anchor(entry.anchor).is_some())
+        })
+    }
+
+    /// Whether the code behind a result of `file` has changed since.
+    pub fn is_stale(&self, file: &Path, entry: &Entry, outcome: &Outcome) -> bool {
+        let (now, (then, anchor)) = (&self.texts[file], &outcome.ran);
+        let has_changed_input =
+            |inputs: &Inputs| inputs.0.iter().any(|(input, hash)| self.input_hashes.get(input) != Some(hash));
+        outcome.inputs.get().is_some_and(has_changed_input)
+            || (!Arc::ptr_eq(now, then) && now.fingerprint(entry.anchor) != then.fingerprint(*anchor))
+    }
+
+    pub fn is_notice_stale(&self, notice: &Notice) -> bool {
+        notice
+            .ran
+            .as_ref()
+            .zip(self.texts.get(&notice.marked.mark.file))
+            .is_some_and(|(then, now)| !Arc::ptr_eq(then, now) && then.text() != now.text())
+    }
+
+    /// Takes note of a file's new text, or of its deletion, where the edits are not known.
+    pub fn rebase(&mut self, file: &Path, document: Option<Arc<Document>>) {
+        match (self.texts.get(file), &document) {
+            (Some(old), Some(new)) if Arc::ptr_eq(old, new) => return,
+            (Some(old), Some(new)) => self.follow(file, &edits(old, new), new.clone()),
+            (Some(_), None) => {
+                self.entries.remove(file);
+                self.notices.retain(|notice| *notice.marked.mark.file != *file);
+                self.texts.remove(file);
+            }
+            (None, _) => {}
+        }
+        self.note_text(file, document.as_deref());
+    }
+
+    pub fn note_text(&mut self, file: &Path, document: Option<&Document>) {
+        if let Some(hash) = self.input_hashes.get_mut(file) {
+            *hash = document.map_or(0, |document| graph::hash(document.text()));
+        }
+    }
+
+    /// Moves everything in `file` along with `edits`, which lead to `document`.
+    pub fn follow(&mut self, file: &Path, edits: &[Edit], document: Arc<Document>) {
+        self.texts.insert(file.into(), document);
+        if let Some(entries) = self.entries.get_mut(file) {
+            entries.retain_mut(|entry| {
+                entry.calls = entry.calls.iter().filter_map(|&call| follow(edits, call)).collect();
+                follow(edits, entry.anchor).map(|anchor| entry.anchor = anchor).is_some()
+            });
+        }
+        let failures = self
+            .entries
+            .values_mut()
+            .flatten()
+            .filter_map(|entry| entry.outcome.as_mut())
+            .flat_map(|outcome| &mut outcome.failures);
+        for marked in failures.chain(self.notices.iter_mut().map(|notice| &mut notice.marked)) {
+            let marks = marked.frames.iter_mut().map(|(_, mark)| mark).chain([&mut marked.mark]);
+            marks.filter(|mark| *mark.file == *file).for_each(|mark| mark.span = stretch(edits, &mark.span));
+        }
+    }
+
+    pub fn note_inputs(&mut self, inputs: &Inputs, open: &dyn Fn(&Path) -> Option<Arc<Document>>) {
+        for (file, &hash) in &inputs.0 {
+            self.input_hashes.insert(file.clone(), open(file).map_or(hash, |document| graph::hash(document.text())));
+        }
+    }
+
+    pub fn end_run(&mut self, run: u64) {
+        self.entries
+            .values_mut()
+            .flatten()
+            .filter(|entry| entry.awaits == Some(run))
+            .for_each(|entry| entry.awaits = None);
+    }
+}
+
+impl Recorder<'_> {
+    /// The text of `file` that ran, and the edits since.
+    fn changes(&mut self, file: &Arc<Path>) -> Option<(Arc<Document>, Vec<Edit>)> {
+        let then = self.ran.document(file).ok()?;
+        let now = (self.open)(file).unwrap_or_else(|| then.clone());
+        self.results.rebase(file, Some(now.clone()));
+        let edits = edits(&then, &now);
+        self.results.texts.insert(file.clone(), now);
+        Some((then, edits))
+    }
+
+    /// Replaces what is known of `file` with what a run has declared in it. Specs that still exist keep their results.
+    /// Returns whether the set of specs has changed.
+    pub fn declare(&mut self, run: u64, file: &Arc<Path>, declared: &[(&Declaration, bool)]) -> bool {
+        let Some((then, edits)) = self.changes(file) else { return false };
+        let old = self.results.entries.remove(file).unwrap_or_default();
+        let mut old: HashMap<_, _> = old
+            .into_iter()
+            .map(|entry| ((entry.anchor, entry.path, entry.ordinal), (entry.awaits, entry.outcome)))
+            .collect();
+        let mut has_new = false;
+        let entry = |&(declaration, is_selected): &(&Declaration, bool)| {
+            let key = (follow(&edits, declaration.anchor)?, declaration.path.clone(), declaration.ordinal);
+            let known = old.remove(&key);
+            has_new |= known.is_none();
+            let ((anchor, path, ordinal), (awaits, outcome)) = (key, known.unwrap_or_default());
+            let calls = declaration.calls.iter().filter_map(|call| follow(&edits, call.anchor)).collect();
+            let is_written = declaration
+                .calls
+                .iter()
+                .any(|call| call.anchor == declaration.anchor && calls::is_declaration(&then, call));
+            Some(Entry {
+                kind: declaration.kind,
+                anchor,
+                calls,
+                is_written,
+                path,
+                ordinal,
+                awaits: if is_selected { Some(run) } else { awaits },
+                outcome,
+            })
+        };
+        let entries = declared.iter().filter_map(entry).collect();
+        self.results.entries.insert(file.clone(), entries);
+        has_new || !old.is_empty()
+    }
+
+    /// The index, among its file's entries, of the one for `declaration`.
+    pub fn find(&mut self, declaration: &Declaration) -> Option<usize> {
+        let (_, edits) = self.changes(&declaration.place.file)?;
+        let anchor = follow(&edits, declaration.anchor)?;
+        let is_same = |entry: &Entry| {
+            entry.anchor == anchor && entry.ordinal == declaration.ordinal && entry.path == declaration.path
+        };
+        self.results.entries(&declaration.place.file).iter().position(is_same)
+    }
+
+    pub fn finish(&mut self, result: &SpecResult, why: &Arc<str>, inputs: Arc<OnceLock<Inputs>>) -> Option<usize> {
+        let file = &result.spec.place.file;
+        let index = self.find(&result.spec)?;
+        let outcome = Outcome {
+            status: result.status,
+            runtime: result.runtime,
+            why: why.clone(),
+            duration_ms: result.duration_ms,
+            output: result.output.clone(),
+            reason: result.reason.clone(),
+            failures: result.failures.iter().map(|problem| self.marked(problem)).collect(),
+            ran: (self.ran.document(file).ok()?, result.spec.anchor),
+            inputs,
+        };
+        let entry = self.results.entries.get_mut(file)?.get_mut(index)?;
+        (entry.awaits, entry.outcome) = (None, Some(outcome));
+        Some(index)
+    }
+
+    /// Replaces the notices of earlier runs of any file in `scope`.
+    pub fn notify(&mut self, scope: Arc<[PathBuf]>, errors: &[Problem], warnings: &[Problem]) {
+        let files: std::collections::HashSet<&PathBuf> = scope.iter().collect();
+        self.results
+            .notices
+            .retain(|notice| !notice.scope.is_empty() && !notice.scope.iter().any(|file| files.contains(file)));
+        for (problem, is_error) in
+            errors.iter().map(|error| (error, true)).chain(warnings.iter().map(|warning| (warning, false)))
+        {
+            let notice = Notice {
+                marked: self.marked(problem),
+                is_error,
+                scope: scope.clone(),
+                ran: self.ran.document(&problem.place.file).ok(),
+            };
+            self.results.notices.retain(|other| other.marked.problem != *problem);
+            self.results.notices.push(notice);
+        }
+    }
+
+    pub fn marked(&mut self, problem: &Problem) -> Marked {
+        let frames = problem.frames.iter().map(|frame| (frame.function.clone(), self.mark(&frame.place))).collect();
+        Marked { problem: problem.clone(), mark: self.mark(&problem.place), frames }
+    }
+
+    fn mark(&mut self, place: &Place) -> Mark {
+        let span = self.changes(&place.file).map(|(then, edits)| {
+            stretch(&edits, &calls::underline(&then, place.position.offset(then.text(), Unit::Utf16)))
+        });
+        Mark { file: place.file.clone(), span: span.unwrap_or(0..0) }
+    }
+}
+
+fn edits(old: &Arc<Document>, new: &Arc<Document>) -> Vec<Edit> {
+    if Arc::ptr_eq(old, new) || old.text() == new.text() {
+        Vec::new()
+    } else {
+        edit::between(0, &old.text().to_string(), &new.text().to_string())
+    }
+}
+
+fn follow(edits: &[Edit], offset: usize) -> Option<usize> {
+    edits.iter().try_fold(offset, |offset, edit| edit.follow(offset))
+}
+
+fn stretch(edits: &[Edit], span: &Span) -> Span {
+    edits.iter().fold(span.clone(), |span, edit| edit.stretch(&span))
+}

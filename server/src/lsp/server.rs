@@ -1,0 +1,196 @@
+//! Routes each LSP method to its feature.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+use tower_lsp_server::LanguageServer;
+use tower_lsp_server::jsonrpc::{Error, Result};
+use tower_lsp_server::ls_types::*;
+
+use super::session::{Buffer, Session};
+use super::{commands, completion, diagnostics, explorer, hover, index, lenses, progress, symbols, sync, watcher};
+
+pub struct Server(pub Arc<Session>);
+
+impl Server {
+    /// Works off the protocol's thread, which stays free for edits. A panic fails this request alone.
+    async fn work<T: Send + 'static>(&self, work: impl FnOnce(&Arc<Session>) -> T + Send + 'static) -> Result<T> {
+        let session = self.0.clone();
+        tokio::task::spawn_blocking(move || work(&session)).await.map_err(|_| Error::internal_error())
+    }
+
+    /// Like `work`, on the buffer as it is now.
+    async fn with_buffer<T: Send + 'static>(
+        &self,
+        uri: &Uri,
+        work: impl FnOnce(&Session, &Buffer) -> Option<T> + Send + 'static,
+    ) -> Result<Option<T>> {
+        let Some(buffer) = self.0.buffer(uri) else { return Ok(None) };
+        self.work(move |session| work(session, &buffer)).await
+    }
+
+    /// Like `with_buffer`, for a spec file. Any other file gets an empty answer.
+    async fn with_spec<T: Send + 'static>(
+        &self,
+        uri: &Uri,
+        work: impl FnOnce(&Session, &Buffer) -> T + Send + 'static,
+    ) -> Result<Option<T>> {
+        self.with_buffer(uri, |session, buffer| session.owner(buffer).map(|_| work(session, buffer))).await
+    }
+
+    pub async fn projects(&self, _: Option<Value>) -> Result<Value> {
+        self.work(|session| explorer::projects(session)).await
+    }
+
+    pub async fn tree(&self, params: TextDocumentIdentifier) -> Result<Value> {
+        self.work(move |session| explorer::tree(session, &params.uri)).await
+    }
+
+    pub async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        if let Some(run) = progress::run_of(&params.token) {
+            self.0.runs.cancel(Some(run));
+        }
+    }
+
+    async fn pull_settings(&self, pushed: Value) {
+        let item = ConfigurationItem { scope_uri: None, section: Some("jasmine".into()) };
+        let pulled = if self.0.capabilities().has_configuration {
+            self.0.client.configuration(vec![item]).await.ok()
+        } else {
+            None
+        };
+        let section = pulled.and_then(|mut sections| sections.pop()).filter(Value::is_object).unwrap_or(pushed);
+        if section.is_object() && self.0.configure(&section) {
+            index::rebuild_soon(&self.0);
+        }
+    }
+}
+
+impl LanguageServer for Server {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        self.0.initialize(&params);
+        self.0.configure(&Value::Null);
+        let sync = TextDocumentSyncOptions {
+            open_close: Some(true),
+            change: Some(TextDocumentSyncKind::INCREMENTAL),
+            save: Some(true.into()),
+            ..Default::default()
+        };
+        let folders =
+            WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
+        let capabilities = ServerCapabilities {
+            position_encoding: Some(if self.0.capabilities().has_utf8 {
+                PositionEncodingKind::UTF8
+            } else {
+                PositionEncodingKind::UTF16
+            }),
+            text_document_sync: Some(sync.into()),
+            document_symbol_provider: Some(OneOf::Right(DocumentSymbolOptions {
+                label: Some("Jasmine".into()),
+                work_done_progress_options: Default::default(),
+            })),
+            workspace_symbol_provider: Some(OneOf::Left(true)),
+            code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
+            inlay_hint_provider: Some(OneOf::Left(true)),
+            hover_provider: Some(true.into()),
+            completion_provider: Some(CompletionOptions {
+                trigger_characters: Some(vec![".".into()]),
+                ..Default::default()
+            }),
+            execute_command_provider: Some(ExecuteCommandOptions {
+                commands: commands::ALL.iter().map(|&name| name.into()).collect(),
+                ..Default::default()
+            }),
+            workspace: Some(WorkspaceServerCapabilities { workspace_folders: Some(folders), ..Default::default() }),
+            experimental: Some(serde_json::json!({ "jasmine": true })),
+            ..Default::default()
+        };
+        let server_info =
+            Some(ServerInfo { name: "jasmine-lsp".into(), version: Some(env!("CARGO_PKG_VERSION").into()) });
+        Ok(InitializeResult { capabilities, server_info, ..Default::default() })
+    }
+
+    async fn initialized(&self, _: InitializedParams) {
+        watcher::start(&self.0);
+        diagnostics::start(&self.0);
+        index::rebuild_soon(&self.0);
+        self.pull_settings(Value::Null).await;
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        self.0.shut_down();
+        Ok(())
+    }
+
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        self.pull_settings(params.settings).await;
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        let WorkspaceFoldersChangeEvent { added, removed } = &params.event;
+        self.0.change_folders(added.iter().map(|folder| &folder.uri), removed.iter().map(|folder| &folder.uri));
+        index::rebuild_soon(&self.0);
+    }
+
+    async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
+        params
+            .changes
+            .iter()
+            .filter_map(|change| super::convert::real_path(&change.uri))
+            .for_each(|path| self.0.watcher.report(path));
+    }
+
+    async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        sync::open(&self.0, params.text_document);
+    }
+
+    async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        sync::change(&self.0, &params.text_document.uri, &params.content_changes);
+    }
+
+    async fn did_save(&self, params: DidSaveTextDocumentParams) {
+        sync::save(&self.0, &params.text_document.uri);
+    }
+
+    async fn did_close(&self, params: DidCloseTextDocumentParams) {
+        sync::close(&self.0, &params.text_document.uri);
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        let symbols = self.with_spec(&params.text_document.uri, symbols::of_document).await?;
+        Ok(symbols.or(Some(DocumentSymbolResponse::Nested(Vec::new()))))
+    }
+
+    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<WorkspaceSymbolResponse>> {
+        self.work(move |session| Some(WorkspaceSymbolResponse::Flat(symbols::of_workspace(session, &params.query))))
+            .await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        Ok(self.with_spec(&params.text_document.uri, lenses::lenses).await?.or(Some(Vec::new())))
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        Ok(self
+            .with_spec(&params.text_document.uri, move |session, buffer| lenses::hints(session, buffer, params.range))
+            .await?
+            .or(Some(Vec::new())))
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.with_buffer(&text_document.uri, move |session, buffer| hover::hover(session, buffer, position)).await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        self.with_buffer(&text_document.uri, move |session, buffer| {
+            completion::complete(session, buffer, position).map(CompletionResponse::Array)
+        })
+        .await
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        commands::execute(&self.0, &params.command, params.arguments).map_err(Error::invalid_params)
+    }
+}

@@ -1,0 +1,89 @@
+//! Document and workspace symbols.
+
+use tower_lsp_server::ls_types::{DocumentSymbol, DocumentSymbolResponse, Location, SymbolInformation, SymbolKind};
+
+use super::session::{Buffer, Session};
+use super::tree::{self, Node};
+use crate::syntax::{Document, Kind, Mode};
+
+const MAX_WORKSPACE_SYMBOLS: usize = 1000;
+
+pub fn of_document(session: &Session, buffer: &Buffer) -> DocumentSymbolResponse {
+    let nodes = tree::of(session, &buffer.path, &buffer.document);
+    if session.capabilities().has_nested_symbols {
+        return DocumentSymbolResponse::Nested(nested(session, &buffer.document, &nodes));
+    }
+    let flat = super::index::summarize(session, &buffer.document, &nodes);
+    DocumentSymbolResponse::Flat(
+        flat.iter().map(|symbol| information(symbol, Location::new(buffer.uri.clone(), symbol.range))).collect(),
+    )
+}
+
+/// A symbol matches if its full name holds every word of the query, in any case.
+pub fn of_workspace(session: &Session, query: &str) -> Vec<SymbolInformation> {
+    let query = query.to_lowercase();
+    let matches = |symbol: &&super::index::Symbol| {
+        let (title, container) = (symbol.title.to_lowercase(), symbol.container.to_lowercase());
+        let mut words = query.split_whitespace().peekable();
+        (words.peek().is_none() || query.split_whitespace().any(|word| title.contains(word)))
+            && words.all(|word| title.contains(word) || container.contains(word))
+    };
+    let mut found = Vec::new();
+    for file in super::index::listing(session).iter().flat_map(|listed| &listed.files) {
+        let symbols = super::index::symbols(session, file);
+        found.extend(
+            symbols
+                .iter()
+                .filter(matches)
+                .map(|symbol| information(symbol, Location::new(session.uri(file), symbol.range))),
+        );
+        if found.len() >= MAX_WORKSPACE_SYMBOLS {
+            break;
+        }
+    }
+    found
+}
+
+#[expect(deprecated, reason = "the field has to be given")]
+fn nested(session: &Session, document: &Document, nodes: &[Node]) -> Vec<DocumentSymbol> {
+    let symbol = |node: &Node| DocumentSymbol {
+        name: name(&node.title),
+        detail: match node.mode {
+            Mode::Normal => None,
+            Mode::Focused => Some("focused".into()),
+            Mode::Disabled => Some("disabled".into()),
+        },
+        kind: symbol_kind(node.kind),
+        tags: None,
+        deprecated: None,
+        range: session.capabilities().range(document, &node.span),
+        selection_range: session.capabilities().range(document, &node.head),
+        children: (!node.children.is_empty()).then(|| nested(session, document, &node.children)),
+    };
+    nodes.iter().map(symbol).collect()
+}
+
+#[expect(deprecated, reason = "the field has to be given")]
+fn information(symbol: &super::index::Symbol, location: Location) -> SymbolInformation {
+    let container_name = (!symbol.container.is_empty()).then(|| symbol.container.to_string());
+    SymbolInformation {
+        name: name(&symbol.title),
+        kind: symbol_kind(symbol.kind),
+        tags: None,
+        deprecated: None,
+        location,
+        container_name,
+    }
+}
+
+/// LSP allows no blank name.
+pub fn name(title: &str) -> String {
+    if title.trim().is_empty() { "(untitled)".into() } else { title.into() }
+}
+
+fn symbol_kind(kind: Kind) -> SymbolKind {
+    match kind {
+        Kind::Suite => SymbolKind::MODULE,
+        Kind::Spec => SymbolKind::FUNCTION,
+    }
+}

@@ -1,0 +1,21 @@
+//! `jasmine-lsp`: a language server, a command-line runner, and its own worker. See `docs/architecture.md`.
+
+mod catalog;
+mod cli;
+mod lsp;
+mod project;
+mod run;
+mod syntax;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let level =
+        std::env::var("JASMINE_LSP_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(tracing::Level::WARN);
+    tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr).init();
+    match cli::parse() {
+        Ok(Some(command)) => cli::execute(command),
+        Ok(None) => lsp::serve(),
+        Err(code) => code,
+    }
+}

@@ -1,0 +1,65 @@
+//! The JavaScript built into the binary: the workers' own, under `js/`, and npm packages, under `node_modules/`.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::{fs, io};
+
+use super::paths;
+
+include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
+
+/// The folder in which the embedded engine sees these files. It is not on disk.
+pub const ROOT: &str = "/jasmine-lsp";
+
+static UNPACKED: OnceLock<PathBuf> = OnceLock::new();
+
+pub fn get(name: &str) -> Option<&'static str> {
+    FILES.binary_search_by_key(&name, |&(name, _)| name).ok().map(|index| FILES[index].1)
+}
+
+/// The name of the bundled file that a `require` in the bundled file `from` means.
+pub fn resolve(specifier: &str, from: &str) -> Option<String> {
+    let name = if specifier.starts_with('.') {
+        paths::normalize(&paths::folder_of(Path::new(from)).join(specifier)).to_string_lossy().replace('\\', "/")
+    } else {
+        match ENTRY_POINTS.iter().find(|(package, _)| *package == specifier.trim_end_matches('/')) {
+            Some((package, entry)) => format!("node_modules/{package}/{entry}"),
+            None => format!("node_modules/{specifier}"),
+        }
+    };
+    [format!("{name}.js"), name].into_iter().find(|name| get(name).is_some())
+}
+
+/// Whether `path` is one of these files, as any worker sees it.
+pub fn holds(path: &Path) -> bool {
+    path.starts_with(ROOT) || UNPACKED.get().is_some_and(|root| path.starts_with(root))
+}
+
+/// Writes the files that Node needs into the user's cache, mending any that are damaged, and returns their root.
+pub fn unpack() -> io::Result<&'static Path> {
+    let root = match UNPACKED.get() {
+        Some(root) => write_into(root).map(|()| root.clone())?,
+        None => {
+            let cached = paths::cache_folder().map(|cache| cache.join(DIGEST)).filter(|root| write_into(root).is_ok());
+            cached.map_or_else(write_into_temporary_folder, Ok)?
+        }
+    };
+    Ok(UNPACKED.get_or_init(|| paths::canonical(&root)))
+}
+
+fn write_into_temporary_folder() -> io::Result<PathBuf> {
+    let root = tempfile::Builder::new().prefix("jasmine-lsp-").tempdir()?.keep();
+    write_into(&root).map(|()| root)
+}
+
+fn write_into(root: &Path) -> io::Result<()> {
+    let needed =
+        ["js/harness/", "js/node/", "js/package.json", "node_modules/jasmine-core/", "node_modules/@oxc-project/"];
+    for (name, text) in FILES.iter().filter(|(name, _)| needed.iter().any(|prefix| name.starts_with(prefix))) {
+        let path = root.join(name);
+        if !fs::read(&path).is_ok_and(|found| found == text.as_bytes()) {
+            paths::write_private(&path, text.as_bytes())?;
+        }
+    }
+    Ok(())
+}

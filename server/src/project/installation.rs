@@ -1,0 +1,77 @@
+//! The Jasmine that a project has installed.
+
+use std::path::{Path, PathBuf};
+
+use super::manifest::Manifest;
+use super::{Fault, bundled, paths};
+use crate::catalog::Version;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Installation {
+    /// The folder of `jasmine-core`, or `None` for the built-in copy.
+    pub core: Option<PathBuf>,
+    pub core_version: Version,
+    /// The version of the `jasmine` package, which decides how configs and files are read.
+    pub runner_version: Version,
+}
+
+impl Installation {
+    pub fn built_in() -> Self {
+        let version = Version::parse(bundled::CORE_VERSION).expect("packages.json pins an exact version");
+        Self { core: None, core_version: version, runner_version: version }
+    }
+
+    /// Finds the packages as Node would from `root`.
+    pub fn find(root: &Path) -> Result<Self, Fault> {
+        let runner = package(root, "jasmine");
+        let core = runner
+            .as_ref()
+            .and_then(|(folder, _)| package(folder, "jasmine-core"))
+            .or_else(|| package(root, "jasmine-core"));
+        let manifest = Manifest::in_folder(root);
+        let wants_node_runner = manifest.as_ref().is_some_and(|manifest| manifest.depends_on("jasmine-node"));
+        let is_too_old = core.as_ref().is_some_and(|(_, version)| version.major < 2);
+        if is_too_old
+            || (runner.is_none() && (wants_node_runner || (core.is_none() && package(root, "jasmine-node").is_some())))
+        {
+            let message = "This project uses Jasmine 1.3 (jasmine-node), which is not supported. Install the jasmine package, version 2 or later.";
+            return Err(Fault::in_file(&root.join("package.json"), message));
+        }
+        let Some((folder, core_version)) = core else { return Ok(Self::built_in()) };
+        Ok(Self {
+            core: Some(folder),
+            core_version,
+            runner_version: runner.map_or(core_version, |(_, version)| version),
+        })
+    }
+
+    /// Says so when the built-in copy stands in for one that the project asks for.
+    pub fn caveat(&self, root: &Path) -> Option<Fault> {
+        let manifest = Manifest::in_folder(root).filter(|manifest| {
+            self.core.is_none() && (manifest.depends_on("jasmine") || manifest.depends_on("jasmine-core"))
+        })?;
+        let message = format!(
+            "Jasmine is not installed here, so the built-in jasmine-core {} runs the specs. Install the project's packages to use its own.",
+            self.core_version
+        );
+        Some(Fault::in_file(&manifest.path, message))
+    }
+
+    /// The file that `require('jasmine-core')` loads. The built-in copy is looked for below `bundle_root`.
+    pub fn entry_point(&self, bundle_root: &Path) -> PathBuf {
+        match &self.core {
+            None => format!("{}/node_modules/jasmine-core/lib/jasmine-core.js", bundle_root.display()).into(),
+            Some(folder) => Some(folder.join("lib").join("jasmine-core.js"))
+                .filter(|entry| entry.is_file())
+                .unwrap_or_else(|| folder.join("lib/jasmine-core/jasmine.js")),
+        }
+    }
+}
+
+fn package(from: &Path, name: &str) -> Option<(PathBuf, Version)> {
+    from.ancestors().find_map(|folder| {
+        let folder = folder.join("node_modules").join(name);
+        let version = Version::parse(Manifest::in_folder(&folder)?.text("version")?)?;
+        Some((paths::canonical(&folder), version))
+    })
+}

@@ -1,0 +1,174 @@
+//! Which files a config names, and in which order Jasmine loads them.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use serde_json::Value;
+
+use super::glob::{Dots, Glob};
+use super::{Project, paths};
+use crate::catalog::Version;
+use crate::syntax::Language;
+
+/// The part of one config that names files.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ConfigGlobs {
+    spec_dir: Option<String>,
+    spec_files: Vec<String>,
+    helpers: Vec<String>,
+}
+
+impl ConfigGlobs {
+    pub fn read(config: &Value) -> Result<Self, String> {
+        if !config.is_object() {
+            return Err("A Jasmine config must be an object.".into());
+        }
+        let list = |key: &str| match &config[key] {
+            Value::Null => Ok(Vec::new()),
+            value => serde_json::from_value(value.clone())
+                .map_err(|_| format!("\"{key}\" must be a list of strings, but is {value}.")),
+        };
+        list("requires")?;
+        let spec_dir = match &config["spec_dir"] {
+            Value::Null => None,
+            Value::String(folder) => Some(folder.clone()).filter(|folder| !folder.is_empty()),
+            other => return Err(format!("\"spec_dir\" must be a string, but is {other}.")),
+        };
+        Ok(Self { spec_dir, spec_files: list("spec_files")?, helpers: list("helpers")? })
+    }
+}
+
+#[derive(Debug)]
+pub struct Layout {
+    globs: Vec<ConfigGlobs>,
+    version: Version,
+    specs: Vec<List>,
+    helpers: Vec<List>,
+    /// Real paths that only a walk reveals, because a link leads to them.
+    linked_specs: OnceLock<HashSet<PathBuf>>,
+}
+
+/// One list of patterns from a config. Each included pattern may stand for several globs.
+#[derive(Debug)]
+struct List {
+    included: Vec<Vec<Glob>>,
+    excluded: Vec<Glob>,
+}
+
+impl Layout {
+    pub(super) fn new(project: &Project, globs: &[ConfigGlobs]) -> Self {
+        let version = project
+            .installation
+            .as_ref()
+            .map_or(Version::new(u32::MAX, 0, 0), |installation| installation.runner_version);
+        let list = |folder: &Path, patterns: &[String]| List::new(folder, patterns, version);
+        let (mut specs, mut helpers) = (Vec::new(), Vec::new());
+        let mut folder = project.root.clone();
+        for config in globs {
+            if let Some(spec_dir) = &config.spec_dir {
+                // Jasmine joins the two, so even a `spec_dir` that starts with a slash lies in the project.
+                folder = paths::normalize(&project.root.join(spec_dir.trim_start_matches('/')));
+            }
+            specs.extend((!config.spec_files.is_empty()).then(|| list(&folder, &config.spec_files)));
+            helpers.push(list(&folder, &config.helpers));
+        }
+        helpers.push(list(&folder, &project.invocation.helpers));
+        if specs.is_empty() && !project.invocation.files.is_empty() {
+            specs.push(list(&project.root, &project.invocation.files));
+        }
+        Self { globs: globs.to_vec(), version, specs, helpers, linked_specs: OnceLock::new() }
+    }
+
+    pub(super) fn is_from(&self, globs: &[ConfigGlobs]) -> bool {
+        self.globs == globs
+    }
+
+    pub(super) fn names_specs(&self) -> bool {
+        !self.specs.is_empty()
+    }
+
+    pub fn spec_files(&self) -> Vec<PathBuf> {
+        self.expand(&self.specs)
+    }
+
+    pub fn helper_files(&self) -> Vec<PathBuf> {
+        self.expand(&self.helpers)
+    }
+
+    /// The folders below which spec files can appear.
+    pub fn spec_folders(&self) -> impl Iterator<Item = &Path> {
+        self.specs.iter().flat_map(|list| list.included.iter().flatten()).map(Glob::folder)
+    }
+
+    /// Whether `file`, which need not be saved yet, is a spec file.
+    pub(super) fn claims(&self, file: &Path) -> bool {
+        let linked = || self.spec_files().into_iter().filter(|file| !self.matches(file)).collect();
+        self.matches(file) || self.linked_specs.get_or_init(linked).contains(file)
+    }
+
+    /// Whether `file` is TypeScript whose compiled output the config would name, in a project that runs only such output.
+    pub(super) fn claims_output_of(&self, file: &Path) -> bool {
+        let globs = || self.specs.iter().flat_map(|list| list.included.iter().flatten());
+        let names = |file: &Path| globs().any(|glob| glob.matches_file_name(paths::name_of(file)));
+        Language::of(file).is_some_and(|language| language != Language::JavaScript)
+            && !names(file)
+            && names(&file.with_extension("js"))
+    }
+
+    pub(super) fn has_helper(&self, file: &Path) -> bool {
+        self.helpers.iter().any(|list| list.matches(file))
+    }
+
+    fn matches(&self, file: &Path) -> bool {
+        self.specs.iter().any(|list| list.matches(file))
+    }
+
+    fn expand(&self, lists: &[List]) -> Vec<PathBuf> {
+        let mut files = Vec::new();
+        for list in lists {
+            for pattern in &list.included {
+                let mut found: Vec<PathBuf> =
+                    pattern.iter().flat_map(Glob::files).filter(|file| !list.excludes(file)).collect();
+                found.sort_by_cached_key(|file| sort_key(&file.to_string_lossy(), self.version));
+                files.extend(found.iter().map(|file| paths::canonical(file)));
+            }
+        }
+        let mut seen = HashSet::new();
+        files.retain(|file| seen.insert(file.clone()));
+        files
+    }
+}
+
+impl List {
+    fn new(folder: &Path, patterns: &[String], version: Version) -> Self {
+        let mut list = Self { included: Vec::new(), excluded: Vec::new() };
+        for pattern in patterns {
+            match pattern.strip_prefix('!').filter(|_| version.at_least(3, 3)) {
+                Some(pattern) => list.excluded.extend(Glob::parse(folder, pattern)),
+                None => list.included.push(Glob::parse(folder, pattern)),
+            }
+        }
+        list
+    }
+
+    fn matches(&self, file: &Path) -> bool {
+        self.included.iter().flatten().any(|glob| glob.matches(file, Dots::Hidden)) && !self.excludes(file)
+    }
+
+    fn excludes(&self, file: &Path) -> bool {
+        self.excluded.iter().any(|glob| glob.matches(file, Dots::Matched))
+    }
+}
+
+/// From version 5, Jasmine sorts paths by UTF-16 unit. Before, `glob` sorted them as an English dictionary does:
+/// signs, digits, then letters without regard to case, and lower case first in a tie.
+fn sort_key(path: &str, version: Version) -> Vec<u32> {
+    const SIGNS: &str = " _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$";
+    let path = path.replace('\\', "/");
+    if version.at_least(5, 0) {
+        return path.encode_utf16().map(u32::from).collect();
+    }
+    let rank = |c: char| SIGNS.find(c).map_or(64 + u32::from(c.to_ascii_lowercase()), |index| 1 + index as u32);
+    path.chars().map(rank).chain([0]).chain(path.chars().map(|c| c.is_uppercase().into())).collect()
+}

@@ -1,0 +1,44 @@
+//! Tells Jasmine specs from other files where no config says which they are.
+
+use std::path::Path;
+
+use super::paths;
+use crate::syntax::lexer::{self, TokenKind};
+use crate::syntax::{Document, Language};
+
+const RIVAL_MODULES: &[&str] =
+    &["vitest", "@jest/globals", "node:test", "bun:test", "mocha", "@playwright/test", "ava", "tap"];
+const RIVAL_GLOBALS: &[&str] = &["jest", "vi", "cy"];
+
+/// `cart.spec.js`, `CartSpec.ts`, `cart_test.js` and the like.
+pub fn has_spec_name(file: &Path) -> bool {
+    let stem = file.file_stem().and_then(|stem| stem.to_str()).unwrap_or_default();
+    let ends_in = |word: &str| stem.to_ascii_lowercase().ends_with(word);
+    Language::of(file).is_some()
+        && (ends_in("spec") || ends_in("specs") || [".test", "_test", "-test"].into_iter().any(ends_in))
+}
+
+/// Whether the file is named like a spec or declares one, and has nothing of another framework.
+pub fn is_jasmine(file: &Path, document: &Document) -> bool {
+    let mentions_specs = || {
+        let source = document.text().to_string();
+        ["describe(", "it("].iter().any(|call| source.contains(call))
+    };
+    let is_candidate = !paths::is_in_node_modules(file) && Language::of(file).is_some();
+    is_candidate
+        && (has_spec_name(file) || (mentions_specs() && !document.outline().items.is_empty()))
+        && !uses_rival(document)
+}
+
+pub fn uses_rival(document: &Document) -> bool {
+    let source = document.text().to_string();
+    let mut before = ["", ""];
+    lexer::code(&source).any(|token| {
+        let text = token.text(&source);
+        let is_import = token.kind == TokenKind::String && (before[1] == "from" || before[0] == "require");
+        let is_rival = (is_import && RIVAL_MODULES.contains(&text.trim_matches(['\'', '"'])))
+            || (text == "." && before[0] != "." && RIVAL_GLOBALS.contains(&before[1]));
+        before = [before[1], text];
+        is_rival
+    })
+}

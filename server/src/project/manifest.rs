@@ -1,0 +1,89 @@
+//! What a `package.json` says about testing.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use super::encoding;
+
+/// Frameworks whose tests look like Jasmine's.
+const RIVALS: &[&str] = &[
+    "jest",
+    "vitest",
+    "mocha",
+    "ava",
+    "react-scripts",
+    "cypress",
+    "@playwright/test",
+    "ts-jest",
+    "ts-mocha",
+    "tap",
+    "@web/test-runner",
+];
+const RIVAL_CONFIGS: &[&str] = &["jest.config.", "vitest.config.", ".mocharc."];
+const JASMINES: &[&str] = &[
+    "jasmine",
+    "jasmine-core",
+    "jasmine-node",
+    "karma-jasmine",
+    "jasmine-browser-runner",
+    "gulp-jasmine",
+    "grunt-contrib-jasmine",
+    "jasmine-ts",
+];
+
+#[derive(Debug)]
+pub struct Manifest {
+    pub path: PathBuf,
+    json: Value,
+}
+
+impl Manifest {
+    /// A manifest that is no JSON still marks its folder as a package.
+    pub fn in_folder(folder: &Path) -> Option<Self> {
+        let path = folder.join("package.json");
+        let json = serde_json::from_str(&encoding::decode(&std::fs::read(&path).ok()?)).unwrap_or_default();
+        Some(Self { path, json })
+    }
+
+    pub fn text(&self, key: &str) -> Option<&str> {
+        self.json[key].as_str()
+    }
+
+    /// Names and commands, with `test` first.
+    pub fn scripts(&self) -> Vec<(&str, &str)> {
+        let scripts = self.json["scripts"].as_object().into_iter().flatten();
+        let mut scripts: Vec<_> =
+            scripts.filter_map(|(name, command)| Some((name.as_str(), command.as_str()?))).collect();
+        scripts.sort_by_key(|&(name, _)| name != "test");
+        scripts
+    }
+
+    pub fn depends_on(&self, package: &str) -> bool {
+        ["devDependencies", "dependencies"].iter().any(|section| self.json[section].get(package).is_some())
+    }
+
+    pub fn uses_jasmine(&self) -> bool {
+        self.uses_any(JASMINES)
+    }
+
+    pub fn uses_rival(&self) -> bool {
+        let runs_built_in = |(_, command): &(&str, &str)| {
+            ["node --test", "bun test", "deno test"].iter().any(|runner| command.contains(runner))
+        };
+        self.uses_any(RIVALS)
+            || self.json.get("jest").or(self.json.get("mocha")).is_some()
+            || self.scripts().iter().any(runs_built_in)
+    }
+
+    fn uses_any(&self, packages: &[&str]) -> bool {
+        let runs = |command: &str| command.split_whitespace().any(|word| packages.contains(&word));
+        packages.iter().any(|package| self.depends_on(package))
+            || self.scripts().iter().any(|(_, command)| runs(command))
+    }
+}
+
+pub fn has_rival_config(folder: &Path) -> bool {
+    let mut entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.any(|entry| RIVAL_CONFIGS.iter().any(|prefix| entry.file_name().to_string_lossy().starts_with(prefix)))
+}

@@ -1,0 +1,177 @@
+//! The modules of one run: where they are, the code to run for each, and the way back from that code to its source.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::graph::Graph;
+use super::manifest::Manifest;
+use super::resolve::Resolver;
+pub use super::resolve::{How, Resolved, Unresolved};
+use super::source_map::SourceMap;
+pub use super::transform::{NEEDS_TYPESCRIPT, is_needed as needs_transform};
+use super::{Fault, Place, Sources, encoding, paths, transform};
+use crate::syntax::position::{Position, Unit};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    CommonJs,
+    Module,
+    Json,
+}
+
+pub struct Loaded {
+    pub code: String,
+    pub format: Format,
+    /// The file is an ES module by its syntax alone, which only newer versions of Node notice.
+    pub is_detected: bool,
+}
+
+pub struct Modules {
+    pub sources: Arc<Sources>,
+    pub graph: Graph,
+    /// Files that are not UTF-8, with the names of their encodings.
+    pub foreign: BTreeMap<PathBuf, &'static str>,
+    resolver: Resolver,
+    /// The `type` of the package that a folder is in.
+    package_types: HashMap<PathBuf, Option<Format>>,
+    maps: HashMap<PathBuf, Option<SourceMap>>,
+}
+
+impl Modules {
+    pub fn new(sources: Arc<Sources>) -> Self {
+        Self {
+            sources,
+            graph: Graph::default(),
+            foreign: BTreeMap::new(),
+            resolver: Resolver::new(),
+            package_types: HashMap::new(),
+            maps: HashMap::new(),
+        }
+    }
+
+    pub fn resolve(&mut self, specifier: &str, from: &Path, how: How) -> Result<Resolved, Unresolved> {
+        let aliased = || {
+            needs_transform(from)
+                .then(|| self.resolver.resolve_outside_include(specifier, from, how))
+                .flatten()
+                .map(Resolved::File)
+        };
+        let resolved =
+            self.resolver.resolve(specifier, from, how, &self.sources).or_else(|error| aliased().ok_or(error))?;
+        if let Resolved::File(file) = &resolved {
+            self.graph.add(from, file);
+        }
+        Ok(resolved)
+    }
+
+    /// The file's text as Node would read it.
+    pub fn text(&mut self, file: &Path) -> Result<String, Fault> {
+        let bytes = self
+            .sources
+            .bytes(file)
+            .map_err(|error| Fault::in_file(file, format!("This file cannot be read: {error}.")))?;
+        if let Some(name) = encoding::foreign(&bytes).filter(|_| !paths::is_in_node_modules(file)) {
+            self.foreign.insert(file.to_owned(), name);
+        }
+        Ok(encoding::decode_as_node(&bytes))
+    }
+
+    /// Notes the encodings of files that a runtime read by itself: `starts`, and all that they are known to load.
+    pub fn check_encodings<'p>(&mut self, starts: impl Iterator<Item = &'p Path>) {
+        let starts: Vec<&Path> = starts.collect();
+        let files: Vec<PathBuf> = self.graph.reach(starts).into_iter().map(Path::to_owned).collect();
+        files.iter().filter(|file| crate::syntax::Language::of(file).is_some()).for_each(|file| _ = self.text(file));
+    }
+
+    /// TypeScript and JSX become what their package's `type` says, or `forced` if that is given.
+    pub fn load(&mut self, file: &Path, forced: Option<Format>) -> Result<Loaded, Fault> {
+        let code = self.text(file)?;
+        let declared = match paths::extension_of(file) {
+            "json" => Some(Format::Json),
+            "mjs" | "mts" => Some(Format::Module),
+            "cjs" | "cts" => Some(Format::CommonJs),
+            _ => self.package_type(paths::folder_of(file)),
+        };
+        if needs_transform(file) {
+            let config = self.resolver.tsconfig(file).map_err(|cause| {
+                Fault::in_file(file, format!("The tsconfig.json for this file cannot be read: {cause}"))
+            })?;
+            let format = forced.or(declared).unwrap_or(Format::CommonJs);
+            let done =
+                transform::transform(file, &code, format, config.as_deref().map(|config| &config.compiler_options));
+            let done = done.map_err(|fault| syntax_fault(file, &code, fault))?;
+            self.maps.insert(file.to_owned(), Some(done.map));
+            return Ok(Loaded { code: done.code, format: done.format, is_detected: false });
+        }
+        let may_be_module = || ["import", "export ", "export{", "await "].iter().any(|word| code.contains(word));
+        let is_detected = declared.is_none() && may_be_module() && transform::survey(file, &code).has_module_syntax;
+        Ok(Loaded {
+            format: declared.unwrap_or(if is_detected { Format::Module } else { Format::CommonJs }),
+            code,
+            is_detected,
+        })
+    }
+
+    /// The source of a position in the code that was run as `file`.
+    pub fn original(&mut self, file: Arc<Path>, position: Position) -> Place {
+        if !self.maps.contains_key(&*file) {
+            let code = self.sources.document(&file).map(|document| document.text().to_string()).unwrap_or_default();
+            self.maps.insert(file.to_path_buf(), SourceMap::named_in(&file, &code));
+        }
+        let mapped = self.maps[&*file].as_ref().and_then(|map| map.original(position));
+        mapped
+            .filter(|place| place.file == file || self.sources.is_file(&place.file))
+            .unwrap_or(Place { file, position })
+    }
+
+    /// Engines do not say where in a tree of ES modules loading failed. This finds the first syntax error, or the first
+    /// import that has no file or that `is_blamed` accepts, in `file` and what it imports.
+    pub fn find_load_fault(&mut self, file: &Path, is_blamed: &dyn Fn(&str) -> bool) -> Option<Place> {
+        let mut seen = HashSet::new();
+        let mut waiting = vec![file.to_owned()];
+        while let Some(file) = waiting.pop() {
+            if paths::is_in_node_modules(&file) || paths::extension_of(&file) == "json" || !seen.insert(file.clone()) {
+                continue;
+            }
+            let Ok(code) = self.text(&file) else { continue };
+            let survey = transform::survey(&file, &code);
+            if let Some(fault) = survey.fault {
+                return Some(syntax_fault(&file, &code, fault).place);
+            }
+            for (specifier, offset) in survey.imports {
+                match self.resolve(&specifier, &file, How::Import) {
+                    Ok(Resolved::File(next)) if !is_blamed(&specifier) => waiting.push(next),
+                    Ok(Resolved::Builtin(name)) if !is_blamed(&name) => {}
+                    _ => return Some(place_at(&file, &code, offset)),
+                }
+            }
+        }
+        None
+    }
+
+    fn package_type(&mut self, folder: &Path) -> Option<Format> {
+        if let Some(known) = self.package_types.get(folder) {
+            return *known;
+        }
+        let found = match Manifest::in_folder(folder) {
+            Some(manifest) => {
+                manifest.text("type").map(|name| if name == "module" { Format::Module } else { Format::CommonJs })
+            }
+            None => folder
+                .parent()
+                .filter(|_| paths::name_of(folder) != "node_modules")
+                .and_then(|parent| self.package_type(parent)),
+        };
+        *self.package_types.entry(folder.to_owned()).or_insert(found)
+    }
+}
+
+fn syntax_fault(file: &Path, code: &str, (message, offset): transform::SyntaxFault) -> Fault {
+    Fault { message: format!("SyntaxError: {message}"), place: place_at(file, code, offset) }
+}
+
+fn place_at(file: &Path, code: &str, offset: usize) -> Place {
+    Place { file: file.into(), position: Position::at(&ropey::Rope::from(code), offset, Unit::Utf16) }
+}

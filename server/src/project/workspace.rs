@@ -1,0 +1,331 @@
+//! Finds the projects in some folders, and the project that a file belongs to.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use serde_json::Value;
+
+use super::manifest::{Manifest, has_rival_config};
+use super::{
+    ConfigGlobs, Fault, Installation, Invocation, Layout, Place, Project, Sources, encoding, lookalike, paths, script,
+};
+use crate::syntax::Language;
+use crate::syntax::position::Position;
+
+/// Evaluates a project's script configs where they can have no side effects.
+pub type Evaluator = fn(&Project, &Arc<Sources>) -> Result<Vec<ConfigGlobs>, Fault>;
+
+/// What is known of the disk. It is never updated: after a change, make a new one.
+pub struct Workspace {
+    roots: Vec<PathBuf>,
+    /// A config that the user named. It takes the place of those in the folder that it is for.
+    named: Option<(PathBuf, PathBuf)>,
+    evaluate: Evaluator,
+    configured: Mutex<HashMap<PathBuf, Vec<Arc<Project>>>>,
+    unconfigured: Mutex<HashMap<PathBuf, Arc<Project>>>,
+}
+
+/// The folders at and below `root` that a search enters: not hidden, not ignored by git, and not `node_modules`.
+pub fn folders(root: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    entries(root).filter(|entry| entry.file_type().is_some_and(|kind| kind.is_dir())).map(ignore::DirEntry::into_path)
+}
+
+fn entries(root: &Path) -> impl Iterator<Item = ignore::DirEntry> + use<> {
+    let mut walk = ignore::WalkBuilder::new(root);
+    walk.require_git(false)
+        .sort_by_file_name(Ord::cmp)
+        .filter_entry(|entry| !matches!(entry.file_name().to_str(), Some("node_modules" | "bower_components")));
+    walk.build().flatten()
+}
+
+impl Workspace {
+    /// `config` is relative to the first root.
+    pub fn new(roots: Vec<PathBuf>, config: Option<&Path>, evaluate: Evaluator) -> Self {
+        let named =
+            config.zip(roots.first()).map(|(config, root)| (root.clone(), paths::canonical(&root.join(config))));
+        Self { roots, named, evaluate, configured: Mutex::default(), unconfigured: Mutex::default() }
+    }
+
+    pub fn roots(&self) -> &[PathBuf] {
+        &self.roots
+    }
+
+    /// The projects whose roots are at or below `folder`, inner ones first, since those have first claim to a file.
+    pub fn projects_below(&self, folder: &Path, sources: &Arc<Sources>) -> Vec<Arc<Project>> {
+        if let Some((root, _)) = self.named.as_ref().filter(|(root, _)| root == folder) {
+            return self.configured_in(root);
+        }
+        let mut projects = Vec::new();
+        let mut strays = Vec::new();
+        for entry in entries(folder) {
+            match entry.file_name().to_str() {
+                _ if entry.depth() == 0 => projects.extend(self.configured_in(entry.path())),
+                Some("package.json" | "spec" | "jasmine.json") => {
+                    projects.extend(self.configured_in(paths::folder_of(entry.path())))
+                }
+                _ if lookalike::has_spec_name(entry.path()) => strays.push(entry.into_path()),
+                _ => {}
+            }
+        }
+        strays.retain(|file| !file.ancestors().any(|folder| projects.iter().any(|project| project.root == folder)));
+        projects.extend(
+            strays
+                .iter()
+                .filter_map(|file| self.owner(file, sources))
+                .filter(|project| project.root.starts_with(folder)),
+        );
+        let mut seen = std::collections::HashSet::new();
+        projects.retain(|project| seen.insert(project.key().to_owned()));
+        projects.sort_by_key(|project| std::cmp::Reverse(project.root.components().count()));
+        projects
+    }
+
+    /// The projects below `folder` and, unless one starts right there, those that it lies in.
+    pub fn projects_around(&self, folder: &Path, sources: &Arc<Sources>) -> Vec<Arc<Project>> {
+        let mut projects = self.projects_below(folder, sources);
+        if !projects.iter().any(|project| project.root == folder) {
+            let outer = self.nearest_configured(folder);
+            let is_in_package = || folder.ancestors().skip(1).any(|outer| outer.join("package.json").is_file());
+            if outer.is_empty() && (is_in_package() || !self.roots.iter().any(|root| root == folder)) {
+                projects.push(self.unconfigured_for(&folder.join("spec.js")));
+            }
+            projects.extend(outer);
+        }
+        projects
+    }
+
+    /// The project that has `file` as one of its spec files, if any has.
+    pub fn owner(&self, file: &Path, sources: &Arc<Sources>) -> Option<Arc<Project>> {
+        let is_jasmine = || sources.peek(file).is_ok_and(|document| lookalike::is_jasmine(file, &document));
+        for project in file.ancestors().skip(1).flat_map(|folder| self.configured_in(folder)) {
+            let claims = match self.layout(&project, sources) {
+                Ok(layout) if layout.names_specs() => {
+                    layout.claims(file)
+                        || (layout.claims_output_of(file) && lookalike::has_spec_name(file) && is_jasmine())
+                }
+                _ => !self.is_rival_ground(file, Some(&project.root)) && is_jasmine(),
+            };
+            if claims {
+                return Some(project);
+            }
+        }
+        let project = self.unconfigured_for(file);
+        let is_governed = self.nearest_configured(file).first().is_some_and(|nearest| {
+            nearest.root.starts_with(&project.root) || !project.root.join("package.json").is_file()
+        });
+        (!is_governed && Language::of(file).is_some() && !self.is_rival_ground(file, None) && is_jasmine())
+            .then_some(project)
+    }
+
+    /// The project in whose specs `file` takes part: as a spec file, as a helper, or by lying among them.
+    pub fn home_of(&self, file: &Path, sources: &Arc<Sources>) -> Option<Arc<Project>> {
+        let takes_part = |project: &Arc<Project>| {
+            let is_near = |layout: Arc<Layout>| {
+                layout.has_helper(file)
+                    || layout.spec_folders().any(|folder| folder != project.root && file.starts_with(folder))
+            };
+            self.layout(project, sources).is_ok_and(is_near)
+                && sources.peek(file).is_ok_and(|document| !lookalike::uses_rival(&document))
+        };
+        self.owner(file, sources).or_else(|| self.nearest_configured(file).into_iter().find(takes_part))
+    }
+
+    /// The project in which to run a file that the user named, whether or not it counts as a spec file.
+    pub fn runner_of(&self, file: &Path, sources: &Arc<Sources>) -> Arc<Project> {
+        let nearest =
+            self.named.as_ref().map_or_else(|| self.nearest_configured(file), |(root, _)| self.configured_in(root));
+        let candidates = file.ancestors().skip(1).flat_map(|folder| self.configured_in(folder)).count();
+        // With no choice to make, the config need not be evaluated ahead of the run.
+        if nearest.len() == 1 && (candidates == 1 || self.named.is_some()) {
+            return nearest[0].clone();
+        }
+        self.owner(file, sources).or_else(|| nearest.into_iter().next()).unwrap_or_else(|| self.unconfigured_for(file))
+    }
+
+    /// The files that a run of the whole project loads as specs, in order.
+    /// Where the config cannot tell, these are the files that look like specs.
+    pub fn spec_files(&self, project: &Project, sources: &Arc<Sources>) -> Vec<PathBuf> {
+        match self.layout(project, sources) {
+            Ok(layout) if layout.names_specs() => layout.spec_files(),
+            _ => self.named_like_specs(project, sources, |_| true),
+        }
+    }
+
+    /// The files to show as the project's specs: where it runs compiled output, the sources.
+    pub fn shown_files(&self, project: &Project, sources: &Arc<Sources>) -> Vec<PathBuf> {
+        let mut files = self.spec_files(project, sources);
+        if let Ok(layout) = self.layout(project, sources)
+            && project.root.join("tsconfig.json").is_file()
+        {
+            let originals = self.named_like_specs(project, sources, |file| layout.claims_output_of(file));
+            let stems: std::collections::HashSet<_> = originals.iter().map(|file| file.file_stem()).collect();
+            files.retain(|file| !stems.contains(&file.file_stem()));
+            files.extend(originals.iter().cloned());
+        }
+        files
+    }
+
+    fn named_like_specs(
+        &self,
+        project: &Project,
+        sources: &Arc<Sources>,
+        wanted: impl Fn(&Path) -> bool,
+    ) -> Vec<PathBuf> {
+        let named = entries(&project.root)
+            .map(ignore::DirEntry::into_path)
+            .filter(|file| lookalike::has_spec_name(file) && wanted(file));
+        named
+            .filter(|file| self.owner(file, sources).is_some_and(|owner| owner.key() == project.key()))
+            .map(|file| paths::canonical(&file))
+            .collect()
+    }
+
+    /// Reads the project's config on first use.
+    pub fn layout(&self, project: &Project, sources: &Arc<Sources>) -> Result<Arc<Layout>, Fault> {
+        let mut known = project.layout.lock().unwrap();
+        let read = || match project.configs.iter().all(|config| paths::extension_of(config) == "json") {
+            true => project.configs.iter().map(|config| read_json_config(config, sources)).collect(),
+            false => (self.evaluate)(project, sources),
+        };
+        known
+            .get_or_insert_with(|| read().map(|globs: Vec<ConfigGlobs>| Arc::new(Layout::new(project, &globs))))
+            .clone()
+    }
+
+    /// What is wrong with a config, as far as that shows without running anything.
+    pub fn check_config(&self, project: &Project, sources: &Arc<Sources>) -> Result<(), Fault> {
+        project.configs.iter().try_for_each(|config| match paths::extension_of(config) {
+            _ if !sources.is_file(config) => Err(Fault::in_file(config, "This Jasmine config does not exist.")),
+            "json" => read_json_config(config, sources).map(drop),
+            _ => Ok(()),
+        })
+    }
+
+    fn nearest_configured(&self, path: &Path) -> Vec<Arc<Project>> {
+        path.ancestors()
+            .skip(1)
+            .map(|folder| self.configured_in(folder))
+            .find(|projects| !projects.is_empty())
+            .unwrap_or_default()
+    }
+
+    fn configured_in(&self, folder: &Path) -> Vec<Arc<Project>> {
+        let mut known = self.configured.lock().unwrap();
+        if !known.contains_key(folder) {
+            let named = self.named.as_ref().filter(|(root, _)| root == folder).map(|(_, config)| config.as_path());
+            known.insert(folder.to_owned(), configured_projects(folder, named).into_iter().map(Arc::new).collect());
+        }
+        known[folder].clone()
+    }
+
+    /// The project of a file that no config governs: its package, or else the open folder, or else its own folder.
+    fn unconfigured_for(&self, file: &Path) -> Arc<Project> {
+        let package = file.ancestors().skip(1).find(|folder| folder.join("package.json").is_file());
+        let open = || {
+            self.roots
+                .iter()
+                .filter(|root| file.starts_with(root))
+                .max_by_key(|root| root.components().count())
+                .map(PathBuf::as_path)
+        };
+        let root = package.or_else(open).unwrap_or(paths::folder_of(file));
+        let new = || {
+            let scripts = Manifest::in_folder(root).map(|manifest| scripted(&manifest)).unwrap_or_default();
+            let invocation = scripts.into_iter().next().map(|(_, invocation)| invocation).unwrap_or_default();
+            Arc::new(Project::new(
+                root,
+                Vec::new(),
+                "no config: files named like specs".into(),
+                invocation,
+                Installation::find(root),
+            ))
+        };
+        self.unconfigured.lock().unwrap().entry(root.to_owned()).or_insert_with(new).clone()
+    }
+
+    /// Whether the nearest package that names a test framework, below `limit` if given, names another than Jasmine.
+    fn is_rival_ground(&self, file: &Path, limit: Option<&Path>) -> bool {
+        let verdict = |folder: &Path| match Manifest::in_folder(folder) {
+            Some(manifest) if manifest.uses_jasmine() => Some(false),
+            Some(manifest) => (manifest.uses_rival() || has_rival_config(folder)).then_some(true),
+            None => (self.roots.iter().any(|root| root == folder) && has_rival_config(folder)).then_some(true),
+        };
+        file.ancestors().skip(1).take_while(|&folder| Some(folder) != limit).find_map(verdict).unwrap_or(false)
+    }
+}
+
+fn scripted(manifest: &Manifest) -> Vec<(String, Invocation)> {
+    let calls = manifest
+        .scripts()
+        .into_iter()
+        .flat_map(|(name, command)| script::invocations(command).into_iter().map(move |call| (name.to_owned(), call)));
+    calls.collect()
+}
+
+/// The projects that have `root` as their working folder: one for each config that is named or found there.
+fn configured_projects(root: &Path, named: Option<&Path>) -> Vec<Project> {
+    let scripts = Manifest::in_folder(root).map(|manifest| scripted(&manifest)).unwrap_or_default();
+    if named.is_none()
+        && scripts.is_empty()
+        && !root.join("spec/support").is_dir()
+        && !root.join("jasmine.json").is_file()
+    {
+        return Vec::new();
+    }
+    let installation = Installation::find(root);
+    let defaults = default_configs(root, installation.as_ref().ok());
+    let mut ways: Vec<(Vec<PathBuf>, String, Invocation)> = Vec::new();
+    for (name, invocation) in scripts {
+        let configs = invocation
+            .config
+            .as_ref()
+            .map_or_else(|| defaults.clone(), |config| vec![paths::canonical(&root.join(config))]);
+        if (!configs.is_empty() || !invocation.files.is_empty()) && ways.iter().all(|(known, ..)| *known != configs) {
+            ways.push((configs, format!("run by the npm script \"{name}\""), invocation));
+        }
+    }
+    if let Some(config) = named {
+        let invocation = ways.into_iter().find(|(configs, ..)| *configs == [config]).map(|(.., invocation)| invocation);
+        ways = vec![(vec![config.to_owned()], "named by you".into(), invocation.unwrap_or_default())];
+    } else if !defaults.is_empty() && ways.iter().all(|(known, ..)| *known != defaults) {
+        ways.push((defaults, "in Jasmine's default place".into(), Invocation::default()));
+    } else if ways.is_empty() && root.join("jasmine.json").is_file() && root.join("package.json").is_file() {
+        ways.push((vec![root.join("jasmine.json")], "beside package.json".into(), Invocation::default()));
+    }
+    ways.into_iter()
+        .map(|(configs, origin, invocation)| Project::new(root, configs, origin, invocation, installation.clone()))
+        .collect()
+}
+
+/// `.js` is read from Jasmine 4 and `.mjs` from 5.5. Until 6, a `.json` and a `.js` both apply.
+fn default_configs(root: &Path, installation: Option<&Installation>) -> Vec<PathBuf> {
+    let since =
+        |major, minor| installation.is_none_or(|installation| installation.runner_version.at_least(major, minor));
+    let readable =
+        [("mjs", since(5, 5)), ("json", true), ("js", since(4, 0))].into_iter().filter(|&(_, is_read)| is_read);
+    let mut found: Vec<PathBuf> = readable
+        .map(|(extension, _)| root.join(format!("spec/support/jasmine.{extension}")))
+        .filter(|config| config.is_file())
+        .collect();
+    if since(6, 0) || found.first().is_some_and(|first| paths::extension_of(first) == "mjs") {
+        found.truncate(1);
+    }
+    found.iter().map(|config| paths::canonical(config)).collect()
+}
+
+fn read_json_config(path: &Path, sources: &Sources) -> Result<ConfigGlobs, Fault> {
+    let bytes = sources
+        .bytes(path)
+        .map_err(|error| Fault::in_file(path, format!("This Jasmine config cannot be read: {error}.")))?;
+    let config: Value = serde_json::from_str(&encoding::decode_as_node(&bytes)).map_err(|error| {
+        let cause = encoding::foreign(&bytes)
+            .map_or_else(|| error.to_string(), |name| format!("it is saved as {name}, and Node reads only UTF-8"));
+        let position = Position::new(error.line().saturating_sub(1) as u32, error.column().saturating_sub(1) as u32);
+        Fault {
+            message: format!("This Jasmine config is not valid JSON: {cause}."),
+            place: Place { file: path.into(), position },
+        }
+    })?;
+    ConfigGlobs::read(&config).map_err(|message| Fault::in_file(path, message))
+}

@@ -1,0 +1,125 @@
+//! Ties each suite and spec that a run declared to the user's line that declares it.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::frames::{self, Locator};
+use super::protocol::Declared;
+use super::service::Service;
+use crate::project::{Place, has_spec_name};
+use crate::syntax::calls::{self, Call};
+use crate::syntax::position::{Position, Unit};
+use crate::syntax::{Document, Kind, Language};
+
+/// A suite or spec as a run found it. Names are no key: it is its file, its anchor, its path and its ordinal.
+#[derive(Debug)]
+pub struct Declaration {
+    pub kind: Kind,
+    pub place: Place,
+    /// The anchor of the call at `place`.
+    pub anchor: usize,
+    /// Every call in that file that led to this declaration, or to a suite around it.
+    pub calls: Vec<Call>,
+    pub path: Vec<String>,
+    /// How many earlier declarations have the same file, anchor and path.
+    pub ordinal: u32,
+    /// Whether it is focused, or lies in a focused suite that holds no other focus.
+    pub is_focused: bool,
+    /// The spec file or helper whose loading declared it.
+    pub loaded_from: PathBuf,
+}
+
+/// What identifies a declaration among those of one text.
+pub type Key = (Arc<Path>, usize, Vec<String>, u32);
+
+impl Declaration {
+    pub fn key(&self) -> Key {
+        (self.place.file.clone(), self.anchor, self.path.clone(), self.ordinal)
+    }
+}
+
+/// `nodes` has parents before their children, and so has the result.
+pub fn locate(nodes: &[Declared], locator: &mut Locator, service: &mut Service) -> Vec<Arc<Declaration>> {
+    let indices: HashMap<&str, usize> =
+        nodes.iter().enumerate().map(|(index, node)| (node.id.as_str(), index)).collect();
+    let parent_of = |node: &Declared| indices.get(node.parent.as_deref()?).copied();
+    let mut holds_focus = vec![false; nodes.len()];
+    for (index, node) in nodes.iter().enumerate().rev() {
+        if let Some(parent) = parent_of(node) {
+            holds_focus[parent] |= node.is_focused || holds_focus[index];
+        }
+    }
+
+    let mut found: Vec<Arc<Declaration>> = Vec::with_capacity(nodes.len());
+    let mut ordinals: HashMap<Key, u32> = HashMap::new();
+    for (index, node) in nodes.iter().enumerate() {
+        let parent = parent_of(node).and_then(|parent| found.get(parent));
+        let own = own_frames(node, parent.map(|parent| &*parent.place.file), locator, service);
+        let inherited = || {
+            parent.map_or((Place::start_of(&node.file), 0, Vec::new()), |parent| {
+                (parent.place.clone(), parent.anchor, Vec::new())
+            })
+        };
+        let (place, anchor, mut calls) = declaring_call(&own, service).unwrap_or_else(inherited);
+        calls.extend(parent.into_iter().flat_map(|parent| parent.calls.iter().cloned()));
+        let path = parent.into_iter().flat_map(|parent| &parent.path).chain([&node.title]).cloned().collect();
+        let is_focused = !holds_focus[index] && (node.is_focused || parent.is_some_and(|parent| parent.is_focused));
+        let mut declaration = Declaration {
+            kind: node.kind,
+            place,
+            anchor,
+            calls,
+            path,
+            ordinal: 0,
+            is_focused,
+            loaded_from: node.file.clone(),
+        };
+        declaration.ordinal = *ordinals.entry(declaration.key()).and_modify(|count| *count += 1).or_default();
+        found.push(Arc::new(declaration));
+    }
+    found
+}
+
+/// The frames that lie in the spec file, innermost first. Shared examples and wrappers in other files do not count.
+fn own_frames(node: &Declared, parent_file: Option<&Path>, locator: &mut Locator, service: &mut Service) -> Vec<Place> {
+    let mut places = Vec::new();
+    let mut loading_module = None;
+    for frame in frames::parse(&node.stack) {
+        match locator.place(&frame, service) {
+            Some(place) => places.push(place),
+            None if frame.function.ends_with("._compile") || frame.location.ends_with("embedded/commonjs.js") => {
+                loading_module = loading_module.or(places.last().cloned())
+            }
+            None => {}
+        }
+    }
+    // A spec file may be loaded by another, as by an index of specs.
+    let top_level = || {
+        loading_module.filter(|module| has_spec_name(&module.file)).or(places.last().cloned()).map(|place| place.file)
+    };
+    let file = parent_file.map(Arc::from).or_else(top_level);
+    places.retain(|place| Some(&place.file) == file.as_ref());
+    places
+}
+
+fn declaring_call(frames: &[Place], service: &Service) -> Option<(Place, usize, Vec<Call>)> {
+    let file = &frames.first()?.file;
+    let document = service.modules.sources.document(file).ok()?;
+    let offsets = frames.iter().map(|frame| frame.position.offset(document.text(), Unit::Utf16));
+    let calls: Vec<Call> = match Language::of(file) {
+        Some(_) => offsets.map(|offset| calls::declaring(&document, offset)).collect(),
+        None => offsets.map(|offset| Call { name: offset..offset, anchor: offset, span: offset..offset }).collect(),
+    };
+    let (outermost, inner) = calls.split_last()?;
+    let call = inner.iter().find(|call| !is_wrapper(&document, call)).unwrap_or(outermost);
+    let place = Place { file: file.clone(), position: Position::at(document.text(), call.name.start, Unit::Utf16) };
+    Some((place, call.anchor, calls))
+}
+
+/// Whether `call` only passes on a title that its caller gave, as in `function itSlowly(title, body) { it(title, body, 9000); }`.
+fn is_wrapper(document: &Document, call: &Call) -> bool {
+    let outline = document.outline();
+    let has_own_title = outline.at_anchor(call.anchor).is_some_and(|index| outline.items[index].title.is_literal);
+    !has_own_title && calls::is_in_named_function(document, call.name.start)
+}

@@ -1,0 +1,85 @@
+//! The embedded runtime: QuickJS in a child process of this binary, with `js/embedded/` as its host.
+
+mod limits;
+mod modules;
+mod natives;
+
+use std::io;
+use std::process::{Command, ExitCode};
+
+pub use limits::MAX_MEMORY_BYTES;
+use rquickjs::{CatchResultExt, Context, Function};
+
+use super::Options;
+use super::process::Process;
+use super::report::Runtime;
+use super::worker::{Launch, Started};
+use crate::project::{Installation, Project, bundled};
+
+/// The argument that makes this binary a worker.
+pub const WORKER_COMMAND: &str = "embedded-worker";
+
+pub(super) fn launch(project: &Project, installation: &Installation, options: &Options) -> Result<Launch, String> {
+    // This name stays good when an upgrade replaces the file under a running server.
+    let running = std::path::Path::new("/proc/self/exe");
+    let program =
+        if cfg!(target_os = "linux") && running.exists() { Ok(running.to_owned()) } else { std::env::current_exe() };
+    Ok(Launch {
+        runtime: Runtime::Embedded,
+        program: program.map_err(|error| format!("jasmine-lsp cannot find its own binary: {error}."))?,
+        args: vec![WORKER_COMMAND.into()],
+        env: project.invocation.env.clone().into_iter().chain(options.env.clone()).collect(),
+        root: project.root.clone(),
+        installation: installation.clone(),
+        manifest_time: None,
+        is_session: false,
+    })
+}
+
+pub(super) fn start(launch: &Launch) -> io::Result<Started> {
+    let (noise, errors) = io::pipe()?;
+    let (from_worker, output) = io::pipe()?;
+    let (input, to_worker) = io::pipe()?;
+    let mut command = Command::new(&launch.program);
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::arg0(&mut command, "jasmine-lsp");
+    let process =
+        Process::spawn_alone(command.args(&launch.args).envs(&launch.env).stdin(input).stdout(output).stderr(errors))?;
+    Ok(Started {
+        process,
+        channels: vec![(Box::new(from_worker), Box::new(to_worker))],
+        noise,
+        bundle_root: bundled::ROOT.into(),
+    })
+}
+
+/// The whole life of a worker process.
+pub fn work() -> ExitCode {
+    let thread = std::thread::Builder::new().stack_size(limits::THREAD_STACK_BYTES).spawn(run_host);
+    match thread.map(|thread| thread.join()) {
+        Ok(Ok(Err(error))) => eprintln!("{error}"),
+        Err(error) => eprintln!("{error}"),
+        Ok(_) => {}
+    }
+    ExitCode::FAILURE
+}
+
+fn run_host() -> Result<(), String> {
+    let runtime = limits::new_runtime().map_err(|error| error.to_string())?;
+    modules::install(&runtime);
+    let context = Context::full(&runtime).map_err(|error| error.to_string())?;
+    context.with(|ctx| {
+        let boot = || {
+            let name = "js/embedded/bootstrap.js";
+            let bootstrap: Function = natives::evaluate(
+                &ctx,
+                bundled::get(name).unwrap_or_default().into(),
+                format!("{}/{name}", bundled::ROOT),
+            )?
+            .get()?;
+            bootstrap.call::<_, ()>((natives::create(&ctx)?,))
+        };
+        boot().catch(&ctx).map_err(|error| error.to_string())?;
+        natives::exit()
+    })
+}

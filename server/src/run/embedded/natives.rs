@@ -1,0 +1,102 @@
+//! All that the embedded host can do beyond the language. `js/embedded/native.d.ts` describes each function.
+
+use std::collections::HashMap;
+use std::io::{self, BufRead, Write};
+use std::time::{Duration, Instant};
+
+use rquickjs::context::EvalOptions;
+use rquickjs::function::Func;
+use rquickjs::{Ctx, Exception, Module, Object, Promise, Result, TypedArray, Value};
+
+use super::{limits, modules};
+use crate::project::bundled;
+
+pub fn create<'js>(ctx: &Ctx<'js>) -> Result<Object<'js>> {
+    let native = Object::new(ctx.clone())?;
+    let started = Instant::now();
+    native.set("platform", node_name(std::env::consts::OS))?;
+    native.set("arch", node_name(std::env::consts::ARCH))?;
+    native.set("root", bundled::ROOT)?;
+    native.set("environment", Func::from(environment))?;
+    native.set("send", Func::from(|line: String| send(&line)))?;
+    native.set("receive", Func::from(receive))?;
+    native.set("bundled", Func::from(find_bundled))?;
+    native.set("evaluate", Func::from(|ctx: Ctx<'js>, code, file| evaluate(&ctx, code, file)))?;
+    native.set("evaluateModule", Func::from(modules::evaluate_now))?;
+    native.set(
+        "importModule",
+        Func::from(|ctx: Ctx<'js>, name: String| -> Result<Promise<'js>> { Module::import(&ctx, name) }),
+    )?;
+    native.set("setHooks", Func::from(modules::set_hooks))?;
+    native.set(
+        "drainJobs",
+        Func::from(|ctx: Ctx<'js>| {
+            ctx.drain_jobs().map_err(|error| ctx.throw(error.into_value(&ctx).unwrap_or_else(|_| ctx.catch())))
+        }),
+    )?;
+    native.set("start", Func::from(|budget_ms: Option<u64>| limits::start(budget_ms.map(Duration::from_millis))))?;
+    native.set("encode", Func::from(|ctx: Ctx<'js>, text: String| TypedArray::<u8>::new_copy(ctx, text)))?;
+    native.set("decode", Func::from(decode))?;
+    native.set("now", Func::from(move || started.elapsed().as_secs_f64() * 1000.0))?;
+    native.set(
+        "sleep",
+        Func::from(|ms: f64| std::thread::sleep(Duration::try_from_secs_f64(ms / 1000.0).unwrap_or_default())),
+    )?;
+    native.set("exit", Func::from(|| -> bool { exit() }))?;
+    Ok(native)
+}
+
+pub fn evaluate<'js>(ctx: &Ctx<'js>, code: String, file: String) -> Result<Value<'js>> {
+    let mut options = EvalOptions::default();
+    options.strict = false;
+    options.filename = Some(file);
+    ctx.eval_with_options(code, options)
+}
+
+pub fn send(line: &str) {
+    if io::stdout().write_all(format!("{line}\n").as_bytes()).is_err() {
+        exit();
+    }
+}
+
+/// There is nothing to save, and freeing the heap would only take time.
+pub fn exit() -> ! {
+    std::process::exit(0)
+}
+
+fn receive() -> String {
+    let mut line = String::new();
+    if !io::stdin().lock().read_line(&mut line).is_ok_and(|length| length > 0) {
+        exit();
+    }
+    line
+}
+
+fn decode(bytes: TypedArray<'_, u8>) -> String {
+    // SAFETY: no JavaScript runs while the bytes are borrowed.
+    String::from_utf8_lossy(unsafe { bytes.as_bytes() }.unwrap_or_default()).into_owned()
+}
+
+fn find_bundled(ctx: Ctx<'_>, specifier: String, from: String) -> Result<Vec<String>> {
+    let from = from.strip_prefix(bundled::ROOT).unwrap_or(&from).trim_start_matches('/');
+    let name = bundled::resolve(&specifier, from)
+        .ok_or_else(|| Exception::throw_message(&ctx, &format!("Cannot find module '{specifier}'")))?;
+    Ok(vec![format!("{}/{name}", bundled::ROOT), bundled::get(&name).unwrap_or_default().to_owned()])
+}
+
+fn environment() -> HashMap<String, String> {
+    std::env::vars_os()
+        .map(|(name, value)| (name.to_string_lossy().into_owned(), value.to_string_lossy().into_owned()))
+        .collect()
+}
+
+fn node_name(rust_name: &str) -> &str {
+    match rust_name {
+        "macos" => "darwin",
+        "windows" => "win32",
+        "x86_64" => "x64",
+        "x86" => "ia32",
+        "aarch64" => "arm64",
+        other => other,
+    }
+}

@@ -1,0 +1,131 @@
+//! Runs specs: what to run, on which runtime, and what came of it.
+
+mod attempt;
+pub mod choice;
+mod config;
+mod declarations;
+pub mod embedded;
+mod engine;
+mod frames;
+pub mod node;
+mod plan;
+mod pool;
+mod process;
+mod protocol;
+pub mod report;
+mod sandbox;
+mod selection;
+mod service;
+mod worker;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+pub use config::{deferred, evaluate as evaluate_config, is_deferred};
+pub use declarations::Declaration;
+pub use engine::Engine;
+pub use protocol::parse as parse_json;
+use report::{Report, SpecResult};
+
+use crate::project::graph::Inputs;
+
+/// What to run.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Target {
+    /// Every project at or below a folder, or else the spec files in it.
+    Folder(PathBuf),
+    /// The project with this `Project::key`.
+    Project(PathBuf),
+    /// The whole project in which this file runs.
+    ProjectOf(PathBuf),
+    File(PathBuf),
+    Part(PathBuf, Part),
+}
+
+impl Target {
+    pub fn path(&self) -> &Path {
+        let (Self::Folder(path) | Self::Project(path) | Self::ProjectOf(path) | Self::File(path) | Self::Part(path, _)) =
+            self;
+        path
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Part {
+    /// The innermost spec or suite around this zero-based line.
+    Line(u32),
+    /// All that the call with this anchor declares, narrowed to the specs whose path starts with `path`.
+    Call { anchor: usize, path: Vec<String> },
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Preference {
+    #[default]
+    Auto,
+    Embedded,
+    Node,
+}
+
+/// Part `index` of `count`, from 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub runtime: Preference,
+    pub filter: Option<String>,
+    pub random: Option<bool>,
+    pub seed: Option<String>,
+    pub fail_fast: bool,
+    pub shard: Option<Shard>,
+    /// How long a worker may be stuck in code that never yields.
+    pub hang_timeout: Duration,
+    pub node_path: Option<PathBuf>,
+    pub node_args: Vec<String>,
+    pub env: BTreeMap<String, String>,
+    /// More runs will follow, so keep workers waiting and learn which files load which.
+    pub is_session: bool,
+}
+
+/// What a run tells its caller, in order. `Finished` comes exactly once.
+pub enum Event<'e> {
+    /// A runtime starts on one project. If the attempt is provisional, another may repeat it and overrule its results.
+    Attempt {
+        why: &'e str,
+        is_provisional: bool,
+    },
+    /// The files are loaded. `selected` tells, for each declaration, whether it is a spec that is to run.
+    Declared {
+        all: &'e [Arc<Declaration>],
+        selected: &'e [bool],
+    },
+    SpecStarted(&'e Arc<Declaration>),
+    SpecFinished(&'e SpecResult),
+    /// Printed outside any spec.
+    Output(&'e str),
+    /// The results of the latest attempt stand.
+    Settled,
+    /// In a session: the other files that the results of a spec file rest on.
+    Inputs(&'e Path, Inputs),
+    Finished(&'e Report),
+}
+
+#[derive(Clone, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,116 @@
+//! Sorts a run's targets into projects, and deals out their files.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Part, Shard, Target};
+use crate::project::{Fault, Project, Sources, Workspace};
+
+/// What to run in one project, in one Jasmine environment.
+pub struct Plan {
+    pub project: Arc<Project>,
+    /// The spec files at or below these folders, as the config names them.
+    pub folders: Vec<PathBuf>,
+    /// Files to load whether or not the config names them, in the order given.
+    pub files: Vec<PathBuf>,
+    /// Of `files`, those that are wanted whole.
+    pub whole_files: HashSet<PathBuf>,
+    pub parts: Vec<(PathBuf, Part)>,
+}
+
+pub fn plan(targets: &[Target], workspace: &Workspace, sources: &Arc<Sources>) -> Result<Vec<Plan>, Fault> {
+    let mut plans: Vec<Plan> = Vec::new();
+    for target in targets {
+        match target {
+            Target::Folder(folder) => {
+                for project in workspace.projects_around(folder, sources) {
+                    // A config may name files outside its project's root.
+                    let scope = if project.root.starts_with(folder) { PathBuf::new() } else { folder.clone() };
+                    plan_of(&mut plans, project).folders.push(scope);
+                }
+            }
+            Target::Project(key) => {
+                let project = workspace
+                    .roots()
+                    .iter()
+                    .flat_map(|root| workspace.projects_around(root, sources))
+                    .find(|project| project.key() == key);
+                plan_of(&mut plans, project.ok_or_else(|| Fault::in_file(key, "This project no longer exists."))?)
+                    .folders
+                    .push(PathBuf::new());
+            }
+            Target::ProjectOf(file) => {
+                plan_of(&mut plans, workspace.runner_of(file, sources)).folders.push(PathBuf::new())
+            }
+            Target::File(file) | Target::Part(file, _) => {
+                if !sources.is_file(file) {
+                    return Err(Fault::in_file(file, "There is no such file."));
+                }
+                let plan = plan_of(&mut plans, workspace.runner_of(file, sources));
+                if !plan.files.contains(file) {
+                    plan.files.push(file.clone());
+                }
+                match target {
+                    Target::Part(_, part) => plan.parts.push((file.clone(), part.clone())),
+                    _ => _ = plan.whole_files.insert(file.clone()),
+                }
+            }
+        }
+    }
+    for plan in plans.iter_mut().filter(|plan| !plan.parts.is_empty() && !plan.folders.is_empty()) {
+        plan.whole_files.extend(plan.files_in_folders(workspace, sources));
+    }
+    Ok(plans)
+}
+
+fn plan_of(plans: &mut Vec<Plan>, project: Arc<Project>) -> &mut Plan {
+    let index = plans.iter().position(|plan| plan.project.key() == project.key()).unwrap_or_else(|| {
+        plans.push(Plan {
+            project,
+            folders: Vec::new(),
+            files: Vec::new(),
+            whole_files: HashSet::new(),
+            parts: Vec::new(),
+        });
+        plans.len() - 1
+    });
+    &mut plans[index]
+}
+
+impl Plan {
+    fn files_in_folders(&self, workspace: &Workspace, sources: &Arc<Sources>) -> Vec<PathBuf> {
+        let mut files = if self.folders.is_empty() { Vec::new() } else { workspace.spec_files(&self.project, sources) };
+        files.retain(|file| self.folders.iter().any(|folder| file.starts_with(folder)));
+        files
+    }
+}
+
+/// Gives each spec file of a run to one project, and to one shard.
+pub struct Dealer {
+    shard: Option<Shard>,
+    /// For each file met so far, the key of its project and whether it is in this shard.
+    dealt: HashMap<PathBuf, (PathBuf, bool)>,
+}
+
+impl Dealer {
+    pub fn new(shard: Option<Shard>) -> Self {
+        Self { shard, dealt: HashMap::new() }
+    }
+
+    /// The spec files to load for `plan`. Asking again gives the same answer.
+    pub fn deal(&mut self, plan: &Plan, workspace: &Workspace, sources: &Arc<Sources>) -> Vec<PathBuf> {
+        let mut files = plan.files_in_folders(workspace, sources);
+        let named: Vec<_> = plan.files.iter().filter(|file| !files.contains(file)).cloned().collect();
+        files.extend(named);
+        files.retain(|file| self.is_for(file, plan.project.key()));
+        files
+    }
+
+    fn is_for(&mut self, file: &Path, project: &Path) -> bool {
+        let is_in_shard = self.shard.is_none_or(|shard| self.dealt.len() % shard.count == shard.index - 1);
+        let (owner, is_in_shard) =
+            self.dealt.entry(file.to_owned()).or_insert_with(|| (project.to_owned(), is_in_shard));
+        owner == project && *is_in_shard
+    }
+}

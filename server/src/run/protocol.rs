@@ -1,0 +1,168 @@
+//! What a worker and the server say to each other. `js/protocol.d.ts` is the other side, and describes each field.
+
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::project::modules::{Format, How};
+use crate::syntax::Kind;
+
+#[derive(Debug, Deserialize)]
+#[serde(tag = "type", rename_all = "camelCase", rename_all_fields = "camelCase")]
+pub enum Message {
+    Boot,
+    Job,
+    Files {
+        configs: Vec<serde_json::Value>,
+    },
+    Select {
+        nodes: Vec<Declared>,
+    },
+    Resolve {
+        specifier: String,
+        from: PathBuf,
+        how: How,
+    },
+    Load {
+        file: PathBuf,
+        format: Option<Format>,
+    },
+    Text {
+        file: PathBuf,
+    },
+    IsUnsaved {
+        file: PathBuf,
+    },
+    Disk {
+        operation: DiskOperation,
+        path: PathBuf,
+    },
+
+    Loading {
+        file: PathBuf,
+    },
+    Imports {
+        edges: Vec<(PathBuf, PathBuf)>,
+    },
+    Started {
+        seed: Option<String>,
+    },
+    SpecStarted {
+        id: String,
+    },
+    SpecDone {
+        id: String,
+        status: String,
+        duration_ms: f64,
+        reason: String,
+        failures: Vec<Failure>,
+    },
+    Error {
+        suite: Option<String>,
+        failure: Failure,
+    },
+    Output {
+        text: String,
+        is_from_reporter: bool,
+    },
+    Alive,
+    Done {
+        status: Option<String>,
+    },
+    Fatal {
+        failure: Failure,
+    },
+    Exited {
+        code: Option<i64>,
+        stack: String,
+    },
+    Trap {
+        what: String,
+        stack: String,
+    },
+    /// The embedded engine has used up its CPU budget.
+    OverBudget,
+    OutOfMemory,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum DiskOperation {
+    Read,
+    Stat,
+    List,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Declared {
+    pub id: String,
+    pub parent: Option<String>,
+    pub kind: Kind,
+    pub title: String,
+    pub is_focused: bool,
+    pub stack: String,
+    pub file: PathBuf,
+}
+
+#[derive(Debug, Default, Deserialize)]
+pub struct Failure {
+    pub message: String,
+    pub stack: String,
+    pub matcher: Option<String>,
+    pub expected: Option<String>,
+    pub actual: Option<String>,
+}
+
+#[derive(Debug, Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Job<'j> {
+    pub root: PathBuf,
+    pub configs: &'j [PathBuf],
+    pub requires: &'j [String],
+    pub runner: (u32, u32),
+    pub is_built_in: bool,
+    pub random: Option<bool>,
+    pub seed: Option<&'j str>,
+    pub filter: Option<&'j str>,
+    pub fail_fast: bool,
+    pub ignores_focus: bool,
+    pub heartbeat_ms: u64,
+    pub budget_ms: Option<u64>,
+    pub unsaved: Vec<&'j Path>,
+    pub tracks_imports: bool,
+}
+
+/// Parses JSON that JavaScript wrote.
+pub fn parse<T: DeserializeOwned>(line: &[u8]) -> serde_json::Result<T> {
+    serde_json::from_slice(line)
+        .or_else(|_| serde_json::from_str(&without_lone_surrogates(&String::from_utf8_lossy(line))))
+}
+
+/// A JavaScript string may hold half a character. `JSON.stringify` escapes those, and no whole ones.
+fn without_lone_surrogates(json: &str) -> String {
+    let mut mended = String::with_capacity(json.len());
+    let mut rest = json;
+    while let Some((before, escape)) = rest.split_once('\\') {
+        let is_half = escape
+            .strip_prefix('u')
+            .and_then(|digits| u16::from_str_radix(digits.get(..4)?, 16).ok())
+            .is_some_and(|unit| (0xd800..0xe000).contains(&unit));
+        let length = if is_half { 5 } else { escape.chars().next().map_or(0, char::len_utf8) };
+        mended.extend([before, "\\", if is_half { "ufffd" } else { &escape[..length] }]);
+        rest = &escape[length..];
+    }
+    mended + rest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mends_half_a_character() {
+        let message: Message = parse(br#"{"type":"output","text":"a\ud83e\\ud83e","isFromReporter":false}"#).unwrap();
+        assert!(matches!(message, Message::Output { text, .. } if text == "a\u{fffd}\\ud83e"));
+    }
+}

@@ -1,0 +1,310 @@
+//! What a run found, and its JSON form, which is part of the public contract.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::Declaration;
+use crate::project::{Fault, Place, paths};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Runtime {
+    Embedded,
+    Node,
+}
+
+impl fmt::Display for Runtime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Embedded => "the embedded engine",
+            Self::Node => "Node",
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Status {
+    Passed,
+    Failed,
+    Pending,
+    NotApplicable,
+}
+
+/// How a run ended. Of two verdicts, the greater is that of both together.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    #[default]
+    Passed,
+    Focused,
+    NoSpecs,
+    Failed,
+    ExitedEarly,
+    CouldNotLoad,
+    Cancelled,
+}
+
+impl Verdict {
+    pub fn status(self) -> &'static str {
+        match self {
+            Self::Passed => "passed",
+            Self::Focused | Self::NoSpecs => "incomplete",
+            Self::Failed | Self::ExitedEarly | Self::CouldNotLoad => "failed",
+            Self::Cancelled => "cancelled",
+        }
+    }
+
+    pub fn incomplete_reason(self) -> Option<&'static str> {
+        match self {
+            Self::Focused => Some("fit() or fdescribe() was found"),
+            Self::NoSpecs => Some("No specs found"),
+            _ => None,
+        }
+    }
+
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Self::Passed => 0,
+            Self::CouldNotLoad => 1,
+            Self::Focused | Self::NoSpecs => 2,
+            Self::Failed => 3,
+            Self::ExitedEarly | Self::Cancelled => 4,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Frame {
+    pub function: String,
+    pub place: Place,
+}
+
+/// A failure, an error or a warning.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Problem {
+    pub message: String,
+    pub place: Place,
+    /// The frames that lie in the project's own files, innermost first.
+    pub frames: Vec<Frame>,
+    pub matcher: Option<String>,
+    pub expected: Option<String>,
+    pub actual: Option<String>,
+}
+
+impl Problem {
+    pub fn new(message: impl Into<String>, place: Place) -> Self {
+        Self { message: message.into(), place, frames: Vec::new(), matcher: None, expected: None, actual: None }
+    }
+
+    /// Expected and actual, where the matcher wanted them equal and a diff shows why they are not.
+    pub fn diff(&self) -> Option<(&str, &str)> {
+        let (expected, actual) = (self.expected.as_deref()?, self.actual.as_deref()?);
+        let wants_equal = matches!(
+            self.matcher.as_deref()?,
+            "toBe"
+                | "toEqual"
+                | "toBeTrue"
+                | "toBeFalse"
+                | "toBeNull"
+                | "toBeUndefined"
+                | "toHaveBeenCalledWith"
+                | "toHaveBeenCalledOnceWith"
+                | "toHaveBeenCalledTimes"
+        );
+        (wants_equal && expected != actual && !self.message.contains(" not to ")).then_some((expected, actual))
+    }
+}
+
+impl From<Fault> for Problem {
+    fn from(fault: Fault) -> Self {
+        Self::new(fault.message, fault.place)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct SpecResult {
+    pub spec: Arc<Declaration>,
+    pub status: Status,
+    pub runtime: Runtime,
+    pub duration_ms: f64,
+    pub output: String,
+    /// Why it is pending or not applicable.
+    pub reason: String,
+    pub failures: Vec<Problem>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    pub verdict: Verdict,
+    pub seed: Option<String>,
+    pub specs: Vec<SpecResult>,
+    /// What belongs to no spec.
+    pub errors: Vec<Problem>,
+    /// What does not change the verdict.
+    pub warnings: Vec<Problem>,
+    /// Printed outside any spec.
+    pub output: String,
+    pub duration: Duration,
+}
+
+impl Report {
+    pub fn could_not_load(problem: impl Into<Problem>) -> Self {
+        Self { verdict: Verdict::CouldNotLoad, errors: vec![problem.into()], ..Self::default() }
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        self.verdict = self.verdict.max(other.verdict);
+        self.seed = self.seed.take().or(other.seed);
+        self.specs.extend(other.specs);
+        self.output.push_str(&other.output);
+        for (ours, theirs) in [(&mut self.errors, other.errors), (&mut self.warnings, other.warnings)] {
+            let known = ours.len();
+            for problem in theirs {
+                if !ours[..known].contains(&problem) {
+                    ours.push(problem);
+                }
+            }
+        }
+    }
+
+    pub fn count(&self, status: Status) -> usize {
+        self.specs.iter().filter(|spec| spec.status == status).count()
+    }
+
+    /// As in "3 passed, 1 failed".
+    pub fn tally(&self) -> String {
+        let counts = [
+            (Status::Passed, "passed"),
+            (Status::Failed, "failed"),
+            (Status::Pending, "pending"),
+            (Status::NotApplicable, "not applicable"),
+        ];
+        let mut parts: Vec<_> = counts.iter().map(|&(status, word)| (self.count(status), word)).collect();
+        parts.push((self.errors.len(), if self.errors.len() == 1 { "error" } else { "errors" }));
+        let parts: Vec<_> =
+            parts.iter().filter(|&&(count, _)| count > 0).map(|(count, word)| format!("{count} {word}")).collect();
+        if parts.is_empty() { "No specs ran".into() } else { parts.join(", ") }
+    }
+
+    /// Paths are relative to `base`.
+    pub fn to_json(&self, base: &Path) -> impl Serialize {
+        let problems = |problems| ProblemJson::list(problems, base);
+        ReportJson {
+            status: self.verdict.status(),
+            incomplete_reason: self.verdict.incomplete_reason(),
+            seed: self.seed.as_deref(),
+            duration_ms: rounded(self.duration.as_secs_f64() * 1000.0),
+            specs: self.specs.iter().map(|spec| SpecJson::new(spec, base)).collect(),
+            errors: problems(&self.errors),
+            warnings: problems(&self.warnings),
+            output: &self.output,
+        }
+    }
+}
+
+/// A duration as people like to read it.
+pub fn show_duration(ms: f64) -> String {
+    match ms {
+        ..9.95 => format!("{:.1} ms", ms.max(0.1)),
+        ..999.5 => format!("{ms:.0} ms"),
+        _ => format!("{:.1} s", ms / 1000.0),
+    }
+}
+
+fn rounded(ms: f64) -> f64 {
+    (ms * 1000.0).round() / 1000.0
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct ReportJson<'r> {
+    status: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    incomplete_reason: Option<&'static str>,
+    seed: Option<&'r str>,
+    duration_ms: f64,
+    specs: Vec<SpecJson<'r>>,
+    errors: Vec<ProblemJson<'r>>,
+    warnings: Vec<ProblemJson<'r>>,
+    output: &'r str,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct SpecJson<'r> {
+    file: String,
+    line: u32,
+    path: &'r [String],
+    status: Status,
+    runtime: Runtime,
+    duration_ms: f64,
+    output: &'r str,
+    #[serde(skip_serializing_if = "str::is_empty")]
+    reason: &'r str,
+    failures: Vec<ProblemJson<'r>>,
+}
+
+impl<'r> SpecJson<'r> {
+    fn new(result: &'r SpecResult, base: &Path) -> Self {
+        Self {
+            file: paths::relative(&result.spec.place.file, base),
+            line: result.spec.place.position.line + 1,
+            path: &result.spec.path,
+            status: result.status,
+            runtime: result.runtime,
+            duration_ms: rounded(result.duration_ms),
+            output: &result.output,
+            reason: &result.reason,
+            failures: ProblemJson::list(&result.failures, base),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct ProblemJson<'r> {
+    message: &'r str,
+    #[serde(flatten)]
+    place: PlaceJson,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    matcher: Option<&'r str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expected: Option<&'r str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    actual: Option<&'r str>,
+    stack: Vec<PlaceJson>,
+}
+
+impl<'r> ProblemJson<'r> {
+    fn list(problems: &'r [Problem], base: &Path) -> Vec<Self> {
+        let new = |problem: &'r Problem| Self {
+            message: &problem.message,
+            place: PlaceJson::new(&problem.place, base),
+            matcher: problem.matcher.as_deref(),
+            expected: problem.expected.as_deref(),
+            actual: problem.actual.as_deref(),
+            stack: problem.frames.iter().map(|frame| PlaceJson::new(&frame.place, base)).collect(),
+        };
+        problems.iter().map(new).collect()
+    }
+}
+
+#[derive(Serialize)]
+struct PlaceJson {
+    file: String,
+    line: u32,
+    column: u32,
+}
+
+impl PlaceJson {
+    fn new(place: &Place, base: &Path) -> Self {
+        Self {
+            file: paths::relative(&place.file, base),
+            line: place.position.line + 1,
+            column: place.position.column + 1,
+        }
+    }
+}

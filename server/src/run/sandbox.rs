@@ -1,0 +1,48 @@
+//! What the embedded engine may read: the project, and the packages that it resolves.
+
+use std::path::{Path, PathBuf};
+
+use crate::project::paths;
+
+pub struct Sandbox {
+    /// Real paths.
+    roots: Vec<PathBuf>,
+}
+
+impl Sandbox {
+    /// A project that is one package among several may read the whole repository.
+    pub fn new(root: &Path, core: Option<PathBuf>) -> Self {
+        let is_monorepo = |folder: &&Path| {
+            folder.join("package.json").is_file()
+                && folder.parent().is_some()
+                && Some(*folder) != dirs::home_dir().as_deref()
+        };
+        let outermost = root.ancestors().filter(is_monorepo).last().unwrap_or(root);
+        Self { roots: [outermost.to_owned()].into_iter().chain(core).collect() }
+    }
+
+    /// For a file that the user named.
+    pub fn allow(&mut self, file: &Path) {
+        if !self.allows(file) {
+            self.roots.push(file.to_owned());
+        }
+    }
+
+    /// Lets in the package that `specifier` names, wherever a link has put it.
+    pub fn admit_package(&mut self, specifier: &str, from: &Path, file: &Path) {
+        let name: Vec<&str> = specifier.split('/').take(if specifier.starts_with('@') { 2 } else { 1 }).collect();
+        if self.allows(file)
+            || name.iter().any(|part| part.is_empty() || part.starts_with('.') || part.contains([':', '\\']))
+        {
+            return;
+        }
+        let mut places =
+            from.ancestors().map(|folder| paths::canonical(&folder.join("node_modules").join(name.join("/"))));
+        self.roots.extend(places.find(|package| file.starts_with(package) && package.join("package.json").is_file()));
+    }
+
+    /// `path` must be a real path.
+    pub fn allows(&self, path: &Path) -> bool {
+        self.roots.iter().any(|root| path.starts_with(root))
+    }
+}

@@ -1,0 +1,77 @@
+//! Which of the declared specs the user asked for.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::plan::Plan;
+use super::{Declaration, Part};
+use crate::project::{Fault, Place, Sources};
+use crate::syntax::position::{Position, Unit};
+use crate::syntax::{Kind, Span};
+
+pub struct Selection {
+    /// For each declaration, whether it is a spec that is to run.
+    pub selected: Vec<bool>,
+    /// Whether focus left out specs that were asked for.
+    pub is_focused: bool,
+}
+
+pub fn select(plan: &Plan, all: &[Arc<Declaration>], sources: &Sources) -> Result<Selection, Fault> {
+    let is_whole =
+        |declaration: &Declaration| plan.parts.is_empty() || plan.whole_files.contains(&declaration.loaded_from);
+    let is_focused = all.iter().any(|declaration| declaration.is_focused && is_whole(declaration));
+    let mut selected: Vec<bool> =
+        all.iter().map(|declaration| is_whole(declaration) && (declaration.is_focused || !is_focused)).collect();
+    for (file, part) in &plan.parts {
+        let (anchors, path) = match part {
+            Part::Line(line) => (anchors_around(file, *line, all, sources), &[][..]),
+            Part::Call { anchor, path } => (vec![*anchor], &path[..]),
+        };
+        let is_wanted = |spec: &Declaration| {
+            let is_here = *spec.place.file == **file && spec.calls.iter().any(|call| anchors.contains(&call.anchor));
+            is_here && spec.path.starts_with(path)
+        };
+        if !all.iter().any(|declaration| is_wanted(declaration)) {
+            return Err(nothing_at(file, part, !anchors.is_empty(), sources));
+        }
+        all.iter().zip(&mut selected).for_each(|(declaration, selected)| *selected |= is_wanted(declaration));
+    }
+    all.iter().zip(&mut selected).for_each(|(declaration, selected)| *selected &= declaration.kind == Kind::Spec);
+    Ok(Selection { selected, is_focused })
+}
+
+/// The innermost declaring calls that take in some of `line`: those in the outline, and those that the run revealed.
+fn anchors_around(file: &Path, line: u32, all: &[Arc<Declaration>], sources: &Sources) -> Vec<usize> {
+    let Ok(document) = sources.document(file) else { return Vec::new() };
+    let line_of = |offset: usize| document.text().byte_to_line(offset.min(document.text().len_bytes())) as u32;
+    let written = document.outline().items.iter().map(|item| (item.anchor, &item.span));
+    let revealed =
+        all.iter().filter(|declaration| *declaration.place.file == *file).flat_map(|declaration| &declaration.calls);
+    let revealed = revealed
+        .filter(|call| document.outline().at_anchor(call.anchor).is_none())
+        .map(|call| (call.anchor, &call.span));
+    let mut around: Vec<(usize, &Span)> =
+        written.chain(revealed).filter(|(_, span)| (line_of(span.start)..=line_of(span.end)).contains(&line)).collect();
+    around.sort_by_key(|&(anchor, _)| anchor);
+    around.dedup_by_key(|&mut (anchor, _)| anchor);
+    let holds_another = |outer: &Span| {
+        around.iter().any(|(_, inner)| *inner != outer && outer.start <= inner.start && inner.end <= outer.end)
+    };
+    around.iter().filter(|(_, span)| !holds_another(span)).map(|&(anchor, _)| anchor).collect()
+}
+
+fn nothing_at(file: &Path, part: &Part, is_written: bool, sources: &Sources) -> Fault {
+    let position = match part {
+        Part::Line(line) => Position::new(*line, 0),
+        Part::Call { anchor, .. } => sources
+            .document(file)
+            .map(|document| Position::at(document.text(), *anchor, Unit::Utf16))
+            .unwrap_or_default(),
+    };
+    let message = if is_written {
+        "The code on this line declared no such spec when the file was loaded."
+    } else {
+        "There is no spec or suite on this line."
+    };
+    Fault { message: message.into(), place: Place { file: file.into(), position } }
+}

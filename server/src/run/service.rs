@@ -1,0 +1,154 @@
+//! Answers a worker's questions about files. An embedded worker has no other way to read one.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fs, io};
+
+use base64::Engine;
+use ropey::Rope;
+use serde_json::{Value, json};
+
+use super::protocol::{DiskOperation, Message};
+use super::report::Runtime;
+use super::sandbox::Sandbox;
+use crate::project::modules::{Format, Modules, NEEDS_TYPESCRIPT, Resolved, needs_transform};
+use crate::project::{Fault, Sources, bundled, paths};
+use crate::syntax::position::{Position, Unit};
+
+const WRAPPER: &str = "(function (exports, require, module, __filename, __dirname) {";
+
+/// An answer, or else the name of what the embedded engine cannot be given.
+type Answer = Result<Value, String>;
+
+pub struct Service {
+    pub modules: Modules,
+    pub root: PathBuf,
+    /// For the embedded engine alone.
+    pub sandbox: Option<Sandbox>,
+    /// A file longer than this is not handed out.
+    pub max_code_bytes: usize,
+    /// The code that QuickJS got for each of the project's files, and how many bytes were put in front of it.
+    served: HashMap<PathBuf, (Rope, u32)>,
+}
+
+impl Service {
+    pub fn new(sources: Arc<Sources>, runtime: Runtime, root: &Path, core: Option<PathBuf>) -> Self {
+        let sandbox = (runtime == Runtime::Embedded).then(|| Sandbox::new(root, core));
+        Self {
+            modules: Modules::new(sources),
+            root: root.to_owned(),
+            sandbox,
+            max_code_bytes: usize::MAX,
+            served: HashMap::new(),
+        }
+    }
+
+    /// `None` when the message is no question about files.
+    pub fn answer(&mut self, message: &Message) -> Option<Answer> {
+        Some(match message {
+            Message::Resolve { specifier, from, how } => match self.modules.resolve(specifier, from, *how) {
+                Ok(Resolved::Builtin(name)) => Ok(json!({ "builtin": name })),
+                Ok(Resolved::File(file)) => {
+                    self.sandbox.iter_mut().for_each(|sandbox| sandbox.admit_package(specifier, from, &file));
+                    self.check(&file).map(|()| json!({ "file": file.to_string_lossy() }))
+                }
+                Err(failure) => Ok(json!({ "error": { "code": failure.code, "message": failure.message } })),
+            },
+            Message::Load { file, format } => {
+                self.check(&paths::canonical(file)).and_then(|()| self.load(file, *format))
+            }
+            Message::Text { file } => self
+                .check(&paths::canonical(file))
+                .map(|()| self.modules.text(file).map_or_else(refusal, |text| json!({ "text": text }))),
+            Message::IsUnsaved { file } => Ok(json!({ "value": self.modules.sources.is_unsaved(file) })),
+            Message::Disk { operation, path } => self.disk(*operation, &paths::canonical(&self.root.join(path))),
+            _ => return None,
+        })
+    }
+
+    /// Whether a frame in `file` is the user's business.
+    pub fn is_own(&self, file: &Path) -> bool {
+        !paths::is_in_node_modules(file.strip_prefix(&self.root).unwrap_or(file)) && !bundled::holds(file)
+    }
+
+    /// QuickJS counts columns in bytes, and counts the wrapper too. This gives the position that V8 would.
+    pub fn as_v8(&self, file: &Path, position: Position) -> Position {
+        let Some((code, prefix)) = self.served.get(file) else { return position };
+        let column = if position.line == 0 { position.column.saturating_sub(*prefix) } else { position.column };
+        Position::at(code, Position::new(position.line, column).offset(code, Unit::Utf8), Unit::Utf16)
+    }
+
+    fn check(&self, path: &Path) -> Result<(), String> {
+        match &self.sandbox {
+            Some(sandbox) if !sandbox.allows(path) => Err(format!("a file outside the project ({})", path.display())),
+            _ => Ok(()),
+        }
+    }
+
+    fn load(&mut self, file: &Path, format: Option<Format>) -> Answer {
+        let extension = paths::extension_of(file);
+        if self.sandbox.is_some() && !matches!(extension, "js" | "mjs" | "cjs" | "json" | "") && !needs_transform(file)
+        {
+            return Err(format!("a loader for .{extension} files"));
+        }
+        let mut loaded = match self.modules.load(file, format) {
+            Ok(loaded) => loaded,
+            Err(fault) if fault.message.ends_with(NEEDS_TYPESCRIPT) && self.sandbox.is_some() => {
+                return Err("the project's TypeScript, for standard decorators".into());
+            }
+            Err(fault) => return Ok(refusal(fault)),
+        };
+        if loaded.code.len() > self.max_code_bytes && loaded.format != Format::Json {
+            return Err(format!("{}, a very large file", paths::name_of(file)));
+        }
+        if self.sandbox.is_some() && loaded.format != Format::Json {
+            let prefix = if loaded.format == Format::CommonJs { WRAPPER } else { "" };
+            if self.is_own(file) {
+                self.served.insert(file.to_owned(), (Rope::from(loaded.code.as_str()), prefix.len() as u32));
+            }
+            if loaded.code.starts_with("#!") {
+                loaded.code.replace_range(..2, "//");
+            }
+            if !prefix.is_empty() {
+                loaded.code = format!("{prefix}{}\n}})", loaded.code);
+            }
+        }
+        Ok(json!({ "code": loaded.code, "format": loaded.format, "isDetected": loaded.is_detected }))
+    }
+
+    fn disk(&mut self, operation: DiskOperation, path: &Path) -> Answer {
+        self.check(path)?;
+        let value = match operation {
+            DiskOperation::Read => self.modules.sources.bytes(path).map(|bytes| {
+                self.modules.graph.add_read(path);
+                String::from_utf8(bytes).map_or_else(
+                    |error| json!({ "base64": base64::engine::general_purpose::STANDARD.encode(error.as_bytes()) }),
+                    |text| json!({ "text": text }),
+                )
+            }),
+            DiskOperation::Stat => fs::metadata(path)
+                .map(|found| json!({ "isFile": found.is_file(), "isDirectory": found.is_dir(), "size": found.len() })),
+            DiskOperation::List => fs::read_dir(path).map(|entries| {
+                let mut names: Vec<_> =
+                    entries.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+                names.sort();
+                json!(names)
+            }),
+        };
+        match value {
+            Ok(value) => Ok(json!({ "value": value })),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                Ok(json!({ "error": { "code": "ENOENT", "message": "" } }))
+            }
+            Err(error) => Err(format!("the error of reading {} ({error})", paths::name_of(path))),
+        }
+    }
+}
+
+/// The worker throws this as an error whose stack is the fault's place.
+fn refusal(Fault { message, place }: Fault) -> Value {
+    let code = if message.starts_with("SyntaxError") { "SYNTAX" } else { "ENOENT" };
+    let stack = format!("    at {}:{}:{}", place.file.display(), place.position.line + 1, place.position.column + 1);
+    json!({ "error": { "code": code, "message": message, "stack": stack } })
+}

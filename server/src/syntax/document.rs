@@ -1,0 +1,171 @@
+//! One version of a file's text, parsed on demand and from the version before.
+
+use std::sync::{Arc, OnceLock};
+
+use ropey::Rope;
+use tree_sitter::{InputEdit, Parser, Point, Tree};
+
+use super::declarations::{touches, touching};
+use super::edit::Edit;
+use super::fingerprint::Fingerprints;
+use super::position::{Position, Unit};
+use super::{Item, Language, Outline, Span, recovery};
+
+/// An immutable text. An edit makes a new document, which shares most of its memory with the old one.
+pub struct Document {
+    text: Rope,
+    language: Language,
+    tree: OnceLock<Tree>,
+    outline: OnceLock<Arc<Outline>>,
+    fingerprints: OnceLock<Fingerprints>,
+    /// The newest tree of an earlier version, edited to fit this text.
+    earlier_tree: Option<Tree>,
+    baseline: Option<Baseline>,
+}
+
+/// The newest outline that came from a tree with no errors, edited to fit the present text.
+#[derive(Clone)]
+struct Baseline {
+    tree: Tree,
+    items: Vec<Item>,
+    /// Covers every edit made since.
+    edited: Option<Span>,
+}
+
+impl Document {
+    pub fn new(text: &str, language: Language) -> Self {
+        Self {
+            text: Rope::from(text),
+            language,
+            tree: OnceLock::new(),
+            outline: OnceLock::new(),
+            fingerprints: OnceLock::new(),
+            earlier_tree: None,
+            baseline: None,
+        }
+    }
+
+    pub fn text(&self) -> &Rope {
+        &self.text
+    }
+
+    pub fn slice(&self, span: Span) -> String {
+        self.text.byte_slice(span).into()
+    }
+
+    /// This document with `span`, which must lie on character boundaries, replaced by `new`.
+    pub fn replaced(&self, span: Span, new: &str) -> Self {
+        let edit = Edit::minimal(span.start, &self.slice(span.clone()), new);
+        let mut text = self.text.clone();
+        let start = text.byte_to_char(edit.start);
+        text.remove(start..text.byte_to_char(edit.old_end));
+        text.insert(start, &new[edit.start - span.start..edit.new_end - span.start]);
+
+        let input_edit = InputEdit {
+            start_byte: edit.start,
+            old_end_byte: edit.old_end,
+            new_end_byte: edit.new_end,
+            start_position: point(&self.text, edit.start),
+            old_end_position: point(&self.text, edit.old_end),
+            new_end_position: point(&text, edit.new_end),
+        };
+        let mut earlier_tree = self.tree.get().or(self.earlier_tree.as_ref()).cloned();
+        if let Some(tree) = &mut earlier_tree {
+            tree.edit(&input_edit);
+        }
+        let mut baseline = match (self.tree.get(), self.outline.get()) {
+            (Some(tree), Some(outline)) if !tree.root_node().has_error() => {
+                Some(Baseline { tree: tree.clone(), items: outline.items.clone(), edited: None })
+            }
+            _ => self.baseline.clone(),
+        };
+        if let Some(baseline) = &mut baseline {
+            baseline.tree.edit(&input_edit);
+            baseline.follow(edit);
+        }
+        Self {
+            text,
+            language: self.language,
+            tree: OnceLock::new(),
+            outline: OnceLock::new(),
+            fingerprints: OnceLock::new(),
+            earlier_tree,
+            baseline,
+        }
+    }
+
+    pub(super) fn tree(&self) -> &Tree {
+        self.tree.get_or_init(|| {
+            let mut parser = Parser::new();
+            parser.set_language(&self.language.grammar()).expect("the grammars fit this tree-sitter");
+            let mut read = |offset: usize, _| match self.text.get_chunk_at_byte(offset) {
+                Some((chunk, start, ..)) => &chunk.as_bytes()[offset - start..],
+                None => &[],
+            };
+            parser.parse_with_options(&mut read, self.earlier_tree.as_ref(), None).expect("nothing cancels a parse")
+        })
+    }
+
+    /// The suites and specs that this text declares. The result depends on the text alone, not on how it was edited.
+    pub fn outline(&self) -> &Arc<Outline> {
+        self.outline.get_or_init(|| {
+            let tree = self.tree();
+            let items = match &self.baseline {
+                _ if tree.root_node().has_error() => recovery::items(&self.text.to_string()),
+                Some(baseline) => self.updated_items(baseline, tree),
+                None => touching(&(0..self.text.len_bytes()), tree, &self.text, self.language),
+            };
+            Arc::new(Outline::nest(items))
+        })
+    }
+
+    /// A hash of the code that can affect the spec or suite at `offset`.
+    pub fn fingerprint(&self, offset: usize) -> u64 {
+        self.fingerprints.get_or_init(|| Fingerprints::of(self)).of_item(self.outline().around(offset))
+    }
+
+    fn updated_items(&self, baseline: &Baseline, tree: &Tree) -> Vec<Item> {
+        let restructured = baseline.tree.changed_ranges(tree).map(|range| range.start_byte..range.end_byte);
+        let Some(changed) = restructured.chain(baseline.edited.clone()).reduce(cover) else {
+            return baseline.items.clone();
+        };
+        let kept = baseline.items.iter().filter(|item| !touches(&item.span, &changed)).cloned();
+        kept.chain(touching(&changed, tree, &self.text, self.language)).collect()
+    }
+
+    /// An offset at or before `offset` that is known, without parsing, to lie outside any string or comment.
+    pub(super) fn code_start_before(&self, offset: usize) -> usize {
+        let (items, limit) = match (self.outline.get(), &self.baseline) {
+            (Some(outline), _) => (&outline.items, offset),
+            (None, Some(baseline)) => {
+                (&baseline.items, baseline.edited.as_ref().map_or(offset, |edited| edited.start.min(offset)))
+            }
+            (None, None) => return 0,
+        };
+        items[..items.partition_point(|item| item.span.start < limit)].last().map_or(0, |item| item.span.start)
+    }
+}
+
+impl Baseline {
+    fn follow(&mut self, edit: Edit) {
+        let earlier = self.edited.as_ref().map(|span| edit.stretch(span));
+        self.edited = earlier.into_iter().chain(std::iter::once(edit.start..edit.new_end)).reduce(cover);
+        for item in &mut self.items {
+            item.span = edit.stretch(&item.span);
+            item.head = edit.stretch(&item.head);
+            item.anchor = edit.follow(item.anchor).unwrap_or(edit.start);
+        }
+    }
+}
+
+fn cover(a: Span, b: Span) -> Span {
+    a.start.min(b.start)..a.end.max(b.end)
+}
+
+fn point(text: &Rope, offset: usize) -> Point {
+    let position = Position::at(text, offset, Unit::Utf8);
+    Point::new(position.line as usize, position.column as usize)
+}
+
+#[cfg(test)]
+mod tests;

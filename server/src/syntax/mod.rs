@@ -1,0 +1,21 @@
+//! Source text and what can be read from it without running it. No I/O, and no LSP types.
+
+pub mod calls;
+pub mod chain;
+mod declarations;
+mod document;
+pub mod edit;
+mod fingerprint;
+mod language;
+pub mod lexer;
+mod outline;
+pub mod position;
+mod recovery;
+mod title;
+
+pub use document::Document;
+pub use language::Language;
+pub use outline::{Item, Kind, Mode, Outline};
+
+/// A range of bytes in a document's text.
+pub type Span = std::ops::Range<usize>;
