@@ -30,6 +30,7 @@ impl Package {
 
 fn main() {
     println!("cargo::rerun-if-changed=server/js");
+    println!("cargo::rerun-if-changed=Cargo.toml");
     println!("cargo::rerun-if-changed=server/packages.json");
     println!("cargo::rerun-if-env-changed={LOCAL_COPIES}");
     if let Err(error) = bundle() {
@@ -62,7 +63,9 @@ fn bundle() -> Result<()> {
     for package in &packages {
         writeln!(code, "({:?}, {:?}),", package.name, package.files[0])?;
     }
-    let digest: String = Sha512::digest(&code)[..8].iter().map(|byte| format!("{byte:02x}")).collect();
+    // Cached bytecode is good only for the QuickJS that wrote it, whose exact version the manifest names.
+    let build = [code.as_bytes(), &fs::read("Cargo.toml")?, env::var("TARGET")?.as_bytes()].concat();
+    let digest: String = Sha512::digest(build)[..8].iter().map(|byte| format!("{byte:02x}")).collect();
     let core =
         packages.iter().find(|package| package.name == "jasmine-core").ok_or("packages.json lacks jasmine-core")?;
     writeln!(code, "];\npub const DIGEST: &str = {digest:?};")?;

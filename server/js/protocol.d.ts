@@ -19,6 +19,8 @@ export interface Job {
   failFast: boolean;
   /** The user chose specs by line, so `fit` and `fdescribe` are not to exclude them. */
   ignoresFocus: boolean;
+  /** Embedded: specs whose title holds none of these, nor lie in a suite whose title does, need not be declared. */
+  onlyTitles: string[] | null;
   /** How often a worker that is waiting, and not stuck, says so. */
   heartbeatMs: number;
   /** Embedded: the CPU time after which Node takes over. Null when nothing can take over. */
@@ -74,6 +76,8 @@ export type Event =
   | { type: 'error'; suite: string | null; failure: Failure }
   | { type: 'output'; text: string; stack: string; isFromReporter: boolean }
   | { type: 'alive' }
+  /** `onlyTitles` has made a difference that the project could notice, so the attempt must be repeated without it. */
+  | { type: 'needsAllSpecs' }
   | { type: 'done'; status: string | null }
   /** An error that Jasmine did not handle. It ends the run. */
   | { type: 'fatal'; failure: Failure }
@@ -90,8 +94,8 @@ export interface Host extends Channel {
   /** Both load as a file in the project's root would. */
   require(specifier: string): any;
   import(specifier: string): Promise<any>;
-  /** The caller's stack. */
-  stack(): string;
+  /** The caller's stack, with at least this many frames after the caller's own. */
+  stack(frames: number): string;
   now(): number;
   /** Called once Jasmine has its verdict, just before the server is told. */
   finish?(): void;

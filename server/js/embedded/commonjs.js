@@ -107,7 +107,7 @@ function load(file, parent) {
   if (parent) parent.children[parent.children.length] = module;
   try {
     if (format === 'json') module.exports = parseJson(code, file);
-    else apply(native.evaluate(code, file), module.exports, [module.exports, requireOf(module), module, file, module.path]);
+    else apply((standIns ? native.evaluateCached : native.evaluate)(code, file), module.exports, [module.exports, requireOf(module), module, file, module.path]);
     module.loaded = true;
   } finally {
     if (!module.loaded) delete cache[file];
@@ -128,7 +128,7 @@ function parseJson(text, file) {
 }
 
 /**
- * Loads a file that gets these modules in place of Node's.
+ * Loads `jasmine-core`, which gets these modules in place of Node's.
  * @param {string} file
  * @param {Record<string, unknown>} modules
  */

@@ -26,8 +26,9 @@ function format(sites) {
   for (let index = 0; index < sites.length; index++) {
     const site = sites[index];
     const file = site.getFileName();
-    if (file === __filename) continue;
     const name = site.getFunctionName();
+    // Jasmine counts frames, and V8 shows none for these.
+    if (file ? file === __filename : name === 'apply' || name === 'call' || name === 'construct') continue;
     const place = file ? `${file}:${site.getLineNumber()}:${site.getColumnNumber()}` : '<anonymous>';
     text += name ? `\n    at ${name} (${place})` : `\n    at ${place}`;
   }

@@ -16,10 +16,14 @@ export interface Native {
   environment(): Record<string, string>;
   send(line: string): void;
   receive(): string;
-  /** The path and text of the bundled file that `specifier` means in the bundled file `from`. */
-  bundled(specifier: string, from: string): [string, string];
+  /** The path of the bundled file that `specifier` means in the bundled file `from`. */
+  findBundled(specifier: string, from: string): string;
+  /** A bundled file, as a function with the parameters of a CommonJS module. */
+  evaluateBundled(file: string): Function;
   /** Evaluates a sloppy script. */
   evaluate(code: string, file: string): any;
+  /** The same, for a script that many workers will load. */
+  evaluateCached(code: string, file: string): any;
   /** Evaluates an ES module as far as it goes without waiting, and returns its namespace. Throws if it has not ended. */
   evaluateModule(code: string, name: string): any;
   importModule(name: string): Promise<any>;

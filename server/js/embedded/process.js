@@ -56,7 +56,7 @@ const process = Object.assign(new EventEmitter(), {
   uptime: () => native.now() / 1000,
   exitCode: undefined,
   exit(code = process.exitCode ?? 0) {
-    channel.tell({ type: 'exited', code: Number(code), stack: stack() });
+    channel.tell({ type: 'exited', code: Number(code), stack: stack(20) });
     native.exit();
   },
   // Jasmine picks its way of clearing the stack by this. It becomes a trap once Jasmine has booted.

@@ -7,14 +7,22 @@ const { channel, native } = require('./bridge.js');
 /** @type {Record<string, string>} The members that Node's objects have, in any version from 18 to 24. */
 const NODE_MEMBERS = require('./node-members.json');
 const { defineProperty } = Object;
+const stackHook = /** @type {any} */ (Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace'));
+const [readStackHook, setStackHook] = [stackHook.get.bind(Error), stackHook.set.bind(Error)];
 
 let canHandOver = false;
 
-/** The caller's stack. */
-function stack() {
-  const limit = Error.stackTraceLimit;
-  Error.stackTraceLimit = 24;
+/**
+ * The caller's stack, in QuickJS's own format, which is several times quicker to make than V8's.
+ * @param {number} frames
+ */
+function stack(frames) {
+  const [limit, hook] = [Error.stackTraceLimit, readStackHook()];
+  // Calls through `apply` count as frames here.
+  Error.stackTraceLimit = 2 * frames + 2;
+  setStackHook(undefined);
   const { stack = '' } = new Error();
+  setStackHook(hook);
   Error.stackTraceLimit = limit;
   return stack;
 }
@@ -25,7 +33,7 @@ function stack() {
  * @returns {never}
  */
 function trap(what) {
-  channel.tell({ type: 'trap', what, stack: stack() });
+  channel.tell({ type: 'trap', what, stack: stack(20) });
   return native.exit();
 }
 

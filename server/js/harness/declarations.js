@@ -1,9 +1,14 @@
 'use strict';
 // Notes where each suite and spec is declared. Only the globals are wrapped, since Jasmine 7 allows nothing else.
 
-const { apply, indexOf, slice, String } = require('./builtins.js');
+const { apply, Error, indexOf, slice, String } = require('./builtins.js');
 
+/** @type {Record<string, string>} */
 const UNFOCUSED = { fdescribe: 'describe', fit: 'it' };
+/** The function in which Jasmine calls the body of a suite. Its own frames begin there. */
+const SUITE_FRAME = 'addSpecsToSuite';
+/** Enough for Jasmine to find a spec's file, which it does by taking a stack and parsing all of it. */
+const FRAMES_FOR_JASMINE = 7;
 
 exports.Declarations = class Declarations {
   /**
@@ -17,10 +22,12 @@ exports.Declarations = class Declarations {
     /** The helper or spec file that is loading. */
     this.file = '';
     this.ignoresFocus = false;
-    const real = { ...interfaces[0] };
-    for (const name of ['describe', 'fdescribe', 'xdescribe', 'it', 'fit', 'xit']) {
-      if (!real[name]) continue;
-      const wrapper = this.wrap(real[name], real[UNFOCUSED[/** @type {'fit'} */ (name)]]);
+    /** @type {import('./shortcut.js').Shortcut | null} */
+    this.shortcut = null;
+    const real = Object.fromEntries(['describe', 'fdescribe', 'xdescribe', 'it', 'fit', 'xit'].map((name) => [name, interfaces[0][name]]));
+    for (const [name, declare] of Object.entries(real)) {
+      if (!declare) continue;
+      const wrapper = this.wrap(declare, real[UNFOCUSED[name]], name.endsWith('it'));
       for (const target of interfaces) target[name] = wrapper;
     }
   }
@@ -28,15 +35,36 @@ exports.Declarations = class Declarations {
   /**
    * @param {Function} declare
    * @param {Function | undefined} declareUnfocused
+   * @param {boolean} isSpec
    */
-  wrap(declare, declareUnfocused) {
+  wrap(declare, declareUnfocused, isSpec) {
     const self = this;
-    /** @this {unknown} */
-    function declaring() {
-      const record = { stack: ownFrames(self.host.stack()), file: self.file, isFocused: declareUnfocused !== undefined };
-      const node = apply((self.ignoresFocus && declareUnfocused) || declare, this, arguments);
-      if (node) self.byId[node.id] = record;
-      return node;
+    /**
+     * @this {unknown}
+     * @param {unknown[]} args
+     */
+    function declaring(...args) {
+      const { shortcut, host } = self;
+      if (isSpec && shortcut?.skips(args)) return shortcut.standIn;
+      let stack = host.stack(2);
+      if (indexOf(stack, SUITE_FRAME) < 0) stack = host.stack(20);
+      const end = indexOf(stack, SUITE_FRAME);
+      const record = { stack: end < 0 ? stack : slice(stack, 0, end), file: self.file, isFocused: declareUnfocused !== undefined };
+
+      const limit = Error.stackTraceLimit;
+      if (isSpec) Error.stackTraceLimit = FRAMES_FOR_JASMINE;
+      else shortcut?.enter(args[0]);
+      try {
+        const node = apply((self.ignoresFocus && declareUnfocused) || declare, this, args);
+        if (node) self.byId[node.id] = record;
+        return node;
+      } catch (error) {
+        if (isSpec && error instanceof Error) error.stack += `\n${stack}`;
+        throw error;
+      } finally {
+        if (isSpec) Error.stackTraceLimit = limit;
+        else shortcut?.leave();
+      }
     }
     return Object.defineProperties(declaring, { name: { value: declare.name }, length: { value: declare.length } });
   }
@@ -66,11 +94,3 @@ exports.Declarations = class Declarations {
   }
 };
 
-/**
- * The frames up to the body of the enclosing suite, below which Jasmine's own begin.
- * @param {string} stack
- */
-function ownFrames(stack) {
-  const end = indexOf(stack, 'addSpecsToSuite');
-  return end < 0 ? stack : slice(stack, 0, end);
-}

@@ -7,6 +7,7 @@ const { bootCore, configure, interfaces } = require('./core.js');
 const { Declarations } = require('./declarations.js');
 const { createReporter, tellFatal } = require('./reporter.js');
 const { Runner } = require('./runner.js');
+const { Shortcut } = require('./shortcut.js');
 
 exports.Harness = class Harness {
   /**
@@ -46,6 +47,8 @@ exports.Harness = class Harness {
     this.applyOptions(job);
 
     this.declarations.ignoresFocus = job.ignoresFocus;
+    const forbidsTwins = () => Boolean(this.env.configuration?.().forbidDuplicateNames);
+    this.declarations.shortcut = job.onlyTitles && new Shortcut(this.host, job.onlyTitles, forbidsTwins);
     /** @param {string} file */
     const noteFile = (file) => void (this.declarations.file = file);
     await runner.loadAll([...runner.requires, ...job.requires, ...helpers], noteFile);
@@ -75,6 +78,7 @@ exports.Harness = class Harness {
    * @returns {Promise<string | null>} Jasmine's overall status, where this version has one.
    */
   execute(job) {
+    this.declarations.shortcut = null;
     const all = this.declarations.list(this.env);
     const { only } = this.host.ask('select', { nodes: all.map(({ declared }) => declared) });
     const specs = all.filter(({ declared }) => declared.kind === 'spec').map(({ node }) => node);

@@ -60,7 +60,7 @@ exports.createReporter = (host, comparisons, run) => {
  * @param {string} text
  */
 exports.tellOutput = (host, text) => {
-  const stack = host.stack();
+  const stack = host.stack(20);
   host.tell({ type: 'output', text, stack, isFromReporter: exec(/\bspec(?:Started|Done)\]? \(/, stack) !== null });
 };
 

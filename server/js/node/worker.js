@@ -5,7 +5,6 @@ const path = require('node:path');
 const { performance } = require('node:perf_hooks');
 const { StringDecoder } = require('node:string_decoder');
 const { installCompilerHelpers } = require('../harness/compiler-helpers.js');
-const { Harness } = require('../harness/index.js');
 const { tellFatal, tellOutput } = require('../harness/reporter.js');
 const { openChannel } = require('./channel.js');
 const { Loader } = require('./loader.js');
@@ -16,9 +15,10 @@ const [mainAddress, hooksAddress] = process.argv.splice(2);
 const channel = openChannel(mainAddress);
 const loader = new Loader(channel, hooksAddress);
 
-function stack() {
+/** @param {number} frames */
+function stack(frames) {
   const limit = Error.stackTraceLimit;
-  Error.stackTraceLimit = 24;
+  Error.stackTraceLimit = frames + 2;
   const { stack } = new Error();
   Error.stackTraceLimit = limit;
   return typeof stack === 'string' ? stack : '';
@@ -57,7 +57,13 @@ function poseAsJasmine() {
 async function main() {
   const { core, isAheadOfTime } = channel.ask('boot', {});
   installCompilerHelpers(require);
-  const harness = new Harness(host, require(core));
+  // With time to spare, compile Jasmine's functions now, and not at their first call.
+  const { setFlagsFromString } = isAheadOfTime ? require('node:v8') : { setFlagsFromString() {} };
+  setFlagsFromString('--no-lazy');
+  const { Harness } = require('../harness/index.js');
+  const loaded = require(core);
+  setFlagsFromString('--lazy');
+  const harness = new Harness(host, loaded);
   if (isAheadOfTime) await loader.warmUp();
   captureOutput();
   poseAsJasmine();
@@ -66,7 +72,7 @@ async function main() {
   process.on('uncaughtExceptionMonitor', (error) => {
     if (process.listenerCount('uncaughtException') === 0) tellFatal(channel, error);
   });
-  process.on('exit', (code) => channel.tell({ type: 'exited', code, stack: stack() }));
+  process.on('exit', (code) => channel.tell({ type: 'exited', code, stack: stack(20) }));
   setInterval(() => channel.tell({ type: 'alive' }), job.heartbeatMs).unref();
   loader.start(job);
   await harness.run(job);

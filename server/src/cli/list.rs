@@ -11,7 +11,7 @@ use serde::Serialize;
 use super::args::ListArgs;
 use super::reporters::{locate, printable};
 use crate::project::{Fault, Sources, Workspace, paths};
-use crate::syntax::position::{Position, Unit};
+use crate::syntax::Unit;
 use crate::syntax::{Document, Kind, Mode};
 
 #[derive(Serialize)]
@@ -98,7 +98,7 @@ pub fn report_faults(faults: &[Fault], base: &Path) -> ExitCode {
 
 fn nodes(document: &Document) -> Vec<Node> {
     document.outline().fold(|_, item, children| {
-        let position = Position::at(document.text(), item.span.start, Unit::Utf16);
+        let position = document.text().position(item.span.start, Unit::Utf16);
         Node {
             kind: item.kind,
             title: item.title.text.to_string(),

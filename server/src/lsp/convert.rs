@@ -7,8 +7,8 @@ use serde_json::Value;
 use tower_lsp_server::ls_types::{self as lsp, InitializeParams, Uri};
 
 use crate::project::paths;
-use crate::syntax::position::{Position, Unit};
 use crate::syntax::{Document, Span};
+use crate::syntax::{Position, Unit};
 
 const ESCAPED_IN_A_PATH: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b':');
@@ -55,7 +55,7 @@ impl Capabilities {
     }
 
     pub fn offset(&self, document: &Document, position: lsp::Position) -> usize {
-        Position::new(position.line, position.character).offset(document.text(), self.unit())
+        document.text().offset(Position::new(position.line, position.character), self.unit())
     }
 
     pub fn span(&self, document: &Document, range: lsp::Range) -> Span {
@@ -64,7 +64,7 @@ impl Capabilities {
     }
 
     pub fn position(&self, document: &Document, offset: usize) -> lsp::Position {
-        let position = Position::at(document.text(), offset, self.unit());
+        let position = document.text().position(offset, self.unit());
         lsp::Position::new(position.line, position.column)
     }
 

@@ -14,7 +14,6 @@ use tower_lsp_server::ls_types::{
 use super::explorer;
 use super::results::{Mark, Marked, Results};
 use super::session::Session;
-use crate::syntax::position::line_end;
 
 /// Changes within this time are published together.
 const DELAY: Duration = Duration::from_millis(40);
@@ -156,7 +155,7 @@ fn of_results(session: &Session, results: &Results) -> ByFile {
             let own_line = || Mark {
                 file: file.clone(),
                 span: entry.anchor
-                    ..results.text(file).map_or(entry.anchor, |document| line_end(document.text(), entry.anchor)),
+                    ..results.text(file).map_or(entry.anchor, |document| document.text().line_end(entry.anchor)),
             };
             let marks = [&marked.mark].into_iter().chain(marked.frames.iter().map(|(_, frame)| frame));
             let in_spec_file = marks.into_iter().find(|mark| mark.file == *file).cloned().unwrap_or_else(own_line);

@@ -8,7 +8,6 @@ use super::session::{Buffer, Session};
 use super::tree;
 use crate::run::report::{Status, show_duration};
 use crate::syntax::Kind;
-use crate::syntax::position::line_end;
 
 /// Of the many specs that one line may declare.
 const MAX_SPECS: usize = 20;
@@ -22,8 +21,7 @@ pub fn hover(session: &Session, buffer: &Buffer, position: Position) -> Option<H
     let results = session.results.lock().unwrap();
     let nodes = tree::build(&results, &buffer.path, document);
     let is_here = |node: &&tree::Node| {
-        node.leads
-            && (node.head.start..=line_end(document.text(), node.head.start).max(node.head.end)).contains(&offset)
+        node.leads && (node.head.start..=document.text().line_end(node.head.start).max(node.head.end)).contains(&offset)
     };
     let node = tree::flatten(&nodes).filter(is_here).last()?;
 

@@ -5,7 +5,6 @@ use tower_lsp_server::ls_types::{CodeLens, Command, InlayHint, InlayHintLabel, R
 
 use super::session::{Buffer, Session};
 use super::{commands, tree};
-use crate::syntax::position::line_end;
 
 pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
     let nodes = tree::of(session, &buffer.path, &buffer.document);
@@ -54,7 +53,7 @@ pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint>
     }
     let hint = |node: &tree::Node| {
         let position =
-            session.capabilities().position(&buffer.document, line_end(buffer.document.text(), node.head.start));
+            session.capabilities().position(&buffer.document, buffer.document.text().line_end(node.head.start));
         let label = node
             .tally
             .label(node.kind)

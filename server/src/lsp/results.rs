@@ -1,6 +1,6 @@
 //! The latest result of every spec, kept in step with the text as it is edited.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -8,8 +8,8 @@ use crate::project::graph::{self, Inputs};
 use crate::project::{Place, Sources};
 use crate::run::Declaration;
 use crate::run::report::{Problem, Runtime, SpecResult, Status};
+use crate::syntax::Unit;
 use crate::syntax::edit::{self, Edit};
-use crate::syntax::position::Unit;
 use crate::syntax::{Document, Kind, Span, calls};
 
 #[derive(Default)]
@@ -202,38 +202,43 @@ impl Recorder<'_> {
 
     /// Replaces what is known of `file` with what a run has declared in it. Specs that still exist keep their results.
     /// Returns whether the set of specs has changed.
-    pub fn declare(&mut self, run: u64, file: &Arc<Path>, declared: &[(&Declaration, bool)]) -> bool {
+    pub fn declare(&mut self, run: u64, file: &Arc<Path>, declared: &[(&Declaration, bool)], is_partial: bool) -> bool {
         let Some((then, edits)) = self.changes(file) else { return false };
         let old = self.results.entries.remove(file).unwrap_or_default();
         let mut old: HashMap<_, _> = old
             .into_iter()
-            .map(|entry| ((entry.anchor, entry.path, entry.ordinal), (entry.awaits, entry.outcome)))
+            .enumerate()
+            .map(|(order, entry)| ((entry.anchor, entry.path.clone(), entry.ordinal), (order, entry)))
             .collect();
-        let mut has_new = false;
-        let entry = |&(declaration, is_selected): &(&Declaration, bool)| {
-            let key = (follow(&edits, declaration.anchor)?, declaration.path.clone(), declaration.ordinal);
-            let known = old.remove(&key);
-            has_new |= known.is_none();
-            let ((anchor, path, ordinal), (awaits, outcome)) = (key, known.unwrap_or_default());
-            let calls = declaration.calls.iter().filter_map(|call| follow(&edits, call.anchor)).collect();
-            let is_written = declaration
-                .calls
-                .iter()
-                .any(|call| call.anchor == declaration.anchor && calls::is_declaration(&then, call));
-            Some(Entry {
+        let mut new_anchors = HashSet::new();
+        let mut entries = Vec::new();
+        for &(declaration, is_selected) in declared {
+            let Some(anchor) = follow(&edits, declaration.anchor) else { continue };
+            let known = old.remove(&(anchor, declaration.path.clone(), declaration.ordinal));
+            new_anchors.extend(known.is_none().then_some(anchor));
+            let (awaits, outcome) = known.map(|(_, entry)| (entry.awaits, entry.outcome)).unwrap_or_default();
+            let is_declaring =
+                |call: &calls::Call| call.anchor == declaration.anchor && calls::is_declaration(&then, call);
+            entries.push(Entry {
                 kind: declaration.kind,
                 anchor,
-                calls,
-                is_written,
-                path,
-                ordinal,
+                calls: declaration.calls.iter().filter_map(|call| follow(&edits, call.anchor)).collect(),
+                is_written: declaration.calls.iter().any(is_declaring),
+                path: declaration.path.clone(),
+                ordinal: declaration.ordinal,
                 awaits: if is_selected { Some(run) } else { awaits },
                 outcome,
-            })
-        };
-        let entries = declared.iter().filter_map(entry).collect();
+            });
+        }
+        // A call that declares something new has been changed, so what it declared before is gone.
+        let mut kept: Vec<_> = old
+            .extract_if(|_, (_, entry)| is_partial && !new_anchors.contains(&entry.anchor))
+            .map(|(_, kept)| kept)
+            .collect();
+        kept.sort_by_key(|&(order, _)| order);
+        entries.extend(kept.into_iter().map(|(_, entry)| entry));
         self.results.entries.insert(file.clone(), entries);
-        has_new || !old.is_empty()
+        !new_anchors.is_empty() || !old.is_empty()
     }
 
     /// The index, among its file's entries, of the one for `declaration`.
@@ -267,7 +272,7 @@ impl Recorder<'_> {
 
     /// Replaces the notices of earlier runs of any file in `scope`.
     pub fn notify(&mut self, scope: Arc<[PathBuf]>, errors: &[Problem], warnings: &[Problem]) {
-        let files: std::collections::HashSet<&PathBuf> = scope.iter().collect();
+        let files: HashSet<&PathBuf> = scope.iter().collect();
         self.results
             .notices
             .retain(|notice| !notice.scope.is_empty() && !notice.scope.iter().any(|file| files.contains(file)));
@@ -292,7 +297,7 @@ impl Recorder<'_> {
 
     fn mark(&mut self, place: &Place) -> Mark {
         let span = self.changes(&place.file).map(|(then, edits)| {
-            stretch(&edits, &calls::underline(&then, place.position.offset(then.text(), Unit::Utf16)))
+            stretch(&edits, &calls::underline(&then, then.text().offset(place.position, Unit::Utf16)))
         });
         Mark { file: place.file.clone(), span: span.unwrap_or(0..0) }
     }

@@ -175,7 +175,7 @@ impl Run<'_> {
                 self.why = why.into();
                 self.stream.begin_attempt(is_provisional);
             }
-            Event::Declared { all, selected } => {
+            Event::Declared { all, selected, is_partial } => {
                 let mut by_file: BTreeMap<&Arc<Path>, Vec<(&Declaration, bool)>> = BTreeMap::new();
                 all.iter().zip(selected).for_each(|(declaration, &is_selected)| {
                     by_file.entry(&declaration.place.file).or_default().push((declaration, is_selected))
@@ -183,7 +183,7 @@ impl Run<'_> {
                 for (file, declared) in by_file {
                     session.index.forget_symbols(file);
                     self.record(|recorder, stream| {
-                        let has_changed = recorder.declare(id, file, &declared);
+                        let has_changed = recorder.declare(id, file, &declared, is_partial);
                         stream.declared(session, recorder.results, file, has_changed);
                     });
                 }

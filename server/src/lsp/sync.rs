@@ -36,8 +36,7 @@ pub fn change(session: &Session, uri: &Uri, changes: &[TextDocumentContentChange
     let Some(Buffer { path, mut document, .. }) = session.buffer(uri) else { return };
     results.rebase(&path, Some(document.clone()));
     for change in changes {
-        let span =
-            change.range.map_or(0..document.text().len_bytes(), |range| session.capabilities().span(&document, range));
+        let span = change.range.map_or(0..document.text().len(), |range| session.capabilities().span(&document, range));
         let old = document;
         document = Arc::new(old.replaced(span.clone(), &change.text));
         if results.tracks(&path) {

@@ -9,7 +9,6 @@ use std::sync::Arc;
 use super::results::{Entry, Results};
 use super::session::Session;
 use crate::run::report::{Status, show_duration};
-use crate::syntax::position::line_end;
 use crate::syntax::{Document, Item, Kind, Mode, Span, calls};
 
 pub struct Node {
@@ -172,8 +171,8 @@ impl Builder<'_> {
     /// The nodes for a call of a wrapper or of shared examples.
     fn revealed(&self, anchor: usize, parent: Option<usize>) -> Vec<Node> {
         let call = calls::around(self.document, anchor).into_iter().find(|call| call.anchor == anchor);
-        let span = call.map_or_else(|| anchor..line_end(self.document.text(), anchor).max(anchor), |call| call.span);
-        let head = span.start..line_end(self.document.text(), span.start).clamp(span.start, span.end);
+        let span = call.map_or_else(|| anchor..self.document.text().line_end(anchor), |call| call.span);
+        let head = span.start..self.document.text().line_end(span.start).clamp(span.start, span.end);
         let specs = self.specs_at(anchor);
         let shown = if specs.is_empty() { &self.by_anchor[&anchor] } else { &specs };
         shown

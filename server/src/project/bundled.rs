@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::{fs, io};
 
-use super::paths;
+use super::{cache, paths};
 
 include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
 
@@ -40,7 +40,7 @@ pub fn unpack() -> io::Result<&'static Path> {
     let root = match UNPACKED.get() {
         Some(root) => write_into(root).map(|()| root.clone())?,
         None => {
-            let cached = paths::cache_folder().map(|cache| cache.join(DIGEST)).filter(|root| write_into(root).is_ok());
+            let cached = cache::folder().filter(|root| write_into(root).is_ok());
             cached.map_or_else(write_into_temporary_folder, Ok)?
         }
     };
@@ -58,7 +58,7 @@ fn write_into(root: &Path) -> io::Result<()> {
     for (name, text) in FILES.iter().filter(|(name, _)| needed.iter().any(|prefix| name.starts_with(prefix))) {
         let path = root.join(name);
         if !fs::read(&path).is_ok_and(|found| found == text.as_bytes()) {
-            paths::write_private(&path, text.as_bytes())?;
+            cache::write(&path, text.as_bytes())?;
         }
     }
     Ok(())

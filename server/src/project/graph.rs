@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::hash::{DefaultHasher, Hasher};
 use std::path::{Path, PathBuf};
 
-use ropey::Rope;
+use crate::syntax::Text;
 use serde::{Deserialize, Serialize};
 
 use super::{Sources, bundled, paths};
@@ -64,8 +64,8 @@ pub fn current_hash(file: &Path, sources: &Sources) -> u64 {
     sources.document(file).map_or(0, |document| hash(document.text()))
 }
 
-pub fn hash(text: &Rope) -> u64 {
+pub fn hash(text: &Text) -> u64 {
     let mut hasher = DefaultHasher::new();
-    text.chunks().for_each(|chunk| hasher.write(chunk.as_bytes()));
+    text.chunks(0..text.len()).for_each(|chunk| hasher.write(chunk.as_bytes()));
     hasher.finish()
 }

@@ -2,6 +2,7 @@
 //! Nothing here runs project code.
 
 pub mod bundled;
+pub mod cache;
 mod commonjs;
 pub mod encoding;
 mod glob;
@@ -30,7 +31,7 @@ pub use script::Invocation;
 pub use sources::Sources;
 pub use workspace::{Workspace, folders};
 
-use crate::syntax::position::Position;
+use crate::syntax::Position;
 
 /// A place in a file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

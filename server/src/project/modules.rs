@@ -11,7 +11,7 @@ pub use super::resolve::{How, Resolved, Unresolved};
 use super::source_map::SourceMap;
 pub use super::transform::{NEEDS_TYPESCRIPT, is_needed as needs_transform};
 use super::{Fault, Place, Sources, encoding, paths, transform};
-use crate::syntax::position::{Position, Unit};
+use crate::syntax::{Position, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -173,5 +173,5 @@ fn syntax_fault(file: &Path, code: &str, (message, offset): transform::SyntaxFau
 }
 
 fn place_at(file: &Path, code: &str, offset: usize) -> Place {
-    Place { file: file.into(), position: Position::at(&ropey::Rope::from(code), offset, Unit::Utf16) }
+    Place { file: file.into(), position: crate::syntax::Text::new(code).position(offset, Unit::Utf16) }
 }

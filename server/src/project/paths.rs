@@ -75,22 +75,6 @@ fn native(host: &str, path: &str, windows: bool) -> String {
     }
 }
 
-/// The user's own cache folder for this program. It may not exist, and may not be writable.
-pub fn cache_folder() -> Option<PathBuf> {
-    std::env::var_os("JASMINE_LSP_CACHE").map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("jasmine-lsp")))
-}
-
-/// Writes a file whole or not at all, in folders that only this user can open.
-pub fn write_private(path: &Path, contents: &[u8]) -> std::io::Result<()> {
-    let mut folders = std::fs::DirBuilder::new();
-    #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(&mut folders, 0o700);
-    folders.recursive(true).create(folder_of(path))?;
-    let mut file = tempfile::NamedTempFile::new_in(folder_of(path))?;
-    std::io::Write::write_all(&mut file, contents)?;
-    file.persist(path).map(drop).map_err(|failure| failure.error)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

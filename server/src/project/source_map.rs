@@ -6,7 +6,7 @@ use std::sync::Arc;
 use base64::Engine;
 
 use super::{Place, paths};
-use crate::syntax::position::Position;
+use crate::syntax::Position;
 
 pub struct SourceMap {
     sources: Vec<Arc<Path>>,

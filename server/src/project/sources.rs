@@ -68,7 +68,7 @@ impl Sources {
 }
 
 fn is_saved(buffer: &Document, saved: &io::Result<Vec<u8>>) -> bool {
-    saved.as_ref().is_ok_and(|saved| *buffer.text() == encoding::decode(saved))
+    saved.as_ref().is_ok_and(|saved| buffer.text().equals(&encoding::decode(saved)))
 }
 
 fn read(path: &Path) -> io::Result<Vec<u8>> {

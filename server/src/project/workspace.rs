@@ -11,7 +11,7 @@ use super::{
     ConfigGlobs, Fault, Installation, Invocation, Layout, Place, Project, Sources, encoding, lookalike, paths, script,
 };
 use crate::syntax::Language;
-use crate::syntax::position::Position;
+use crate::syntax::Position;
 
 /// Evaluates a project's script configs where they can have no side effects.
 pub type Evaluator = fn(&Project, &Arc<Sources>) -> Result<Vec<ConfigGlobs>, Fault>;

@@ -1,6 +1,6 @@
 //! One worker's try at one project.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -38,6 +38,8 @@ pub enum Ending {
     Interrupted { unrun: usize },
     /// A provisional attempt leaves the rest to Node.
     HandOver(Doubt),
+    /// Leaving out unwanted specs did not work, and nothing has run.
+    NeedsAllSpecs,
 }
 
 pub struct Doubt {
@@ -61,14 +63,22 @@ pub struct Outcome {
     pub spec_files: Vec<PathBuf>,
 }
 
+/// What one attempt is to do.
+#[derive(Clone, Copy)]
+pub struct Brief<'a> {
+    pub plan: &'a Plan,
+    pub launch: &'a Launch,
+    /// The Node that would take over. An attempt that has one is provisional.
+    pub successor: Option<&'a Launch>,
+    /// Specs that an earlier worker has dealt with.
+    pub skipped: &'a [Key],
+    /// Specs with other titles need not be declared.
+    pub titles: Option<&'a [String]>,
+}
+
 pub struct Attempt<'a, 'r> {
     run: &'a mut Run<'r>,
-    plan: &'a Plan,
-    runtime: Runtime,
-    /// The Node that would take over. An attempt that has one is provisional.
-    successor: Option<&'a Launch>,
-    /// Specs that an earlier worker has dealt with.
-    skipped: &'a HashSet<Key>,
+    brief: Brief<'a>,
     worker: Worker,
     service: Service,
     locator: Locator,
@@ -93,14 +103,8 @@ struct Current {
 }
 
 impl<'a, 'r> Attempt<'a, 'r> {
-    pub fn execute(
-        run: &'a mut Run<'r>,
-        plan: &'a Plan,
-        launch: &Launch,
-        successor: Option<&'a Launch>,
-        skipped: &'a HashSet<Key>,
-        mut worker: Worker,
-    ) -> Outcome {
+    pub fn execute(run: &'a mut Run<'r>, brief: Brief<'a>, mut worker: Worker) -> Outcome {
+        let Brief { plan, launch, successor, .. } = brief;
         let (project, options) = (&plan.project, run.options);
         worker.assign(&Job {
             random: options.random.or(project.invocation.random),
@@ -108,6 +112,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
             filter: options.filter.as_deref(),
             fail_fast: options.fail_fast,
             ignores_focus: !plan.parts.is_empty(),
+            only_titles: brief.titles,
             heartbeat_ms: (options.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
             budget_ms: successor.map(|_| BUDGET_MS),
             unsaved: if launch.runtime == Runtime::Embedded { Vec::new() } else { run.sources.unsaved() },
@@ -126,10 +131,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
         }
         let mut attempt = Self {
             run,
-            plan,
-            runtime: launch.runtime,
-            successor,
-            skipped,
+            brief,
             worker,
             service,
             locator: Locator::default(),
@@ -145,7 +147,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
             is_done: false,
         };
         let ending = attempt.converse();
-        attempt.run.pool.release(attempt.worker, attempt.is_done && attempt.runtime == Runtime::Node);
+        attempt.run.pool.release(attempt.worker, attempt.is_done && launch.runtime == Runtime::Node);
         Outcome {
             ending,
             report: attempt.report,
@@ -158,7 +160,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
     fn converse(&mut self) -> Ending {
         let started = Instant::now();
         let mut last_sign_of_life = started;
-        let mut to_warm = self.successor.filter(|node| super::node::may_start_early(node));
+        let mut to_warm = self.brief.successor.filter(|node| super::node::may_start_early(node));
         loop {
             let flow = match self.worker.receive() {
                 _ if self.run.cancel.is_cancelled() => {
@@ -193,7 +195,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
 
     fn check_clocks(&mut self, last_sign_of_life: Instant) -> ControlFlow<Ending> {
         let limit = self.run.options.hang_timeout;
-        if self.successor.is_some() && self.failed_at.is_some_and(|failed_at| failed_at.elapsed() > GRACE) {
+        if self.brief.successor.is_some() && self.failed_at.is_some_and(|failed_at| failed_at.elapsed() > GRACE) {
             Break(confirm_failure())
         } else if last_sign_of_life.elapsed() > limit {
             let message = format!(
@@ -259,6 +261,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
                 return self.abort(Failure { stack, ..plain(message) }, Verdict::ExitedEarly);
             }
             Message::Trap { what, stack } => return self.on_trap(&what, stack),
+            Message::NeedsAllSpecs => return Break(Ending::NeedsAllSpecs),
             Message::OverBudget => {
                 return Break(Ending::HandOver(Doubt {
                     why: "it needs more CPU time than Node takes to start".into(),
@@ -280,11 +283,11 @@ impl<'a, 'r> Attempt<'a, 'r> {
     }
 
     fn on_files(&mut self, configs: &[serde_json::Value]) -> ControlFlow<Ending> {
-        match config::read_globs(&self.plan.project, configs) {
-            Ok(globs) => self.helpers = self.plan.project.learn(&globs).helper_files(),
+        match config::read_globs(&self.brief.plan.project, configs) {
+            Ok(globs) => self.helpers = self.brief.plan.project.learn(&globs).helper_files(),
             Err(fault) => return self.refuse(fault.into()),
         }
-        self.spec_files = self.run.dealer.deal(self.plan, self.run.workspace, self.run.sources);
+        self.spec_files = self.run.dealer.deal(self.brief.plan, self.run.workspace, self.run.sources);
         if self.spec_files.is_empty() && self.run.is_shared {
             return Break(Ending::Over);
         }
@@ -294,8 +297,9 @@ impl<'a, 'r> Attempt<'a, 'r> {
 
     fn on_select(&mut self, nodes: &[Declared]) -> ControlFlow<Ending> {
         let all = declarations::locate(nodes, &mut self.locator, &mut self.service);
-        let (mut selected, is_focused) = match selection::select(self.plan, &all, self.run.sources) {
+        let (mut selected, is_focused) = match selection::select(self.brief.plan, &all, self.run.sources) {
             Ok(selection) => (selection.selected, selection.is_focused),
+            Err(_) if self.brief.titles.is_some() => return Break(Ending::NeedsAllSpecs),
             // A suite whose body threw has lost its later specs. Running none of them brings out that error.
             Err(fault) => {
                 self.report.errors.push(fault.into());
@@ -303,19 +307,25 @@ impl<'a, 'r> Attempt<'a, 'r> {
                 (vec![false; all.len()], false)
             }
         };
-        if !self.skipped.is_empty() {
-            all.iter().zip(&mut selected).for_each(|(spec, selected)| *selected &= !self.skipped.contains(&spec.key()));
+        if !self.brief.skipped.is_empty() {
+            all.iter()
+                .zip(&mut selected)
+                .for_each(|(spec, selected)| *selected &= !self.brief.skipped.contains(&spec.key()));
         }
-        let is_narrowed = !self.plan.parts.is_empty() || !self.skipped.is_empty();
+        let is_narrowed = !self.brief.plan.parts.is_empty() || !self.brief.skipped.is_empty();
         let only = is_narrowed.then(|| {
             nodes.iter().zip(&selected).filter(|&(_, &selected)| selected).map(|(node, _)| &node.id).collect::<Vec<_>>()
         });
         self.worker.answer(&json!({ "only": only }));
 
-        (self.run.listener)(Event::Declared { all: &all, selected: &selected });
+        (self.run.listener)(Event::Declared {
+            all: &all,
+            selected: &selected,
+            is_partial: self.brief.titles.is_some(),
+        });
         self.declared = nodes.iter().map(|node| node.id.clone()).zip(all.into_iter().zip(selected)).collect();
         self.is_loaded = true;
-        self.is_focused = is_focused && !self.plan.parts.is_empty();
+        self.is_focused = is_focused && !self.brief.plan.parts.is_empty();
         Continue(())
     }
 
@@ -356,7 +366,15 @@ impl<'a, 'r> Attempt<'a, 'r> {
                 spec.place.clone(),
             ));
         }
-        self.finish_spec(SpecResult { spec, status, runtime: self.runtime, duration_ms, output, reason, failures });
+        self.finish_spec(SpecResult {
+            spec,
+            status,
+            runtime: self.brief.launch.runtime,
+            duration_ms,
+            output,
+            reason,
+            failures,
+        });
     }
 
     fn finish_spec(&mut self, result: SpecResult) {
@@ -381,7 +399,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
             _ if self.is_focused => Verdict::Focused,
             _ => Verdict::Passed,
         });
-        Break(if self.successor.is_some() && self.report.verdict >= Verdict::Failed {
+        Break(if self.brief.successor.is_some() && self.report.verdict >= Verdict::Failed {
             confirm_failure()
         } else {
             Ending::Over
@@ -393,10 +411,10 @@ impl<'a, 'r> Attempt<'a, 'r> {
             self.locate(Failure { stack, ..Failure::default() }, &|specifier| what == format!("\"{specifier}\""));
         let place = format!(
             "{}:{}",
-            paths::relative(&problem.place.file, &self.plan.project.root),
+            paths::relative(&problem.place.file, &self.brief.plan.project.root),
             problem.place.position.line + 1
         );
-        if self.successor.is_some() {
+        if self.brief.successor.is_some() {
             let in_stack = problem
                 .frames
                 .iter()
@@ -442,7 +460,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
                 self.finish_spec(SpecResult {
                     spec,
                     status: Status::Failed,
-                    runtime: self.runtime,
+                    runtime: self.brief.launch.runtime,
                     duration_ms,
                     output,
                     reason: String::new(),
@@ -453,7 +471,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
         }
         let selected = self.declared.values().filter(|(_, is_selected)| *is_selected).count();
         Break(match selected.saturating_sub(self.report.specs.len()) {
-            _ if self.successor.is_some() => confirm_failure(),
+            _ if self.brief.successor.is_some() => confirm_failure(),
             unrun if unrun > 0 && is_in_spec && verdict == Verdict::Failed => Ending::Interrupted { unrun },
             _ => Ending::Over,
         })
@@ -461,7 +479,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
 
     fn refuse(&mut self, problem: Problem) -> ControlFlow<Ending> {
         self.report.absorb(Report::could_not_load(problem));
-        Break(if self.successor.is_some() { confirm_failure() } else { Ending::Over })
+        Break(if self.brief.successor.is_some() { confirm_failure() } else { Ending::Over })
     }
 
     /// Where to put a problem that has no frame in the project.

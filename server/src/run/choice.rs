@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::report::Runtime;
 use crate::project::graph::Inputs;
-use crate::project::{Project, Sources, bundled, paths};
+use crate::project::{Project, Sources, cache};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Choice {
@@ -20,8 +20,6 @@ pub struct Choice {
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Choices {
-    /// The build that made these choices. Another may choose differently.
-    build: String,
     /// By spec file. The project's key stands for a run of the whole project.
     pub by_file: BTreeMap<PathBuf, Choice>,
 }
@@ -29,15 +27,13 @@ pub struct Choices {
 impl Choices {
     pub fn load(project: &Project) -> Self {
         let stored = file_of(project).and_then(|file| serde_json::from_slice::<Self>(&std::fs::read(file).ok()?).ok());
-        stored
-            .filter(|stored| stored.build == bundled::DIGEST)
-            .unwrap_or_else(|| Self { build: bundled::DIGEST.into(), ..Self::default() })
+        stored.unwrap_or_default()
     }
 
     pub(super) fn store(mut self, project: &Project) {
         self.by_file.retain(|file, _| file.exists());
         if let Some((file, json)) = file_of(project).zip(serde_json::to_vec(&self).ok())
-            && let Err(error) = paths::write_private(&file, &json)
+            && let Err(error) = cache::write(&file, &json)
         {
             tracing::debug!("{} was not written: {error}", file.display());
         }
@@ -53,5 +49,5 @@ impl Choices {
 fn file_of(project: &Project) -> Option<PathBuf> {
     let mut hasher = DefaultHasher::new();
     project.key().hash(&mut hasher);
-    Some(paths::cache_folder()?.join("runtimes").join(format!("{:016x}.json", hasher.finish())))
+    Some(cache::folder()?.join("runtimes").join(format!("{:016x}.json", hasher.finish())))
 }

@@ -8,8 +8,8 @@ use super::frames::{self, Locator};
 use super::protocol::Declared;
 use super::service::Service;
 use crate::project::{Place, has_spec_name};
+use crate::syntax::Unit;
 use crate::syntax::calls::{self, Call};
-use crate::syntax::position::{Position, Unit};
 use crate::syntax::{Document, Kind, Language};
 
 /// A suite or spec as a run found it. Names are no key: it is its file, its anchor, its path and its ordinal.
@@ -106,14 +106,14 @@ fn own_frames(node: &Declared, parent_file: Option<&Path>, locator: &mut Locator
 fn declaring_call(frames: &[Place], service: &Service) -> Option<(Place, usize, Vec<Call>)> {
     let file = &frames.first()?.file;
     let document = service.modules.sources.document(file).ok()?;
-    let offsets = frames.iter().map(|frame| frame.position.offset(document.text(), Unit::Utf16));
+    let offsets = frames.iter().map(|frame| document.text().offset(frame.position, Unit::Utf16));
     let calls: Vec<Call> = match Language::of(file) {
         Some(_) => offsets.map(|offset| calls::declaring(&document, offset)).collect(),
         None => offsets.map(|offset| Call { name: offset..offset, anchor: offset, span: offset..offset }).collect(),
     };
     let (outermost, inner) = calls.split_last()?;
     let call = inner.iter().find(|call| !is_wrapper(&document, call)).unwrap_or(outermost);
-    let place = Place { file: file.clone(), position: Position::at(document.text(), call.name.start, Unit::Utf16) };
+    let place = Place { file: file.clone(), position: document.text().position(call.name.start, Unit::Utf16) };
     Some((place, call.anchor, calls))
 }
 

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::attempt::{Attempt, Doubt, DoubtKind, Ending, Outcome};
+use super::attempt::{Attempt, Brief, Doubt, DoubtKind, Ending, Outcome};
 use super::choice::{Choice, Choices};
 use super::plan::{self, Dealer, Plan};
 use super::pool::Pool;
 use super::report::{Problem, Report, Runtime, Verdict};
 use super::worker::{Launch, Worker};
-use super::{Cancel, Event, Options, Preference, Target, embedded, node};
+use super::{Cancel, Event, Options, Preference, Target, embedded, node, selection};
 use crate::project::graph::Inputs;
 use crate::project::{Fault, Installation, Place, Project, Sources, Workspace};
 
@@ -174,7 +174,10 @@ impl Run<'_> {
                 Ok(worker) => {
                     let why = "it needs nothing that only Node has";
                     (self.listener)(Event::Attempt { why, is_provisional: true });
-                    let outcome = Attempt::execute(self, plan, embedded, Some(node), &HashSet::new(), worker);
+                    let outcome = self.attempt(
+                        Brief { plan, launch: embedded, successor: Some(node), skipped: &[], titles: None },
+                        worker,
+                    )?;
                     let Ending::HandOver(doubt) = &outcome.ending else {
                         return Ok((Runtime::Embedded, why.into(), outcome));
                     };
@@ -229,7 +232,8 @@ impl Run<'_> {
     fn decisive(&mut self, plan: &Plan, launch: &Launch, why: String) -> Result<(Runtime, String, Outcome), String> {
         let worker = self.boot(launch)?;
         (self.listener)(Event::Attempt { why: &why, is_provisional: false });
-        let mut outcome = Attempt::execute(self, plan, launch, None, &HashSet::new(), worker);
+        let brief = Brief { plan, launch, successor: None, skipped: &[], titles: None };
+        let mut outcome = self.attempt(brief, worker)?;
         while let Ending::Interrupted { unrun } = outcome.ending {
             // Only the embedded engine can load the files again without doing anything twice.
             let worker = (launch.runtime == Runtime::Embedded && !self.options.fail_fast)
@@ -247,12 +251,24 @@ impl Run<'_> {
                 ));
                 break;
             };
-            let done = outcome.report.specs.iter().map(|result| result.spec.key()).collect();
-            let rest = Attempt::execute(self, plan, launch, None, &done, worker);
+            let done: Vec<_> = outcome.report.specs.iter().map(|result| result.spec.key()).collect();
+            let rest = self.attempt(Brief { skipped: &done, ..brief }, worker)?;
             outcome.ending = rest.ending;
             outcome.report.absorb(rest.report);
         }
         Ok((launch.runtime, why, outcome))
+    }
+
+    /// In the embedded engine, first tries to do without declaring the specs that are not wanted.
+    fn attempt(&mut self, brief: Brief, worker: Worker) -> Result<Outcome, String> {
+        let titles =
+            (brief.launch.runtime == Runtime::Embedded).then(|| selection::titles(brief.plan, self.sources)).flatten();
+        let outcome = Attempt::execute(self, Brief { titles: titles.as_deref(), ..brief }, worker);
+        if !matches!(outcome.ending, Ending::NeedsAllSpecs) {
+            return Ok(outcome);
+        }
+        let worker = self.boot(brief.launch)?;
+        Ok(Attempt::execute(self, brief, worker))
     }
 
     fn boot(&mut self, launch: &Launch) -> Result<Worker, String> {

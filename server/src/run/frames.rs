@@ -8,8 +8,8 @@ use super::protocol::Failure;
 use super::report::{Frame, Problem};
 use super::service::Service;
 use crate::project::{Place, paths};
-use crate::syntax::position::{Position, Unit};
 use crate::syntax::{Language, calls};
+use crate::syntax::{Position, Unit};
 
 const MAX_MESSAGE_BYTES: usize = 100_000;
 
@@ -109,13 +109,13 @@ fn at_call(place: Place, names: &[&str], service: &Service) -> Place {
     else {
         return place;
     };
-    let around = calls::around(&document, place.position.offset(document.text(), Unit::Utf16));
+    let around = calls::around(&document, document.text().offset(place.position, Unit::Utf16));
     let is_named = |call: &&calls::Call, name: &str| {
         document.slice(call.name.clone()) == name
             && (name != "new" || document.slice(call.name.start..call.anchor).trim_end().ends_with("Error"))
     };
     match names.iter().find_map(|name| around.iter().find(|call| is_named(call, name))) {
-        Some(call) => Place { position: Position::at(document.text(), call.name.start, Unit::Utf16), ..place },
+        Some(call) => Place { position: document.text().position(call.name.start, Unit::Utf16), ..place },
         None => place,
     }
 }

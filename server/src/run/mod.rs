@@ -105,6 +105,8 @@ pub enum Event<'e> {
     Declared {
         all: &'e [Arc<Declaration>],
         selected: &'e [bool],
+        /// Specs that are not to run may be missing.
+        is_partial: bool,
     },
     SpecStarted(&'e Arc<Declaration>),
     SpecFinished(&'e SpecResult),

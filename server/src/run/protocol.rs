@@ -67,6 +67,7 @@ pub enum Message {
         is_from_reporter: bool,
     },
     Alive,
+    NeedsAllSpecs,
     Done {
         status: Option<String>,
     },
@@ -128,6 +129,7 @@ pub struct Job<'j> {
     pub filter: Option<&'j str>,
     pub fail_fast: bool,
     pub ignores_focus: bool,
+    pub only_titles: Option<&'j [String]>,
     pub heartbeat_ms: u64,
     pub budget_ms: Option<u64>,
     pub unsaved: Vec<&'j Path>,

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::plan::Plan;
 use super::{Declaration, Part};
 use crate::project::{Fault, Place, Sources};
-use crate::syntax::position::{Position, Unit};
 use crate::syntax::{Kind, Span};
+use crate::syntax::{Position, Unit};
 
 pub struct Selection {
     /// For each declaration, whether it is a spec that is to run.
@@ -40,10 +40,33 @@ pub fn select(plan: &Plan, all: &[Arc<Declaration>], sources: &Sources) -> Resul
     Ok(Selection { selected, is_focused })
 }
 
+/// The titles of the specs and suites that `plan` wants, if it wants nothing else and the text tells them all.
+pub fn titles(plan: &Plan, sources: &Sources) -> Option<Vec<String>> {
+    let mut titles = Vec::new();
+    for (file, part) in &plan.parts {
+        let anchors = match part {
+            Part::Line(line) => {
+                Some(anchors_around(file, *line, &[], sources)).filter(|anchors| !anchors.is_empty())?
+            }
+            Part::Call { path, .. } if !path.is_empty() => {
+                titles.extend(path.last().cloned());
+                continue;
+            }
+            Part::Call { anchor, .. } => vec![*anchor],
+        };
+        let document = sources.document(file).ok()?;
+        for anchor in anchors {
+            let title = &document.outline().items[document.outline().at_anchor(anchor)?].title;
+            titles.push(title.is_literal.then(|| title.text.to_string())?);
+        }
+    }
+    (!titles.is_empty() && plan.whole_files.is_empty() && plan.folders.is_empty()).then_some(titles)
+}
+
 /// The innermost declaring calls that take in some of `line`: those in the outline, and those that the run revealed.
 fn anchors_around(file: &Path, line: u32, all: &[Arc<Declaration>], sources: &Sources) -> Vec<usize> {
     let Ok(document) = sources.document(file) else { return Vec::new() };
-    let line_of = |offset: usize| document.text().byte_to_line(offset.min(document.text().len_bytes())) as u32;
+    let line_of = |offset: usize| document.text().line_of(offset) as u32;
     let written = document.outline().items.iter().map(|item| (item.anchor, &item.span));
     let revealed =
         all.iter().filter(|declaration| *declaration.place.file == *file).flat_map(|declaration| &declaration.calls);
@@ -63,10 +86,9 @@ fn anchors_around(file: &Path, line: u32, all: &[Arc<Declaration>], sources: &So
 fn nothing_at(file: &Path, part: &Part, is_written: bool, sources: &Sources) -> Fault {
     let position = match part {
         Part::Line(line) => Position::new(*line, 0),
-        Part::Call { anchor, .. } => sources
-            .document(file)
-            .map(|document| Position::at(document.text(), *anchor, Unit::Utf16))
-            .unwrap_or_default(),
+        Part::Call { anchor, .. } => {
+            sources.document(file).map(|document| document.text().position(*anchor, Unit::Utf16)).unwrap_or_default()
+        }
     };
     let message = if is_written {
         "The code on this line declared no such spec when the file was loaded."

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
 
+use crate::syntax::Text;
 use base64::Engine;
-use ropey::Rope;
 use serde_json::{Value, json};
 
 use super::protocol::{DiskOperation, Message};
@@ -14,9 +14,9 @@ use super::report::Runtime;
 use super::sandbox::Sandbox;
 use crate::project::modules::{Format, Modules, NEEDS_TYPESCRIPT, Resolved, needs_transform};
 use crate::project::{Fault, Sources, bundled, paths};
-use crate::syntax::position::{Position, Unit};
+use crate::syntax::{Position, Unit};
 
-const WRAPPER: &str = "(function (exports, require, module, __filename, __dirname) {";
+pub const WRAPPER: &str = "(function (exports, require, module, __filename, __dirname) {";
 
 /// An answer, or else the name of what the embedded engine cannot be given.
 type Answer = Result<Value, String>;
@@ -29,7 +29,7 @@ pub struct Service {
     /// A file longer than this is not handed out.
     pub max_code_bytes: usize,
     /// The code that QuickJS got for each of the project's files, and how many bytes were put in front of it.
-    served: HashMap<PathBuf, (Rope, u32)>,
+    served: HashMap<PathBuf, (Text, u32)>,
 }
 
 impl Service {
@@ -76,7 +76,7 @@ impl Service {
     pub fn as_v8(&self, file: &Path, position: Position) -> Position {
         let Some((code, prefix)) = self.served.get(file) else { return position };
         let column = if position.line == 0 { position.column.saturating_sub(*prefix) } else { position.column };
-        Position::at(code, Position::new(position.line, column).offset(code, Unit::Utf8), Unit::Utf16)
+        code.position(code.offset(Position::new(position.line, column), Unit::Utf8), Unit::Utf16)
     }
 
     fn check(&self, path: &Path) -> Result<(), String> {
@@ -105,7 +105,7 @@ impl Service {
         if self.sandbox.is_some() && loaded.format != Format::Json {
             let prefix = if loaded.format == Format::CommonJs { WRAPPER } else { "" };
             if self.is_own(file) {
-                self.served.insert(file.to_owned(), (Rope::from(loaded.code.as_str()), prefix.len() as u32));
+                self.served.insert(file.to_owned(), (Text::new(loaded.code.as_str()), prefix.len() as u32));
             }
             if loaded.code.starts_with("#!") {
                 loaded.code.replace_range(..2, "//");

@@ -7,7 +7,6 @@ use tree_sitter::Node;
 
 use super::lexer::is_word;
 use super::outline::declared_by;
-use super::position::line_end;
 use super::{Document, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,7 +31,7 @@ pub fn around(document: &Document, offset: usize) -> Vec<Call> {
 pub fn declaring(document: &Document, offset: usize) -> Call {
     let name = word_at(document, offset);
     let plain = Call { name: name.clone(), anchor: name.end, span: name.clone() };
-    let is_called = document.text().get_byte(name.end) == Some(b'(');
+    let is_called = document.text().byte(name.end) == Some(b'(');
     if is_called && is_declaration(document, &plain) {
         return plain;
     }
@@ -44,7 +43,7 @@ pub fn declaring(document: &Document, offset: usize) -> Call {
 /// Whether `call` is one of `describe`, `it` or their other forms, and not of a method with such a name.
 pub fn is_declaration(document: &Document, call: &Call) -> bool {
     declared_by(&document.slice(call.name.clone())).is_some()
-        && call.name.start.checked_sub(1).is_none_or(|before| document.text().byte(before) != b'.')
+        && call.name.start.checked_sub(1).is_none_or(|before| document.text().byte(before) != Some(b'.'))
 }
 
 /// Whether `offset` lies directly in a function that has a name, and so is there to be called from other lines.
@@ -64,11 +63,11 @@ pub fn is_in_named_function(document: &Document, offset: usize) -> bool {
 
 /// What to underline for a problem at `offset`: the call that is named there, or else the rest of the line.
 pub fn underline(document: &Document, offset: usize) -> Span {
-    let rest_of_line = offset..line_end(document.text(), offset).max(offset);
+    let rest_of_line = offset..document.text().line_end(offset);
     match around(document, offset).into_iter().find(|call| call.name.start == offset) {
         Some(call) if call.span.end <= rest_of_line.end => {
-            let line = document.text().byte_to_line(offset);
-            if document.text().byte_to_line(call.span.start) == line { call.span } else { offset..call.span.end }
+            let line = document.text().line_of(offset);
+            if document.text().line_of(call.span.start) == line { call.span } else { offset..call.span.end }
         }
         _ => rest_of_line,
     }
@@ -76,7 +75,7 @@ pub fn underline(document: &Document, offset: usize) -> Span {
 
 /// The word that starts at `offset`, which is empty if none does.
 pub fn word_at(document: &Document, offset: usize) -> Span {
-    offset..offset + document.text().bytes_at(offset).take_while(|&byte| is_word(byte)).count()
+    offset..offset + document.text().bytes_from(offset).take_while(|&byte| is_word(byte)).count()
 }
 
 fn ancestors(document: &Document, offset: usize) -> impl Iterator<Item = Node<'_>> {

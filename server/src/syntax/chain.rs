@@ -1,7 +1,6 @@
 //! The chain of names and calls that leads up to the cursor, as in `expect(total).not.toB`.
 
 use super::lexer::{self, Token, TokenKind, is_word};
-use super::position::line_end;
 use super::{Document, Span};
 
 /// How far past the cursor's line to look for the end of a template or comment that is open at the cursor.
@@ -28,7 +27,7 @@ pub struct Chain {
 pub fn at(document: &Document, offset: usize) -> Option<Chain> {
     let text = document.text();
     let base = document.code_start_before(offset);
-    let source = document.slice(base..line_end(text, offset + LOOK_AHEAD).max(offset));
+    let source = document.slice(base..text.line_end(offset + LOOK_AHEAD));
     let cursor = offset - base;
 
     let mut tokens: Vec<Token> = lexer::tokens(&source).take_while(|token| token.span.start < cursor).collect();

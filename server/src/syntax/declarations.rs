@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use ropey::Rope;
+use super::Text;
 use tree_sitter::{Node, Query, QueryCursor, StreamingIterator, Tree};
 
 use super::outline::declared_by;
@@ -17,13 +17,13 @@ fn query(language: Language) -> &'static Query {
 }
 
 /// The declarations that overlap or touch `span`.
-pub fn touching(span: &Span, tree: &Tree, text: &Rope, language: Language) -> Vec<Item> {
+pub fn touching(span: &Span, tree: &Tree, text: &Text, language: Language) -> Vec<Item> {
     let query = query(language);
     let [call, callee, arguments] = ["call", "callee", "arguments"].map(|name| query.capture_index_for_name(name));
     let mut cursor = QueryCursor::new();
     cursor.set_byte_range(span.start.saturating_sub(1)..span.end + 1);
-    let mut matches = cursor
-        .matches(query, tree.root_node(), |node: Node| text.byte_slice(node.byte_range()).chunks().map(str::as_bytes));
+    let mut matches =
+        cursor.matches(query, tree.root_node(), |node: Node| text.chunks(node.byte_range()).map(str::as_bytes));
     let mut items = Vec::new();
     while let Some(found) = matches.next() {
         let node = |index: Option<u32>| found.nodes_for_capture_index(index?).next();
@@ -38,8 +38,8 @@ pub fn touches(a: &Span, b: &Span) -> bool {
     a.start <= b.end && b.start <= a.end
 }
 
-fn item(call: Node, callee: Node, arguments: Node, text: &Rope) -> Option<Item> {
-    let source = |node: Node| std::borrow::Cow::from(text.byte_slice(node.byte_range()));
+fn item(call: Node, callee: Node, arguments: Node, text: &Text) -> Option<Item> {
+    let source = |node: Node| text.slice(node.byte_range());
     let (kind, mode) = declared_by(&source(callee))?;
     // With no argument, this is some other `it`, such as an iterator.
     let first = arguments.named_children(&mut arguments.walk()).find(|child| !child.is_extra())?;

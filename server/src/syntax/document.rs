@@ -2,18 +2,18 @@
 
 use std::sync::{Arc, OnceLock};
 
-use ropey::Rope;
+use super::Text;
 use tree_sitter::{InputEdit, Parser, Point, Tree};
 
+use super::Unit;
 use super::declarations::{touches, touching};
 use super::edit::Edit;
 use super::fingerprint::Fingerprints;
-use super::position::{Position, Unit};
 use super::{Item, Language, Outline, Span, recovery};
 
 /// An immutable text. An edit makes a new document, which shares most of its memory with the old one.
 pub struct Document {
-    text: Rope,
+    text: Text,
     language: Language,
     tree: OnceLock<Tree>,
     outline: OnceLock<Arc<Outline>>,
@@ -35,7 +35,7 @@ struct Baseline {
 impl Document {
     pub fn new(text: &str, language: Language) -> Self {
         Self {
-            text: Rope::from(text),
+            text: Text::new(text),
             language,
             tree: OnceLock::new(),
             outline: OnceLock::new(),
@@ -45,21 +45,19 @@ impl Document {
         }
     }
 
-    pub fn text(&self) -> &Rope {
+    pub fn text(&self) -> &Text {
         &self.text
     }
 
     pub fn slice(&self, span: Span) -> String {
-        self.text.byte_slice(span).into()
+        self.text.slice(span)
     }
 
     /// This document with `span`, which must lie on character boundaries, replaced by `new`.
     pub fn replaced(&self, span: Span, new: &str) -> Self {
         let edit = Edit::minimal(span.start, &self.slice(span.clone()), new);
-        let mut text = self.text.clone();
-        let start = text.byte_to_char(edit.start);
-        text.remove(start..text.byte_to_char(edit.old_end));
-        text.insert(start, &new[edit.start - span.start..edit.new_end - span.start]);
+        let text =
+            self.text.replaced(edit.start..edit.old_end, &new[edit.start - span.start..edit.new_end - span.start]);
 
         let input_edit = InputEdit {
             start_byte: edit.start,
@@ -98,10 +96,7 @@ impl Document {
         self.tree.get_or_init(|| {
             let mut parser = Parser::new();
             parser.set_language(&self.language.grammar()).expect("the grammars fit this tree-sitter");
-            let mut read = |offset: usize, _| match self.text.get_chunk_at_byte(offset) {
-                Some((chunk, start, ..)) => &chunk.as_bytes()[offset - start..],
-                None => &[],
-            };
+            let mut read = |offset: usize, _| self.text.chunk_from(offset);
             parser.parse_with_options(&mut read, self.earlier_tree.as_ref(), None).expect("nothing cancels a parse")
         })
     }
@@ -113,7 +108,7 @@ impl Document {
             let items = match &self.baseline {
                 _ if tree.root_node().has_error() => recovery::items(&self.text.to_string()),
                 Some(baseline) => self.updated_items(baseline, tree),
-                None => touching(&(0..self.text.len_bytes()), tree, &self.text, self.language),
+                None => touching(&(0..self.text.len()), tree, &self.text, self.language),
             };
             Arc::new(Outline::nest(items))
         })
@@ -162,8 +157,8 @@ fn cover(a: Span, b: Span) -> Span {
     a.start.min(b.start)..a.end.max(b.end)
 }
 
-fn point(text: &Rope, offset: usize) -> Point {
-    let position = Position::at(text, offset, Unit::Utf8);
+fn point(text: &Text, offset: usize) -> Point {
+    let position = text.position(offset, Unit::Utf8);
     Point::new(position.line as usize, position.column as usize)
 }
 

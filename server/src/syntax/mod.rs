@@ -9,13 +9,14 @@ mod fingerprint;
 mod language;
 pub mod lexer;
 mod outline;
-pub mod position;
 mod recovery;
+mod text;
 mod title;
 
 pub use document::Document;
 pub use language::Language;
 pub use outline::{Item, Kind, Mode, Outline};
+pub use text::{Position, Text, Unit};
 
 /// A range of bytes in a document's text.
 pub type Span = std::ops::Range<usize>;

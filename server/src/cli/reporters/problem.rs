@@ -10,11 +10,11 @@ use super::terminal::{DIM, GREEN, RED};
 use super::{locate, printable};
 use crate::project::{Place, Sources};
 use crate::run::report::Problem;
-use crate::syntax::position::{Position, Unit, line_text};
+use crate::syntax::{Position, Unit};
 
 const CONTEXT_LINES: usize = 2;
 /// Longer lines are generated code, which is no help to look at.
-const MAX_LINE_CHARS: usize = 300;
+const MAX_LINE_BYTES: usize = 300;
 
 pub fn render(problem: &Problem, base: &Path, sources: &Sources) -> String {
     let mut text = printable(&problem.message) + "\n";
@@ -55,16 +55,16 @@ fn diff(expected: &str, actual: &str) -> String {
 fn code_frame(place: &Place, sources: &Sources) -> Option<String> {
     let document = sources.document(&place.file).ok().filter(|_| place.position != Position::default())?;
     let (source, line) = (document.text(), place.position.line as usize);
-    let lines = line.saturating_sub(CONTEXT_LINES)..(line + CONTEXT_LINES + 1).min(source.len_lines());
-    if !lines.contains(&line) || lines.clone().any(|index| source.line(index).len_chars() > MAX_LINE_CHARS) {
+    let lines = line.saturating_sub(CONTEXT_LINES)..(line + CONTEXT_LINES + 1).min(source.line_count());
+    if !lines.contains(&line) || lines.clone().any(|index| source.line(index).len() > MAX_LINE_BYTES) {
         return None;
     }
     let width = lines.end.to_string().len();
     let mut text = String::from("\n");
-    for index in lines.filter(|&index| index == line || source.line(index).len_bytes() > 0) {
-        let code = printable(&line_text(source, index).to_string());
+    for index in lines.filter(|&index| index == line || source.line(index).start < source.len()) {
+        let code = printable(&source.slice(source.line(index)));
         if index == line {
-            let before = source.byte_slice(source.line_to_byte(line)..place.position.offset(source, Unit::Utf16));
+            let before = source.slice(source.line(line).start..source.offset(place.position, Unit::Utf16));
             let padding: String = before.chars().map(|c| if c == '\t' { c } else { ' ' }).collect();
             _ = writeln!(text, "{RED}>{RED:#} {:width$} │ {code}\n  {:width$} │ {padding}{RED}^{RED:#}", index + 1, "");
         } else {

@@ -1,5 +1,6 @@
 //! The embedded runtime: QuickJS in a child process of this binary, with `js/embedded/` as its host.
 
+mod bytecode;
 mod limits;
 mod modules;
 mod natives;
@@ -8,7 +9,7 @@ use std::io;
 use std::process::{Command, ExitCode};
 
 pub use limits::MAX_MEMORY_BYTES;
-use rquickjs::{CatchResultExt, Context, Function};
+use rquickjs::{CatchResultExt, Context, Function, Object};
 
 use super::Options;
 use super::process::Process;
@@ -70,14 +71,11 @@ fn run_host() -> Result<(), String> {
     let context = Context::full(&runtime).map_err(|error| error.to_string())?;
     context.with(|ctx| {
         let boot = || {
-            let name = "js/embedded/bootstrap.js";
-            let bootstrap: Function = natives::evaluate(
-                &ctx,
-                bundled::get(name).unwrap_or_default().into(),
-                format!("{}/{name}", bundled::ROOT),
-            )?
-            .get()?;
-            bootstrap.call::<_, ()>((natives::create(&ctx)?,))
+            let bootstrap =
+                natives::evaluate_bundled(ctx.clone(), format!("{}/js/embedded/bootstrap.js", bundled::ROOT))?;
+            let exports = Object::new(ctx.clone())?;
+            bootstrap.get::<Function>()?.call::<_, ()>((exports.clone(),))?;
+            exports.get::<_, Function>("start")?.call::<_, ()>((natives::create(&ctx)?,))
         };
         boot().catch(&ctx).map_err(|error| error.to_string())?;
         natives::exit()

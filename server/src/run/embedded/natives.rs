@@ -8,7 +8,7 @@ use rquickjs::context::EvalOptions;
 use rquickjs::function::Func;
 use rquickjs::{Ctx, Exception, Module, Object, Promise, Result, TypedArray, Value};
 
-use super::{limits, modules};
+use super::{bytecode, limits, modules};
 use crate::project::bundled;
 
 pub fn create<'js>(ctx: &Ctx<'js>) -> Result<Object<'js>> {
@@ -20,8 +20,13 @@ pub fn create<'js>(ctx: &Ctx<'js>) -> Result<Object<'js>> {
     native.set("environment", Func::from(environment))?;
     native.set("send", Func::from(|line: String| send(&line)))?;
     native.set("receive", Func::from(receive))?;
-    native.set("bundled", Func::from(find_bundled))?;
+    native.set("findBundled", Func::from(find_bundled))?;
     native.set("evaluate", Func::from(|ctx: Ctx<'js>, code, file| evaluate(&ctx, code, file)))?;
+    native.set("evaluateBundled", Func::from(evaluate_bundled))?;
+    native.set(
+        "evaluateCached",
+        Func::from(|ctx: Ctx<'js>, code: String, file: String| bytecode::evaluate(&ctx, &code, &file)),
+    )?;
     native.set("evaluateModule", Func::from(modules::evaluate_now))?;
     native.set(
         "importModule",
@@ -46,7 +51,7 @@ pub fn create<'js>(ctx: &Ctx<'js>) -> Result<Object<'js>> {
     Ok(native)
 }
 
-pub fn evaluate<'js>(ctx: &Ctx<'js>, code: String, file: String) -> Result<Value<'js>> {
+fn evaluate<'js>(ctx: &Ctx<'js>, code: String, file: String) -> Result<Value<'js>> {
     let mut options = EvalOptions::default();
     options.strict = false;
     options.filename = Some(file);
@@ -77,11 +82,20 @@ fn decode(bytes: TypedArray<'_, u8>) -> String {
     String::from_utf8_lossy(unsafe { bytes.as_bytes() }.unwrap_or_default()).into_owned()
 }
 
-fn find_bundled(ctx: Ctx<'_>, specifier: String, from: String) -> Result<Vec<String>> {
-    let from = from.strip_prefix(bundled::ROOT).unwrap_or(&from).trim_start_matches('/');
-    let name = bundled::resolve(&specifier, from)
-        .ok_or_else(|| Exception::throw_message(&ctx, &format!("Cannot find module '{specifier}'")))?;
-    Ok(vec![format!("{}/{name}", bundled::ROOT), bundled::get(&name).unwrap_or_default().to_owned()])
+fn find_bundled(ctx: Ctx<'_>, specifier: String, from: String) -> Result<String> {
+    let name = bundled::resolve(&specifier, bundled_name(&from));
+    let name = name.ok_or_else(|| Exception::throw_message(&ctx, &format!("Cannot find module '{specifier}'")))?;
+    Ok(format!("{}/{name}", bundled::ROOT))
+}
+
+pub fn evaluate_bundled(ctx: Ctx<'_>, file: String) -> Result<Value<'_>> {
+    let code = bundled::get(bundled_name(&file)).unwrap_or_default();
+    let lead = if file.ends_with(".json") { "module.exports = " } else { "" };
+    bytecode::evaluate(&ctx, &format!("{}{lead}{code}\n}})", crate::run::service::WRAPPER), &file)
+}
+
+fn bundled_name(file: &str) -> &str {
+    file.strip_prefix(bundled::ROOT).unwrap_or(file).trim_start_matches('/')
 }
 
 fn environment() -> HashMap<String, String> {

@@ -8,7 +8,7 @@ fn check_in(language: Language, source: &str, wanted: Expect) {
     let document = Document::new(source, language);
     let outline = document.outline();
     let rows = outline.items.iter().enumerate().map(|(index, item)| {
-        let line = |offset| document.text().byte_to_line(offset) + 1;
+        let line = |offset| document.text().line_of(offset) + 1;
         format!(
             "{:?} {:?} {} {}-{}\n",
             item.kind,
@@ -29,7 +29,13 @@ fn check(source: &str, wanted: Expect) {
 fn finds_every_form() {
     check(
         "fdescribe(Cart.name, () => {\n  it('later');\n  xit(`a ${b}`, f);\n  xdescribe('x' + 1, () => { fit('y', f); });\n});",
-        expect![[]],
+        expect![[r#"
+            Suite Focused Cart.name 1-5
+            Spec Normal Cart.name > later 2-2
+            Spec Disabled Cart.name > a ${b} 3-3
+            Suite Disabled Cart.name > x${1} 4-4
+            Spec Focused Cart.name > x${1} > y 4-4
+        "#]],
     );
 }
 
@@ -40,14 +46,38 @@ fn ignores_look_alikes() {
 
 #[test]
 fn reads_typescript_and_jsx() {
-    check_in(Language::TypeScript, "it('casts', (): void => { <Box>value; });", expect![[]]);
-    check_in(Language::Tsx, "it('renders', () => { const a: A = <b>it's</b>; });", expect![[]]);
-    check("it('renders', () => { <b>it('no')</b>; });", expect![[]]);
+    check_in(
+        Language::TypeScript,
+        "it('casts', (): void => { <Box>value; });",
+        expect![[r#"
+            Spec Normal casts 1-1
+        "#]],
+    );
+    check_in(
+        Language::Tsx,
+        "it('renders', () => { const a: A = <b>it's</b>; });",
+        expect![[r#"
+            Spec Normal renders 1-1
+        "#]],
+    );
+    check(
+        "it('renders', () => { <b>it('no')</b>; });",
+        expect![[r#"
+            Spec Normal renders 1-1
+        "#]],
+    );
 }
 
 #[test]
 fn holds_while_an_expectation_is_half_typed() {
-    check("describe('a', () => {\n  it('b', () => {\n    expect(f(1).\n  });\n  it('c', () => {});\n});", expect![[]]);
+    check(
+        "describe('a', () => {\n  it('b', () => {\n    expect(f(1).\n  });\n  it('c', () => {});\n});",
+        expect![[r#"
+            Suite Normal a 1-6
+            Spec Normal a > b 2-4
+            Spec Normal a > c 5-5
+        "#]],
+    );
 }
 
 #[test]
@@ -115,8 +145,8 @@ proptest! {
         document.outline();
         for (at, length, new, [look, undo]) in edits {
             let text = document.text().clone();
-            let start = at.index(text.len_chars() + 1);
-            let span = text.char_to_byte(start)..text.char_to_byte((start + length).min(text.len_chars()));
+            let start = at.index(text.len() + 1);
+            let span = text.floor(start)..text.floor(start + length);
             let old = document.slice(span.clone());
             let steps = [(span.clone(), new), (span.start..span.start + new.len(), old.as_str())];
             for (span, new) in &steps[..1 + usize::from(undo)] {
