@@ -43,8 +43,11 @@ async function __import(specifier) {
     module = require(specifier);
   } catch (error) {
     const { code } = /** @type {NodeJS.ErrnoException} */ (error);
-    if (code === 'ERR_REQUIRE_ESM' || code === 'ERR_REQUIRE_ASYNC_MODULE' || code === 'ERR_PACKAGE_PATH_NOT_EXPORTED') return import(specifier);
+    if (code === 'ERR_REQUIRE_ESM' || code === 'ERR_REQUIRE_ASYNC_MODULE' || code === 'ERR_PACKAGE_PATH_NOT_EXPORTED')
+      return import(specifier);
     throw error;
   }
-  return module && module.__esModule ? module : Object.create(Object(module), { default: { value: module, enumerable: true } });
+  return module && module.__esModule
+    ? module
+    : Object.create(Object(module), { default: { value: module, enumerable: true } });
 }

@@ -27,7 +27,7 @@ export interface Job {
   budgetMs: number | null;
   /** Node: files whose text in the editor differs from the disk. */
   unsaved: string[];
-  /** Node: whether to report which files load which. */
+  /** Node: whether to pay for hooks that tell the server which ES modules load which. */
   tracksImports: boolean;
 }
 
@@ -70,6 +70,7 @@ export interface Questions {
 export type Event =
   | { type: 'loading'; file: string }
   | { type: 'imports'; edges: [string, string][] }
+  | { type: 'sourceMap'; file: string; map: string }
   | { type: 'started'; seed: string | null }
   | { type: 'specStarted'; id: string }
   | { type: 'specDone'; id: string; status: string; durationMs: number; reason: string; failures: Failure[] }

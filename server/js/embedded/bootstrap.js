@@ -17,7 +17,13 @@ exports.start = (native) => {
     const file = native.findBundled(specifier, from);
     if (!loaded[file]) {
       const module = (loaded[file] = { exports: {} });
-      apply(native.evaluateBundled(file), module.exports, [module.exports, requireFrom(file, standIns), module, file, '']);
+      apply(native.evaluateBundled(file), module.exports, [
+        module.exports,
+        requireFrom(file, standIns),
+        module,
+        file,
+        '',
+      ]);
     }
     return loaded[file].exports;
   };

@@ -29,7 +29,8 @@ function clone(value, seen) {
     seen.set(value, copy);
     if (copy instanceof Map) for (const [key, member] of value) copy.set(clone(key, seen), clone(member, seen));
     if (copy instanceof Set) for (const member of value) copy.add(clone(member, seen));
-    if (isError(copy) && Object.hasOwn(value, 'cause')) Object.defineProperty(copy, 'cause', { value: clone(value.cause, seen), writable: true, configurable: true });
+    if (isError(copy) && Object.hasOwn(value, 'cause'))
+      Object.defineProperty(copy, 'cause', { value: clone(value.cause, seen), writable: true, configurable: true });
     return copy;
   }
   copy = isArray(value) ? new Array(value.length) : {};
@@ -38,7 +39,8 @@ function clone(value, seen) {
   for (let index = 0; index < names.length; index++) {
     const name = names[index];
     const member = clone(value[name], seen);
-    if (name === '__proto__') Object.defineProperty(copy, name, { value: member, writable: true, enumerable: true, configurable: true });
+    if (name === '__proto__')
+      Object.defineProperty(copy, name, { value: member, writable: true, enumerable: true, configurable: true });
     else copy[name] = member;
   }
   return copy;
@@ -55,11 +57,19 @@ function emptyCopyOfBuiltIn(value, seen) {
   if (value instanceof Set) return new Set();
   if (value instanceof ArrayBuffer) return value.slice(0);
   if (ArrayBuffer.isView(value)) {
-    const { buffer, byteOffset, byteLength, length = byteLength, [Symbol.toStringTag]: kind } = /** @type {any} */ (value);
+    const {
+      buffer,
+      byteOffset,
+      byteLength,
+      length = byteLength,
+      [Symbol.toStringTag]: kind,
+    } = /** @type {any} */ (value);
     return new /** @type {any} */ (globalThis)[kind](clone(buffer, seen), byteOffset, length);
   }
   if (isError(value)) {
-    const copy = new (ERRORS[/** @type {'Error'} */ (value.name)] ?? Error)(Object.hasOwn(value, 'message') ? value.message : undefined);
+    const copy = new (ERRORS[/** @type {'Error'} */ (value.name)] ?? Error)(
+      Object.hasOwn(value, 'message') ? value.message : undefined,
+    );
     copy.stack = value.stack;
     return copy;
   }

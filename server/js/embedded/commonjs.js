@@ -6,7 +6,25 @@ const { accepted } = require('../harness/channel.js');
 const { channel, native } = require('./bridge.js');
 const { doubt, intercept, trap } = require('./traps.js');
 
-const BUILTINS = ['assert', 'assert/strict', 'buffer', 'console', 'events', 'fs', 'fs/promises', 'module', 'os', 'path', 'path/posix', 'process', 'timers', 'timers/promises', 'url', 'util', 'util/types'];
+const BUILTINS = [
+  'assert',
+  'assert/strict',
+  'buffer',
+  'console',
+  'events',
+  'fs',
+  'fs/promises',
+  'module',
+  'os',
+  'path',
+  'path/posix',
+  'process',
+  'timers',
+  'timers/promises',
+  'url',
+  'util',
+  'util/types',
+];
 
 /** @type {Record<string, any>} */
 const cache = Object.create(null);
@@ -68,7 +86,8 @@ class Module {
     return 'builtin' in found ? builtin(found.builtin) : load(found.file, this);
   }
 }
-for (const name of ['paths', '_compile', 'load', 'constructor']) intercept(Module.prototype, name, () => trap(`module.${name}`));
+for (const name of ['paths', '_compile', 'load', 'constructor'])
+  intercept(Module.prototype, name, () => trap(`module.${name}`));
 
 /** Stands for the `jasmine` command, which is never the module that asks. */
 const main = new Proxy({}, { get: (_, key) => trap(`require.main.${String(key)}`) });
@@ -100,14 +119,22 @@ function load(file, parent) {
   const { code, format } = fetch(file);
   if (format === 'module') {
     doubt('require() of an ES module');
-    return native.evaluateModule(`import * as all from ${JSON.stringify(file)}; export { all };`, `${file}?required`).all;
+    return native.evaluateModule(`import * as all from ${JSON.stringify(file)}; export { all };`, `${file}?required`)
+      .all;
   }
   delete fetched[file];
   const module = (cache[file] = new Module(file, parent));
   if (parent) parent.children[parent.children.length] = module;
   try {
     if (format === 'json') module.exports = parseJson(code, file);
-    else apply((standIns ? native.evaluateCached : native.evaluate)(code, file), module.exports, [module.exports, requireOf(module), module, file, module.path]);
+    else
+      apply((standIns ? native.evaluateCached : native.evaluate)(code, file), module.exports, [
+        module.exports,
+        requireOf(module),
+        module,
+        file,
+        module.path,
+      ]);
     module.loaded = true;
   } finally {
     if (!module.loaded) delete cache[file];

@@ -13,11 +13,19 @@ const NEWER = [
   ['', global, 'AsyncDisposableStack DisposableStack Float16Array Iterator SuppressedError'],
   ['Array.', Array, 'fromAsync'],
   ['Array#', Array.prototype, 'toReversed toSorted toSpliced with'],
-  ['ArrayBuffer#', ArrayBuffer.prototype, 'detached immutable maxByteLength resizable resize sliceToImmutable transfer transferToFixedLength transferToImmutable'],
+  [
+    'ArrayBuffer#',
+    ArrayBuffer.prototype,
+    'detached immutable maxByteLength resizable resize sliceToImmutable transfer transferToFixedLength transferToImmutable',
+  ],
   ['Atomics.', Atomics, 'pause'],
   ['DataView#', DataView.prototype, 'getFloat16 setFloat16'],
   ['Error.', Error, 'isError'],
-  ['Iterator#', global.Iterator.prototype, 'chunks drop every filter find flatMap forEach includes join map reduce some take toArray windows'],
+  [
+    'Iterator#',
+    global.Iterator.prototype,
+    'chunks drop every filter find flatMap forEach includes join map reduce some take toArray windows',
+  ],
   ['JSON.', JSON, 'isRawJSON rawJSON'],
   ['Map.', Map, 'groupBy'],
   ['Map#', Map.prototype, 'getOrInsert getOrInsertComputed'],
@@ -42,8 +50,9 @@ const LOCALE_METHODS = [
   ['Date#', Date.prototype, 'toLocaleString toLocaleDateString toLocaleTimeString'],
 ];
 
-const INEXACT_MATH = 'acos acosh asin asinh atan atan2 atanh cbrt cos cosh exp expm1 hypot log log10 log1p log2 pow sin sinh tan tanh';
-const LAST_MATCH = '$1 $2 $3 $4 $5 $6 $7 $8 $9 $_ $& $+ $` $\' input lastMatch lastParen leftContext rightContext';
+const INEXACT_MATH =
+  'acos acosh asin asinh atan atan2 atanh cbrt cos cosh exp expm1 hypot log log10 log1p log2 pow sin sinh tan tanh';
+const LAST_MATCH = "$1 $2 $3 $4 $5 $6 $7 $8 $9 $_ $& $+ $` $' input lastMatch lastParen leftContext rightContext";
 const ISO_DATE = /^\d{4}-\d\d-\d\d(?:T\d\d:\d\d(?::\d\d(?:\.\d{3})?)?(?:Z|[+-]\d\d:\d\d)?)?$/;
 /** Up to this length, V8 sorts by binary insertion. */
 const SHORT_LIST = 32;
@@ -55,7 +64,11 @@ const SHORT_LIST = 32;
  * @param {(real: Function, self: any, args: any[]) => unknown} call
  */
 function around(target, name, call) {
-  Object.defineProperty(target, name, { value: new Proxy(target[name], { apply: call }), writable: true, configurable: true });
+  Object.defineProperty(target, name, {
+    value: new Proxy(target[name], { apply: call }),
+    writable: true,
+    configurable: true,
+  });
 }
 
 function doubtNewerMembers() {
@@ -74,12 +87,16 @@ function doubtNewerMembers() {
 function doubtDates() {
   /** @param {unknown[]} args */
   const checkText = (args) => {
-    if (args.length === 1 && typeof args[0] === 'string' && !exec(ISO_DATE, args[0])) doubt('the parsing of a date that is not in ISO form');
+    if (args.length === 1 && typeof args[0] === 'string' && !exec(ISO_DATE, args[0]))
+      doubt('the parsing of a date that is not in ISO form');
   };
   const { construct } = Reflect;
-  const Watched = new Proxy(Date, { construct: (real, args, newTarget) => (checkText(args), construct(real, args, newTarget)) });
+  const Watched = new Proxy(Date, {
+    construct: (real, args, newTarget) => (checkText(args), construct(real, args, newTarget)),
+  });
   around(Date, 'parse', (real, self, args) => (checkText(args), apply(real, self, args)));
-  for (const name of ['toString', 'toTimeString']) around(Date.prototype, name, (real, self) => (doubt('the name of the time zone'), apply(real, self, [])));
+  for (const name of ['toString', 'toTimeString'])
+    around(Date.prototype, name, (real, self) => (doubt('the name of the time zone'), apply(real, self, [])));
   global.Date = Date.prototype.constructor = Watched;
 }
 
@@ -93,11 +110,12 @@ function sortAsV8(list, compare) {
   const descends = compare(items[1], items[0]) < 0;
   let run = 2;
   while (run < items.length && compare(items[run], items[run - 1]) < 0 === descends) run++;
-  for (let low = 0, high = run - 1; descends && low < high; low++, high--) [items[low], items[high]] = [items[high], items[low]];
+  for (let low = 0, high = run - 1; descends && low < high; low++, high--)
+    [items[low], items[high]] = [items[high], items[low]];
   for (let next = run; next < items.length; next++) {
     const item = items[next];
     let low = 0;
-    for (let high = next; low < high; ) {
+    for (let high = next; low < high;) {
       const middle = (low + high) >> 1;
       if (compare(item, items[middle]) < 0) high = middle;
       else low = middle + 1;
@@ -115,7 +133,8 @@ function alignSort() {
   around(Array.prototype, 'sort', (real, self, args) => {
     const compare = args[0];
     if (typeof compare !== 'function' || !(self?.length > 1)) return apply(real, self, args);
-    if (isArray(self) && self.length <= SHORT_LIST && !apply(includes, self, [undefined])) return sortAsV8(self, compare);
+    if (isArray(self) && self.length <= SHORT_LIST && !apply(includes, self, [undefined]))
+      return sortAsV8(self, compare);
     /** @type {(a: unknown, b: unknown) => unknown} */
     const checked = (a, b) => {
       const order = compare(a, b);

@@ -117,7 +117,10 @@ function isFromLibrary(sites) {
 
 exports.installErrors = () => {
   Error.prepareStackTrace = prepare;
-  defineProperty(Error, 'prepareStackTrace', { get: () => undefined, set: (value) => value && trap('Error.prepareStackTrace') });
+  defineProperty(Error, 'prepareStackTrace', {
+    get: () => undefined,
+    set: (value) => value && trap('Error.prepareStackTrace'),
+  });
   Error.captureStackTrace = function capture(target, above) {
     isCapturing = true;
     try {
@@ -144,7 +147,10 @@ exports.installErrors = () => {
     const real = globalThis[name];
     enginePrototypes.set(real.prototype, true);
     /** @type {any} */
-    const watched = new Proxy(real, { construct: constructing, apply: (_, __, args) => constructing(real, args, real) });
+    const watched = new Proxy(real, {
+      construct: constructing,
+      apply: (_, __, args) => constructing(real, args, real),
+    });
     globalThis[name] = real.prototype.constructor = watched;
   }
 };

@@ -10,7 +10,8 @@ const global = globalThis;
 
 /** @param {Record<string, unknown>} values */
 function defineHidden(values) {
-  for (const [name, value] of Object.entries(values)) Object.defineProperty(global, name, { value, writable: true, configurable: true });
+  for (const [name, value] of Object.entries(values))
+    Object.defineProperty(global, name, { value, writable: true, configurable: true });
 }
 
 /** What Jasmine needs in order to boot. */

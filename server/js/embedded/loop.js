@@ -161,8 +161,10 @@ function startTimer(task, delay, repeats) {
 }
 
 exports.timers = {
-  setTimeout: (/** @type {Function} */ callback, /** @type {unknown} */ delay, /** @type {unknown[]} */ ...args) => startTimer(new Task(callback, args), delay, false),
-  setInterval: (/** @type {Function} */ callback, /** @type {unknown} */ delay, /** @type {unknown[]} */ ...args) => startTimer(new Task(callback, args), delay, true),
+  setTimeout: (/** @type {Function} */ callback, /** @type {unknown} */ delay, /** @type {unknown[]} */ ...args) =>
+    startTimer(new Task(callback, args), delay, false),
+  setInterval: (/** @type {Function} */ callback, /** @type {unknown} */ delay, /** @type {unknown[]} */ ...args) =>
+    startTimer(new Task(callback, args), delay, true),
   setImmediate: (/** @type {Function} */ callback, /** @type {unknown[]} */ ...args) => {
     const task = new Task(callback, args);
     task.due = round;
@@ -174,17 +176,25 @@ exports.timers = {
   clearImmediate: (/** @type {unknown} */ handle) => clear(handle),
 };
 
-exports.nextTick = (/** @type {Function} */ callback, /** @type {unknown[]} */ ...args) => ticks.add(new Task(callback, args));
+exports.nextTick = (/** @type {Function} */ callback, /** @type {unknown[]} */ ...args) =>
+  ticks.add(new Task(callback, args));
 
 /** @type {Map<Promise<unknown>, Task>} */
 const unhandled = new Map();
-const [findUnhandled, addUnhandled, dropUnhandled] = [unhandled.get.bind(unhandled), unhandled.set.bind(unhandled), unhandled.delete.bind(unhandled)];
+const [findUnhandled, addUnhandled, dropUnhandled] = [
+  unhandled.get.bind(unhandled),
+  unhandled.set.bind(unhandled),
+  unhandled.delete.bind(unhandled),
+];
 
 /** @type {import('./native').Hooks['trackRejection']} */
 exports.trackRejection = (promise, reason, isHandled) => {
   const task = findUnhandled(promise);
   if (!isHandled) {
-    const report = new Task(() => emit('unhandledRejection', reason, promise) || onUncaught(reason, 'unhandledRejection'), []);
+    const report = new Task(
+      () => emit('unhandledRejection', reason, promise) || onUncaught(reason, 'unhandledRejection'),
+      [],
+    );
     addUnhandled(promise, report);
     rejections.add(report);
   } else if (task) {
@@ -227,7 +237,7 @@ function settle() {
 exports.runLoop = (options) => {
   ({ onUncaught, emit } = options);
   let nextHeartbeat = native.now() + options.heartbeatMs;
-  for (settle(); waiting > 0; ) {
+  for (settle(); waiting > 0;) {
     const now = native.now();
     if (now >= nextHeartbeat) {
       channel.tell({ type: 'alive' });
@@ -242,6 +252,7 @@ exports.runLoop = (options) => {
     }
     round++;
     for (; immediates.first && immediates.first.due < round; settle()) runTask(immediates.first);
-    if (waiting > 0 && !immediates.first && timers.first) native.sleep((timers.first.due < nextHeartbeat ? timers.first.due : nextHeartbeat) - native.now());
+    if (waiting > 0 && !immediates.first && timers.first)
+      native.sleep((timers.first.due < nextHeartbeat ? timers.first.due : nextHeartbeat) - native.now());
   }
 };

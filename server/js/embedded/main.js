@@ -15,7 +15,9 @@ const { intercept, setCanHandOver, stack, trap } = require('./traps.js');
 /** @param {string} file The entry point of `jasmine-core`, which uses `fs` and `path` only to list its browser files. */
 function loadCore(file) {
   const standIns = { fs: { readdirSync: () => [] }, path: { join: () => '' } };
-  const core = file.startsWith(native.root) ? requireFrom(file, standIns)('./jasmine-core.js') : commonjs.loadWith(file, standIns);
+  const core = file.startsWith(native.root)
+    ? requireFrom(file, standIns)('./jasmine-core.js')
+    : commonjs.loadWith(file, standIns);
   intercept(core, 'files', () => trap('the list of jasmine-core’s files'));
   return core;
 }

@@ -29,7 +29,9 @@ function resolve(specifier, from, type) {
     if (type !== 'json') doubt('an import of JSON without a type');
     return found.file + FACADE;
   }
-  return !commonjs.cache[found.file] && commonjs.fetch(found.file).format === 'module' ? found.file + (query ?? '') : found.file + FACADE;
+  return !commonjs.cache[found.file] && commonjs.fetch(found.file).format === 'module'
+    ? found.file + (query ?? '')
+    : found.file + FACADE;
 }
 
 /**
@@ -64,9 +66,12 @@ function source(name) {
   const file = fileOf(name);
   if (!name.startsWith('node:') && !name.endsWith(FACADE)) return commonjs.fetch(file).code;
   // Compiled TypeScript has no names that a lexer could find, and is never loaded by plain Node.
-  const names = name.startsWith('node:') || /\.(?:c?ts|[jt]sx)$/.test(file) ? keys(valueOf(name)) : exportNames(file, new Set());
+  const names =
+    name.startsWith('node:') || /\.(?:c?ts|[jt]sx)$/.test(file) ? keys(valueOf(name)) : exportNames(file, new Set());
   const exported = [...new Set(names)].filter((key) => key !== 'default').map(serialize);
-  const named = exported.map((key, index) => `const e${index} = import.meta.member(value, ${key}); export { e${index} as ${key} };`);
+  const named = exported.map(
+    (key, index) => `const e${index} = import.meta.member(value, ${key}); export { e${index} as ${key} };`,
+  );
   return `const value = import.meta.value(); export default import.meta.unwrap(value); ${named.join('')}`;
 }
 
@@ -87,7 +92,11 @@ function fillMeta(meta, name) {
   const file = fileOf(name);
   if (name.startsWith('node:') || name.endsWith(FACADE)) {
     const isCompiled = /\.(?:c?ts|[jt]sx)$/.test(file);
-    Object.assign(meta, { value: () => valueOf(name), member, unwrap: (/** @type {any} */ value) => (isCompiled && value?.__esModule ? value.default : value) });
+    Object.assign(meta, {
+      value: () => valueOf(name),
+      member,
+      unwrap: (/** @type {any} */ value) => (isCompiled && value?.__esModule ? value.default : value),
+    });
     return;
   }
   /** @param {string} specifier */
@@ -95,9 +104,22 @@ function fillMeta(meta, name) {
     const found = commonjs.resolve(specifier, file, 'import');
     return 'file' in found ? toUrl(found.file) : `node:${found.builtin}`;
   };
-  Object.defineProperty(meta, 'url', { enumerable: true, configurable: true, get: () => toUrl(file) + name.slice(file.length) });
-  for (const [key, value] of Object.entries({ filename: file, dirname: commonjs.folderOf(file), resolve: resolveToUrl, main: false })) {
-    Object.defineProperty(meta, key, { enumerable: true, configurable: true, get: () => (doubt(`import.meta.${key}`), value) });
+  Object.defineProperty(meta, 'url', {
+    enumerable: true,
+    configurable: true,
+    get: () => toUrl(file) + name.slice(file.length),
+  });
+  for (const [key, value] of Object.entries({
+    filename: file,
+    dirname: commonjs.folderOf(file),
+    resolve: resolveToUrl,
+    main: false,
+  })) {
+    Object.defineProperty(meta, key, {
+      enumerable: true,
+      configurable: true,
+      get: () => (doubt(`import.meta.${key}`), value),
+    });
   }
 }
 
@@ -109,7 +131,8 @@ function fillMeta(meta, name) {
 async function importFrom(specifier, from) {
   const found = commonjs.resolve(specifier, from, 'import');
   if ('builtin' in found) return { default: commonjs.builtin(found.builtin) };
-  if (!commonjs.cache[found.file] && commonjs.fetch(found.file).format === 'module') return native.importModule(found.file);
+  if (!commonjs.cache[found.file] && commonjs.fetch(found.file).format === 'module')
+    return native.importModule(found.file);
   const value = commonjs.load(found.file);
   return { default: value?.__esModule && /\.c?tsx?$/.test(found.file) ? value.default : value };
 }

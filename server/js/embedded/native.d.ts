@@ -19,7 +19,7 @@ export interface Native {
   /** The path of the bundled file that `specifier` means in the bundled file `from`. */
   findBundled(specifier: string, from: string): string;
   /** A bundled file, as a function with the parameters of a CommonJS module. */
-  evaluateBundled(file: string): Function;
+  evaluateBundled(file: string): (...args: unknown[]) => void;
   /** Evaluates a sloppy script. */
   evaluate(code: string, file: string): any;
   /** The same, for a script that many workers will load. */
@@ -28,6 +28,7 @@ export interface Native {
   evaluateModule(code: string, name: string): any;
   importModule(name: string): Promise<any>;
   setHooks(hooks: Hooks): void;
+  promiseState(promise: Promise<unknown>): ['pending' | 'fulfilled' | 'rejected', unknown];
   /** Runs promise jobs until none is left, or one throws. */
   drainJobs(): void;
   /** The run begins: from here, it may use this much CPU time. */

@@ -23,7 +23,12 @@ function createStream(name) {
     },
   };
   /** @type {ProxyHandler<object>} */
-  const rest = { get: (plain, key) => (typeof key === 'symbol' || key in plain || /^(?:jasmine|asymmetric|nodeType|then|and$|calls$)/.test(key) ? Reflect.get(plain, key) : trap(`process.${name}.${key}`)) };
+  const rest = {
+    get: (plain, key) =>
+      typeof key === 'symbol' || key in plain || /^(?:jasmine|asymmetric|nodeType|then|and$|calls$)/.test(key)
+        ? Reflect.get(plain, key)
+        : trap(`process.${name}.${key}`),
+  };
   return Object.setPrototypeOf(stream, new Proxy({}, rest));
 }
 

@@ -59,7 +59,12 @@ function intercept(target, key, read, enumerable = false) {
     enumerable,
     get: read,
     set(value) {
-      defineProperty(this, key, { value, writable: true, configurable: true, enumerable: enumerable || this !== target });
+      defineProperty(this, key, {
+        value,
+        writable: true,
+        configurable: true,
+        enumerable: enumerable || this !== target,
+      });
     },
   });
 }

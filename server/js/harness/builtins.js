@@ -9,7 +9,10 @@ const { stringify, parse } = JSON;
  * @param {F} method
  * @returns {(self: any, ...args: Parameters<F>) => ReturnType<F>}
  */
-const detach = (method) => (self, ...args) => apply(method, self, args);
+const detach =
+  (method) =>
+  (self, ...args) =>
+    apply(method, self, args);
 
 /**
  * Some libraries give every array a `toJSON`.

@@ -25,7 +25,9 @@ exports.createChannel = (send, receive) => ({
 exports.accepted = (answer) => {
   if (!('error' in answer)) return answer;
   const { code, message, stack } = answer.error;
-  const error = code === 'SYNTAX' ? new SyntaxError(message.replace(/^SyntaxError: /, '')) : Object.assign(new Error(message), { code });
+  const error = message.startsWith('SyntaxError: ')
+    ? new SyntaxError(message.slice('SyntaxError: '.length))
+    : Object.assign(new Error(message), { code });
   if (stack) error.stack = `${error.name}: ${error.message}\n${stack}`;
   throw error;
 };

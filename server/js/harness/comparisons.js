@@ -6,7 +6,14 @@ const { apply, Error, String } = require('./builtins.js');
 const { print } = require('./printer.js');
 
 /** What a matcher with no argument expects. */
-const IMPLIED = { __proto__: null, toBeTrue: true, toBeFalse: false, toBeNull: null, toBeUndefined: undefined, toBeNaN: NaN };
+const IMPLIED = {
+  __proto__: null,
+  toBeTrue: true,
+  toBeFalse: false,
+  toBeNull: null,
+  toBeUndefined: undefined,
+  toBeNaN: NaN,
+};
 const STACK_FRAMES = 50;
 
 exports.Comparisons = class Comparisons {
@@ -65,10 +72,15 @@ exports.Comparisons = class Comparisons {
   describe(matcher, actual, args, printer) {
     /** @param {unknown} value */
     const show = (value) => print(value, printer ?? this.jasmine.pp ?? String);
-    if (/^toHaveBeenCalled(Once)?With$/.test(matcher) && this.jasmine.isSpy(actual)) return { expected: show([args]), actual: show(actual.calls.allArgs()) };
-    if (matcher === 'toHaveBeenCalledTimes' && this.jasmine.isSpy(actual)) return { expected: show(args[0]), actual: show(actual.calls.count()) };
+    if (/^toHaveBeenCalled(Once)?With$/.test(matcher) && this.jasmine.isSpy(actual))
+      return { expected: show([args]), actual: show(actual.calls.allArgs()) };
+    if (matcher === 'toHaveBeenCalledTimes' && this.jasmine.isSpy(actual))
+      return { expected: show(args[0]), actual: show(actual.calls.count()) };
     if (args.length > 0) return { expected: show(args[0]), actual: show(actual) };
-    return { expected: matcher in IMPLIED ? show(IMPLIED[/** @type {'toBeTrue'} */ (matcher)]) : undefined, actual: show(actual) };
+    return {
+      expected: matcher in IMPLIED ? show(IMPLIED[/** @type {'toBeTrue'} */ (matcher)]) : undefined,
+      actual: show(actual),
+    };
   }
 
   /**
@@ -76,7 +88,11 @@ exports.Comparisons = class Comparisons {
    * @returns {import('../protocol').Failure}
    */
   failure(result) {
-    const failure = { message: String(result.message), stack: String(result.stack ?? ''), matcher: result.matcherName || undefined };
+    const failure = {
+      message: String(result.message),
+      stack: String(result.stack ?? ''),
+      matcher: result.matcherName || undefined,
+    };
     for (let index = 0; index < this.unclaimed.length; index++) {
       const comparison = this.unclaimed[index];
       if (comparison?.message !== result.message) continue;
@@ -85,7 +101,12 @@ exports.Comparisons = class Comparisons {
     }
     if (!failure.matcher || !('actual' in result)) return failure;
     // A result holds the one argument of its matcher, or else a list of all of them.
-    const isList = Array.isArray(result.expected) && (result.expected.length === 0 ? !/^to(Be|Equal)$/.test(failure.matcher) : /With$|CloseTo$/.test(failure.matcher));
-    return { ...failure, ...this.describe(failure.matcher, result.actual, isList ? result.expected : [result.expected], undefined) };
+    const isList =
+      Array.isArray(result.expected) &&
+      (result.expected.length === 0 ? !/^to(Be|Equal)$/.test(failure.matcher) : /With$|CloseTo$/.test(failure.matcher));
+    return {
+      ...failure,
+      ...this.describe(failure.matcher, result.actual, isList ? result.expected : [result.expected], undefined),
+    };
   }
 };

@@ -19,7 +19,11 @@ exports.bootCore = (core) => {
   /** @param {string[]} names */
   const bound = (names) => Object.fromEntries(names.map((name) => [name, env[name].bind(env)]));
   Object.assign(jasmine, bound(['addMatchers', 'addCustomEqualityTester']), { clock: () => env.clock });
-  Object.assign(globalThis, bound(['describe', 'xdescribe', 'it', 'xit', 'beforeEach', 'afterEach', 'expect', 'pending', 'spyOn']), { jasmine });
+  Object.assign(
+    globalThis,
+    bound(['describe', 'xdescribe', 'it', 'xit', 'beforeEach', 'afterEach', 'expect', 'pending', 'spyOn']),
+    { jasmine },
+  );
   return jasmine;
 };
 
@@ -34,7 +38,12 @@ exports.interfaces = (core) => {
 };
 
 /** The setters that came before `Env#configure`. */
-const SETTERS = { random: 'randomizeTests', seed: 'seed', stopSpecOnExpectationFailure: 'throwOnExpectationFailure', stopOnSpecFailure: 'stopOnSpecFailure' };
+const SETTERS = {
+  random: 'randomizeTests',
+  seed: 'seed',
+  stopSpecOnExpectationFailure: 'throwOnExpectationFailure',
+  stopOnSpecFailure: 'stopOnSpecFailure',
+};
 
 /**
  * Applies options, given by their present names, to an environment of any version.

@@ -24,7 +24,9 @@ exports.Declarations = class Declarations {
     this.ignoresFocus = false;
     /** @type {import('./shortcut.js').Shortcut | null} */
     this.shortcut = null;
-    const real = Object.fromEntries(['describe', 'fdescribe', 'xdescribe', 'it', 'fit', 'xit'].map((name) => [name, interfaces[0][name]]));
+    const real = Object.fromEntries(
+      ['describe', 'fdescribe', 'xdescribe', 'it', 'fit', 'xit'].map((name) => [name, interfaces[0][name]]),
+    );
     for (const [name, declare] of Object.entries(real)) {
       if (!declare) continue;
       const wrapper = this.wrap(declare, real[UNFOCUSED[name]], name.endsWith('it'));
@@ -49,7 +51,11 @@ exports.Declarations = class Declarations {
       let stack = host.stack(2);
       if (indexOf(stack, SUITE_FRAME) < 0) stack = host.stack(20);
       const end = indexOf(stack, SUITE_FRAME);
-      const record = { stack: end < 0 ? stack : slice(stack, 0, end), file: self.file, isFocused: declareUnfocused !== undefined };
+      const record = {
+        stack: end < 0 ? stack : slice(stack, 0, end),
+        file: self.file,
+        isFocused: declareUnfocused !== undefined,
+      };
 
       const limit = Error.stackTraceLimit;
       if (isSpec) Error.stackTraceLimit = FRAMES_FOR_JASMINE;
@@ -85,7 +91,10 @@ exports.Declarations = class Declarations {
       for (const node of suite.children) {
         const { stack = '', file = node.filename || parentFile, isFocused = false } = this.byId[node.id] ?? {};
         const kind = node.children ? 'suite' : 'spec';
-        found[found.length] = { node, declared: { id: node.id, parent, kind, title: String(node.description ?? ''), isFocused, stack, file } };
+        found[found.length] = {
+          node,
+          declared: { id: node.id, parent, kind, title: String(node.description ?? ''), isFocused, stack, file },
+        };
         if (node.children) visit(node, node.id, file);
       }
     };
@@ -93,4 +102,3 @@ exports.Declarations = class Declarations {
     return found;
   }
 };
-

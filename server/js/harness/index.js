@@ -42,6 +42,7 @@ exports.Harness = class Harness {
 
   /** @param {import('../protocol').Job} job */
   async loadAndExecute(job) {
+    const pattern = readFilter(job.filter);
     const runner = new Runner(this.host, job, this.env);
     const { helpers, specs } = await runner.readConfigs();
     this.applyOptions(job);
@@ -55,7 +56,7 @@ exports.Harness = class Harness {
     await runner.runGlobalHook('globalSetup');
     try {
       await runner.loadAll(specs, noteFile);
-      return await this.execute(job);
+      return await this.execute(job, pattern);
     } finally {
       await runner.runGlobalHook('globalTeardown');
     }
@@ -69,25 +70,27 @@ exports.Harness = class Harness {
     if (job.seed !== null) options.seed = job.seed;
     // Jasmine names a spec's file by counting stack frames, and our wrappers add one.
     const present = this.env.configuration?.() ?? {};
-    for (const key of ['extraItStackFrames', 'extraDescribeStackFrames']) if (key in present) options[key] = present[key] + 1;
+    for (const key of ['extraItStackFrames', 'extraDescribeStackFrames'])
+      if (key in present) options[key] = present[key] + 1;
     configure(this.env, options);
   }
 
   /**
    * @param {import('../protocol').Job} job
+   * @param {RegExp | null} pattern
    * @returns {Promise<string | null>} Jasmine's overall status, where this version has one.
    */
-  execute(job) {
+  execute(job, pattern) {
     this.declarations.shortcut = null;
     const all = this.declarations.list(this.env);
     const { only } = this.host.ask('select', { nodes: all.map(({ declared }) => declared) });
     const specs = all.filter(({ declared }) => declared.kind === 'spec').map(({ node }) => node);
-    const pattern = job.filter === null ? null : new RegExp(job.filter);
     const chosen = new Set(only);
 
     /** @type {Record<string, boolean>} */
     const selected = Object.create(null);
-    for (const spec of specs) selected[spec.id] = (!only || chosen.has(spec.id)) && (!pattern || pattern.test(spec.getFullName()));
+    for (const spec of specs)
+      selected[spec.id] = (!only || chosen.has(spec.id)) && (!pattern || pattern.test(spec.getFullName()));
     /** @param {string} id */
     const isSelected = (id) => selected[id] === true;
     if (this.isVersion2) {
@@ -108,3 +111,15 @@ exports.Harness = class Harness {
     });
   }
 };
+
+/** @param {string | null} filter */
+function readFilter(filter) {
+  try {
+    return filter === null ? null : new RegExp(filter);
+  } catch (cause) {
+    throw new Error(
+      `--filter takes a regular expression, and ${filter} is none. Put a backslash before signs such as ( and [.`,
+      { cause },
+    );
+  }
+}

@@ -67,6 +67,11 @@ exports.print = (root, printLeaf) => {
 
 /** @param {any} value */
 function isOpaque(value) {
-  const isSpecial = value instanceof Date || value instanceof RegExp || value instanceof Error || value instanceof Promise || ArrayBuffer.isView(value);
+  const isSpecial =
+    value instanceof Date ||
+    value instanceof RegExp ||
+    value instanceof Error ||
+    value instanceof Promise ||
+    ArrayBuffer.isView(value);
   return isSpecial || value === globalThis || 'jasmineToString' in value || 'nodeType' in value;
 }

@@ -39,7 +39,14 @@ exports.createReporter = (host, comparisons, run) => {
       if (!run.isSelected(result.id)) return;
       const { id, status } = result;
       const reason = String(result.pendingReason || result.notApplicableReason || '');
-      host.tell({ type: 'specDone', id, status, durationMs: host.now() - startedAt, reason, failures: failures(result) });
+      host.tell({
+        type: 'specDone',
+        id,
+        status,
+        durationMs: host.now() - startedAt,
+        reason,
+        failures: failures(result),
+      });
       if (status === 'failed') run.onFailure();
     },
     /** @param {any} result */
@@ -72,7 +79,8 @@ exports.tellOutput = (host, text) => {
 exports.tellFatal = (channel, error) => {
   let failure;
   try {
-    const message = error?.message === undefined ? `${String(error)} thrown` : `${error.name ?? 'Error'}: ${error.message}`;
+    const message =
+      error?.message === undefined ? `${String(error)} thrown` : `${error.name ?? 'Error'}: ${error.message}`;
     failure = { message, stack: String(error?.stack ?? '') };
   } catch {
     failure = { message: 'A value that cannot be printed was thrown', stack: '' };

@@ -64,7 +64,8 @@ exports.Runner = class Runner {
     configure(this.env, options);
 
     if (isOld && this.since(3, 8) && config.jsLoader !== undefined) {
-      if (config.jsLoader !== 'import' && config.jsLoader !== 'require') throw new Error(`jsLoader must be "import" or "require", but is "${config.jsLoader}".`);
+      if (config.jsLoader !== 'import' && config.jsLoader !== 'require')
+        throw new Error(`jsLoader must be "import" or "require", but is "${config.jsLoader}".`);
       this.alwaysImports = config.jsLoader === 'import';
     }
     if (this.since(7, 0) && config.loader) this.customLoader = await this.load(config.loader);
@@ -78,7 +79,7 @@ exports.Runner = class Runner {
   /**
    * Before version 4 this is synchronous for CommonJS, so that no callback runs between two files.
    * @param {string} name A file, or an entry of `requires`.
-   * @returns {unknown} The module's default export, or a promise of it.
+   * @returns {any} The module's default export, or a promise of it.
    */
   load(name) {
     const isFile = /^(?:\/|\\\\|[A-Za-z]:[\\/])/.test(name);
@@ -108,7 +109,9 @@ exports.Runner = class Runner {
     if (!this.globalHooks[name]) return;
     const limit = this.globalHooks[`${name}Timeout`] ?? 5000;
     const { setTimeout } = this;
-    const timeout = new Promise((_, reject) => setTimeout(() => reject(new Error(`${name} timed out after ${limit} milliseconds`)), limit));
+    const timeout = new Promise((_, reject) =>
+      setTimeout(() => reject(new Error(`${name} timed out after ${limit} milliseconds`)), limit),
+    );
     await Promise.race([this.globalHooks[name](), timeout]);
   }
 };

@@ -52,7 +52,8 @@ exports.Shortcut = class Shortcut {
    */
   skips([title, body, timeout]) {
     const isFirst = !this.suite.hasChild;
-    const isPlain = typeof body === 'function' && (timeout === undefined || (typeof timeout === 'number' && timeout < 2 ** 31));
+    const isPlain =
+      typeof body === 'function' && (timeout === undefined || (typeof timeout === 'number' && timeout < 2 ** 31));
     return !this.add(title) && !isFirst && isPlain;
   }
 };

@@ -14,7 +14,7 @@ exports.openChannel = (address) => {
   /** @param {string} line */
   const send = (line) => {
     const bytes = from(`${line}\n`);
-    for (let sent = 0; sent < bytes.length; ) sent += writeSync(descriptor, bytes, sent);
+    for (let sent = 0; sent < bytes.length;) sent += writeSync(descriptor, bytes, sent);
   };
   // The server sends nothing unasked, so a line's end is also the end of what there is to read.
   const receive = () => {

@@ -2,13 +2,14 @@
 // Hooks for ES modules. They work both in Node's hooks thread, where the next hook gives a promise, and in the main thread.
 
 const { fileURLToPath, pathToFileURL } = require('node:url');
-const { accepted } = require('../harness/channel.js');
+const { compile } = require('./compile.js');
 
 /** @param {string} file */
 const needsTransform = (file) => /\.(?:[cm]?ts|[jt]sx)$/.test(file);
 
 /** @param {string | undefined} url */
-const projectFile = (url) => (url?.startsWith('file:') && !url.includes('/node_modules/') ? fileURLToPath(url) : undefined);
+const projectFile = (url) =>
+  url?.startsWith('file:') && !url.includes('/node_modules/') ? fileURLToPath(url) : undefined;
 
 /**
  * Calls `work`, which may or may not give a promise, and goes on with its value or its error.
@@ -64,9 +65,11 @@ function createHooks(channel) {
       // A loader that handles TypeScript has named a plain format for it.
       const isOurs = needsTransform(file) && context.format !== 'module' && context.format !== 'commonjs';
       if (!isOurs && !channel.ask('isUnsaved', { file }).value) return next(url, context);
-      const { code, format } = accepted(channel.ask('load', { file, format: 'module' }));
+      const { code, format } = compile(channel, file, 'module');
       // Without a source, CommonJS goes to its own loader, which knows the unsaved text too.
-      return format === 'commonjs' ? { format, source: null, shortCircuit: true } : { format, source: code, shortCircuit: true };
+      return format === 'commonjs'
+        ? { format, source: null, shortCircuit: true }
+        : { format, source: code, shortCircuit: true };
     },
   };
 }

@@ -5,6 +5,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { pathToFileURL } = require('node:url');
 const { accepted } = require('../harness/channel.js');
+const { compile } = require('./compile.js');
 const { createHooks, needsTransform } = require('./hooks.js');
 
 /** @type {any} The members that loaders have always patched are not in its published type. */
@@ -21,8 +22,8 @@ exports.Loader = class Loader {
     this.hasHooks = false;
     /** @type {Set<string>} */
     this.unsaved = new Set();
-    /** @type {[string, string][] | null} */
-    this.imports = null;
+    /** @type {[string, string][]} */
+    this.imports = [];
     // Stands for a file in the project's root.
     const root = new Module('jasmine-lsp');
     root.filename = path.resolve('jasmine-lsp.cjs');
@@ -48,7 +49,6 @@ exports.Loader = class Loader {
   /** @param {import('../protocol').Job} job */
   start(job) {
     this.unsaved = new Set(job.unsaved);
-    this.imports = job.tracksImports ? [] : null;
     this.patchResolution();
     this.patchLoading();
     if (this.unsaved.size > 0) this.patchReading();
@@ -63,11 +63,7 @@ exports.Loader = class Loader {
   /** @param {string} specifier */
   async import(specifier) {
     const isFile = path.isAbsolute(specifier);
-    if (isFile && needsTransform(specifier) && !/\.mts$/.test(specifier)) {
-      const isClaimed = Module._extensions[path.extname(specifier)] !== undefined;
-      const isCommonJs = isClaimed ? !isInModulePackage(specifier) : accepted(this.channel.ask('load', { file: specifier })).format === 'commonjs';
-      if (isCommonJs) return defaultOf(this.require(specifier));
-    }
+    if (isFile && this.mustRequire(specifier)) return defaultOf(this.require(specifier));
     if (isFile && (needsTransform(specifier) || (!this.hasHooks && importsTypeScript(specifier)))) this.addHooks();
     try {
       return await this.root.import(isFile ? pathToFileURL(specifier).href : specifier);
@@ -77,8 +73,19 @@ exports.Loader = class Loader {
     }
   }
 
+  /**
+   * Whether `file` is CommonJS that Node's `import` could not load: one to compile, or one that is not on disk as it is.
+   * @param {string} file
+   */
+  mustRequire(file) {
+    if (!needsTransform(file)) return this.unsaved.has(file) && compile(this.channel, file).format === 'commonjs';
+    if (file.endsWith('.mts') || (!file.endsWith('.cts') && isInModulePackage(file))) return false;
+    const answer = this.transforms(file) ? this.channel.ask('load', { file }) : {};
+    return !('format' in answer) || answer.format === 'commonjs';
+  }
+
   tellImports() {
-    if (this.imports) this.channel.tell({ type: 'imports', edges: this.imports });
+    this.channel.tell({ type: 'imports', edges: this.imports });
   }
 
   addHooks() {
@@ -89,7 +96,9 @@ exports.Loader = class Loader {
     } else if (Module.register) {
       Module.register(pathToFileURL(require.resolve('./hooks-thread.mjs')), { data: this.hooksAddress });
     } else {
-      process.stderr.write(`Node ${process.versions.node} cannot load unsaved or TypeScript ES modules. Node 18.19 and 20.6 can.\n`);
+      process.stderr.write(
+        `Node ${process.versions.node} cannot load unsaved or TypeScript ES modules. Node 18.19 and 20.6 can.\n`,
+      );
     }
   }
 
@@ -117,7 +126,8 @@ exports.Loader = class Loader {
      */
     Module._resolveFilename = function (specifier, parent, ...rest) {
       const from = parent?.filename;
-      if (!from || rest[1]?.paths || from.includes('node_modules')) return resolve.call(this, specifier, parent, ...rest);
+      if (!from || rest[1]?.paths || from.includes('node_modules'))
+        return resolve.call(this, specifier, parent, ...rest);
       let file = self.transforms(from) ? askServer(specifier, from) : undefined;
       try {
         file ??= resolve.call(this, specifier, parent, ...rest);
@@ -125,7 +135,7 @@ exports.Loader = class Loader {
         file = askServer(specifier, from);
         if (!file || !(needsTransform(file) || self.unsaved.has(file))) throw error;
       }
-      if (self.imports && file && path.isAbsolute(file)) self.imports[self.imports.length] = [from, file];
+      if (file && path.isAbsolute(file)) self.imports[self.imports.length] = [from, file];
       return file;
     };
   }
@@ -139,11 +149,14 @@ exports.Loader = class Loader {
      */
     Module._extensions['.js'] = (module, file) => {
       if (this.transforms(file)) {
-        const { code, format } = accepted(this.channel.ask('load', { file, format: 'commonjs' }));
-        if (format === 'module') throw Object.assign(new Error(`${file} uses import.meta or top-level await, so it cannot be required.`), { code: 'ERR_REQUIRE_ESM' });
+        const { code, format } = compile(this.channel, file, 'commonjs');
+        if (format === 'module')
+          throw Object.assign(new Error(`${file} uses import.meta or top-level await, so it cannot be required.`), {
+            code: 'ERR_REQUIRE_ESM',
+          });
         return module._compile(code, file);
       }
-      const isCommonJs = () => needsTransform(file) || accepted(this.channel.ask('load', { file })).format === 'commonjs';
+      const isCommonJs = () => needsTransform(file) || compile(this.channel, file).format === 'commonjs';
       return this.unsaved.has(file) && isCommonJs() ? module._compile(this.text(file), file) : load(module, file);
     };
   }
@@ -201,5 +214,7 @@ function isInModulePackage(file) {
  */
 function importsTypeScript(file) {
   const source = readFileSync(file, 'utf8');
-  return /\bimport\b/.test(source) && (/\.(?:m?ts|[jt]sx)['"]/.test(source) || above(file, 'tsconfig.json') !== undefined);
+  return (
+    /\bimport\b/.test(source) && (/\.(?:m?ts|[jt]sx)['"]/.test(source) || above(file, 'tsconfig.json') !== undefined)
+  );
 }

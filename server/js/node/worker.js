@@ -51,7 +51,11 @@ function captureOutput() {
 function poseAsJasmine() {
   const command = path.resolve('node_modules/jasmine/bin/jasmine.js');
   process.argv[1] = command;
-  Object.assign(require.main ?? {}, { filename: command, path: path.dirname(command), paths: loader.searchPaths(path.dirname(command)) });
+  Object.assign(require.main ?? {}, {
+    filename: command,
+    path: path.dirname(command),
+    paths: loader.searchPaths(path.dirname(command)),
+  });
 }
 
 async function main() {

@@ -21,11 +21,13 @@ const STALE: &str = "(stale: the code has changed since this ran)";
 
 type ByFile = HashMap<Arc<Path>, Vec<Diagnostic>>;
 
+/// A list, with the URI that it went out under.
+type Sent = (String, Vec<Diagnostic>);
+
 /// What the client has been told.
 #[derive(Default)]
 pub struct Published {
-    /// With the URI that each list went out under.
-    diagnostics: Mutex<HashMap<Arc<Path>, (String, Vec<Diagnostic>)>>,
+    diagnostics: Mutex<HashMap<Arc<Path>, Sent>>,
     pending: Mutex<Pending>,
     wake: Notify,
 }

@@ -68,12 +68,14 @@ fn spelled(session: &Session, file: &Path) -> String {
     session.outbox.spell(&session.uri(file))
 }
 
+/// A text of a file, and the id that each of its entries has in that text.
+type Ids = (Arc<Document>, HashMap<usize, String>);
+
 /// The notifications of one run.
 pub struct Stream {
     run: u64,
     is_on: bool,
-    /// For each file, the text that the ids were worked out for, and the id of each of its entries.
-    ids: HashMap<Arc<Path>, (Arc<Document>, HashMap<usize, String>)>,
+    ids: HashMap<Arc<Path>, Ids>,
     /// Failures and output of a provisional attempt. An explorer cannot take a failure back, so these wait.
     held: Option<Vec<(&'static str, Value)>>,
     /// Specs that are known to the client as passed or skipped. If Node agrees, that is not told again.

@@ -161,12 +161,12 @@ impl List {
     }
 }
 
-/// From version 5, Jasmine sorts paths by UTF-16 unit. Before, `glob` sorted them as an English dictionary does:
+/// Jasmine sorts paths by UTF-16 unit, except that from 2.5.1 to 4 its `glob` sorted them as an English dictionary does:
 /// signs, digits, then letters without regard to case, and lower case first in a tie.
 fn sort_key(path: &str, version: Version) -> Vec<u32> {
     const SIGNS: &str = " _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$";
     let path = path.replace('\\', "/");
-    if version.at_least(5, 0) {
+    if version.at_least(5, 0) || version < Version::new(2, 5, 1) {
         return path.encode_utf16().map(u32::from).collect();
     }
     let rank = |c: char| SIGNS.find(c).map_or(64 + u32::from(c.to_ascii_lowercase()), |index| 1 + index as u32);

@@ -11,7 +11,7 @@ pub use super::resolve::{How, Resolved, Unresolved};
 use super::source_map::SourceMap;
 pub use super::transform::{NEEDS_TYPESCRIPT, is_needed as needs_transform};
 use super::{Fault, Place, Sources, encoding, paths, transform};
-use crate::syntax::{Position, Unit};
+use crate::syntax::{Language, Position, Text, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -78,11 +78,18 @@ impl Modules {
         Ok(encoding::decode_as_node(&bytes))
     }
 
-    /// Notes the encodings of files that a runtime read by itself: `starts`, and all that they are known to load.
+    /// Notes the encodings of files that a runtime read by itself: `starts`, and all that they load.
     pub fn check_encodings<'p>(&mut self, starts: impl Iterator<Item = &'p Path>) {
         let starts: Vec<&Path> = starts.collect();
-        let files: Vec<PathBuf> = self.graph.reach(starts).into_iter().map(Path::to_owned).collect();
-        files.iter().filter(|file| crate::syntax::Language::of(file).is_some()).for_each(|file| _ = self.text(file));
+        let files =
+            self.graph.reach(starts).into_iter().filter(|file| Language::of(file).is_some()).map(Path::to_owned);
+        self.walk_imports(files.collect(), &|_| false, &|code| code.contains("import ")).for_each(drop);
+    }
+
+    /// For a file that a runtime compiled by itself.
+    pub fn learn_map(&mut self, file: &Path, json: &str) {
+        let map = oxc_sourcemap::SourceMap::from_json_string(json).ok().map(|map| SourceMap::onto(file, &map));
+        self.maps.insert(file.to_owned(), map);
     }
 
     /// TypeScript and JSX become what their package's `type` says, or `forced` if that is given.
@@ -129,26 +136,37 @@ impl Modules {
     /// Engines do not say where in a tree of ES modules loading failed. This finds the first syntax error, or the first
     /// import that has no file or that `is_blamed` accepts, in `file` and what it imports.
     pub fn find_load_fault(&mut self, file: &Path, is_blamed: &dyn Fn(&str) -> bool) -> Option<Place> {
+        self.walk_imports(vec![file.to_owned()], is_blamed, &|_| true).next()
+    }
+
+    /// Reads `waiting` and, in the files that `is_parsed` accepts, follows static imports. Yields each file's first fault.
+    fn walk_imports(
+        &mut self,
+        mut waiting: Vec<PathBuf>,
+        is_blamed: &dyn Fn(&str) -> bool,
+        is_parsed: &dyn Fn(&str) -> bool,
+    ) -> impl Iterator<Item = Place> {
         let mut seen = HashSet::new();
-        let mut waiting = vec![file.to_owned()];
-        while let Some(file) = waiting.pop() {
-            if paths::is_in_node_modules(&file) || paths::extension_of(&file) == "json" || !seen.insert(file.clone()) {
-                continue;
-            }
-            let Ok(code) = self.text(&file) else { continue };
-            let survey = transform::survey(&file, &code);
-            if let Some(fault) = survey.fault {
-                return Some(syntax_fault(&file, &code, fault).place);
-            }
-            for (specifier, offset) in survey.imports {
-                match self.resolve(&specifier, &file, How::Import) {
-                    Ok(Resolved::File(next)) if !is_blamed(&specifier) => waiting.push(next),
-                    Ok(Resolved::Builtin(name)) if !is_blamed(&name) => {}
-                    _ => return Some(place_at(&file, &code, offset)),
+        std::iter::from_fn(move || {
+            loop {
+                let file = waiting.pop()?;
+                if paths::is_in_node_modules(&file) || Language::of(&file).is_none() || !seen.insert(file.clone()) {
+                    continue;
+                }
+                let Some(code) = self.text(&file).ok().filter(|code| is_parsed(code)) else { continue };
+                let survey = transform::survey(&file, &code);
+                if let Some((_, offset)) = survey.fault {
+                    return Some(place_at(&file, &code, offset));
+                }
+                for (specifier, offset) in survey.imports {
+                    match self.resolve(&specifier, &file, How::Import) {
+                        Ok(Resolved::File(next)) if !is_blamed(&specifier) => waiting.push(next),
+                        Ok(Resolved::Builtin(name)) if !is_blamed(&name) => {}
+                        _ => return Some(place_at(&file, &code, offset)),
+                    }
                 }
             }
-        }
-        None
+        })
     }
 
     fn package_type(&mut self, folder: &Path) -> Option<Format> {
@@ -173,5 +191,5 @@ fn syntax_fault(file: &Path, code: &str, (message, offset): transform::SyntaxFau
 }
 
 fn place_at(file: &Path, code: &str, offset: usize) -> Place {
-    Place { file: file.into(), position: crate::syntax::Text::new(code).position(offset, Unit::Utf16) }
+    Place { file: file.into(), position: Text::new(code).position(offset, Unit::Utf16) }
 }

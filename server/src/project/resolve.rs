@@ -110,14 +110,11 @@ impl Resolver {
 
     /// Applies the nearest `tsconfig.json`'s `paths` and `baseUrl` for a file that the config does not include.
     pub fn resolve_outside_include(&self, specifier: &str, from: &Path, how: How) -> Option<PathBuf> {
-        let config_file = self.tsconfig(from).ok()??.path.clone();
-        let tsconfig = Some(TsconfigDiscovery::Manual(oxc_resolver::TsconfigOptions {
-            config_file,
-            references: oxc_resolver::TsconfigReferences::Disabled,
-        }));
-        let resolver = &self.typescript[how as usize];
-        let manual = resolver.clone_with_options(ResolveOptions { tsconfig, ..resolver.options().clone() });
-        manual.resolve(paths::folder_of(from), specifier).ok().map(|found| found.into_path_buf())
+        let candidates = self.tsconfig(from).ok()??.resolve_path_alias_or_base_url(specifier);
+        let found = candidates
+            .iter()
+            .find_map(|path| self.typescript[how as usize].resolve(paths::folder_of(from), path.to_str()?).ok());
+        found.map(|found| found.into_path_buf())
     }
 }
 

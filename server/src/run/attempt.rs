@@ -18,7 +18,7 @@ use super::service::Service;
 use super::worker::{Incoming, Launch, Worker};
 use super::{Declaration, Event, config, embedded, selection};
 use crate::project::{Place, paths};
-use crate::syntax::Kind;
+use crate::syntax::{Kind, Language};
 
 /// About what Node needs to start and load Jasmine. Past this much CPU time, Node is the quicker way.
 const BUDGET_MS: u64 = 100;
@@ -26,16 +26,15 @@ const BUDGET_MS: u64 = 100;
 const WARM_NODE_AFTER: Duration = Duration::from_millis(30);
 /// After a failure, a provisional attempt may go on this long to show the other failures at once.
 const GRACE: Duration = Duration::from_millis(50);
-/// QuickJS cannot be interrupted while it compiles, and a file of this size takes it longer than the budget.
-const MAX_PROVISIONAL_CODE_BYTES: usize = 2 << 20;
 /// For each spec, and for all that is printed outside specs.
 const MAX_OUTPUT_BYTES: usize = 1 << 20;
 
 pub enum Ending {
     /// The report is complete.
     Over,
-    /// A spec took the worker down with it, and this many others have not run.
-    Interrupted { unrun: usize },
+    /// A spec took the worker down with it, and this many others have not run. The run cannot resume where
+    /// the `jasmine` command would have ended too.
+    Interrupted { unrun: usize, can_resume: bool },
     /// A provisional attempt leaves the rest to Node.
     HandOver(Doubt),
     /// Leaving out unwanted specs did not work, and nothing has run.
@@ -126,9 +125,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
                 run.workspace.roots().iter().filter(|root| project.root.starts_with(root) && root.parent().is_some());
             project.configs.iter().chain(&plan.files).chain(open).for_each(|path| sandbox.allow(path));
         }
-        if successor.is_some() {
-            service.max_code_bytes = MAX_PROVISIONAL_CODE_BYTES;
-        }
+        service.is_provisional = successor.is_some();
         let mut attempt = Self {
             run,
             brief,
@@ -224,6 +221,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
             Message::Select { nodes } => return self.on_select(&nodes),
             Message::Loading { file } => self.loading = file,
             Message::Imports { edges } => edges.iter().for_each(|(from, to)| self.service.modules.graph.add(from, to)),
+            Message::SourceMap { file, map } => self.service.modules.learn_map(&file, &map),
             Message::Started { seed } => {
                 self.report.seed = seed.or(self.report.seed.take());
                 self.run.seed = self.run.seed.take().or(self.report.seed.clone());
@@ -250,7 +248,8 @@ impl<'a, 'r> Attempt<'a, 'r> {
             Message::Done { status } => return self.on_done(status.as_deref()),
             Message::Fatal { failure } => {
                 self.is_done = true;
-                return self.abort(failure, Verdict::Failed);
+                // The `jasmine` command exits with 1 for an error that reaches the top, at any time.
+                return self.abort(failure, Verdict::CouldNotLoad);
             }
             Message::Exited { code, stack } => {
                 self.is_done = true;
@@ -290,6 +289,11 @@ impl<'a, 'r> Attempt<'a, 'r> {
         self.spec_files = self.run.dealer.deal(self.brief.plan, self.run.workspace, self.run.sources);
         if self.spec_files.is_empty() && self.run.is_shared {
             return Break(Ending::Over);
+        }
+        // A link may lead out of the project. Code that the config names is loaded all the same, and data is not.
+        let code = self.helpers.iter().chain(&self.spec_files).filter(|file| Language::of(file).is_some());
+        if let Some(sandbox) = &mut self.service.sandbox {
+            code.for_each(|file| sandbox.allow(file));
         }
         self.worker.answer(&json!({ "helpers": lossy(&self.helpers), "specs": lossy(&self.spec_files) }));
         Continue(())
@@ -472,7 +476,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
         let selected = self.declared.values().filter(|(_, is_selected)| *is_selected).count();
         Break(match selected.saturating_sub(self.report.specs.len()) {
             _ if self.brief.successor.is_some() => confirm_failure(),
-            unrun if unrun > 0 && is_in_spec && verdict == Verdict::Failed => Ending::Interrupted { unrun },
+            unrun if unrun > 0 && is_in_spec => Ending::Interrupted { unrun, can_resume: verdict == Verdict::Failed },
             _ => Ending::Over,
         })
     }

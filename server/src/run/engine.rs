@@ -234,9 +234,9 @@ impl Run<'_> {
         (self.listener)(Event::Attempt { why: &why, is_provisional: false });
         let brief = Brief { plan, launch, successor: None, skipped: &[], titles: None };
         let mut outcome = self.attempt(brief, worker)?;
-        while let Ending::Interrupted { unrun } = outcome.ending {
+        while let Ending::Interrupted { unrun, can_resume } = outcome.ending {
             // Only the embedded engine can load the files again without doing anything twice.
-            let worker = (launch.runtime == Runtime::Embedded && !self.options.fail_fast)
+            let worker = (can_resume && launch.runtime == Runtime::Embedded && !self.options.fail_fast)
                 .then(|| self.boot(launch).ok())
                 .flatten();
             let Some(worker) = worker else {

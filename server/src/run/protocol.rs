@@ -45,6 +45,10 @@ pub enum Message {
     Imports {
         edges: Vec<(PathBuf, PathBuf)>,
     },
+    SourceMap {
+        file: PathBuf,
+        map: String,
+    },
     Started {
         seed: Option<String>,
     },

@@ -14,9 +14,12 @@ use super::report::Runtime;
 use super::sandbox::Sandbox;
 use crate::project::modules::{Format, Modules, NEEDS_TYPESCRIPT, Resolved, needs_transform};
 use crate::project::{Fault, Sources, bundled, paths};
-use crate::syntax::{Position, Unit};
+use crate::syntax::{Position, Unit, novelty};
 
 pub const WRAPPER: &str = "(function (exports, require, module, __filename, __dirname) {";
+
+/// QuickJS cannot be interrupted while it compiles, and a file of this size takes it longer than its budget.
+const MAX_PROVISIONAL_BYTES: usize = 2 << 20;
 
 /// An answer, or else the name of what the embedded engine cannot be given.
 type Answer = Result<Value, String>;
@@ -26,8 +29,8 @@ pub struct Service {
     pub root: PathBuf,
     /// For the embedded engine alone.
     pub sandbox: Option<Sandbox>,
-    /// A file longer than this is not handed out.
-    pub max_code_bytes: usize,
+    /// Node can take over, so code that is better left to it is not handed out.
+    pub is_provisional: bool,
     /// The code that QuickJS got for each of the project's files, and how many bytes were put in front of it.
     served: HashMap<PathBuf, (Text, u32)>,
 }
@@ -39,7 +42,7 @@ impl Service {
             modules: Modules::new(sources),
             root: root.to_owned(),
             sandbox,
-            max_code_bytes: usize::MAX,
+            is_provisional: false,
             served: HashMap::new(),
         }
     }
@@ -99,8 +102,13 @@ impl Service {
             }
             Err(fault) => return Ok(refusal(fault)),
         };
-        if loaded.code.len() > self.max_code_bytes && loaded.format != Format::Json {
-            return Err(format!("{}, a very large file", paths::name_of(file)));
+        if self.is_provisional && loaded.format != Format::Json {
+            let what = if loaded.code.len() > MAX_PROVISIONAL_BYTES {
+                Some("a very large file")
+            } else {
+                novelty::find(&loaded.code)
+            };
+            what.map_or(Ok(()), |what| Err(format!("{what}, in {}", paths::name_of(file))))?;
         }
         if self.sandbox.is_some() && loaded.format != Format::Json {
             let prefix = if loaded.format == Format::CommonJs { WRAPPER } else { "" };
@@ -148,7 +156,7 @@ impl Service {
 
 /// The worker throws this as an error whose stack is the fault's place.
 fn refusal(Fault { message, place }: Fault) -> Value {
-    let code = if message.starts_with("SyntaxError") { "SYNTAX" } else { "ENOENT" };
+    let code = if message.ends_with(NEEDS_TYPESCRIPT) { "NEEDS_TYPESCRIPT" } else { "ENOENT" };
     let stack = format!("    at {}:{}:{}", place.file.display(), place.position.line + 1, place.position.column + 1);
     json!({ "error": { "code": code, "message": message, "stack": stack } })
 }

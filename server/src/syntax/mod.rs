@@ -8,6 +8,7 @@ pub mod edit;
 mod fingerprint;
 mod language;
 pub mod lexer;
+pub mod novelty;
 mod outline;
 mod recovery;
 mod text;

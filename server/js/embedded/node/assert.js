@@ -12,7 +12,11 @@ class AssertionError extends Error {
     Object.assign(this, { code: 'ERR_ASSERTION', actual, expected, operator });
   }
 }
-Object.defineProperty(AssertionError.prototype, 'name', { value: 'AssertionError', writable: true, configurable: true });
+Object.defineProperty(AssertionError.prototype, 'name', {
+  value: 'AssertionError',
+  writable: true,
+  configurable: true,
+});
 
 /**
  * @param {string} operator
@@ -24,7 +28,12 @@ function fail(operator, values, message) {
   if (message instanceof Error) throw message;
   doubt(`the error of a failed assert.${operator}`);
   const shown = values.map((value) => require('./inspection.js').inspect(value)).join(', ');
-  throw new AssertionError({ message: String(message ?? `assert.${operator}(${shown}) failed`), actual: values[0], expected: values[1], operator });
+  throw new AssertionError({
+    message: String(message ?? `assert.${operator}(${shown}) failed`),
+    actual: values[0],
+    expected: values[1],
+    operator,
+  });
 }
 
 /**
@@ -34,10 +43,18 @@ function fail(operator, values, message) {
 function isWanted(error, wanted) {
   if (wanted === undefined) return true;
   if (wanted instanceof RegExp) return wanted.test(String(error));
-  if (typeof wanted === 'function') return (wanted.prototype !== undefined && error instanceof wanted) || (!Object.prototype.isPrototypeOf.call(Error, wanted) && wanted !== Error && wanted.call({}, error) === true);
-  if (typeof wanted !== 'object' || wanted === null || Object(error) !== error) return trap('this form of assert.throws');
+  if (typeof wanted === 'function')
+    return (
+      (wanted.prototype !== undefined && error instanceof wanted) ||
+      (!Object.prototype.isPrototypeOf.call(Error, wanted) && wanted !== Error && wanted.call({}, error) === true)
+    );
+  if (typeof wanted !== 'object' || wanted === null || Object(error) !== error)
+    return trap('this form of assert.throws');
   const keys = [...Object.keys(wanted), ...(wanted instanceof Error ? ['name', 'message'] : [])];
-  const matches = (/** @type {string} */ key) => (typeof error[key] === 'string' && wanted[key] instanceof RegExp ? wanted[key].test(error[key]) : key in error && isDeepEqual(error[key], wanted[key], true));
+  const matches = (/** @type {string} */ key) =>
+    typeof error[key] === 'string' && wanted[key] instanceof RegExp
+      ? wanted[key].test(error[key])
+      : key in error && isDeepEqual(error[key], wanted[key], true);
   return keys.length > 0 && keys.every(matches);
 }
 
@@ -85,14 +102,23 @@ const members = {
   async rejects(work, wanted, message) {
     const promise = typeof work === 'function' ? work() : work;
     if (!(promise instanceof Promise)) trap('this form of assert.rejects');
-    await promise.then(() => fail('rejects', [work], message), (error) => isWanted(error, wanted) || fail('rejects', [error, wanted], message));
+    await promise.then(
+      () => fail('rejects', [work], message),
+      (error) => isWanted(error, wanted) || fail('rejects', [error, wanted], message),
+    );
   },
 };
 for (const [name, holds] of Object.entries(COMPARISONS)) {
-  members[name] = (/** @type {unknown[]} */ ...args) => void ((args.length >= 2 && holds(args[0], args[1])) || fail(name, args.slice(0, 2), args[2]));
+  members[name] = (/** @type {unknown[]} */ ...args) =>
+    void ((args.length >= 2 && holds(args[0], args[1])) || fail(name, args.slice(0, 2), args[2]));
 }
 
 const { strictEqual, notStrictEqual, deepStrictEqual, notDeepStrictEqual } = members;
-const strict = Object.assign(createOk(), members, { equal: strictEqual, notEqual: notStrictEqual, deepEqual: deepStrictEqual, notDeepEqual: notDeepStrictEqual });
+const strict = Object.assign(createOk(), members, {
+  equal: strictEqual,
+  notEqual: notStrictEqual,
+  deepEqual: deepStrictEqual,
+  notDeepEqual: notDeepStrictEqual,
+});
 trapTheRest('assert', Object.assign(strict, { strict }));
 module.exports = trapTheRest('assert', Object.assign(members.ok, members, { strict }));

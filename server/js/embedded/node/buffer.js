@@ -1,7 +1,7 @@
 'use strict';
 // `Buffer`, from the package of that name. The inputs on which it is known to differ from Node are traps.
 
-const { trap, trapTheRest } = require('../traps.js');
+const { trap, trapTheRest, withoutDoubts } = require('../traps.js');
 
 /** @type {{ Buffer: any }} */
 const { Buffer } = require('buffer');
@@ -12,7 +12,9 @@ const { Buffer } = require('buffer');
  * @param {(...args: any[]) => unknown} check Runs first.
  */
 function guard(target, name, check) {
-  target[name] = new Proxy(target[name], { apply: (real, self, args) => (check(...args), Reflect.apply(real, self, args)) });
+  target[name] = new Proxy(target[name], {
+    apply: (real, self, args) => (check(...args), Reflect.apply(real, self, args)),
+  });
 }
 
 /**
@@ -39,7 +41,14 @@ Buffer.prototype.toString = Buffer.prototype.toLocaleString = function (/** @typ
   // The package and Node put different numbers of these for a broken sequence.
   return text.includes('\ufffd') ? trap('the text of a Buffer that is not UTF-8') : text;
 };
-for (const name of ['readBigUInt64BE', 'readBigUInt64LE', 'writeBigUInt64BE', 'writeBigUInt64LE']) Buffer.prototype[name.replace('UI', 'Ui')] = Buffer.prototype[name];
+for (const name of ['readBigUInt64BE', 'readBigUInt64LE', 'writeBigUInt64BE', 'writeBigUInt64LE'])
+  Buffer.prototype[name.replace('UI', 'Ui')] = Buffer.prototype[name];
+// These take logarithms, and correct for their rounding.
+for (const name of Object.keys(Buffer.prototype).filter((name) => /Float|Double/.test(name))) {
+  Buffer.prototype[name] = new Proxy(Buffer.prototype[name], {
+    apply: (real, self, args) => withoutDoubts(() => Reflect.apply(real, self, args)),
+  });
+}
 trapTheRest('Buffer', Buffer);
 trapTheRest('Buffer.prototype', Buffer.prototype);
 

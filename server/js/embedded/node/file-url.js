@@ -14,7 +14,9 @@ function toFileUrl(file) {
 /** @param {string | URL} url */
 function fileURLToPath(url) {
   // The plain case, which is `import.meta.url`, does without the URL parser.
-  const path = /^file:\/\/((?:\/(?!\.\.?(?:\/|$))[^/?#\\]*)+)$/.exec(String(url))?.[1] ?? /^file:\/\/(\/[^?#]*)/.exec(new URL(url).href)?.[1];
+  const path =
+    /^file:\/\/((?:\/(?!\.\.?(?:\/|$))[^/?#\\]*)+)$/.exec(String(url))?.[1] ??
+    /^file:\/\/(\/[^?#]*)/.exec(new URL(url).href)?.[1];
   if (path === undefined || /%2f/i.test(path) || IS_WINDOWS) return trap('url.fileURLToPath of this URL');
   return decodeURIComponent(path);
 }

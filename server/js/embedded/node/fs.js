@@ -17,7 +17,12 @@ function ask(operation, target) {
   const answer = channel.ask('disk', { operation, path });
   if ('value' in answer) return answer.value;
   const syscall = SYSCALLS[operation];
-  throw Object.assign(new Error(`ENOENT: no such file or directory, ${syscall} '${path}'`), { errno: -2, code: 'ENOENT', syscall, path });
+  throw Object.assign(new Error(`ENOENT: no such file or directory, ${syscall} '${path}'`), {
+    errno: -2,
+    code: 'ENOENT',
+    syscall,
+    path,
+  });
 }
 
 /**
@@ -53,26 +58,48 @@ function readdirSync(folder, options) {
 
 /** @param {unknown} path */
 function existsSync(path) {
-  return (typeof path === 'string' || path instanceof URL) && 'value' in channel.ask('disk', { operation: 'stat', path: typeof path === 'string' ? path : require('./file-url.js').members.fileURLToPath(path) });
+  return (
+    (typeof path === 'string' || path instanceof URL) &&
+    'value' in
+      channel.ask('disk', {
+        operation: 'stat',
+        path: typeof path === 'string' ? path : require('./file-url.js').members.fileURLToPath(path),
+      })
+  );
 }
 
 /** @param {Function} work */
-const withCallback = (work) => (/** @type {any[]} */ ...args) => {
-  const callback = args.pop();
-  let outcome;
-  try {
-    outcome = [null, work(...args)];
-  } catch (error) {
-    outcome = [error];
-  }
-  timers.setImmediate(callback, ...outcome);
-};
+const withCallback =
+  (work) =>
+  (/** @type {any[]} */ ...args) => {
+    const callback = args.pop();
+    let outcome;
+    try {
+      outcome = [null, work(...args)];
+    } catch (error) {
+      outcome = [error];
+    }
+    timers.setImmediate(callback, ...outcome);
+  };
 
 /** @param {Function} work */
-const withPromise = (work) => (/** @type {unknown[]} */ ...args) =>
-  new Promise((resolve, reject) => withCallback(work)(...args, (/** @type {unknown} */ error, /** @type {unknown} */ value) => (error ? reject(error) : resolve(value))));
+const withPromise =
+  (work) =>
+  (/** @type {unknown[]} */ ...args) =>
+    new Promise((resolve, reject) =>
+      withCallback(work)(...args, (/** @type {unknown} */ error, /** @type {unknown} */ value) =>
+        error ? reject(error) : resolve(value),
+      ),
+    );
 
 /** @param {(work: Function) => Function} adapt */
 const adapted = (adapt) => ({ readFile: adapt(readFileSync), stat: adapt(statSync), readdir: adapt(readdirSync) });
 
-module.exports = trapTheRest('fs', { readFileSync, statSync, readdirSync, existsSync, ...adapted(withCallback), promises: trapTheRest('fs/promises', adapted(withPromise)) });
+module.exports = trapTheRest('fs', {
+  readFileSync,
+  statSync,
+  readdirSync,
+  existsSync,
+  ...adapted(withCallback),
+  promises: trapTheRest('fs/promises', adapted(withPromise)),
+});

@@ -20,7 +20,8 @@ const MAKERS = {
   'path/posix': posixPath,
   process: () => require('../process.js').process,
   timers: () => trapTheRest('timers', { ...timers }),
-  'timers/promises': () => trapTheRest('timers/promises', { setTimeout: promiseTimeout, setImmediate: promiseImmediate }),
+  'timers/promises': () =>
+    trapTheRest('timers/promises', { setTimeout: promiseTimeout, setImmediate: promiseImmediate }),
   url: () => trapTheRest('url', { URL, URLSearchParams, ...require('./file-url.js').members }),
   util: () => require('./util.js'),
   'util/types': () => require('./util.js').types,
@@ -45,7 +46,8 @@ function posixPath() {
   const path = require('path-browserify');
   const { format, parse } = path;
   delete path.win32;
-  path.format = (/** @type {any} */ parts) => (parts?.ext && parts.ext[0] !== '.' ? trap('path.format with a bare extension') : format(parts));
+  path.format = (/** @type {any} */ parts) =>
+    parts?.ext && parts.ext[0] !== '.' ? trap('path.format with a bare extension') : format(parts);
   path.parse = (/** @type {string} */ text) => (/\/\.\.\/*$/.test(text) ? trap('path.parse of “..”') : parse(text));
   path.toNamespacedPath = (/** @type {string} */ text) => text;
   return trapTheRest('path', path);
@@ -57,7 +59,9 @@ function posixPath() {
  * @param {unknown} options
  */
 function promiseTimeout(delay, value, options) {
-  return options ? trap('the options of timers/promises') : new Promise((resolve) => timers.setTimeout(resolve, delay, value));
+  return options
+    ? trap('the options of timers/promises')
+    : new Promise((resolve) => timers.setTimeout(resolve, delay, value));
 }
 
 /** @param {unknown} value */

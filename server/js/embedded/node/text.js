@@ -43,7 +43,11 @@ class TextDecoder {
   /** @param {ArrayBuffer | ArrayBufferView} input */
   decode(input = new Uint8Array(), { stream = false } = {}) {
     if (stream || !(ArrayBuffer.isView(input) || input instanceof ArrayBuffer)) trap('this use of TextDecoder#decode');
-    const text = native.decode(ArrayBuffer.isView(input) ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength) : new Uint8Array(input));
+    const text = native.decode(
+      ArrayBuffer.isView(input)
+        ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength)
+        : new Uint8Array(input),
+    );
     return !this.#ignoreBOM && text[0] === '\ufeff' ? text.slice(1) : text;
   }
 }

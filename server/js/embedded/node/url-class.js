@@ -4,7 +4,20 @@
 
 const { doubt, intercept, trap } = require('../traps.js');
 
-const PARTS = ['href', 'origin', 'protocol', 'username', 'password', 'host', 'hostname', 'port', 'pathname', 'search', 'searchParams', 'hash'];
+const PARTS = [
+  'href',
+  'origin',
+  'protocol',
+  'username',
+  'password',
+  'host',
+  'hostname',
+  'port',
+  'pathname',
+  'search',
+  'searchParams',
+  'hash',
+];
 
 class URL {
   /** @type {any} */
@@ -39,7 +52,8 @@ class URL {
       });
     }
     Object.defineProperty(URL.prototype, Symbol.toStringTag, { value: 'URL', configurable: true });
-    for (const name of ['canParse', 'parse', 'createObjectURL', 'revokeObjectURL']) intercept(URL, name, () => trap(`URL.${name}`));
+    for (const name of ['canParse', 'parse', 'createObjectURL', 'revokeObjectURL'])
+      intercept(URL, name, () => trap(`URL.${name}`));
   }
 }
 

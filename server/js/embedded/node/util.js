@@ -1,7 +1,7 @@
 'use strict';
 
 const { timers } = require('../loop.js');
-const { doubt, intercept, trapTheRest } = require('../traps.js');
+const { doubt, intercept, trap, trapTheRest } = require('../traps.js');
 const { isDeepEqual } = require('./equality.js');
 
 const CUSTOM = Symbol.for('nodejs.util.promisify.custom');
@@ -12,14 +12,18 @@ const ENGINE_SPECIFIC = /Promise \{|Iterator\]|Weak(?:Map|Set|Ref)|\n\s+at |\[Mo
  * @param {'inspect' | 'format'} name
  * @returns {(...args: any[]) => string}
  */
-const printing = (name) => (...args) => {
-  const text = /** @type {Function} */ (require('./inspection.js')[name])(...args);
-  if (ENGINE_SPECIFIC.test(text) && args.some((value) => typeof value !== 'string')) doubt(`util.${name} of this value`);
-  return text;
-};
+const printing =
+  (name) =>
+  (...args) => {
+    const text = /** @type {Function} */ (require('./inspection.js')[name])(...args);
+    if (ENGINE_SPECIFIC.test(text) && args.some((value) => typeof value !== 'string'))
+      doubt(`util.${name} of this value`);
+    return text;
+  };
 
 const inspect = Object.assign(printing('inspect'), { custom: Symbol.for('nodejs.util.inspect.custom') });
-for (const key of /** @type {const} */ (['defaultOptions', 'colors', 'styles'])) intercept(inspect, key, () => require('./inspection.js').inspect[key]);
+for (const key of /** @type {const} */ (['defaultOptions', 'colors', 'styles']))
+  intercept(inspect, key, () => trap(`util.inspect.${key}`));
 
 /** @param {any} original */
 function promisify(original) {
@@ -33,7 +37,10 @@ function promisify(original) {
    */
   function promised(...args) {
     return new Promise((resolve, reject) => {
-      Reflect.apply(original, this, [...args, (/** @type {unknown} */ error, /** @type {unknown} */ value) => (error ? reject(error) : resolve(value))]);
+      Reflect.apply(original, this, [
+        ...args,
+        (/** @type {unknown} */ error, /** @type {unknown} */ value) => (error ? reject(error) : resolve(value)),
+      ]);
     });
   }
   Object.setPrototypeOf(promised, Object.getPrototypeOf(original));
@@ -78,7 +85,8 @@ const types = trapTheRest('util/types', {
   isWeakMap: accepts(WeakMap.prototype.has),
   isWeakSet: accepts(WeakSet.prototype.has),
   isArrayBuffer: accepts(getter(ArrayBuffer.prototype, 'byteLength')),
-  isRegExp: (/** @type {unknown} */ value) => value !== RegExp.prototype && accepts(getter(RegExp.prototype, 'global'))(value),
+  isRegExp: (/** @type {unknown} */ value) =>
+    value !== RegExp.prototype && accepts(getter(RegExp.prototype, 'global'))(value),
   isTypedArray: (/** @type {unknown} */ value) => typedArrayKind(value) !== undefined,
   isUint8Array: (/** @type {unknown} */ value) => typedArrayKind(value) === 'Uint8Array',
   isArrayBufferView: ArrayBuffer.isView,

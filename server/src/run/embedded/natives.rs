@@ -5,6 +5,7 @@ use std::io::{self, BufRead, Write};
 use std::time::{Duration, Instant};
 
 use rquickjs::context::EvalOptions;
+use rquickjs::convert::List;
 use rquickjs::function::Func;
 use rquickjs::{Ctx, Exception, Module, Object, Promise, Result, TypedArray, Value};
 
@@ -32,6 +33,7 @@ pub fn create<'js>(ctx: &Ctx<'js>) -> Result<Object<'js>> {
         "importModule",
         Func::from(|ctx: Ctx<'js>, name: String| -> Result<Promise<'js>> { Module::import(&ctx, name) }),
     )?;
+    native.set("promiseState", Func::from(promise_state))?;
     native.set("setHooks", Func::from(modules::set_hooks))?;
     native.set(
         "drainJobs",
@@ -75,6 +77,14 @@ fn receive() -> String {
         exit();
     }
     line
+}
+
+fn promise_state(promise: Promise<'_>) -> List<(&'static str, Option<Value<'_>>)> {
+    List(match promise.result::<Value>() {
+        None => ("pending", None),
+        Some(Ok(value)) => ("fulfilled", Some(value)),
+        Some(Err(_)) => ("rejected", Some(promise.ctx().catch())),
+    })
 }
 
 fn decode(bytes: TypedArray<'_, u8>) -> String {

@@ -1,0 +1,5 @@
+export default {
+  spec_dir: 'spec',
+  spec_files: ['**/*[sS]pec.?(m)js'],
+  helpers: ['helpers/**/*.?(m)js'],
+};

@@ -1,0 +1,11 @@
+// `npm test`: sets up what the tests need, and runs them all.
+import fs from 'node:fs';
+import path from 'node:path';
+import { cargo, install, ROOT, step } from './steps.mjs';
+
+install('tests');
+cargo('build', '--release', '--locked');
+cargo('test', '--release', '--locked');
+
+const files = fs.readdirSync(path.join(ROOT, 'tests')).filter((name) => name.endsWith('.test.js'));
+step(process.execPath, ['--test', '--test-concurrency=2', '--test-reporter=spec', ...files], { cwd: 'tests' });

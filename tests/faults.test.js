@@ -1,0 +1,187 @@
+// Specs that take their worker down, and the limits of the sandbox.
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { describe, it } from 'node:test';
+import {
+  allGone,
+  BINARY,
+  descendants,
+  eventually,
+  lines,
+  link,
+  passing,
+  project,
+  run,
+  SPEC,
+  write,
+} from './support/project.js';
+
+const between = (body) => project(lines(passing('a'), `it('b', () => { ${body} });`, passing('c')));
+const ORDERED = ['--random=false', '--hang-timeout=1'];
+
+describe('in the embedded engine, only the spec at fault fails', () => {
+  const FAULTS = {
+    'an endless loop': ['for (;;) {}', /never yields/],
+    'an endless loop that prints': ["for (;;) console.log('x');", /never yields/],
+    'an endless chain of promises': [
+      'const again = () => Promise.resolve().then(again); return again();',
+      /never yields|memory/,
+    ],
+    'a pattern that backtracks': ["/(a+)+$/.test('a'.repeat(60) + '!');", /never yields/],
+    'runaway memory, also inside try': [
+      'const all = []; try { for (;;) all.push(new Uint8Array(1e8)); } catch {}',
+      /limit of 1024 MiB/,
+    ],
+    'endless recursion': ['const dive = () => dive() + 1; dive();', /call stack/],
+  };
+  for (const [name, [body, says]] of Object.entries(FAULTS)) {
+    it(name, async () => {
+      const report = await run(between(body), ['--runtime=embedded', ...ORDERED]);
+      assert.deepEqual(
+        [report.outcomes, report.places, report.exit],
+        [['failed: b', 'passed: a', 'passed: c'], [`${SPEC}:2`], 3],
+      );
+      assert.match(report.said, says);
+    });
+  }
+});
+
+it('on Node, a crash fails its spec and says that the rest did not run', async () => {
+  for (const [body, says] of [
+    ['for (;;) {}', /never yields/],
+    ["process.kill(process.pid, 'SIGKILL');", /ended \(signal: 9/],
+  ]) {
+    const report = await run(between(body), ['--runtime=node', ...ORDERED]);
+    assert.deepEqual([report.outcomes, report.exit], [['failed: b', 'passed: a'], 3]);
+    assert.match(report.said, says);
+    assert.match(report.warnings[0].message, /before 1 more/);
+  }
+});
+
+for (const runtime of ['embedded', 'node']) {
+  describe(`on ${runtime}`, () => {
+    const runs = (root) => run(root, ['--runtime', runtime, ...ORDERED]);
+
+    it('process.exit is an early exit', async () => {
+      const report = await runs(between('process.exit(0);'));
+      assert.deepEqual([report.exit, report.places], [4, [`${SPEC}:2`]]);
+      assert.match(report.said, /process\.exit\(0\)/);
+    });
+
+    it('so is a load that never ends', async () => {
+      const report = await runs(project({ 'spec/a.spec.mjs': 'await new Promise(() => {});' }));
+      assert.deepEqual([report.exit, report.places], [4, ['spec/a.spec.mjs:1']]);
+    });
+
+    it('a spec may wait for longer than the hang timeout', async () => {
+      assert.deepEqual((await runs(project("it('a', (done) => { setTimeout(done, 1500); });"))).outcomes, [
+        'passed: a',
+      ]);
+    });
+
+    it('a flood of output and a huge message are cut, and marked', async () => {
+      const report = await runs(between("console.log('x'.repeat(3e6)); fail('y'.repeat(3e6));"));
+      assert.match(report.specs[1].output, /^x{1048576}\n… \(the rest/);
+      assert.match(report.said, /^Failed: y{90000,100000}… \(cut\)$/);
+    });
+
+    it('half a character does no harm', async () => {
+      assert.deepEqual((await runs(project("it('\\ud800', () => { console.log('\\udc00'); });"))).outcomes, [
+        'passed: \ufffd',
+      ]);
+    });
+
+    it('no process outlives a killed command', async () => {
+      const start = runtime === 'node' ? "require('child_process').spawn('sleep', ['60']);" : '';
+      const command = spawn(BINARY, ['run', '--runtime', runtime], {
+        cwd: between(`${start} for (;;) {}`),
+        stdio: 'ignore',
+      });
+      const started = await eventually(async () => {
+        const found = await descendants(command.pid);
+        assert.match(found.map((row) => row.command).join(), runtime === 'node' ? /sleep 60/ : /worker/);
+        return found;
+      });
+      command.kill('SIGKILL');
+      await allGone(started.map(({ pid }) => pid));
+    });
+  });
+}
+
+it('ends what a spec left running, after its exit handlers', async () => {
+  const root = between(
+    "const fs = require('fs'); fs.writeFileSync('pid', String(require('child_process').spawn('sleep', ['60']).pid)); require('net').createServer().listen(0, '127.0.0.1'); process.on('exit', () => fs.writeFileSync('bye', ''));",
+  );
+  assert.equal((await run(root)).exit, 0);
+  assert.ok(fs.existsSync(path.join(root, 'bye')));
+  await allGone([Number(fs.readFileSync(path.join(root, 'pid'), 'utf8'))]);
+});
+
+it('keeps what is written past process.stdout', async () => {
+  const report = await run(
+    between(
+      `require('fs').writeSync(1, '{"type":"done"}\\n'); require('child_process').execSync('echo child', { stdio: 'inherit' });`,
+    ),
+  );
+  assert.equal(report.specs.length, 3);
+  assert.match(report.specs.map((spec) => spec.output).join('') + report.output, /\{"type":"done"\}\nchild/);
+});
+
+it('the embedded engine cannot write, spawn, connect, or read outside the project', async () => {
+  const attempts = [
+    "require('fs').writeFileSync('made', '')",
+    "require('fs/promises').mkdir('made')",
+    "require('child_process')",
+    "require('net')",
+    "fetch('http://127.0.0.1:1')",
+    "process.binding('fs')",
+    "require('fs').readFileSync('../secret.json')",
+    "require('fs').readFileSync('spec/out/secret.json')",
+    "require('fs').readdirSync('spec/out')",
+    "require('../../secret.json')",
+    "require('./out/secret.json')",
+    "require('p/../../../secret.json')",
+    "import('../../secret.json', { with: { type: 'json' } })",
+    "require('jasmine-lsp:native').native.send('')",
+  ];
+  const root = project({
+    'node_modules/p/package.json': '{}',
+    [SPEC]: lines(...attempts.map((code, index) => `it('${index}', async () => { console.log(await ${code}); });`)),
+  });
+  write(path.dirname(root), { 'secret.json': '"hidden"' });
+  link(path.dirname(root), path.join(root, 'spec/out'));
+  const report = await run(root, ['--runtime=embedded']);
+  assert.deepEqual(
+    report.specs.map((spec) => spec.status),
+    attempts.map(() => 'failed'),
+  );
+  assert.equal(
+    report.problems.filter(({ message }) => /which only Node has/.test(message)).length,
+    attempts.length - 1,
+  );
+  assert.doesNotMatch(JSON.stringify(report), /hidden/);
+  assert.ok(!fs.existsSync(path.join(root, 'made')));
+});
+
+it('rebuilds a damaged cache, and does without one that it cannot write', async () => {
+  const root = project(passing('a'));
+  const env = { JASMINE_LSP_CACHE: path.join(root, '.cache') };
+  const both = async (env) =>
+    [await run(root, [], env), await run(root, ['--runtime=node'], env)].map(
+      (report) => `${report.runtimes} ${report.exit}`,
+    );
+  await both(env);
+  const entries = fs
+    .readdirSync(env.JASMINE_LSP_CACHE, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile());
+  assert.ok(entries.some((entry) => entry.parentPath.endsWith('bytecode')));
+  for (const file of entries.map((entry) => path.join(entry.parentPath, entry.name)))
+    fs.writeFileSync(file, fs.readFileSync(file).fill('!', Math.min(40, fs.statSync(file).size)));
+  assert.deepEqual(await both(env), ['embedded 0', 'node 0']);
+  assert.deepEqual(await both({ JASMINE_LSP_CACHE: path.join(root, 'package.json'), TMPDIR: root }), [
+    'embedded 0',
+    'node 0',
+  ]);
+});
