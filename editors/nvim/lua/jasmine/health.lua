@@ -1,0 +1,72 @@
+-- :checkhealth jasmine
+local M = {}
+
+local PATIENCE_MS = 10000
+
+local function check_binary()
+  local command = vim.lsp.config.jasmine.cmd
+  if type(command) ~= 'table' then
+    return vim.health.info('The server is started by a function of yours.')
+  elseif vim.fn.executable(command[1]) == 0 then
+    local repository = require('jasmine.binary').repository
+    local is_checkout = vim.uv.fs_stat(vim.fs.joinpath(repository, 'Cargo.toml'))
+    return vim.health.error(command[1] .. ' was not found.', {
+      is_checkout and ('Run `cargo build --release --locked` in %s, and restart Neovim.'):format(repository)
+        or 'Run `cargo install --locked --path .` in a checkout of jasmine-lsp, and restart Neovim.',
+      "Or name a binary: vim.lsp.config('jasmine', { cmd = { '/path/to/jasmine-lsp' } })",
+    })
+  end
+  local result = vim.system({ command[1], '--version' }, { text = true }):wait(PATIENCE_MS)
+  if result.code == 0 then
+    vim.health.ok(('%s, at %s'):format(vim.trim(result.stdout), command[1]))
+  else
+    vim.health.error(('%s --version failed: %s'):format(command[1], result.stderr), 'Build it again.')
+  end
+end
+
+local function check_node()
+  local node = vim.tbl_get(vim.lsp.config.jasmine, 'settings', 'jasmine', 'nodePath') or 'node'
+  if vim.fn.executable(node) == 1 then
+    vim.health.ok('Node is at ' .. vim.fn.exepath(node))
+  else
+    vim.health.warn('Node was not found, so specs that need it cannot run.', 'Install Node, or set nodePath.')
+  end
+end
+
+---@param client vim.lsp.Client
+local function check_server(client)
+  vim.health.start('Server for ' .. (client.root_dir or 'single files'))
+  local answer = client:request_sync('jasmine/projects', vim.empty_dict(), PATIENCE_MS)
+  if not answer or not answer.result then
+    return vim.health.error('It does not answer.', 'See ' .. vim.lsp.log.get_filename())
+  elseif #answer.result.projects == 0 then
+    return vim.health.info('It has found no project. `jasmine-lsp doctor` tells more.')
+  end
+  for _, project in ipairs(answer.result.projects) do
+    if project.error then
+      vim.health.error(('%s: %s'):format(project.name, project.error))
+    else
+      vim.health.ok(('%s: Jasmine %s, spec files: %d'):format(project.name, project.jasmine or '?', #project.files))
+    end
+  end
+end
+
+function M.check()
+  vim.health.start('Set-up')
+  if vim.fn.has('nvim-0.11') == 0 then
+    return vim.health.error('This plugin needs Neovim 0.11 or later.')
+  end
+  check_binary()
+  check_node()
+  -- The first releases of 0.11 cannot tell.
+  if vim.lsp.is_enabled and not vim.lsp.is_enabled('jasmine') then
+    vim.health.warn('The server is not enabled.', "Add vim.lsp.enable('jasmine') to your config.")
+  end
+  local clients = vim.lsp.get_clients({ name = 'jasmine' })
+  if #clients == 0 then
+    vim.health.info('No server is running. One starts when you open a JavaScript or TypeScript file.')
+  end
+  vim.iter(clients):each(check_server)
+end
+
+return M

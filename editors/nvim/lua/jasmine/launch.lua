@@ -1,0 +1,76 @@
+-- Starts runs, for both :Jasmine and the lenses.
+local M = {}
+
+---@param project jasmine.Project
+---@param uri string
+---@return boolean
+local function holds(project, uri)
+  return vim.fs.relpath(vim.uri_to_fname(project.uri), vim.uri_to_fname(uri)) ~= nil
+end
+
+--- A project with a build of its own cannot see the editor's text.
+---@param client vim.lsp.Client
+---@param target? string The URI that is to run, if there is just one.
+---@param go fun()
+local function save_for_builds(client, target, go)
+  local changed = vim.tbl_filter(function(info)
+    return info.name ~= '' and vim.bo[info.bufnr].buftype == ''
+  end, vim.fn.getbufinfo({ bufmodified = 1 }))
+  if #changed == 0 then
+    return go()
+  end
+  client:request('jasmine/projects', vim.empty_dict(), function(_, result)
+    for _, project in ipairs(result and result.projects or {}) do
+      if project.readsDisk and (not target or holds(project, target)) then
+        for _, info in ipairs(changed) do
+          if vim.api.nvim_buf_is_loaded(info.bufnr) and holds(project, vim.uri_from_bufnr(info.bufnr)) then
+            vim.api.nvim_buf_call(info.bufnr, function()
+              vim.cmd('silent update')
+            end)
+          end
+        end
+      end
+    end
+    go()
+  end)
+end
+
+--- Sends one of the server's commands as it is.
+---@param client vim.lsp.Client
+---@param command string
+---@param arguments? table[]
+function M.send(client, command, arguments)
+  -- A request sends the pending edits of one buffer alone, and a run reads them all.
+  for buffer in pairs(client.attached_buffers) do
+    if vim.bo[buffer].modified then
+      client:request('jasmine/tree', { uri = vim.uri_from_bufnr(buffer) }, function() end, buffer)
+    end
+  end
+  client:request('workspace/executeCommand', { command = command, arguments = arguments }, function(err)
+    if err then
+      vim.notify('Jasmine: ' .. err.message, vim.log.levels.ERROR)
+    end
+  end)
+end
+
+---@param client vim.lsp.Client
+---@param command string
+---@param arguments? table[]
+function M.run(client, command, arguments)
+  save_for_builds(client, vim.tbl_get(arguments or {}, 1, 'uri'), function()
+    M.send(client, command, arguments)
+  end)
+end
+
+---@return table<string, fun(command: lsp.Command, context: { client_id: integer })>
+function M.lens_commands()
+  local commands = {}
+  for _, name in ipairs({ 'jasmine.run', 'jasmine.runFile', 'jasmine.runProject', 'jasmine.runFailed' }) do
+    commands[name] = function(command, context)
+      M.run(assert(vim.lsp.get_client_by_id(context.client_id)), name, command.arguments)
+    end
+  end
+  return commands
+end
+
+return M

@@ -1,0 +1,70 @@
+-- Follows the server's runs, and hands each result to the quickfix list and the output window.
+local M = {}
+
+---@class jasmine.Run
+---@field failures jasmine.Problem[]
+---@field printed string[] What was printed outside specs.
+
+---@type table<string, jasmine.Run>
+local active = {}
+---@type integer?
+local last_client_id
+
+---@param event { runId: integer }
+---@param context lsp.HandlerContext
+---@return string
+local function key(event, context)
+  return context.client_id .. ':' .. event.runId
+end
+
+--- The server of the latest run, if it is still up.
+---@return vim.lsp.Client?
+function M.last_client()
+  return last_client_id and vim.lsp.get_client_by_id(last_client_id)
+end
+
+--- A live run is not followed: it shows in signs, hints and diagnostics, and must not disturb typing.
+---@type lsp.Handler
+function M.on_started(_, event, context)
+  if event.cause ~= 'live' then
+    active[key(event, context)] = { failures = {}, printed = {} }
+    last_client_id = context.client_id
+  end
+end
+
+---@type lsp.Handler
+function M.on_spec_finished(_, event, context)
+  local run = active[key(event, context)]
+  if run then
+    vim.list_extend(run.failures, event.failures)
+  end
+end
+
+---@type lsp.Handler
+function M.on_output(_, event, context)
+  local run = active[key(event, context)]
+  if run then
+    table.insert(run.printed, event.text)
+  end
+end
+
+---@type lsp.Handler
+function M.on_finished(_, event, context)
+  local run, client = active[key(event, context)], vim.lsp.get_client_by_id(context.client_id)
+  active[key(event, context)] = nil
+  if not run or not client then
+    return
+  end
+  local status = event.report.status
+  local problems = vim.list_extend(run.failures, event.errors)
+  local summary = event.summary .. ((status == 'incomplete' or status == 'cancelled') and ' (' .. status .. ')' or '')
+  if status ~= 'cancelled' or #problems > 0 then
+    require('jasmine.quickfix').fill(problems, client.offset_encoding)
+  end
+  require('jasmine.output').fill(event.report, summary, table.concat(run.printed))
+  -- An error would be shown as one of the plugin's own, and may ask for Enter.
+  local level = status == 'passed' and vim.log.levels.INFO or vim.log.levels.WARN
+  vim.notify('Jasmine: ' .. summary .. (#problems > 0 and '. See :copen' or ''), level)
+end
+
+return M

@@ -1,0 +1,34 @@
+---@meta
+-- The server's own values, as docs/protocol.md describes them.
+
+---@class jasmine.Node
+---@field title string
+---@field range lsp.Range
+---@field state? 'passed'|'failed'|'skipped'
+---@field stale boolean
+---@field children jasmine.Node[]
+
+---@class jasmine.Problem
+---@field message string
+---@field location lsp.Location
+
+---@class jasmine.Project
+---@field name string
+---@field uri string
+---@field jasmine? string
+---@field error? string
+---@field readsDisk? boolean
+---@field files { uri: string, name: string }[]
+
+---@class jasmine.ReportedProblem
+---@field message string
+---@field file string
+---@field line integer
+---@field expected? string
+---@field actual? string
+
+---@class jasmine.Report
+---@field status 'passed'|'failed'|'incomplete'|'cancelled'
+---@field seed? string
+---@field specs { path: string[], status: string, output: string, failures: jasmine.ReportedProblem[] }[]
+---@field errors jasmine.ReportedProblem[]
