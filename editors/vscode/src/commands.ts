@@ -1,0 +1,26 @@
+// The commands of the palette. Those of the lenses belong to the server, and exist only while it runs.
+import * as vscode from 'vscode';
+import type { Argument } from './protocol';
+import type { Session } from './session';
+
+export function registerCommands(session: () => Session): vscode.Disposable[] {
+  const runInEditor = (target: (editor: vscode.TextEditor) => Argument) => {
+    const editor = vscode.window.activeTextEditor;
+    if (editor?.document.uri.scheme !== 'file') {
+      return vscode.window.showInformationMessage('Open a spec file first. A new file must be saved once.');
+    }
+    return session().launcher.execute('jasmine.run', [{ uri: editor.document.uri.toString(), ...target(editor) }]);
+  };
+  const commands = {
+    runAtCursor: () => runInEditor((editor) => ({ line: editor.selection.active.line })),
+    runCurrentFile: () => runInEditor(() => ({})),
+    runAll: () => session().launcher.execute('jasmine.run', []),
+    rerunFailed: () => session().launcher.execute('jasmine.runFailed', []),
+    rerunLast: () => session().launcher.execute('jasmine.runLast', []),
+    replaySeed: () => session().launcher.execute('jasmine.runLast', [{ sameSeed: true }]),
+    stopAll: () => session().server.cancel(),
+    restartServer: () => session().server.restart(),
+    showLog: () => session().server.log.show(),
+  };
+  return Object.entries(commands).map(([name, action]) => vscode.commands.registerCommand(`jasmine.${name}`, action));
+}

@@ -1,0 +1,97 @@
+// Starts runs. The gutter, the Testing view, the lenses and the palette all come through here.
+import * as vscode from 'vscode';
+import * as convert from './convert';
+import type { Explorer } from './explorer';
+import type { Argument, Project, RunCommand } from './protocol';
+import type { Runs } from './runs';
+import type { Server } from './server';
+
+type Items = readonly vscode.TestItem[];
+
+export class Launcher {
+  private readonly profile: vscode.TestRunProfile;
+  private last: Items | undefined;
+
+  constructor(
+    private readonly controller: vscode.TestController,
+    private readonly server: Server,
+    private readonly explorer: Explorer,
+    private readonly runs: Runs,
+  ) {
+    this.profile = controller.createRunProfile(
+      'Run',
+      vscode.TestRunProfileKind.Run,
+      (request) => this.run(request),
+      true,
+    );
+  }
+
+  /** Runs one of the server's commands as a test run. */
+  async execute(command: RunCommand, args: Argument[]): Promise<void> {
+    await this.server.ready();
+    await this.launch(command, args, new vscode.TestRunRequest(await this.itemsOf(command, args), [], this.profile));
+  }
+
+  private async run(request: vscode.TestRunRequest): Promise<void> {
+    const excluded = request.exclude ?? [];
+    const holdsExcluded = new Set(excluded.flatMap(ancestors));
+    const wanted = (item: vscode.TestItem): vscode.TestItem[] => {
+      if (excluded.includes(item)) return [];
+      return holdsExcluded.has(item) ? members(item.children).flatMap(wanted) : [item];
+    };
+    const items = (request.include ?? members(this.controller.items)).flatMap(wanted);
+    // To the server, no target means everything.
+    if (items.length === 0) return;
+    await this.launch(
+      'jasmine.run',
+      items.map((item) => this.explorer.target(item)),
+      request,
+    );
+  }
+
+  private async launch(command: RunCommand, args: Argument[], request: vscode.TestRunRequest): Promise<void> {
+    await saveFilesOf(this.explorer.projectsOf(request.include).filter((project) => project.readsDisk));
+    await this.runs.track(request, async (tag) => {
+      if (await this.server.execute(command, [...args, { tag }])) this.last = request.include;
+    });
+  }
+
+  /** What a command is about, so that VS Code's own "Rerun Last Run" repeats the same. None means everything. */
+  private async itemsOf(command: RunCommand, args: Argument[]): Promise<Items | undefined> {
+    if (command === 'jasmine.runLast') return this.last;
+    const items = command === 'jasmine.runFailed' ? this.runs.failed() : [];
+    for (const { uri, id, line } of args) {
+      const file = uri && (await this.explorer.file(uri));
+      if (!file) continue;
+      if (command === 'jasmine.runProject') items.push(file.parent ?? file);
+      else items.push((id && (await this.explorer.node(uri, id))) || innermost(file, line));
+    }
+    return items.length > 0 ? items : undefined;
+  }
+}
+
+function members(collection: vscode.TestItemCollection): vscode.TestItem[] {
+  return [...collection].map(([, item]) => item);
+}
+
+function ancestors({ parent }: vscode.TestItem): vscode.TestItem[] {
+  return parent ? [parent, ...ancestors(parent)] : [];
+}
+
+/** It stops above specs that share a line, since the line selects them all. */
+function innermost(item: vscode.TestItem, line: number | undefined): vscode.TestItem {
+  if (line === undefined) return item;
+  const [only, another] = members(item.children).filter(
+    ({ range }) => range && range.start.line <= line && line <= range.end.line,
+  );
+  return only && !another ? innermost(only, line) : item;
+}
+
+/** These projects have a build of their own, which cannot see the editor's text. */
+async function saveFilesOf(projects: Project[]): Promise<void> {
+  const folders = projects.map((project) => convert.spelling(project.uri).replace(/\/?$/, '/'));
+  const isInside = (document: vscode.TextDocument) =>
+    folders.some((folder) => document.uri.toString().startsWith(folder));
+  const dirty = vscode.workspace.textDocuments.filter((document) => document.isDirty && isInside(document));
+  await Promise.all(dirty.map((document) => document.save()));
+}

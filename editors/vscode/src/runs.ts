@@ -1,0 +1,170 @@
+// Shows the server's runs through the Testing API, whoever started them.
+import * as vscode from 'vscode';
+import type { NotificationType } from 'vscode-languageclient/node';
+import * as convert from './convert';
+import type { Explorer } from './explorer';
+import * as protocol from './protocol';
+import type { Server } from './server';
+import type { Status } from './status';
+
+interface Order {
+  request: vscode.TestRunRequest;
+  done: () => void;
+}
+
+interface Run {
+  id: number;
+  isLive: boolean;
+  /** None for a run that the server started by itself. */
+  order?: Order;
+  view?: vscode.TestRun;
+  hasResults: boolean;
+}
+
+export class Runs {
+  private readonly orders = new Map<unknown, Order>();
+  private readonly active = new Map<number, Run>();
+  private readonly failures = new Set<vscode.TestItem>();
+  private lastTag = 0;
+  /** An event may have to wait for its file's tree, and later ones must not overtake it. */
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly controller: vscode.TestController,
+    private readonly server: Server,
+    private readonly explorer: Explorer,
+    private readonly status: Status,
+  ) {
+    const on = <P extends { runId: number }>(type: NotificationType<P>, handle: (run: Run, event: P) => unknown) =>
+      server.on(type, (event) =>
+        this.inTurn(() => {
+          const run = this.active.get(event.runId);
+          return run && handle(run, event);
+        }),
+      );
+    server.on(protocol.runStarted, (event) => this.inTurn(() => this.begin(event)));
+    on(protocol.specsQueued, (run, event) => this.enqueue(run, event));
+    on(protocol.specStarted, async (run, { uri, id }) => {
+      const item = await explorer.node(uri, id);
+      if (item) this.view(run).started(item);
+    });
+    on(protocol.specFinished, (run, event) => this.record(run, event));
+    on(protocol.output, (run, { text }) =>
+      (run.isLive ? run.view : this.view(run))?.appendOutput(convert.terminalText(text)),
+    );
+    on(protocol.runFinished, (run, event) => this.finish(run, event).finally(() => this.end(run)));
+    server.onDidChangeHealth((health) => health !== 'running' && this.inTurn(() => this.abandon()));
+  }
+
+  /** Has `start` send a command with the given tag, and waits for the end of the run, if one comes of it. */
+  async track(request: vscode.TestRunRequest, start: (tag: number) => Promise<void>): Promise<void> {
+    const tag = ++this.lastTag;
+    const finished = new Promise<void>((done) => this.orders.set(tag, { request, done }));
+    try {
+      await start(tag);
+    } finally {
+      // A run is announced before the command is answered, so an order that is still here was declined.
+      this.inTurn(() => this.take(tag)?.done());
+    }
+    await finished;
+  }
+
+  /** The specs whose latest result is a failure. */
+  failed(): vscode.TestItem[] {
+    return [...this.failures].filter((item) => item.parent?.children.get(item.id) === item);
+  }
+
+  private inTurn(work: () => unknown): void {
+    this.queue = this.queue.then(work).catch((error: unknown) => this.server.log.error(`A result was lost: ${error}`));
+  }
+
+  private take(tag: unknown): Order | undefined {
+    const order = this.orders.get(tag);
+    this.orders.delete(tag);
+    return order;
+  }
+
+  private begin({ runId, tag, cause }: protocol.RunStarted): void {
+    const run: Run = { id: runId, isLive: cause === 'live', order: this.take(tag), hasResults: false };
+    this.active.set(runId, run);
+    if (run.order) this.view(run);
+    this.tellStatus();
+  }
+
+  /** For a run of the server's own, it opens only when there is something to show. */
+  private view(run: Run, specs?: vscode.TestItem[]): vscode.TestRun {
+    if (!run.view) {
+      // VS Code opens no panel and no peek for a continuous run that preserves the focus.
+      const request =
+        run.order?.request ?? new vscode.TestRunRequest(run.isLive ? specs : undefined, [], undefined, true, true);
+      run.view = this.controller.createTestRun(request, run.isLive ? 'Live' : undefined, !run.isLive);
+      run.view.token.onCancellationRequested(() => this.active.has(run.id) && this.server.cancel(run.id));
+    }
+    return run.view;
+  }
+
+  private async enqueue(run: Run, { uri, ids }: protocol.SpecsQueued): Promise<void> {
+    const specs = (await Promise.all(ids.map((id) => this.explorer.node(uri, id)))).filter((item) => !!item);
+    specs.forEach((item) => this.view(run, specs).enqueued(item));
+  }
+
+  private async record(run: Run, result: protocol.SpecFinished): Promise<void> {
+    const item = await this.explorer.node(result.uri, result.id);
+    if (!item) return;
+    const view = this.view(run);
+    run.hasResults = true;
+    this.explorer.markFresh(item);
+    this.failures.delete(item);
+    if (result.output) view.appendOutput(convert.terminalText(result.output), undefined, item);
+    if (result.status === 'passed') view.passed(item, result.durationMs);
+    else if (result.status !== 'failed') view.skipped(item);
+    else {
+      this.failures.add(item);
+      view.failed(item, result.failures.map(convert.failure), result.durationMs);
+      const lines = result.failures.map((failure) => `  ${convert.label(failure.location)}: ${failure.message}\n`);
+      view.appendOutput(convert.terminalText(`✗ ${item.label}\n${lines.join('')}`));
+    }
+  }
+
+  private async finish(run: Run, { report, summary, errors }: protocol.RunFinished): Promise<void> {
+    // Half-typed code fails to load all the time.
+    if (run.isLive && !run.hasResults) return;
+    const view = this.view(run);
+    const asked = run.order?.request.include;
+    for (const error of errors) {
+      const message = convert.error(error);
+      view.appendOutput(convert.terminalText(`${message.message}\n`));
+      const file = (await this.explorer.file(error.location.uri)) ?? (await this.holder(asked?.[0]));
+      const holders = file ? [file] : run.order ? [...this.controller.items].map(([, item]) => item) : [];
+      holders.forEach((item) => view.errored(item, message));
+    }
+    // Or a spec that could not run would keep the green of an earlier run.
+    if (errors.length > 0 && !run.hasResults) asked?.forEach((item) => view.errored(item, []));
+    const verdict = report.status === 'passed' || report.status === 'failed' ? '' : ` (${report.status})`;
+    view.appendOutput(`${summary}${verdict}${report.seed ? `. Seed: ${report.seed}` : ''}\r\n`);
+    this.status.update({ last: { status: report.status, summary: summary + verdict } });
+  }
+
+  /** The file or project that is to show an error from outside the spec files. */
+  private async holder(item: vscode.TestItem | undefined): Promise<vscode.TestItem | undefined> {
+    return item?.uri ? this.explorer.file(item.uri.toString()) : item;
+  }
+
+  private end(run: Run): void {
+    this.active.delete(run.id);
+    run.view?.end();
+    run.order?.done();
+    this.tellStatus();
+  }
+
+  private abandon(): void {
+    for (const run of this.active.values()) {
+      run.view?.appendOutput('The server stopped during this run.\r\n');
+      this.end(run);
+    }
+  }
+
+  private tellStatus(): void {
+    this.status.update({ isBusy: [...this.active.values()].some((run) => !run.isLive) });
+  }
+}

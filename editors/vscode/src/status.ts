@@ -1,0 +1,44 @@
+// The item in the status bar.
+import * as vscode from 'vscode';
+import type { RunFinished } from './protocol';
+import type { Health } from './server';
+
+interface State {
+  health: Health;
+  hasSpecs: boolean;
+  isBusy: boolean;
+  last?: { status: RunFinished['report']['status']; summary: string };
+}
+
+const ICONS = { passed: 'pass', failed: 'error', incomplete: 'warning', cancelled: 'circle-slash' };
+
+export class Status implements vscode.Disposable {
+  private readonly item = vscode.window.createStatusBarItem('status', vscode.StatusBarAlignment.Left);
+  private readonly state: State = { health: 'starting', hasSpecs: false, isBusy: false };
+
+  constructor() {
+    this.item.name = 'Jasmine';
+  }
+
+  update(change: Partial<State>): void {
+    const { health, hasSpecs } = Object.assign(this.state, change);
+    [this.item.text, this.item.tooltip, this.item.command] = appearance(this.state);
+    if (hasSpecs || health === 'stopped') this.item.show();
+    else this.item.hide();
+  }
+
+  dispose(): void {
+    this.item.dispose();
+  }
+}
+
+function appearance({ health, isBusy, last }: State): [text: string, tooltip: string, command: string] {
+  if (health === 'stopped') return ['$(warning) Jasmine: stopped', 'Restart the server', 'jasmine.restartServer'];
+  if (health === 'starting') return ['$(loading~spin) Jasmine: starting', 'Show the log', 'jasmine.showLog'];
+  if (!vscode.workspace.isTrusted) {
+    return ['$(shield) Jasmine: restricted', 'Specs run once you trust this workspace', 'workbench.trust.manage'];
+  }
+  if (isBusy) return ['$(loading~spin) Jasmine: running', 'Stop all runs', 'jasmine.stopAll'];
+  const text = last ? `$(${ICONS[last.status]}) Jasmine: ${last.summary}` : '$(beaker) Jasmine';
+  return [text, 'Show the Testing view', 'workbench.view.testing.focus'];
+}
