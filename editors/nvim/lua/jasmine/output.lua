@@ -78,7 +78,7 @@ function M.open()
   end
   local window = vim.fn.bufwinid(buffer)
   if window == -1 then
-    vim.api.nvim_open_win(buffer, true, { split = 'below', win = -1, height = 12 })
+    vim.api.nvim_open_win(buffer, true, { split = 'below', win = -1, height = 12, style = 'minimal' })
   else
     vim.api.nvim_set_current_win(window)
   end

@@ -1,0 +1,51 @@
+// Takes the pictures in docs/images, in the real editors.
+import path from 'node:path';
+import { REPOSITORY } from './support/places.js';
+import { prepare } from './support/prepare.js';
+import { brokenCart, CART_SPEC } from './support/scratch.js';
+
+await prepare();
+// These need the packages that were just installed.
+const { launchBrowser } = await import('./support/browser.js');
+const { Neovim } = await import('./support/neovim.js');
+const { Host } = await import('./support/vscode.js');
+
+const picture = (name) => ({ path: path.join(REPOSITORY, 'docs/images', name) });
+
+async function vscode() {
+  const host = await Host.start({
+    settings: { 'workbench.colorTheme': 'Dark Modern', 'workbench.hover.delay': 60_000 },
+  });
+  const root = brokenCart();
+  const window = await host.open({ folder: root }, path.join(root, CART_SPEC), { width: 1360, height: 820 });
+  await window.lenses.filter({ hasText: 'Run file' }).click();
+  await window.status(/1 failed/);
+  await window.lenses.filter({ hasText: 'Run failed' }).waitFor();
+  await window.showTests('cart', CART_SPEC, 'Cart', 'total', 'takes off');
+  await window.page.locator('.test-error-content-widget').click();
+  await window.page.locator('.zone-widget .editor.modified .char-insert').first().waitFor();
+  await window.page.screenshot(picture('vscode.png'));
+  await host.stop();
+}
+
+async function neovim() {
+  const config = [
+    'vim.o.number = true',
+    'vim.o.termguicolors = true',
+    'vim.diagnostic.config({ virtual_lines = true })',
+  ];
+  const editor = await Neovim.open(brokenCart(), CART_SPEC, { config, size: [110, 38] });
+  await editor.sees(/▶ Run/);
+  await editor.type(':Jasmine file<CR>');
+  await editor.sees(/Jasmine: .*1 failed/);
+  await editor.type(':Jasmine output<CR><C-w>k');
+  await editor.sees(/^✗ .*lists what was added.* ✗ [^]*Seed/m);
+  const browser = await launchBrowser();
+  const page = await browser.newPage();
+  await page.setContent(editor.screen.html);
+  await page.locator('main').screenshot(picture('neovim.png'));
+  await Promise.all([browser.close(), editor.close()]);
+}
+
+await neovim();
+await vscode();

@@ -1,0 +1,64 @@
+// Scratch projects, and waiting.
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { REPOSITORY } from './places.js';
+
+export const PATIENCE_MS = 60_000;
+
+export const SCRATCH = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'jasmine-')));
+process.on('exit', () => fs.rmSync(SCRATCH, { recursive: true, force: true, maxRetries: 5 }));
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+delete process.env.NODE_TEST_CONTEXT;
+
+export const lines = (...rows) => `${rows.join('\n')}\n`;
+
+export function write(root, files) {
+  for (const [name, contents] of Object.entries(files)) {
+    fs.mkdirSync(path.dirname(path.join(root, name)), { recursive: true });
+    fs.writeFileSync(path.join(root, name), contents);
+  }
+  return root;
+}
+
+export function folder(name, files = {}) {
+  const root = path.join(fs.mkdtempSync(path.join(SCRATCH, 'p')), name);
+  fs.mkdirSync(root);
+  return write(root, files);
+}
+
+export const CART_SPEC = 'spec/cart.spec.js';
+
+/** A copy of the example, in which "lists what was added" fails at line 12: it expects a count of 3, not 2. */
+export function brokenCart(files = {}) {
+  const root = folder('cart');
+  fs.cpSync(path.join(REPOSITORY, 'examples/cart'), root, { recursive: true });
+  const spec = fs.readFileSync(path.join(root, CART_SPEC), 'utf8').replace('count: 2', 'count: 3');
+  return write(root, { [CART_SPEC]: spec, ...files });
+}
+
+/** An editor's environment, with no part of the user's own set-up. */
+export function environment() {
+  const home = folder('home');
+  const homes = ['CONFIG', 'DATA', 'STATE', 'CACHE'].map((kind) => [`XDG_${kind}_HOME`, path.join(home, kind)]);
+  return {
+    ...process.env,
+    ...Object.fromEntries(homes),
+    HOME: home,
+    TMPDIR: SCRATCH,
+    VIM: undefined,
+    VIMRUNTIME: undefined,
+  };
+}
+
+/** Retries an assertion until it holds. */
+export async function eventually(assertion) {
+  for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(50)) {
+    try {
+      return await assertion();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+    }
+  }
+}

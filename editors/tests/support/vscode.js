@@ -1,0 +1,146 @@
+// Drives VS Code, as code-server in Chromium, with the packaged extension installed.
+import { execFileSync, spawn } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { launchBrowser } from './browser.js';
+import { EXTENSION, VSCODE } from './places.js';
+import { environment, eventually, folder, PATIENCE_MS } from './scratch.js';
+
+const PROGRAM = path.join(VSCODE, 'bin/code-server');
+
+export class Host {
+  #child;
+  #browser;
+  #origin;
+
+  static async start({ asksForTrust = false, settings } = {}) {
+    const quiet = JSON.parse(fs.readFileSync(path.join(VSCODE, 'settings.json'), 'utf8'));
+    const all = {
+      ...quiet,
+      'files.autoSave': 'off',
+      'files.hotExit': 'off',
+      'editor.minimap.enabled': false,
+      ...settings,
+    };
+    const data = folder('data', { 'User/settings.json': JSON.stringify(all) });
+    const args = ['--user-data-dir', data, '--extensions-dir', path.join(data, 'extensions')];
+    const env = environment();
+    const vsix = fs.readdirSync(EXTENSION).find((name) => name.endsWith('.vsix'));
+    execFileSync(PROGRAM, [...args, '--install-extension', path.join(EXTENSION, vsix)], { env });
+
+    if (!asksForTrust) args.push('--disable-workspace-trust');
+    const host = new Host();
+    // It leads a process group, which takes in the extension hosts.
+    host.#child = spawn(PROGRAM, args, { env, detached: true, stdio: ['ignore', 'pipe', 'ignore'] });
+    process.prependListener('exit', () => host.#kill());
+    let log = '';
+    host.#child.stdout.on('data', (chunk) => (log += chunk));
+    host.#browser = await launchBrowser();
+    host.#origin = await eventually(() => {
+      const match = /listening on (http:\/\/127\.0\.0\.1:\d+)\//.exec(log);
+      if (!match) throw new Error(`code-server did not start:\n${log}`);
+      return match[1];
+    });
+    return host;
+  }
+
+  /** `place` is `{ folder }`, `{ workspace }`, or `{}` for a window with neither. */
+  async open(place, file, viewport = { width: 1280, height: 900 }) {
+    const page = await this.#browser.newPage({ viewport });
+    page.setDefaultTimeout(PATIENCE_MS);
+    const query = new URLSearchParams(Object.keys(place).length > 0 ? place : { ew: 'true' });
+    // Without the authority the file opens, but under a URI that test items do not match.
+    if (file)
+      query.set('payload', JSON.stringify([['openFile', `vscode-remote://${new URL(this.#origin).host}${file}`]]));
+    await page.goto(`${this.#origin}/?${query}`);
+    await page
+      .locator(file ? '.editor-instance .view-line' : '.statusbar')
+      .first()
+      .waitFor();
+    return new Window(page);
+  }
+
+  /** The ids of the language servers that this host has started. */
+  servers() {
+    const rows = execFileSync('ps', ['-A', '-o', 'pid=,pgid=,args='], { encoding: 'utf8' }).split('\n');
+    const pattern = new RegExp(`^ *(\\d+) +${this.#child.pid} .*jasmine-lsp --stdio`);
+    return rows.flatMap((row) => pattern.exec(row)?.[1] ?? []).map(Number);
+  }
+
+  async stop() {
+    await this.#browser.close();
+    this.#kill();
+  }
+
+  #kill() {
+    if (this.#child.exitCode === null && this.#child.signalCode === null) process.kill(-this.#child.pid, 'SIGKILL');
+  }
+}
+
+class Window {
+  constructor(page) {
+    this.page = page;
+    this.statusItem = page.locator('.statusbar-item', { hasText: 'Jasmine' });
+    this.lenses = page.locator('.codelens-decoration a');
+    this.suggestions = page.locator('.suggest-widget.visible .monaco-list-row');
+  }
+
+  async command(title) {
+    // The palette does not add a command that is registered while it is open.
+    await eventually(async () => {
+      await this.press('Escape', 'F1');
+      await this.page.locator('.quick-input-box input').fill(`>${title}`, { timeout: 2000 });
+      const name = this.page.locator('.quick-input-list .label-name').getByText(title, { exact: true });
+      await name.first().click({ timeout: 2000 });
+    });
+  }
+
+  status(pattern) {
+    return this.statusItem.filter({ hasText: pattern }).waitFor();
+  }
+
+  /** A row of the Testing view. Its label for screen readers holds its state. */
+  row(title, state = '') {
+    return this.page.locator(`.test-explorer .monaco-list-row[aria-label^="${title}${state && ` (${state})`}"]`);
+  }
+
+  async showTests(...expanded) {
+    await this.page.locator('.activitybar .codicon-test-view-icon').click();
+    for (const title of expanded) await this.expand(title);
+  }
+
+  async expand(title) {
+    const row = this.row(title).and(this.page.locator('[aria-expanded]'));
+    if ((await row.getAttribute('aria-expanded')) === 'false') await row.locator('.monaco-tl-twistie').click();
+  }
+
+  line(text) {
+    return this.page.locator('.editor-instance .view-line', { hasText: text }).first();
+  }
+
+  /** Puts the cursor at the end of the line with this text. */
+  async goTo(text) {
+    await this.line(text).click({ position: { x: 4, y: 4 } });
+    await this.page.keyboard.press('End');
+  }
+
+  /** Clicks the lens above the line with this text. */
+  async clickLens(text) {
+    await eventually(async () => {
+      const { y } = await this.line(text).boundingBox();
+      for (const lens of await this.lenses.filter({ hasText: '▶ Run' }).all()) {
+        const box = await lens.boundingBox({ timeout: 2000 });
+        if (box && box.y < y && y - box.y < 1.5 * box.height) return lens.click({ timeout: 10_000 });
+      }
+      throw new Error(`There is no lens above ${text}.`);
+    });
+  }
+
+  async press(...keys) {
+    for (const key of keys) await this.page.keyboard.press(key);
+  }
+
+  type(text) {
+    return this.page.keyboard.type(text);
+  }
+}

@@ -1,0 +1,233 @@
+// The packaged extension, in VS Code.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { after, before, describe, test } from 'node:test';
+import { BINARY, TESTS } from './support/places.js';
+import { brokenCart, CART_SPEC, eventually, folder, lines, write } from './support/scratch.js';
+import { Host } from './support/vscode.js';
+
+// So that each result is that of the run which the test asked for.
+const NOT_LIVE = { 'jasmine.live': 'off' };
+const MANIFEST = JSON.stringify({ scripts: { test: 'jasmine' } });
+const ADDS = lines("it('adds', () => {", '  expect(1 + 1).toBe(2);', '});');
+
+let host;
+
+function useHost(options) {
+  before(async () => (host = await Host.start(options)));
+  after(() => host.stop());
+}
+
+/** A test that fails leaves a picture in failures/. */
+function check(name, body) {
+  test(name, { timeout: 300_000 }, async () => {
+    let window;
+    try {
+      await body(async (...args) => (window = await host.open(...args)));
+    } catch (error) {
+      await window?.page.screenshot({ path: path.join(TESTS, 'failures', `${name.replace(/\W+/g, '-')}.png`) });
+      throw error;
+    } finally {
+      await window?.page.close();
+    }
+  });
+}
+
+describe('in a trusted workspace', () => {
+  useHost({ settings: NOT_LIVE });
+
+  check('a lens runs a spec, which fails with a diff, is corrected, and passes', async (open) => {
+    const root = brokenCart();
+    const window = await open({ folder: root }, path.join(root, CART_SPEC));
+    const { page } = window;
+    // VS Code drops a pending request for lenses when the editor loses the focus.
+    await window.lenses.first().waitFor();
+    await window.showTests('cart', CART_SPEC, 'Cart', 'total');
+    await window.row('lists what was added', 'Not yet run').waitFor();
+
+    await window.clickLens('lists what was added');
+    await window.row('lists what was added', 'Failed').waitFor();
+    await window.row('refuses a count of zero', 'Not yet run').waitFor();
+    await page.locator('.glyph-margin-widgets .codicon-testing-failed-icon').first().waitFor();
+    await page.locator('.test-error-content-widget').click();
+    await page.locator('.zone-widget .editor.original .view-line', { hasText: /count:\s3/ }).waitFor();
+    await page.locator('.zone-widget .editor.modified .view-line', { hasText: /count:\s2/ }).waitFor();
+    assert.equal(await page.locator('.squiggly-error').count(), 0, 'the failure is not a diagnostic too');
+    await window.press('Escape');
+
+    await window.goTo('cart.items');
+    await window.press(...Array(' }]);'.length).fill('ArrowLeft'), 'Backspace', '2');
+    await window.lenses.filter({ hasText: 'stale' }).first().waitFor();
+    await window.command('Jasmine: Rerun Failed Specs');
+    await window.row('lists what was added', 'Passed').waitFor();
+    await window.status(/1 passed/);
+    assert.match(fs.readFileSync(path.join(root, CART_SPEC), 'utf8'), /count: 3/, 'the edit was not saved');
+
+    // A run from the Testing view shows in the lenses, and reveals the specs of a loop.
+    await window.row('total').hover();
+    await window.row('total').getByRole('button', { name: 'Run Test' }).click();
+    await window.lenses.filter({ hasText: '✓ 3 passed' }).waitFor();
+    await window.expand('takes off');
+    await window.row('takes off 25%', 'Passed').waitFor();
+
+    await window.goTo('cart.items');
+    await window.press('Enter');
+    await window.type('expect(cart).toBeInstanceO');
+    await window.suggestions.filter({ hasText: 'toBeInstanceOf' }).click();
+    await window.line(/toBeInstanceOf\(\w+\)/).waitFor();
+  });
+
+  check('the tree follows edits and the disk, in each folder, and outlives a crash', async (open) => {
+    const waits = "it('waits', () => new Promise((resolve) => setTimeout(resolve, 1e6)), 1e6);\n";
+    const first = folder('first', { 'package.json': MANIFEST, 'spec/a.spec.js': ADDS });
+    const second = folder('second', { 'package.json': MANIFEST, 'spec/b.spec.js': waits });
+    const folders = JSON.stringify({ folders: [{ path: first }, { path: second }] });
+    const workspace = path.join(folder('both', { 'both.code-workspace': folders }), 'both.code-workspace');
+    const earlier = host.servers();
+    const window = await open({ workspace }, path.join(first, 'spec/a.spec.js'));
+    await window.showTests('first', 'spec/a.spec.js', 'second', 'spec/b.spec.js');
+    await window.goTo('});');
+    await window.press('Enter');
+    await window.page.keyboard.insertText("it('is new', () => { expect(1).toBe(1); });");
+    await window.row('is new').waitFor();
+
+    const spinner = window.row('waits').locator('.codicon-loading');
+    await window.command('Jasmine: Run All Specs');
+    await spinner.waitFor();
+    await window.command('Test: Cancel Test Run');
+    await window.status(/cancelled/i);
+
+    await window.command('Jasmine: Rerun Last Run');
+    await spinner.waitFor();
+    const [server] = host.servers().filter((id) => !earlier.includes(id));
+    process.kill(server, 'SIGKILL');
+    await spinner.waitFor({ state: 'detached' });
+    await eventually(() => assert.ok(host.servers().some((id) => id !== server && !earlier.includes(id))));
+    await window.command('Jasmine: Run Current File');
+    await window.status(/: 2 passed\s*$/);
+
+    write(second, {
+      'spec/b.spec.js': ADDS.replace('adds', 'was replaced'),
+      'spec/c.spec.js': "throw new Error('early');\n",
+    });
+    await window.row('was replaced').waitFor();
+    await window.row('spec/c.spec.js').hover();
+    await window.row('spec/c.spec.js').getByRole('button', { name: 'Run Test' }).click();
+    await window.row('spec/c.spec.js', 'Errored').waitFor();
+  });
+
+  check('a run shows output, a stack that can be clicked, and a seed that can be replayed', async (open) => {
+    const root = folder('thrown', {
+      'package.json': MANIFEST,
+      'src/parse.js': lines('exports.parse = function parse() {', "  throw new Error('no input');", '};'),
+      'spec/a.spec.js': lines(
+        "const { parse } = require('../src/parse.js');",
+        "it('parses', () => {",
+        "  console.log(['about', 'to', 'parse'].join('-'));",
+        '  parse();',
+        '});',
+      ),
+    });
+    const window = await open({ folder: root }, path.join(root, 'spec/a.spec.js'));
+    const { page } = window;
+    await window.lenses.first().waitFor();
+    await window.goTo('console.log');
+    await window.command('Jasmine: Run Spec at Cursor');
+    await window.status(/1 failed/);
+    await window.command('Test: Show Output');
+    const terminal = page.locator('.part.panel .xterm-rows');
+    await terminal.filter({ hasText: /about-to-parse.*no.input.*Seed:.\d+/ }).waitFor();
+    const [seed] = /Seed:.\d+/.exec(await terminal.textContent());
+
+    await window.goTo('console.log');
+    await window.type(" console.log('again');");
+    await window.command('Jasmine: Replay Last Run with the Same Seed');
+    await window.lenses.filter({ hasText: /✗[^(]*$/ }).waitFor();
+    await eventually(async () => {
+      await window.command('Test: Show Output');
+      await terminal.filter({ hasText: new RegExp(`again.*${seed}`) }).waitFor({ timeout: 3000 });
+    });
+
+    await window.command('View: Toggle Panel Visibility');
+    await page.locator('.test-error-content-widget').click();
+    await page.locator('.tab.active', { hasText: 'parse.js' }).waitFor();
+    const caller = page.locator('.zone-widget .multiCallStackFrame .header', { hasText: 'a.spec.js' });
+    await caller.locator('.codicon-go-to-file').click();
+    await page.locator('.tab.active', { hasText: 'a.spec.js' }).waitFor();
+  });
+
+  check('a matcher that TypeScript offers is listed once', async (open) => {
+    const root = folder('typed', {
+      'package.json': MANIFEST,
+      'tsconfig.json': '{}',
+      'globals.d.ts': 'declare function expect(actual: unknown): { toBeTrue(): void; toBeTruly(): void };\n',
+      'spec/a.spec.ts': lines("it('is typed', () => {", '  expect(true).toBeTru', '});'),
+    });
+    const window = await open({ folder: root }, path.join(root, 'spec/a.spec.ts'));
+    await window.lenses.first().waitFor();
+    await window.goTo('toBeTru');
+    await eventually(async () => {
+      await window.press('Escape', 'Control+Space');
+      await window.suggestions.filter({ hasText: 'toBeTruly' }).waitFor({ timeout: 5000 });
+    });
+    const names = await window.suggestions.locator('.label-name').allTextContents();
+    assert.deepEqual(names.filter((name) => name.startsWith('toBeTru')).sort(), [
+      'toBeTrue',
+      'toBeTruly',
+      'toBeTruthy',
+    ]);
+  });
+
+  check('a spec file with no folder runs from the gutter', async (open) => {
+    const window = await open({}, path.join(folder('lone', { 'a.spec.js': ADDS }), 'a.spec.js'));
+    await window.page.locator('.glyph-margin-widgets .codicon-testing-run-icon').click();
+    await window.page.locator('.glyph-margin-widgets .codicon-testing-passed-icon').waitFor();
+    await window.lenses.filter({ hasText: '✓' }).waitFor();
+  });
+
+  check('it is idle until a project takes up Jasmine', async (open) => {
+    const root = folder('other', { 'package.json': '{ "devDependencies": { "jest": "*" } }', 'spec/a.spec.js': ADDS });
+    const earlier = host.servers();
+    const window = await open({ folder: root }, path.join(root, 'spec/a.spec.js'));
+    await window.command('Developer: Show Running Extensions');
+    await window.page.locator('.runtime-extensions-editor').getByText('Jasmine LSP').waitFor();
+    assert.deepEqual(
+      host.servers().filter((id) => !earlier.includes(id)),
+      [],
+    );
+    assert.equal(await window.statusItem.count(), 0);
+    // The workspace's file watcher starts some time after the window, and misses what comes before.
+    await eventually(() => {
+      write(root, { 'package.json': MANIFEST });
+      return window.statusItem.waitFor({ timeout: 2000 });
+    });
+  });
+});
+
+describe('in a workspace that is not trusted', () => {
+  useHost({ asksForTrust: true, settings: { ...NOT_LIVE, 'security.workspace.trust.startupPrompt': 'never' } });
+
+  check('no program of its own starts and nothing runs, until it is trusted', async (open) => {
+    const root = brokenCart({ '.vscode/settings.json': '{ "jasmine.serverPath": "./server.sh" }' });
+    const trace = path.join(root, 'started');
+    fs.writeFileSync(path.join(root, 'server.sh'), lines('#!/bin/sh', `: >'${trace}'`, `exec '${BINARY}' "$@"`), {
+      mode: 0o755,
+    });
+    const window = await open({ folder: root }, path.join(root, CART_SPEC));
+    await window.status(/restricted/);
+    await window.showTests('cart', CART_SPEC, 'Cart');
+    await window.row('lists what was added').hover();
+    assert.equal(await window.lenses.count(), 0);
+    assert.ok(!fs.existsSync(trace));
+
+    await window.row('lists what was added').getByRole('button', { name: 'Run Test' }).click();
+    await window.page
+      .locator('.monaco-dialog-box')
+      .getByRole('button', { name: /^Trust/ })
+      .click();
+    await window.lenses.first().waitFor();
+    await eventually(() => assert.ok(fs.existsSync(trace)));
+    await window.row('lists what was added', 'Failed').waitFor();
+  });
+});
