@@ -7,3 +7,6 @@ cargo('clippy', '--all-targets', '--locked', '--', '-D', 'warnings');
 step('npx', ['prettier', '--check', '.']);
 step('npx', ['eslint', '--max-warnings=0']);
 step('npx', ['tsc']);
+install('editors/vscode');
+step('npx', ['tsc'], { cwd: 'editors/vscode' });
+step('luacheck', ['--quiet', '.'], { hint: 'Install it with `apt-get install lua-check` or LuaRocks.' });

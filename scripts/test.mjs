@@ -4,8 +4,10 @@ import path from 'node:path';
 import { cargo, install, ROOT, step } from './steps.mjs';
 
 install('tests');
+install('tests/browser-packages');
 cargo('build', '--release', '--locked');
 cargo('test', '--release', '--locked');
 
 const files = fs.readdirSync(path.join(ROOT, 'tests')).filter((name) => name.endsWith('.test.js'));
 step(process.execPath, ['--test', '--test-concurrency=2', '--test-reporter=spec', ...files], { cwd: 'tests' });
+step(process.execPath, ['editors/tests/run.mjs']);

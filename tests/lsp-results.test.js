@@ -13,6 +13,7 @@ import {
   lines,
   passing,
   project,
+  run,
   SPEC,
   write,
 } from './support/project.js';
@@ -277,4 +278,18 @@ it('runs nothing in a workspace that is not trusted', async (t) => {
   assert.deepEqual(await editor.outline(), ['a']);
   await assert.rejects(editor.start('jasmine.run'), /not trusted/);
   assert.deepEqual(await descendants(editor.server.pid), []);
+});
+
+it("runs unsaved text through Babel's register, and keeps it out of Babel's cache", async (t) => {
+  const files = {
+    [CONFIG]: config({ requires: ['@babel/register'], jsLoader: 'require' }),
+    [SPEC]: "it('a', () => { expect(1).toBe(2); });",
+  };
+  const root = project(files, { packages: ['@babel/register'] });
+  const env = { BABEL_CACHE_PATH: path.join(root, 'babel-cache.json') };
+  const editor = await Editor.start(t, root, { env });
+  assert.deepEqual(await editor.click(0), ['failed: a']);
+  editor.replace('toBe(2)', 'toBe(1)');
+  assert.deepEqual(await editor.click(0), ['passed: a']);
+  assert.deepEqual((await run(root, [], env)).outcomes, ['failed: a']);
 });

@@ -62,19 +62,24 @@ const FAITHFUL = {
     "[[...new TextEncoder().encode('é🧺\\ud800')], new TextDecoder().decode(new Uint8Array([239, 187, 191, 97, 255, 240, 159, 98]))]",
   ],
   process: [
+    'process.argv',
     '{ process.env.N = 1; const { N } = process.env; delete process.env.N; return [N, process.env.N, process.env.GIVEN]; }',
     '[process.platform, process.arch, process.cwd(), String(process), typeof process.hrtime.bigint(), process.browser, typeof window, global === globalThis]',
     'new Promise((done) => process.nextTick(done, 1))',
   ],
   fs: [
+    "['', 'data.txt/', 'gone/../data.txt', 'spec/../data.txt'].map((name) => require('fs').existsSync(name))",
+    "{ try { require('./a.spec.js?x'); } catch (error) { return error.code; } }",
     "{ const fs = require('fs'); return [fs.readFileSync('data.txt', 'utf8'), fs.readFileSync(__dirname + '/../data.txt'), fs.existsSync('gone'), fs.readdirSync('spec'), fs.statSync('data.txt').size, fs.statSync('spec').isDirectory()]; }",
     "require('fs/promises').readFile('gone').catch((error) => [error.message, { ...error }])",
   ],
   structuredClone: [
+    '{ try { structuredClone(new Proxy({}, {})); } catch (error) { return error.name; } }',
     "{ const a = { d: new Date(1), m: new Map([[1, new Set([2])]]), r: /a/g, e: new RangeError('x'), u: new Uint8Array([1]), c: new (class { n = 1 })() }; a.self = a; const b = structuredClone(a); return [b.self === b, b.d, [...b.m.get(1)], String(b.r), String(b.e), [...b.u], b.c, b.c.constructor.name]; }",
     '{ try { structuredClone(() => {}); } catch (error) { return error.name; } }',
   ],
   language: [
+    "new (class extends Error { name = 'Mine'; })('x').stack.split('\\n')[0]",
     "[[3, 1, 2].sort((a, b) => a > b), [...'qwertyuiopasdfghjkl'].sort((a, b) => (a > 'k' ? 1 : b > 'e' ? -1 : 0)), [5, 1, 10].sort()]",
     "{ class Own extends TypeError {} const e = new Own('mine'); return [e.stack.split('\\n')[0], e instanceof TypeError, Object.keys(e), Object.hasOwn(e, 'stack'), new TypeError('x').constructor === TypeError]; }",
     '{ try { null.x; } catch (error) { return [error instanceof TypeError, error.constructor === TypeError]; } }',
@@ -132,6 +137,12 @@ const HANDED_OVER = [
   "require('fs').existsSync('/etc/hosts')",
   "typeof require('fs').writeFileSync",
   'process.version',
+  'Buffer.from([1]).buffer',
+  'try { const { now } = performance; now(); } catch {}',
+  '(function f() { return f.caller; })()',
+  'try { null.x; } catch (error) { error.stack; }',
+  "try { atob('*'); } catch {}",
+  'setTimeout(() => {})._idleTimeout',
   "process.env.TZ = 'UTC'",
   'Error.prepareStackTrace = () => 1; Error.prepareStackTrace = undefined',
 ];

@@ -176,3 +176,22 @@ it('gives one clear message for a broken config', async () => {
   }
   assert.deepEqual((await run(project(passing('a')), ['--config=gone.json'])).places, ['gone.json:1']);
 });
+
+it("adds a script's files to the config's, and leaves fixture projects out", async () => {
+  const fixture = {
+    [`spec/fixtures/x/${CONFIG}`]: config({ spec_files: ['*.js'] }),
+    'spec/fixtures/x/spec/f.js': passing('f'),
+  };
+  const root = project({
+    ...specs(SPEC, 't/a.js'),
+    ...fixture,
+    'package.json': '{"scripts": {"test": "jasmine t/*.js"}}',
+  });
+  assert.deepEqual((await run(root)).outcomes, [`passed: ${SPEC}`, 'passed: t/a.js']);
+  assert.deepEqual((await run(root, ['spec/fixtures/x'])).outcomes.includes('passed: f'), true);
+});
+
+it('says so when a config names no file', async () => {
+  const report = await run(project({ ...specs(SPEC), [CONFIG]: config({ spec_dir: 'sepc' }) }));
+  assert.deepEqual([report.exit, report.warnings[0].file], [2, CONFIG]);
+});

@@ -213,6 +213,16 @@ const CASES = {
     },
     [],
   ],
+  'an exit handler that throws': [
+    lines(passing('a'), "process.on('exit', () => { throw new Error('last'); });"),
+    [`${SPEC}:2`],
+    /last/,
+  ],
+  'an exit handler that sets the exit code': [
+    lines(passing('a'), "process.on('exit', () => process.exit(1));"),
+    [`${SPEC}:1`],
+    /exit code to 1/,
+  ],
   jsLoader: [
     { [CONFIG]: config({ jsLoader: 'require' }), [SPEC]: "it('a', () => { expect(module.parent).toBeTruthy(); });" },
     [],

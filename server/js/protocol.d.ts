@@ -2,9 +2,35 @@
 // A worker speaks first. It waits for the answer to a question, and for nothing else.
 
 export type How = 'require' | 'import';
-export type Format = 'commonjs' | 'module' | 'json';
+export type Format = 'commonjs' | 'module' | 'json' | 'script';
+
+/** A classic script of a page. An inline one comes with its code, padded to lie where it does in the page. */
+export interface Script {
+  file: string;
+  code: string | null;
+  role: 'core' | 'htmlReporter' | 'other';
+}
+
+export interface Boot {
+  /** For `Env#configure`. */
+  options: Record<string, unknown>;
+  /** What a Karma project's code expects in `__karma__`. */
+  karma: object | null;
+}
+
+export interface Page {
+  isKarma: boolean;
+  /** Null where the page boots Jasmine itself. */
+  boot: Boot | null;
+  /** Embedded: the scripts to run, and the ids of the page's elements, which a browser makes into globals. */
+  scripts: Script[];
+  ids: string[];
+}
 
 export interface Job {
+  /** For any flavor but `jasmine`, a job with no page is only to evaluate the config. */
+  flavor: 'jasmine' | 'page' | 'karma' | 'browserRunner' | 'angular';
+  page: Page | null;
   root: string;
   configs: string[];
   /** What the project's npm script adds to the config's `requires`. */
@@ -25,6 +51,8 @@ export interface Job {
   heartbeatMs: number;
   /** Embedded: the CPU time after which Node takes over. Null when nothing can take over. */
   budgetMs: number | null;
+  /** Embedded: what `process.argv` would be on the Node that can take over. */
+  argv: string[] | null;
   /** Node: files whose text in the editor differs from the disk. */
   unsaved: string[];
   /** Node: whether to pay for hooks that tell the server which ES modules load which. */
@@ -56,7 +84,7 @@ export interface Refusal {
 }
 
 export interface Questions {
-  boot: [object, { core: string; isAheadOfTime: boolean }];
+  boot: [object, { core: string; isAheadOfTime: boolean; isPage: boolean }];
   job: [object, Job];
   files: [{ configs: object[] }, { helpers: string[]; specs: string[] }];
   select: [{ nodes: Declared[] }, { only: string[] | null }];
@@ -76,6 +104,7 @@ export type Event =
   | { type: 'specDone'; id: string; status: string; durationMs: number; reason: string; failures: Failure[] }
   | { type: 'error'; suite: string | null; failure: Failure }
   | { type: 'output'; text: string; stack: string; isFromReporter: boolean }
+  | { type: 'warning'; failure: Failure }
   | { type: 'alive' }
   /** `onlyTitles` has made a difference that the project could notice, so the attempt must be repeated without it. */
   | { type: 'needsAllSpecs' }
@@ -92,12 +121,12 @@ export interface Channel {
 
 /** What a runtime gives the harness. */
 export interface Host extends Channel {
-  /** Both load as a file in the project's root would. */
-  require(specifier: string): any;
-  import(specifier: string): Promise<any>;
+  /** Both load as a file in the project's root would. A page has neither. */
+  require?(specifier: string): any;
+  import?(specifier: string): Promise<any>;
   /** The caller's stack, with at least this many frames after the caller's own. */
   stack(frames: number): string;
   now(): number;
-  /** Called once Jasmine has its verdict, just before the server is told. */
-  finish?(): void;
+  /** Called once Jasmine has its verdict, just before the server is told. It may yet throw. */
+  finish?(status: string | null): void;
 }

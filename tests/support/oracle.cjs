@@ -18,4 +18,8 @@ async function main() {
   await runner.execute();
 }
 
-main();
+// As the `jasmine` command does.
+main().catch((error) => {
+  console.error(error);
+  process.exit(1);
+});

@@ -1,6 +1,7 @@
 'use strict';
 
 const { getPrototypeOf, isArray, keys } = require('../harness/builtins.js');
+const { native } = require('./bridge.js');
 const { trap } = require('./traps.js');
 
 const { Date, Map, Object, RegExp, Set } = globalThis;
@@ -21,6 +22,7 @@ const refuse = (what) => new DOMException(`${what} could not be cloned.`, 'DataC
 function clone(value, seen) {
   if (typeof value === 'function' || typeof value === 'symbol') throw refuse(value.toString());
   if (typeof value !== 'object' || value === null) return value;
+  if (native.isProxy(value)) throw refuse('#<Object>');
   let copy = seen.get(value);
   if (copy) return copy;
   const isData = isArray(value) || getPrototypeOf(value) === Object.prototype;

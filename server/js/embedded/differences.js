@@ -161,6 +161,17 @@ exports.installDifferences = () => {
     });
   }
   for (const name of LAST_MATCH.split(' ')) intercept(RegExp, name, () => trap(`RegExp.${name}`));
+  for (const name of ['caller', 'arguments']) intercept(Function.prototype, name, () => trap(`Function#${name}`));
+  for (const name of ['atob', 'btoa']) {
+    around(global, name, (real, self, args) => {
+      try {
+        return apply(real, self, args);
+      } catch (error) {
+        doubt(`the error of ${name}`);
+        throw error;
+      }
+    });
+  }
   intercept(Atomics, 'waitAsync', () => trap('Atomics.waitAsync'));
   for (const name of ['fileName', 'lineNumber', 'columnNumber']) delete (/** @type {any} */ (Function.prototype)[name]);
   delete global.InternalError;

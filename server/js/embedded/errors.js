@@ -10,7 +10,14 @@ const { construct } = Reflect;
 const { captureStackTrace, isError } = /** @type {any} */ (Error);
 const describe = Error.prototype.toString;
 const LIBRARIES = `${native.root}/node_modules/`;
-const ENGINE_ERRORS = /** @type {const} */ (['TypeError', 'RangeError', 'SyntaxError', 'ReferenceError', 'URIError']);
+const ENGINE_ERRORS = /** @type {const} */ ([
+  'AggregateError',
+  'TypeError',
+  'RangeError',
+  'SyntaxError',
+  'ReferenceError',
+  'URIError',
+]);
 
 /** @type {Map<object, boolean>} The prototypes of the errors that the engine throws. */
 const enginePrototypes = new Map();
@@ -18,11 +25,20 @@ const isEngineKind = enginePrototypes.has.bind(enginePrototypes);
 let isConstructing = false;
 let isCapturing = false;
 
-/** @typedef {NodeJS.CallSite[] & { header?: string, text?: string }} Sites */
+/** @typedef {NodeJS.CallSite[] & { text?: string }} Sites */
 
-/** @param {Sites} sites */
-function format(sites) {
-  let text = /** @type {string} */ (sites.header);
+/**
+ * Like V8, this takes the error's name and message as they are when the stack is first read.
+ * @param {object} error
+ * @param {Sites} sites
+ */
+function format(error, sites) {
+  let text = 'Error';
+  try {
+    text = apply(describe, error, []);
+  } catch {
+    // A getter has thrown.
+  }
   for (let index = 0; index < sites.length; index++) {
     const site = sites[index];
     const file = site.getFileName();
@@ -58,7 +74,7 @@ class Traced extends Adopter {
 
   /** @param {object} error */
   static stackOf(error) {
-    return #sites in error ? (error.#sites.text ??= format(error.#sites)) : undefined;
+    return #sites in error ? (error.#sites.text ??= format(error, error.#sites)) : undefined;
   }
 
   /** @param {object} error */
@@ -89,19 +105,14 @@ const LAZY_STACK = {
  * @param {Sites} sites
  */
 function prepare(error, sites) {
-  try {
-    sites.header = apply(describe, error, []);
-  } catch {
-    sites.header = 'Error';
-  }
-  if (isCapturing || !isError(error) || Traced.has(error)) return format(sites);
+  if (isCapturing || !isError(error) || Traced.has(error)) return format(error, sites);
   new Traced(error, sites);
   defineProperty(error, 'stack', LAZY_STACK);
   // No stack can be taken from in here, so doubts wait until the wording is read.
   if (isConstructing ? isFromLibrary(sites) : isEngineKind(error.__proto__) || isFromLibrary(sites)) {
     const { message } = error;
     intercept(error, 'message', () => (doubt(`the wording of “${String(message)}”`), message));
-    intercept(error, 'code', () => void doubt('the code of an error'));
+    for (const key of ['code', 'input']) intercept(error, key, () => void doubt(`the ${key} of an error`));
   }
   return '';
 }

@@ -3,7 +3,7 @@
 
 const { native } = require('./bridge.js');
 const { timers } = require('./loop.js');
-const { intercept, trapTheRest } = require('./traps.js');
+const { doubt, intercept, trapTheRest } = require('./traps.js');
 
 /** @type {any} */
 const global = globalThis;
@@ -27,7 +27,14 @@ exports.installGlobals = () => {
 /** Jasmine looks for some of these while it boots, and does well without them. */
 exports.installLateGlobals = () => {
   const timeOrigin = Date.now() - native.now();
-  defineHidden({ performance: trapTheRest('performance', { now: native.now, timeOrigin }) });
+  const performance = trapTheRest('performance', {
+    timeOrigin,
+    now() {
+      if (this !== performance) doubt('performance.now without its object');
+      return native.now();
+    },
+  });
+  defineHidden({ performance });
   intercept(global, 'Buffer', () => require('./node/buffer.js').Buffer);
   intercept(global, 'URLSearchParams', () => require('whatwg-url').URLSearchParams);
   intercept(global, 'TextEncoder', () => require('./node/text.js').TextEncoder);

@@ -3,8 +3,12 @@
 
 const { apply } = require('../harness/builtins.js');
 const { channel, native } = require('./bridge.js');
+const { intercept, trap } = require('./traps.js');
 
 const MAX_DELAY = 2 ** 31 - 1;
+/** A delay of nothing, which browsers have and Node does not. */
+const AT_ONCE = Symbol('at once');
+exports.AT_ONCE = AT_ONCE;
 
 /** A doubly linked list, since specs may spy on the methods of arrays. */
 class Queue {
@@ -140,6 +144,9 @@ class Timeout extends Immediate {
   }
 }
 
+for (const name of ['_idleTimeout', '_onTimeout', '_repeat', '_destroyed'])
+  intercept(Immediate.prototype, name, () => trap(`a timer's ${name}`));
+
 /** @param {unknown} handle */
 function clear(handle) {
   const task = typeof handle === 'number' || typeof handle === 'string' ? numbered[handle] : Immediate.taskOf(handle);
@@ -154,7 +161,7 @@ function clear(handle) {
  * @param {boolean} repeats
  */
 function startTimer(task, delay, repeats) {
-  task.delay = delay >= 1 && delay <= MAX_DELAY ? delay | 0 : 1;
+  if (delay !== AT_ONCE) task.delay = delay >= 1 && delay <= MAX_DELAY ? delay | 0 : 1;
   task.repeats = repeats;
   task.schedule();
   return new Timeout(task);

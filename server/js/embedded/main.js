@@ -1,65 +1,14 @@
 'use strict';
-// Runs one job in QuickJS.
+// An embedded worker, from its boot to its end.
 
-const { channel, native, requireFrom } = require('./bridge.js');
-const { installCompilerHelpers } = require('../harness/compiler-helpers.js');
-const { Harness } = require('../harness/index.js');
-const { tellFatal } = require('../harness/reporter.js');
-const commonjs = require('./commonjs.js');
-const { installGlobals, installLateGlobals } = require('./globals.js');
-const { runLoop, trackRejection } = require('./loop.js');
-const { hooks, importFrom } = require('./modules.js');
-const { completeProcess, process } = require('./process.js');
-const { intercept, setCanHandOver, stack, trap } = require('./traps.js');
+const { channel, native } = require('./bridge.js');
+const { trackRejection } = require('./loop.js');
+const { hooks } = require('./modules.js');
+const { trap } = require('./traps.js');
 
-/** @param {string} file The entry point of `jasmine-core`, which uses `fs` and `path` only to list its browser files. */
-function loadCore(file) {
-  const standIns = { fs: { readdirSync: () => [] }, path: { join: () => '' } };
-  const core = file.startsWith(native.root)
-    ? requireFrom(file, standIns)('./jasmine-core.js')
-    : commonjs.loadWith(file, standIns);
-  intercept(core, 'files', () => trap('the list of jasmine-core’s files'));
-  return core;
-}
-
-/**
- * @param {unknown} error
- * @param {string} origin
- */
-function onUncaught(error, origin) {
-  try {
-    if (process.emit('uncaughtException', error, origin)) return;
-    tellFatal(channel, error);
-  } catch (second) {
-    tellFatal(channel, second);
-  }
-  native.exit();
-}
-
+const { core, isPage } = channel.ask('boot', {});
 require('./errors.js').installErrors();
-installGlobals();
 require('./differences.js').installDifferences();
-installCompilerHelpers(require);
-native.setHooks({ ...hooks, trackRejection });
-
-/** A file in the project's root. */
-let origin = '';
-/** @type {import('../protocol').Host} */
-const host = {
-  ...channel,
-  stack,
-  now: native.now,
-  require: (specifier) => commonjs.createRequire(origin)(specifier),
-  import: (specifier) => importFrom(specifier, origin),
-};
-const harness = new Harness(host, loadCore(channel.ask('boot', {}).core));
-installLateGlobals();
-completeProcess(() => commonjs.folderOf(origin));
-
-const job = channel.ask('job', {});
-origin = job.root + (native.platform === 'win32' ? '\\' : '/') + 'jasmine-lsp.cjs';
-setCanHandOver(job.budgetMs !== null);
-native.start(job.budgetMs);
-harness.run(job).then(native.exit);
-runLoop({ heartbeatMs: job.heartbeatMs, onUncaught, emit: process.emit.bind(process) });
-channel.tell({ type: 'exited', code: 0, stack: '' });
+native.setHooks({ ...hooks, trackRejection, ...(isPage && { resolve: () => trap('import()') }) });
+if (isPage) require('./page.js').runPage();
+else require('./program.js').runProgram(core);

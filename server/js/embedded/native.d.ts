@@ -28,6 +28,7 @@ export interface Native {
   evaluateModule(code: string, name: string): any;
   importModule(name: string): Promise<any>;
   setHooks(hooks: Hooks): void;
+  isProxy(value: unknown): boolean;
   promiseState(promise: Promise<unknown>): ['pending' | 'fulfilled' | 'rejected', unknown];
   /** Runs promise jobs until none is left, or one throws. */
   drainJobs(): void;

@@ -5,7 +5,7 @@
  * @param {any} core What `require('jasmine-core')` gave.
  * @returns {any} The `jasmine` object.
  */
-exports.bootCore = (core) => {
+function boot(core) {
   if (core.installGlobals) {
     core.installGlobals();
     return core.jasmine;
@@ -25,17 +25,23 @@ exports.bootCore = (core) => {
     { jasmine },
   );
   return jasmine;
-};
+}
 
 /**
  * The objects through which specs reach `it`, `expect` and the rest: the global object, and the package's own exports.
  * @param {any} core
  * @returns {any[]}
  */
-exports.interfaces = (core) => {
+function interfaces(core) {
   if (core.installGlobals) return [globalThis, core];
   return core.noGlobals && parseInt(core.version(), 10) >= 5 ? [globalThis, core.noGlobals()] : [globalThis];
-};
+}
+
+/**
+ * @param {any} core
+ * @returns {[any, any[]]} What a `Harness` takes.
+ */
+exports.bootCore = (core) => [boot(core), interfaces(core)];
 
 /** The setters that came before `Env#configure`. */
 const SETTERS = {

@@ -19,8 +19,8 @@ exports.Declarations = class Declarations {
     this.host = host;
     /** @type {Record<string, { stack: string, file: string, isFocused: boolean }>} */
     this.byId = Object.create(null);
-    /** The helper or spec file that is loading. */
-    this.file = '';
+    /** Names the helper or spec file that is loading. */
+    this.locate = () => '';
     this.ignoresFocus = false;
     /** @type {import('./shortcut.js').Shortcut | null} */
     this.shortcut = null;
@@ -53,7 +53,7 @@ exports.Declarations = class Declarations {
       const end = indexOf(stack, SUITE_FRAME);
       const record = {
         stack: end < 0 ? stack : slice(stack, 0, end),
-        file: self.file,
+        file: self.locate(),
         isFocused: declareUnfocused !== undefined,
       };
 
@@ -89,7 +89,7 @@ exports.Declarations = class Declarations {
      */
     const visit = (suite, parent, parentFile) => {
       for (const node of suite.children) {
-        const { stack = '', file = node.filename || parentFile, isFocused = false } = this.byId[node.id] ?? {};
+        const { stack = '', file = parentFile, isFocused = false } = this.byId[node.id] ?? {};
         const kind = node.children ? 'suite' : 'spec';
         found[found.length] = {
           node,
@@ -98,7 +98,7 @@ exports.Declarations = class Declarations {
         if (node.children) visit(node, node.id, file);
       }
     };
-    visit(env.topSuite(), null, this.file);
+    visit(env.topSuite(), null, this.locate());
     return found;
   }
 };

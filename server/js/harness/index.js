@@ -3,21 +3,21 @@
 
 const { Promise } = require('./builtins.js');
 const { Comparisons } = require('./comparisons.js');
-const { bootCore, configure, interfaces } = require('./core.js');
+const { configure } = require('./core.js');
 const { Declarations } = require('./declarations.js');
 const { createReporter, tellFatal } = require('./reporter.js');
 const { Runner } = require('./runner.js');
 const { Shortcut } = require('./shortcut.js');
+const { readSiteConfig } = require('./site-config.js');
 
-exports.Harness = class Harness {
+class Harness {
   /**
    * Does all that can be done before the job is known.
    * @param {import('../protocol').Host} host
-   * @param {any} core What `require('jasmine-core')` gave.
+   * @param {any} jasmine
+   * @param {any[]} targets The objects through which specs reach `it`, `expect` and the rest.
    */
-  constructor(host, core) {
-    const jasmine = bootCore(core);
-    const targets = interfaces(core);
+  constructor(host, jasmine, targets) {
     this.host = host;
     this.env = jasmine.getEnv({ suppressLoadErrors: true });
     this.isVersion2 = parseInt(jasmine.version, 10) === 2;
@@ -26,40 +26,63 @@ exports.Harness = class Harness {
   }
 
   /**
-   * Ends by telling the server `done` or `fatal`.
+   * Loads the project's files and runs them, as the `jasmine` command would.
    * @param {import('../protocol').Job} job
    */
-  async run(job) {
+  run(job) {
+    return this.conclude(this.loadAndExecute(job));
+  }
+
+  /**
+   * Tells the server `done` or `fatal`.
+   * @param {Promise<string | null>} outcome
+   */
+  async conclude(outcome) {
     try {
-      const status = await this.loadAndExecute(job);
-      this.host.finish?.();
+      const status = await outcome;
+      this.host.finish?.(status);
       this.host.tell({ type: 'done', status });
     } catch (error) {
-      this.host.finish?.();
       tellFatal(this.host, error);
     }
   }
 
   /** @param {import('../protocol').Job} job */
   async loadAndExecute(job) {
+    if (job.flavor !== 'jasmine') this.host.ask('files', { configs: [await readSiteConfig(this.host, job)] });
     const pattern = readFilter(job.filter);
     const runner = new Runner(this.host, job, this.env);
     const { helpers, specs } = await runner.readConfigs();
-    this.applyOptions(job);
+    this.prepare(job);
 
-    this.declarations.ignoresFocus = job.ignoresFocus;
-    const forbidsTwins = () => Boolean(this.env.configuration?.().forbidDuplicateNames);
-    this.declarations.shortcut = job.onlyTitles && new Shortcut(this.host, job.onlyTitles, forbidsTwins);
+    let loading = '';
+    this.declarations.locate = () => loading;
     /** @param {string} file */
-    const noteFile = (file) => void (this.declarations.file = file);
+    const noteFile = (file) => void (loading = file);
     await runner.loadAll([...runner.requires, ...job.requires, ...helpers], noteFile);
     await runner.runGlobalHook('globalSetup');
     try {
       await runner.loadAll(specs, noteFile);
-      return await this.execute(job, pattern);
+      return await this.execute(job, pattern, () => this.env.execute());
     } finally {
       await runner.runGlobalHook('globalTeardown');
     }
+  }
+
+  /**
+   * Call it before any spec is declared.
+   * @param {import('../protocol').Job} job
+   */
+  prepare(job) {
+    this.applyOptions(job);
+    // Jasmine names a spec's file by counting stack frames, and our wrappers add one.
+    const present = this.env.configuration?.() ?? {};
+    for (const key of ['extraItStackFrames', 'extraDescribeStackFrames']) {
+      if (key in present) configure(this.env, { [key]: present[key] + 1 });
+    }
+    this.declarations.ignoresFocus = job.ignoresFocus;
+    const forbidsTwins = () => Boolean(this.env.configuration?.().forbidDuplicateNames);
+    this.declarations.shortcut = job.onlyTitles && new Shortcut(this.host, job.onlyTitles, forbidsTwins);
   }
 
   /** @param {import('../protocol').Job} job */
@@ -68,22 +91,21 @@ exports.Harness = class Harness {
     const options = job.failFast ? { stopOnSpecFailure: true, stopSpecOnExpectationFailure: true } : {};
     if (job.random !== null) options.random = job.random;
     if (job.seed !== null) options.seed = job.seed;
-    // Jasmine names a spec's file by counting stack frames, and our wrappers add one.
-    const present = this.env.configuration?.() ?? {};
-    for (const key of ['extraItStackFrames', 'extraDescribeStackFrames'])
-      if (key in present) options[key] = present[key] + 1;
     configure(this.env, options);
   }
 
   /**
    * @param {import('../protocol').Job} job
    * @param {RegExp | null} pattern
+   * @param {() => Promise<unknown> | undefined} start Calls Jasmine's own `execute`.
    * @returns {Promise<string | null>} Jasmine's overall status, where this version has one.
    */
-  execute(job, pattern) {
+  async execute(job, pattern, start) {
     this.declarations.shortcut = null;
     const all = this.declarations.list(this.env);
-    const { only } = this.host.ask('select', { nodes: all.map(({ declared }) => declared) });
+    const answer = this.host.ask('select', { nodes: all.map(({ declared }) => declared) });
+    // Only a browser answers later. Elsewhere, no promise job of the project's may slip in here.
+    const { only } = 'then' in answer ? await answer : answer;
     const specs = all.filter(({ declared }) => declared.kind === 'spec').map(({ node }) => node);
     const chosen = new Set(only);
 
@@ -107,10 +129,10 @@ exports.Harness = class Harness {
       };
       // Added last, because helpers often clear the reporters.
       this.env.addReporter(createReporter(this.host, this.comparisons, { isSelected, onFailure, onDone }));
-      this.env.execute()?.catch(reject);
+      start()?.catch(reject);
     });
   }
-};
+}
 
 /** @param {string | null} filter */
 function readFilter(filter) {
@@ -123,3 +145,5 @@ function readFilter(filter) {
     );
   }
 }
+
+module.exports = { Harness, readFilter };

@@ -86,10 +86,10 @@ exports.Runner = class Runner {
     this.host.tell({ type: 'loading', file: isFile ? name : (this.job.configs[0] ?? this.job.root) });
     if (this.customLoader) return this.customLoader(name);
     const mustImport = name.endsWith('.mjs') && this.since(3, 6);
-    if (!mustImport && (!this.alwaysImports || name.endsWith('.json'))) return this.host.require(name);
+    if (!mustImport && (!this.alwaysImports || name.endsWith('.json'))) return this.host.require?.(name);
     // To Jasmine, a name with an extension is a path in the project, with or without `./`.
     const isBarePath = !isFile && !/^[@.]/.test(name) && /\.[A-Za-z]/.test(name);
-    return this.host.import(isBarePath ? `./${name}` : name).then((module) => module?.default);
+    return this.host.import?.(isBarePath ? `./${name}` : name).then((module) => module?.default);
   }
 
   /**

@@ -26,7 +26,7 @@ exports.Loader = class Loader {
     this.imports = [];
     // Stands for a file in the project's root.
     const root = new Module('jasmine-lsp');
-    root.filename = path.resolve('jasmine-lsp.cjs');
+    root.filename = path.resolve('[jasmine-lsp]');
     root.paths = this.searchPaths(process.cwd());
     root._compile('module.exports = { require, import: (specifier) => import(specifier) };', root.filename);
     this.root = root.exports;
@@ -163,6 +163,16 @@ exports.Loader = class Loader {
 
   /** For JSON, and for loaders that read their files themselves. */
   patchReading() {
+    // A loader's cache may go by a file's time. It must neither serve the saved text for the unsaved, nor keep the unsaved.
+    process.env.BABEL_DISABLE_CACHE = '1';
+    const stat = fs.statSync;
+    const mtime = new Date();
+    /** @type {any} */ (fs).statSync = (/** @type {any} */ file, /** @type {any} */ options) => {
+      const found = stat(file, options);
+      return found && !options?.bigint && this.unsaved.has(file)
+        ? Object.assign(found, { mtime, mtimeMs: +mtime })
+        : found;
+    };
     const read = fs.readFileSync;
     fs.readFileSync = /** @type {any} */ (
       (/** @type {any} */ file, /** @type {any} */ options) => {

@@ -5,6 +5,8 @@ const path = require('node:path');
 const { performance } = require('node:perf_hooks');
 const { StringDecoder } = require('node:string_decoder');
 const { installCompilerHelpers } = require('../harness/compiler-helpers.js');
+const { bootCore } = require('../harness/core.js');
+const { runExitHandlers } = require('../harness/exit.js');
 const { tellFatal, tellOutput } = require('../harness/reporter.js');
 const { openChannel } = require('./channel.js');
 const { Loader } = require('./loader.js');
@@ -24,6 +26,9 @@ function stack(frames) {
   return typeof stack === 'string' ? stack : '';
 }
 
+/** @param {number} code */
+const tellExit = (code) => channel.tell({ type: 'exited', code, stack: stack(20) });
+
 /** @type {import('../protocol').Host} */
 const host = {
   ...channel,
@@ -31,7 +36,11 @@ const host = {
   now: performance.now.bind(performance),
   require: (specifier) => loader.require(specifier),
   import: (specifier) => loader.import(specifier),
-  finish: () => loader.tellImports(),
+  finish(status) {
+    loader.tellImports();
+    process.off('exit', tellExit);
+    runExitHandlers(process, status);
+  },
 };
 
 /** Sends what is written through the protocol, where it stays in order with the specs. */
@@ -67,7 +76,7 @@ async function main() {
   const { Harness } = require('../harness/index.js');
   const loaded = require(core);
   setFlagsFromString('--lazy');
-  const harness = new Harness(host, loaded);
+  const harness = new Harness(host, ...bootCore(loaded));
   if (isAheadOfTime) await loader.warmUp();
   captureOutput();
   poseAsJasmine();
@@ -76,7 +85,7 @@ async function main() {
   process.on('uncaughtExceptionMonitor', (error) => {
     if (process.listenerCount('uncaughtException') === 0) tellFatal(channel, error);
   });
-  process.on('exit', (code) => channel.tell({ type: 'exited', code, stack: stack(20) }));
+  process.on('exit', tellExit);
   setInterval(() => channel.tell({ type: 'alive' }), job.heartbeatMs).unref();
   loader.start(job);
   await harness.run(job);

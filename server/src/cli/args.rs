@@ -30,6 +30,8 @@ pub enum Command {
     Run(Box<RunArgs>),
     /// Print the outline of spec files, without running anything
     List(ListArgs),
+    /// Find specs that check nothing, and other mistakes, without running anything
+    Lint(super::lint::LintArgs),
     /// Show the projects, configs, Jasmine versions and runtimes found, and why each is chosen
     Doctor(DoctorArgs),
     /// Print the licences of this program and of the npm packages built into it
@@ -43,7 +45,7 @@ pub struct RunArgs {
     /// Folders, files, or the spec or suite around a line. With none, every project at or below this folder
     #[arg(value_name = "PATH[:LINE]")]
     pub targets: Vec<String>,
-    /// Where specs run. `auto` starts in the embedded engine and hands over to Node when it has to
+    /// Where specs run. `auto` starts in the embedded engine and hands over to Node or a browser when it has to
     #[arg(long, value_enum, default_value_t)]
     pub runtime: Preference,
     /// How to print the results
@@ -66,6 +68,9 @@ pub struct RunArgs {
     /// Fail a spec that is stuck this long in code that never yields
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub hang_timeout: Duration,
+    /// Show the browser, which otherwise runs headless
+    #[arg(long)]
+    pub show_browser: bool,
     /// Run part I of N of the spec files
     #[arg(long, value_name = "I/N", value_parser = shard)]
     pub shard: Option<Shard>,
@@ -75,7 +80,7 @@ pub struct RunArgs {
 
 #[derive(Args)]
 pub struct ProjectArgs {
-    /// The Jasmine config, with this folder as the project's root [env: JASMINE_CONFIG_PATH]
+    /// The config or page, with this folder as the project's root [env: JASMINE_CONFIG_PATH]
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
 }
@@ -88,6 +93,9 @@ pub struct ProgramArgs {
     /// An argument for Node. May be repeated
     #[arg(long, value_name = "ARG", allow_hyphen_values = true)]
     pub node_arg: Vec<String>,
+    /// The Chrome, Chromium or Edge to use [env: CHROME_BIN]
+    #[arg(long, value_name = "FILE")]
+    pub browser_path: Option<PathBuf>,
 }
 
 #[derive(Args)]

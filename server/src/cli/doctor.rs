@@ -11,7 +11,7 @@ use super::reporters::{locate, printable};
 use crate::catalog::Version;
 use crate::project::{Fault, Project, Sources, Workspace, bundled, paths};
 use crate::run::choice::Choices;
-use crate::run::{is_deferred, node};
+use crate::run::{browser, is_deferred, node};
 
 /// Files that ran in the same way are counted past this many.
 const MAX_NAMED_FILES: usize = 10;
@@ -37,6 +37,11 @@ pub fn doctor(args: &DoctorArgs) -> ExitCode {
         "node",
         &node::find(&super::run::program_options(&args.programs))
             .map_or_else(|trouble| trouble, |program| describe_node(&program)),
+    );
+    page.row(
+        "browser",
+        &browser::find(&super::run::program_options(&args.programs))
+            .map_or_else(|trouble| trouble, |program| program.display().to_string()),
     );
     for project in &projects {
         page.project(project, &path, &workspace, &sources);
@@ -119,8 +124,14 @@ impl Page<'_> {
             ),
         );
         layout.err().iter().for_each(|fault| self.fault(fault, is_deferred(fault)));
+        if workspace
+            .layout(project, sources)
+            .is_ok_and(|layout| layout.site().is_some_and(|site| site.needs_own_server()))
+        {
+            return self.row("runtime", "the browser, because the project's own tool builds and serves it");
+        }
         if !project.invocation.node_args.is_empty() {
-            self.row(
+            return self.row(
                 "runtime",
                 &format!("Node, because the npm script gives it {}", project.invocation.node_args.join(" ")),
             );

@@ -2,6 +2,7 @@
 
 mod args;
 mod doctor;
+mod lint;
 mod list;
 mod reporters;
 mod run;
@@ -18,6 +19,7 @@ pub fn execute(command: Command) -> ExitCode {
     match command {
         Command::Run(args) => run::run(&args),
         Command::List(args) => list::list(&args),
+        Command::Lint(args) => lint::lint(&args),
         Command::Doctor(args) => doctor::doctor(&args),
         Command::Licenses => {
             print(&format!("{}\n{}", include_str!("../../../LICENSE"), bundled::NOTICES));

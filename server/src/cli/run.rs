@@ -24,6 +24,7 @@ pub fn run(args: &RunArgs) -> ExitCode {
         seed: args.seed.clone(),
         fail_fast: args.fail_fast,
         shard: args.shard,
+        shows_browser: args.show_browser,
         hang_timeout: args.hang_timeout,
         ..program_options(&args.programs)
     };
@@ -42,7 +43,12 @@ pub fn run(args: &RunArgs) -> ExitCode {
 }
 
 pub fn program_options(args: &ProgramArgs) -> Options {
-    Options { node_path: args.node_path.clone(), node_args: args.node_arg.clone(), ..Options::default() }
+    Options {
+        node_path: args.node_path.clone(),
+        node_args: args.node_arg.clone(),
+        browser_path: args.browser_path.clone(),
+        ..Options::default()
+    }
 }
 
 /// Reads `PATH`, `PATH:LINE`, or the `PATH:LINE:COLUMN` that a stack trace has.

@@ -95,6 +95,9 @@ pub fn refresh(session: &Session) {
 pub fn publish(session: &Session) {
     let mut published = session.published.diagnostics.lock().unwrap();
     let mut wanted = of_results(session, &session.results.lock().unwrap());
+    for (file, lints) in session.writing.diagnostics().into_iter().filter(|(_, lints)| !lints.is_empty()) {
+        wanted.entry(file).or_default().extend(lints);
+    }
     for fault in session.index.known().iter().filter_map(|listed| listed.fault.as_ref()) {
         let start = lsp::Position::new(fault.place.position.line, fault.place.position.column);
         let known = wanted.entry(fault.place.file.clone()).or_default();

@@ -31,6 +31,7 @@ pub fn projects(session: &Session) -> Value {
             "name": if has_sibling { format!("{folder} ({})", paths::relative(project.key(), &project.root)) } else { folder },
             "uri": spelled(session, &project.root),
             "jasmine": project.installation.as_ref().ok().map(|installation| installation.core_version.to_string()),
+            "readsDisk": listed.reads_disk,
             "error": listed.fault.as_ref().map(|fault| &fault.message),
             "files": listed.files.iter().map(|file| json!({ "uri": spelled(session, file), "name": paths::relative(file, &project.root) })).collect::<Vec<_>>(),
         })

@@ -8,7 +8,7 @@ use tower_lsp_server::ls_types::Range;
 
 use super::session::Session;
 use super::tree::{self, Node};
-use crate::project::{Fault, Project};
+use crate::project::{Fault, Flavor, Project};
 use crate::run;
 use crate::syntax::{Document, Kind};
 
@@ -27,6 +27,8 @@ pub struct Listed {
     pub fault: Option<Fault>,
     /// The config has not been read, so `files` are those that look like specs.
     pub is_guess: bool,
+    /// The project's own build reads the files, so unsaved text does not run.
+    pub reads_disk: bool,
 }
 
 pub struct Symbol {
@@ -96,10 +98,15 @@ pub fn rebuild(session: &Session) {
             );
         }
         session.watcher.cover_project(&project);
+        // A browser config that needs Node most often does so for its bundler.
+        let reads_disk = layout.as_ref().map_or(project.flavor != Flavor::Jasmine, |layout| {
+            layout.site().is_some_and(|site| site.needs_own_server())
+        });
         listing.push(Listed {
             project,
             files,
             is_guess: layout.is_err(),
+            reads_disk,
             fault: layout.err().filter(|fault| !run::is_deferred(fault)),
         });
     }
@@ -108,7 +115,9 @@ pub fn rebuild(session: &Session) {
         session.watcher.cover_project(&project);
         match listing.iter_mut().find(|listed| listed.project.key() == project.key()) {
             Some(listed) => listed.files.push(file),
-            None => listing.push(Listed { project, files: vec![file], fault: None, is_guess: false }),
+            None => {
+                listing.push(Listed { project, files: vec![file], fault: None, is_guess: false, reads_disk: false })
+            }
         }
     }
     listing.retain(|listed| !listed.files.is_empty() || !listed.project.configs.is_empty());
@@ -116,7 +125,9 @@ pub fn rebuild(session: &Session) {
 
     let listing = Arc::new(listing);
     let old = session.index.listing.lock().unwrap().replace(listing.clone()).unwrap_or_default();
-    let outline = |listed: &Listed| (listed.project.key().to_owned(), listed.files.clone(), listed.fault.clone());
+    let outline = |listed: &Listed| {
+        (listed.project.key().to_owned(), listed.files.clone(), listed.fault.clone(), listed.reads_disk)
+    };
     if session.capabilities().is_explorer && !old.iter().map(outline).eq(listing.iter().map(outline)) {
         session.outbox.notify("jasmine/projectsChanged", serde_json::json!({}));
     }

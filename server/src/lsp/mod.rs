@@ -1,7 +1,6 @@
 //! The language server. This is the only module that knows LSP.
 
 mod commands;
-mod completion;
 mod convert;
 mod diagnostics;
 mod explorer;
@@ -19,6 +18,7 @@ mod sync;
 mod transport;
 mod tree;
 mod watcher;
+mod writing;
 
 use std::process::ExitCode;
 use std::sync::Arc;

@@ -13,7 +13,7 @@ use super::explorer::Stream;
 use super::progress::Progress;
 use super::results::Recorder;
 use super::session::Session;
-use super::{diagnostics, index};
+use super::{diagnostics, index, writing};
 use crate::project::graph::Inputs;
 use crate::project::{Fault, Sources, paths};
 use crate::run::report::{Report, Verdict};
@@ -214,6 +214,7 @@ impl Run<'_> {
                 _ = self.inputs.entry(file.to_owned()).or_default().set(inputs);
                 self.files.push(file.to_owned());
             }
+            Event::Matchers(matchers) => writing::learn(session, matchers),
             Event::Finished(report) => self.finish(report),
         }
     }

@@ -8,7 +8,8 @@ use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 
 use super::session::{Buffer, Session};
-use super::{commands, completion, diagnostics, explorer, hover, index, lenses, progress, symbols, sync, watcher};
+use super::writing::completion;
+use super::{commands, diagnostics, explorer, hover, index, lenses, progress, symbols, sync, watcher};
 
 pub struct Server(pub Arc<Session>);
 

@@ -17,6 +17,7 @@ use super::runs::Runs;
 use super::settings::Settings;
 use super::transport::Outbox;
 use super::watcher::Watcher;
+use super::writing::Writing;
 use crate::project::{Fault, Project, Sources, Workspace};
 use crate::run::{self, Engine, Options};
 use crate::syntax::Document;
@@ -32,6 +33,7 @@ pub struct Session {
     pub index: Index,
     pub watcher: Watcher,
     pub published: Published,
+    pub writing: Writing,
     capabilities: OnceLock<Capabilities>,
     setup: RwLock<Setup>,
     /// Counts edits, to tell which of two buffers of one file is the newer.
@@ -72,6 +74,7 @@ impl Session {
             index: Index::default(),
             watcher: Watcher::default(),
             published: Published::default(),
+            writing: Writing::default(),
             capabilities: OnceLock::new(),
             setup: RwLock::new(Setup {
                 folders: Vec::new(),
@@ -203,6 +206,6 @@ impl Session {
     }
 }
 
-fn refuse_config(project: &Project, _: &Arc<Sources>) -> Result<Vec<crate::project::ConfigGlobs>, Fault> {
+fn refuse_config(project: &Project, _: &Arc<Sources>) -> Result<Vec<Value>, Fault> {
     Err(run::deferred(project, "a trusted workspace"))
 }

@@ -16,10 +16,25 @@ pub struct Settings {
     pub config: String,
     pub node_path: String,
     pub node_args: Vec<String>,
+    pub browser_path: String,
+    pub show_browser: bool,
     pub env: BTreeMap<String, String>,
     pub hang_timeout: f64,
     pub code_lens: bool,
     pub inlay_hints: bool,
+    pub inline_logs: bool,
+    pub live: Trigger,
+    /// A severity by the code of a lint.
+    pub lint: BTreeMap<String, String>,
+}
+
+/// What reruns specs in the embedded engine, unasked.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Trigger {
+    Type,
+    Save,
+    Off,
 }
 
 impl Default for Settings {
@@ -29,10 +44,15 @@ impl Default for Settings {
             config: String::new(),
             node_path: String::new(),
             node_args: Vec::new(),
+            browser_path: String::new(),
+            show_browser: false,
             env: BTreeMap::new(),
             hang_timeout: 60.0,
             code_lens: true,
             inlay_hints: true,
+            inline_logs: true,
+            live: Trigger::Type,
+            lint: BTreeMap::new(),
         }
     }
 }
@@ -46,6 +66,7 @@ impl Settings {
         for (key, value) in sections.flatten().filter(|(_, value)| !value.is_null()) {
             // Lua cannot tell an empty table from an empty list.
             if value.as_array().is_some_and(Vec::is_empty) || value.as_object().is_some_and(Map::is_empty) {
+                accepted.remove(key);
                 continue;
             }
             match Self::deserialize(Value::from_iter([(key.clone(), value.clone())])) {
@@ -80,6 +101,8 @@ impl Settings {
             hang_timeout: Duration::try_from_secs_f64(self.hang_timeout).unwrap_or(Duration::MAX),
             node_path: program(&self.node_path),
             node_args: self.node_args.clone(),
+            browser_path: program(&self.browser_path),
+            shows_browser: self.show_browser,
             env: self.env.clone(),
             is_session: true,
             ..Options::default()

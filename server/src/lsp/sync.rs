@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use tower_lsp_server::ls_types::{TextDocumentContentChangeEvent, TextDocumentItem, Uri};
 
-use super::convert;
 use super::session::{Buffer, Session};
+use super::{convert, writing};
 use crate::syntax::{Document, Language, edit};
 
 pub fn open(session: &Arc<Session>, item: TextDocumentItem) {
@@ -18,6 +18,7 @@ pub fn open(session: &Arc<Session>, item: TextDocumentItem) {
     session.buffers.insert(buffer.uri.clone(), buffer.clone());
     drop(results);
     session.published.touch(&buffer.path);
+    writing::touch(session, &buffer.path);
 
     let session = session.clone();
     tokio::task::spawn_blocking(move || {
@@ -50,6 +51,7 @@ pub fn change(session: &Session, uri: &Uri, changes: &[TextDocumentContentChange
     }
     drop(results);
     session.published.touch(&path);
+    writing::touch(session, &path);
 }
 
 pub fn save(session: &Session, uri: &Uri) {

@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, mpsc};
 
-use super::index;
 use super::session::Session;
+use super::{index, writing};
 use crate::project::watch::{self, Watch};
 use crate::project::{Project, Sources, folders, paths};
 use crate::syntax::Language;
@@ -72,6 +72,7 @@ fn apply(session: &Session, changed: &BTreeSet<PathBuf>) {
 
 fn reread(session: &Session, file: &Path, is_listed: bool) {
     session.index.forget_symbols(file);
+    writing::touch(session, file);
     let mut results = session.results.lock().unwrap();
     let is_known = results.cares_about(file);
     if is_known && session.buffer_at(file).is_none() {

@@ -30,9 +30,19 @@ pub fn resolve(specifier: &str, from: &str) -> Option<String> {
     [format!("{name}.js"), name].into_iter().find(|name| get(name).is_some())
 }
 
+/// The bundled files whose names start with `prefix`.
+pub fn below(prefix: &str) -> impl Iterator<Item = (&'static str, &'static str)> {
+    FILES.iter().copied().filter(move |(name, _)| name.starts_with(prefix))
+}
+
 /// Whether `path` is one of these files, as any worker sees it.
 pub fn holds(path: &Path) -> bool {
     path.starts_with(ROOT) || UNPACKED.get().is_some_and(|root| path.starts_with(root))
+}
+
+/// Where a worker finds these files: in the cache if it reads the disk, which `unpack` must have seen to.
+pub fn root_for(reads_disk: bool) -> &'static Path {
+    UNPACKED.get().filter(|_| reads_disk).map_or(Path::new(ROOT), PathBuf::as_path)
 }
 
 /// Writes the files that Node needs into the user's cache, mending any that are damaged, and returns their root.

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::manifest::Manifest;
-use super::{Fault, bundled, paths};
+use super::site::Html;
+use super::{Fault, Flavor, Sources, bundled, paths};
 use crate::catalog::Version;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -21,8 +22,37 @@ impl Installation {
         Self { core: None, core_version: version, runner_version: version }
     }
 
+    pub(super) fn find(root: &Path, flavor: &Flavor, config: &Path) -> Result<Self, Fault> {
+        let adapter = match flavor {
+            Flavor::Jasmine => return Self::of_node(root),
+            Flavor::Page => {
+                let version =
+                    Html::read(config, root, &Sources::default()).ok().and_then(|page| page.jasmine_version());
+                let version = version.unwrap_or(Self::built_in().core_version);
+                let own = Self {
+                    core: Some(paths::folder_of(config).to_owned()),
+                    core_version: version,
+                    runner_version: version,
+                };
+                return if version.major < 2 { Err(too_old(config)) } else { Ok(own) };
+            }
+            Flavor::BrowserRunner => package(root, "jasmine-browser-runner"),
+            Flavor::Karma | Flavor::Angular(_) => package(root, "karma-jasmine"),
+        };
+        if *flavor == Flavor::Karma && adapter.as_ref().is_some_and(|(_, version)| !version.at_least(0, 2)) {
+            return Err(too_old(config));
+        }
+        let core =
+            adapter.and_then(|(folder, _)| package(&folder, "jasmine-core")).or_else(|| package(root, "jasmine-core"));
+        Ok(core.map_or_else(Self::built_in, |(folder, version)| Self {
+            core: Some(folder),
+            core_version: version,
+            runner_version: version,
+        }))
+    }
+
     /// Finds the packages as Node would from `root`.
-    pub fn find(root: &Path) -> Result<Self, Fault> {
+    pub(super) fn of_node(root: &Path) -> Result<Self, Fault> {
         let runner = package(root, "jasmine");
         let core = runner
             .as_ref()
@@ -34,8 +64,7 @@ impl Installation {
         if is_too_old
             || (runner.is_none() && (wants_node_runner || (core.is_none() && package(root, "jasmine-node").is_some())))
         {
-            let message = "This project uses Jasmine 1.3 (jasmine-node), which is not supported. Install the jasmine package, version 2 or later.";
-            return Err(Fault::in_file(&root.join("package.json"), message));
+            return Err(too_old(&root.join("package.json")));
         }
         let Some((folder, core_version)) = core else { return Ok(Self::built_in()) };
         Ok(Self {
@@ -57,6 +86,12 @@ impl Installation {
         Some(Fault::in_file(&manifest.path, message))
     }
 
+    /// The core's one script, for a page.
+    pub fn script(&self) -> PathBuf {
+        let built_in = || format!("{}/node_modules/jasmine-core", bundled::ROOT).into();
+        format!("{}/lib/jasmine-core/jasmine.js", self.core.clone().unwrap_or_else(built_in).display()).into()
+    }
+
     /// The file that `require('jasmine-core')` loads. The built-in copy is looked for below `bundle_root`.
     pub fn entry_point(&self, bundle_root: &Path) -> PathBuf {
         match &self.core {
@@ -66,6 +101,13 @@ impl Installation {
                 .unwrap_or_else(|| folder.join("lib/jasmine-core/jasmine.js")),
         }
     }
+}
+
+fn too_old(file: &Path) -> Fault {
+    Fault::in_file(
+        file,
+        "This project uses Jasmine 1.3 (as jasmine-node does), which is not supported. Move it to Jasmine 2 or later.",
+    )
 }
 
 fn package(from: &Path, name: &str) -> Option<(PathBuf, Version)> {

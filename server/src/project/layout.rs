@@ -2,25 +2,26 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use serde_json::Value;
 
 use super::glob::{Dots, Glob};
-use super::{Project, paths};
+use super::site::Site;
+use super::{Fault, Flavor, Place, Project, Sources, encoding, paths};
 use crate::catalog::Version;
-use crate::syntax::Language;
+use crate::syntax::{Language, Position};
 
 /// The part of one config that names files.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct ConfigGlobs {
+struct ConfigGlobs {
     spec_dir: Option<String>,
     spec_files: Vec<String>,
     helpers: Vec<String>,
 }
 
 impl ConfigGlobs {
-    pub fn read(config: &Value) -> Result<Self, String> {
+    fn read(config: &Value) -> Result<Self, String> {
         if !config.is_object() {
             return Err("A Jasmine config must be an object.".into());
         }
@@ -41,7 +42,9 @@ impl ConfigGlobs {
 
 #[derive(Debug)]
 pub struct Layout {
-    globs: Vec<ConfigGlobs>,
+    configs: Vec<Value>,
+    /// For a browser project, with whether other code loads its specs.
+    site: Option<(Arc<Site>, bool)>,
     version: Version,
     specs: Vec<List>,
     helpers: Vec<List>,
@@ -57,7 +60,16 @@ struct List {
 }
 
 impl Layout {
-    pub(super) fn new(project: &Project, globs: &[ConfigGlobs]) -> Self {
+    /// `configs` are what the project's configs evaluated to.
+    pub(super) fn new(project: &Project, configs: &[Value], sources: &Sources) -> Result<Self, Fault> {
+        let site = (project.flavor != Flavor::Jasmine)
+            .then(|| Site::read(project, configs.first().unwrap_or(&Value::Null), sources))
+            .transpose()?;
+        let read = |(file, config): (&PathBuf, &Value)| {
+            ConfigGlobs::read(config).map_err(|message| Fault::in_file(file, message))
+        };
+        let globs: Vec<_> =
+            project.configs.iter().zip(configs).filter(|_| site.is_none()).map(read).collect::<Result<_, _>>()?;
         let version = project
             .installation
             .as_ref()
@@ -65,7 +77,7 @@ impl Layout {
         let list = |folder: &Path, patterns: &[String]| List::new(folder, patterns, version);
         let (mut specs, mut helpers) = (Vec::new(), Vec::new());
         let mut folder = project.root.clone();
-        for config in globs {
+        for config in &globs {
             if let Some(spec_dir) = &config.spec_dir {
                 // Jasmine joins the two, so even a `spec_dir` that starts with a slash lies in the project.
                 folder = paths::normalize(&project.root.join(spec_dir.trim_start_matches('/')));
@@ -74,22 +86,30 @@ impl Layout {
             helpers.push(list(&folder, &config.helpers));
         }
         helpers.push(list(&folder, &project.invocation.helpers));
-        if specs.is_empty() && !project.invocation.files.is_empty() {
+        if !project.invocation.files.is_empty() {
             specs.push(list(&project.root, &project.invocation.files));
         }
-        Self { globs: globs.to_vec(), version, specs, helpers, linked_specs: OnceLock::new() }
+        let site = site
+            .map(|site| (site.loads_specs_indirectly(sources), site))
+            .map(|(is_indirect, site)| (Arc::new(site), is_indirect));
+        Ok(Self { configs: configs.to_vec(), site, version, specs, helpers, linked_specs: OnceLock::new() })
     }
 
-    pub(super) fn is_from(&self, globs: &[ConfigGlobs]) -> bool {
-        self.globs == globs
+    /// A site also depends on the files that it names, so it is never taken to be unchanged.
+    pub(super) fn is_from(&self, configs: &[Value]) -> bool {
+        self.site.is_none() && self.configs == configs
+    }
+
+    pub fn site(&self) -> Option<&Arc<Site>> {
+        self.site.as_ref().map(|(site, _)| site)
     }
 
     pub(super) fn names_specs(&self) -> bool {
-        !self.specs.is_empty()
+        self.site.as_ref().map_or(!self.specs.is_empty(), |(_, is_indirect)| !is_indirect)
     }
 
-    pub fn spec_files(&self) -> Vec<PathBuf> {
-        self.expand(&self.specs)
+    pub fn spec_files(&self, sources: &Sources) -> Vec<PathBuf> {
+        self.site().map_or_else(|| self.expand(&self.specs), |site| site.named_spec_files(sources))
     }
 
     pub fn helper_files(&self) -> Vec<PathBuf> {
@@ -102,8 +122,11 @@ impl Layout {
     }
 
     /// Whether `file`, which need not be saved yet, is a spec file.
-    pub(super) fn claims(&self, file: &Path) -> bool {
-        let linked = || self.spec_files().into_iter().filter(|file| !self.matches(file)).collect();
+    pub(super) fn claims(&self, file: &Path, sources: &Sources) -> bool {
+        if let Some(site) = self.site() {
+            return site.names_spec_file(file, sources);
+        }
+        let linked = || self.expand(&self.specs).into_iter().filter(|file| !self.matches(file)).collect();
         self.matches(file) || self.linked_specs.get_or_init(linked).contains(file)
     }
 
@@ -138,6 +161,36 @@ impl Layout {
         files.retain(|file| seen.insert(file.clone()));
         files
     }
+}
+
+/// The project's configs, unless one is a script, which has to be evaluated.
+pub fn read_plain(project: &Project, sources: &Sources) -> Option<Result<Vec<Value>, Fault>> {
+    match project.flavor {
+        Flavor::Page => Some(Ok(Vec::new())),
+        _ => project
+            .configs
+            .iter()
+            .all(|config| paths::extension_of(config) == "json")
+            .then(|| project.configs.iter().map(|config| read_json(config, sources)).collect()),
+    }
+}
+
+pub fn read_json(path: &Path, sources: &Sources) -> Result<Value, Fault> {
+    let bytes =
+        sources.bytes(path).map_err(|error| Fault::in_file(path, format!("This config cannot be read: {error}.")))?;
+    let mut text = encoding::decode_as_node(&bytes);
+    if paths::name_of(path) == "angular.json" {
+        _ = json_strip_comments::strip(&mut text);
+    }
+    serde_json::from_str(&text).map_err(|error| {
+        let cause = encoding::foreign(&bytes)
+            .map_or_else(|| error.to_string(), |name| format!("it is saved as {name}, and Node reads only UTF-8"));
+        let position = Position::new(error.line().saturating_sub(1) as u32, error.column().saturating_sub(1) as u32);
+        Fault {
+            message: format!("This config is not valid JSON: {cause}."),
+            place: Place { file: path.into(), position },
+        }
+    })
 }
 
 impl List {

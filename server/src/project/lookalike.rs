@@ -42,3 +42,21 @@ pub fn uses_rival(document: &Document) -> bool {
         is_rival
     })
 }
+
+/// The least depth of brackets at which `source` calls `describe` or `it` with a title, if it does. It takes no parse.
+pub fn declaration_depth(source: &str) -> Option<i32> {
+    if !source.contains("describe(") && !source.contains("it(") {
+        return None;
+    }
+    let (mut before, mut depth) = (["", "", ""], 0);
+    let depths = lexer::code(source).filter_map(|token| {
+        let is_suite = matches!(before[1], "describe" | "fdescribe" | "xdescribe");
+        let is_spec =
+            matches!(before[1], "it" | "fit" | "xit") && matches!(token.kind, TokenKind::String | TokenKind::Template);
+        let found =
+            ((is_suite || is_spec) && before[2] == "(" && !matches!(before[0], "." | "function")).then_some(depth - 1);
+        (before, depth) = ([before[1], before[2], token.text(source)], depth + token.nesting());
+        found
+    });
+    depths.min()
+}

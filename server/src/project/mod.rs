@@ -4,6 +4,7 @@
 pub mod bundled;
 pub mod cache;
 mod commonjs;
+mod discovery;
 pub mod encoding;
 mod glob;
 pub mod graph;
@@ -15,7 +16,8 @@ pub mod modules;
 pub mod paths;
 mod resolve;
 mod script;
-mod source_map;
+pub mod site;
+pub mod source_map;
 mod sources;
 mod transform;
 pub mod watch;
@@ -25,11 +27,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 pub use installation::Installation;
-pub use layout::{ConfigGlobs, Layout};
+pub use layout::Layout;
 pub use lookalike::has_spec_name;
 pub use script::Invocation;
 pub use sources::Sources;
-pub use workspace::{Workspace, folders};
+pub use workspace::{Workspace, entries, folders};
 
 use crate::syntax::Position;
 
@@ -59,10 +61,37 @@ impl Fault {
     }
 }
 
-/// One way to run `jasmine`: a working folder, a config, and the Jasmine that is installed there.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Flavor {
+    /// The `jasmine` command, on Node.
+    #[default]
+    Jasmine,
+    Page,
+    Karma,
+    BrowserRunner,
+    /// With the name of the project in `angular.json`.
+    Angular(String),
+}
+
+impl Flavor {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Jasmine => "jasmine",
+            Self::Page => "page",
+            Self::Karma => "karma",
+            Self::BrowserRunner => "browserRunner",
+            Self::Angular(_) => "angular",
+        }
+    }
+}
+
+/// One way to run specs: a working folder, a config, and the Jasmine that is installed there.
 #[derive(Debug)]
 pub struct Project {
     pub root: PathBuf,
+    pub flavor: Flavor,
+    /// No two projects share it.
+    key: PathBuf,
     /// In the order in which they apply. Empty where there is no config.
     pub configs: Vec<PathBuf>,
     /// How the config was found, for people to read.
@@ -75,31 +104,33 @@ pub struct Project {
 }
 
 impl Project {
-    fn new(
-        root: &Path,
-        configs: Vec<PathBuf>,
-        origin: String,
-        invocation: Invocation,
-        installation: Result<Installation, Fault>,
-    ) -> Self {
-        Self { root: root.to_owned(), configs, origin, invocation, installation, layout: Mutex::new(None) }
+    fn new(root: &Path, flavor: Flavor, configs: Vec<PathBuf>, origin: String, invocation: Invocation) -> Self {
+        let place = configs.first().map_or(root, PathBuf::as_path);
+        let key = if let Flavor::Angular(name) = &flavor { place.join(name) } else { place.to_owned() };
+        let installation = Installation::find(root, &flavor, place);
+        Self { root: root.to_owned(), flavor, key, configs, origin, invocation, installation, layout: Mutex::new(None) }
     }
 
-    /// The config, or else the root: no two projects share it.
     pub fn key(&self) -> &Path {
+        &self.key
+    }
+
+    /// The config, or else the root: where to put a problem of the project as a whole.
+    pub fn place(&self) -> &Path {
         self.configs.first().unwrap_or(&self.root)
     }
 
-    /// Takes in the globs that the configs gave when they were evaluated.
-    pub fn learn(&self, globs: &[ConfigGlobs]) -> Arc<Layout> {
+    /// The installation as it is now. Packages may have been installed since the project was found.
+    pub fn find_installation(&self) -> Result<Installation, Fault> {
+        Installation::find(&self.root, &self.flavor, self.place())
+    }
+
+    /// Takes in what the configs gave when they were evaluated.
+    pub fn learn(&self, configs: &[serde_json::Value], sources: &Sources) -> Result<Arc<Layout>, Fault> {
         let mut known = self.layout.lock().unwrap();
         match &*known {
-            Some(Ok(layout)) if layout.is_from(globs) => layout.clone(),
-            _ => {
-                let layout = Arc::new(Layout::new(self, globs));
-                *known = Some(Ok(layout.clone()));
-                layout
-            }
+            Some(Ok(layout)) if layout.is_from(configs) => Ok(layout.clone()),
+            _ => known.insert(Layout::new(self, configs, sources).map(Arc::new)).clone(),
         }
     }
 }

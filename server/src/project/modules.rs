@@ -19,6 +19,8 @@ pub enum Format {
     CommonJs,
     Module,
     Json,
+    /// A classic script of a page.
+    Script,
 }
 
 pub struct Loaded {
@@ -95,6 +97,9 @@ impl Modules {
     /// TypeScript and JSX become what their package's `type` says, or `forced` if that is given.
     pub fn load(&mut self, file: &Path, forced: Option<Format>) -> Result<Loaded, Fault> {
         let code = self.text(file)?;
+        if forced == Some(Format::Script) {
+            return Ok(Loaded { code, format: Format::Script, is_detected: false });
+        }
         let declared = match paths::extension_of(file) {
             "json" => Some(Format::Json),
             "mjs" | "mts" => Some(Format::Module),

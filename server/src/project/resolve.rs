@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use oxc_resolver::{ResolveError, ResolveOptions, TsConfig, TsconfigDiscovery};
+use oxc_resolver::{Resolution, ResolveError, ResolveOptions, TsConfig, TsconfigDiscovery};
 
 use super::{Sources, paths, transform};
 
@@ -72,8 +72,12 @@ impl Resolver {
     pub fn resolve(&self, specifier: &str, from: &Path, how: How, sources: &Sources) -> Result<Resolved, Unresolved> {
         let url_path = paths::from_file_url(specifier);
         let specifier = url_path.as_deref().and_then(Path::to_str).unwrap_or(specifier);
-        let as_node =
-            || self.node[how as usize].resolve(paths::folder_of(from), specifier).map(|found| found.into_path_buf());
+        // To `require`, a `?` or `#` is part of a file's name.
+        let plain = |found: Resolution| match how {
+            How::Require if found.full_path() != found.path() => Err(ResolveError::NotFound(specifier.into())),
+            _ => Ok(found.into_path_buf()),
+        };
+        let as_node = || self.node[how as usize].resolve(paths::folder_of(from), specifier).and_then(plain);
         let as_typescript =
             || self.typescript[how as usize].resolve_file(from, specifier).map(|found| found.into_path_buf());
         let found = match transform::is_needed(from) {

@@ -1,6 +1,7 @@
 //! Reads how an npm script calls `jasmine`, without running the script.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Invocation {
@@ -14,23 +15,75 @@ pub struct Invocation {
     pub node_args: Vec<String>,
 }
 
-/// Every call of `jasmine` in a shell command.
-pub fn invocations(command: &str) -> Vec<Invocation> {
-    let words = shlex::split(command).unwrap_or_default();
-    let commands = words
-        .split_inclusive(|word| word.ends_with(';') || matches!(word.as_str(), "&&" | "||" | "|" | "&" | ">" | "2>"));
-    commands
-        .filter_map(|words| {
-            invocation(&words.iter().map(|word| word.trim_end_matches([';', '&', '|', '>'])).collect::<Vec<_>>())
-        })
-        .collect()
+/// How deep one script may call another.
+const MAX_DEPTH: usize = 4;
+
+/// Every call of `jasmine` in a shell command, and in the `scripts` to which it passes arguments or variables.
+/// `root` is the folder that it runs in.
+pub fn invocations(command: &str, scripts: &[(&str, &str)], root: &Path) -> Vec<Invocation> {
+    let command =
+        ["${PWD}", "$PWD", "$(pwd)"].iter().fold(command.to_owned(), |command, name| command.replace(name, HERE));
+    let words = words(&command).into_iter().map(|word| word.replace(HERE, &root.to_string_lossy())).collect();
+    in_words(words, scripts, 0)
+}
+
+/// Stands for the working folder, whose name may hold spaces, until the command is split.
+const HERE: &str = "\u{e000}";
+
+fn words(command: &str) -> Vec<String> {
+    shlex::split(&command.replace("&&", " && ").replace("; ", " ; ")).unwrap_or_default()
+}
+
+fn in_words(all: Vec<String>, scripts: &[(&str, &str)], depth: usize) -> Vec<Invocation> {
+    let mut exported: Vec<String> = Vec::new();
+    let mut found = Vec::new();
+    for call in all.split(|word| matches!(word.as_str(), "&&" | "||" | "|" | "&" | ";")) {
+        let call = &call[..call
+            .iter()
+            .position(|word| word.trim_start_matches(['1', '2', '&']).starts_with(['>', '<']))
+            .unwrap_or(call.len())];
+        let nested =
+            call.windows(3).position(|run| matches!(run[0].as_str(), "npm" | "pnpm" | "yarn") && run[1] == "run");
+        match (call, nested) {
+            ([keyword, assignments @ ..], _) if keyword == "export" || keyword == "set" => {
+                exported.extend_from_slice(assignments)
+            }
+            (_, Some(at)) => {
+                let Some((_, inner)) = scripts.iter().find(|(name, _)| *name == call[at + 2] && depth < MAX_DEPTH)
+                else {
+                    continue;
+                };
+                let variables = exported.iter().chain(&call[..at]).filter(|word| word.contains('='));
+                let passed = call[at + 3..].iter().filter(|word| *word != "--").cloned();
+                let head = ["export".to_owned()].into_iter().chain(variables.cloned()).chain([";".to_owned()]);
+                found.extend(in_words(head.chain(words(inner)).chain(passed).collect(), scripts, depth + 1));
+            }
+            _ => found.extend(invocation(&exported.iter().chain(call).map(String::as_str).collect::<Vec<_>>())),
+        }
+    }
+    found
+}
+
+/// The configs that a shell command gives to `karma start`, or to a program that takes `--config`.
+pub fn config_arguments(command: &str, program: &str) -> Vec<String> {
+    let words = words(command);
+    let config = |call: &[String]| {
+        let arguments = &call[1 + call.iter().position(|word| base_name(word) == program)?..];
+        let is_file = |word: &&String| !word.starts_with('-') && word.contains('.') && !word.contains('=');
+        arguments
+            .iter()
+            .find_map(|word| word.strip_prefix("--config="))
+            .or(arguments.iter().find(is_file).map(String::as_str))
+            .map(String::from)
+    };
+    words.split(|word| matches!(word.as_str(), "&&" | "||" | "|" | ";")).filter_map(config).collect()
 }
 
 fn invocation(words: &[&str]) -> Option<Invocation> {
     let program = words.iter().position(|word| matches!(base_name(word), "jasmine" | "jasmine.js" | "jasmine-ts"))?;
     let mut found = Invocation::default();
     found.read_launcher(&words[..=program])?;
-    let mut arguments = words[program + 1..].iter().filter(|word| !matches!(**word, "" | "2"));
+    let mut arguments = words[program + 1..].iter();
     while let Some(&word) = arguments.next() {
         let (flag, inline) = word.split_once('=').map_or((word, None), |(flag, value)| (flag, Some(value)));
         let mut value = || inline.or_else(|| arguments.next().copied()).map(String::from);
@@ -68,7 +121,17 @@ impl Invocation {
                 }
                 "-T" | "--transpile-only" => self.read_variable("TS_NODE_TRANSPILE_ONLY=true"),
                 "-P" | "--project" => self.read_variable(&format!("TS_NODE_PROJECT={}", words.next()?)),
-                "-r" | "--require" | "--import" | "--loader" | "--experimental-loader" if is_under_node => {
+                "-r"
+                | "--require"
+                | "--import"
+                | "--loader"
+                | "--experimental-loader"
+                | "--env-file"
+                | "--env-file-if-exists"
+                | "-C"
+                | "--conditions"
+                    if is_under_node =>
+                {
                     self.node_args.extend([word, words.next()?].map(String::from));
                 }
                 _ if word.starts_with("--inspect") || word.starts_with("--watch") => {}
@@ -104,6 +167,21 @@ fn base_name(word: &str) -> &str {
 mod tests {
     use super::*;
 
+    fn invocations(command: &str) -> Vec<Invocation> {
+        super::invocations(command, &[("unit", "jasmine"), ("again", "npm run again")], Path::new("/a b"))
+    }
+
+    #[test]
+    fn follows_variables_and_arguments_into_other_scripts() {
+        let [found] =
+            &invocations("export A=1&&B=$PWD/lib npm run unit -- --config=u.json 2>&1 | cat; npm run again")[..]
+        else {
+            panic!()
+        };
+        assert_eq!((found.config.as_deref(), &found.files[..]), (Some("u.json"), &[][..]));
+        assert_eq!((&*found.env["A"], &*found.env["B"]), ("1", "/a b/lib"));
+    }
+
     #[test]
     fn reads_a_call_among_other_commands() {
         let [found] = &invocations(
@@ -126,7 +204,7 @@ mod tests {
             arguments("ts-node --files -r tsconfig-paths/register node_modules/jasmine/bin/jasmine"),
             "--require ts-node/register -r tsconfig-paths/register"
         );
-        assert_eq!(arguments("node --inspect-brk --expose-gc ./node_modules/.bin/jasmine"), "--expose-gc");
+        assert_eq!(arguments("node --inspect-brk --env-file .env ./node_modules/.bin/jasmine"), "--env-file .env");
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! From a position in generated code back to its source.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use base64::Engine;
@@ -14,6 +14,12 @@ pub struct SourceMap {
     mappings: Vec<(Position, u32, Position)>,
 }
 
+/// How generated code names its map.
+pub enum Link<'c> {
+    Inline(Vec<u8>),
+    Url(&'c str),
+}
+
 impl SourceMap {
     /// A map that has `file` as its one source.
     pub fn onto(file: &Path, map: &oxc_sourcemap::SourceMap) -> Self {
@@ -22,28 +28,41 @@ impl SourceMap {
 
     /// The map that `code`, the text of `file`, names in its last `sourceMappingURL` comment.
     pub fn named_in(file: &Path, code: &str) -> Option<Self> {
+        let read = |url: &str| {
+            let map_file = paths::folder_of(file).join(&*percent_encoding::percent_decode_str(url).decode_utf8_lossy());
+            Some((map_file.is_file().then(|| std::fs::read(&map_file).ok())??, paths::folder_of(&map_file).to_owned()))
+        };
+        let (json, folder) = match Self::link(code)? {
+            Link::Inline(json) => (json, paths::folder_of(file).to_owned()),
+            Link::Url(url) => read(url)?,
+        };
+        Self::parse(&json, &|source| {
+            paths::canonical(&paths::from_file_url(source).unwrap_or_else(|| folder.join(source)))
+        })
+    }
+
+    pub fn link(code: &str) -> Option<Link<'_>> {
         let (_, rest) = code.rsplit_once("//# sourceMappingURL=")?;
         let (url, after) = rest.split_once(['\r', '\n']).unwrap_or((rest, ""));
         if !after.lines().all(|line| line.trim().is_empty() || line.starts_with("//")) {
             return None;
         }
-        let folder = paths::folder_of(file);
-        let (json, folder) = match url.trim().strip_prefix("data:") {
-            Some(data) => (
-                base64::engine::general_purpose::STANDARD.decode(data.split_once("base64,")?.1).ok()?,
-                folder.to_owned(),
-            ),
-            None => {
-                let map_file = folder.join(&*percent_encoding::percent_decode_str(url.trim()).decode_utf8_lossy());
-                (map_file.is_file().then(|| std::fs::read(&map_file).ok())??, paths::folder_of(&map_file).to_owned())
+        match url.trim().strip_prefix("data:") {
+            Some(data) => {
+                base64::engine::general_purpose::STANDARD.decode(data.split_once("base64,")?.1).ok().map(Link::Inline)
             }
-        };
-        let map = oxc_sourcemap::SourceMap::from_json_string(str::from_utf8(&json).ok()?).ok()?;
-        let folder = folder.join(map.get_source_root().unwrap_or_default());
-        let locate = |source: &str| {
-            paths::canonical(&paths::from_file_url(source).unwrap_or_else(|| folder.join(source))).into()
-        };
-        Some(Self::new(map.get_sources().map(locate).collect(), &map))
+            None => Some(Link::Url(url.trim())),
+        }
+    }
+
+    /// `locate` gives the file for the name of a source.
+    pub fn parse(json: &[u8], locate: &dyn Fn(&str) -> PathBuf) -> Option<Self> {
+        let map = oxc_sourcemap::SourceMap::from_json_string(str::from_utf8(json).ok()?).ok()?;
+        let root = map
+            .get_source_root()
+            .filter(|root| !root.is_empty())
+            .map_or(String::new(), |root| format!("{}/", root.trim_end_matches('/')));
+        Some(Self::new(map.get_sources().map(|source| locate(&format!("{root}{source}")).into()).collect(), &map))
     }
 
     fn new(sources: Vec<Arc<Path>>, map: &oxc_sourcemap::SourceMap) -> Self {

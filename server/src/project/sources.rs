@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::{fs, io};
 
-use super::encoding;
+use super::{bundled, encoding};
 use crate::syntax::{Document, Language};
 
 /// No file larger than this is read.
@@ -72,6 +72,11 @@ fn is_saved(buffer: &Document, saved: &io::Result<Vec<u8>>) -> bool {
 }
 
 fn read(path: &Path) -> io::Result<Vec<u8>> {
+    if let Some(text) =
+        path.strip_prefix(bundled::ROOT).ok().and_then(|name| bundled::get(&name.to_string_lossy().replace('\\', "/")))
+    {
+        return Ok(text.into());
+    }
     let metadata = fs::metadata(path)?;
     if !metadata.is_file() {
         return Err(io::Error::other("it is not a regular file"));

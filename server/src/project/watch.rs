@@ -90,7 +90,18 @@ pub fn affects_projects<'p>(path: &Path, mut known: impl Iterator<Item = &'p Pro
             || matches!(name, ".package-lock.json" | ".modules.yaml" | ".yarn-integrity");
     }
     let is_set_up = matches!(name, "package.json" | "tsconfig.json" | ".gitignore")
-        || ["jasmine.", "jest.config.", "vitest.config.", ".mocharc."].iter().any(|prefix| name.starts_with(prefix));
+        || [
+            "jasmine.",
+            "jasmine-browser.",
+            "karma.",
+            "angular.json",
+            "SpecRunner.",
+            "jest.config.",
+            "vitest.config.",
+            ".mocharc.",
+        ]
+        .iter()
+        .any(|prefix| name.starts_with(prefix));
     is_set_up
         || (path.is_dir() && !name.starts_with('.'))
         || known.any(|project| project.configs.iter().any(|config| config == path))

@@ -7,14 +7,11 @@ use std::sync::{Arc, Mutex};
 use serde_json::Value;
 
 use super::manifest::{Manifest, has_rival_config};
-use super::{
-    ConfigGlobs, Fault, Installation, Invocation, Layout, Place, Project, Sources, encoding, lookalike, paths, script,
-};
+use super::{Fault, Flavor, Layout, Project, Sources, discovery, layout, lookalike, paths};
 use crate::syntax::Language;
-use crate::syntax::Position;
 
 /// Evaluates a project's script configs where they can have no side effects.
-pub type Evaluator = fn(&Project, &Arc<Sources>) -> Result<Vec<ConfigGlobs>, Fault>;
+pub type Evaluator = fn(&Project, &Arc<Sources>) -> Result<Vec<Value>, Fault>;
 
 /// What is known of the disk. It is never updated: after a change, make a new one.
 pub struct Workspace {
@@ -31,7 +28,7 @@ pub fn folders(root: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     entries(root).filter(|entry| entry.file_type().is_some_and(|kind| kind.is_dir())).map(ignore::DirEntry::into_path)
 }
 
-fn entries(root: &Path) -> impl Iterator<Item = ignore::DirEntry> + use<> {
+pub fn entries(root: &Path) -> impl Iterator<Item = ignore::DirEntry> + use<> {
     let mut walk = ignore::WalkBuilder::new(root);
     walk.require_git(false)
         .sort_by_file_name(Ord::cmp)
@@ -59,11 +56,9 @@ impl Workspace {
         let mut projects = Vec::new();
         let mut strays = Vec::new();
         for entry in entries(folder) {
-            match entry.file_name().to_str() {
-                _ if entry.depth() == 0 => projects.extend(self.configured_in(entry.path())),
-                Some("package.json" | "spec" | "jasmine.json") => {
-                    projects.extend(self.configured_in(paths::folder_of(entry.path())))
-                }
+            let root = if entry.depth() == 0 { Some(entry.path()) } else { discovery::root_suggested_by(entry.path()) };
+            match root {
+                Some(root) if root.starts_with(folder) => projects.extend(self.configured_in(root)),
                 _ if lookalike::has_spec_name(entry.path()) => strays.push(entry.into_path()),
                 _ => {}
             }
@@ -77,6 +72,12 @@ impl Workspace {
         );
         let mut seen = std::collections::HashSet::new();
         projects.retain(|project| seen.insert(project.key().to_owned()));
+        // A project among another's specs is data for them.
+        let roots: Vec<PathBuf> = projects.iter().map(|project| project.root.clone()).collect();
+        let is_data = |inside: &Path| {
+            inside.starts_with("spec") || inside.iter().any(|name| name.to_string_lossy().contains("fixture"))
+        };
+        projects.retain(|project| !roots.iter().any(|outer| project.root.strip_prefix(outer).is_ok_and(is_data)));
         projects.sort_by_key(|project| std::cmp::Reverse(project.root.components().count()));
         projects
     }
@@ -100,8 +101,9 @@ impl Workspace {
         let is_jasmine = || sources.peek(file).is_ok_and(|document| lookalike::is_jasmine(file, &document));
         for project in file.ancestors().skip(1).flat_map(|folder| self.configured_in(folder)) {
             let claims = match self.layout(&project, sources) {
+                Ok(layout) if layout.site().is_some_and(|site| site.excludes(file)) => false,
                 Ok(layout) if layout.names_specs() => {
-                    layout.claims(file)
+                    layout.claims(file, sources)
                         || (layout.claims_output_of(file) && lookalike::has_spec_name(file) && is_jasmine())
                 }
                 _ => !self.is_rival_ground(file, Some(&project.root)) && is_jasmine(),
@@ -133,6 +135,9 @@ impl Workspace {
 
     /// The project in which to run a file that the user named, whether or not it counts as a spec file.
     pub fn runner_of(&self, file: &Path, sources: &Arc<Sources>) -> Arc<Project> {
+        if let Some(own) = self.configured_by(file) {
+            return own;
+        }
         let nearest =
             self.named.as_ref().map_or_else(|| self.nearest_configured(file), |(root, _)| self.configured_in(root));
         let candidates = file.ancestors().skip(1).flat_map(|folder| self.configured_in(folder)).count();
@@ -143,11 +148,22 @@ impl Workspace {
         self.owner(file, sources).or_else(|| nearest.into_iter().next()).unwrap_or_else(|| self.unconfigured_for(file))
     }
 
+    /// The project whose config or page `file` is.
+    pub fn configured_by(&self, file: &Path) -> Option<Arc<Project>> {
+        let found = file
+            .ancestors()
+            .skip(1)
+            .flat_map(|folder| self.configured_in(folder))
+            .find(|project| project.place() == file);
+        let page = || discovery::projects_in(&self.unconfigured_for(file).root, Some(file)).pop().map(Arc::new);
+        found.or_else(|| matches!(paths::extension_of(file), "html" | "htm").then(page).flatten())
+    }
+
     /// The files that a run of the whole project loads as specs, in order.
     /// Where the config cannot tell, these are the files that look like specs.
     pub fn spec_files(&self, project: &Project, sources: &Arc<Sources>) -> Vec<PathBuf> {
         match self.layout(project, sources) {
-            Ok(layout) if layout.names_specs() => layout.spec_files(),
+            Ok(layout) if layout.names_specs() => layout.spec_files(sources),
             _ => self.named_like_specs(project, sources, |_| true),
         }
     }
@@ -184,22 +200,16 @@ impl Workspace {
     /// Reads the project's config on first use.
     pub fn layout(&self, project: &Project, sources: &Arc<Sources>) -> Result<Arc<Layout>, Fault> {
         let mut known = project.layout.lock().unwrap();
-        let read = || match project.configs.iter().all(|config| paths::extension_of(config) == "json") {
-            true => project.configs.iter().map(|config| read_json_config(config, sources)).collect(),
-            false => (self.evaluate)(project, sources),
-        };
-        known
-            .get_or_insert_with(|| read().map(|globs: Vec<ConfigGlobs>| Arc::new(Layout::new(project, &globs))))
-            .clone()
+        let configs = || layout::read_plain(project, sources).unwrap_or_else(|| (self.evaluate)(project, sources));
+        known.get_or_insert_with(|| Layout::new(project, &configs()?, sources).map(Arc::new)).clone()
     }
 
-    /// What is wrong with a config, as far as that shows without running anything.
+    /// Reads a config that is no script again, and finds what is wrong with it. That needs nothing to run.
     pub fn check_config(&self, project: &Project, sources: &Arc<Sources>) -> Result<(), Fault> {
-        project.configs.iter().try_for_each(|config| match paths::extension_of(config) {
-            _ if !sources.is_file(config) => Err(Fault::in_file(config, "This Jasmine config does not exist.")),
-            "json" => read_json_config(config, sources).map(drop),
-            _ => Ok(()),
-        })
+        if let Some(missing) = project.configs.iter().find(|config| !sources.is_file(config)) {
+            return Err(Fault::in_file(missing, "This config does not exist."));
+        }
+        layout::read_plain(project, sources).map_or(Ok(()), |configs| project.learn(&configs?, sources).map(drop))
     }
 
     fn nearest_configured(&self, path: &Path) -> Vec<Arc<Project>> {
@@ -214,7 +224,7 @@ impl Workspace {
         let mut known = self.configured.lock().unwrap();
         if !known.contains_key(folder) {
             let named = self.named.as_ref().filter(|(root, _)| root == folder).map(|(_, config)| config.as_path());
-            known.insert(folder.to_owned(), configured_projects(folder, named).into_iter().map(Arc::new).collect());
+            known.insert(folder.to_owned(), discovery::projects_in(folder, named).into_iter().map(Arc::new).collect());
         }
         known[folder].clone()
     }
@@ -231,14 +241,14 @@ impl Workspace {
         };
         let root = package.or_else(open).unwrap_or(paths::folder_of(file));
         let new = || {
-            let scripts = Manifest::in_folder(root).map(|manifest| scripted(&manifest)).unwrap_or_default();
+            let scripts = Manifest::in_folder(root).map(|manifest| discovery::scripted(&manifest)).unwrap_or_default();
             let invocation = scripts.into_iter().next().map(|(_, invocation)| invocation).unwrap_or_default();
             Arc::new(Project::new(
                 root,
+                Flavor::Jasmine,
                 Vec::new(),
                 "no config: files named like specs".into(),
                 invocation,
-                Installation::find(root),
             ))
         };
         self.unconfigured.lock().unwrap().entry(root.to_owned()).or_insert_with(new).clone()
@@ -253,79 +263,4 @@ impl Workspace {
         };
         file.ancestors().skip(1).take_while(|&folder| Some(folder) != limit).find_map(verdict).unwrap_or(false)
     }
-}
-
-fn scripted(manifest: &Manifest) -> Vec<(String, Invocation)> {
-    let calls = manifest
-        .scripts()
-        .into_iter()
-        .flat_map(|(name, command)| script::invocations(command).into_iter().map(move |call| (name.to_owned(), call)));
-    calls.collect()
-}
-
-/// The projects that have `root` as their working folder: one for each config that is named or found there.
-fn configured_projects(root: &Path, named: Option<&Path>) -> Vec<Project> {
-    let scripts = Manifest::in_folder(root).map(|manifest| scripted(&manifest)).unwrap_or_default();
-    if named.is_none()
-        && scripts.is_empty()
-        && !root.join("spec/support").is_dir()
-        && !root.join("jasmine.json").is_file()
-    {
-        return Vec::new();
-    }
-    let installation = Installation::find(root);
-    let defaults = default_configs(root, installation.as_ref().ok());
-    let mut ways: Vec<(Vec<PathBuf>, String, Invocation)> = Vec::new();
-    for (name, invocation) in scripts {
-        let configs = invocation
-            .config
-            .as_ref()
-            .map_or_else(|| defaults.clone(), |config| vec![paths::canonical(&root.join(config))]);
-        if (!configs.is_empty() || !invocation.files.is_empty()) && ways.iter().all(|(known, ..)| *known != configs) {
-            ways.push((configs, format!("run by the npm script \"{name}\""), invocation));
-        }
-    }
-    if let Some(config) = named {
-        let invocation = ways.into_iter().find(|(configs, ..)| *configs == [config]).map(|(.., invocation)| invocation);
-        ways = vec![(vec![config.to_owned()], "named by you".into(), invocation.unwrap_or_default())];
-    } else if !defaults.is_empty() && ways.iter().all(|(known, ..)| *known != defaults) {
-        ways.push((defaults, "in Jasmine's default place".into(), Invocation::default()));
-    } else if ways.is_empty() && root.join("jasmine.json").is_file() && root.join("package.json").is_file() {
-        ways.push((vec![root.join("jasmine.json")], "beside package.json".into(), Invocation::default()));
-    }
-    ways.into_iter()
-        .map(|(configs, origin, invocation)| Project::new(root, configs, origin, invocation, installation.clone()))
-        .collect()
-}
-
-/// `.js` is read from Jasmine 4 and `.mjs` from 5.5. Until 6, a `.json` and a `.js` both apply.
-fn default_configs(root: &Path, installation: Option<&Installation>) -> Vec<PathBuf> {
-    let since =
-        |major, minor| installation.is_none_or(|installation| installation.runner_version.at_least(major, minor));
-    let readable =
-        [("mjs", since(5, 5)), ("json", true), ("js", since(4, 0))].into_iter().filter(|&(_, is_read)| is_read);
-    let mut found: Vec<PathBuf> = readable
-        .map(|(extension, _)| root.join(format!("spec/support/jasmine.{extension}")))
-        .filter(|config| config.is_file())
-        .collect();
-    if since(6, 0) || found.first().is_some_and(|first| paths::extension_of(first) == "mjs") {
-        found.truncate(1);
-    }
-    found.iter().map(|config| paths::canonical(config)).collect()
-}
-
-fn read_json_config(path: &Path, sources: &Sources) -> Result<ConfigGlobs, Fault> {
-    let bytes = sources
-        .bytes(path)
-        .map_err(|error| Fault::in_file(path, format!("This Jasmine config cannot be read: {error}.")))?;
-    let config: Value = serde_json::from_str(&encoding::decode_as_node(&bytes)).map_err(|error| {
-        let cause = encoding::foreign(&bytes)
-            .map_or_else(|| error.to_string(), |name| format!("it is saved as {name}, and Node reads only UTF-8"));
-        let position = Position::new(error.line().saturating_sub(1) as u32, error.column().saturating_sub(1) as u32);
-        Fault {
-            message: format!("This Jasmine config is not valid JSON: {cause}."),
-            place: Place { file: path.into(), position },
-        }
-    })?;
-    ConfigGlobs::read(&config).map_err(|message| Fault::in_file(path, message))
 }

@@ -20,7 +20,7 @@ pub struct Choice {
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Choices {
-    /// By spec file. The project's key stands for a run of the whole project.
+    /// By spec file. The project's config stands for a run of the whole project.
     pub by_file: BTreeMap<PathBuf, Choice>,
 }
 
@@ -39,8 +39,8 @@ impl Choices {
         }
     }
 
-    /// Why `file` is known to need Node, if it still is.
-    pub fn need_for_node(&self, file: &Path, sources: &Sources) -> Option<&str> {
+    /// Why `file` is known to need more than the embedded engine, if it still is.
+    pub fn binding_reason(&self, file: &Path, sources: &Sources) -> Option<&str> {
         let choice = self.by_file.get(file)?;
         choice.holds_while.as_ref().is_some_and(|inputs| inputs.are_unchanged(sources)).then_some(&choice.why)
     }

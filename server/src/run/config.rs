@@ -3,12 +3,13 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use serde_json::Value;
+
 use super::protocol::{Job, Message};
-use super::report::Runtime;
 use super::service::Service;
-use super::worker::{Incoming, Worker};
-use super::{Cancel, Options, embedded, frames::Locator};
-use crate::project::{ConfigGlobs, Fault, Installation, Place, Project, Sources};
+use super::worker::{Incoming, Launch, Worker};
+use super::{Cancel, Options, embedded, frames::Locator, node};
+use crate::project::{Fault, Installation, Place, Project, Sources};
 
 const TIME_LIMIT: Duration = Duration::from_secs(3);
 
@@ -16,7 +17,7 @@ const DEFERRED: &str = "so it is read on Node at the first run. Until then, file
 
 /// Says that a config cannot be evaluated yet, for lack of `what`.
 pub fn deferred(project: &Project, what: &str) -> Fault {
-    Fault::in_file(project.key(), format!("This config needs {what}, {DEFERRED}"))
+    Fault::in_file(project.place(), format!("This config needs {what}, {DEFERRED}"))
 }
 
 /// Whether a fault from `evaluate` only means that the config has to wait for Node.
@@ -28,6 +29,7 @@ pub fn is_deferred(fault: &Fault) -> bool {
 pub(super) fn job_for<'p>(project: &'p Project, installation: &Installation) -> Job<'p> {
     let version = installation.runner_version;
     Job {
+        flavor: project.flavor.name(),
         root: project.root.clone(),
         configs: &project.configs,
         requires: &project.invocation.requires,
@@ -38,34 +40,60 @@ pub(super) fn job_for<'p>(project: &'p Project, installation: &Installation) -> 
     }
 }
 
-pub(super) fn read_globs(project: &Project, configs: &[serde_json::Value]) -> Result<Vec<ConfigGlobs>, Fault> {
-    project
-        .configs
-        .iter()
-        .zip(configs)
-        .map(|(file, config)| ConfigGlobs::read(config).map_err(|message| Fault::in_file(file, message)))
-        .collect()
+/// Evaluates the project's configs in the sandbox.
+pub fn evaluate(project: &Project, sources: &Arc<Sources>) -> Result<Vec<Value>, Fault> {
+    let launch = embedded::launch(project, &Installation::built_in(), &Options::default());
+    evaluate_on(
+        project,
+        sources,
+        launch.map(|launch| Launch { is_page: false, ..launch }),
+        TIME_LIMIT,
+        &Cancel::default(),
+    )
 }
 
-pub fn evaluate(project: &Project, sources: &Arc<Sources>) -> Result<Vec<ConfigGlobs>, Fault> {
-    let installation = project.installation.clone()?;
-    let fault = |message: String| Fault::in_file(project.key(), message);
-    let needs_node = |what: String| deferred(project, &what);
-    let launch = embedded::launch(project, &installation, &Options::default()).map_err(fault)?;
-    let mut worker = Worker::boot(&launch, &Cancel::default()).map_err(fault)?;
-    let mut service = Service::new(sources.clone(), Runtime::Embedded, &project.root, None);
-    service.sandbox.iter_mut().for_each(|sandbox| project.configs.iter().for_each(|config| sandbox.allow(config)));
-    worker.assign(&job_for(project, &installation));
+/// For a run that the user asked for, of a browser project whose config needs more than the sandbox has.
+pub(super) fn evaluate_on_node(
+    project: &Project,
+    sources: &Arc<Sources>,
+    options: &Options,
+    cancel: &Cancel,
+) -> Result<Vec<Value>, Fault> {
+    let launch = node::launch(project, &Installation::built_in(), options)
+        .map_err(|trouble| format!("This config needs Node. {trouble}"));
+    evaluate_on(
+        project,
+        sources,
+        launch.map(|launch| Launch { is_session: false, ..launch }),
+        options.hang_timeout,
+        cancel,
+    )
+}
 
-    let deadline = Instant::now() + TIME_LIMIT;
-    while Instant::now() < deadline {
+fn evaluate_on(
+    project: &Project,
+    sources: &Arc<Sources>,
+    launch: Result<Launch, String>,
+    limit: Duration,
+    cancel: &Cancel,
+) -> Result<Vec<Value>, Fault> {
+    let fault = |message: String| Fault::in_file(project.place(), message);
+    let needs_node = |what: String| deferred(project, &what);
+    let launch = launch.map_err(fault)?;
+    let mut worker = Worker::boot(&launch, cancel).map_err(fault)?;
+    let mut service = Service::new(sources.clone(), launch.runtime, &project.root, None);
+    service.sandbox.iter_mut().for_each(|sandbox| project.configs.iter().for_each(|config| sandbox.allow(config)));
+    worker.assign(&job_for(project, &launch.installation), None);
+
+    let started = Instant::now();
+    while started.elapsed() < limit && !cancel.is_cancelled() {
         match worker.receive() {
-            Some(Incoming::Message(Message::Files { configs })) => return read_globs(project, &configs),
+            Some(Incoming::Message(Message::Files { configs })) => return Ok(configs),
             Some(Incoming::Message(Message::Trap { what, .. })) => return Err(needs_node(what)),
             Some(Incoming::Message(Message::Fatal { failure })) => {
-                let problem = Locator::default().problem(failure, Place::start_of(project.key()), &mut service);
+                let problem = Locator::default().problem(failure, Place::start_of(project.place()), &mut service);
                 return Err(Fault {
-                    message: format!("This Jasmine config cannot be loaded: {}", problem.message),
+                    message: format!("This config cannot be loaded: {}", problem.message),
                     place: problem.place,
                 });
             }
@@ -79,5 +107,5 @@ pub fn evaluate(project: &Project, sources: &Arc<Sources>) -> Result<Vec<ConfigG
             Some(Incoming::Noise(_)) | None => {}
         }
     }
-    Err(needs_node(format!("more than {} seconds", TIME_LIMIT.as_secs())))
+    Err(needs_node(format!("more than {} seconds", limit.as_secs())))
 }

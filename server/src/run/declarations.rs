@@ -65,16 +65,10 @@ pub fn locate(nodes: &[Declared], locator: &mut Locator, service: &mut Service) 
         calls.extend(parent.into_iter().flat_map(|parent| parent.calls.iter().cloned()));
         let path = parent.into_iter().flat_map(|parent| &parent.path).chain([&node.title]).cloned().collect();
         let is_focused = !holds_focus[index] && (node.is_focused || parent.is_some_and(|parent| parent.is_focused));
-        let mut declaration = Declaration {
-            kind: node.kind,
-            place,
-            anchor,
-            calls,
-            path,
-            ordinal: 0,
-            is_focused,
-            loaded_from: node.file.clone(),
-        };
+        // A browser does not tell which script is loading.
+        let loaded_from = if service.stage.is_some() { place.file.to_path_buf() } else { node.file.clone() };
+        let mut declaration =
+            Declaration { kind: node.kind, place, anchor, calls, path, ordinal: 0, is_focused, loaded_from };
         declaration.ordinal = *ordinals.entry(declaration.key()).and_modify(|count| *count += 1).or_default();
         found.push(Arc::new(declaration));
     }
@@ -88,7 +82,10 @@ fn own_frames(node: &Declared, parent_file: Option<&Path>, locator: &mut Locator
     for frame in frames::parse(&node.stack) {
         match locator.place(&frame, service) {
             Some(place) => places.push(place),
-            None if frame.function.ends_with("._compile") || frame.location.ends_with("embedded/commonjs.js") => {
+            None if frame.function.ends_with("._compile")
+                || frame.function.contains("_require")
+                || frame.location.ends_with("embedded/commonjs.js") =>
+            {
                 loading_module = loading_module.or(places.last().cloned())
             }
             None => {}

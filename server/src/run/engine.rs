@@ -1,19 +1,20 @@
-//! Takes a run from its targets to its report, and chooses the runtime for each project on the way.
+//! Takes a run from its targets to its report.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::attempt::{Attempt, Brief, Doubt, DoubtKind, Ending, Outcome};
+use super::attempt::{Brief, Outcome};
+use super::browser::{self, Stage};
 use super::choice::{Choice, Choices};
+use super::handover::Ran;
 use super::plan::{self, Dealer, Plan};
 use super::pool::Pool;
 use super::report::{Problem, Report, Runtime, Verdict};
-use super::worker::{Launch, Worker};
-use super::{Cancel, Event, Options, Preference, Target, embedded, node, selection};
+use super::worker::Launch;
+use super::{Cancel, Event, Options, Preference, Target, config, embedded, node};
 use crate::project::graph::Inputs;
-use crate::project::{Fault, Installation, Place, Project, Sources, Workspace};
+use crate::project::{Fault, Flavor, Installation, Place, Project, Sources, Workspace};
 
 /// Time for a client to take in a report before new workers compete with it for the CPU.
 const BREATHER: Duration = Duration::from_millis(15);
@@ -36,11 +37,11 @@ pub(super) struct Run<'r> {
     pub seed: Option<String>,
     /// Whether other projects or shards take part, so that a project may rightly have no files.
     pub is_shared: bool,
-    /// Why `auto` could not turn to Node.
-    node_trouble: Option<String>,
+    /// Why `auto` could not turn to the real runtime.
+    pub trouble: Option<String>,
     /// Put off until the report is out.
     to_store: Vec<(Arc<Project>, Choices)>,
-    to_warm: Vec<Launch>,
+    pub to_warm: Vec<Launch>,
 }
 
 impl Engine {
@@ -66,7 +67,7 @@ impl Engine {
             dealer,
             seed,
             is_shared: false,
-            node_trouble: None,
+            trouble: None,
             to_store: Vec::new(),
             to_warm: Vec::new(),
         };
@@ -91,7 +92,8 @@ impl Engine {
     pub fn prepare(&self, project: &Project, options: &Options) {
         if let Ok(installation) = &project.installation
             && let Ok(launch) = embedded::launch(project, installation, options)
-            && options.runtime != Preference::Node
+            && matches!(options.runtime, Preference::Auto | Preference::Embedded)
+            && !matches!(project.flavor, Flavor::Angular(_))
         {
             self.pool.warm(&launch);
         }
@@ -99,18 +101,23 @@ impl Engine {
 
     pub fn shut_down(&self) {
         self.pool.shut_down();
+        browser::shut_down();
     }
 }
 
 impl Run<'_> {
-    pub fn how_to_get_node(&self) -> &str {
-        self.node_trouble.as_deref().unwrap_or("Choose the runtime \"auto\" or \"node\".")
+    pub fn how_to_go_further(&self) -> &str {
+        self.trouble.as_deref().unwrap_or("Choose the runtime \"auto\".")
     }
 
     fn projects(&mut self, plans: &[Plan]) -> Report {
         self.is_shared = plans.len() > 1 || self.options.shard.is_some();
         let mut report = Report::default();
-        for plan in plans {
+        // Where two projects share files, the one for the runtime that was asked for gets them.
+        let is_unasked =
+            |plan: &&Plan| self.options.runtime == Preference::Browser && plan.project.flavor == Flavor::Jasmine;
+        let (later, first): (Vec<&Plan>, Vec<&Plan>) = plans.iter().partition(is_unasked);
+        for plan in first.into_iter().chain(later) {
             if self.cancel.is_cancelled() || (self.options.fail_fast && report.verdict >= Verdict::Failed) {
                 break;
             }
@@ -122,27 +129,46 @@ impl Run<'_> {
 
     fn project(&mut self, plan: &Plan) -> Result<Report, Fault> {
         let project = &plan.project;
-        // Looked up afresh, since packages may have been installed a moment ago.
-        let installation = Installation::find(&project.root)?;
+        let installation = project.find_installation()?;
         self.workspace.check_config(project, self.sources)?;
-        let fault = |message| Fault::in_file(project.key(), message);
+        let fault = |message| Fault::in_file(project.place(), message);
         let embedded = embedded::launch(project, &installation, self.options).map_err(fault)?;
-        let node = node::launch(project, &installation, self.options);
+        let (real, stage) = match project.flavor {
+            Flavor::Jasmine => (node::launch(project, &installation, self.options), None),
+            _ => {
+                let browser = browser::launch(project, &installation, self.options);
+                let Some(stage) = self.set_stage(plan, &installation, &browser)? else { return Ok(Report::default()) };
+                (browser, Some(Arc::new(stage)))
+            }
+        };
         let known = Choices::load(project);
         let mut choices = known.clone();
+        let brief =
+            Brief { plan, launch: &embedded, stage: stage.as_ref(), successor: None, skipped: &[], titles: None };
+        let Ran { runtime, why, mut outcome } = self.choose_and_run(brief, real, &mut choices).map_err(fault)?;
 
-        let (runtime, why, mut outcome) = match (self.options.runtime, node) {
-            (Preference::Embedded, _) => self.decisive(plan, &embedded, "it was asked for".into()),
-            (Preference::Node, node) => self.decisive(plan, &node.map_err(fault)?, "it was asked for".into()),
-            (Preference::Auto, Ok(node)) => self.automatic(plan, &embedded, &node, &mut choices),
-            (Preference::Auto, Err(trouble)) => self.without_node(plan, &embedded, trouble),
+        if outcome.spec_files.is_empty() && outcome.report.verdict == Verdict::Passed && outcome.report.specs.is_empty()
+        {
+            let hint = if project.configs.is_empty() {
+                "No file here is named like a spec, and there is no config."
+            } else {
+                "This config names no spec file that exists. Check its folders and patterns."
+            };
+            outcome.report.warnings.extend((!self.is_shared).then(|| fault(hint.into()).into()));
+            return Ok(outcome.report);
         }
-        .map_err(fault)?;
-
-        self.add_warnings(&mut outcome, installation.caveat(&project.root));
+        let mut caveats = Vec::from_iter(installation.caveat(&project.root));
+        caveats.extend(stage.filter(|_| runtime == Runtime::Browser).iter().flat_map(|stage| stage.caveats()));
+        if matches!(
+            (self.options.runtime, runtime),
+            (Preference::Node, Runtime::Browser) | (Preference::Browser, Runtime::Node)
+        ) {
+            caveats.push(fault(format!("This project is written for {runtime}, and so it ran there.")));
+        }
+        add_warnings(&mut outcome, caveats);
         if outcome.report.verdict != Verdict::Cancelled {
             for file in &outcome.spec_files {
-                if choices.need_for_node(file, self.sources).is_none() {
+                if choices.binding_reason(file, self.sources).is_none() {
                     choices.by_file.insert(file.clone(), Choice { runtime, why: why.clone(), holds_while: None });
                 }
             }
@@ -158,187 +184,52 @@ impl Run<'_> {
         Ok(outcome.report)
     }
 
-    /// Starts in the embedded engine unless Node is known to be needed, and hands over at the first doubt.
-    fn automatic(
+    /// `None` if other projects or shards have all of this one's files.
+    fn set_stage(
         &mut self,
         plan: &Plan,
-        embedded: &Launch,
-        node: &Launch,
-        choices: &mut Choices,
-    ) -> Result<(Runtime, String, Outcome), String> {
-        let mut tried = None;
-        let why = match self.known_need(plan, node, choices) {
-            Some(why) => why,
-            None => match self.boot(embedded) {
-                Err(trouble) => trouble,
-                Ok(worker) => {
-                    let why = "it needs nothing that only Node has";
-                    (self.listener)(Event::Attempt { why, is_provisional: true });
-                    let outcome = self.attempt(
-                        Brief { plan, launch: embedded, successor: Some(node), skipped: &[], titles: None },
-                        worker,
-                    )?;
-                    let Ending::HandOver(doubt) = &outcome.ending else {
-                        return Ok((Runtime::Embedded, why.into(), outcome));
-                    };
-                    let why = doubt.why.clone();
-                    tried = Some(outcome);
-                    why
-                }
-            },
+        installation: &Installation,
+        browser: &Result<Launch, String>,
+    ) -> Result<Option<Stage>, Fault> {
+        let project = &plan.project;
+        let layout = match self.workspace.layout(project, self.sources) {
+            Ok(layout) => layout,
+            // A config that fails in the sandbox may yet work on Node, which has the last word.
+            Err(_) => project
+                .learn(&config::evaluate_on_node(project, self.sources, self.options, self.cancel)?, self.sources)?,
         };
-        let (runtime, why, outcome) = match self.decisive(plan, node, why) {
-            Ok(ran) => ran,
-            Err(trouble) if self.cancel.is_cancelled() => return Err(trouble),
-            Err(trouble) => {
-                let mut ran = self.without_node(plan, embedded, trouble.clone())?;
-                ran.2.report.warnings.push(Problem::new(
-                    format!("The embedded engine's verdict stands. {trouble}"),
-                    Place::start_of(plan.project.key()),
-                ));
-                return Ok(ran);
-            }
-        };
-        if let Some(tried @ Outcome { ending: Ending::HandOver(doubt), .. }) = &tried {
-            remember(doubt, plan, tried, &outcome.report, choices);
+        let spec_files = self.dealer.deal(plan, self.workspace, self.sources);
+        let Some(site) = layout.site().filter(|_| !spec_files.is_empty() || !self.is_shared) else { return Ok(None) };
+        if site.needs_own_server() {
+            let browser = browser.as_ref().map_err(|trouble| Fault::in_file(project.place(), trouble))?;
+            Some(browser).filter(|browser| browser.may_start_early()).inspect(|browser| self.pool.warm(browser));
         }
-        Ok((runtime, why, outcome))
-    }
-
-    fn known_need(&self, plan: &Plan, node: &Launch, choices: &Choices) -> Option<String> {
-        let in_folders =
-            choices.by_file.keys().filter(|file| plan.folders.iter().any(|folder| file.starts_with(folder)));
-        let remembered = || {
-            plan.files
-                .iter()
-                .chain(in_folders)
-                .find_map(|file| choices.need_for_node(file, self.sources))
-                .map(String::from)
-        };
-        node::customisation(node).or_else(remembered)
-    }
-
-    fn without_node(
-        &mut self,
-        plan: &Plan,
-        embedded: &Launch,
-        trouble: String,
-    ) -> Result<(Runtime, String, Outcome), String> {
-        self.node_trouble = Some(trouble);
-        self.decisive(plan, embedded, "there is no Node to use".into())
-    }
-
-    /// Runs `plan` where the verdict will stand.
-    fn decisive(&mut self, plan: &Plan, launch: &Launch, why: String) -> Result<(Runtime, String, Outcome), String> {
-        let worker = self.boot(launch)?;
-        (self.listener)(Event::Attempt { why: &why, is_provisional: false });
-        let brief = Brief { plan, launch, successor: None, skipped: &[], titles: None };
-        let mut outcome = self.attempt(brief, worker)?;
-        while let Ending::Interrupted { unrun, can_resume } = outcome.ending {
-            // Only the embedded engine can load the files again without doing anything twice.
-            let worker = (can_resume && launch.runtime == Runtime::Embedded && !self.options.fail_fast)
-                .then(|| self.boot(launch).ok())
-                .flatten();
-            let Some(worker) = worker else {
-                let place = outcome
-                    .report
-                    .specs
-                    .last()
-                    .map_or_else(|| Place::start_of(plan.project.key()), |result| result.spec.place.clone());
-                outcome.report.warnings.push(Problem::new(
-                    format!("The run ended here, before {unrun} more of its specs had run."),
-                    place,
-                ));
-                break;
-            };
-            let done: Vec<_> = outcome.report.specs.iter().map(|result| result.spec.key()).collect();
-            let rest = self.attempt(Brief { skipped: &done, ..brief }, worker)?;
-            outcome.ending = rest.ending;
-            outcome.report.absorb(rest.report);
-        }
-        Ok((launch.runtime, why, outcome))
-    }
-
-    /// In the embedded engine, first tries to do without declaring the specs that are not wanted.
-    fn attempt(&mut self, brief: Brief, worker: Worker) -> Result<Outcome, String> {
-        let titles =
-            (brief.launch.runtime == Runtime::Embedded).then(|| selection::titles(brief.plan, self.sources)).flatten();
-        let outcome = Attempt::execute(self, Brief { titles: titles.as_deref(), ..brief }, worker);
-        if !matches!(outcome.ending, Ending::NeedsAllSpecs) {
-            return Ok(outcome);
-        }
-        let worker = self.boot(brief.launch)?;
-        Ok(Attempt::execute(self, brief, worker))
-    }
-
-    fn boot(&mut self, launch: &Launch) -> Result<Worker, String> {
-        let worker = self.pool.take(launch, self.cancel)?;
-        if node::may_start_early(launch) && !self.to_warm.contains(launch) {
-            self.to_warm.push(launch.clone());
-        }
-        Ok(worker)
-    }
-
-    fn add_warnings(&self, outcome: &mut Outcome, caveat: Option<Fault>) {
-        let Outcome { report, service, helpers, spec_files, .. } = outcome;
-        report.warnings.extend(caveat.map(Problem::from));
-        if service.sandbox.is_none() {
-            service.modules.check_encodings(helpers.iter().chain(&*spec_files).map(PathBuf::as_path));
-        }
-        for (file, encoding) in &service.modules.foreign {
-            let problem = Problem::new(
-                format!("This file is saved as {encoding}, but Node reads every source as UTF-8. Save it as UTF-8."),
-                Place::start_of(file),
-            );
-            // In a run that has failed anyway, it may well be the cause.
-            if report.verdict >= Verdict::Failed { &mut report.errors } else { &mut report.warnings }.push(problem);
-        }
+        Stage::set(self, plan, site.clone(), installation, spec_files).map(Some)
     }
 }
 
-/// Notes that what `tried` was given needs Node, unless it merely failed on both runtimes.
-fn remember(doubt: &Doubt, plan: &Plan, tried: &Outcome, on_node: &Report, choices: &mut Choices) {
-    let everything = || if tried.spec_files.is_empty() { plan.files.clone() } else { tried.spec_files.clone() };
-    let (files, why) = match &doubt.kind {
-        DoubtKind::Lack(Some(file)) => (vec![file.clone()], doubt.why.clone()),
-        DoubtKind::Lack(None) => (everything(), doubt.why.clone()),
-        DoubtKind::TooSlow if tried.spec_files.len() == 1 => (everything(), doubt.why.clone()),
-        DoubtKind::TooSlow if plan.folders.contains(&PathBuf::new()) => {
-            (vec![plan.project.key().to_owned()], doubt.why.clone())
-        }
-        DoubtKind::TooSlow => return,
-        DoubtKind::Failure => {
-            let failures = |report: &Report| {
-                report
-                    .specs
-                    .iter()
-                    .filter(|result| !result.failures.is_empty())
-                    .map(|result| (result.spec.key(), result.spec.loaded_from.clone()))
-                    .collect::<HashSet<_>>()
-            };
-            let overruled = if on_node.verdict < Verdict::Failed && tried.report.specs.is_empty() {
-                everything()
-            } else {
-                Vec::new()
-            };
-            let passed = &failures(&tried.report) - &failures(on_node);
-            let passed = passed.into_iter().map(|(_, file)| file).filter(|_| on_node.verdict <= Verdict::Failed);
-            (passed.chain(overruled).collect(), "Node overruled a failure in the embedded engine".into())
-        }
-    };
-    for file in files {
-        let is_project = file == plan.project.key();
-        let inputs = if is_project {
-            inputs_of(tried.spec_files.iter().map(PathBuf::as_path), &plan.project, tried)
-        } else {
-            inputs_of([file.as_path()], &plan.project, tried)
-        };
-        choices.by_file.insert(file, Choice { runtime: Runtime::Node, why: why.clone(), holds_while: Some(inputs) });
+fn add_warnings(outcome: &mut Outcome, caveats: Vec<Fault>) {
+    let Outcome { report, service, helpers, spec_files, .. } = outcome;
+    report.warnings.extend(caveats.into_iter().map(Problem::from));
+    if service.sandbox.is_none() {
+        service.modules.check_encodings(helpers.iter().chain(&*spec_files).map(PathBuf::as_path));
+    }
+    for (file, encoding) in &service.modules.foreign {
+        let problem = Problem::new(
+            format!("This file is saved as {encoding}, but sources are read as UTF-8. Save it as UTF-8."),
+            Place::start_of(file),
+        );
+        // In a run that has failed anyway, it may well be the cause.
+        if report.verdict >= Verdict::Failed { &mut report.errors } else { &mut report.warnings }.push(problem);
     }
 }
 
 /// `files`, the project's set-up, and all that they loaded.
-fn inputs_of<'o>(files: impl IntoIterator<Item = &'o Path>, project: &'o Project, outcome: &'o Outcome) -> Inputs {
+pub(super) fn inputs_of<'o>(
+    files: impl IntoIterator<Item = &'o Path>,
+    project: &'o Project,
+    outcome: &'o Outcome,
+) -> Inputs {
     let modules = &outcome.service.modules;
     let manifest = project.root.join("package.json");
     let set_up = project.configs.iter().chain(&outcome.helpers).map(PathBuf::as_path).chain(modules.graph.read_files());

@@ -53,6 +53,12 @@ pub struct Locator {
 impl Locator {
     /// Where `frame` is in the project's sources, if it is there at all.
     pub fn place(&mut self, frame: &RawFrame, service: &mut Service) -> Option<Place> {
+        if let Some(stage) = service.stage.as_ref().filter(|_| service.sandbox.is_none()) {
+            let (place, is_mapped) =
+                stage.place(frame.location, frame.position).filter(|(place, _)| service.is_own(&place.file))?;
+            let place = if is_mapped { place } else { service.modules.original(place.file, place.position) };
+            return Some(place).filter(|place| place.file.is_absolute());
+        }
         if !self.files.contains_key(frame.location) {
             let path = paths::from_file_url(frame.location)
                 .unwrap_or_else(|| PathBuf::from(frame.location.split('?').next().unwrap_or_default()));

@@ -1,13 +1,16 @@
 //! Runs specs: what to run, on which runtime, and what came of it.
 
 mod attempt;
+pub mod browser;
 pub mod choice;
 mod config;
 mod declarations;
 pub mod embedded;
 mod engine;
 mod frames;
+mod handover;
 pub mod node;
+mod piped;
 mod plan;
 mod pool;
 mod process;
@@ -68,6 +71,7 @@ pub enum Preference {
     Auto,
     Embedded,
     Node,
+    Browser,
 }
 
 /// Part `index` of `count`, from 1.
@@ -89,6 +93,8 @@ pub struct Options {
     pub hang_timeout: Duration,
     pub node_path: Option<PathBuf>,
     pub node_args: Vec<String>,
+    pub browser_path: Option<PathBuf>,
+    pub shows_browser: bool,
     pub env: BTreeMap<String, String>,
     /// More runs will follow, so keep workers waiting and learn which files load which.
     pub is_session: bool,
@@ -116,7 +122,18 @@ pub enum Event<'e> {
     Settled,
     /// In a session: the other files that the results of a spec file rest on.
     Inputs(&'e Path, Inputs),
+    /// In a session: the custom matchers that were added.
+    Matchers(&'e LearntMatchers),
     Finished(&'e Report),
+}
+
+/// The names that a run gave to `addMatchers` and `addAsyncMatchers`. A part of a project may add only some.
+#[derive(Debug, Default)]
+pub struct LearntMatchers {
+    /// `Project::key`
+    pub project: PathBuf,
+    pub plain: Vec<String>,
+    pub asynchronous: Vec<String>,
 }
 
 #[derive(Clone, Default)]

@@ -43,6 +43,9 @@ pub fn plan(targets: &[Target], workspace: &Workspace, sources: &Arc<Sources>) -
             Target::ProjectOf(file) => {
                 plan_of(&mut plans, workspace.runner_of(file, sources)).folders.push(PathBuf::new())
             }
+            Target::File(file) if workspace.configured_by(file).is_some() => {
+                plan_of(&mut plans, workspace.runner_of(file, sources)).folders.push(PathBuf::new())
+            }
             Target::File(file) | Target::Part(file, _) => {
                 if !sources.is_file(file) {
                     return Err(Fault::in_file(file, "There is no such file."));

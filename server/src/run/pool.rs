@@ -8,7 +8,7 @@ use super::Cancel;
 use super::worker::{Launch, POLL, Worker};
 
 const MAX_WAITING: usize = 4;
-const IDLE_LIMIT: Duration = Duration::from_secs(10 * 60);
+pub const IDLE_LIMIT: Duration = Duration::from_secs(10 * 60);
 
 #[derive(Default)]
 pub struct Pool {

@@ -1,6 +1,7 @@
 //! A child process that ends, with all that it started, when its handle is dropped or this process dies.
 
 use std::io;
+use std::path::Path;
 use std::process::{Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 
@@ -11,18 +12,19 @@ pub struct Process {
 
 impl Process {
     /// For a program that may start others, or that cannot notice that its parent has died.
-    pub fn spawn_tethered(command: &mut Command) -> io::Result<Self> {
-        let (child, tether) = tether::spawn(command)?;
+    /// `scratch` is a folder of its, to remove should this process die first.
+    pub fn spawn_tethered(command: &mut Command, scratch: Option<&Path>) -> io::Result<Self> {
+        let (child, tether) = tether::spawn(command, scratch)?;
         Ok(Self { child, tether: Some(tether) })
     }
 
     /// For a program that starts no other, and that watches for its parent's death on Unix.
     pub fn spawn_alone(command: &mut Command) -> io::Result<Self> {
-        if cfg!(windows) { Self::spawn_tethered(command) } else { Ok(Self { child: command.spawn()?, tether: None }) }
-    }
-
-    pub fn child(&mut self) -> &mut Child {
-        &mut self.child
+        if cfg!(windows) {
+            Self::spawn_tethered(command, None)
+        } else {
+            Ok(Self { child: command.spawn()?, tether: None })
+        }
     }
 
     /// How the process ended, if it does so within `patience`.
@@ -55,9 +57,12 @@ mod tether {
     /// The kernel closes that pipe however this process ends, `SIGKILL` included.
     pub struct Tether(Child);
 
-    pub fn spawn(command: &mut Command) -> io::Result<(Child, Tether)> {
+    const SCRIPT: &str =
+        r#"trap '' HUP INT TERM; read -r line; kill -s TERM 0; sleep 1; [ -z "$1" ] || rm -rf -- "$1"; kill -s KILL 0"#;
+
+    pub fn spawn(command: &mut Command, scratch: Option<&std::path::Path>) -> io::Result<(Child, Tether)> {
         let mut shell = Command::new("/bin/sh");
-        shell.args(["-c", "trap '' HUP INT TERM; read -r line; kill -s KILL 0"]).process_group(0);
+        shell.args(["-c", SCRIPT, "jasmine-lsp-tether"]).args(scratch).env("PATH", "/usr/bin:/bin").process_group(0);
         let tether = Tether(shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?);
         Ok((command.process_group(tether.0.id() as i32).spawn()?, tether))
     }
@@ -82,7 +87,7 @@ mod tether {
         _job: win32job::Job,
     }
 
-    pub fn spawn(command: &mut Command) -> io::Result<(Child, Tether)> {
+    pub fn spawn(command: &mut Command, _: Option<&std::path::Path>) -> io::Result<(Child, Tether)> {
         let job = win32job::Job::create_with_limit_info(win32job::ExtendedLimitInfo::new().limit_kill_on_job_close())
             .map_err(io::Error::other)?;
         let mut child = command.spawn()?;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::browser::Page;
 use crate::project::modules::{Format, How};
 use crate::syntax::Kind;
 
@@ -70,6 +71,9 @@ pub enum Message {
         text: String,
         is_from_reporter: bool,
     },
+    Warning {
+        failure: Failure,
+    },
     Alive,
     NeedsAllSpecs,
     Done {
@@ -120,9 +124,17 @@ pub struct Failure {
     pub actual: Option<String>,
 }
 
+impl Failure {
+    pub fn plain(message: String) -> Self {
+        Self { message, ..Self::default() }
+    }
+}
+
 #[derive(Debug, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Job<'j> {
+    pub flavor: &'j str,
+    pub page: Option<Page>,
     pub root: PathBuf,
     pub configs: &'j [PathBuf],
     pub requires: &'j [String],
@@ -136,6 +148,7 @@ pub struct Job<'j> {
     pub only_titles: Option<&'j [String]>,
     pub heartbeat_ms: u64,
     pub budget_ms: Option<u64>,
+    pub argv: Option<[PathBuf; 2]>,
     pub unsaved: Vec<&'j Path>,
     pub tracks_imports: bool,
 }

@@ -15,6 +15,7 @@ use crate::project::{Fault, Place, paths};
 pub enum Runtime {
     Embedded,
     Node,
+    Browser,
 }
 
 impl fmt::Display for Runtime {
@@ -22,6 +23,7 @@ impl fmt::Display for Runtime {
         f.write_str(match self {
             Self::Embedded => "the embedded engine",
             Self::Node => "Node",
+            Self::Browser => "the browser",
         })
     }
 }

@@ -1,6 +1,7 @@
 //! Which of the declared specs the user asked for.
 
-use std::path::Path;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::plan::Plan;
@@ -16,9 +17,19 @@ pub struct Selection {
     pub is_focused: bool,
 }
 
-pub fn select(plan: &Plan, all: &[Arc<Declaration>], sources: &Sources) -> Result<Selection, Fault> {
-    let is_whole =
-        |declaration: &Declaration| plan.parts.is_empty() || plan.whole_files.contains(&declaration.loaded_from);
+/// `scope` is given for a page that may declare specs in other files than those wanted.
+pub fn select(
+    plan: &Plan,
+    scope: Option<&[PathBuf]>,
+    all: &[Arc<Declaration>],
+    sources: &Sources,
+) -> Result<Selection, Fault> {
+    let is_whole_file = |file: &Path| plan.parts.is_empty() || plan.whole_files.contains(file);
+    let scope: Option<HashSet<&Path>> = scope.map(|files| files.iter().map(PathBuf::as_path).collect());
+    let is_whole = |declaration: &Declaration| match &scope {
+        Some(files) => files.contains(&*declaration.place.file) && is_whole_file(&declaration.place.file),
+        None => is_whole_file(&declaration.loaded_from),
+    };
     let is_focused = all.iter().any(|declaration| declaration.is_focused && is_whole(declaration));
     let mut selected: Vec<bool> =
         all.iter().map(|declaration| is_whole(declaration) && (declaration.is_focused || !is_focused)).collect();

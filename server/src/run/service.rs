@@ -9,11 +9,12 @@ use crate::syntax::Text;
 use base64::Engine;
 use serde_json::{Value, json};
 
+use super::browser::Stage;
 use super::protocol::{DiskOperation, Message};
 use super::report::Runtime;
 use super::sandbox::Sandbox;
 use crate::project::modules::{Format, Modules, NEEDS_TYPESCRIPT, Resolved, needs_transform};
-use crate::project::{Fault, Sources, bundled, paths};
+use crate::project::{Fault, Sources, bundled, paths, site};
 use crate::syntax::{Position, Unit, novelty};
 
 pub const WRAPPER: &str = "(function (exports, require, module, __filename, __dirname) {";
@@ -29,6 +30,8 @@ pub struct Service {
     pub root: PathBuf,
     /// For the embedded engine alone.
     pub sandbox: Option<Sandbox>,
+    /// For a browser project.
+    pub stage: Option<Arc<Stage>>,
     /// Node can take over, so code that is better left to it is not handed out.
     pub is_provisional: bool,
     /// The code that QuickJS got for each of the project's files, and how many bytes were put in front of it.
@@ -42,6 +45,7 @@ impl Service {
             modules: Modules::new(sources),
             root: root.to_owned(),
             sandbox,
+            stage: None,
             is_provisional: false,
             served: HashMap::new(),
         }
@@ -65,14 +69,16 @@ impl Service {
                 .check(&paths::canonical(file))
                 .map(|()| self.modules.text(file).map_or_else(refusal, |text| json!({ "text": text }))),
             Message::IsUnsaved { file } => Ok(json!({ "value": self.modules.sources.is_unsaved(file) })),
-            Message::Disk { operation, path } => self.disk(*operation, &paths::canonical(&self.root.join(path))),
+            Message::Disk { operation, path } => self.disk(*operation, path),
             _ => return None,
         })
     }
 
     /// Whether a frame in `file` is the user's business.
     pub fn is_own(&self, file: &Path) -> bool {
-        !paths::is_in_node_modules(file.strip_prefix(&self.root).unwrap_or(file)) && !bundled::holds(file)
+        !paths::is_in_node_modules(file.strip_prefix(&self.root).unwrap_or(file))
+            && !bundled::holds(file)
+            && (self.stage.is_none() || site::role(file) == site::Role::Other)
     }
 
     /// QuickJS counts columns in bytes, and counts the wrapper too. This gives the position that V8 would.
@@ -91,7 +97,10 @@ impl Service {
 
     fn load(&mut self, file: &Path, format: Option<Format>) -> Answer {
         let extension = paths::extension_of(file);
-        if self.sandbox.is_some() && !matches!(extension, "js" | "mjs" | "cjs" | "json" | "") && !needs_transform(file)
+        if self.sandbox.is_some()
+            && self.stage.is_none()
+            && !matches!(extension, "js" | "mjs" | "cjs" | "json" | "")
+            && !needs_transform(file)
         {
             return Err(format!("a loader for .{extension} files"));
         }
@@ -102,7 +111,7 @@ impl Service {
             }
             Err(fault) => return Ok(refusal(fault)),
         };
-        if self.is_provisional && loaded.format != Format::Json {
+        if self.is_provisional && loaded.format != Format::Json && self.stage.is_none() {
             let what = if loaded.code.len() > MAX_PROVISIONAL_BYTES {
                 Some("a very large file")
             } else {
@@ -125,9 +134,14 @@ impl Service {
         Ok(json!({ "code": loaded.code, "format": loaded.format, "isDetected": loaded.is_detected }))
     }
 
-    fn disk(&mut self, operation: DiskOperation, path: &Path) -> Answer {
+    fn disk(&mut self, operation: DiskOperation, written: &Path) -> Answer {
+        let path = &paths::canonical(&self.root.join(written));
         self.check(path)?;
+        // The system has the say on an empty name, a slash after a file's, and `..` after a missing folder's.
+        let is_reachable = !written.as_os_str().is_empty()
+            && (self.root.join(written).exists() || self.modules.sources.is_unsaved(path));
         let value = match operation {
+            _ if !is_reachable => Err(io::ErrorKind::NotFound.into()),
             DiskOperation::Read => self.modules.sources.bytes(path).map(|bytes| {
                 self.modules.graph.add_read(path);
                 String::from_utf8(bytes).map_or_else(

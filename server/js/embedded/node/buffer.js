@@ -1,7 +1,7 @@
 'use strict';
 // `Buffer`, from the package of that name. The inputs on which it is known to differ from Node are traps.
 
-const { trap, trapTheRest, withoutDoubts } = require('../traps.js');
+const { doubt, intercept, trap, trapTheRest, withoutDoubts } = require('../traps.js');
 
 /** @type {{ Buffer: any }} */
 const { Buffer } = require('buffer');
@@ -47,6 +47,13 @@ for (const name of ['readBigUInt64BE', 'readBigUInt64LE', 'writeBigUInt64BE', 'w
 for (const name of Object.keys(Buffer.prototype).filter((name) => /Float|Double/.test(name))) {
   Buffer.prototype[name] = new Proxy(Buffer.prototype[name], {
     apply: (real, self, args) => withoutDoubts(() => Reflect.apply(real, self, args)),
+  });
+}
+// Node cuts small buffers from a shared pool, so the memory behind one is not its own.
+for (const name of ['buffer', 'byteOffset']) {
+  intercept(Buffer.prototype, name, function () {
+    doubt(`Buffer#${name}`);
+    return Reflect.get(Uint8Array.prototype, name, this);
   });
 }
 trapTheRest('Buffer', Buffer);

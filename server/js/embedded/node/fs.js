@@ -79,7 +79,8 @@ const withCallback =
     } catch (error) {
       outcome = [error];
     }
-    timers.setImmediate(callback, ...outcome);
+    // On Node this takes several turns of the loop.
+    timers.setTimeout(callback, 2, ...outcome);
   };
 
 /** @param {Function} work */

@@ -6,6 +6,14 @@ const { trap } = require('../traps.js');
 
 const LONE_SURROGATE = /\p{Surrogate}/gu;
 
+/** @param {ArrayBuffer | ArrayBufferView} input */
+function bytesOf(input) {
+  if (input instanceof Uint8Array) return input;
+  return ArrayBuffer.isView(input)
+    ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength)
+    : new Uint8Array(input);
+}
+
 class TextEncoder {
   get encoding() {
     return 'utf-8';
@@ -43,11 +51,7 @@ class TextDecoder {
   /** @param {ArrayBuffer | ArrayBufferView} input */
   decode(input = new Uint8Array(), { stream = false } = {}) {
     if (stream || !(ArrayBuffer.isView(input) || input instanceof ArrayBuffer)) trap('this use of TextDecoder#decode');
-    const text = native.decode(
-      ArrayBuffer.isView(input)
-        ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength)
-        : new Uint8Array(input),
-    );
+    const text = native.decode(bytesOf(input));
     return !this.#ignoreBOM && text[0] === '\ufeff' ? text.slice(1) : text;
   }
 }

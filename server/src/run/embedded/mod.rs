@@ -11,11 +11,11 @@ use std::process::{Command, ExitCode};
 pub use limits::MAX_MEMORY_BYTES;
 use rquickjs::{CatchResultExt, Context, Function, Object};
 
-use super::Options;
 use super::process::Process;
 use super::report::Runtime;
-use super::worker::{Launch, Started};
-use crate::project::{Installation, Project, bundled};
+use super::worker::{Body, Inbox, Launch};
+use super::{Options, piped};
+use crate::project::{Flavor, Installation, Project, bundled};
 
 /// The argument that makes this binary a worker.
 pub const WORKER_COMMAND: &str = "embedded-worker";
@@ -34,10 +34,11 @@ pub(super) fn launch(project: &Project, installation: &Installation, options: &O
         installation: installation.clone(),
         manifest_time: None,
         is_session: false,
+        is_page: project.flavor != Flavor::Jasmine,
     })
 }
 
-pub(super) fn start(launch: &Launch) -> io::Result<Started> {
+pub(super) fn start(launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Body>> {
     let (noise, errors) = io::pipe()?;
     let (from_worker, output) = io::pipe()?;
     let (input, to_worker) = io::pipe()?;
@@ -46,12 +47,7 @@ pub(super) fn start(launch: &Launch) -> io::Result<Started> {
     std::os::unix::process::CommandExt::arg0(&mut command, "jasmine-lsp");
     let process =
         Process::spawn_alone(command.args(&launch.args).envs(&launch.env).stdin(input).stdout(output).stderr(errors))?;
-    Ok(Started {
-        process,
-        channels: vec![(Box::new(from_worker), Box::new(to_worker))],
-        noise,
-        bundle_root: bundled::ROOT.into(),
-    })
+    Ok(piped::listen(process, vec![(Box::new(from_worker), Box::new(to_worker))], noise, inbox))
 }
 
 /// The whole life of a worker process.

@@ -33,6 +33,7 @@ pub fn create<'js>(ctx: &Ctx<'js>) -> Result<Object<'js>> {
         "importModule",
         Func::from(|ctx: Ctx<'js>, name: String| -> Result<Promise<'js>> { Module::import(&ctx, name) }),
     )?;
+    native.set("isProxy", Func::from(|value: Value| value.is_proxy()))?;
     native.set("promiseState", Func::from(promise_state))?;
     native.set("setHooks", Func::from(modules::set_hooks))?;
     native.set(

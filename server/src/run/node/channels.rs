@@ -1,10 +1,10 @@
 //! Channels to Node that are none of its standard streams, so that specs cannot print to them.
 //! `attach` adds the channel's address to the command's arguments.
 
-use std::io::{self, Read, Write};
+use std::io;
 use std::process::Command;
 
-type Channel = (Box<dyn Read + Send>, Box<dyn Write + Send>);
+use crate::run::piped::Channel;
 
 #[cfg(unix)]
 pub fn attach(command: &mut Command, _index: usize) -> io::Result<Channel> {
@@ -31,6 +31,7 @@ pub fn attach(command: &mut Command, _index: usize) -> io::Result<Channel> {
 #[cfg(windows)]
 pub fn attach(command: &mut Command, index: usize) -> io::Result<Channel> {
     use std::hash::{BuildHasher, RandomState};
+    use std::io::{Read, Write};
     use std::sync::{Arc, OnceLock};
     use std::time::Duration;
 

@@ -6,10 +6,10 @@ use std::io;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use super::Options;
 use super::process::Process;
 use super::report::Runtime;
-use super::worker::{Launch, Started};
+use super::worker::{Body, Inbox, Launch};
+use super::{Options, piped};
 use crate::project::{Installation, Project, bundled};
 
 /// The Node that the options name, or else the one on `PATH`.
@@ -29,6 +29,7 @@ pub(super) fn launch(project: &Project, installation: &Installation, options: &O
         args: [&options.node_args[..], &project.invocation.node_args].concat(),
         manifest_time: project.root.join("package.json").metadata().and_then(|found| found.modified()).ok(),
         is_session: options.is_session,
+        is_page: false,
         ..super::embedded::launch(project, installation, options)?
     })
 }
@@ -55,26 +56,26 @@ pub(super) fn customisation(launch: &Launch) -> Option<String> {
         .any(|flag| argument.starts_with(flag))
     };
     let custom: Vec<String> = arguments(launch).into_iter().filter(|argument| !is_harmless(argument)).collect();
-    (!custom.is_empty()).then(|| format!("Node is given {}", custom.join(" ")))
+    (launch.runtime == Runtime::Node && !custom.is_empty()).then(|| format!("Node is given {}", custom.join(" ")))
 }
 
-/// Whether such a worker may be started before it is needed. One that preloads project code may not.
-pub(super) fn may_start_early(launch: &Launch) -> bool {
-    let preloads = |argument: &String| {
+/// Whether it runs project code as it starts.
+pub(super) fn preloads(launch: &Launch) -> bool {
+    let is_preload = |argument: &String| {
         argument == "-r"
             || ["--require", "--import", "--loader", "--experimental-loader", "--env-file", "--inspect"]
                 .iter()
                 .any(|flag| argument.starts_with(flag))
     };
-    launch.runtime != Runtime::Node || !arguments(launch).iter().any(preloads)
+    launch.runtime == Runtime::Node && arguments(launch).iter().any(is_preload)
 }
 
-pub(super) fn start(launch: &Launch) -> io::Result<Started> {
-    let bundle_root = bundled::unpack()?.to_owned();
+pub(super) fn start(launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Body>> {
+    let bundle_root = bundled::unpack()?;
     let (noise, output) = io::pipe()?;
     let mut command = Command::new(&launch.program);
     command.args(&launch.args).arg(bundle_root.join("js/node/main.js")).envs(&launch.env).current_dir(&launch.root);
     command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
     let channels = [channels::attach(&mut command, 0)?, channels::attach(&mut command, 1)?].into();
-    Ok(Started { process: Process::spawn_tethered(&mut command)?, channels, noise, bundle_root })
+    Ok(piped::listen(Process::spawn_tethered(&mut command, None)?, channels, noise, inbox))
 }

@@ -4,9 +4,9 @@ use tower_lsp_server::ls_types::{
     CompletionItem, CompletionItemKind, CompletionTextEdit, Documentation, InsertTextFormat, Position, TextEdit,
 };
 
-use super::convert::{fenced, markdown};
-use super::session::{Buffer, Session};
 use crate::catalog::{self, Entry};
+use crate::lsp::convert::{fenced, markdown};
+use crate::lsp::session::{Buffer, Session};
 use crate::project::Installation;
 use crate::syntax::chain::{self, Chain};
 
@@ -34,6 +34,7 @@ pub fn complete(session: &Session, buffer: &Buffer, position: Position) -> Optio
                 entry.doc,
                 fenced("js", entry.example)
             )))),
+            filter_text: Some(entry.name().into()),
             sort_text: Some(format!("{order:03}")),
             insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),
             text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(range, snippet.unwrap_or(entry.name().into())))),

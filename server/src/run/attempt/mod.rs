@@ -1,13 +1,16 @@
 //! One worker's try at one project.
 
+mod faults;
+
 use std::collections::HashMap;
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde_json::json;
 
+use super::browser::Stage;
 use super::declarations::{self, Key};
 use super::engine::Run;
 use super::frames::{self, Locator};
@@ -17,13 +20,14 @@ use super::report::{Problem, Report, Runtime, SpecResult, Status, Verdict};
 use super::service::Service;
 use super::worker::{Incoming, Launch, Worker};
 use super::{Declaration, Event, config, embedded, selection};
-use crate::project::{Place, paths};
+use crate::project::paths;
 use crate::syntax::{Kind, Language};
 
-/// About what Node needs to start and load Jasmine. Past this much CPU time, Node is the quicker way.
-const BUDGET_MS: u64 = 100;
-/// A provisional attempt that takes this long has Node started beside it, in case.
-const WARM_NODE_AFTER: Duration = Duration::from_millis(30);
+/// About what each runtime needs to start and load Jasmine. Past this much CPU time, it is the quicker way.
+const NODE_BUDGET_MS: u64 = 100;
+const BROWSER_BUDGET_MS: u64 = 400;
+/// A provisional attempt that takes this long has the real runtime started beside it, in case.
+const WARM_SUCCESSOR_AFTER: Duration = Duration::from_millis(30);
 /// After a failure, a provisional attempt may go on this long to show the other failures at once.
 const GRACE: Duration = Duration::from_millis(50);
 /// For each spec, and for all that is printed outside specs.
@@ -35,14 +39,14 @@ pub enum Ending {
     /// A spec took the worker down with it, and this many others have not run. The run cannot resume where
     /// the `jasmine` command would have ended too.
     Interrupted { unrun: usize, can_resume: bool },
-    /// A provisional attempt leaves the rest to Node.
+    /// A provisional attempt leaves the rest to the real runtime.
     HandOver(Doubt),
     /// Leaving out unwanted specs did not work, and nothing has run.
     NeedsAllSpecs,
 }
 
 pub struct Doubt {
-    /// Why Node has to run, for people to read.
+    /// Why the real runtime has to run, for people to read.
     pub why: String,
     pub kind: DoubtKind,
 }
@@ -67,12 +71,26 @@ pub struct Outcome {
 pub struct Brief<'a> {
     pub plan: &'a Plan,
     pub launch: &'a Launch,
-    /// The Node that would take over. An attempt that has one is provisional.
+    /// For a browser project.
+    pub stage: Option<&'a Arc<Stage>>,
+    /// The runtime that would take over. An attempt that has one is provisional.
     pub successor: Option<&'a Launch>,
     /// Specs that an earlier worker has dealt with.
     pub skipped: &'a [Key],
     /// Specs with other titles need not be declared.
     pub titles: Option<&'a [String]>,
+}
+
+impl Brief<'_> {
+    /// The runtime that the project is written for.
+    pub fn real_runtime(&self) -> Runtime {
+        if self.stage.is_some() { Runtime::Browser } else { Runtime::Node }
+    }
+
+    /// Whether specs may be declared that are not wanted, whatever is focused.
+    fn is_narrowed(&self) -> bool {
+        !self.plan.parts.is_empty() || self.stage.is_some_and(|stage| stage.is_narrowed)
+    }
 }
 
 pub struct Attempt<'a, 'r> {
@@ -103,28 +121,36 @@ struct Current {
 
 impl<'a, 'r> Attempt<'a, 'r> {
     pub fn execute(run: &'a mut Run<'r>, brief: Brief<'a>, mut worker: Worker) -> Outcome {
-        let Brief { plan, launch, successor, .. } = brief;
+        let Brief { plan, launch, successor, stage, .. } = brief;
         let (project, options) = (&plan.project, run.options);
-        worker.assign(&Job {
+        let job = Job {
+            page: stage.map(|stage| stage.job_page(launch.runtime == Runtime::Embedded)),
             random: options.random.or(project.invocation.random),
             seed: run.seed.as_deref(),
             filter: options.filter.as_deref(),
             fail_fast: options.fail_fast,
-            ignores_focus: !plan.parts.is_empty(),
+            ignores_focus: brief.is_narrowed(),
             only_titles: brief.titles,
             heartbeat_ms: (options.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
-            budget_ms: successor.map(|_| BUDGET_MS),
-            unsaved: if launch.runtime == Runtime::Embedded { Vec::new() } else { run.sources.unsaved() },
+            budget_ms: successor
+                .map(|launch| if launch.runtime == Runtime::Node { NODE_BUDGET_MS } else { BROWSER_BUDGET_MS }),
+            unsaved: if launch.runtime == Runtime::Node { run.sources.unsaved() } else { Vec::new() },
+            argv: successor.map(|node| {
+                [paths::canonical(&node.program), project.root.join("node_modules/jasmine/bin/jasmine.js")]
+            }),
             tracks_imports: options.is_session,
             ..config::job_for(project, &launch.installation)
-        });
+        };
+        worker.assign(&job, stage);
         let mut service =
             Service::new(run.sources.clone(), launch.runtime, &project.root, launch.installation.core.clone());
         if let Some(sandbox) = &mut service.sandbox {
             let open =
                 run.workspace.roots().iter().filter(|root| project.root.starts_with(root) && root.parent().is_some());
             project.configs.iter().chain(&plan.files).chain(open).for_each(|path| sandbox.allow(path));
+            stage.iter().flat_map(|stage| stage.script_files()).for_each(|path| sandbox.allow(path));
         }
+        service.stage = stage.cloned();
         service.is_provisional = successor.is_some();
         let mut attempt = Self {
             run,
@@ -134,8 +160,8 @@ impl<'a, 'r> Attempt<'a, 'r> {
             locator: Locator::default(),
             report: Report::default(),
             helpers: Vec::new(),
-            spec_files: Vec::new(),
-            loading: project.key().to_owned(),
+            spec_files: stage.map(|stage| stage.spec_files.clone()).unwrap_or_default(),
+            loading: project.place().to_owned(),
             declared: HashMap::new(),
             is_loaded: false,
             is_focused: false,
@@ -144,7 +170,8 @@ impl<'a, 'r> Attempt<'a, 'r> {
             is_done: false,
         };
         let ending = attempt.converse();
-        attempt.run.pool.release(attempt.worker, attempt.is_done && launch.runtime == Runtime::Node);
+        attempt.run.pool.release(attempt.worker, attempt.is_done && launch.runtime != Runtime::Embedded);
+        stage.iter().flat_map(|stage| stage.inputs()).for_each(|file| attempt.service.modules.graph.add_read(&file));
         Outcome {
             ending,
             report: attempt.report,
@@ -157,7 +184,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
     fn converse(&mut self) -> Ending {
         let started = Instant::now();
         let mut last_sign_of_life = started;
-        let mut to_warm = self.brief.successor.filter(|node| super::node::may_start_early(node));
+        let mut to_warm = self.brief.successor.filter(|launch| launch.may_start_early());
         loop {
             let flow = match self.worker.receive() {
                 _ if self.run.cancel.is_cancelled() => {
@@ -177,15 +204,17 @@ impl<'a, 'r> Attempt<'a, 'r> {
                 }
                 Some(Incoming::Broken(cause)) => {
                     let message = self.worker.obituary(cause);
-                    self.abort(plain(message), Verdict::Failed)
+                    self.abort(Failure::plain(message), Verdict::Failed)
                 }
                 None => Continue(()),
             };
             if let Break(ending) = if flow.is_break() { flow } else { self.check_clocks(last_sign_of_life) } {
                 return ending;
             }
-            if let Some(node) = to_warm.take_if(|_| self.failed_at.is_some() || started.elapsed() > WARM_NODE_AFTER) {
-                self.run.pool.warm(node);
+            if let Some(launch) =
+                to_warm.take_if(|_| self.failed_at.is_some() || started.elapsed() > WARM_SUCCESSOR_AFTER)
+            {
+                self.run.pool.warm(launch);
             }
         }
     }
@@ -193,13 +222,13 @@ impl<'a, 'r> Attempt<'a, 'r> {
     fn check_clocks(&mut self, last_sign_of_life: Instant) -> ControlFlow<Ending> {
         let limit = self.run.options.hang_timeout;
         if self.brief.successor.is_some() && self.failed_at.is_some_and(|failed_at| failed_at.elapsed() > GRACE) {
-            Break(confirm_failure())
+            Break(self.confirm_failure())
         } else if last_sign_of_life.elapsed() > limit {
             let message = format!(
                 "Stopped after {} s in code that never yields, such as an endless loop. The hang timeout sets this limit.",
                 limit.as_secs_f64()
             );
-            self.abort(plain(message), Verdict::Failed)
+            self.abort(Failure::plain(message), Verdict::Failed)
         } else {
             Continue(())
         }
@@ -245,6 +274,10 @@ impl<'a, 'r> Attempt<'a, 'r> {
                 self.report.errors.push(problem);
                 self.note_failure();
             }
+            Message::Warning { failure } => {
+                let problem = self.locator.problem(failure, self.fallback(), &mut self.service);
+                self.report.absorb(Report { warnings: vec![problem], ..Report::default() });
+            }
             Message::Done { status } => return self.on_done(status.as_deref()),
             Message::Fatal { failure } => {
                 self.is_done = true;
@@ -257,19 +290,19 @@ impl<'a, 'r> Attempt<'a, 'r> {
                     true => format!("process.exit({}) was called before Jasmine had finished.", code.unwrap_or(0)),
                     false => "The process exited before Jasmine had finished, with nothing left to wait for. Is there a promise that never settles?".into(),
                 };
-                return self.abort(Failure { stack, ..plain(message) }, Verdict::ExitedEarly);
+                return self.abort(Failure { stack, ..Failure::plain(message) }, Verdict::ExitedEarly);
             }
             Message::Trap { what, stack } => return self.on_trap(&what, stack),
             Message::NeedsAllSpecs => return Break(Ending::NeedsAllSpecs),
             Message::OverBudget => {
                 return Break(Ending::HandOver(Doubt {
-                    why: "it needs more CPU time than Node takes to start".into(),
+                    why: format!("it needs more CPU time than {} takes to start", self.brief.real_runtime()),
                     kind: DoubtKind::TooSlow,
                 }));
             }
             Message::OutOfMemory => {
                 return self.abort(
-                    plain(format!(
+                    Failure::plain(format!(
                         "Stopped at the embedded engine's limit of {} MiB of memory.",
                         embedded::MAX_MEMORY_BYTES >> 20
                     )),
@@ -282,8 +315,8 @@ impl<'a, 'r> Attempt<'a, 'r> {
     }
 
     fn on_files(&mut self, configs: &[serde_json::Value]) -> ControlFlow<Ending> {
-        match config::read_globs(&self.brief.plan.project, configs) {
-            Ok(globs) => self.helpers = self.brief.plan.project.learn(&globs).helper_files(),
+        match self.brief.plan.project.learn(configs, self.run.sources) {
+            Ok(layout) => self.helpers = layout.helper_files(),
             Err(fault) => return self.refuse(fault.into()),
         }
         self.spec_files = self.run.dealer.deal(self.brief.plan, self.run.workspace, self.run.sources);
@@ -301,7 +334,8 @@ impl<'a, 'r> Attempt<'a, 'r> {
 
     fn on_select(&mut self, nodes: &[Declared]) -> ControlFlow<Ending> {
         let all = declarations::locate(nodes, &mut self.locator, &mut self.service);
-        let (mut selected, is_focused) = match selection::select(self.brief.plan, &all, self.run.sources) {
+        let scope = self.brief.stage.filter(|stage| stage.is_narrowed).map(|stage| &stage.spec_files[..]);
+        let (mut selected, is_focused) = match selection::select(self.brief.plan, scope, &all, self.run.sources) {
             Ok(selection) => (selection.selected, selection.is_focused),
             Err(_) if self.brief.titles.is_some() => return Break(Ending::NeedsAllSpecs),
             // A suite whose body threw has lost its later specs. Running none of them brings out that error.
@@ -316,7 +350,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
                 .zip(&mut selected)
                 .for_each(|(spec, selected)| *selected &= !self.brief.skipped.contains(&spec.key()));
         }
-        let is_narrowed = !self.brief.plan.parts.is_empty() || !self.brief.skipped.is_empty();
+        let is_narrowed = self.brief.is_narrowed() || !self.brief.skipped.is_empty();
         let only = is_narrowed.then(|| {
             nodes.iter().zip(&selected).filter(|&(_, &selected)| selected).map(|(node, _)| &node.id).collect::<Vec<_>>()
         });
@@ -329,7 +363,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
         });
         self.declared = nodes.iter().map(|node| node.id.clone()).zip(all.into_iter().zip(selected)).collect();
         self.is_loaded = true;
-        self.is_focused = is_focused && !self.brief.plan.parts.is_empty();
+        self.is_focused = is_focused && self.brief.is_narrowed();
         Continue(())
     }
 
@@ -404,108 +438,11 @@ impl<'a, 'r> Attempt<'a, 'r> {
             _ => Verdict::Passed,
         });
         Break(if self.brief.successor.is_some() && self.report.verdict >= Verdict::Failed {
-            confirm_failure()
+            self.confirm_failure()
         } else {
             Ending::Over
         })
     }
-
-    fn on_trap(&mut self, what: &str, stack: String) -> ControlFlow<Ending> {
-        let mut problem =
-            self.locate(Failure { stack, ..Failure::default() }, &|specifier| what == format!("\"{specifier}\""));
-        let place = format!(
-            "{}:{}",
-            paths::relative(&problem.place.file, &self.brief.plan.project.root),
-            problem.place.position.line + 1
-        );
-        if self.brief.successor.is_some() {
-            let in_stack = problem
-                .frames
-                .iter()
-                .rev()
-                .map(|frame| &*frame.place.file)
-                .find(|file| self.spec_files.iter().any(|spec_file| spec_file == file));
-            let loading = Some(&*self.loading)
-                .filter(|file| !self.is_loaded && self.spec_files.iter().any(|spec_file| spec_file == file));
-            let file = self.current.as_ref().map(|current| &*current.spec.loaded_from).or(loading).or(in_stack);
-            return Break(Ending::HandOver(Doubt {
-                why: format!("{place} needs {what}"),
-                kind: DoubtKind::Lack(file.map(Path::to_owned)),
-            }));
-        }
-        problem.message = format!("{place} needs {what}, which only Node has. {}", self.run.how_to_get_node());
-        self.interrupt(problem, Verdict::Failed)
-    }
-
-    /// The worker cannot go on.
-    fn abort(&mut self, failure: Failure, verdict: Verdict) -> ControlFlow<Ending> {
-        let problem = self.locate(failure, &|_| false);
-        self.interrupt(problem, verdict)
-    }
-
-    fn locate(&mut self, failure: Failure, is_blamed: &dyn Fn(&str) -> bool) -> Problem {
-        let mut problem = self.locator.problem(failure, self.fallback(), &mut self.service);
-        if !self.is_loaded && problem.frames.is_empty() {
-            problem.place = self.service.modules.find_load_fault(&self.loading, is_blamed).unwrap_or(problem.place);
-        }
-        problem
-    }
-
-    fn interrupt(&mut self, problem: Problem, verdict: Verdict) -> ControlFlow<Ending> {
-        if !self.is_loaded && verdict != Verdict::ExitedEarly {
-            return self.refuse(problem);
-        }
-        self.report.verdict = self.report.verdict.max(verdict);
-        let current = self.current.take();
-        let is_in_spec = current.is_some();
-        match current {
-            Some(Current { spec, started, output }) => {
-                let duration_ms = started.elapsed().as_secs_f64() * 1000.0;
-                self.finish_spec(SpecResult {
-                    spec,
-                    status: Status::Failed,
-                    runtime: self.brief.launch.runtime,
-                    duration_ms,
-                    output,
-                    reason: String::new(),
-                    failures: vec![problem],
-                });
-            }
-            None => self.report.errors.push(problem),
-        }
-        let selected = self.declared.values().filter(|(_, is_selected)| *is_selected).count();
-        Break(match selected.saturating_sub(self.report.specs.len()) {
-            _ if self.brief.successor.is_some() => confirm_failure(),
-            unrun if unrun > 0 && is_in_spec => Ending::Interrupted { unrun, can_resume: verdict == Verdict::Failed },
-            _ => Ending::Over,
-        })
-    }
-
-    fn refuse(&mut self, problem: Problem) -> ControlFlow<Ending> {
-        self.report.absorb(Report::could_not_load(problem));
-        Break(if self.brief.successor.is_some() { confirm_failure() } else { Ending::Over })
-    }
-
-    /// Where to put a problem that has no frame in the project.
-    fn fallback(&self) -> Place {
-        let last = || self.report.specs.last().map(|result| &result.spec);
-        self.current
-            .as_ref()
-            .map(|current| &current.spec)
-            .or_else(last)
-            .map_or_else(|| Place::start_of(&self.loading), |spec| spec.place.clone())
-    }
-}
-
-fn confirm_failure() -> Ending {
-    Ending::HandOver(Doubt {
-        why: "it failed in the embedded engine, and Node has the last word".into(),
-        kind: DoubtKind::Failure,
-    })
-}
-
-fn plain(message: String) -> Failure {
-    Failure { message, ..Failure::default() }
 }
 
 fn lossy(files: &[PathBuf]) -> Vec<std::borrow::Cow<'_, str>> {

@@ -1,0 +1,131 @@
+'use strict';
+// Runs one job in a browser tab, beside the page's own scripts.
+
+const { Error, Promise, serialize } = require('../harness/builtins.js');
+const { tellFatal } = require('../harness/reporter.js');
+const { adoptJasmine } = require('../page/adopt.js');
+const { bootJasmine } = require('../page/boot.js');
+const { captureConsole } = require('../page/console.js');
+
+/** @type {any} */
+const window = globalThis;
+/** How long a loaded page may take to start Jasmine, as through a module loader. */
+const START_LIMIT_MS = 15_000;
+
+/**
+ * @param {import('../protocol').Job} job
+ * @param {(line: string) => void} send The function that the browser has bound to the server.
+ */
+exports.run = (job, send) => {
+  const { setInterval, setTimeout } = window;
+  /** @type {(answer: any) => void} */
+  let onAnswer = () => {};
+  let start = () => {};
+  let isOver = false;
+
+  /** @type {import('../protocol').Host} */
+  const host = {
+    tell: (event) => send(serialize(event)),
+    // The one question that a page asks is awaited.
+    ask: (type, question) =>
+      /** @type {any} */ (new Promise((resolve) => ((onAnswer = resolve), send(serialize({ type, ...question }))))),
+    stack(frames) {
+      const limit = Error.stackTraceLimit;
+      Error.stackTraceLimit = frames + 2;
+      const { stack = '' } = new Error();
+      Error.stackTraceLimit = limit;
+      return stack;
+    },
+    now: performance.now.bind(performance),
+  };
+  /** @param {string} message */
+  const fail = (message, stack = '') => void (isOver || host.tell({ type: 'fatal', failure: { message, stack } }));
+
+  const state = adoptJasmine(host, job, () => (isOver = true));
+  captureConsole(host, console);
+  watchLoading(host, state, fail, job.page?.isKarma ?? false);
+  // Frameworks put many frames of their own on top of the project's.
+  Error.stackTraceLimit = 30;
+  // The server maps positions. A library that does so in the page takes seconds over it.
+  Object.defineProperty(Error, 'prepareStackTrace', { get: () => undefined, set() {} });
+  setInterval(() => host.tell({ type: 'alive' }), job.heartbeatMs);
+
+  window.addEventListener('beforeunload', () =>
+    fail(
+      'The page was reloaded or left before Jasmine had finished. Does a spec submit a form, follow a link or set location?',
+      host.stack(20),
+    ),
+  );
+  window.addEventListener('load', () => {
+    const check = () =>
+      state.isStarted ||
+      fail(
+        state.isBooted
+          ? 'The page has loaded, and has not started Jasmine.'
+          : 'The page has loaded, and has not booted Jasmine 2 or later.',
+      );
+    setTimeout(check, state.isBooted || window.require || window.System ? START_LIMIT_MS : 500);
+  });
+
+  // Karma's page reports to the window around it. Only its errors are of use.
+  /** @param {any[]} args */
+  const error = (...[message, url, line, column, thrown]) =>
+    thrown ? tellFatal(host, thrown) : fail(String(message), url ? `at ${url}:${line}:${column}` : String(message));
+  if (job.page?.isKarma)
+    Object.defineProperty(window, 'karma', {
+      value: { error, info() {}, result() {}, complete() {} },
+      writable: true,
+      configurable: true,
+    });
+
+  const control = {
+    answer: (/** @type {unknown} */ answer) => onAnswer(answer),
+    boot: () => void (job.page?.boot && (start = bootJasmine(job.page.boot))),
+    /** @param {string[]} urls Scripts and modules to load in turn, which lets a module use top-level await. */
+    async start(urls, moduleEnding = '') {
+      for (const url of urls)
+        await (url.endsWith(moduleEnding) ? import(url).catch(window.reportError) : loadScript(url));
+      if (!job.page?.isKarma && window.document.readyState !== 'complete')
+        await new Promise((loaded) => window.addEventListener('load', loaded));
+      start();
+    },
+  };
+  Object.defineProperty(window, '__jasmineLsp', { value: control });
+};
+
+/** @param {string} src */
+function loadScript(src) {
+  return new Promise((done) =>
+    window.document.head.append(
+      Object.assign(window.document.createElement('script'), { src, onload: done, onerror: done }),
+    ),
+  );
+}
+
+/**
+ * Reports what goes wrong before the run, where Jasmine itself would not.
+ * @param {import('../protocol').Host} host
+ * @param {{ isBooted: boolean, isStarted: boolean }} state
+ * @param {(message: string, stack?: string) => void} fail
+ * @param {boolean} isKarma
+ */
+function watchLoading(host, state, fail, isKarma) {
+  /** @param {any} event */
+  const onError = (event) => {
+    if (state.isStarted) return;
+    const { src, type, tagName } = event.target;
+    if (tagName === 'SCRIPT') {
+      const message = `${src || 'An inline module'} could not be loaded${type === 'module' ? ', or one of its imports could not' : ''}.`;
+      if (type === 'module') fail(message);
+      else host.tell({ type: 'warning', failure: { message, stack: '' } });
+    } else if (event.target === window) {
+      const place = `\n    at ${event.filename}:${event.lineno}:${event.colno}`;
+      // A syntax error's stack has no frames.
+      if (event.error instanceof Error && !/\n\s+at /.test(event.error.stack ?? '')) event.error.stack += place;
+      if (state.isBooted && parseInt(window.jasmine.version, 10) >= 3) return;
+      if (isKarma) fail(event.message, place);
+      else host.tell({ type: 'warning', failure: { message: event.message, stack: place } });
+    }
+  };
+  window.addEventListener('error', onError, true);
+}

@@ -1,0 +1,30 @@
+'use strict';
+// Boots Jasmine in the pages that we make for Karma's and jasmine-browser-runner's configs.
+
+const { configure } = require('../harness/core.js');
+
+/**
+ * Call it right after `jasmine.js`. Returns the function that starts the run.
+ * @param {import('../protocol').Boot} boot
+ */
+exports.bootJasmine = (boot) => {
+  /** @type {any} */
+  const window = globalThis;
+  // Version 7 boots by itself.
+  if (!window.jasmine) {
+    const { jasmineRequire } = window;
+    const jasmine = jasmineRequire.core(jasmineRequire);
+    Object.assign(window, { jasmine }, jasmineRequire.interface(jasmine, jasmine.getEnv()));
+  }
+  const env = window.jasmine.getEnv();
+  const { timeoutInterval, ...options } = boot.options;
+  if (boot.karma) window.__karma__ = boot.karma;
+  else configure(env, options);
+
+  return () => {
+    // Karma applies its options only once the files are loaded.
+    if (boot.karma) configure(env, options);
+    if (timeoutInterval) window.jasmine.DEFAULT_TIMEOUT_INTERVAL = timeoutInterval;
+    env.execute();
+  };
+};

@@ -1,0 +1,47 @@
+//! Things that are slow to start, kept until they have not been asked for in a while.
+
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+use crate::run::pool::IDLE_LIMIT;
+
+pub struct Lingering<K, T> {
+    kept: Mutex<Vec<(K, Arc<T>, Instant)>>,
+}
+
+impl<K: PartialEq + Send, T: Send + Sync> Lingering<K, T> {
+    pub const fn new() -> Self {
+        Self { kept: Mutex::new(Vec::new()) }
+    }
+
+    /// What is kept for `key` if `is_good` accepts it, or else something new in its place.
+    pub fn get<E>(
+        &'static self,
+        key: K,
+        is_good: impl Fn(&T) -> bool,
+        start: impl FnOnce() -> Result<T, E>,
+    ) -> Result<Arc<T>, E> {
+        let mut kept = self.kept.lock().unwrap();
+        let old = kept.extract_if(.., |(other, ..)| *other == key).next().map(|(_, value, _)| value);
+        let value = match old.filter(|value| is_good(value)) {
+            Some(value) => value,
+            None => {
+                let value = Arc::new(start()?);
+                let weak = Arc::downgrade(&value);
+                std::thread::spawn(move || {
+                    while weak.strong_count() > 0 {
+                        std::thread::sleep(IDLE_LIMIT / 2);
+                        self.kept.lock().unwrap().retain(|(.., used)| used.elapsed() < IDLE_LIMIT);
+                    }
+                });
+                value
+            }
+        };
+        kept.push((key, value.clone(), Instant::now()));
+        Ok(value)
+    }
+
+    pub fn clear(&self) {
+        self.kept.lock().unwrap().clear();
+    }
+}

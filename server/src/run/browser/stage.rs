@@ -1,0 +1,315 @@
+//! What one run of a browser project loads: its page, the files behind each address, and the way back from a frame.
+
+use std::collections::HashSet;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::driver::{self, Build};
+use crate::project::site::{self, Include, IncludeKind, Role, Site, Source};
+use crate::project::{Fault, Installation, Place, Project, Sources, paths};
+use crate::run::engine::Run;
+use crate::run::node;
+use crate::run::plan::Plan;
+use crate::run::sandbox::Sandbox;
+use crate::syntax::Position;
+
+const MADE_PAGE: &str = "/context.html";
+const CORE: &str = "/__jasmine-lsp__/jasmine.js";
+const NOT_IN_A_PATH: &AsciiSet =
+    &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'%').add(b'<').add(b'>').add(b'?').add(b'&').add(b'\\');
+
+pub struct Stage {
+    project: Arc<Project>,
+    site: Arc<Site>,
+    sources: Arc<Sources>,
+    core: PathBuf,
+    includes: Vec<Include>,
+    /// The spec files that are to run.
+    pub spec_files: Vec<PathBuf>,
+    /// Whether those are not all that the page may declare specs in.
+    pub is_narrowed: bool,
+    all_spec_files: Vec<PathBuf>,
+    /// Other spec files, which are served empty.
+    omitted: HashSet<PathBuf>,
+    /// What a standalone page may load.
+    bounds: Sandbox,
+    build: Option<(Arc<Build>, String)>,
+    served: Mutex<HashSet<PathBuf>>,
+}
+
+/// `Page` in `js/protocol.d.ts`.
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Page {
+    is_karma: bool,
+    boot: Option<Value>,
+    scripts: Vec<Value>,
+    ids: Vec<String>,
+}
+
+impl Stage {
+    /// Where the project has a build, this waits for it.
+    pub(in crate::run) fn set(
+        run: &mut Run,
+        plan: &Plan,
+        site: Arc<Site>,
+        installation: &Installation,
+        spec_files: Vec<PathBuf>,
+    ) -> Result<Self, Fault> {
+        let project = &plan.project;
+        let all_spec_files = run.workspace.spec_files(project, run.sources);
+        let wanted: HashSet<&PathBuf> = spec_files.iter().collect();
+        let unwanted: Vec<&PathBuf> = all_spec_files.iter().filter(|file| !wanted.contains(file)).collect();
+        let includes = site.includes();
+        let mut bounds = Sandbox::new(&project.root, None);
+        includes.iter().filter_map(Include::file).chain([project.place()]).for_each(|file| bounds.allow(file));
+        let build = site.needs_own_server().then(|| {
+            let node = node::launch(project, installation, run.options).map_err(|trouble| {
+                Fault::in_file(project.place(), format!("This project's build needs Node. {trouble}"))
+            })?;
+            driver::fresh(project, &node, all_spec_files.clone(), run.cancel)
+        });
+        Ok(Self {
+            is_narrowed: !unwanted.is_empty() || !plan.folders.contains(&PathBuf::new()),
+            omitted: unwanted
+                .into_iter()
+                .filter(|file| {
+                    build.is_none() && *file != project.place() && site::is_self_contained(file, run.sources)
+                })
+                .cloned()
+                .collect(),
+            build: build.transpose()?,
+            project: project.clone(),
+            sources: run.sources.clone(),
+            core: installation.script(),
+            served: Mutex::default(),
+            site,
+            includes,
+            spec_files,
+            all_spec_files,
+            bounds,
+        })
+    }
+
+    /// Why only a browser can run this page, if that is so.
+    pub fn need_for_browser(&self) -> Option<&'static str> {
+        let has_core = || self.includes.iter().filter_map(Include::file).any(|file| site::role(file) == Role::Core);
+        let is_plain = |include: &Include| {
+            include.kind == IncludeKind::Style
+                || (include.kind == IncludeKind::Script && !matches!(include.source, Source::Remote(_)))
+        };
+        match &*self.site {
+            _ if self.build.is_some() => Some("the project's own tool builds and serves it"),
+            _ if !self.includes.iter().all(is_plain) => {
+                Some("its page has modules, markup or scripts from another site")
+            }
+            Site::Page(page) if page.is_active || !has_core() => Some("its page does more than load scripts"),
+            _ if self.includes.iter().filter_map(Include::file).any(|file| !self.sources.is_file(file)) => {
+                Some("its page names a script that does not exist")
+            }
+            _ => None,
+        }
+    }
+
+    /// What the user should know of a run in the browser.
+    pub fn caveats(&self) -> Vec<Fault> {
+        let mut caveats = Vec::new();
+        if let Site::Karma(karma) = &*self.site
+            && !karma.browsers.is_empty()
+            && !karma.browsers.iter().any(|name| name.starts_with("Chrom") || name.starts_with("Edge"))
+        {
+            caveats.push(Fault::in_file(
+                self.project.place(),
+                format!("This config asks for {}. The specs ran in Chrome instead.", karma.browsers.join(" and ")),
+            ));
+        }
+        let unsaved = self
+            .sources
+            .unsaved()
+            .into_iter()
+            .filter(|file| self.build.is_some() && file.starts_with(&self.project.root));
+        caveats.extend(unsaved.map(|file| {
+            Fault::in_file(
+                file,
+                "This file has unsaved changes, which did not run: the project's build reads the disk.",
+            )
+        }));
+        caveats
+    }
+
+    /// The files of the scripts that the embedded engine will ask for.
+    pub fn script_files(&self) -> impl Iterator<Item = &Path> {
+        self.includes.iter().filter_map(Include::file).chain([self.core.as_path()])
+    }
+
+    /// The files other than specs on which the results rest.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let mut files: HashSet<PathBuf> = self.build.iter().flat_map(|(build, _)| build.files()).collect();
+        files.extend(
+            self.includes
+                .iter()
+                .filter_map(Include::file)
+                .map(Path::to_owned)
+                .chain(self.served.lock().unwrap().iter().cloned()),
+        );
+        self.all_spec_files.iter().for_each(|file| _ = files.remove(file));
+        files.into_iter().filter(|file| !paths::is_in_node_modules(file) && *file != self.core).collect()
+    }
+
+    pub fn job_page(&self, is_embedded: bool) -> Page {
+        let boot = match &*self.site {
+            _ if self.build.is_some() => None,
+            Site::Karma(karma) => {
+                let files: serde_json::Map<_, _> =
+                    karma.served_urls().into_iter().map(|url| (url, "".into())).collect();
+                Some(
+                    json!({ "options": karma.client.get("jasmine").unwrap_or(&json!({})), "karma": { "config": karma.client, "files": files } }),
+                )
+            }
+            Site::Runner(runner) => {
+                Some(json!({ "options": runner.env().as_object().cloned().unwrap_or_default(), "karma": null }))
+            }
+            _ => None,
+        };
+        let script = |include: &Include| match &include.source {
+            Source::File { path, .. } => {
+                let role = if boot.is_some() { Role::Other } else { site::role(path) };
+                (!self.omitted.contains(path))
+                    .then(|| json!({ "file": path.to_string_lossy(), "code": null, "role": role }))
+            }
+            Source::Inline(code, start) => {
+                let code = format!("{}{}{code}", "\n".repeat(start.line as usize), " ".repeat(start.column as usize));
+                Some(json!({ "file": self.project.place().to_string_lossy(), "code": code, "role": Role::Other }))
+            }
+            Source::Remote(_) => None,
+        };
+        let core =
+            boot.as_ref().map(|_| json!({ "file": self.core.to_string_lossy(), "code": null, "role": Role::Core }));
+        let own = self.includes.iter().filter(|include| include.kind == IncludeKind::Script).filter_map(script);
+        Page {
+            is_karma: matches!(*self.site, Site::Karma(_) | Site::Angular(_)),
+            scripts: core.into_iter().chain(own).filter(|_| is_embedded).collect(),
+            ids: if let Site::Page(page) = &*self.site { page.ids.clone() } else { Vec::new() },
+            boot,
+        }
+    }
+
+    pub fn own_server_url(&self) -> Option<&str> {
+        self.build.as_ref().map(|(_, url)| url.as_str())
+    }
+
+    /// A standalone page is served under its whole path, so that `../` means what it does when the page is opened as a file.
+    pub fn page_path(&self) -> String {
+        match &*self.site {
+            Site::Page(page) => {
+                encode(&format!("/{}", page.file.to_string_lossy().replace('\\', "/").trim_start_matches('/')))
+            }
+            _ => MADE_PAGE.into(),
+        }
+    }
+
+    /// The body and the type of what is served for a request's target.
+    pub fn content(&self, target: &str) -> Option<(Vec<u8>, String)> {
+        if target == MADE_PAGE && !matches!(*self.site, Site::Page(_)) {
+            return Some((self.make_page().into_bytes(), "text/html; charset=utf-8".into()));
+        }
+        let file = self.file_at(target)?;
+        let bytes = if self.omitted.contains(&file) { Vec::new() } else { self.sources.bytes(&file).ok()? };
+        let kind = mime_guess::from_path(&file).first_raw().unwrap_or("text/plain");
+        let charset = if (kind.starts_with("text/") || kind.ends_with("javascript")) && str::from_utf8(&bytes).is_ok() {
+            "; charset=utf-8"
+        } else {
+            ""
+        };
+        self.served.lock().unwrap().insert(file);
+        Some((bytes, format!("{kind}{charset}")))
+    }
+
+    fn file_at(&self, target: &str) -> Option<PathBuf> {
+        let path = percent_decode_str(target.split(['?', '#']).next()?).decode_utf8().ok()?;
+        let file = match &*self.site {
+            _ if path == CORE => return Some(self.core.clone()),
+            Site::Karma(karma) => karma.file_at(&path)?,
+            Site::Runner(runner) => runner.file_at(&path)?,
+            Site::Page(_) => {
+                let whole = paths::from_file_url(&format!("file://{target}"));
+                let candidates = whole.into_iter().chain([self.project.root.join(path.trim_start_matches('/'))]);
+                return candidates
+                    .map(|file| paths::canonical(&file))
+                    .find(|file| self.bounds.allows(file) && self.sources.is_file(file));
+            }
+            Site::Angular(_) => return None,
+        };
+        Some(paths::canonical(&file))
+    }
+
+    /// The place that a frame in the browser names, and whether a source map has already been applied to it.
+    pub fn place(&self, url: &str, position: Position) -> Option<(Place, bool)> {
+        let target = url.strip_prefix("http://127.0.0.1:").and_then(|rest| rest.get(rest.find('/')?..))?;
+        if target.contains("/node_modules/") {
+            return None;
+        }
+        let file = self.file_at(target);
+        match self.build.as_ref().and_then(|(build, _)| build.map_of(url, file.as_deref())) {
+            Some(map) => Some((map.original(position)?, true)),
+            None => Some((Place { file: file?.into(), position }, false)),
+        }
+    }
+
+    /// The page for a config that lists files.
+    fn make_page(&self) -> String {
+        let runner = if let Site::Runner(runner) = &*self.site { Some(runner) } else { None };
+        let awaited = runner.and_then(|runner| runner.awaited_ending());
+        let in_script = |value: Value| value.to_string().replace('<', "\\u003c");
+        let mut page =
+            String::from("<!DOCTYPE html><html><head><meta charset=utf-8><title></title><link rel=icon href=data:,>");
+        runner
+            .and_then(|runner| runner.import_map())
+            .into_iter()
+            .for_each(|map| _ = write!(page, "<script type=importmap>{}</script>", in_script(map)));
+        _ = write!(page, "</head><body><script src={CORE}></script><script>__jasmineLsp.boot()</script>");
+        let mut in_turn = Vec::new();
+        for include in
+            self.includes.iter().filter(|include| include.file().is_none_or(|file| !self.omitted.contains(file)))
+        {
+            let url = match &include.source {
+                Source::File { url, .. } => encode(url),
+                Source::Remote(url) => url.replace('"', "%22"),
+                Source::Inline(..) => continue,
+            };
+            _ = match include.kind {
+                IncludeKind::Style => write!(page, "<link rel=stylesheet href=\"{url}\">"),
+                IncludeKind::Markup => write!(
+                    page,
+                    "{}",
+                    include
+                        .file()
+                        .and_then(|file| self.sources.document(file).ok())
+                        .map(|document| document.text().to_string())
+                        .unwrap_or_default()
+                ),
+                _ if awaited.is_some() => {
+                    in_turn.push(url);
+                    Ok(())
+                }
+                IncludeKind::Module => write!(page, "<script type=module src=\"{url}\"></script>"),
+                IncludeKind::Script => write!(page, "<script src=\"{url}\"></script>"),
+            };
+        }
+        let stage = if runner.is_some() { "<div id=jasmine_content></div>" } else { "" };
+        page + &format!(
+            "{stage}<script type=module>__jasmineLsp.start({}, {})</script></body></html>",
+            in_script(in_turn.into()),
+            in_script(awaited.into())
+        )
+    }
+}
+
+fn encode(path: &str) -> String {
+    utf8_percent_encode(path, NOT_IN_A_PATH).to_string()
+}

@@ -1,0 +1,190 @@
+//! The choice between the embedded engine and the runtime that a project is written for.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use super::attempt::{Attempt, Brief, Doubt, DoubtKind, Ending, Outcome};
+use super::choice::{Choice, Choices};
+use super::engine::{Run, inputs_of};
+use super::plan::Plan;
+use super::report::{Problem, Report, Runtime, Verdict};
+use super::worker::{Launch, Worker};
+use super::{Event, Preference, node, selection};
+use crate::project::Place;
+
+/// The attempts whose results stand.
+pub struct Ran {
+    pub runtime: Runtime,
+    pub why: String,
+    pub outcome: Outcome,
+}
+
+impl Run<'_> {
+    /// `embedded` is the attempt in the embedded engine, and `real` the other runtime, or why it cannot be had.
+    pub fn choose_and_run(
+        &mut self,
+        embedded: Brief,
+        real: Result<Launch, String>,
+        choices: &mut Choices,
+    ) -> Result<Ran, String> {
+        let need = embedded.stage.and_then(|stage| stage.need_for_browser());
+        match (self.options.runtime, need) {
+            (Preference::Embedded, Some(need)) => {
+                Err(format!("This project needs a browser, because {need}. {}", self.how_to_go_further()))
+            }
+            (Preference::Embedded, None) => self.decisive(embedded, "it was asked for".into()),
+            (Preference::Auto, None) => match real {
+                Ok(real) => self.automatic(embedded, &real, choices),
+                Err(trouble) => self.without_real_runtime(embedded, trouble),
+            },
+            (_, need) => self.decisive(Brief { launch: &real?, ..embedded }, need.unwrap_or("it was asked for").into()),
+        }
+    }
+
+    /// Starts in the embedded engine unless `real` is known to be needed, and hands over at the first doubt.
+    fn automatic(&mut self, embedded: Brief, real: &Launch, choices: &mut Choices) -> Result<Ran, String> {
+        let mut tried = None;
+        let why = match self.known_need(embedded.plan, real, choices).map_or_else(|| self.boot(embedded.launch), Err) {
+            Err(why) => why,
+            Ok(worker) => {
+                let why = format!("it needs nothing that only {} has", real.runtime);
+                (self.listener)(Event::Attempt { why: &why, is_provisional: true });
+                let outcome = self.attempt(Brief { successor: Some(real), ..embedded }, worker)?;
+                let Ending::HandOver(doubt) = &outcome.ending else {
+                    return Ok(Ran { runtime: Runtime::Embedded, why, outcome });
+                };
+                let why = doubt.why.clone();
+                tried = Some(outcome);
+                why
+            }
+        };
+        let ran = match self.decisive(Brief { launch: real, ..embedded }, why) {
+            Ok(ran) => ran,
+            Err(trouble) if self.cancel.is_cancelled() => return Err(trouble),
+            Err(trouble) => {
+                let warning = Problem::new(
+                    format!("The embedded engine's verdict stands. {trouble}"),
+                    Place::start_of(embedded.plan.project.place()),
+                );
+                let mut ran = self.without_real_runtime(embedded, trouble)?;
+                ran.outcome.report.warnings.push(warning);
+                return Ok(ran);
+            }
+        };
+        if let Some(tried @ Outcome { ending: Ending::HandOver(doubt), .. }) = &tried {
+            remember(doubt, embedded.plan, tried, &ran, choices);
+        }
+        Ok(ran)
+    }
+
+    fn known_need(&self, plan: &Plan, real: &Launch, choices: &Choices) -> Option<String> {
+        let in_folders =
+            choices.by_file.keys().filter(|file| plan.folders.iter().any(|folder| file.starts_with(folder)));
+        let remembered = || {
+            plan.files
+                .iter()
+                .chain(in_folders)
+                .find_map(|file| choices.binding_reason(file, self.sources))
+                .map(String::from)
+        };
+        node::customisation(real).or_else(remembered)
+    }
+
+    fn without_real_runtime(&mut self, embedded: Brief, trouble: String) -> Result<Ran, String> {
+        self.trouble = Some(trouble);
+        self.decisive(embedded, format!("{} is not to be had", embedded.real_runtime()))
+    }
+
+    /// Runs where the verdict will stand.
+    fn decisive(&mut self, brief: Brief, why: String) -> Result<Ran, String> {
+        let Brief { plan, launch, .. } = brief;
+        let worker = self.boot(launch)?;
+        (self.listener)(Event::Attempt { why: &why, is_provisional: false });
+        let mut outcome = self.attempt(brief, worker)?;
+        while let Ending::Interrupted { unrun, can_resume } = outcome.ending {
+            // Only the embedded engine can load the files again without doing anything twice.
+            let worker = (can_resume && launch.runtime == Runtime::Embedded && !self.options.fail_fast)
+                .then(|| self.boot(launch).ok())
+                .flatten();
+            let Some(worker) = worker else {
+                let place = outcome
+                    .report
+                    .specs
+                    .last()
+                    .map_or_else(|| Place::start_of(plan.project.place()), |result| result.spec.place.clone());
+                outcome.report.warnings.push(Problem::new(
+                    format!("The run ended here, before {unrun} more of its specs had run."),
+                    place,
+                ));
+                break;
+            };
+            let done: Vec<_> = outcome.report.specs.iter().map(|result| result.spec.key()).collect();
+            let rest = self.attempt(Brief { skipped: &done, ..brief }, worker)?;
+            outcome.ending = rest.ending;
+            outcome.report.absorb(rest.report);
+        }
+        Ok(Ran { runtime: launch.runtime, why, outcome })
+    }
+
+    /// In the embedded engine, first tries to do without declaring the specs that are not wanted.
+    fn attempt(&mut self, brief: Brief, worker: Worker) -> Result<Outcome, String> {
+        let titles =
+            (brief.launch.runtime == Runtime::Embedded).then(|| selection::titles(brief.plan, self.sources)).flatten();
+        let outcome = Attempt::execute(self, Brief { titles: titles.as_deref(), ..brief }, worker);
+        if !matches!(outcome.ending, Ending::NeedsAllSpecs) {
+            return Ok(outcome);
+        }
+        let worker = self.boot(brief.launch)?;
+        Ok(Attempt::execute(self, brief, worker))
+    }
+
+    fn boot(&mut self, launch: &Launch) -> Result<Worker, String> {
+        let worker = self.pool.take(launch, self.cancel)?;
+        if launch.may_start_early() && !self.to_warm.contains(launch) {
+            self.to_warm.push(launch.clone());
+        }
+        Ok(worker)
+    }
+}
+
+/// Notes that what `tried` was given needs the real runtime, unless it merely failed on both runtimes.
+fn remember(doubt: &Doubt, plan: &Plan, tried: &Outcome, ran: &Ran, choices: &mut Choices) {
+    let last_word = &ran.outcome.report;
+    let everything = || if tried.spec_files.is_empty() { plan.files.clone() } else { tried.spec_files.clone() };
+    let (files, why) = match &doubt.kind {
+        DoubtKind::Lack(Some(file)) => (vec![file.clone()], doubt.why.clone()),
+        DoubtKind::Lack(None) => (everything(), doubt.why.clone()),
+        DoubtKind::TooSlow if tried.spec_files.len() == 1 => (everything(), doubt.why.clone()),
+        DoubtKind::TooSlow if plan.folders.contains(&PathBuf::new()) => {
+            (vec![plan.project.place().to_owned()], doubt.why.clone())
+        }
+        DoubtKind::TooSlow => return,
+        DoubtKind::Failure => {
+            let failures = |report: &Report| {
+                report
+                    .specs
+                    .iter()
+                    .filter(|result| !result.failures.is_empty())
+                    .map(|result| (result.spec.key(), result.spec.loaded_from.clone()))
+                    .collect::<HashSet<_>>()
+            };
+            let overruled = if last_word.verdict < Verdict::Failed && tried.report.specs.is_empty() {
+                everything()
+            } else {
+                Vec::new()
+            };
+            let passed = &failures(&tried.report) - &failures(last_word);
+            let passed = passed.into_iter().map(|(_, file)| file).filter(|_| last_word.verdict <= Verdict::Failed);
+            (passed.chain(overruled).collect(), format!("{} overruled a failure in the embedded engine", ran.runtime))
+        }
+    };
+    for file in files {
+        let is_project = file == plan.project.place();
+        let inputs = if is_project {
+            inputs_of(tried.spec_files.iter().map(PathBuf::as_path), &plan.project, tried)
+        } else {
+            inputs_of([file.as_path()], &plan.project, tried)
+        };
+        choices.by_file.insert(file, Choice { runtime: ran.runtime, why: why.clone(), holds_while: Some(inputs) });
+    }
+}

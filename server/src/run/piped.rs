@@ -1,0 +1,82 @@
+//! A worker that is a process, and speaks the protocol over pipes.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::browser::Stage;
+use super::process::Process;
+use super::protocol;
+use super::worker::{Body, Inbox, Incoming};
+
+const MAX_MESSAGE_BYTES: u64 = 256 << 20;
+
+/// A pair of streams that carry the protocol.
+pub type Channel = (Box<dyn Read + Send>, Box<dyn Write + Send>);
+
+pub struct Piped {
+    process: Process,
+    writers: Vec<Box<dyn Write + Send>>,
+}
+
+/// The first channel is the main thread's. `noise` has whatever the process writes past the protocol.
+pub fn listen(process: Process, channels: Vec<Channel>, noise: io::PipeReader, inbox: Inbox) -> Box<dyn Body> {
+    let mut writers = Vec::new();
+    for (index, (reader, writer)) in channels.into_iter().enumerate() {
+        let inbox = inbox.clone();
+        std::thread::spawn(move || read_messages(index, reader, &inbox));
+        writers.push(writer);
+    }
+    std::thread::spawn(move || read_noise(noise, &inbox));
+    Box::new(Piped { process, writers })
+}
+
+impl Body for Piped {
+    fn assign(&mut self, job: &str, _: Option<&Arc<Stage>>) {
+        self.answer(0, job);
+    }
+
+    fn answer(&mut self, channel: usize, answer: &str) {
+        _ = self.writers[channel].write_all(format!("{answer}\n").as_bytes());
+    }
+
+    fn ending(&mut self, patience: Duration) -> Option<String> {
+        self.process.wait(patience).map(|status| format!("ended ({status})"))
+    }
+
+    fn retire(&mut self) {
+        self.process.wait(Duration::from_secs(2));
+    }
+}
+
+fn read_messages(index: usize, reader: impl Read, inbox: &Inbox) {
+    let mut reader = BufReader::with_capacity(1 << 16, reader);
+    let mut line = Vec::new();
+    let cause = loop {
+        line.clear();
+        if reader.by_ref().take(MAX_MESSAGE_BYTES).read_until(b'\n', &mut line).is_err() || line.last() != Some(&b'\n')
+        {
+            break (line.len() as u64 == MAX_MESSAGE_BYTES)
+                .then(|| format!("it sent a message of over {} MiB", MAX_MESSAGE_BYTES >> 20));
+        }
+        tracing::trace!("worker: {}", String::from_utf8_lossy(&line[..line.len().min(200)]).trim_end());
+        // After the run, the stream is still drained, so that a worker on its way out never blocks.
+        match protocol::parse(&line) {
+            Ok(message) => inbox.put(index, Incoming::Message(message)),
+            Err(error) => break Some(error.to_string()),
+        }
+    };
+    if index == 0 || cause.is_some() {
+        inbox.put(index, Incoming::Broken(cause.map(|cause| format!("The worker broke the protocol: {cause}."))));
+    }
+}
+
+fn read_noise(mut pipe: io::PipeReader, inbox: &Inbox) {
+    let mut decoder = encoding_rs::UTF_8.new_decoder();
+    let mut bytes = [0; 8192];
+    while let Ok(length @ 1..) = pipe.read(&mut bytes) {
+        let mut text = String::with_capacity(length * 3 + 4);
+        _ = decoder.decode_to_string(&bytes[..length], &mut text, false);
+        inbox.put(0, Incoming::Noise(text));
+    }
+}
