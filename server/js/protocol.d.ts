@@ -55,8 +55,9 @@ export interface Job {
   argv: string[] | null;
   /** Node: files whose text in the editor differs from the disk. */
   unsaved: string[];
-  /** Node: whether to pay for hooks that tell the server which ES modules load which. */
-  tracksImports: boolean;
+  /** Whether the server wants to know which files load which, and which matchers the project adds. */
+  isSession: boolean;
+  mode: 'plain' | 'debug' | 'coverage';
 }
 
 export interface Declared {
@@ -106,6 +107,13 @@ export type Event =
   | { type: 'output'; text: string; stack: string; isFromReporter: boolean }
   | { type: 'warning'; failure: Failure }
   | { type: 'alive' }
+  | { type: 'matchers'; names: string[]; isAsync: boolean }
+  /** Node waits for a debugger at this address. */
+  | { type: 'debugging'; url: string }
+  /** V8's counts for one script. */
+  | { type: 'counts'; script: { url: string; source: string; functions: object[] } }
+  /** Istanbul's counts, by file. */
+  | { type: 'instrumented'; files: object }
   /** `onlyTitles` has made a difference that the project could notice, so the attempt must be repeated without it. */
   | { type: 'needsAllSpecs' }
   | { type: 'done'; status: string | null }
@@ -129,4 +137,5 @@ export interface Host extends Channel {
   now(): number;
   /** Called once Jasmine has its verdict, just before the server is told. It may yet throw. */
   finish?(status: string | null): void;
+  tellCoverage?(): void;
 }

@@ -56,6 +56,7 @@ exports.runPage = () => {
   const { scripts, ids, boot, isKarma } = /** @type {import('../protocol').Page} */ (job.page);
   for (const id of ids) if (!(id in window)) intercept(window, id, () => trap(`the element #${id}`));
   setCanHandOver(job.budgetMs !== null);
+  if (job.mode === 'coverage') require('./coverage.js').startCoverage(host);
   native.start(job.budgetMs);
   const state = adoptJasmine(host, job, native.exit);
 

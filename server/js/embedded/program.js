@@ -61,6 +61,7 @@ exports.runProgram = (coreFile) => {
   origin = job.root + (native.platform === 'win32' ? '\\' : '/') + '[jasmine-lsp]';
   if (job.argv) process.argv = job.argv;
   setCanHandOver(job.budgetMs !== null);
+  if (job.mode === 'coverage') require('./coverage.js').startCoverage(host);
   native.start(job.budgetMs);
   harness.run(job).then(native.exit);
   runLoop({ heartbeatMs: job.heartbeatMs, onUncaught, emit: process.emit.bind(process) });

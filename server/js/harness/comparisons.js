@@ -25,20 +25,26 @@ exports.Comparisons = class Comparisons {
     this.jasmine = jasmine;
     /** @type {({ message: string, expected?: string, actual?: string } | undefined)[]} */
     this.unclaimed = [];
+    /** @type {import('./matchers.js').Matchers | undefined} */
+    this.matchers = undefined;
     for (const name of ['expect', 'expectAsync']) {
       const real = interfaces[0][name];
       if (!real) continue;
-      const wrapper = this.wrap(real);
+      const wrapper = this.wrap(real, name);
       for (const target of interfaces) target[name] = wrapper;
     }
   }
 
-  /** @param {Function} expect */
-  wrap(expect) {
+  /**
+   * @param {Function} expect
+   * @param {string} name
+   */
+  wrap(expect, name) {
     const self = this;
     /** @param {unknown} actual */
     const expecting = (actual) => {
       const expectation = expect(actual);
+      self.matchers?.note(expectation, name);
       const add = expectation.expector?.addExpectationResult;
       if (!add) return expectation;
       /**

@@ -5,6 +5,7 @@ const { Promise } = require('./builtins.js');
 const { Comparisons } = require('./comparisons.js');
 const { configure } = require('./core.js');
 const { Declarations } = require('./declarations.js');
+const { Matchers } = require('./matchers.js');
 const { createReporter, tellFatal } = require('./reporter.js');
 const { Runner } = require('./runner.js');
 const { Shortcut } = require('./shortcut.js');
@@ -19,6 +20,8 @@ class Harness {
    */
   constructor(host, jasmine, targets) {
     this.host = host;
+    this.jasmine = jasmine;
+    this.targets = targets;
     this.env = jasmine.getEnv({ suppressLoadErrors: true });
     this.isVersion2 = parseInt(jasmine.version, 10) === 2;
     this.declarations = new Declarations(host, targets);
@@ -40,6 +43,7 @@ class Harness {
   async conclude(outcome) {
     try {
       const status = await outcome;
+      this.host.tellCoverage?.();
       this.host.finish?.(status);
       this.host.tell({ type: 'done', status });
     } catch (error) {
@@ -75,6 +79,8 @@ class Harness {
    */
   prepare(job) {
     this.applyOptions(job);
+    if (job.mode === 'debug') require('./timeouts.js').liftTimeouts(this.jasmine, this.targets);
+    if (job.isSession) this.comparisons.matchers = new Matchers(this.host);
     // Jasmine names a spec's file by counting stack frames, and our wrappers add one.
     const present = this.env.configuration?.() ?? {};
     for (const key of ['extraItStackFrames', 'extraDescribeStackFrames']) {

@@ -32,6 +32,7 @@ exports.createReporter = (host, comparisons, run) => {
     specStarted(result) {
       if (!run.isSelected(result.id)) return;
       host.tell({ type: 'specStarted', id: result.id });
+      comparisons.matchers?.nextSpec();
       startedAt = host.now();
     },
     /** @param {any} result */

@@ -27,7 +27,9 @@ exports.compile = (channel, file, format) => {
   const compilerOptions = { ...config?.options, target, module, sourceMap: true, inlineSourceMap: false };
   const output = ts.transpileModule(accepted(channel.ask('text', { file })).text, { fileName: file, compilerOptions });
   channel.tell({ type: 'sourceMap', file, map: output.sourceMapText });
-  return { code: output.outputText.replace(/^\/\/# sourceMappingURL=.*/m, ''), format: format ?? 'commonjs' };
+  const inline = `//# sourceMappingURL=data:application/json;base64,${Buffer.from(output.sourceMapText).toString('base64')}`;
+  const code = output.outputText.replace(/^\/\/# sourceMappingURL=.*/m, require('node:inspector').url() ? inline : '');
+  return { code, format: format ?? 'commonjs' };
 };
 
 /**

@@ -52,7 +52,7 @@ exports.Loader = class Loader {
     this.patchResolution();
     this.patchLoading();
     if (this.unsaved.size > 0) this.patchReading();
-    if (this.unsaved.size > 0 || job.tracksImports) this.addHooks();
+    if (this.unsaved.size > 0 || job.isSession) this.addHooks();
   }
 
   /** @param {string} specifier */
@@ -85,6 +85,12 @@ exports.Loader = class Loader {
   }
 
   tellImports() {
+    // Node resolves a specifier once for each folder, so only the first file there to require it has been seen.
+    for (const file in Module._cache) {
+      if (file.includes('node_modules')) continue;
+      for (const child of Module._cache[file]?.children ?? [])
+        if (child.filename) this.imports[this.imports.length] = [file, child.filename];
+    }
     this.channel.tell({ type: 'imports', edges: this.imports });
   }
 

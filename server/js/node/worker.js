@@ -87,6 +87,8 @@ async function main() {
   });
   process.on('exit', tellExit);
   setInterval(() => channel.tell({ type: 'alive' }), job.heartbeatMs).unref();
+  if (job.mode === 'debug') require('./inspect.js').waitForDebugger(host);
+  if (job.mode === 'coverage') require('./inspect.js').startCoverage(host);
   loader.start(job);
   await harness.run(job);
   exit(0);

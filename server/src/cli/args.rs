@@ -68,6 +68,12 @@ pub struct RunArgs {
     /// Fail a spec that is stuck this long in code that never yields
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub hang_timeout: Duration,
+    /// Keep running, and rerun the spec files that a saved change affects
+    #[arg(long, conflicts_with = "shard")]
+    pub watch: bool,
+    /// Print the coverage, and write coverage/lcov.info and coverage/index.html
+    #[arg(long)]
+    pub coverage: bool,
     /// Show the browser, which otherwise runs headless
     #[arg(long)]
     pub show_browser: bool,

@@ -1,11 +1,13 @@
 //! The command line.
 
 mod args;
+mod coverage;
 mod doctor;
 mod lint;
 mod list;
 mod reporters;
 mod run;
+mod watch;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

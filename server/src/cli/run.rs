@@ -4,20 +4,21 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use super::args::{ProgramArgs, RunArgs};
+use super::args::{ProgramArgs, Reporter, RunArgs};
+use super::coverage;
 use super::reporters::Printer;
-use crate::project::{Sources, paths};
-use crate::run::{Cancel, Engine, Event, Options, Part, Target};
+use crate::project::{Sources, Workspace, paths};
+use crate::run::{Cancel, Engine, Event, Mode, Options, Part, Target};
+
+pub struct Runner<'a> {
+    args: &'a RunArgs,
+    options: Options,
+    engine: Engine,
+}
 
 pub fn run(args: &RunArgs) -> ExitCode {
-    let workspace = super::workspace(args.project.config.as_ref());
-    let base = &workspace.roots()[0];
-    let targets = if args.targets.is_empty() {
-        vec![Target::Folder(base.clone())]
-    } else {
-        args.targets.iter().map(|text| target(text)).collect()
-    };
     let options = Options {
+        mode: if args.coverage { Mode::Coverage } else { Mode::Plain },
         runtime: args.runtime,
         filter: args.filter.clone(),
         random: args.random,
@@ -26,20 +27,61 @@ pub fn run(args: &RunArgs) -> ExitCode {
         shard: args.shard,
         shows_browser: args.show_browser,
         hang_timeout: args.hang_timeout,
+        is_session: args.watch,
         ..program_options(&args.programs)
     };
-    let sources = Arc::new(Sources::default());
-    let mut printer = Printer::new(args.reporter, base, &sources);
-    let mut exit_code = 1;
-    let engine = Engine::default();
-    engine.run(&targets, &workspace, &sources, &options, &Cancel::default(), &mut |event| {
-        if let Event::Finished(report) = &event {
+    let runner = Runner { args, options, engine: Engine::default() };
+    let workspace = runner.workspace();
+    let targets = if args.targets.is_empty() {
+        vec![Target::Folder(workspace.roots()[0].clone())]
+    } else {
+        args.targets.iter().map(|text| target(text)).collect()
+    };
+    // A mistyped path is reported, and not waited for.
+    let exit_code = if args.watch && targets.iter().all(|target| target.path().exists()) {
+        super::watch::watch(&runner, &targets)
+    } else {
+        runner.run(&targets, &workspace, &Arc::default(), &mut |_| {})
+    };
+    runner.engine.shut_down();
+    exit_code
+}
+
+impl Runner<'_> {
+    pub fn workspace(&self) -> Workspace {
+        super::workspace(self.args.project.config.as_ref())
+    }
+
+    /// Runs once, and prints the results.
+    pub fn run(
+        &self,
+        targets: &[Target],
+        workspace: &Workspace,
+        sources: &Arc<Sources>,
+        listener: &mut dyn FnMut(&Event),
+    ) -> ExitCode {
+        let base = &workspace.roots()[0];
+        let mut printer = Printer::new(self.args.reporter, base, sources);
+        let mut exit_code = 1;
+        self.engine.run(targets, workspace, sources, &self.options, &Cancel::default(), &mut |event| {
+            listener(&event);
+            printer.on_event(&event);
+            let Event::Finished(report) = event else { return };
             exit_code = report.verdict.exit_code();
-        }
-        printer.on_event(&event);
-    });
-    engine.shut_down();
-    ExitCode::from(exit_code)
+            match report.coverage.as_ref().map(|coverage| coverage::report(coverage, base, sources)) {
+                Some(Ok(table)) if matches!(self.args.reporter, Reporter::Spec | Reporter::Dots) => {
+                    super::print(&table)
+                }
+                Some(Ok(table)) => eprint!("{table}"),
+                Some(Err(trouble)) => {
+                    eprintln!("{trouble}");
+                    exit_code = exit_code.max(1);
+                }
+                None => {}
+            }
+        });
+        ExitCode::from(exit_code)
+    }
 }
 
 pub fn program_options(args: &ProgramArgs) -> Options {

@@ -8,9 +8,9 @@ use tower_lsp_server::ls_types::{MessageType, Uri};
 
 use super::runs::{self, Request};
 use super::session::Session;
-use super::{convert, tree};
+use super::{convert, tree, watching};
 use crate::project::Sources;
-use crate::run::{Part, Target};
+use crate::run::{Mode, Part, Target};
 
 pub const RUN: &str = "jasmine.run";
 pub const RUN_FILE: &str = "jasmine.runFile";
@@ -18,7 +18,13 @@ pub const RUN_PROJECT: &str = "jasmine.runProject";
 pub const RUN_FAILED: &str = "jasmine.runFailed";
 pub const RUN_LAST: &str = "jasmine.runLast";
 pub const STOP: &str = "jasmine.stop";
-pub const ALL: &[&str] = &[RUN, RUN_FILE, RUN_PROJECT, RUN_FAILED, RUN_LAST, STOP];
+pub const DEBUG: &str = "jasmine.debug";
+const DEBUGGER_ATTACHED: &str = "jasmine.debuggerAttached";
+const COVERAGE: &str = "jasmine.coverage";
+const WATCH: &str = "jasmine.watch";
+const UNWATCH: &str = "jasmine.unwatch";
+pub const ALL: &[&str] =
+    &[RUN, RUN_FILE, RUN_PROJECT, RUN_FAILED, RUN_LAST, STOP, DEBUG, DEBUGGER_ATTACHED, COVERAGE, WATCH, UNWATCH];
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -44,22 +50,40 @@ pub enum Wish {
 pub fn execute(session: &Arc<Session>, command: &str, arguments: Vec<Value>) -> Result<Option<Value>, String> {
     let mut arguments: Vec<Argument> = serde_json::from_value(arguments.into())
         .map_err(|error| format!("{command} takes objects such as {{\"uri\": …, \"line\": 0}}: {error}"))?;
-    if command == STOP {
-        session.runs.cancel(arguments.iter().find_map(|argument| argument.run_id));
-        return Ok(None);
+    let run = arguments.iter().find_map(|argument| argument.run_id);
+    let tag = arguments.iter_mut().find_map(|argument| argument.tag.take());
+    match command {
+        STOP => {
+            run.is_none().then(|| session.live.abandon());
+            session.runs.cancel(run);
+        }
+        UNWATCH => session.watching.stop(tag.as_ref()),
+        DEBUGGER_ATTACHED => session.runs.note_debugger(run),
+        _ => return start(session, command, arguments, tag),
+    }
+    Ok(None)
+}
+
+fn start(
+    session: &Arc<Session>,
+    command: &str,
+    mut arguments: Vec<Argument>,
+    tag: Option<Value>,
+) -> Result<Option<Value>, String> {
+    if command == DEBUG && !session.capabilities().is_explorer {
+        return Err("Debugging needs a client that takes jasmine/debuggee. See docs/protocol.md.".into());
     }
     if !session.capabilities().is_trusted {
         return Err("Specs do not run in a workspace that is not trusted.".into());
     }
     let mut seed = arguments.iter_mut().find_map(|argument| argument.seed.take());
-    let tag = arguments.iter_mut().find_map(|argument| argument.tag.take());
     if let Some(uri) =
         arguments.iter().filter_map(|argument| argument.uri.as_ref()).find(|uri| convert::spelled_path(uri).is_none())
     {
         return Err(format!("Only files can be run, and {} is none.", uri.as_str()));
     }
     let wish = match command {
-        RUN | RUN_FILE => Wish::Named(
+        RUN | RUN_FILE | DEBUG | COVERAGE | WATCH => Wish::Named(
             arguments.into_iter().filter(|argument| argument.uri.is_some() || argument.project.is_some()).collect(),
         ),
         RUN_PROJECT => Wish::ProjectsOf(arguments.into_iter().filter_map(|argument| argument.uri).collect()),
@@ -76,7 +100,16 @@ pub fn execute(session: &Arc<Session>, command: &str, arguments: Vec<Value>) -> 
         }
         _ => return Err(format!("There is no command {command}.")),
     };
-    Ok(Some(json!({ "runId": runs::start(session, Request { wish, seed, tag }) })))
+    let mode = match command {
+        WATCH => {
+            watching::start(session, wish, tag);
+            return Ok(None);
+        }
+        DEBUG => Mode::Debug(Arc::default()),
+        COVERAGE => Mode::Coverage,
+        _ => Mode::Plain,
+    };
+    Ok(Some(json!({ "runId": runs::start(session, Request { wish, mode, seed, tag }) })))
 }
 
 fn decline(session: &Session, why: &str) -> Option<Value> {

@@ -13,6 +13,7 @@ use super::session::Session;
 use super::tree::{self, Node};
 use super::{convert, index, symbols};
 use crate::project::paths;
+use crate::run::Debuggee;
 use crate::run::report::{Report, Status};
 use crate::syntax::Document;
 
@@ -84,7 +85,7 @@ pub struct Stream {
 }
 
 impl Stream {
-    pub fn start(session: &Session, run: u64, tag: Option<&Value>) -> Self {
+    pub fn start(session: &Session, run: u64, cause: &str, tag: Option<&Value>) -> Self {
         let stream = Self {
             run,
             is_on: session.capabilities().is_explorer,
@@ -92,7 +93,7 @@ impl Stream {
             held: None,
             told: HashSet::new(),
         };
-        stream.send(session, "jasmine/runStarted", json!({ "tag": tag }));
+        stream.send(session, "jasmine/runStarted", json!({ "cause": cause, "tag": tag }));
         stream
     }
 
@@ -181,6 +182,11 @@ impl Stream {
         }
     }
 
+    pub fn debuggee(&self, session: &Session, Debuggee { runtime, port, url, root, folders }: &Debuggee) {
+        let params = json!({ "runtime": runtime, "port": port, "url": url, "root": root, "folders": folders });
+        self.send(session, "jasmine/debuggee", params);
+    }
+
     pub fn output(&mut self, session: &Session, text: &str) {
         self.send_or_hold(session, "jasmine/output", json!({ "text": text }));
     }
@@ -189,11 +195,16 @@ impl Stream {
         if self.is_on {
             let errors: Vec<Marked> = report.errors.iter().map(|error| recorder.marked(error)).collect();
             let errors: Vec<Value> = errors.iter().map(|marked| problem(session, recorder.results, marked)).collect();
-            self.send(
-                session,
-                "jasmine/runFinished",
-                json!({ "report": report.to_json(base), "summary": report.tally(), "errors": errors }),
-            );
+            let mut params = json!({ "report": report.to_json(base), "summary": report.tally(), "errors": errors });
+            if let Some(coverage) = &report.coverage {
+                let files = coverage.files().map(|(file, counted)| {
+                    let mut value = json!(counted);
+                    value["uri"] = spelled(session, file).into();
+                    value
+                });
+                params["coverage"] = files.collect();
+            }
+            self.send(session, "jasmine/runFinished", params);
         }
     }
 }

@@ -1,11 +1,11 @@
-//! Hovering over the first line of a spec shows its result and its output.
+//! Hovering over the first line of a spec shows its result and its output, and over any other what it printed.
 
 use tower_lsp_server::ls_types::{Hover, HoverContents, Position};
 
 use super::convert::{escaped, fenced, markdown};
 use super::results::{Entry, Outcome};
 use super::session::{Buffer, Session};
-use super::tree;
+use super::{logs, tree};
 use crate::run::report::{Status, show_duration};
 use crate::syntax::Kind;
 
@@ -14,6 +14,13 @@ const MAX_SPECS: usize = 20;
 const MAX_BLOCK_BYTES: usize = 20_000;
 
 pub fn hover(session: &Session, buffer: &Buffer, position: Position) -> Option<Hover> {
+    of_spec(session, buffer, position).or_else(|| {
+        let printed = logs::on_line(session, buffer, position.line)?;
+        Some(Hover { contents: HoverContents::Markup(markdown(printed)), range: None })
+    })
+}
+
+fn of_spec(session: &Session, buffer: &Buffer, position: Position) -> Option<Hover> {
     session.owner(buffer)?;
     let document = &buffer.document;
     let offset = session.capabilities().offset(document, position);

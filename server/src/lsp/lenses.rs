@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{CodeLens, Command, InlayHint, InlayHintLabel, Range};
 
 use super::session::{Buffer, Session};
-use super::{commands, tree};
+use super::{commands, logs, tree};
 
 pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
     let nodes = tree::of(session, &buffer.path, &buffer.document);
@@ -22,14 +22,15 @@ pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
         let title = node.tally.label(node.kind).map_or("▶ Run".into(), |label| format!("▶ Run · {label}"));
         // A call that reveals several specs has one lens for them all, which its line selects.
         let id = node.path.is_empty().then_some(&node.id);
-        lens(
-            Range::new(range.start, range.start),
-            title,
-            commands::RUN,
-            Some(json!({ "uri": uri, "id": id, "line": range.start.line })),
-        )
+        let (start, target) =
+            (Range::new(range.start, range.start), json!({ "uri": uri, "id": id, "line": range.start.line }));
+        let debug = session
+            .debugs
+            .load(std::sync::atomic::Ordering::Relaxed)
+            .then(|| lens(start, "Debug".into(), commands::DEBUG, Some(target.clone())));
+        [lens(start, title, commands::RUN, Some(target))].into_iter().chain(debug)
     };
-    let mut lenses: Vec<CodeLens> = tree::flatten(&nodes).filter(|node| node.leads).map(of_node).collect();
+    let mut lenses: Vec<CodeLens> = tree::flatten(&nodes).filter(|node| node.leads).flat_map(of_node).collect();
 
     let has_failures = session.results.lock().unwrap().failed().next().is_some();
     let for_the_file = [
@@ -48,8 +49,9 @@ pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
 }
 
 pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint> {
-    if !session.settings().inlay_hints {
-        return Vec::new();
+    let printed = logs::hints(session, buffer, range);
+    if !session.settings().inlay_hints || session.owner(buffer).is_none() {
+        return printed;
     }
     let hint = |node: &tree::Node| {
         let position =
@@ -69,5 +71,5 @@ pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint>
             data: None,
         })
     };
-    tree::flatten(&tree::of(session, &buffer.path, &buffer.document)).filter_map(hint).collect()
+    tree::flatten(&tree::of(session, &buffer.path, &buffer.document)).filter_map(hint).chain(printed).collect()
 }

@@ -7,7 +7,10 @@ mod explorer;
 mod hover;
 mod index;
 mod lenses;
+mod live;
+mod logs;
 mod progress;
+mod queue;
 mod results;
 mod runs;
 mod server;
@@ -18,6 +21,7 @@ mod sync;
 mod transport;
 mod tree;
 mod watcher;
+mod watching;
 mod writing;
 
 use std::process::ExitCode;
@@ -43,7 +47,7 @@ pub fn serve() -> ExitCode {
             .finish();
     let session = service.inner().0.clone();
     runtime.block_on(transport::serve(service, socket, &outbox));
-    session.runs.cancel(None);
+    session.stop_running();
     session.engine.shut_down();
     outbox.flush();
     runtime.shutdown_background();

@@ -20,23 +20,32 @@ struct Counts {
     total: usize,
     done: usize,
     failed: usize,
+    /// How many were done, and had failed, when the last project ended.
+    settled: (usize, usize),
     summary: Option<String>,
 }
 
 pub struct Progress(watch::Sender<Counts>);
 
 impl Progress {
-    pub fn start(session: &Arc<Session>, run: u64) -> Self {
+    pub fn start(session: &Arc<Session>, run: u64, is_shown: bool) -> Self {
         let (sender, counts) = watch::channel(Counts::default());
-        if session.capabilities().has_progress {
+        if is_shown && session.capabilities().has_progress {
             session.runtime.spawn(show(session.clone(), format!("{TOKEN_PREFIX}{run}"), counts));
         }
         Self(sender)
     }
 
-    /// A project's specs are about to run.
+    /// A project's specs are about to run, for the first time or on another runtime.
     pub fn expect(&self, total: usize) {
-        self.0.send_replace(Counts { total, ..Counts::default() });
+        self.0.send_modify(|counts| {
+            (counts.done, counts.failed) = counts.settled;
+            counts.total = counts.done + total;
+        });
+    }
+
+    pub fn settle(&self) {
+        self.0.send_modify(|counts| counts.settled = (counts.done, counts.failed));
     }
 
     pub fn count(&self, status: Status) {
@@ -66,7 +75,7 @@ async fn show(session: Arc<Session>, token: String, mut counts: watch::Receiver<
     let send = |value: Value| session.outbox.notify("$/progress", json!({ "token": token, "value": value }));
     send(json!({ "kind": "begin", "title": "Jasmine", "cancellable": true, "percentage": 0 }));
     loop {
-        let Counts { total, done, failed, summary } = counts.borrow_and_update().clone();
+        let Counts { total, done, failed, summary, .. } = counts.borrow_and_update().clone();
         if summary.is_some() {
             return send(json!({ "kind": "end", "message": summary }));
         }

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use crate::project::graph::{self, Inputs};
 use crate::project::{Place, Sources};
 use crate::run::Declaration;
-use crate::run::report::{Problem, Runtime, SpecResult, Status};
+use crate::run::report::{Log, Problem, Report, Runtime, SpecResult, Status};
 use crate::syntax::Unit;
 use crate::syntax::edit::{self, Edit};
 use crate::syntax::{Document, Kind, Span, calls};
@@ -19,6 +19,8 @@ pub struct Results {
     entries: HashMap<Arc<Path>, Vec<Entry>>,
     /// Errors and warnings that belong to no spec.
     notices: Vec<Notice>,
+    /// What was printed outside specs, with the spec files of its run.
+    loose_logs: Vec<(Arc<[PathBuf]>, Printed)>,
     /// For each file that some result rests on, the hash of its present text.
     input_hashes: HashMap<PathBuf, u64>,
 }
@@ -47,6 +49,7 @@ pub struct Outcome {
     pub output: String,
     pub reason: String,
     pub failures: Vec<Marked>,
+    logs: Vec<Printed>,
     /// The text that ran, and the spec's anchor in it.
     ran: (Arc<Document>, usize),
     /// The other files that ran, known once the run is over.
@@ -58,6 +61,11 @@ pub struct Marked {
     pub problem: Problem,
     pub mark: Mark,
     pub frames: Vec<(String, Mark)>,
+}
+
+pub struct Printed {
+    pub mark: Mark,
+    pub text: String,
 }
 
 #[derive(Clone, PartialEq)]
@@ -83,6 +91,12 @@ pub struct Recorder<'r> {
     pub open: &'r dyn Fn(&Path) -> Option<Arc<Document>>,
 }
 
+impl Marked {
+    fn marks(&mut self) -> impl Iterator<Item = &mut Mark> {
+        self.frames.iter_mut().map(|(_, mark)| mark).chain([&mut self.mark])
+    }
+}
+
 impl Results {
     pub fn tracks(&self, file: &Path) -> bool {
         self.texts.contains_key(file)
@@ -102,6 +116,22 @@ impl Results {
 
     pub fn notices(&self) -> &[Notice] {
         &self.notices
+    }
+
+    /// Whether the latest run of a spec file had errors outside its specs.
+    pub fn has_errors_from(&self, file: &Path) -> bool {
+        self.notices.iter().any(|notice| notice.is_error && notice.scope.iter().any(|other| other == file))
+    }
+
+    /// What calls in `file` printed, unless they have been deleted since.
+    pub fn logs_in(&self, file: &Path) -> Vec<&Printed> {
+        if !self.tracks(file) {
+            return Vec::new();
+        }
+        let of_specs =
+            self.entries.values().flatten().filter_map(|entry| entry.outcome.as_ref()).flat_map(|it| &it.logs);
+        let all = self.loose_logs.iter().map(|(_, log)| log).chain(of_specs);
+        all.filter(|log| *log.mark.file == *file && !log.mark.span.is_empty()).collect()
     }
 
     /// Specs whose call has been deleted or commented out do not count.
@@ -162,16 +192,14 @@ impl Results {
                 follow(edits, entry.anchor).map(|anchor| entry.anchor = anchor).is_some()
             });
         }
-        let failures = self
-            .entries
-            .values_mut()
-            .flatten()
-            .filter_map(|entry| entry.outcome.as_mut())
-            .flat_map(|outcome| &mut outcome.failures);
-        for marked in failures.chain(self.notices.iter_mut().map(|notice| &mut notice.marked)) {
-            let marks = marked.frames.iter_mut().map(|(_, mark)| mark).chain([&mut marked.mark]);
-            marks.filter(|mark| *mark.file == *file).for_each(|mark| mark.span = stretch(edits, &mark.span));
-        }
+        let outcomes = self.entries.values_mut().flatten().filter_map(|entry| entry.outcome.as_mut());
+        let marks = outcomes
+            .flat_map(|it| {
+                it.failures.iter_mut().flat_map(Marked::marks).chain(it.logs.iter_mut().map(|log| &mut log.mark))
+            })
+            .chain(self.notices.iter_mut().flat_map(|notice| notice.marked.marks()))
+            .chain(self.loose_logs.iter_mut().map(|(_, log)| &mut log.mark));
+        marks.filter(|mark| *mark.file == *file).for_each(|mark| mark.span = stretch(edits, &mark.span));
     }
 
     pub fn note_inputs(&mut self, inputs: &Inputs, open: &dyn Fn(&Path) -> Option<Arc<Document>>) {
@@ -202,7 +230,14 @@ impl Recorder<'_> {
 
     /// Replaces what is known of `file` with what a run has declared in it. Specs that still exist keep their results.
     /// Returns whether the set of specs has changed.
-    pub fn declare(&mut self, run: u64, file: &Arc<Path>, declared: &[(&Declaration, bool)], is_partial: bool) -> bool {
+    /// Those that are selected await `run`, if there is one to show.
+    pub fn declare(
+        &mut self,
+        run: Option<u64>,
+        file: &Arc<Path>,
+        declared: &[(&Declaration, bool)],
+        is_partial: bool,
+    ) -> bool {
         let Some((then, edits)) = self.changes(file) else { return false };
         let old = self.results.entries.remove(file).unwrap_or_default();
         let mut old: HashMap<_, _> = old
@@ -226,7 +261,7 @@ impl Recorder<'_> {
                 is_written: declaration.calls.iter().any(is_declaring),
                 path: declaration.path.clone(),
                 ordinal: declaration.ordinal,
-                awaits: if is_selected { Some(run) } else { awaits },
+                awaits: run.filter(|_| is_selected).or(awaits),
                 outcome,
             });
         }
@@ -262,6 +297,7 @@ impl Recorder<'_> {
             output: result.output.clone(),
             reason: result.reason.clone(),
             failures: result.failures.iter().map(|problem| self.marked(problem)).collect(),
+            logs: result.logs.iter().map(|log| self.printed(log)).collect(),
             ran: (self.ran.document(file).ok()?, result.spec.anchor),
             inputs,
         };
@@ -270,9 +306,14 @@ impl Recorder<'_> {
         Some(index)
     }
 
-    /// Replaces the notices of earlier runs of any file in `scope`.
-    pub fn notify(&mut self, scope: Arc<[PathBuf]>, errors: &[Problem], warnings: &[Problem]) {
+    /// Replaces the notices and loose logs of earlier runs of any file in `scope`.
+    pub fn notify(&mut self, scope: Arc<[PathBuf]>, Report { errors, warnings, logs, .. }: &Report) {
         let files: HashSet<&PathBuf> = scope.iter().collect();
+        let logs: Vec<_> = logs.iter().map(|log| (scope.clone(), self.printed(log))).collect();
+        self.results.loose_logs.retain(|(scope, old)| {
+            !scope.iter().any(|file| files.contains(file)) && logs.iter().all(|(_, new)| new.mark != old.mark)
+        });
+        self.results.loose_logs.extend(logs);
         self.results
             .notices
             .retain(|notice| !notice.scope.is_empty() && !notice.scope.iter().any(|file| files.contains(file)));
@@ -293,6 +334,10 @@ impl Recorder<'_> {
     pub fn marked(&mut self, problem: &Problem) -> Marked {
         let frames = problem.frames.iter().map(|frame| (frame.function.clone(), self.mark(&frame.place))).collect();
         Marked { problem: problem.clone(), mark: self.mark(&problem.place), frames }
+    }
+
+    fn printed(&mut self, log: &Log) -> Printed {
+        Printed { mark: self.mark(&log.place), text: log.text.clone() }
     }
 
     fn mark(&mut self, place: &Place) -> Mark {

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Condvar, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use serde_json::Value;
 use tower_lsp_server::ls_types::MessageType;
@@ -17,130 +18,73 @@ use super::{diagnostics, index, writing};
 use crate::project::graph::Inputs;
 use crate::project::{Fault, Sources, paths};
 use crate::run::report::{Report, Verdict};
-use crate::run::{Cancel, Declaration, Event, Options, Target};
-
-/// Further runs wait their turn.
-const MAX_RUNNING: usize = 4;
+use crate::run::{Cancel, Declaration, Dependents, Event, Mode, Options, Retreat, Target};
 
 pub struct Request {
     pub wish: Wish,
+    pub mode: Mode,
     pub seed: Option<String>,
     /// The client's own mark, which comes back in `jasmine/runStarted`.
     pub tag: Option<Value>,
 }
 
-#[derive(Default)]
-pub struct Runs {
-    state: Mutex<State>,
-    turn: Condvar,
+pub enum Cause<'c> {
+    User,
+    Live,
+    Watch { tag: Option<&'c Value>, dependents: &'c mut Dependents },
 }
 
-#[derive(Default)]
-struct State {
-    last_id: u64,
-    /// Oldest first.
-    active: BTreeMap<u64, (Wish, Cancel)>,
-    /// With its seed.
-    last: Option<(Wish, Option<String>)>,
-}
-
-impl Runs {
-    /// Cancels one run, or all.
-    pub fn cancel(&self, run: Option<u64>) {
-        self.state
-            .lock()
-            .unwrap()
-            .active
-            .iter()
-            .filter(|(id, _)| run.is_none_or(|run| run == **id))
-            .for_each(|(_, (_, cancel))| cancel.cancel());
-        self.turn.notify_all();
-    }
-
-    pub fn is_busy(&self) -> bool {
-        !self.state.lock().unwrap().active.is_empty()
-    }
-
-    pub fn last(&self) -> Option<(Wish, Option<String>)> {
-        self.state.lock().unwrap().last.clone()
-    }
-
-    /// A run of the very same thing gives way to the new one.
-    fn enter(&self, wish: &Wish) -> (u64, Cancel) {
-        let mut state = self.state.lock().unwrap();
-        state.active.values().filter(|(other, _)| other == wish).for_each(|(_, cancel)| cancel.cancel());
-        state.last_id += 1;
-        state.last = Some((wish.clone(), None));
-        let (id, cancel) = (state.last_id, Cancel::default());
-        state.active.insert(id, (wish.clone(), cancel.clone()));
-        self.turn.notify_all();
-        (id, cancel)
-    }
-
-    /// A run also waits for the one that it replaces, which may still hold a port or a file.
-    fn wait_for_turn(&self, id: u64, wish: &Wish, cancel: &Cancel) {
-        let must_wait = |state: &mut State| {
-            let earlier = || state.active.range(..id);
-            !cancel.is_cancelled()
-                && (earlier().count() >= MAX_RUNNING || earlier().any(|(_, (other, _))| other == wish))
-        };
-        drop(self.turn.wait_while(self.state.lock().unwrap(), must_wait));
-    }
-
-    fn leave(&self, id: u64, seed: Option<&String>) {
-        let mut state = self.state.lock().unwrap();
-        state.active.remove(&id);
-        let is_last = state.last_id == id;
-        state.last.iter_mut().filter(|_| is_last).for_each(|(_, last_seed)| *last_seed = seed.cloned());
-        self.turn.notify_all();
-    }
+/// Starts a thread that may run specs.
+pub fn spawn(work: impl FnOnce() + Send + 'static) {
+    std::thread::spawn(work);
 }
 
 /// Returns the run's id. The run is of the buffers as they are now.
-pub fn start(session: &Arc<Session>, request: Request) -> u64 {
-    let (id, cancel) = session.runs.enter(&request.wish);
+pub fn start(session: &Arc<Session>, Request { wish, mode, seed, tag }: Request) -> u64 {
+    let cancel = Cancel::default();
+    let id = session.runs.enter(Some(&wish), &mode, &cancel);
+    session.live.interrupt();
     let sources = session.sources();
-    let failed = (request.wish == Wish::Failed).then(|| commands::targets(session, &request.wish, &sources));
-    let stream = Stream::start(session, id, request.tag.as_ref());
+    let failed = (wish == Wish::Failed).then(|| commands::targets(session, &wish, &sources));
+    let stream = Stream::start(session, id, "user", tag.as_ref());
     let session = session.clone();
-    std::thread::spawn(move || {
-        let progress = Progress::start(&session, id);
-        let mut run = Run {
-            session: &session,
-            id,
-            sources: &sources,
-            stream,
-            progress,
-            base: session.base_for(None),
-            why: Arc::default(),
-            files: Vec::new(),
-            inputs: HashMap::new(),
-            is_finished: false,
-        };
-        let outcome = catch_unwind(AssertUnwindSafe(|| {
-            let targets = failed.unwrap_or_else(|| commands::targets(&session, &request.wish, &sources));
-            run.aim_at(&targets);
-            session.runs.wait_for_turn(id, &request.wish, &cancel);
-            let options = Options { seed: request.seed, ..session.run_options() };
-            session
-                .engine
-                .run(&targets, &session.workspace(), &sources, &options, &cancel, &mut |event| run.on_event(event));
-        }));
-        if outcome.is_err() && !run.is_finished {
-            session.results.clear_poison();
-            run.finish(&Report::could_not_load(Fault::in_file(
-                &run.base,
-                "jasmine-lsp failed during this run. Its log has the details.",
-            )));
+    spawn(move || {
+        let mut options = Options { mode, seed, ..session.run_options() };
+        if matches!(options.mode, Mode::Debug(_)) {
+            options.hang_timeout = Duration::MAX;
         }
+        let targets = || failed.unwrap_or_else(|| commands::targets(&session, &wish, &sources));
+        Run::new(&session, id, Cause::User, &sources, stream).execute(targets, &options, &cancel);
     });
     id
 }
 
-struct Run<'r> {
+/// Carries out a run that no command has asked for, on this thread.
+pub fn run_now(
+    session: &Arc<Session>,
+    cause: Cause,
+    targets: &[Target],
+    sources: &Arc<Sources>,
+    cancel: &Cancel,
+) -> Option<Retreat> {
+    let (mode, name, tag) = match &cause {
+        Cause::Watch { tag, .. } => (Mode::Plain, "watch", *tag),
+        _ => (Mode::Live, "live", None),
+    };
+    let id = session.runs.enter(None, &mode, cancel);
+    if !matches!(mode, Mode::Live) {
+        session.live.interrupt();
+    }
+    let mut run = Run::new(session, id, cause, sources, Stream::start(session, id, name, tag));
+    run.execute(|| targets.to_vec(), &Options { mode, ..session.run_options() }, cancel);
+    run.retreat
+}
+
+struct Run<'r, 'c> {
     session: &'r Arc<Session>,
     id: u64,
-    sources: &'r Sources,
+    cause: Cause<'c>,
+    sources: &'r Arc<Sources>,
     stream: Stream,
     progress: Progress,
     /// What the report's paths are relative to.
@@ -151,13 +95,52 @@ struct Run<'r> {
     files: Vec<PathBuf>,
     /// By the file that was loaded, for its results to share.
     inputs: HashMap<PathBuf, Arc<OnceLock<Inputs>>>,
+    /// Whether it is of single specs or suites.
+    is_partial: bool,
+    retreat: Option<Retreat>,
     is_finished: bool,
 }
 
-impl Run<'_> {
-    fn aim_at(&mut self, targets: &[Target]) {
-        self.base = self.session.base_for(targets.first().map(Target::path));
-        self.files = targets.iter().map(|target| target.path().to_owned()).collect();
+impl<'r, 'c> Run<'r, 'c> {
+    fn new(session: &'r Arc<Session>, id: u64, cause: Cause<'c>, sources: &'r Arc<Sources>, stream: Stream) -> Self {
+        Self {
+            progress: Progress::start(session, id, !matches!(cause, Cause::Live)),
+            base: session.base_for(None),
+            session,
+            id,
+            cause,
+            sources,
+            stream,
+            why: Arc::default(),
+            files: Vec::new(),
+            inputs: HashMap::new(),
+            is_partial: false,
+            retreat: None,
+            is_finished: false,
+        }
+    }
+
+    fn execute(&mut self, targets: impl FnOnce() -> Vec<Target>, options: &Options, cancel: &Cancel) {
+        let (session, sources) = (self.session, self.sources);
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            let targets = targets();
+            self.base = session.base_for(targets.first().map(Target::path));
+            self.files = targets.iter().map(|target| target.path().to_owned()).collect();
+            self.is_partial = targets.iter().any(|target| matches!(target, Target::Part(..)));
+            session.runs.wait_for_turn(self.id);
+            session
+                .engine
+                .run(&targets, &session.workspace(), sources, options, cancel, &mut |event| self.on_event(event));
+        }));
+        if outcome.is_err() && !self.is_finished {
+            session.results.clear_poison();
+            let message = "jasmine-lsp failed during this run. Its log has the details.";
+            self.finish(&Report::could_not_load(Fault::in_file(&self.base, message)));
+        }
+    }
+
+    fn is_live(&self) -> bool {
+        matches!(self.cause, Cause::Live)
     }
 
     fn record<T>(&mut self, work: impl FnOnce(&mut Recorder, &mut Stream) -> T) -> T {
@@ -169,7 +152,12 @@ impl Run<'_> {
     }
 
     fn on_event(&mut self, event: Event) {
-        let (session, id) = (self.session, self.id);
+        // Marks of waiting would flicker at every keystroke.
+        let (session, awaited) = (self.session, Some(self.id).filter(|_| !self.is_live()));
+        session.live.learn(session, &event);
+        if let Cause::Watch { dependents, .. } = &mut self.cause {
+            dependents.learn(&event);
+        }
         match event {
             Event::Attempt { why, is_provisional, .. } => {
                 self.why = why.into();
@@ -183,7 +171,7 @@ impl Run<'_> {
                 for (file, declared) in by_file {
                     session.index.forget_symbols(file);
                     self.record(|recorder, stream| {
-                        let has_changed = recorder.declare(id, file, &declared, is_partial);
+                        let has_changed = recorder.declare(awaited, file, &declared, is_partial);
                         stream.declared(session, recorder.results, file, has_changed);
                     });
                 }
@@ -208,7 +196,12 @@ impl Run<'_> {
                 session.published.touch_results();
             }
             Event::Output(text) => self.stream.output(session, text),
-            Event::Settled => self.stream.settle(session),
+            Event::Settled => {
+                self.stream.settle(session);
+                self.progress.settle();
+            }
+            Event::Debuggee(debuggee) => self.stream.debuggee(session, debuggee),
+            Event::Retreat(retreat) => self.retreat = Some(retreat),
             Event::Inputs(file, inputs) => {
                 self.record(|recorder, _| recorder.results.note_inputs(&inputs, recorder.open));
                 _ = self.inputs.entry(file.to_owned()).or_default().set(inputs);
@@ -224,10 +217,13 @@ impl Run<'_> {
         self.is_finished = true;
         // A config that needs Node has only now told which files it names.
         let has_learnt_files = session.index.known().iter().any(|listed| listed.is_guess);
+        // The spec that a live run picked may not be declared. If the file does not load, the run of all of it says so.
+        let is_void = report.verdict == Verdict::Cancelled
+            || (self.is_live() && self.is_partial && report.verdict == Verdict::CouldNotLoad);
         self.record(|recorder, _| {
             recorder.results.end_run(id);
-            if report.verdict != Verdict::Cancelled {
-                recorder.notify(files.into(), &report.errors, &report.warnings);
+            if !is_void {
+                recorder.notify(files.into(), report);
             }
         });
         session.runs.leave(id, report.seed.as_ref());
@@ -236,11 +232,11 @@ impl Run<'_> {
         let base = self.base.clone();
         self.record(|recorder, stream| stream.finish(session, recorder, report, &base));
         diagnostics::refresh(session);
-        if has_learnt_files {
+        if has_learnt_files && !self.is_live() {
             session.buffers.iter_mut().for_each(|mut buffer| buffer.owner = Arc::default());
             index::rebuild_soon(session);
         }
-        if !session.capabilities().is_explorer {
+        if !session.capabilities().is_explorer && !self.is_live() {
             self.announce(report);
         }
     }

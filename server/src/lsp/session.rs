@@ -12,11 +12,13 @@ use tower_lsp_server::ls_types::{InitializeParams, MessageType, Uri};
 use super::convert::{self, Capabilities};
 use super::diagnostics::Published;
 use super::index::Index;
+use super::live::Live;
+use super::queue::Runs;
 use super::results::Results;
-use super::runs::Runs;
 use super::settings::Settings;
 use super::transport::Outbox;
 use super::watcher::Watcher;
+use super::watching::Watching;
 use super::writing::Writing;
 use crate::project::{Fault, Project, Sources, Workspace};
 use crate::run::{self, Engine, Options};
@@ -29,6 +31,9 @@ pub struct Session {
     pub buffers: DashMap<Uri, Buffer>,
     pub results: Mutex<Results>,
     pub runs: Runs,
+    pub live: Live,
+    pub watching: Watching,
+    pub debugs: AtomicBool,
     pub engine: Engine,
     pub index: Index,
     pub watcher: Watcher,
@@ -70,6 +75,9 @@ impl Session {
             buffers: DashMap::new(),
             results: Mutex::default(),
             runs: Runs::default(),
+            live: Live::default(),
+            watching: Watching::default(),
+            debugs: AtomicBool::new(false),
             engine: Engine::default(),
             index: Index::default(),
             watcher: Watcher::default(),
@@ -89,6 +97,10 @@ impl Session {
 
     pub fn initialize(&self, params: &InitializeParams) {
         self.capabilities.get_or_init(|| Capabilities::read(params));
+        self.debugs.store(
+            params.capabilities.experimental.as_ref().is_some_and(|e| e["jasmineDebugs"] == true),
+            Ordering::Relaxed,
+        );
         self.setup.write().unwrap().initialization_options = params.initialization_options.clone().unwrap_or_default();
         let folders: Vec<&Uri> = params.workspace_folders.iter().flatten().map(|folder| &folder.uri).collect();
         #[expect(deprecated, reason = "clients without workspace folders still send it")]
@@ -198,6 +210,12 @@ impl Session {
 
     pub fn shut_down(&self) {
         self.was_shut_down.store(true, Ordering::Relaxed);
+        self.stop_running();
+    }
+
+    pub fn stop_running(&self) {
+        self.watching.stop(None);
+        self.live.abandon();
         self.runs.cancel(None);
     }
 

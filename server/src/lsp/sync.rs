@@ -5,6 +5,7 @@ use std::sync::Arc;
 use tower_lsp_server::ls_types::{TextDocumentContentChangeEvent, TextDocumentItem, Uri};
 
 use super::session::{Buffer, Session};
+use super::settings::Trigger;
 use super::{convert, writing};
 use crate::syntax::{Document, Language, edit};
 
@@ -39,6 +40,7 @@ pub fn change(session: &Session, uri: &Uri, changes: &[TextDocumentContentChange
     for change in changes {
         let span = change.range.map_or(0..document.text().len(), |range| session.capabilities().span(&document, range));
         let old = document;
+        session.live.note_cursor(&path, span.start);
         document = Arc::new(old.replaced(span.clone(), &change.text));
         if results.tracks(&path) {
             results.follow(&path, &edit::between(span.start, &old.slice(span), &change.text), document.clone());
@@ -52,6 +54,9 @@ pub fn change(session: &Session, uri: &Uri, changes: &[TextDocumentContentChange
     drop(results);
     session.published.touch(&path);
     writing::touch(session, &path);
+    if session.settings().live == Trigger::Type {
+        session.live.note_change(&path);
+    }
 }
 
 pub fn save(session: &Session, uri: &Uri) {

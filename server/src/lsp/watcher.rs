@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, mpsc};
 
 use super::session::Session;
+use super::settings::Trigger;
 use super::{index, writing};
 use crate::project::watch::{self, Watch};
 use crate::project::{Project, Sources, folders, paths};
@@ -38,7 +39,7 @@ pub fn start(session: &Arc<Session>) {
     *session.watcher.watch.lock().unwrap() = Watch::new(sender.clone());
     _ = session.watcher.changes.set(sender);
     let session = session.clone();
-    std::thread::spawn(move || {
+    super::runs::spawn(move || {
         while let Some(paths) = watch::next_batch(&changes) {
             if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| apply(&session, &paths))).is_err() {
                 tracing::error!("a change on disk was not taken in");
@@ -68,6 +69,7 @@ fn apply(session: &Session, changed: &BTreeSet<PathBuf>) {
     if changes_projects || changes_files {
         index::rebuild(session);
     }
+    session.watching.report(changed);
 }
 
 fn reread(session: &Session, file: &Path, is_listed: bool) {
@@ -77,6 +79,10 @@ fn reread(session: &Session, file: &Path, is_listed: bool) {
     let is_known = results.cares_about(file);
     if is_known && session.buffer_at(file).is_none() {
         results.rebase(file, Sources::default().peek(file).ok());
+    }
+    drop(results);
+    if (is_known || Language::of(file).is_some()) && session.settings().live != Trigger::Off {
+        session.live.note_change(file);
     }
     if is_known || is_listed {
         session.published.touch(file);

@@ -35,10 +35,18 @@ pub struct Modules {
     pub graph: Graph,
     /// Files that are not UTF-8, with the names of their encodings.
     pub foreign: BTreeMap<PathBuf, &'static str>,
+    /// Compiled code is to carry its source map, for a debugger.
+    pub inlines_maps: bool,
     resolver: Resolver,
     /// The `type` of the package that a folder is in.
     package_types: HashMap<PathBuf, Option<Format>>,
     maps: HashMap<PathBuf, Option<SourceMap>>,
+    /// From the code that was loaded in a file's place, to that file.
+    rewritten: HashMap<PathBuf, SourceMap>,
+}
+
+pub fn parses(file: &Path, code: &str) -> bool {
+    transform::survey(file, code).fault.is_none()
 }
 
 impl Modules {
@@ -50,6 +58,8 @@ impl Modules {
             resolver: Resolver::new(),
             package_types: HashMap::new(),
             maps: HashMap::new(),
+            rewritten: HashMap::new(),
+            inlines_maps: false,
         }
     }
 
@@ -95,8 +105,18 @@ impl Modules {
     }
 
     /// TypeScript and JSX become what their package's `type` says, or `forced` if that is given.
-    pub fn load(&mut self, file: &Path, forced: Option<Format>) -> Result<Loaded, Fault> {
-        let code = self.text(file)?;
+    /// `rewrite` may give other code for the file's text, with a map back to it.
+    pub fn load(
+        &mut self,
+        file: &Path,
+        forced: Option<Format>,
+        rewrite: impl FnOnce(&str) -> Option<(String, SourceMap)>,
+    ) -> Result<Loaded, Fault> {
+        let mut code = self.text(file)?;
+        if let Some((other, map)) = rewrite(&code) {
+            code = other;
+            self.rewritten.insert(file.to_owned(), map);
+        }
         if forced == Some(Format::Script) {
             return Ok(Loaded { code, format: Format::Script, is_detected: false });
         }
@@ -111,8 +131,13 @@ impl Modules {
                 Fault::in_file(file, format!("The tsconfig.json for this file cannot be read: {cause}"))
             })?;
             let format = forced.or(declared).unwrap_or(Format::CommonJs);
-            let done =
-                transform::transform(file, &code, format, config.as_deref().map(|config| &config.compiler_options));
+            let done = transform::transform(
+                file,
+                &code,
+                format,
+                config.as_deref().map(|config| &config.compiler_options),
+                self.inlines_maps,
+            );
             let done = done.map_err(|fault| syntax_fault(file, &code, fault))?;
             self.maps.insert(file.to_owned(), Some(done.map));
             return Ok(Loaded { code: done.code, format: done.format, is_detected: false });
@@ -128,6 +153,28 @@ impl Modules {
 
     /// The source of a position in the code that was run as `file`.
     pub fn original(&mut self, file: Arc<Path>, position: Position) -> Place {
+        let undo = |modules: &Self, position| {
+            modules
+                .rewritten
+                .get(&*file)
+                .and_then(|map| map.original(position))
+                .map_or(position, |place| place.position)
+        };
+        // A file is rewritten before it is compiled here, and after it was compiled elsewhere.
+        if needs_transform(&file) {
+            let place = self.uncompiled(file.clone(), position);
+            Place { position: undo(self, place.position), ..place }
+        } else {
+            self.uncompiled(file.clone(), undo(self, position))
+        }
+    }
+
+    /// The map of a file that was compiled for this run.
+    pub fn compiled_map(&self, file: &Path) -> Option<&SourceMap> {
+        self.maps.get(file)?.as_ref().filter(|_| needs_transform(file))
+    }
+
+    fn uncompiled(&mut self, file: Arc<Path>, position: Position) -> Place {
         if !self.maps.contains_key(&*file) {
             let code = self.sources.document(&file).map(|document| document.text().to_string()).unwrap_or_default();
             self.maps.insert(file.to_path_buf(), SourceMap::named_in(&file, &code));

@@ -1,5 +1,6 @@
 //! From a position in generated code back to its source.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -76,6 +77,23 @@ impl SourceMap {
         let mut mappings: Vec<_> = map.get_tokens().filter_map(mapping).collect();
         mappings.sort_by_key(|&(generated, ..)| generated);
         Self { sources, mappings }
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = &Path> {
+        self.sources.iter().map(|file| &**file)
+    }
+
+    /// For each source that is wanted, its positions in order, each with the generated one.
+    pub fn by_source(&self, is_wanted: &dyn Fn(&Path) -> bool) -> BTreeMap<&Path, Vec<(Position, Position)>> {
+        let wanted: Vec<_> = self.sources().map(|file| is_wanted(file).then_some(file)).collect();
+        let mut found: BTreeMap<&Path, Vec<_>> = BTreeMap::new();
+        for &(generated, source, original) in &self.mappings {
+            if let Some(Some(file)) = wanted.get(source as usize) {
+                found.entry(file).or_default().push((original, generated));
+            }
+        }
+        found.values_mut().for_each(|mappings| mappings.sort());
+        found
     }
 
     /// Takes the mapping at or before `generated` on its line, or else the line's first.

@@ -64,6 +64,7 @@ pub fn transform(
     source: &str,
     format: Format,
     config: Option<&CompilerOptions>,
+    inlines_map: bool,
 ) -> Result<Transformed, SyntaxFault> {
     let allocator = Allocator::default();
     let parsed = parse(&allocator, source, source_type(file));
@@ -84,8 +85,11 @@ pub fn transform(
     let scoping = (format == Format::CommonJs).then(|| commonjs::lower(&allocator, &mut program));
     let options = CodegenOptions { source_map_path: Some(file.to_owned()), ..CodegenOptions::default() };
     let printed = Codegen::new().with_options(options).with_scoping(scoping).build(&program);
-    let map = SourceMap::onto(file, &printed.map.expect("a source map was asked for"));
-    Ok(Transformed { code: printed.code, format, map })
+    let (mut code, map) = (printed.code, printed.map.expect("a source map was asked for"));
+    if inlines_map {
+        code.extend(["\n//# sourceMappingURL=", &map.to_data_url()]);
+    }
+    Ok(Transformed { code, format, map: SourceMap::onto(file, &map) })
 }
 
 fn source_type(file: &Path) -> SourceType {

@@ -12,7 +12,7 @@ use super::plan::{self, Dealer, Plan};
 use super::pool::Pool;
 use super::report::{Problem, Report, Runtime, Verdict};
 use super::worker::Launch;
-use super::{Cancel, Event, Options, Preference, Target, config, embedded, node};
+use super::{Cancel, Event, Mode, Options, Preference, Retreat, Target, config, embedded, node};
 use crate::project::graph::Inputs;
 use crate::project::{Fault, Flavor, Installation, Place, Project, Sources, Workspace};
 
@@ -110,6 +110,15 @@ impl Run<'_> {
         self.trouble.as_deref().unwrap_or("Choose the runtime \"auto\".")
     }
 
+    pub fn is_live(&self) -> bool {
+        matches!(self.options.mode, Mode::Live)
+    }
+
+    pub fn retreat(&mut self, retreat: Retreat) -> Report {
+        (self.listener)(Event::Retreat(retreat));
+        Report { verdict: Verdict::Cancelled, ..Report::default() }
+    }
+
     fn projects(&mut self, plans: &[Plan]) -> Report {
         self.is_shared = plans.len() > 1 || self.options.shard.is_some();
         let mut report = Report::default();
@@ -135,6 +144,7 @@ impl Run<'_> {
         let embedded = embedded::launch(project, &installation, self.options).map_err(fault)?;
         let (real, stage) = match project.flavor {
             Flavor::Jasmine => (node::launch(project, &installation, self.options), None),
+            _ if self.is_live() && self.needs_node_to_start(project) => return Ok(self.retreat(Retreat::NeedsMore)),
             _ => {
                 let browser = browser::launch(project, &installation, self.options);
                 let Some(stage) = self.set_stage(plan, &installation, &browser)? else { return Ok(Report::default()) };
@@ -145,6 +155,9 @@ impl Run<'_> {
         let mut choices = known.clone();
         let brief =
             Brief { plan, launch: &embedded, stage: stage.as_ref(), successor: None, skipped: &[], titles: None };
+        if self.is_live() && !self.suits_live(brief, real.as_ref().ok(), &choices) {
+            return Ok(self.retreat(Retreat::NeedsMore));
+        }
         let Ran { runtime, why, mut outcome } = self.choose_and_run(brief, real, &mut choices).map_err(fault)?;
 
         if outcome.spec_files.is_empty() && outcome.report.verdict == Verdict::Passed && outcome.report.specs.is_empty()
@@ -166,7 +179,7 @@ impl Run<'_> {
             caveats.push(fault(format!("This project is written for {runtime}, and so it ran there.")));
         }
         add_warnings(&mut outcome, caveats);
-        if outcome.report.verdict != Verdict::Cancelled {
+        if outcome.report.verdict != Verdict::Cancelled && matches!(self.options.mode, Mode::Plain) {
             for file in &outcome.spec_files {
                 if choices.binding_reason(file, self.sources).is_none() {
                     choices.by_file.insert(file.clone(), Choice { runtime, why: why.clone(), holds_while: None });
@@ -182,6 +195,11 @@ impl Run<'_> {
             }
         }
         Ok(outcome.report)
+    }
+
+    fn needs_node_to_start(&self, project: &Project) -> bool {
+        let layout = self.workspace.layout(project, self.sources);
+        !layout.is_ok_and(|layout| layout.site().is_some_and(|site| !site.needs_own_server()))
     }
 
     /// `None` if other projects or shards have all of this one's files.

@@ -9,7 +9,7 @@ use super::engine::{Run, inputs_of};
 use super::plan::Plan;
 use super::report::{Problem, Report, Runtime, Verdict};
 use super::worker::{Launch, Worker};
-use super::{Event, Preference, node, selection};
+use super::{Event, Mode, Preference, Retreat, node, selection};
 use crate::project::Place;
 
 /// The attempts whose results stand.
@@ -28,6 +28,15 @@ impl Run<'_> {
         choices: &mut Choices,
     ) -> Result<Ran, String> {
         let need = embedded.stage.and_then(|stage| stage.need_for_browser());
+        match self.options.mode {
+            Mode::Live => return self.live(embedded, real.ok().as_ref()),
+            Mode::Debug(_) => return self.decisive(Brief { launch: &real?, ..embedded }, "it was debugged".into()),
+            // V8 counts without changing the code.
+            Mode::Coverage if self.options.runtime == Preference::Auto && real.is_ok() => {
+                return self.decisive(Brief { launch: &real?, ..embedded }, "it counts coverage itself".into());
+            }
+            _ => {}
+        }
         match (self.options.runtime, need) {
             (Preference::Embedded, Some(need)) => {
                 Err(format!("This project needs a browser, because {need}. {}", self.how_to_go_further()))
@@ -39,6 +48,33 @@ impl Run<'_> {
             },
             (_, need) => self.decisive(Brief { launch: &real?, ..embedded }, need.unwrap_or("it was asked for").into()),
         }
+    }
+
+    /// Whether a live run may be tried. A file that has once needed more stays out until the user runs it again.
+    pub fn suits_live(&self, brief: Brief, real: Option<&Launch>, choices: &Choices) -> bool {
+        let is_bound = |file| choices.by_file.get(file).is_some_and(|choice| choice.holds_while.is_some());
+        let needs_more = || brief.plan.files.iter().any(is_bound) || real.and_then(node::customisation).is_some();
+        brief.stage.and_then(|stage| stage.need_for_browser()).is_none()
+            && match self.options.runtime {
+                Preference::Embedded => true,
+                Preference::Auto => !needs_more(),
+                Preference::Node | Preference::Browser => false,
+            }
+    }
+
+    /// A provisional attempt that nothing takes over from. Its failures stand, and any other doubt voids it.
+    fn live(&mut self, embedded: Brief, real: Option<&Launch>) -> Result<Ran, String> {
+        let worker = self.boot(embedded.launch)?;
+        let why = "its code was edited".to_owned();
+        (self.listener)(Event::Attempt { why: &why, is_provisional: false });
+        let mut outcome = self.attempt(Brief { successor: real.or(Some(embedded.launch)), ..embedded }, worker)?;
+        let retreat = match &outcome.ending {
+            Ending::HandOver(Doubt { kind: DoubtKind::Lack(_), .. }) => Some(Retreat::NeedsMore),
+            Ending::HandOver(Doubt { kind: DoubtKind::TooSlow, .. }) => Some(Retreat::TooSlow),
+            _ => None,
+        };
+        retreat.into_iter().for_each(|retreat| outcome.report.verdict = self.retreat(retreat).verdict);
+        Ok(Ran { runtime: Runtime::Embedded, why, outcome })
     }
 
     /// Starts in the embedded engine unless `real` is known to be needed, and hands over at the first doubt.

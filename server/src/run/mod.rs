@@ -1,9 +1,11 @@
 //! Runs specs: what to run, on which runtime, and what came of it.
 
+mod affected;
 mod attempt;
 pub mod browser;
 pub mod choice;
 mod config;
+pub mod coverage;
 mod declarations;
 pub mod embedded;
 mod engine;
@@ -27,6 +29,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+pub use affected::{Dependents, Rerunner};
 pub use config::{deferred, evaluate as evaluate_config, is_deferred};
 pub use declarations::Declaration;
 pub use engine::Engine;
@@ -74,6 +77,38 @@ pub enum Preference {
     Browser,
 }
 
+#[derive(Clone, Debug, Default)]
+pub enum Mode {
+    #[default]
+    Plain,
+    /// Nobody asked for this run, so nothing but the sandbox may be started.
+    Live,
+    /// On the real runtime, once a debugger has attached.
+    Debug(Attached),
+    Coverage,
+}
+
+/// Set by whoever has attached a debugger to a browser. Node can tell by itself.
+pub type Attached = Arc<AtomicBool>;
+
+/// Where a debugger can attach, on the loopback address.
+pub struct Debuggee {
+    pub runtime: report::Runtime,
+    pub port: u16,
+    /// For Node, that of its inspector. For a browser, that of the tab.
+    pub url: String,
+    pub root: PathBuf,
+    /// For a browser: the folder behind each path of a URL.
+    pub folders: BTreeMap<String, PathBuf>,
+}
+
+/// Why a live run has no verdict.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Retreat {
+    NeedsMore,
+    TooSlow,
+}
+
 /// Part `index` of `count`, from 1.
 #[derive(Clone, Copy, Debug)]
 pub struct Shard {
@@ -83,6 +118,7 @@ pub struct Shard {
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
+    pub mode: Mode,
     pub runtime: Preference,
     pub filter: Option<String>,
     pub random: Option<bool>,
@@ -122,6 +158,8 @@ pub enum Event<'e> {
     Settled,
     /// In a session: the other files that the results of a spec file rest on.
     Inputs(&'e Path, Inputs),
+    Debuggee(&'e Debuggee),
+    Retreat(Retreat),
     /// In a session: the custom matchers that were added.
     Matchers(&'e LearntMatchers),
     Finished(&'e Report),
@@ -136,15 +174,27 @@ pub struct LearntMatchers {
     pub asynchronous: Vec<String>,
 }
 
-#[derive(Clone, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+/// Its own flag comes last, after those of its parents.
+#[derive(Clone)]
+pub struct Cancel(Vec<Arc<AtomicBool>>);
+
+impl Default for Cancel {
+    fn default() -> Self {
+        Self(Vec::new()).child()
+    }
+}
 
 impl Cancel {
+    /// It is cancelled with this one, or by itself.
+    pub fn child(&self) -> Self {
+        Self(self.0.iter().cloned().chain([Arc::default()]).collect())
+    }
+
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.last().inspect(|flag| flag.store(true, Ordering::Relaxed));
     }
 
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.0.iter().any(|flag| flag.load(Ordering::Relaxed))
     }
 }

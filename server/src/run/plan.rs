@@ -82,7 +82,7 @@ fn plan_of(plans: &mut Vec<Plan>, project: Arc<Project>) -> &mut Plan {
 }
 
 impl Plan {
-    fn files_in_folders(&self, workspace: &Workspace, sources: &Arc<Sources>) -> Vec<PathBuf> {
+    pub fn files_in_folders(&self, workspace: &Workspace, sources: &Arc<Sources>) -> Vec<PathBuf> {
         let mut files = if self.folders.is_empty() { Vec::new() } else { workspace.spec_files(&self.project, sources) };
         files.retain(|file| self.folders.iter().any(|folder| file.starts_with(folder)));
         files

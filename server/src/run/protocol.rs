@@ -1,11 +1,13 @@
 //! What a worker and the server say to each other. `js/protocol.d.ts` is the other side, and describes each field.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::browser::Page;
+use super::coverage::Script;
 use crate::project::modules::{Format, How};
 use crate::syntax::Kind;
 
@@ -69,12 +71,27 @@ pub enum Message {
     },
     Output {
         text: String,
+        #[serde(default)]
+        stack: String,
         is_from_reporter: bool,
     },
     Warning {
         failure: Failure,
     },
     Alive,
+    Matchers {
+        names: Vec<String>,
+        is_async: bool,
+    },
+    Debugging {
+        url: String,
+    },
+    Counts {
+        script: Script,
+    },
+    Instrumented {
+        files: HashMap<PathBuf, oxc_coverage_instrument::FileCoverage>,
+    },
     NeedsAllSpecs,
     Done {
         status: Option<String>,
@@ -150,7 +167,17 @@ pub struct Job<'j> {
     pub budget_ms: Option<u64>,
     pub argv: Option<[PathBuf; 2]>,
     pub unsaved: Vec<&'j Path>,
-    pub tracks_imports: bool,
+    pub is_session: bool,
+    pub mode: JobMode,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum JobMode {
+    #[default]
+    Plain,
+    Debug,
+    Coverage,
 }
 
 /// Parses JSON that JavaScript wrote.

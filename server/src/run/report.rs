@@ -8,6 +8,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Declaration;
+use super::coverage::Coverage;
 use crate::project::{Fault, Place, paths};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -127,6 +128,13 @@ impl From<Fault> for Problem {
     }
 }
 
+/// In a session: something that was printed, and the call that printed it.
+#[derive(Clone, Debug)]
+pub struct Log {
+    pub place: Place,
+    pub text: String,
+}
+
 #[derive(Clone, Debug)]
 pub struct SpecResult {
     pub spec: Arc<Declaration>,
@@ -134,6 +142,7 @@ pub struct SpecResult {
     pub runtime: Runtime,
     pub duration_ms: f64,
     pub output: String,
+    pub logs: Vec<Log>,
     /// Why it is pending or not applicable.
     pub reason: String,
     pub failures: Vec<Problem>,
@@ -150,6 +159,8 @@ pub struct Report {
     pub warnings: Vec<Problem>,
     /// Printed outside any spec.
     pub output: String,
+    pub logs: Vec<Log>,
+    pub coverage: Option<Coverage>,
     pub duration: Duration,
 }
 
@@ -163,6 +174,8 @@ impl Report {
         self.seed = self.seed.take().or(other.seed);
         self.specs.extend(other.specs);
         self.output.push_str(&other.output);
+        self.logs.extend(other.logs);
+        other.coverage.into_iter().for_each(|more| self.coverage.get_or_insert_default().absorb(more));
         for (ours, theirs) in [(&mut self.errors, other.errors), (&mut self.warnings, other.warnings)] {
             let known = ours.len();
             for problem in theirs {

@@ -10,6 +10,7 @@ use base64::Engine;
 use serde_json::{Value, json};
 
 use super::browser::Stage;
+use super::coverage::Collector;
 use super::protocol::{DiskOperation, Message};
 use super::report::Runtime;
 use super::sandbox::Sandbox;
@@ -34,6 +35,7 @@ pub struct Service {
     pub stage: Option<Arc<Stage>>,
     /// Node can take over, so code that is better left to it is not handed out.
     pub is_provisional: bool,
+    pub collector: Option<Collector>,
     /// The code that QuickJS got for each of the project's files, and how many bytes were put in front of it.
     served: HashMap<PathBuf, (Text, u32)>,
 }
@@ -47,6 +49,7 @@ impl Service {
             sandbox,
             stage: None,
             is_provisional: false,
+            collector: None,
             served: HashMap::new(),
         }
     }
@@ -104,7 +107,8 @@ impl Service {
         {
             return Err(format!("a loader for .{extension} files"));
         }
-        let mut loaded = match self.modules.load(file, format) {
+        let instrumenter = self.collector.as_mut().filter(|_| self.sandbox.is_some());
+        let mut loaded = match self.modules.load(file, format, |code| instrumenter?.rewrite(file, code)) {
             Ok(loaded) => loaded,
             Err(fault) if fault.message.ends_with(NEEDS_TYPESCRIPT) && self.sandbox.is_some() => {
                 return Err("the project's TypeScript, for standard decorators".into());

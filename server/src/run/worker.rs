@@ -54,6 +54,10 @@ pub trait Body: Send {
     fn ending(&mut self, patience: Duration) -> Option<String>;
     /// It has finished its run, and may do what is left.
     fn retire(&mut self);
+    /// A tab is watched from outside. Other bodies report these things themselves.
+    fn as_tab(&self) -> Option<&browser::Tab> {
+        None
+    }
 }
 
 /// Where a body puts what it says, with the number of the channel that it says it on.
@@ -145,6 +149,10 @@ impl Worker {
     /// Answers the question with which the worker ended its boot.
     pub fn assign(&mut self, job: &protocol::Job, stage: Option<&Arc<Stage>>) {
         self.body.assign(&to_json(job), stage);
+    }
+
+    pub fn tab(&self) -> Option<&browser::Tab> {
+        self.body.as_tab()
     }
 
     pub fn is_alive(&mut self) -> bool {

@@ -62,7 +62,7 @@ impl Attempt<'_, '_> {
         let current = self.current.take();
         let is_in_spec = current.is_some();
         match current {
-            Some(Current { spec, started, output }) => {
+            Some(Current { spec, started, output, logs }) => {
                 let duration_ms = started.elapsed().as_secs_f64() * 1000.0;
                 self.finish_spec(SpecResult {
                     spec,
@@ -70,6 +70,7 @@ impl Attempt<'_, '_> {
                     runtime: self.brief.launch.runtime,
                     duration_ms,
                     output,
+                    logs,
                     reason: String::new(),
                     failures: vec![problem],
                 });

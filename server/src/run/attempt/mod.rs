@@ -1,6 +1,8 @@
 //! One worker's try at one project.
 
 mod faults;
+mod inspection;
+mod output;
 
 use std::collections::HashMap;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -11,15 +13,16 @@ use std::time::{Duration, Instant};
 use serde_json::json;
 
 use super::browser::Stage;
+use super::coverage::Collector;
 use super::declarations::{self, Key};
 use super::engine::Run;
 use super::frames::{self, Locator};
 use super::plan::Plan;
-use super::protocol::{Declared, Failure, Job, Message};
-use super::report::{Problem, Report, Runtime, SpecResult, Status, Verdict};
+use super::protocol::{Declared, Failure, Job, JobMode, Message};
+use super::report::{Log, Problem, Report, Runtime, SpecResult, Status, Verdict};
 use super::service::Service;
 use super::worker::{Incoming, Launch, Worker};
-use super::{Declaration, Event, config, embedded, selection};
+use super::{Declaration, Event, LearntMatchers, Mode, config, embedded, selection};
 use crate::project::paths;
 use crate::syntax::{Kind, Language};
 
@@ -30,8 +33,6 @@ const BROWSER_BUDGET_MS: u64 = 400;
 const WARM_SUCCESSOR_AFTER: Duration = Duration::from_millis(30);
 /// After a failure, a provisional attempt may go on this long to show the other failures at once.
 const GRACE: Duration = Duration::from_millis(50);
-/// For each spec, and for all that is printed outside specs.
-const MAX_OUTPUT_BYTES: usize = 1 << 20;
 
 pub enum Ending {
     /// The report is complete.
@@ -117,6 +118,7 @@ struct Current {
     spec: Arc<Declaration>,
     started: Instant,
     output: String,
+    logs: Vec<Log>,
 }
 
 impl<'a, 'r> Attempt<'a, 'r> {
@@ -138,10 +140,19 @@ impl<'a, 'r> Attempt<'a, 'r> {
             argv: successor.map(|node| {
                 [paths::canonical(&node.program), project.root.join("node_modules/jasmine/bin/jasmine.js")]
             }),
-            tracks_imports: options.is_session,
+            is_session: options.is_session,
+            mode: match options.mode {
+                Mode::Plain | Mode::Live => JobMode::Plain,
+                Mode::Debug(_) => JobMode::Debug,
+                Mode::Coverage => JobMode::Coverage,
+            },
             ..config::job_for(project, &launch.installation)
         };
+        if let Some((tab, stage)) = worker.tab().zip(stage) {
+            inspection::prepare_tab(tab, stage, &project.root, options, run.cancel, run.listener);
+        }
         worker.assign(&job, stage);
+        let mode = job.mode;
         let mut service =
             Service::new(run.sources.clone(), launch.runtime, &project.root, launch.installation.core.clone());
         if let Some(sandbox) = &mut service.sandbox {
@@ -152,6 +163,12 @@ impl<'a, 'r> Attempt<'a, 'r> {
         }
         service.stage = stage.cloned();
         service.is_provisional = successor.is_some();
+        service.modules.inlines_maps = mode == JobMode::Debug;
+        service.collector = (mode == JobMode::Coverage).then(|| {
+            let mut collector = Collector::new(project, run.workspace.roots());
+            collector.excluded.extend(run.workspace.spec_files(project, run.sources));
+            collector
+        });
         let mut attempt = Self {
             run,
             brief,
@@ -170,6 +187,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
             is_done: false,
         };
         let ending = attempt.converse();
+        attempt.conclude_coverage();
         attempt.run.pool.release(attempt.worker, attempt.is_done && launch.runtime != Runtime::Embedded);
         stage.iter().flat_map(|stage| stage.inputs()).for_each(|file| attempt.service.modules.graph.add_read(&file));
         Outcome {
@@ -184,7 +202,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
     fn converse(&mut self) -> Ending {
         let started = Instant::now();
         let mut last_sign_of_life = started;
-        let mut to_warm = self.brief.successor.filter(|launch| launch.may_start_early());
+        let mut to_warm = self.brief.successor.filter(|launch| launch.may_start_early() && !self.run.is_live());
         loop {
             let flow = match self.worker.receive() {
                 _ if self.run.cancel.is_cancelled() => {
@@ -192,10 +210,10 @@ impl<'a, 'r> Attempt<'a, 'r> {
                     Break(Ending::Over)
                 }
                 // An endless loop may well print, so output is no sign of life.
-                Some(Incoming::Message(Message::Output { text, is_from_reporter })) => {
-                    self.on_output(&text, is_from_reporter)
+                Some(Incoming::Message(Message::Output { text, stack, is_from_reporter })) => {
+                    self.on_output(&text, &stack, is_from_reporter)
                 }
-                Some(Incoming::Noise(text)) => self.on_output(&text, false),
+                Some(Incoming::Noise(text)) => self.on_output(&text, "", false),
                 Some(Incoming::Message(message)) => {
                     if !matches!(message, Message::Disk { .. }) {
                         last_sign_of_life = Instant::now();
@@ -221,7 +239,8 @@ impl<'a, 'r> Attempt<'a, 'r> {
 
     fn check_clocks(&mut self, last_sign_of_life: Instant) -> ControlFlow<Ending> {
         let limit = self.run.options.hang_timeout;
-        if self.brief.successor.is_some() && self.failed_at.is_some_and(|failed_at| failed_at.elapsed() > GRACE) {
+        let has_failed = self.failed_at.is_some_and(|failed_at| failed_at.elapsed() > GRACE);
+        if self.brief.successor.is_some() && has_failed && !self.run.is_live() {
             Break(self.confirm_failure())
         } else if last_sign_of_life.elapsed() > limit {
             let message = format!(
@@ -256,11 +275,9 @@ impl<'a, 'r> Attempt<'a, 'r> {
                 self.run.seed = self.run.seed.take().or(self.report.seed.clone());
             }
             Message::SpecStarted { id } => {
-                self.current = self
-                    .declared
-                    .get(&id)
-                    .filter(|(_, is_selected)| *is_selected)
-                    .map(|(spec, _)| Current { spec: spec.clone(), started: Instant::now(), output: String::new() });
+                self.current = self.declared.get(&id).filter(|(_, is_selected)| *is_selected).map(|(spec, _)| {
+                    Current { spec: spec.clone(), started: Instant::now(), output: String::new(), logs: Vec::new() }
+                });
                 self.current.iter().for_each(|current| (self.run.listener)(Event::SpecStarted(&current.spec)));
             }
             Message::SpecDone { id, status, duration_ms, reason, failures } => {
@@ -293,6 +310,21 @@ impl<'a, 'r> Attempt<'a, 'r> {
                 return self.abort(Failure { stack, ..Failure::plain(message) }, Verdict::ExitedEarly);
             }
             Message::Trap { what, stack } => return self.on_trap(&what, stack),
+            Message::Matchers { names, is_async } => {
+                let (plain, asynchronous) = if is_async { (Vec::new(), names) } else { (names, Vec::new()) };
+                let project = self.brief.plan.project.key().to_owned();
+                (self.run.listener)(Event::Matchers(&LearntMatchers { project, plain, asynchronous }));
+            }
+            Message::Debugging { url } => self.on_debugging(url),
+            Message::Counts { script } => {
+                let Service { collector, modules, .. } = &mut self.service;
+                collector.iter_mut().for_each(|collector| collector.add_from_node(&script, modules));
+            }
+            Message::Instrumented { files } => {
+                if let Some(collector) = &mut self.service.collector {
+                    collector.add_instrumented(files, self.run.sources);
+                }
+            }
             Message::NeedsAllSpecs => return Break(Ending::NeedsAllSpecs),
             Message::OverBudget => {
                 return Break(Ending::HandOver(Doubt {
@@ -322,6 +354,9 @@ impl<'a, 'r> Attempt<'a, 'r> {
         self.spec_files = self.run.dealer.deal(self.brief.plan, self.run.workspace, self.run.sources);
         if self.spec_files.is_empty() && self.run.is_shared {
             return Break(Ending::Over);
+        }
+        if let Some(collector) = &mut self.service.collector {
+            collector.excluded.extend(self.helpers.iter().chain(&self.spec_files).cloned());
         }
         // A link may lead out of the project. Code that the config names is loaded all the same, and data is not.
         let code = self.helpers.iter().chain(&self.spec_files).filter(|file| Language::of(file).is_some());
@@ -367,26 +402,8 @@ impl<'a, 'r> Attempt<'a, 'r> {
         Continue(())
     }
 
-    fn on_output(&mut self, text: &str, is_from_reporter: bool) -> ControlFlow<Ending> {
-        let current = self.current.as_mut().filter(|_| !is_from_reporter);
-        let is_general = current.is_none();
-        let output = current.map_or(&mut self.report.output, |current| &mut current.output);
-        let before = output.len();
-        if before <= MAX_OUTPUT_BYTES {
-            output.push_str(text);
-            if output.len() > MAX_OUTPUT_BYTES {
-                output.truncate(output.floor_char_boundary(MAX_OUTPUT_BYTES));
-                output.push_str("\n… (the rest of the output is cut)\n");
-            }
-            if is_general {
-                (self.run.listener)(Event::Output(&output[before..]));
-            }
-        }
-        Continue(())
-    }
-
     fn on_spec_done(&mut self, id: &str, status: &str, duration_ms: f64, reason: String, failures: Vec<Failure>) {
-        let output = self.current.take().map(|current| current.output).unwrap_or_default();
+        let (output, logs) = self.current.take().map(|current| (current.output, current.logs)).unwrap_or_default();
         let Some((spec, _)) = self.declared.get(id).cloned() else { return };
         let status = match status {
             "passed" => Status::Passed,
@@ -410,6 +427,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
             runtime: self.brief.launch.runtime,
             duration_ms,
             output,
+            logs,
             reason,
             failures,
         });

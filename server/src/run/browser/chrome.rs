@@ -49,6 +49,7 @@ pub static BROWSERS: Lingering<(PathBuf, Vec<String>), Chrome> = Lingering::new(
 pub type Listener = Arc<dyn Fn(Option<(&str, &Value)>) + Send + Sync>;
 
 pub struct Chrome {
+    pub port: u16,
     socket: Mutex<WebSocket<TcpStream>>,
     routes: Arc<Mutex<Option<Routes>>>,
     last_id: AtomicU64,
@@ -104,6 +105,7 @@ impl Chrome {
             .map_err(io::Error::other)?;
         let stream = TcpStream::connect(url.split('/').nth(2).unwrap_or_default())?;
         stream.set_nodelay(true)?;
+        let port = stream.peer_addr()?.port();
         let config = WebSocketConfig::default().max_message_size(None).max_frame_size(None);
         let (reader, _) = tungstenite::client::client_with_config(&url, stream.try_clone()?, Some(config))
             .map_err(|error| io::Error::other(error.to_string()))?;
@@ -112,6 +114,7 @@ impl Chrome {
         std::thread::spawn(move || route(reader, &shared));
         let socket = Mutex::new(WebSocket::from_raw_socket(stream, Role::Client, Some(config)));
         Ok(Self {
+            port,
             socket,
             routes,
             last_id: AtomicU64::new(0),

@@ -10,7 +10,7 @@ mod tab;
 use std::path::PathBuf;
 
 pub use stage::{Page, Stage};
-pub(super) use tab::start;
+pub(super) use tab::{Tab, start};
 
 use super::report::Runtime;
 use super::worker::Launch;

@@ -1,6 +1,6 @@
 //! What one run of a browser project loads: its page, the files behind each address, and the way back from a frame.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -10,7 +10,9 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::driver::{self, Build};
+use super::http;
 use crate::project::site::{self, Include, IncludeKind, Role, Site, Source};
+use crate::project::source_map::SourceMap;
 use crate::project::{Fault, Installation, Place, Project, Sources, paths};
 use crate::run::engine::Run;
 use crate::run::node;
@@ -250,15 +252,45 @@ impl Stage {
 
     /// The place that a frame in the browser names, and whether a source map has already been applied to it.
     pub fn place(&self, url: &str, position: Position) -> Option<(Place, bool)> {
-        let target = url.strip_prefix("http://127.0.0.1:").and_then(|rest| rest.get(rest.find('/')?..))?;
-        if target.contains("/node_modules/") {
-            return None;
-        }
-        let file = self.file_at(target);
+        let file = self.file_at(own_target(url)?);
         match self.build.as_ref().and_then(|(build, _)| build.map_of(url, file.as_deref())) {
             Some(map) => Some((map.original(position)?, true)),
             None => Some((Place { file: file?.into(), position }, false)),
         }
+    }
+
+    /// The code of a script that the page has loaded, its file, and the map that the project's build gave it.
+    pub fn script(&self, url: &str) -> Option<(String, Option<PathBuf>, Option<Arc<SourceMap>>)> {
+        let file = self.file_at(own_target(url)?);
+        let (bytes, map) = match &self.build {
+            Some((build, _)) => (http::get(url)?, build.map_of(url, file.as_deref())),
+            None => (self.sources.bytes(file.as_ref().filter(|&file| !self.omitted.contains(file))?).ok()?, None),
+        };
+        Some((String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned(), file, map))
+    }
+
+    /// For a debugger: the folder behind each path of a URL.
+    pub fn folders(&self) -> BTreeMap<String, PathBuf> {
+        let listed = self.includes.iter().filter_map(|include| match (&include.source, &*self.site) {
+            (Source::File { url, path }, Site::Karma(_) | Site::Runner(_)) => {
+                Some((url.rsplit_once('/')?.0.to_owned(), paths::folder_of(path).to_owned()))
+            }
+            _ => None,
+        });
+        let root = &self.project.root;
+        let usual = match &*self.site {
+            Site::Page(_) => {
+                let page = self.page_path();
+                let parents = std::iter::successors(Some(&*page), |url| Some(url.rsplit_once('/')?.0));
+                parents
+                    .zip(self.project.place().ancestors())
+                    .skip(1)
+                    .map(|(url, path)| (url.into(), path.into()))
+                    .collect()
+            }
+            _ => vec![("/base".to_owned(), root.clone()), (String::new(), root.clone())],
+        };
+        usual.into_iter().chain(listed).map(|(url, folder): (String, _)| (url + "/", folder)).collect()
     }
 
     /// The page for a config that lists files.
@@ -308,6 +340,12 @@ impl Stage {
             in_script(awaited.into())
         )
     }
+}
+
+/// The path and query of a URL on this machine, unless it is that of a package.
+fn own_target(url: &str) -> Option<&str> {
+    let rest = url.strip_prefix("http://127.0.0.1:")?;
+    rest.get(rest.find('/')?..).filter(|target| !target.contains("/node_modules/"))
 }
 
 fn encode(path: &str) -> String {

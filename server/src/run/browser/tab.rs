@@ -11,6 +11,7 @@ use super::Stage;
 use super::chrome::Chrome;
 use super::http::{BLANK_PAGE, FileServer};
 use crate::project::bundled;
+use crate::run::coverage::Script;
 use crate::run::protocol::{self, Failure, Message};
 use crate::run::worker::{Body, Inbox, Incoming, Launch};
 
@@ -25,7 +26,7 @@ static HARNESS: LazyLock<String> = LazyLock::new(|| {
     format!("((files, exports) => (files['browser/bootstrap.js'](exports), exports.start(files)))({{{files}}}, {{}})")
 });
 
-struct Tab {
+pub struct Tab {
     chrome: Arc<Chrome>,
     context: Value,
     session: String,
@@ -117,7 +118,29 @@ impl Events {
     }
 }
 
+impl Tab {
+    /// The browser's DevTools port, and the URL by which a debugger can tell this tab from others.
+    pub fn address(&self) -> (u16, String) {
+        (self.chrome.port, self.server.url(BLANK_PAGE))
+    }
+
+    pub fn start_counting(&self) {
+        self.chrome.send(Some(&self.session), "Profiler.enable", json!({}));
+        let options = json!({ "callCount": true, "detailed": true });
+        self.chrome.send(Some(&self.session), "Profiler.startPreciseCoverage", options);
+    }
+
+    pub fn take_counts(&self) -> io::Result<Vec<Script>> {
+        let mut answer = self.chrome.call(Some(&self.session), "Profiler.takePreciseCoverage", json!({}))?;
+        Ok(serde_json::from_value(answer["result"].take())?)
+    }
+}
+
 impl Body for Tab {
+    fn as_tab(&self) -> Option<&Tab> {
+        Some(self)
+    }
+
     fn assign(&mut self, job: &str, stage: Option<&Arc<Stage>>) {
         let Some(stage) = stage else { return };
         self.server.serve(stage.clone());

@@ -1,0 +1,9 @@
+'use strict';
+// Holds the counts of instrumented code. `run/coverage/instrument.rs` names the same global.
+
+/** @param {import('../protocol').Host} host */
+exports.startCoverage = (host) => {
+  const files = {};
+  Object.defineProperty(globalThis, '__jasmineLspCoverage', { value: files });
+  host.tellCoverage = () => host.tell({ type: 'instrumented', files });
+};

@@ -1,0 +1,37 @@
+//! What the project prints.
+
+use std::ops::ControlFlow::{self, Continue};
+
+use super::{Attempt, Ending};
+use crate::run::report::Log;
+use crate::run::{Event, frames};
+
+/// These hold for each spec, and for all that is printed outside specs.
+const MAX_OUTPUT_BYTES: usize = 1 << 20;
+const MAX_LOGS: usize = 100;
+
+impl Attempt<'_, '_> {
+    pub(super) fn on_output(&mut self, text: &str, stack: &str, is_from_reporter: bool) -> ControlFlow<Ending> {
+        let current = self.current.as_mut().filter(|_| !is_from_reporter);
+        let is_general = current.is_none();
+        let general = (&mut self.report.output, &mut self.report.logs);
+        let (output, logs) = current.map_or(general, |current| (&mut current.output, &mut current.logs));
+        let before = output.len();
+        if before > MAX_OUTPUT_BYTES {
+            return Continue(());
+        }
+        output.push_str(text);
+        if output.len() > MAX_OUTPUT_BYTES {
+            output.truncate(output.floor_char_boundary(MAX_OUTPUT_BYTES));
+            output.push_str("\n… (the rest of the output is cut)\n");
+        }
+        if self.run.options.is_session && !is_from_reporter && logs.len() < MAX_LOGS && !text.trim().is_empty() {
+            let place = frames::parse(stack).find_map(|frame| self.locator.place(&frame, &mut self.service));
+            logs.extend(place.map(|place| Log { place, text: output[before..].to_owned() }));
+        }
+        if is_general {
+            (self.run.listener)(Event::Output(&output[before..]));
+        }
+        Continue(())
+    }
+}

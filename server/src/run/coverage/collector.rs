@@ -1,0 +1,125 @@
+//! Gathers the counts of one attempt.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use oxc_coverage_instrument::FileCoverage;
+
+use super::counts::{Counts, Mappings, Script};
+use super::{Coverage, instrument};
+use crate::project::modules::Modules;
+use crate::project::source_map::SourceMap;
+use crate::project::{Fault, Project, Sources, has_spec_name, paths, site};
+use crate::run::browser::Stage;
+use crate::syntax::Language;
+
+const TEST_FOLDERS: &[&str] = &["spec", "specs", "test", "tests", "__tests__", "node_modules", "bower_components"];
+
+pub struct Collector {
+    root: PathBuf,
+    /// The project's root, and the workspace folders around it.
+    bounds: Vec<PathBuf>,
+    /// Configs, helpers and spec files.
+    pub excluded: HashSet<PathBuf>,
+    pub coverage: Coverage,
+    pub warnings: Vec<Fault>,
+}
+
+impl Collector {
+    pub fn new(project: &Project, workspace_roots: &[PathBuf]) -> Self {
+        Self {
+            root: project.root.clone(),
+            bounds: workspace_roots.iter().chain([&project.root]).cloned().collect(),
+            excluded: project.configs.iter().cloned().collect(),
+            coverage: Coverage::default(),
+            warnings: Vec::new(),
+        }
+    }
+
+    fn is_subject(&self, file: &Path) -> bool {
+        let Some(inside) = [&self.root].into_iter().chain(&self.bounds).find_map(|root| file.strip_prefix(root).ok())
+        else {
+            return false;
+        };
+        Language::of(file).is_some()
+            && !self.excluded.contains(file)
+            && !has_spec_name(file)
+            && !inside.with_extension("").iter().any(|name| TEST_FOLDERS.iter().any(|folder| name == *folder))
+            && site::role(file) == site::Role::Other
+    }
+
+    /// For the embedded engine: the code to run in place of `file`, and the way back from it.
+    pub fn rewrite(&mut self, file: &Path, code: &str) -> Option<(String, SourceMap)> {
+        // Code that does not parse is left for the engine to report.
+        let done = instrument::instrument(file, Some(code).filter(|_| self.is_subject(file))?).ok()?;
+        let map = oxc_sourcemap::SourceMap::from_json_string(done.source_map.as_ref()?).ok()?;
+        Some((done.code, SourceMap::onto(file, &map)))
+    }
+
+    pub fn add_instrumented(&mut self, files: HashMap<PathBuf, FileCoverage>, sources: &Sources) {
+        for (file, counted) in files {
+            match text_of(&file, sources).and_then(|code| usable(SourceMap::named_in(&file, &code), sources)) {
+                Some(map) => self.add_mapped(&Counts::from_instrumented(&counted), &map, sources),
+                None => self.coverage.add(file, counted),
+            }
+        }
+    }
+
+    pub fn add_from_node(&mut self, script: &Script, modules: &Modules) {
+        let file = paths::canonical(&paths::from_file_url(&script.url).unwrap_or_else(|| script.url.clone().into()));
+        let (code, sources) = (&script.source, &modules.sources);
+        match usable(SourceMap::named_in(&file, code), sources).as_ref().or(modules.compiled_map(&file)) {
+            Some(map) => self.add_mapped(&Counts::from_v8(script, code), map, sources),
+            None => self.add_plain(script, code, &file, sources),
+        }
+    }
+
+    pub fn add_from_browser(&mut self, script: &Script, stage: &Stage, sources: &Sources) {
+        let Some((code, file, built)) = stage.script(&script.url) else { return };
+        let named = || usable(SourceMap::named_in(file.as_ref()?, &code), sources).map(Into::into);
+        match (built.or_else(named), &file) {
+            (Some(map), _) => self.add_mapped(&Counts::from_v8(script, &code), &map, sources),
+            (None, Some(file)) => self.add_plain(script, &code, file, sources),
+            (None, None) => {}
+        }
+    }
+
+    fn add_plain(&mut self, script: &Script, code: &str, file: &Path, sources: &Sources) {
+        let Some(text) = self.is_subject(file).then(|| text_of(file, sources)).flatten() else { return };
+        if text == code.trim_start_matches('\u{feff}') {
+            self.add_source(&Counts::from_v8(script, code), file, None, sources);
+        } else {
+            self.leave_out(file, "what ran is not its text, and has no source map");
+        }
+    }
+
+    fn add_mapped(&mut self, counts: &Counts, map: &SourceMap, sources: &Sources) {
+        for (file, mappings) in map.by_source(&|file| self.is_subject(file)) {
+            self.add_source(counts, file, Some(&mappings), sources);
+        }
+    }
+
+    fn add_source(&mut self, counts: &Counts, file: &Path, mappings: Mappings, sources: &Sources) {
+        let Some(code) = text_of(file, sources) else { return };
+        match instrument::instrument(file, &code) {
+            Ok(mut done) => {
+                counts.fill(&mut done.coverage_map, &instrument::guarded_statements(file, &code), mappings);
+                self.coverage.add(file.to_owned(), done.coverage_map);
+            }
+            Err(why) => self.leave_out(file, &why),
+        }
+    }
+
+    fn leave_out(&mut self, file: &Path, why: &str) {
+        self.warnings.push(Fault::in_file(file, format!("This file is left out of the coverage: {why}.")));
+    }
+}
+
+fn text_of(file: &Path, sources: &Sources) -> Option<String> {
+    Some(sources.document(file).ok()?.text().to_string())
+}
+
+/// A published file may name a map whose sources were not published.
+fn usable(map: Option<SourceMap>, sources: &Sources) -> Option<SourceMap> {
+    map.filter(|map| map.sources().any(|file| sources.is_file(file)))
+}

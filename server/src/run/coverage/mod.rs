@@ -1,0 +1,131 @@
+//! How often each statement, function and branch ran, in the original sources.
+//!
+//! An instrumenter says what there is to count, so that all runtimes agree on that. Node and browsers run the code
+//! unchanged, and give V8's own counts. The embedded engine has no counts, and runs the instrumented code.
+
+mod collector;
+mod counts;
+mod instrument;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use oxc_coverage_instrument::{FileCoverage, Location};
+use serde::Serialize;
+
+pub(super) use collector::Collector;
+pub(super) use counts::Script;
+
+use crate::syntax::Position;
+
+#[derive(Clone, Debug, Default)]
+pub struct Coverage(BTreeMap<PathBuf, FileCoverage>);
+
+/// One file's counts. Lines start at 0.
+#[derive(Debug, Serialize)]
+pub struct Counted {
+    pub lines: Vec<Line>,
+    pub functions: Vec<Function>,
+    pub branches: Vec<Branch>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Line {
+    pub line: u32,
+    pub count: u32,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Function {
+    pub name: String,
+    pub line: u32,
+    pub count: u32,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Branch {
+    pub line: u32,
+    /// For each way that it can go.
+    pub counts: Vec<u32>,
+}
+
+/// How many ran, of how many.
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct Share {
+    pub covered: usize,
+    pub total: usize,
+}
+
+impl Coverage {
+    fn add(&mut self, file: PathBuf, new: FileCoverage) {
+        let Some(known) = self.0.get_mut(&file) else { return drop(self.0.insert(file, new)) };
+        let singles = known.s.values_mut().zip(new.s.values()).chain(known.f.values_mut().zip(new.f.values()));
+        let arms = known.b.values_mut().flatten().zip(new.b.values().flatten());
+        singles.chain(arms).for_each(|(count, more)| *count = count.saturating_add(*more));
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        other.0.into_iter().for_each(|(file, counts)| self.add(file, counts));
+    }
+
+    /// The files that have anything to count, in order.
+    pub fn files(&self) -> impl Iterator<Item = (&PathBuf, Counted)> {
+        self.0
+            .iter()
+            .filter(|(_, file)| !file.s.is_empty() || !file.f.is_empty())
+            .map(|(path, file)| (path, Counted::of(file)))
+    }
+}
+
+impl Counted {
+    /// As in Istanbul, a line has the highest count of the statements that start on it.
+    fn of(file: &FileCoverage) -> Self {
+        let mut lines = BTreeMap::new();
+        for (location, &count) in file.statement_map.values().zip(file.s.values()) {
+            let highest = lines.entry(span(location).start.line).or_insert(0);
+            *highest = count.max(*highest);
+        }
+        let mut functions: Vec<_> = (file.fn_map.values().zip(file.f.values()))
+            .map(|(entry, &count)| Function { name: entry.name.clone(), line: span(&entry.decl).start.line, count })
+            .collect();
+        functions.sort_by_key(|function| function.line);
+        let mut branches: Vec<_> = (file.branch_map.values().zip(file.b.values()))
+            .map(|(entry, counts)| Branch { line: span(&entry.loc).start.line, counts: counts.clone() })
+            .collect();
+        branches.sort_by_key(|branch| branch.line);
+        Self { lines: lines.into_iter().map(|(line, count)| Line { line, count }).collect(), functions, branches }
+    }
+
+    /// Of lines, functions and branches.
+    pub fn shares(&self) -> [Share; 3] {
+        [
+            Share::of(self.lines.iter().map(|line| line.count)),
+            Share::of(self.functions.iter().map(|function| function.count)),
+            Share::of(self.branches.iter().flat_map(|branch| branch.counts.iter().copied())),
+        ]
+    }
+}
+
+impl Share {
+    fn of(counts: impl Iterator<Item = u32>) -> Self {
+        counts.fold(Self::default(), |sum, count| sum + Self { covered: usize::from(count > 0), total: 1 })
+    }
+
+    /// Rounded down, so that only all is 100.
+    pub fn percent(self) -> f64 {
+        (self.covered * 1000).checked_div(self.total).map_or(100.0, |tenths| tenths as f64 / 10.0)
+    }
+}
+
+impl std::ops::Add for Share {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { covered: self.covered + other.covered, total: self.total + other.total }
+    }
+}
+
+fn span(location: &Location) -> std::ops::Range<Position> {
+    let position = |at: &oxc_coverage_instrument::Position| Position::new(at.line.saturating_sub(1), at.column);
+    position(&location.start)..position(&location.end)
+}
