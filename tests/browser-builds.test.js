@@ -65,7 +65,7 @@ it("finds the specs that a bundler's index loads", async () => {
 
 it('drives Karma for a preprocessor, and says why it does not start', async () => {
   const plugin =
-    "plugins: ['karma-jasmine', { 'preprocessor:fill': ['factory', () => (text, file, done) => done(text.replace('BLANK', 1))] }]";
+    "plugins: ['karma-jasmine', { 'preprocessor:fill': ['factory', function () { return (text, file, done) => done(text.replace('BLANK', 1)); }] }]";
   const files = (name) => ({
     'karma.conf.js': karmaConfig(`files: ['a.js'], preprocessors: { 'a.js': ['${name}'] }, ${plugin}`),
     'a.js': lines('', "it('a', () => { expect(BLANK).toBe(2); });"),

@@ -1,9 +1,9 @@
 'use strict';
 // Gives errors V8's `stack`, and keeps a verdict from resting on how QuickJS words its own errors.
 
-const { apply, indexOf, String } = require('../harness/builtins.js');
+const { apply, exec, indexOf, String } = require('../harness/builtins.js');
 const { native } = require('./bridge.js');
-const { doubt, intercept, trap } = require('./traps.js');
+const { doubt, intercept, stack, trap } = require('./traps.js');
 
 const { defineProperty } = Object;
 const { construct } = Reflect;
@@ -105,16 +105,25 @@ const LAZY_STACK = {
  * @param {Sites} sites
  */
 function prepare(error, sites) {
-  if (isCapturing || !isError(error) || Traced.has(error)) return format(error, sites);
+  if (isCapturing || !isError(error)) return format(error, sites);
+  if (Traced.has(error)) return '';
   new Traced(error, sites);
   defineProperty(error, 'stack', LAZY_STACK);
   // No stack can be taken from in here, so doubts wait until the wording is read.
   if (isConstructing ? isFromLibrary(sites) : isEngineKind(error.__proto__) || isFromLibrary(sites)) {
     const { message } = error;
-    intercept(error, 'message', () => (doubt(`the wording of “${String(message)}”`), message));
-    for (const key of ['code', 'input']) intercept(error, key, () => void doubt(`the ${key} of an error`));
+    intercept(error, 'message', () => (doubtUnlessUncaught(`the wording of “${String(message)}”`), message));
+    for (const key of ['code', 'input']) intercept(error, key, () => void doubtUnlessUncaught(`the ${key} of an error`));
   }
   return '';
+}
+
+/**
+ * An error that has reached Jasmine or the harness is a failure however it is worded.
+ * @param {string} what
+ */
+function doubtUnlessUncaught(what) {
+  if (!exec(/\b(?:on|handle)Exception \(.*jasmine\.js:|\btellFatal \(/, stack(20))) doubt(what);
 }
 
 /**

@@ -9,6 +9,7 @@ const UNFOCUSED = { fdescribe: 'describe', fit: 'it' };
 const SUITE_FRAME = 'addSpecsToSuite';
 /** Enough for Jasmine to find a spec's file, which it does by taking a stack and parsing all of it. */
 const FRAMES_FOR_JASMINE = 7;
+const MAX_PER_FILE = 200_000;
 
 exports.Declarations = class Declarations {
   /**
@@ -22,6 +23,7 @@ exports.Declarations = class Declarations {
     /** Names the helper or spec file that is loading. */
     this.locate = () => '';
     this.ignoresFocus = false;
+    this.counted = { file: '', count: 0 };
     /** @type {import('./shortcut.js').Shortcut | null} */
     this.shortcut = null;
     const real = Object.fromEntries(
@@ -56,6 +58,12 @@ exports.Declarations = class Declarations {
         file: self.locate(),
         isFocused: declareUnfocused !== undefined,
       };
+
+      if (self.counted.file !== record.file) self.counted = { file: record.file, count: 0 };
+      if (++self.counted.count === MAX_PER_FILE + 1) {
+        const message = `This file declares more suites and specs than the limit of ${MAX_PER_FILE}. Is there an endless loop?`;
+        host.tell({ type: 'fatal', failure: { message, stack } });
+      }
 
       const limit = Error.stackTraceLimit;
       if (isSpec) Error.stackTraceLimit = FRAMES_FOR_JASMINE;

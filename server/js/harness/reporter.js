@@ -77,7 +77,7 @@ exports.tellOutput = (host, text) => {
  * @param {import('../protocol').Channel} channel
  * @param {any} error
  */
-exports.tellFatal = (channel, error) => {
+exports.tellFatal = function tellFatal(channel, error) {
   let failure;
   try {
     const message =

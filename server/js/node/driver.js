@@ -93,6 +93,8 @@ function patchKarma() {
           failure?.errors?.map((/** @type {any} */ error) => error.message ?? error).join('\n') ?? 'The build failed.'),
     );
     this.on('listening', (/** @type {number} */ port) => {
+      // Karma listens for a moment even so. It then exits, and its log is the answer.
+      if (this.loadErrors?.length > 0) return;
       guard(this.get('webServer'));
       url = `http://127.0.0.1:${port}${config.urlRoot}context.html`;
       // Angular's webpack builder listens before it has built.

@@ -40,7 +40,7 @@ impl Live {
             self.dependents.lock().unwrap().learn(event);
             self.is_active.get_or_init(|| {
                 let session = session.clone();
-                runs::spawn(move || follow(&session));
+                std::thread::spawn(move || follow(&session));
             });
         }
     }

@@ -34,11 +34,6 @@ pub enum Cause<'c> {
     Watch { tag: Option<&'c Value>, dependents: &'c mut Dependents },
 }
 
-/// Starts a thread that may run specs.
-pub fn spawn(work: impl FnOnce() + Send + 'static) {
-    std::thread::spawn(work);
-}
-
 /// Returns the run's id. The run is of the buffers as they are now.
 pub fn start(session: &Arc<Session>, Request { wish, mode, seed, tag }: Request) -> u64 {
     let cancel = Cancel::default();
@@ -48,7 +43,7 @@ pub fn start(session: &Arc<Session>, Request { wish, mode, seed, tag }: Request)
     let failed = (wish == Wish::Failed).then(|| commands::targets(session, &wish, &sources));
     let stream = Stream::start(session, id, "user", tag.as_ref());
     let session = session.clone();
-    spawn(move || {
+    std::thread::spawn(move || {
         let mut options = Options { mode, seed, ..session.run_options() };
         if matches!(options.mode, Mode::Debug(_)) {
             options.hang_timeout = Duration::MAX;

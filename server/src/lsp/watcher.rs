@@ -39,7 +39,7 @@ pub fn start(session: &Arc<Session>) {
     *session.watcher.watch.lock().unwrap() = Watch::new(sender.clone());
     _ = session.watcher.changes.set(sender);
     let session = session.clone();
-    super::runs::spawn(move || {
+    std::thread::spawn(move || {
         while let Some(paths) = watch::next_batch(&changes) {
             if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| apply(&session, &paths))).is_err() {
                 tracing::error!("a change on disk was not taken in");

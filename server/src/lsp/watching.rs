@@ -49,7 +49,7 @@ pub fn start(session: &Arc<Session>, wish: Wish, tag: Option<Value>) {
     let watched = Watched { wish: wish.clone(), tag: tag.clone(), changes: sender, is_over: is_over.clone() };
     session.watching.0.lock().unwrap().push(watched);
     let session = session.clone();
-    runs::spawn(move || {
+    std::thread::spawn(move || {
         let mut rerunner = Rerunner::default();
         let mut changed = None;
         while !is_over.is_cancelled() {

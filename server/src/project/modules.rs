@@ -9,7 +9,7 @@ use super::manifest::Manifest;
 use super::resolve::Resolver;
 pub use super::resolve::{How, Resolved, Unresolved};
 use super::source_map::SourceMap;
-pub use super::transform::{NEEDS_TYPESCRIPT, is_needed as needs_transform};
+pub use super::transform::{NEEDS_TYPESCRIPT, is_needed as needs_transform, with_room};
 use super::{Fault, Place, Sources, encoding, paths, transform};
 use crate::syntax::{Language, Position, Text, Unit};
 

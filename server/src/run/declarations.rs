@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::frames::{self, Locator};
 use super::protocol::Declared;
 use super::service::Service;
-use crate::project::{Place, has_spec_name};
+use crate::project::{Place, Sources, has_spec_name};
 use crate::syntax::Unit;
 use crate::syntax::calls::{self, Call};
 use crate::syntax::{Document, Kind, Language};
@@ -37,6 +37,15 @@ impl Declaration {
     pub fn key(&self) -> Key {
         (self.place.file.clone(), self.anchor, self.path.clone(), self.ordinal)
     }
+}
+
+/// Parses spec files while the worker loads them, since it will then wait for `locate`.
+pub fn parse_ahead(files: Vec<PathBuf>, sources: &Arc<Sources>) {
+    let sources = Arc::downgrade(sources);
+    std::thread::spawn(move || {
+        let documents = files.iter().map_while(|file| Some(sources.upgrade()?.document(file)));
+        documents.flatten().for_each(|document| _ = document.outline());
+    });
 }
 
 /// `nodes` has parents before their children, and so has the result.

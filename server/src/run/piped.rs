@@ -6,10 +6,13 @@ use std::time::Duration;
 
 use super::browser::Stage;
 use super::process::Process;
-use super::protocol;
+use super::protocol::{self, Message};
 use super::worker::{Body, Inbox, Incoming};
 
 const MAX_MESSAGE_BYTES: u64 = 256 << 20;
+/// Waking a reader costs a worker more than a small spec does, so after this many results they are read in batches.
+const BATCH_AFTER: usize = 50;
+const BATCH_TIME: Duration = Duration::from_millis(2);
 
 /// A pair of streams that carry the protocol.
 pub type Channel = (Box<dyn Read + Send>, Box<dyn Write + Send>);
@@ -52,7 +55,11 @@ impl Body for Piped {
 fn read_messages(index: usize, reader: impl Read, inbox: &Inbox) {
     let mut reader = BufReader::with_capacity(1 << 16, reader);
     let mut line = Vec::new();
+    let (mut results, mut is_among_specs) = (0, false);
     let cause = loop {
+        if is_among_specs && results > BATCH_AFTER && reader.buffer().is_empty() {
+            std::thread::sleep(BATCH_TIME);
+        }
         line.clear();
         if reader.by_ref().take(MAX_MESSAGE_BYTES).read_until(b'\n', &mut line).is_err() || line.last() != Some(&b'\n')
         {
@@ -62,7 +69,11 @@ fn read_messages(index: usize, reader: impl Read, inbox: &Inbox) {
         tracing::trace!("worker: {}", String::from_utf8_lossy(&line[..line.len().min(200)]).trim_end());
         // After the run, the stream is still drained, so that a worker on its way out never blocks.
         match protocol::parse(&line) {
-            Ok(message) => inbox.put(index, Incoming::Message(message)),
+            Ok(message) => {
+                is_among_specs = matches!(message, Message::SpecStarted { .. } | Message::SpecDone { .. });
+                results += usize::from(matches!(message, Message::SpecDone { .. }));
+                inbox.put(index, Incoming::Message(message));
+            }
             Err(error) => break Some(error.to_string()),
         }
     };

@@ -43,9 +43,10 @@ Buffer.prototype.toString = Buffer.prototype.toLocaleString = function (/** @typ
 };
 for (const name of ['readBigUInt64BE', 'readBigUInt64LE', 'writeBigUInt64BE', 'writeBigUInt64LE'])
   Buffer.prototype[name.replace('UI', 'Ui')] = Buffer.prototype[name];
-// These take logarithms, and correct for their rounding.
-for (const name of Object.keys(Buffer.prototype).filter((name) => /Float|Double/.test(name))) {
-  Buffer.prototype[name] = new Proxy(Buffer.prototype[name], {
+// These take logarithms and correct for their rounding, or look at the memory behind a buffer.
+const EXACT = Object.keys(Buffer.prototype).filter((name) => /Float|Double|^compare$/.test(name));
+for (const [target, name] of [...EXACT.map((name) => [Buffer.prototype, name]), [Buffer, 'compare']]) {
+  target[name] = new Proxy(target[name], {
     apply: (real, self, args) => withoutDoubts(() => Reflect.apply(real, self, args)),
   });
 }

@@ -364,6 +364,9 @@ impl<'a, 'r> Attempt<'a, 'r> {
             code.for_each(|file| sandbox.allow(file));
         }
         self.worker.answer(&json!({ "helpers": lossy(&self.helpers), "specs": lossy(&self.spec_files) }));
+        if self.brief.plan.parts.is_empty() {
+            declarations::parse_ahead(self.spec_files.clone(), self.run.sources);
+        }
         Continue(())
     }
 

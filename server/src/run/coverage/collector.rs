@@ -11,7 +11,7 @@ use crate::project::modules::Modules;
 use crate::project::source_map::SourceMap;
 use crate::project::{Fault, Project, Sources, has_spec_name, paths, site};
 use crate::run::browser::Stage;
-use crate::syntax::Language;
+use crate::syntax::{Language, Text};
 
 const TEST_FOLDERS: &[&str] = &["spec", "specs", "test", "tests", "__tests__", "node_modules", "bower_components"];
 
@@ -46,6 +46,7 @@ impl Collector {
             && !has_spec_name(file)
             && !inside.with_extension("").iter().any(|name| TEST_FOLDERS.iter().any(|folder| name == *folder))
             && site::role(file) == site::Role::Other
+            && !(paths::name_of(file).starts_with("boot") && file.with_file_name("jasmine.js").is_file())
     }
 
     /// For the embedded engine: the code to run in place of `file`, and the way back from it.
@@ -58,8 +59,9 @@ impl Collector {
 
     pub fn add_instrumented(&mut self, files: HashMap<PathBuf, FileCoverage>, sources: &Sources) {
         for (file, counted) in files {
-            match text_of(&file, sources).and_then(|code| usable(SourceMap::named_in(&file, &code), sources)) {
-                Some(map) => self.add_mapped(&Counts::from_instrumented(&counted), &map, sources),
+            let code = text_of(&file, sources).unwrap_or_default();
+            match usable(SourceMap::named_in(&file, &code), sources) {
+                Some(map) => self.add_mapped(&Counts::from_instrumented(&counted, &code), &map, sources),
                 None => self.coverage.add(file, counted),
             }
         }
@@ -103,7 +105,8 @@ impl Collector {
         let Some(code) = text_of(file, sources) else { return };
         match instrument::instrument(file, &code) {
             Ok(mut done) => {
-                counts.fill(&mut done.coverage_map, &instrument::guarded_statements(file, &code), mappings);
+                let guarded = instrument::guarded_statements(file, &code);
+                counts.fill(&mut done.coverage_map, &Text::new(&code), &guarded, mappings);
                 self.coverage.add(file.to_owned(), done.coverage_map);
             }
             Err(why) => self.leave_out(file, &why),

@@ -1,14 +1,17 @@
 //! How often the code at each position of a script ran, and from that the counts of one of its sources.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use oxc_coverage_instrument::FileCoverage;
 use serde::Deserialize;
 
 use super::span;
-use crate::syntax::{Position, Text};
+use crate::syntax::{Position, Text, Unit};
+
+/// This much of the same text shows that a bundler has copied code as it was.
+const SAME_BYTES: usize = 12;
 
 /// V8's `Profiler.ScriptCoverage`.
 #[derive(Debug, Deserialize)]
@@ -34,8 +37,11 @@ struct Block {
     count: u32,
 }
 
-/// Each count holds from its position to the next.
-pub struct Counts(Vec<(Position, u32)>);
+pub struct Counts {
+    code: Text,
+    /// Each count holds from its position to the next.
+    steps: Vec<(Position, u32)>,
+}
 
 /// Pairs of a position in a source and one in the script, in order. `None` where the source is the script.
 pub type Mappings<'m> = Option<&'m [(Position, Position)]>;
@@ -59,10 +65,11 @@ impl Counts {
                 (position(block.start_offset + u32::from(is_inner_function))..position(block.end_offset), block.count)
             })
         });
-        Self::flatten(blocks.collect())
+        let blocks = blocks.collect();
+        Self::flatten(text, blocks)
     }
 
-    pub fn from_instrumented(file: &FileCoverage) -> Self {
+    pub fn from_instrumented(file: &FileCoverage, code: &str) -> Self {
         let statements = file.statement_map.values().zip(file.s.values());
         let functions = file.fn_map.values().map(|entry| &entry.loc).zip(file.f.values());
         let arms = (file.branch_map.values().zip(file.b.values())).flat_map(|(entry, counts)| {
@@ -70,11 +77,11 @@ impl Counts {
         });
         let all = functions.chain(arms).chain(statements).map(|(location, &count)| (span(location), count));
         let whole = (Position::default()..Position::new(u32::MAX, 0), 1);
-        Self::flatten([whole].into_iter().chain(all).collect())
+        Self::flatten(Text::new(code), [whole].into_iter().chain(all).collect())
     }
 
     /// Of nested ranges, the innermost counts.
-    fn flatten(mut ranges: Vec<(Range<Position>, u32)>) -> Self {
+    fn flatten(code: Text, mut ranges: Vec<(Range<Position>, u32)>) -> Self {
         ranges.retain(|(range, _)| !range.is_empty());
         ranges.sort_by_key(|(range, _)| (range.start, Reverse(range.end)));
         let mut steps = Vec::new();
@@ -87,22 +94,49 @@ impl Counts {
             steps.push((range.start, count));
             open.push((open.last().map_or(range.end, |&(end, _)| end.min(range.end)), count));
         }
-        Self(steps)
+        Self { code, steps }
     }
 
     fn at(&self, position: Position) -> u32 {
-        self.0.partition_point(|&(start, _)| start <= position).checked_sub(1).map_or(0, |index| self.0[index].1)
+        let after = self.steps.partition_point(|&(start, _)| start <= position);
+        after.checked_sub(1).map_or(0, |index| self.steps[index].1)
     }
 
-    /// Fills in `file`. Code that a bundler has dropped has no mapping, and has not run.
-    pub fn fill(&self, file: &mut FileCoverage, guarded: &HashMap<Position, Range<Position>>, mappings: Mappings) {
-        let generated = |range: Range<Position>| {
-            let Some(mappings) = mappings else { return Some(range.start) };
-            let first = mappings.get(mappings.partition_point(|&(original, _)| original < range.start))?;
-            range.contains(&first.0).then_some(first.1)
+    /// Where `range` of `source` begins in the script. Maps differ in how much they mark: some only the starts of lines.
+    fn find(&self, range: Range<Position>, is_function: bool, source: &Text, mappings: Mappings) -> Option<Position> {
+        let Some(mappings) = mappings else { return Some(range.start) };
+        let index = mappings.partition_point(|&(original, _)| original < range.start);
+        let inside = mappings.get(index).filter(|(original, _)| range.contains(original));
+        let before = mappings[..index].last().filter(|(original, _)| original.line == range.start.line);
+        let copied = || {
+            let &(original, generated) = before?;
+            let guess = Position::new(generated.line, generated.column + range.start.column - original.column);
+            ahead(&self.code, guess).take(SAME_BYTES).eq(ahead(source, range.start).take(SAME_BYTES)).then_some(guess)
         };
+        // The first mark in a function lies inside it, and so tells how often it was called, not how often it was made.
+        let nearby = || before.filter(|_| is_function).or(inside).map(|&(_, generated)| generated);
+        let exact = inside.filter(|(original, _)| *original == range.start).map(|&(_, generated)| generated);
+        let found = exact.or_else(copied).or_else(nearby)?;
+        let indent = ahead(&self.code, found).take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+        Some(Position::new(found.line, found.column + indent as u32))
+    }
+
+    /// Fills in `file`, whose text is `source`. Code that a bundler has dropped has no mapping, and has not run.
+    pub fn fill(
+        &self,
+        file: &mut FileCoverage,
+        source: &Text,
+        guarded: &HashMap<Position, Range<Position>>,
+        mappings: Mappings,
+    ) {
+        let generated = |range| self.find(range, false, source, mappings);
         let count = |range| generated(range).map_or(0, |position| self.at(position));
-        file.statement_map.values().zip(file.s.values_mut()).for_each(|(location, slot)| *slot = count(span(location)));
+        let functions: HashSet<_> = file.fn_map.values().map(|entry| span(&entry.decl).start).collect();
+        let bodies: HashSet<_> = file.fn_map.values().map(|entry| span(&entry.loc).start).collect();
+        for (range, slot) in file.statement_map.values().map(span).zip(file.s.values_mut()) {
+            let is_function = functions.contains(&range.start) && !bodies.contains(&range.start);
+            *slot = self.find(range, is_function, source, mappings).map_or(0, |position| self.at(position));
+        }
         for (entry, slot) in file.fn_map.values().zip(file.f.values_mut()) {
             let in_head = || {
                 let head = generated(span(&entry.decl).start..span(&entry.loc).start)?;
@@ -110,6 +144,7 @@ impl Counts {
             };
             *slot = generated(span(&entry.loc)).or_else(in_head).map_or(0, |position| self.at(position));
         }
+        let branch_starts: HashSet<_> = file.branch_map.values().map(|entry| span(&entry.loc).start).collect();
         for (entry, slots) in file.branch_map.values().zip(file.b.values_mut()) {
             let whole = span(&entry.loc);
             let taken = guarded.get(&whole.start).filter(|_| entry.branch_type == "if").cloned().map(count);
@@ -117,9 +152,17 @@ impl Counts {
                 *slot = match taken {
                     Some(taken) if arm == whole => taken,
                     Some(taken) if arm.is_empty() => count(whole.clone()).saturating_sub(taken),
+                    Some(_) if !branch_starts.contains(&arm.start) => {
+                        count(guarded.get(&arm.start).cloned().unwrap_or(arm))
+                    }
                     _ => count(arm),
                 };
             }
         }
     }
+}
+
+/// The rest of the line.
+fn ahead(text: &Text, position: Position) -> impl Iterator<Item = u8> {
+    text.bytes_from(text.offset(position, Unit::Utf16)).take_while(|byte| !matches!(byte, b'\r' | b'\n'))
 }

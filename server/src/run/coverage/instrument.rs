@@ -5,12 +5,13 @@ use std::ops::Range;
 use std::path::Path;
 
 use oxc::allocator::Allocator;
-use oxc::ast::ast::IfStatement;
+use oxc::ast::ast::{IfStatement, Statement};
 use oxc::ast_visit::{Visit, walk};
 use oxc::parser::Parser;
 use oxc::span::{GetSpan, SourceType};
 use oxc_coverage_instrument::{CompatProfile, InstrumentOptions, InstrumentResult, InstrumentSourceType};
 
+use crate::project::modules::with_room;
 use crate::project::paths;
 use crate::syntax::{Position, Text, Unit};
 
@@ -29,21 +30,28 @@ pub fn instrument(file: &Path, code: &str) -> Result<InstrumentResult, String> {
         };
         oxc_coverage_instrument::instrument(code, &file.to_string_lossy(), &options).map_err(|error| error.to_string())
     };
-    match paths::extension_of(file) {
+    with_room(code, || match paths::extension_of(file) {
         "ts" | "mts" | "cts" => attempt(Ts),
         "tsx" => attempt(Tsx),
         _ => attempt(CommonJs).or_else(|_| attempt(Module)).or_else(|_| attempt(Jsx)),
-    }
+    })?
 }
 
-/// By the start of each `if`, the statement that it guards. Istanbul's format leaves that out.
+/// For each `if`, by its start, the first code that it guards; likewise for each `else` block. Istanbul's format has neither.
 pub fn guarded_statements(file: &Path, code: &str) -> HashMap<Position, Range<Position>> {
     struct Finder(Text, HashMap<Position, Range<Position>>);
 
     impl<'a> Visit<'a> for Finder {
         fn visit_if_statement(&mut self, node: &IfStatement<'a>) {
             let at = |offset: u32| self.0.position(offset as usize, Unit::Utf16);
-            self.1.insert(at(node.span.start), at(node.consequent.span().start)..at(node.consequent.span().end));
+            let otherwise = node.alternate.iter().filter(|arm| matches!(arm, Statement::BlockStatement(_)));
+            for (start, arm) in
+                otherwise.map(|arm| (arm.span().start, arm)).chain([(node.span.start, &node.consequent)])
+            {
+                // Compilers map statements more faithfully than braces.
+                let first = if let Statement::BlockStatement(block) = arm { block.body.first() } else { None };
+                self.1.insert(at(start), at(first.unwrap_or(arm).span().start)..at(arm.span().end));
+            }
             walk::walk_if_statement(self, node);
         }
     }
@@ -51,6 +59,6 @@ pub fn guarded_statements(file: &Path, code: &str) -> HashMap<Position, Range<Po
     let extension = paths::extension_of(file);
     let kind = SourceType::unambiguous().with_typescript(extension.contains("ts")).with_jsx(!extension.ends_with("ts"));
     let mut finder = Finder(Text::new(code), HashMap::new());
-    finder.visit_program(&Parser::new(&Allocator::default(), code, kind).parse().program);
+    _ = with_room(code, || finder.visit_program(&Parser::new(&Allocator::default(), code, kind).parse().program));
     finder.1
 }

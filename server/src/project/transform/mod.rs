@@ -1,5 +1,7 @@
 //! Turns TypeScript and JSX into JavaScript that both QuickJS and Node 18 run.
 
+mod nesting;
+
 use std::path::Path;
 
 use oxc::allocator::Allocator;
@@ -10,6 +12,8 @@ use oxc::semantic::SemanticBuilder;
 use oxc::span::SourceType;
 use oxc::transformer::{ClassPropertiesOptions, HelperLoaderMode, JsxRuntime, Module, TransformOptions, Transformer};
 use oxc_resolver::CompilerOptions;
+
+pub use nesting::with_room;
 
 use super::modules::Format;
 use super::source_map::SourceMap;
@@ -41,7 +45,12 @@ pub struct Survey {
     pub fault: Option<SyntaxFault>,
 }
 
+/// Code that is nested too deeply is left for an engine to judge.
 pub fn survey(file: &Path, source: &str) -> Survey {
+    with_room(source, || survey_here(file, source)).unwrap_or_default()
+}
+
+fn survey_here(file: &Path, source: &str) -> Survey {
     let allocator = Allocator::default();
     let parsed = parse(&allocator, source, source_type(file));
     let requests = parsed.module_record.requested_modules.iter();
@@ -60,6 +69,16 @@ pub fn survey(file: &Path, source: &str) -> Survey {
 
 /// `format` is a wish: a file with top-level `await` or `import.meta` can only be an ES module.
 pub fn transform(
+    file: &Path,
+    source: &str,
+    format: Format,
+    config: Option<&CompilerOptions>,
+    inlines_map: bool,
+) -> Result<Transformed, SyntaxFault> {
+    with_room(source, || transform_here(file, source, format, config, inlines_map)).map_err(|limit| (limit, 0))?
+}
+
+fn transform_here(
     file: &Path,
     source: &str,
     format: Format,
