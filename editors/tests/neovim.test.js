@@ -5,11 +5,11 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { Neovim } from './support/neovim.js';
 import { BINARY, PLUGIN } from './support/places.js';
-import { brokenCart, CART_SPEC, eventually, folder, lines } from './support/scratch.js';
+import { ADDS, HALF_COVERED, specRunner } from './support/projects.js';
+import { brokenCart, CART_SPEC, eventually, folder, lines, write } from './support/scratch.js';
 
 // So that each result is that of the run which the test asked for.
 const NOT_LIVE = "vim.lsp.config('jasmine', { settings = { jasmine = { live = 'off' } } })";
-const ADDS = lines("it('adds', () => {", '  expect(1 + 1).toBe(2);', '});');
 
 function check(name, body) {
   test(name, { timeout: 180_000 }, (t) =>
@@ -82,7 +82,7 @@ check('the subcommands run what they say', async (open) => {
   await editor.type('3G<CR>');
   await eventually(async () => assert.equal(await editor.evaluate("vim.fn.line('.')"), 15));
   await editor.type(':Jasmine nothing<CR>');
-  await editor.sees(/"nothing" is none of all, failed/);
+  await editor.sees(/"nothing" is none of all, clear/);
 });
 
 check('a run can be stopped, and a load error is listed', async (open) => {
@@ -95,6 +95,89 @@ check('a run can be stopped, and a load error is listed', async (open) => {
   await editor.sees(/Jasmine: .*cancelled/i);
   await editor.type("othrow new Error('early');<Esc>:Jasmine file<CR>");
   await eventually(async () => assert.deepEqual(await quickfix(editor), [2]));
+});
+
+check('results follow typing, and leave the quickfix list alone', async (open) => {
+  const editor = await open(folder('live', { 'a.spec.js': ADDS }), 'a.spec.js', { config: [] });
+  await editor.sees(/adds.*▶ Run/);
+  await editor.type(':Jasmine<CR>');
+  await editor.sees(/^✓ +it\('adds/m);
+  await editor.type('2G$hi0');
+  await editor.sees(/^✗ +it\('adds[^]*-- INSERT --/m);
+  assert.deepEqual(await quickfix(editor), []);
+  await editor.type('<BS>');
+  await editor.sees(/^✓ +it\('adds/m);
+});
+
+check('watching reruns what a change on disk affects, until it is turned off', async (open) => {
+  const root = folder('watched', { ...HALF_COVERED, 'spec/b.spec.js': ADDS });
+  const editor = await open(root, 'spec/sign.spec.js');
+  await editor.sees(/▶ Run/);
+  await editor.type(':Jasmine watch<CR>');
+  await editor.sees(/Jasmine: 2 passed/);
+  write(root, { 'src/sign.js': 'exports.sign = () => 0;\n' });
+  await editor.sees(/Jasmine: 1 failed\. See :copen/);
+
+  await editor.type(':Jasmine watch<CR>');
+  await editor.sees(/no longer watching/);
+  write(root, { 'src/sign.js': HALF_COVERED['src/sign.js'] });
+  await editor.sees(/is positive.*\(stale\)/);
+  await editor.type(':split spec/b.spec.js<CR>');
+  await editor.sees(/adds.*▶ Run/);
+  await editor.type(':Jasmine file<CR>');
+  await editor.sees(/is positive.*\(stale\)[^]*Jasmine: 1 passed/);
+});
+
+check('coverage signs show in a file that is opened later, and can be cleared', async (open) => {
+  const editor = await open(folder('covered', HALF_COVERED), 'spec/sign.spec.js');
+  await editor.sees(/▶ Run/);
+  await editor.type(':Jasmine coverage<CR>');
+  await editor.sees(/Jasmine: 1 passed\. \d+% of \d+ lines covered/);
+  await editor.type(':edit src/sign.js<CR>');
+  await editor.sees(/^│ exports\.sign.*\n┆ +return n[^]*^█ +return 0/m);
+  await editor.type(':Jasmine clear<CR>');
+  await editor.sees(/^exports\.sign/m);
+});
+
+check('debugging says what it lacks', async (open) => {
+  const editor = await open(folder('lone', { 'a.spec.js': ADDS }), 'a.spec.js');
+  await editor.sees(/adds.*▶ Run \| Run file/);
+  await editor.type(':Jasmine debug<CR>');
+  await editor.sees(/debugging needs the plugin nvim-dap/);
+  await editor.type(':lua package.loaded.dap = { adapters = {} }<CR>:Jasmine debug<CR>');
+  await editor.sees(/nvim-dap has no "pwa-node" adapter/);
+});
+
+// No package registry that these tests use has nvim-dap or js-debug's adapter.
+const FAKE_DAP = lines(
+  "package.loaded.dap = { adapters = { ['pwa-node'] = {} }, listeners = { on_session = {} } }",
+  'function package.loaded.dap.run(config)',
+  '  Session = { config = config, on_close = {}, disconnect = function(self) self.closed = true end }',
+  '  package.loaded.dap.listeners.on_session.jasmine(nil, Session)',
+  'end',
+);
+
+check("a stand-in for nvim-dap gets Node's inspector, and the session and the run end each other", async (open) => {
+  const editor = await open(folder('lone', { 'a.spec.js': ADDS }), 'a.spec.js', { config: [NOT_LIVE, FAKE_DAP] });
+  await editor.sees(/adds.*▶ Run.*Debug/);
+  await editor.type(':Jasmine debug<CR>');
+  const { port, websocketAddress } = await eventually(() => editor.evaluate('Session.config'));
+  const [target] = await (await fetch(`http://127.0.0.1:${port}/json/list`)).json();
+  assert.equal(target.webSocketDebuggerUrl, websocketAddress);
+  await editor.type(':lua Session.on_close.jasmine(); Session = nil<CR>');
+  await editor.sees(/Jasmine: .*cancelled/i);
+
+  await editor.type(':Jasmine debug<CR>');
+  await eventually(() => editor.evaluate('Session.config'));
+  await editor.type(':Jasmine stop<CR>');
+  await eventually(async () => assert.equal(await editor.evaluate('Session.closed'), true));
+});
+
+check('a spec that needs a browser is not debugged', async (open) => {
+  const editor = await open(specRunner(), 'spec/note.js', { config: [NOT_LIVE, FAKE_DAP] });
+  await editor.sees(/Debug/);
+  await editor.type(':Jasmine debug<CR>');
+  await editor.sees(/Neovim debugs on Node alone/);
 });
 
 check('the server is found in the checkout, and :checkhealth lists its project', async (open) => {

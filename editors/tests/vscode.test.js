@@ -3,14 +3,13 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { after, before, describe, test } from 'node:test';
+import { ADDS, HALF_COVERED, MANIFEST, specRunner, TYPED } from './support/projects.js';
 import { BINARY, TESTS } from './support/places.js';
 import { brokenCart, CART_SPEC, eventually, folder, lines, write } from './support/scratch.js';
 import { Host } from './support/vscode.js';
 
 // So that each result is that of the run which the test asked for.
 const NOT_LIVE = { 'jasmine.live': 'off' };
-const MANIFEST = JSON.stringify({ scripts: { test: 'jasmine' } });
-const ADDS = lines("it('adds', () => {", '  expect(1 + 1).toBe(2);', '});');
 
 let host;
 
@@ -66,7 +65,7 @@ describe('in a trusted workspace', () => {
 
     // A run from the Testing view shows in the lenses, and reveals the specs of a loop.
     await window.row('total').hover();
-    await window.row('total').getByRole('button', { name: 'Run Test' }).click();
+    await window.row('total').getByRole('button', { name: 'Run Test', exact: true }).click();
     await window.lenses.filter({ hasText: '✓ 3 passed' }).waitFor();
     await window.expand('takes off');
     await window.row('takes off 25%', 'Passed').waitFor();
@@ -113,7 +112,7 @@ describe('in a trusted workspace', () => {
     });
     await window.row('was replaced').waitFor();
     await window.row('spec/c.spec.js').hover();
-    await window.row('spec/c.spec.js').getByRole('button', { name: 'Run Test' }).click();
+    await window.row('spec/c.spec.js').getByRole('button', { name: 'Run Test', exact: true }).click();
     await window.row('spec/c.spec.js', 'Errored').waitFor();
   });
 
@@ -186,6 +185,98 @@ describe('in a trusted workspace', () => {
     await window.lenses.filter({ hasText: '✓' }).waitFor();
   });
 
+  check('the debugger stops in TypeScript on Node, past the timeout, and ending it stops the run', async (open) => {
+    const root = folder('typed', TYPED);
+    const window = await open({ folder: root }, path.join(root, 'src/double.ts'));
+    await window.setBreakpoint('return');
+    await window.openFile('double.spec.ts');
+    await window.clickLens('doubles', 'Debug');
+    await window.stopsAt('double.ts', 'return');
+    await window.debugBar.locator('.codicon-debug-continue').click();
+    await window.status(/1 passed\s*$/);
+    await window.debugBar.waitFor({ state: 'hidden' });
+
+    await window.command('Test: Debug All Tests');
+    await window.stopsAt('double.ts', 'return');
+    await window.debugBar.locator('.codicon-debug-disconnect').click();
+    await window.status(/cancelled/i);
+  });
+
+  check('the debugger stops in a page, and stopping the run ends it', async (open) => {
+    const root = specRunner();
+    const window = await open({ folder: root }, path.join(root, 'spec/note.js'));
+    await window.lenses.first().waitFor();
+    await window.setBreakpoint('expect');
+    await window.clickLens('reads', 'Debug');
+    await window.stopsAt('note.js', 'expect');
+    await window.debugBar.locator('.codicon-debug-continue').click();
+    await window.status(/1 passed\s*$/);
+    await window.debugBar.waitFor({ state: 'hidden' });
+
+    await window.clickLens('reads', 'Debug');
+    await window.stopsAt('note.js', 'expect');
+    await window.command('Jasmine: Stop All Runs');
+    await window.status(/cancelled/i);
+    await window.debugBar.waitFor({ state: 'hidden' });
+  });
+
+  check('coverage shows lines, branches and functions', async (open) => {
+    const root = folder('covered', HALF_COVERED);
+    const window = await open({ folder: root }, path.join(root, 'src/sign.js'));
+    const { page } = window;
+    await window.status(/Jasmine\s*$/);
+    await window.command('Test: Run All Tests with Coverage');
+    const marked = (kind) => page.locator(`.line-numbers.coverage-deco-${kind}`).allTextContents();
+    await eventually(async () => {
+      assert.deepEqual((await marked('miss')).sort(), ['2', '5']);
+      assert.ok((await marked('hit')).includes('2'), 'the line with a branch is both');
+    });
+    await window.showTests();
+    const file = page.locator('.pane:has([aria-label^="Test Coverage"]) .monaco-list-row', { hasText: 'sign.js' });
+    await file.locator('.monaco-tl-twistie').click();
+    await page.locator('.monaco-list-row', { hasText: 'unused' }).waitFor();
+  });
+
+  check('a continuous run follows the disk, until it is turned off', async (open) => {
+    const root = folder('watched', HALF_COVERED);
+    const window = await open({ folder: root }, path.join(root, 'spec/sign.spec.js'));
+    await window.showTests('watched', 'spec/sign.spec.js');
+    await window.command('Test: Start Continuous Run');
+    await window.row('is positive', 'Passed').waitFor();
+    write(root, { 'src/sign.js': 'exports.sign = () => 0;\n' });
+    await window.row('is positive', 'Failed').waitFor();
+
+    await window.command('Test: Stop Continuous Run');
+    // The server takes commands in order, so after this run it has heard of the end.
+    write(root, { 'spec/b.spec.js': ADDS });
+    await window.row('spec/b.spec.js').waitFor();
+    await window.command('Jasmine: Run All Specs');
+    await window.status(/1 passed/);
+    write(root, HALF_COVERED);
+    await window.lenses.filter({ hasText: 'stale' }).first().waitFor();
+    await window.row('spec/b.spec.js').hover();
+    await window.row('spec/b.spec.js').getByRole('button', { name: 'Run Test', exact: true }).click();
+    await window.status(/: 1 passed\s*$/);
+    await window.row('is positive', 'Failed').waitFor();
+  });
+
+  check('results follow typing, and leave the focus where it is', async (open) => {
+    const live = { '.vscode/settings.json': '{ "jasmine.live": "type" }' };
+    const root = folder('live', { ...live, 'package.json': MANIFEST, 'spec/a.spec.js': ADDS });
+    const window = await open({ folder: root }, path.join(root, 'spec/a.spec.js'));
+    const { page } = window;
+    await window.clickLens('adds');
+    await window.status(/1 passed/);
+    await window.goTo('expect');
+    await window.press('ArrowLeft', 'ArrowLeft', '0');
+    await page.locator('.glyph-margin-widgets .codicon-testing-failed-icon').waitFor();
+    await page.locator('.test-error-content-widget', { hasText: /to.be.20/ }).waitFor();
+    assert.equal(await page.locator('.zone-widget, .part.panel:visible').count(), 0, 'nothing has opened');
+    await window.press('Backspace');
+    await page.locator('.glyph-margin-widgets .codicon-testing-passed-icon').waitFor();
+    await page.locator('.test-error-content-widget').waitFor({ state: 'detached' });
+  });
+
   check('it is idle until a project takes up Jasmine', async (open) => {
     const root = folder('other', { 'package.json': '{ "devDependencies": { "jest": "*" } }', 'spec/a.spec.js': ADDS });
     const earlier = host.servers();
@@ -221,7 +312,7 @@ describe('in a workspace that is not trusted', () => {
     assert.equal(await window.lenses.count(), 0);
     assert.ok(!fs.existsSync(trace));
 
-    await window.row('lists what was added').getByRole('button', { name: 'Run Test' }).click();
+    await window.row('lists what was added').getByRole('button', { name: 'Run Test', exact: true }).click();
     await window.page
       .locator('.monaco-dialog-box')
       .getByRole('button', { name: /^Trust/ })

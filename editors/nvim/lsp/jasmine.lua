@@ -14,6 +14,10 @@ return {
     experimental = { jasmine = true },
     workspace = { codeLens = { refreshSupport = true } },
   },
+  -- Not sooner, since nvim-dap may join the runtime path after this file is read.
+  before_init = function(params)
+    params.capabilities.experimental.jasmineDebugs = require('jasmine.debugger').is_installed()
+  end,
   commands = require('jasmine.launch').lens_commands(),
   handlers = {
     ['workspace/codeLens/refresh'] = require('jasmine.marks').on_refresh,
@@ -21,6 +25,7 @@ return {
     ['jasmine/runStarted'] = runs.on_started,
     ['jasmine/specFinished'] = runs.on_spec_finished,
     ['jasmine/output'] = runs.on_output,
+    ['jasmine/debuggee'] = runs.on_debuggee,
     ['jasmine/runFinished'] = runs.on_finished,
   },
 }

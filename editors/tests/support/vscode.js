@@ -1,4 +1,5 @@
 // Drives VS Code, as code-server in Chromium, with the packaged extension installed.
+import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -82,6 +83,7 @@ class Window {
     this.page = page;
     this.statusItem = page.locator('.statusbar-item', { hasText: 'Jasmine' });
     this.lenses = page.locator('.codelens-decoration a');
+    this.debugBar = page.locator('.debug-toolbar');
     this.suggestions = page.locator('.suggest-widget.visible .monaco-list-row');
   }
 
@@ -125,15 +127,44 @@ class Window {
   }
 
   /** Clicks the lens above the line with this text. */
-  async clickLens(text) {
+  async clickLens(text, title = '▶ Run') {
     await eventually(async () => {
       const { y } = await this.line(text).boundingBox();
-      for (const lens of await this.lenses.filter({ hasText: '▶ Run' }).all()) {
+      for (const lens of await this.lenses.filter({ hasText: title }).all()) {
         const box = await lens.boundingBox({ timeout: 2000 });
         if (box && box.y < y && y - box.y < 1.5 * box.height) return lens.click({ timeout: 10_000 });
       }
       throw new Error(`There is no lens above ${text}.`);
     });
+  }
+
+  /** Opens a file of the workspace. */
+  async openFile(name) {
+    await eventually(async () => {
+      await this.press('Escape', 'F1');
+      await this.page.locator('.quick-input-box input').fill(name, { timeout: 2000 });
+      await this.page.locator('.quick-input-list .label-name', { hasText: name }).first().click({ timeout: 3000 });
+    });
+    await this.page.locator('.tab.active', { hasText: name }).waitFor();
+  }
+
+  async setBreakpoint(text) {
+    // The key does nothing until extensions have loaded.
+    await this.statusItem.waitFor();
+    await this.goTo(text);
+    await this.press('F9');
+    await this.page.locator('.glyph-margin-widgets [class*="codicon-debug-breakpoint"]').first().waitFor();
+  }
+
+  /** Waits until the debugger has stopped at the line with this text, in the workspace's own file of this name. */
+  async stopsAt(name, text) {
+    await eventually(async () => {
+      const quickly = { timeout: 2000 };
+      await this.page.locator(`.tab.active[data-resource-name="${name}"]`).waitFor(quickly);
+      const marked = await this.page.locator('.debug-top-stack-frame-line').first().boundingBox(quickly);
+      assert.equal(marked.y, (await this.line(text).boundingBox(quickly)).y);
+    });
+    await this.page.locator('.glyph-margin-widgets .codicon-debug-breakpoint').first().waitFor();
   }
 
   async press(...keys) {

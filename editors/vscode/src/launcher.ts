@@ -1,15 +1,17 @@
 // Starts runs. The gutter, the Testing view, the lenses and the palette all come through here.
 import * as vscode from 'vscode';
 import * as convert from './convert';
+import { loadDetails } from './coverage';
 import type { Explorer } from './explorer';
 import type { Argument, Project, RunCommand } from './protocol';
 import type { Runs } from './runs';
 import type { Server } from './server';
+import type { Watches } from './watches';
 
 type Items = readonly vscode.TestItem[];
 
 export class Launcher {
-  private readonly profile: vscode.TestRunProfile;
+  private readonly profiles = new Map<RunCommand, vscode.TestRunProfile>();
   private last: Items | undefined;
 
   constructor(
@@ -17,22 +19,35 @@ export class Launcher {
     private readonly server: Server,
     private readonly explorer: Explorer,
     private readonly runs: Runs,
+    private readonly watches: Watches,
   ) {
-    this.profile = controller.createRunProfile(
-      'Run',
-      vscode.TestRunProfileKind.Run,
-      (request) => this.run(request),
-      true,
-    );
+    const add = (label: string, kind: vscode.TestRunProfileKind, command: RunCommand) => {
+      const profile = controller.createRunProfile(
+        label,
+        kind,
+        (request, token) => this.run(command, request, token),
+        true,
+      );
+      this.profiles.set(command, profile);
+      return profile;
+    };
+    add('Run', vscode.TestRunProfileKind.Run, 'jasmine.run').supportsContinuousRun = true;
+    add('Debug', vscode.TestRunProfileKind.Debug, 'jasmine.debug');
+    add('Coverage', vscode.TestRunProfileKind.Coverage, 'jasmine.coverage').loadDetailedCoverage = loadDetails;
   }
 
   /** Runs one of the server's commands as a test run. */
   async execute(command: RunCommand, args: Argument[]): Promise<void> {
     await this.server.ready();
-    await this.launch(command, args, new vscode.TestRunRequest(await this.itemsOf(command, args), [], this.profile));
+    const profile = this.profiles.get(command) ?? this.profiles.get('jasmine.run');
+    await this.launch(command, args, new vscode.TestRunRequest(await this.itemsOf(command, args), [], profile));
   }
 
-  private async run(request: vscode.TestRunRequest): Promise<void> {
+  private async run(
+    command: RunCommand,
+    request: vscode.TestRunRequest,
+    token: vscode.CancellationToken,
+  ): Promise<void> {
     const excluded = request.exclude ?? [];
     const holdsExcluded = new Set(excluded.flatMap(ancestors));
     const wanted = (item: vscode.TestItem): vscode.TestItem[] => {
@@ -40,17 +55,17 @@ export class Launcher {
       return holdsExcluded.has(item) ? members(item.children).flatMap(wanted) : [item];
     };
     const items = (request.include ?? members(this.controller.items)).flatMap(wanted);
-    // To the server, no target means everything.
-    if (items.length === 0) return;
-    await this.launch(
-      'jasmine.run',
-      items.map((item) => this.explorer.target(item)),
-      request,
-    );
+    const targets = items.map((item) => this.explorer.target(item));
+    // To the server, no target means everything, which for a watch takes in projects that are yet to come.
+    if (request.continuous && !request.include && excluded.length === 0) return this.watches.start(request, [], token);
+    if (targets.length === 0) return;
+    await (request.continuous ? this.watches.start(request, targets, token) : this.launch(command, targets, request));
   }
 
   private async launch(command: RunCommand, args: Argument[], request: vscode.TestRunRequest): Promise<void> {
-    await saveFilesOf(this.explorer.projectsOf(request.include).filter((project) => project.readsDisk));
+    // Neither a project's own build nor the debugger can see the editor's text.
+    const projects = this.explorer.projectsOf(request.include);
+    await saveFilesOf(projects.filter((project) => project.readsDisk || command === 'jasmine.debug'));
     await this.runs.track(request, async (tag) => {
       if (await this.server.execute(command, [...args, { tag }])) this.last = request.include;
     });
@@ -87,7 +102,6 @@ function innermost(item: vscode.TestItem, line: number | undefined): vscode.Test
   return only && !another ? innermost(only, line) : item;
 }
 
-/** These projects have a build of their own, which cannot see the editor's text. */
 async function saveFilesOf(projects: Project[]): Promise<void> {
   const folders = projects.map((project) => convert.spelling(project.uri).replace(/\/?$/, '/'));
   const isInside = (document: vscode.TextDocument) =>

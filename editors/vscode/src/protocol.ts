@@ -38,7 +38,7 @@ export interface Argument {
   line?: number;
   project?: string;
   sameSeed?: boolean;
-  tag?: number;
+  tag?: number | string;
 }
 
 export interface RunStarted {
@@ -71,6 +71,23 @@ export interface RunFinished {
   report: { status: 'passed' | 'failed' | 'incomplete' | 'cancelled'; seed: string | null };
   summary: string;
   errors: Problem[];
+  coverage?: CoveredFile[] | null;
+}
+
+export interface CoveredFile {
+  uri: string;
+  lines: { line: number; count: number }[];
+  functions: { name: string; line: number; count: number }[];
+  branches: { line: number; counts: number[] }[];
+}
+
+export interface Debuggee {
+  runId: number;
+  runtime: 'node' | 'browser';
+  port: number;
+  url: string;
+  root: string;
+  folders: Record<string, string>;
 }
 
 export const projects = new RequestType<object, { projects: Project[] }, void>('jasmine/projects');
@@ -83,6 +100,7 @@ export const specsQueued = new NotificationType<SpecsQueued>('jasmine/specsQueue
 export const specStarted = new NotificationType<SpecStarted>('jasmine/specStarted');
 export const specFinished = new NotificationType<SpecFinished>('jasmine/specFinished');
 export const output = new NotificationType<{ runId: number; text: string }>('jasmine/output');
+export const debuggee = new NotificationType<Debuggee>('jasmine/debuggee');
 export const runFinished = new NotificationType<RunFinished>('jasmine/runFinished');
 
 export const RUN_COMMANDS = [
@@ -91,5 +109,7 @@ export const RUN_COMMANDS = [
   'jasmine.runProject',
   'jasmine.runFailed',
   'jasmine.runLast',
+  'jasmine.debug',
+  'jasmine.coverage',
 ] as const;
 export type RunCommand = (typeof RUN_COMMANDS)[number];

@@ -2,10 +2,13 @@
 import * as vscode from 'vscode';
 import type { NotificationType } from 'vscode-languageclient/node';
 import * as convert from './convert';
+import { fileCoverage } from './coverage';
+import type { Debugger } from './debugger';
 import type { Explorer } from './explorer';
 import * as protocol from './protocol';
 import type { Server } from './server';
 import type { Status } from './status';
+import type { Watches } from './watches';
 
 interface Order {
   request: vscode.TestRunRequest;
@@ -17,8 +20,12 @@ interface Run {
   isLive: boolean;
   /** None for a run that the server started by itself. */
   order?: Order;
+  /** None for a live run. */
+  request?: vscode.TestRunRequest;
   view?: vscode.TestRun;
   hasResults: boolean;
+  /** A live run's results, which are shown all at once when it ends. */
+  held: protocol.SpecFinished[];
 }
 
 export class Runs {
@@ -34,6 +41,8 @@ export class Runs {
     private readonly server: Server,
     private readonly explorer: Explorer,
     private readonly status: Status,
+    private readonly watches: Watches,
+    private readonly debug: Debugger,
   ) {
     const on = <P extends { runId: number }>(type: NotificationType<P>, handle: (run: Run, event: P) => unknown) =>
       server.on(type, (event) =>
@@ -45,13 +54,13 @@ export class Runs {
     server.on(protocol.runStarted, (event) => this.inTurn(() => this.begin(event)));
     on(protocol.specsQueued, (run, event) => this.enqueue(run, event));
     on(protocol.specStarted, async (run, { uri, id }) => {
-      const item = await explorer.node(uri, id);
+      const item = !run.isLive && (await explorer.node(uri, id));
       if (item) this.view(run).started(item);
     });
-    on(protocol.specFinished, (run, event) => this.record(run, event));
-    on(protocol.output, (run, { text }) =>
-      (run.isLive ? run.view : this.view(run))?.appendOutput(convert.terminalText(text)),
-    );
+    on(protocol.specFinished, (run, event) => (run.isLive ? run.held.push(event) : this.record(run, event)));
+    on(protocol.output, (run, { text }) => run.isLive || this.view(run).appendOutput(convert.terminalText(text)));
+    // Not awaited: the run's events go on while the debugger starts.
+    on(protocol.debuggee, (run, event) => void debug.attach(event, this.view(run)));
     on(protocol.runFinished, (run, event) => this.finish(run, event).finally(() => this.end(run)));
     server.onDidChangeHealth((health) => health !== 'running' && this.inTurn(() => this.abandon()));
   }
@@ -85,18 +94,19 @@ export class Runs {
   }
 
   private begin({ runId, tag, cause }: protocol.RunStarted): void {
-    const run: Run = { id: runId, isLive: cause === 'live', order: this.take(tag), hasResults: false };
+    const order = this.take(tag);
+    const request = order?.request ?? this.watches.request(tag);
+    const run: Run = { id: runId, isLive: cause === 'live', order, request, hasResults: false, held: [] };
     this.active.set(runId, run);
     if (run.order) this.view(run);
     this.tellStatus();
   }
 
   /** For a run of the server's own, it opens only when there is something to show. */
-  private view(run: Run, specs?: vscode.TestItem[]): vscode.TestRun {
+  private view(run: Run): vscode.TestRun {
     if (!run.view) {
       // VS Code opens no panel and no peek for a continuous run that preserves the focus.
-      const request =
-        run.order?.request ?? new vscode.TestRunRequest(run.isLive ? specs : undefined, [], undefined, true, true);
+      const request = run.request ?? new vscode.TestRunRequest(undefined, [], undefined, true, true);
       run.view = this.controller.createTestRun(request, run.isLive ? 'Live' : undefined, !run.isLive);
       run.view.token.onCancellationRequested(() => this.active.has(run.id) && this.server.cancel(run.id));
     }
@@ -105,7 +115,7 @@ export class Runs {
 
   private async enqueue(run: Run, { uri, ids }: protocol.SpecsQueued): Promise<void> {
     const specs = (await Promise.all(ids.map((id) => this.explorer.node(uri, id)))).filter((item) => !!item);
-    specs.forEach((item) => this.view(run, specs).enqueued(item));
+    specs.forEach((item) => this.view(run).enqueued(item));
   }
 
   private async record(run: Run, result: protocol.SpecFinished): Promise<void> {
@@ -126,16 +136,19 @@ export class Runs {
     }
   }
 
-  private async finish(run: Run, { report, summary, errors }: protocol.RunFinished): Promise<void> {
-    // Half-typed code fails to load all the time.
-    if (run.isLive && !run.hasResults) return;
+  private async finish(run: Run, { report, summary, errors, coverage }: protocol.RunFinished): Promise<void> {
+    // Even if it was cancelled: the server keeps these results, and does not run their specs again.
+    for (const result of run.held) await this.record(run, result);
+    // Half-typed code fails to load, and is overtaken, all the time.
+    if (run.isLive && (!run.hasResults || report.status === 'cancelled')) return;
     const view = this.view(run);
-    const asked = run.order?.request.include;
+    coverage?.forEach((file) => view.addCoverage(fileCoverage(file)));
+    const asked = run.request?.include;
     for (const error of errors) {
       const message = convert.error(error);
       view.appendOutput(convert.terminalText(`${message.message}\n`));
       const file = (await this.explorer.file(error.location.uri)) ?? (await this.holder(asked?.[0]));
-      const holders = file ? [file] : run.order ? [...this.controller.items].map(([, item]) => item) : [];
+      const holders = file ? [file] : run.request ? [...this.controller.items].map(([, item]) => item) : [];
       holders.forEach((item) => view.errored(item, message));
     }
     // Or a spec that could not run would keep the green of an earlier run.
@@ -152,6 +165,7 @@ export class Runs {
 
   private end(run: Run): void {
     this.active.delete(run.id);
+    this.debug.release(run.id);
     run.view?.end();
     run.order?.done();
     this.tellStatus();

@@ -126,6 +126,7 @@ class Client extends lsp.LanguageClient {
     params.capabilities.window = { ...params.capabilities.window, workDoneProgress: false };
     params.capabilities.experimental = {
       jasmine: true,
+      jasmineDebugs: true,
       jasmineShowsFailures: true,
       jasmineUntrusted: !vscode.workspace.isTrusted,
     };

@@ -1,12 +1,14 @@
 // Joins the server to the Testing view and the status bar.
 import * as vscode from 'vscode';
 import { withoutDuplicates } from './completion';
+import { Debugger } from './debugger';
 import { Explorer } from './explorer';
 import { Launcher } from './launcher';
 import { RUN_COMMANDS } from './protocol';
 import { Runs } from './runs';
 import { Server } from './server';
 import { Status } from './status';
+import { Watches } from './watches';
 
 export class Session {
   readonly server: Server;
@@ -23,10 +25,12 @@ export class Session {
       },
     });
     const explorer = new Explorer(controller, this.server, status);
-    const runs = new Runs(controller, this.server, explorer, status);
-    this.launcher = new Launcher(controller, this.server, explorer, runs);
+    const watches = new Watches(this.server);
+    const debug = new Debugger(this.server);
+    const runs = new Runs(controller, this.server, explorer, status, watches, debug);
+    this.launcher = new Launcher(controller, this.server, explorer, runs, watches);
     this.server.onDidChangeHealth((health) => status.update({ health }));
-    context.subscriptions.push(controller, status, explorer, this.server);
+    context.subscriptions.push(controller, status, explorer, debug, this.server);
     void this.server.restart();
   }
 }

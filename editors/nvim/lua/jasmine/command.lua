@@ -21,11 +21,10 @@ local function in_buffer(action)
   end
 end
 
---- An action that also works from the quickfix list or any other buffer.
----@param command string
----@param arguments? table[]
+--- Wraps an action that also works from the quickfix list or any other buffer.
+---@param action fun(client: vim.lsp.Client)
 ---@return fun()
-local function anywhere(command, arguments)
+local function with_any_client(action)
   return function()
     local client = vim.lsp.get_clients({ name = 'jasmine', bufnr = 0 })[1]
       or require('jasmine.runs').last_client()
@@ -33,15 +32,31 @@ local function anywhere(command, arguments)
     if not client then
       return warn('no server is running. Open a spec file, or see :checkhealth jasmine.')
     end
-    launch.run(client, command, arguments)
+    action(client)
   end
+end
+
+---@param command string
+---@param arguments? table[]
+---@return fun()
+local function anywhere(command, arguments)
+  return with_any_client(function(client)
+    launch.run(client, command, arguments)
+  end)
+end
+
+---@param command string
+---@return fun()
+local function at_cursor(command)
+  return in_buffer(function(client, uri)
+    launch.run(client, command, { { uri = uri, line = vim.fn.line('.') - 1 } })
+  end)
 end
 
 ---@type table<string, fun()>
 local ACTIONS = {
-  nearest = in_buffer(function(client, uri)
-    launch.run(client, 'jasmine.run', { { uri = uri, line = vim.fn.line('.') - 1 } })
-  end),
+  nearest = at_cursor('jasmine.run'),
+  debug = at_cursor('jasmine.debug'),
   file = in_buffer(function(client, uri)
     launch.run(client, 'jasmine.runFile', { { uri = uri } })
   end),
@@ -49,6 +64,13 @@ local ACTIONS = {
   last = anywhere('jasmine.runLast'),
   replay = anywhere('jasmine.runLast', { { sameSeed = true } }),
   failed = anywhere('jasmine.runFailed'),
+  watch = with_any_client(function(client)
+    require('jasmine.watch').toggle(client)
+  end),
+  coverage = anywhere('jasmine.coverage'),
+  clear = function()
+    require('jasmine.coverage').clear()
+  end,
   stop = function()
     for _, client in ipairs(vim.lsp.get_clients({ name = 'jasmine' })) do
       launch.send(client, 'jasmine.stop')

@@ -33,6 +33,15 @@ local function check_node()
   end
 end
 
+local function check_debugger()
+  local missing = require('jasmine.debugger').missing()
+  if missing then
+    vim.health.info('Optional: ' .. missing)
+  else
+    vim.health.ok('nvim-dap has an adapter for Node')
+  end
+end
+
 ---@param client vim.lsp.Client
 local function check_server(client)
   vim.health.start('Server for ' .. (client.root_dir or 'single files'))
@@ -58,6 +67,7 @@ function M.check()
   end
   check_binary()
   check_node()
+  check_debugger()
   -- The first releases of 0.11 cannot tell.
   if vim.lsp.is_enabled and not vim.lsp.is_enabled('jasmine') then
     vim.health.warn('The server is not enabled.', "Add vim.lsp.enable('jasmine') to your config.")

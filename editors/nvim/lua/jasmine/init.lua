@@ -26,6 +26,9 @@ function M.install()
     JasmineFailed = 'DiagnosticError',
     JasmineSkipped = 'DiagnosticWarn',
     JasmineStale = 'Comment',
+    JasmineCovered = 'DiagnosticOk',
+    JasminePartial = 'DiagnosticWarn',
+    JasmineUncovered = 'DiagnosticError',
   }
   for name, link in pairs(links) do
     vim.api.nvim_set_hl(0, name, { link = link, default = true })

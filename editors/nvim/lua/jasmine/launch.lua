@@ -1,6 +1,8 @@
 -- Starts runs, for both :Jasmine and the lenses.
 local M = {}
 
+local LENS_COMMANDS = { 'jasmine.run', 'jasmine.runFile', 'jasmine.runProject', 'jasmine.runFailed', 'jasmine.debug' }
+
 ---@param project jasmine.Project
 ---@param uri string
 ---@return boolean
@@ -8,11 +10,12 @@ local function holds(project, uri)
   return vim.fs.relpath(vim.uri_to_fname(project.uri), vim.uri_to_fname(uri)) ~= nil
 end
 
---- A project with a build of its own cannot see the editor's text.
+--- Neither a project's own build nor a debugger can see the editor's text.
 ---@param client vim.lsp.Client
 ---@param target? string The URI that is to run, if there is just one.
+---@param is_debugged boolean
 ---@param go fun()
-local function save_for_builds(client, target, go)
+local function save_first(client, target, is_debugged, go)
   local changed = vim.tbl_filter(function(info)
     return info.name ~= '' and vim.bo[info.bufnr].buftype == ''
   end, vim.fn.getbufinfo({ bufmodified = 1 }))
@@ -21,7 +24,7 @@ local function save_for_builds(client, target, go)
   end
   client:request('jasmine/projects', vim.empty_dict(), function(_, result)
     for _, project in ipairs(result and result.projects or {}) do
-      if project.readsDisk and (not target or holds(project, target)) then
+      if (is_debugged or project.readsDisk) and (not target or holds(project, target)) then
         for _, info in ipairs(changed) do
           if vim.api.nvim_buf_is_loaded(info.bufnr) and holds(project, vim.uri_from_bufnr(info.bufnr)) then
             vim.api.nvim_buf_call(info.bufnr, function()
@@ -57,7 +60,12 @@ end
 ---@param command string
 ---@param arguments? table[]
 function M.run(client, command, arguments)
-  save_for_builds(client, vim.tbl_get(arguments or {}, 1, 'uri'), function()
+  local is_debugged = command == 'jasmine.debug'
+  local missing = is_debugged and require('jasmine.debugger').missing()
+  if missing then
+    return vim.notify('Jasmine: ' .. missing, vim.log.levels.WARN)
+  end
+  save_first(client, vim.tbl_get(arguments or {}, 1, 'uri'), is_debugged, function()
     M.send(client, command, arguments)
   end)
 end
@@ -65,7 +73,7 @@ end
 ---@return table<string, fun(command: lsp.Command, context: { client_id: integer })>
 function M.lens_commands()
   local commands = {}
-  for _, name in ipairs({ 'jasmine.run', 'jasmine.runFile', 'jasmine.runProject', 'jasmine.runFailed' }) do
+  for _, name in ipairs(LENS_COMMANDS) do
     commands[name] = function(command, context)
       M.run(assert(vim.lsp.get_client_by_id(context.client_id)), name, command.arguments)
     end

@@ -4,6 +4,7 @@ local M = {}
 ---@class jasmine.Run
 ---@field failures jasmine.Problem[]
 ---@field printed string[] What was printed outside specs.
+---@field obstacle? string Why it could not be debugged.
 
 ---@type table<string, jasmine.Run>
 local active = {}
@@ -49,15 +50,30 @@ function M.on_output(_, event, context)
 end
 
 ---@type lsp.Handler
+function M.on_debuggee(_, event, context)
+  local run, client = active[key(event, context)], vim.lsp.get_client_by_id(context.client_id)
+  if run and client then
+    run.obstacle = require('jasmine.debugger').attach(client, key(event, context), event)
+  end
+end
+
+---@type lsp.Handler
 function M.on_finished(_, event, context)
   local run, client = active[key(event, context)], vim.lsp.get_client_by_id(context.client_id)
   active[key(event, context)] = nil
+  require('jasmine.debugger').release(key(event, context))
   if not run or not client then
     return
+  elseif run.obstacle then
+    return vim.notify('Jasmine: ' .. run.obstacle, vim.log.levels.WARN)
   end
   local status = event.report.status
   local problems = vim.list_extend(run.failures, event.errors)
   local summary = event.summary .. ((status == 'incomplete' or status == 'cancelled') and ' (' .. status .. ')' or '')
+  if event.coverage and status ~= 'cancelled' then
+    require('jasmine.coverage').show(event.coverage)
+    summary = summary .. '. ' .. require('jasmine.coverage').summary(event.coverage)
+  end
   if status ~= 'cancelled' or #problems > 0 then
     require('jasmine.quickfix').fill(problems, client.offset_encoding)
   end

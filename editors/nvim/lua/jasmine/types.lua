@@ -32,3 +32,15 @@
 ---@field seed? string
 ---@field specs { path: string[], status: string, output: string, failures: jasmine.ReportedProblem[] }[]
 ---@field errors jasmine.ReportedProblem[]
+
+---@class jasmine.CoveredFile
+---@field uri string
+---@field lines { line: integer, count: integer }[]
+---@field branches { line: integer, counts: integer[] }[]
+
+---@class jasmine.Debuggee
+---@field runId integer
+---@field runtime 'node'|'browser'
+---@field port integer
+---@field url string
+---@field root string

@@ -1,0 +1,66 @@
+// Small projects that the tests of both editors use.
+import fs from 'node:fs';
+import path from 'node:path';
+import { TESTS } from './places.js';
+import { folder, lines } from './scratch.js';
+
+export const MANIFEST = JSON.stringify({ scripts: { test: 'jasmine' } });
+export const ADDS = lines("it('adds', () => {", '  expect(1 + 1).toBe(2);', '});');
+
+/** In `src/sign.js`, line 2 takes one of its branches, and line 5 never runs. */
+export const HALF_COVERED = {
+  'package.json': MANIFEST,
+  'src/sign.js': lines(
+    'exports.sign = function sign(n) {',
+    '  return n < 0 ? -1 : 1;',
+    '};',
+    'exports.unused = function unused() {',
+    '  return 0;',
+    '};',
+  ),
+  'spec/sign.spec.js': lines(
+    "const { sign } = require('../src/sign.js');",
+    "it('is positive', () => {",
+    '  expect(sign(2)).toBe(1);',
+    '});',
+  ),
+};
+
+/** Compiling moves its lines, and its spec always outlasts its own timeout of 1 ms. */
+export const TYPED = {
+  'package.json': MANIFEST,
+  'src/double.ts': lines(
+    'export interface Amount {',
+    '  value: number;',
+    '}',
+    '',
+    'export function double({ value }: Amount): number {',
+    '  const twice: number = value * 2;',
+    '  return twice;',
+    '}',
+  ),
+  'spec/double.spec.ts': lines(
+    "import { double } from '../src/double';",
+    "it('doubles', async () => {",
+    '  expect(double({ value: 2 })).toBe(4);',
+    '  await new Promise((resolve) => setTimeout(resolve, 20));',
+    '}, 1);',
+  ),
+};
+
+/** A `SpecRunner.html` with its own copy of Jasmine. Its spec, in `spec/note.js`, needs the DOM. */
+export function specRunner() {
+  const core = path.join(TESTS, 'node_modules/jasmine-core/lib/jasmine-core');
+  const own = ['jasmine.js', 'jasmine-html.js', 'boot0.js', 'boot1.js'];
+  const scripts = {
+    ...Object.fromEntries(own.map((name) => [`lib/${name}`, fs.readFileSync(path.join(core, name))])),
+    'spec/note.js': lines(
+      "it('reads', () => {",
+      "  const note = document.querySelector('p');",
+      "  expect(note.textContent).toBe('hi');",
+      '});',
+    ),
+  };
+  const tags = Object.keys(scripts).map((name) => `<script src="${name}"></script>`);
+  return folder('page', { ...scripts, 'SpecRunner.html': lines('<!DOCTYPE html>', ...tags, '<p>hi</p>') });
+}
