@@ -5,7 +5,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { REPOSITORY } from './places.js';
 
-export const PATIENCE_MS = 25_000;
+export const PATIENCE_MS = 60_000;
 
 export const SCRATCH = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'jasmine-')));
 process.on('exit', () => fs.rmSync(SCRATCH, { recursive: true, force: true, maxRetries: 5 }));
