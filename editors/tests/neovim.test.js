@@ -54,7 +54,7 @@ check('a new spec gets a lens, and a matcher completes', async (open) => {
   await editor.sees(/adds.*▶ Run/);
   await editor.type("Goit('compares', () => {<CR>expect(2).toBeGreaterThanO<CR>});<Esc>");
   await editor.sees(/compares.*▶ Run/);
-  await editor.type('kA<C-x><C-o>');
+  await editor.type(':set completeopt+=menuone<CR>kA<C-x><C-o>');
   await editor.sees(/toBeGreaterThanOrEqual\(limit\)/);
   const words = await editor.evaluate('vim.tbl_map(function(item) return item.word end, vim.fn.complete_info().items)');
   await editor.type(`${'<C-n>'.repeat(words.indexOf('toBeGreaterThanOrEqual'))}<C-y><Esc>A(2);<Esc>:Jasmine file<CR>`);

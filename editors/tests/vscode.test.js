@@ -262,19 +262,26 @@ describe('in a trusted workspace', () => {
 
   check('results follow typing, and leave the focus where it is', async (open) => {
     const live = { '.vscode/settings.json': '{ "jasmine.live": "type" }' };
-    const root = folder('live', { ...live, 'package.json': MANIFEST, 'spec/a.spec.js': ADDS });
+    const spec = ADDS + lines("it('differs', () => {", '  expect(7).toBe(8);', '});');
+    const root = folder('live', { ...live, 'package.json': MANIFEST, 'spec/a.spec.js': spec });
     const window = await open({ folder: root }, path.join(root, 'spec/a.spec.js'));
     const { page } = window;
-    await window.clickLens('adds');
+    const label = (hasText) => page.locator('.test-error-content-widget', { hasText });
+    await window.clickLens('adds', 'Run file');
     await window.status(/1 passed/);
-    await window.goTo('expect');
+    await window.goTo('1 + 1');
     await window.press('ArrowLeft', 'ArrowLeft', '0');
-    await page.locator('.glyph-margin-widgets .codicon-testing-failed-icon').waitFor();
-    await page.locator('.test-error-content-widget', { hasText: /to.be.20/ }).waitFor();
+    await label('20').waitFor();
     assert.equal(await page.locator('.zone-widget, .part.panel:visible').count(), 0, 'nothing has opened');
-    await window.press('Backspace');
-    await page.locator('.glyph-margin-widgets .codicon-testing-passed-icon').waitFor();
-    await page.locator('.test-error-content-widget').waitFor({ state: 'detached' });
+
+    await window.press('Backspace', 'End', 'Enter');
+    await window.status(/: 1 passed\s*$/);
+    await label('20').waitFor({ state: 'detached' });
+    // The failure that was not run again keeps its label, which has moved with it.
+    await eventually(async () => {
+      const [{ y, height }, line] = await Promise.all([label('8').boundingBox(), window.line('toBe(8)').boundingBox()]);
+      assert.ok(line.y < y + height / 2 && y + height / 2 < line.y + line.height);
+    });
   });
 
   check('it is idle until a project takes up Jasmine', async (open) => {

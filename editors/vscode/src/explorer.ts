@@ -69,6 +69,10 @@ export class Explorer implements vscode.Disposable {
     this.stale.delete(item);
   }
 
+  isStale(item: vscode.TestItem): boolean {
+    return this.stale.has(item);
+  }
+
   dispose(): void {
     this.subscriptions.dispose();
   }

@@ -5,6 +5,7 @@ import * as convert from './convert';
 import { fileCoverage } from './coverage';
 import type { Debugger } from './debugger';
 import type { Explorer } from './explorer';
+import { Failures } from './failures';
 import * as protocol from './protocol';
 import type { Server } from './server';
 import type { Status } from './status';
@@ -31,7 +32,7 @@ interface Run {
 export class Runs {
   private readonly orders = new Map<unknown, Order>();
   private readonly active = new Map<number, Run>();
-  private readonly failures = new Set<vscode.TestItem>();
+  private readonly failures = new Failures();
   private lastTag = 0;
   /** An event may have to wait for its file's tree, and later ones must not overtake it. */
   private queue: Promise<unknown> = Promise.resolve();
@@ -80,7 +81,7 @@ export class Runs {
 
   /** The specs whose latest result is a failure. */
   failed(): vscode.TestItem[] {
-    return [...this.failures].filter((item) => item.parent?.children.get(item.id) === item);
+    return this.failures.items();
   }
 
   private inTurn(work: () => unknown): void {
@@ -124,12 +125,11 @@ export class Runs {
     const view = this.view(run);
     run.hasResults = true;
     this.explorer.markFresh(item);
-    this.failures.delete(item);
+    this.failures.note(item, result);
     if (result.output) view.appendOutput(convert.terminalText(result.output), undefined, item);
     if (result.status === 'passed') view.passed(item, result.durationMs);
     else if (result.status !== 'failed') view.skipped(item);
     else {
-      this.failures.add(item);
       view.failed(item, result.failures.map(convert.failure), result.durationMs);
       const lines = result.failures.map((failure) => `  ${convert.label(failure.location)}: ${failure.message}\n`);
       view.appendOutput(convert.terminalText(`✗ ${item.label}\n${lines.join('')}`));
@@ -139,6 +139,7 @@ export class Runs {
   private async finish(run: Run, { report, summary, errors, coverage }: protocol.RunFinished): Promise<void> {
     // Even if it was cancelled: the server keeps these results, and does not run their specs again.
     for (const result of run.held) await this.record(run, result);
+    if (run.isLive && run.view) this.failures.carryInto(run.view, run.id, (item) => this.explorer.isStale(item));
     // Half-typed code fails to load, and is overtaken, all the time.
     if (run.isLive && (!run.hasResults || report.status === 'cancelled')) return;
     const view = this.view(run);

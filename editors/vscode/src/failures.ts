@@ -1,0 +1,49 @@
+// The specs whose latest result is a failure.
+import * as vscode from 'vscode';
+import type { Location } from 'vscode-languageclient/node';
+import * as convert from './convert';
+import type { Problem, SpecFinished } from './protocol';
+
+interface Failure {
+  result: SpecFinished;
+  /** Where the spec was at the time. */
+  range: vscode.Range | undefined;
+}
+
+export class Failures {
+  private readonly byItem = new Map<vscode.TestItem, Failure>();
+
+  note(item: vscode.TestItem, result: SpecFinished): void {
+    if (result.status === 'failed') this.byItem.set(item, { result, range: item.range });
+    else this.byItem.delete(item);
+  }
+
+  items(): vscode.TestItem[] {
+    return [...this.byItem.keys()].filter((item) => item.parent?.children.get(item.id) === item);
+  }
+
+  /** VS Code labels the failures of its latest run alone, so a live run would wipe those that it did not repeat. */
+  carryInto(view: vscode.TestRun, runId: number, isStale: (item: vscode.TestItem) => boolean): void {
+    const open = new Set(vscode.workspace.textDocuments.map((document) => document.uri.toString()));
+    for (const item of this.items()) {
+      const failure = this.byItem.get(item);
+      if (!failure || failure.result.runId === runId || isStale(item) || !open.has(String(item.uri))) continue;
+      const messages = failure.result.failures.map((problem) => convert.failure(follow(problem, item, failure.range)));
+      view.failed(item, messages, failure.result.durationMs);
+    }
+  }
+}
+
+/** Moves the places inside a spec by as many lines as the spec has moved. */
+function follow(problem: Problem, item: vscode.TestItem, before: vscode.Range | undefined): Problem {
+  if (!before || !item.range) return problem;
+  const by = item.range.start.line - before.start.line;
+  const move = (place: Location): Location => {
+    if (convert.spelling(place.uri) !== String(item.uri) || !before.contains(convert.range(place.range).start))
+      return place;
+    const { start, end } = place.range;
+    return { ...place, range: { start: { ...start, line: start.line + by }, end: { ...end, line: end.line + by } } };
+  };
+  const stack = problem.stack.map((frame) => ({ ...frame, location: move(frame.location) }));
+  return { ...problem, location: move(problem.location), stack };
+}
