@@ -84,9 +84,21 @@ it('counts through ts-node', () => {
 });
 
 it('counts the sources of compiled output', async () => {
-  const root = project({ 'src/price.ts': TYPESCRIPT['src/price.ts'], [SPEC]: specs("const { price } = require('../dist/price');") });
-  const tsc = [path.join(installed('typescript'), 'bin/tsc'), '--noCheck', '--noLib', '--sourceMap', '--outDir', 'dist'];
-  await execute(process.execPath, [...tsc, '--target', 'es2020', '--module', 'commonjs', 'src/price.ts'], { cwd: root });
+  const root = project({
+    'src/price.ts': TYPESCRIPT['src/price.ts'],
+    [SPEC]: specs("const { price } = require('../dist/price');"),
+  });
+  const tsc = [
+    path.join(installed('typescript'), 'bin/tsc'),
+    '--noCheck',
+    '--noLib',
+    '--sourceMap',
+    '--outDir',
+    'dist',
+  ];
+  await execute(process.execPath, [...tsc, '--target', 'es2020', '--module', 'commonjs', 'src/price.ts'], {
+    cwd: root,
+  });
   await check(root, ['embedded', 'node'], 'src/price.ts');
 });
 
@@ -102,7 +114,10 @@ it('counts through webpack', () => {
 });
 
 it("counts through Angular's build", async () => {
-  const files = { 'src/price.ts': TYPESCRIPT['src/price.ts'], 'src/badge.spec.ts': specs("import { price } from './price';") };
+  const files = {
+    'src/price.ts': TYPESCRIPT['src/price.ts'],
+    'src/badge.spec.ts': specs("import { price } from './price';"),
+  };
   const root = site({ ...ANGULAR, ...files });
   assert.deepEqual((await run(root, ['--coverage'])).places, ['src/price.ts:3']);
   assert.deepEqual(lcov(root), { 'src/price.ts': WANTED });

@@ -4,6 +4,8 @@ mod catalog;
 mod cli;
 mod lsp;
 mod project;
+#[cfg(test)]
+mod properties;
 mod run;
 mod syntax;
 

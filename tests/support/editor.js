@@ -38,7 +38,10 @@ export class Editor {
       new rpc.StreamMessageWriter(server.stdin),
     );
     Object.assign(editor, { root, server, connection });
-    connection.onNotification((method, params) => void editor.inbox.push({ method, params }));
+    connection.onNotification((method, params) => {
+      editor.inbox.push({ method, params });
+      editor.onMessage?.(method, params);
+    });
     connection.onUnhandledProgress((params) => editor.inbox.push({ method: '$/progress', params }));
     connection.onRequest(
       (method, params) => (

@@ -64,7 +64,8 @@ exports.run = (job, send) => {
           ? 'The page has loaded, and has not started Jasmine.'
           : 'The page has loaded, and has not booted Jasmine 2 or later.',
       );
-    if (job.mode !== 'debug') setTimeout(check, state.isBooted || window.require || window.System ? START_LIMIT_MS : 500);
+    if (job.mode !== 'debug')
+      setTimeout(check, state.isBooted || window.require || window.System ? START_LIMIT_MS : 500);
   });
 
   // Karma's page reports to the window around it. Only its errors are of use.

@@ -113,7 +113,8 @@ function prepare(error, sites) {
   if (isConstructing ? isFromLibrary(sites) : isEngineKind(error.__proto__) || isFromLibrary(sites)) {
     const { message } = error;
     intercept(error, 'message', () => (doubtUnlessUncaught(`the wording of “${String(message)}”`), message));
-    for (const key of ['code', 'input']) intercept(error, key, () => void doubtUnlessUncaught(`the ${key} of an error`));
+    for (const key of ['code', 'input'])
+      intercept(error, key, () => void doubtUnlessUncaught(`the ${key} of an error`));
   }
   return '';
 }

@@ -193,3 +193,19 @@ fn read_frame(input: &mut impl BufRead) -> Option<Vec<u8>> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::properties::soup;
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::config())]
+
+        #[test]
+        fn finds_a_message_after_any_noise(noise in soup(&["\r\n", "\n", "Content-", "Type: x", ":", "{", "9"]), body in ".{0,20}") {
+            let stream = format!("{noise}Content-Length: {}\r\n\r\n{body}", body.len());
+            proptest::prop_assert_eq!(read_frame(&mut stream.as_bytes()), Some(body.into_bytes()));
+        }
+    }
+}

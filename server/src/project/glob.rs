@@ -280,6 +280,7 @@ fn first_choice(pattern: &str) -> Option<(std::ops::Range<usize>, Vec<String>)> 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::properties::soup;
 
     fn check(pattern: &str, matching: &[&str], others: &[&str]) {
         let root = paths::canonical(Path::new("/[a] (b)"));
@@ -311,5 +312,34 @@ mod tests {
     #[test]
     fn stays_quick_on_hostile_patterns() {
         check(&format!("{}b", "*(a*)".repeat(30)), &[], &[&"a".repeat(60)]);
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::config())]
+
+        #[test]
+        fn reads_any_pattern(
+            pattern in soup(&["a", "/", "*", "**", "?", "!(", "+(", "*(", "|", ")", "[", "]", "-", "{", ",", "}", "1..3", "\\"]),
+            name in "[a1/.]{0,12}",
+        ) {
+            let root = Path::new("/none");
+            for glob in Glob::parse(root, &pattern) {
+                let path = root.join(&name);
+                proptest::prop_assert!(glob.matches(&path, Dots::Matched) || !glob.matches(&path, Dots::Hidden) || pattern.contains('!'));
+            }
+        }
+
+        #[test]
+        fn a_group_is_its_options_and_a_negation_the_rest(one in "[ab?*]{1,4}", other in "[ab?]{1,4}", name in "[ab]{1,5}") {
+            let matches = |pattern: String| {
+                Glob::parse(Path::new("/none"), &format!("x{pattern}"))
+                    .iter()
+                    .any(|glob| glob.matches(Path::new(&format!("/none/x{name}")), Dots::Hidden))
+            };
+            let either = matches(one.clone()) || matches(other.clone());
+            proptest::prop_assert_eq!(matches(format!("@({one}|{other})")), either);
+            proptest::prop_assert_eq!(matches(format!("{{{one},{other}}}")), either);
+            proptest::prop_assert_eq!(matches(format!("!({one}|{other})")), !either);
+        }
     }
 }

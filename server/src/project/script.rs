@@ -166,6 +166,7 @@ fn base_name(word: &str) -> &str {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::properties::soup;
 
     fn invocations(command: &str) -> Vec<Invocation> {
         super::invocations(command, &[("unit", "jasmine"), ("again", "npm run again")], Path::new("/a b"))
@@ -210,5 +211,17 @@ mod tests {
     #[test]
     fn ignores_other_uses_of_the_word() {
         assert_eq!(invocations("npm run jasmine; grunt jasmine; jasmine init"), []);
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::config())]
+
+        #[test]
+        fn finds_jasmine_only_where_it_is_named(
+            command in soup(&["jasmine", " ", " ", "&&", ";", "'", "\"", "npm run a", "A=1", "--config", "=", "node", "-r", "cd", "$PWD", "export"]),
+        ) {
+            let found = super::invocations(&command, &[("a", &command)], Path::new("/none"));
+            proptest::prop_assert!(found.is_empty() || command.contains("jasmine"));
+        }
     }
 }

@@ -104,3 +104,35 @@ impl SourceMap {
         Some(Place { file: self.sources.get(source as usize)?.clone(), position })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::properties::soup;
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::config())]
+
+        #[test]
+        fn maps_to_a_listed_source_or_nowhere(mappings in soup(&["A", "C", "D", "g", "/", ",", ";", "AAAA", "AACA", "ACAA"])) {
+            let json = serde_json::json!({ "version": 3, "sources": ["a.ts"], "names": [], "mappings": mappings });
+            let map = SourceMap::parse(json.to_string().as_bytes(), &|name| name.into());
+            let place = map.and_then(|map| map.original(Position::new(0, 1)));
+            proptest::prop_assert!(place.is_none_or(|place| *place.file == *Path::new("a.ts")));
+        }
+
+        #[test]
+        fn finds_each_mapping_again(places in proptest::collection::btree_map((0..9u32, 0..9u32), (0..99u32, 0..99u32), 1..20)) {
+            let mut builder = oxc_sourcemap::SourceMapBuilder::default();
+            let source = builder.add_source_and_content("a.ts", "");
+            for (&(line, column), &(from_line, from_column)) in &places {
+                builder.add_token(line, column, from_line, from_column, Some(source), None);
+            }
+            let map = SourceMap::parse(builder.into_sourcemap().to_json_string().as_bytes(), &|name| name.into()).unwrap();
+            for ((line, column), (from_line, from_column)) in places {
+                let found = map.original(Position::new(line, column)).map(|place| place.position);
+                proptest::prop_assert_eq!(found, Some(Position::new(from_line, from_column)));
+            }
+        }
+    }
+}

@@ -98,7 +98,11 @@ impl Workspace {
 
     /// The project that has `file` as one of its spec files, if any has.
     pub fn owner(&self, file: &Path, sources: &Arc<Sources>) -> Option<Arc<Project>> {
-        let is_jasmine = || sources.peek(file).is_ok_and(|document| lookalike::is_jasmine(file, &document));
+        // A file that is named like a spec and cannot be read is kept, so that its run says why.
+        let is_jasmine = || match sources.peek(file) {
+            Ok(document) => lookalike::is_jasmine(file, &document),
+            Err(_) => lookalike::has_spec_name(file) && file.is_file(),
+        };
         for project in file.ancestors().skip(1).flat_map(|folder| self.configured_in(folder)) {
             let claims = match self.layout(&project, sources) {
                 Ok(layout) if layout.site().is_some_and(|site| site.excludes(file)) => false,

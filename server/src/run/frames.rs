@@ -129,6 +129,7 @@ fn at_call(place: Place, names: &[&str], service: &Service) -> Place {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::properties::soup;
 
     fn check(stack: &str, wanted: &[&str]) {
         let found: Vec<_> = parse(stack)
@@ -150,5 +151,22 @@ mod tests {
     #[test]
     fn reads_the_head_of_a_syntax_error() {
         check("/a.js:2\n  f(;\n    ^\n\nSyntaxError: x", &["|/a.js|1|4"]);
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::config())]
+
+        #[test]
+        fn takes_frames_from_any_text(stack in soup(&["at ", "async ", " (", ")", ":", "1", "0", "99999999999", "\n", "/a.js", "^"])) {
+            proptest::prop_assert!(parse(&stack).all(|frame| stack.contains(&[frame.location, ":"].concat())));
+        }
+
+        #[test]
+        fn reads_back_any_frame(function in "[a-z.<>]{1,8}", file in "/[a-z ():é]{0,12}", line in 1..9999u32, column in 1..999u32) {
+            let stack = format!("Error\n    at {function} ({file}:{line}:{column})");
+            let wanted = RawFrame { function: &function, location: &file, position: Position::new(line - 1, column - 1) };
+            proptest::prop_assume!(function != "async");
+            proptest::prop_assert_eq!(parse(&stack).collect::<Vec<_>>(), [wanted]);
+        }
     }
 }

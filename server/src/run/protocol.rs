@@ -205,10 +205,32 @@ fn without_lone_surrogates(json: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::properties::soup;
 
     #[test]
     fn mends_half_a_character() {
         let message: Message = parse(br#"{"type":"output","text":"a\ud83e\\ud83e","isFromReporter":false}"#).unwrap();
         assert!(matches!(message, Message::Output { text, .. } if text == "a\u{fffd}\\ud83e"));
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::config())]
+
+        #[test]
+        fn takes_any_string_of_javascript(units in proptest::collection::vec(proptest::prop_oneof![0..128u16, 0xd7f0..0xe010u16], 0..12)) {
+            // As `JSON.stringify` writes it.
+            let json: String = char::decode_utf16(units.iter().copied())
+                .map(|unit| match unit {
+                    Ok(c) => serde_json::to_string(&c).map(|quoted| quoted[1..quoted.len() - 1].to_owned()).unwrap(),
+                    Err(half) => format!("\\u{:04x}", half.unpaired_surrogate()),
+                })
+                .collect();
+            proptest::prop_assert_eq!(parse::<String>(format!("\"{json}\"").as_bytes()).unwrap(), String::from_utf16_lossy(&units));
+        }
+
+        #[test]
+        fn refuses_what_is_no_message(line in soup(&["{", "}", "\"", "\"type\":", "\"done\"", ",", "[", "\\", "\\u", "d800", "null"])) {
+            proptest::prop_assert!(parse::<Message>(line.as_bytes()).is_err() || line.contains("done"));
+        }
     }
 }

@@ -1,0 +1,109 @@
+// Timing, and the projects that several races share.
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Editor } from '../tests/support/editor.js';
+import { execute, lines, project } from '../tests/support/project.js';
+
+export const JASMINE = 'node_modules/jasmine/bin/jasmine.js';
+
+/** @param {number} count */
+export const range = (count) => [...Array(count).keys()];
+
+/**
+ * The median of what `work` takes, in milliseconds, after one turn to warm up.
+ * @param {(turn: number) => unknown} work
+ */
+export async function median(work, { turns = 11, pauseMs = 0 } = {}) {
+  const times = [];
+  for (const turn of range(turns + 1)) {
+    await sleep(pauseMs);
+    const start = performance.now();
+    await work(turn);
+    if (turn > 0) times.push(performance.now() - start);
+  }
+  return times.sort((a, b) => a - b)[turns >> 1];
+}
+
+/**
+ * @param {string} cwd
+ * @param {string[]} command
+ */
+export function timeCommand(cwd, [program, ...args], { turns = 11, exits = [0] } = {}) {
+  const once = async () => {
+    const { exit, stdout, stderr } = await execute(program, args, { cwd });
+    assert.ok(exits.includes(exit), `${program} ${args} exited with ${exit}: ${stdout.slice(-500)}${stderr}`);
+  };
+  return median(once, { turns });
+}
+
+/**
+ * A spec file of 102 lines and 20 specs for each suite.
+ * @param {number} suites
+ */
+export function specFile(suites, source = 'sum', name = 'suite') {
+  /** @param {number} n */
+  const spec = (n) => [
+    `  it('spec ${n}', () => {`,
+    '    const listener = jasmine.createSpy(); listener(sum(2, 3));',
+    '    expect(listener).toHaveBeenCalledWith(5);',
+    `    expect({ list: [${n}] }).toEqual({ list: [${n}] });`,
+    '  });',
+  ];
+  const all = range(suites).flatMap((n) => [`describe('${name} ${n}', () => {`, ...range(20).flatMap(spec), '});']);
+  return lines(`const sum = require('../src/${source}');`, all.join('\n'));
+}
+
+export const SUM = 'module.exports = (a, b) => a + b;';
+
+/** @param {Record<string, string>} files */
+export const sumProject = (files) => project({ 'src/sum.js': SUM, ...files }, { jasmine: '7' });
+
+/**
+ * Does `work` with a language server, and ends that.
+ * @template T
+ * @param {string} root
+ * @param {object} options
+ * @param {(editor: any) => Promise<T>} work
+ */
+export async function withEditor(root, options, work) {
+  let end = () => {};
+  const editor = await Editor.start({ after: (/** @type {() => void} */ stop) => (end = stop) }, root, options);
+  try {
+    return await work(editor);
+  } finally {
+    end();
+  }
+}
+
+/**
+ * Resolves at the first notification from now on that `isWanted`.
+ * @param {any} editor
+ * @param {string} method
+ * @param {(params: any) => boolean} isWanted
+ * @returns {Promise<any>}
+ */
+export function next(editor, method, isWanted = () => true) {
+  return new Promise((resolve) => {
+    editor.onMessage = (/** @type {string} */ name, /** @type {any} */ params) =>
+      name === method && isWanted(params) && resolve(params);
+  });
+}
+
+/**
+ * From a click on the lens of a line to its report.
+ * @param {string} root
+ * @param {{ file: string, line: number, runtime?: string, pauseMs?: number }} click
+ */
+export function timeClick(root, { file, line, runtime = 'auto', pauseMs = 500 }) {
+  return withEditor(root, { open: [file], settings: { runtime, live: 'off' } }, async (editor) => {
+    const lens = await editor.lens(line, file);
+    const click = async () => {
+      const [{ report }] = await Promise.all([
+        next(editor, 'jasmine/runFinished'),
+        editor.start(lens.command, ...lens.arguments),
+      ]);
+      assert.deepEqual([report.status, report.specs.length], ['passed', 1]);
+    };
+    return median(click, { pauseMs });
+  });
+}

@@ -1,0 +1,51 @@
+// Packages from npm that ship their specs. Each is installed once, into `target/published`.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { BINARY, CONFIG, execute, write } from '../tests/support/project.js';
+import { JASMINE, timeCommand } from './measure.js';
+
+/** @typedef {{ needs: string[], config: string | object, compilerOptions?: object }} Recipe */
+
+/** @type {Record<string, Recipe>} */
+const RECIPES = JSON.parse(fs.readFileSync(path.join(import.meta.dirname, 'published.json'), 'utf8'));
+
+/**
+ * @param {string} name
+ * @param {Recipe} recipe
+ */
+async function prepare(name, { needs, config, compilerOptions }) {
+  const root = path.join(import.meta.dirname, '../target/published', name);
+  if (fs.existsSync(path.join(root, 'node_modules/.package-lock.json'))) return root;
+  fs.mkdirSync(root, { recursive: true });
+  /** @param {string[]} command */
+  const step = async (...[program, ...args]) => {
+    const { exit, stdout, stderr } = await execute(program, args, { cwd: root });
+    assert.equal(exit, 0, stderr);
+    return stdout.trim();
+  };
+  await step('tar', '--strip-components=1', '-xf', await step('npm', 'pack', '--silent', name));
+  const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
+  write(root, {
+    'package.json': JSON.stringify({ ...manifest, scripts: undefined, devDependencies: undefined }),
+    'tsconfig.json': compilerOptions ? JSON.stringify({ compilerOptions }) : null,
+    [CONFIG]: typeof config === 'string' ? fs.readFileSync(path.join(root, config)) : JSON.stringify(config),
+  });
+  await step('npm', 'install', '--ignore-scripts', '--legacy-peer-deps', ...needs);
+  return root;
+}
+
+/** @type {import('./run.js').Races} */
+export default Object.fromEntries(
+  Object.entries(RECIPES).map(([name, recipe]) => [
+    `package-${name}`,
+    async () => {
+      const root = await prepare(name, recipe);
+      // Some have specs that fail, and Jasmine's codes for that differ by version.
+      return [
+        await timeCommand(root, [BINARY, 'run', `--config=${CONFIG}`], { turns: 3, exits: [0, 3] }),
+        await timeCommand(root, ['node', JASMINE], { turns: 3, exits: [0, 1, 3] }),
+      ];
+    },
+  ]),
+);

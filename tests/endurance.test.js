@@ -1,0 +1,105 @@
+// Long use, and faults that come at any moment.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { it } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Editor } from './support/editor.js';
+import { descendants, eventually, execute, lines, passing, project, run, SPEC } from './support/project.js';
+import { standalone } from './support/sites.js';
+
+async function footprint(pid) {
+  const descriptors =
+    process.platform === 'linux'
+      ? fs.readdirSync(`/proc/${pid}/fd`)
+      : (await execute('lsof', ['-p', `${pid}`])).stdout.split('\n');
+  const { stdout } = await execute('ps', ['-o', 'rss=', '-p', `${pid}`]);
+  return {
+    megabytes: Number(stdout) / 1024,
+    descriptors: descriptors.length,
+    children: (await descendants(pid)).length,
+  };
+}
+
+it('stays level through 10,000 edits and 1,000 runs', async (t) => {
+  const specs = Array.from({ length: 20 }, (_, n) => `it('${n}', () => { console.log(${n}); expect(1).toBe(${n}); });`);
+  const editor = await Editor.start(t, project(lines('// 0', ...specs)), {
+    settings: { runtime: 'embedded', live: 'off' },
+  });
+  let edits = 0;
+  const work = async (runs) => {
+    for (let turn = 0; turn < runs; turn++) {
+      for (let count = 0; count < 10; count++) editor.replace(`// ${edits}`, `// ${++edits}`);
+      const finished = new Promise((done) => (editor.onMessage = (name) => name === 'jasmine/runFinished' && done()));
+      await editor.start('jasmine.run', { uri: editor.uri(SPEC), line: 1 + (turn % 20) });
+      await Promise.all([finished, editor.hints(), editor.outline()]);
+      assert.equal(editor.received('jasmine/runFinished')[0].report.specs.length, 1);
+      editor.inbox.length = 0;
+    }
+  };
+  await work(200);
+  const before = await eventually(async () => {
+    const now = await footprint(editor.server.pid);
+    assert.equal(now.children, 1);
+    return now;
+  });
+  await work(800);
+  await eventually(async () => {
+    const after = await footprint(editor.server.pid);
+    assert.ok(
+      after.children <= 1 && after.descriptors <= before.descriptors + 4 && after.megabytes < before.megabytes + 8,
+      JSON.stringify({ before, after }),
+    );
+  });
+});
+
+const SLOW = "it('a', (done) => { expect(typeof document).toBeDefined(); setTimeout(done, 150); });";
+const VICTIMS = {
+  embedded: [/embedded-worker/, () => project(SLOW), SPEC],
+  node: [/node\/main\.js/, () => project(SLOW), SPEC],
+  browser: [/--remote-debugging-port/, () => standalone({ 'spec/a.js': SLOW }), 'spec/a.js'],
+};
+for (const [runtime, [pattern, make, file]] of Object.entries(VICTIMS)) {
+  it(`ends each run in one report, whenever its ${runtime} worker is killed`, async (t) => {
+    const editor = await Editor.start(t, make(), { settings: { runtime, live: 'off' }, open: [file] });
+    const ids = [];
+    for (const delayMs of [0, 20, 60, 120]) {
+      assert.deepEqual(await editor.click(0, file), ['passed: a']);
+      ids.push(await editor.start('jasmine.run'));
+      await sleep(delayMs);
+      for (const { pid } of (await descendants(editor.server.pid)).filter(({ command }) => pattern.test(command))) {
+        try {
+          process.kill(pid, 'SIGKILL');
+        } catch {
+          // It has just ended by itself.
+        }
+      }
+      const report = await editor.report(ids.at(-1), 60_000);
+      const problems = [...report.errors, ...report.specs.flatMap((spec) => spec.failures)];
+      assert.ok(report.status === 'passed' ? report.specs.length === 1 : problems.length > 0, JSON.stringify(report));
+    }
+    const finished = editor.received('jasmine/runFinished').map(({ runId }) => runId);
+    assert.deepEqual(
+      finished.filter((id) => ids.includes(id)),
+      ids,
+    );
+  });
+}
+
+it('reports on files that are deleted during the run', async () => {
+  const remove = "it('a', () => { require('fs').rmSync(__dirname, { recursive: true }); expect(1).toBe(2); });";
+  const root = project({ [SPEC]: remove, 'spec/b.spec.js': passing('b') });
+  const report = await run(root, ['--random=false']);
+  assert.deepEqual([report.outcomes, report.places], [['failed: a', 'passed: b'], [`${SPEC}:1`]]);
+  assert.ok(!fs.existsSync(path.join(root, 'spec')));
+});
+
+it('refuses code past its limits, and says which', async () => {
+  const deep = project({ 'a.spec.ts': `${'['.repeat(100_000)}${']'.repeat(100_000)}` });
+  assert.match((await run(deep, ['a.spec.ts'])).said, /limit of 30000 levels/);
+  const endless = await run(project(lines('', 'for (let n = 0; ; n++) it(`${n}`, () => {});')), ['--runtime=node']);
+  assert.match(`${endless.places} ${endless.said}`, /^spec\/a.spec.js:2 .*limit of 200000/);
+  const large = project(passing('a'));
+  fs.truncateSync(path.join(large, SPEC), 65 << 20);
+  assert.match((await run(large, ['--runtime=embedded'])).said, /limit of 64 MiB/);
+});
