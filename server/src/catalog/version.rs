@@ -9,6 +9,9 @@ pub struct Version {
 }
 
 impl Version {
+    /// The first that is supported.
+    pub const OLDEST: Self = Self::new(2, 0, 0);
+
     pub const fn new(major: u32, minor: u32, patch: u32) -> Self {
         Self { major, minor, patch }
     }

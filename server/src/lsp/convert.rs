@@ -19,6 +19,7 @@ pub struct Capabilities {
     pub has_utf8: bool,
     pub has_nested_symbols: bool,
     pub has_snippets: bool,
+    pub has_label_offsets: bool,
     pub has_progress: bool,
     pub has_configuration: bool,
     pub refreshes_lenses: bool,
@@ -40,6 +41,9 @@ impl Capabilities {
             has_utf8: encodings.is_some_and(|encodings| encodings.contains(&"utf-8".into())),
             has_nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             has_snippets: has("/textDocument/completion/completionItem/snippetSupport"),
+            has_label_offsets: has(
+                "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
+            ),
             has_progress: has("/window/workDoneProgress"),
             has_configuration: has("/workspace/configuration"),
             refreshes_lenses: has("/workspace/codeLens/refreshSupport"),

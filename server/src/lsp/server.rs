@@ -8,8 +8,8 @@ use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 
 use super::session::{Buffer, Session};
-use super::writing::completion;
-use super::{commands, diagnostics, explorer, hover, index, lenses, progress, symbols, sync, watcher};
+use super::writing::{self, actions, completion, explanations, navigation};
+use super::{commands, diagnostics, explorer, index, lenses, progress, symbols, sync, watcher};
 
 pub struct Server(pub Arc<Session>);
 
@@ -24,7 +24,7 @@ impl Server {
     async fn with_buffer<T: Send + 'static>(
         &self,
         uri: &Uri,
-        work: impl FnOnce(&Session, &Buffer) -> Option<T> + Send + 'static,
+        work: impl FnOnce(&Arc<Session>, &Buffer) -> Option<T> + Send + 'static,
     ) -> Result<Option<T>> {
         let Some(buffer) = self.0.buffer(uri) else { return Ok(None) };
         self.work(move |session| work(session, &buffer)).await
@@ -63,6 +63,7 @@ impl Server {
         let section = pulled.and_then(|mut sections| sections.pop()).filter(Value::is_object).unwrap_or(pushed);
         if section.is_object() && self.0.configure(&section) {
             index::rebuild_soon(&self.0);
+            writing::refresh(&self.0);
         }
     }
 }
@@ -98,6 +99,16 @@ impl LanguageServer for Server {
                 trigger_characters: Some(vec![".".into()]),
                 ..Default::default()
             }),
+            signature_help_provider: Some(SignatureHelpOptions {
+                trigger_characters: Some(vec!["(".into(), ",".into()]),
+                ..Default::default()
+            }),
+            definition_provider: Some(OneOf::Left(true)),
+            references_provider: Some(OneOf::Left(true)),
+            code_action_provider: Some(CodeActionProviderCapability::Options(CodeActionOptions {
+                code_action_kinds: Some(actions::KINDS.into()),
+                ..Default::default()
+            })),
             execute_command_provider: Some(ExecuteCommandOptions {
                 commands: commands::ALL.iter().map(|&name| name.into()).collect(),
                 ..Default::default()
@@ -114,6 +125,8 @@ impl LanguageServer for Server {
     async fn initialized(&self, _: InitializedParams) {
         watcher::start(&self.0);
         diagnostics::start(&self.0);
+        writing::start(&self.0);
+        writing::refresh(&self.0);
         index::rebuild_soon(&self.0);
         self.pull_settings(Value::Null).await;
     }
@@ -131,6 +144,7 @@ impl LanguageServer for Server {
         let WorkspaceFoldersChangeEvent { added, removed } = &params.event;
         self.0.change_folders(added.iter().map(|folder| &folder.uri), removed.iter().map(|folder| &folder.uri));
         index::rebuild_soon(&self.0);
+        writing::refresh(&self.0);
     }
 
     async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
@@ -180,13 +194,46 @@ impl LanguageServer for Server {
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
-        self.with_buffer(&text_document.uri, move |session, buffer| hover::hover(session, buffer, position)).await
+        self.with_buffer(&text_document.uri, move |session, buffer| explanations::hover(session, buffer, position))
+            .await
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position;
         self.with_buffer(&text_document.uri, move |session, buffer| {
             completion::complete(session, buffer, position).map(CompletionResponse::Array)
+        })
+        .await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.with_buffer(&text_document.uri, move |session, buffer| {
+            explanations::signature_help(session, buffer, position)
+        })
+        .await
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.with_buffer(&text_document.uri, move |session, buffer| {
+            navigation::definition(session, buffer, position).map(GotoDefinitionResponse::Scalar)
+        })
+        .await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        self.with_buffer(&text_document.uri, move |session, buffer| {
+            navigation::references(session, buffer, position, params.context.include_declaration)
+        })
+        .await
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        self.with_buffer(&params.text_document.uri, move |session, buffer| {
+            let found = actions::actions(session, buffer, params.range, params.context.only.as_deref());
+            Some(found.into_iter().map(CodeActionOrCommand::CodeAction).collect())
         })
         .await
     }

@@ -15,11 +15,13 @@ mod manifest;
 pub mod modules;
 pub mod paths;
 mod resolve;
+pub mod rewrite;
 mod script;
 pub mod site;
 pub mod source_map;
 mod sources;
 mod transform;
+pub mod vocabulary;
 pub mod watch;
 mod workspace;
 

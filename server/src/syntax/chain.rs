@@ -8,6 +8,7 @@ const LOOK_AHEAD: usize = 16 * 1024;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Link {
+    /// Empty for what has no name, such as `(a as B)` or `list[0]`. That can only be the first link.
     pub name: String,
     /// The text between the parentheses, if this link is called.
     pub arguments: Option<String>,
@@ -21,9 +22,28 @@ pub struct Chain {
     pub word: Span,
     /// Whether an opening parenthesis follows the word.
     pub is_called: bool,
+    pub role: Role,
 }
 
-/// `None` in a comment or a literal, and after a dot whose chain does not start with a name.
+/// What a word that follows no dot can be, to judge by what stands before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// The start of a statement, with nothing after it on its line but closing brackets.
+    Statement,
+    Expression,
+    /// A name that is being declared, or the key of a property.
+    NewName,
+}
+
+/// The call whose parentheses hold the cursor.
+pub struct OpenCall {
+    /// The chain that ends in the function's name.
+    pub callee: Chain,
+    /// The index of the argument at the cursor.
+    pub argument: usize,
+}
+
+/// `None` in a comment or a literal, and after a dot that follows one.
 pub fn at(document: &Document, offset: usize) -> Option<Chain> {
     let text = document.text();
     let base = document.code_start_before(offset);
@@ -40,22 +60,80 @@ pub fn at(document: &Document, offset: usize) -> Option<Chain> {
         .map_or(cursor, |word| word.span.start);
     let end = cursor + source[cursor..].bytes().take_while(|&byte| is_word(byte)).count();
 
+    Some(Chain {
+        links: links_before(&tokens, &source)?,
+        word: base + start..base + end,
+        is_called: source[end..].trim_start_matches(' ').starts_with('('),
+        role: role(&tokens, &source, start..end),
+    })
+}
+
+/// The links that lead up to the word after `tokens`, which hold no comment.
+pub fn links_before(mut tokens: &[Token], source: &str) -> Option<Vec<Link>> {
     let mut links = Vec::new();
-    let mut rest = tokens.as_slice();
-    while let [before @ .., dot] = rest
+    while let [before @ .., dot] = tokens
         && dot.is(b'.')
         && !is_spread(before)
     {
-        let (link, before) = last_link(before, &source)?;
+        let (link, before) = last_link(before, source)?;
+        tokens = if link.name.is_empty() { &[] } else { before };
         links.push(link);
-        rest = before;
     }
     links.reverse();
-    Some(Chain {
-        links,
-        word: base + start..base + end,
-        is_called: source[end..].trim_start_matches(' ').starts_with('('),
-    })
+    Some(links)
+}
+
+/// `None` in the body of a function, even one that is an argument.
+pub fn open_call(document: &Document, offset: usize) -> Option<OpenCall> {
+    let base = document.code_start_before(offset);
+    let source = document.slice(base..offset);
+    let tokens: Vec<Token> = lexer::code(&source).collect();
+    let (mut depth, mut argument) = (0, 0);
+    for (index, token) in tokens.iter().enumerate().rev() {
+        depth -= token.nesting();
+        argument += usize::from(depth == 0 && token.is(b','));
+        if depth >= 0 {
+            continue;
+        }
+        let mut before = &tokens[..index];
+        let last = before.last()?;
+        if token.is(b'{') && (last.is(b')') || last.is(b'>')) {
+            return None;
+        }
+        if token.is(b'(') && last.is(b'>') && !ends_in_arrow(before) {
+            before = &before[..opener(before, b'<', b'>').unwrap_or(before.len())];
+        }
+        match before.last() {
+            Some(name) if token.is(b'(') && is_callable(name, &source) => {
+                return Some(OpenCall { callee: at(document, base + name.span.end)?, argument });
+            }
+            _ => (depth, argument) = (0, 0),
+        }
+    }
+    None
+}
+
+fn is_callable(token: &Token, source: &str) -> bool {
+    token.kind == TokenKind::Word && !matches!(token.text(source), "await" | "return" | "async" | "function" | "else")
+}
+
+fn ends_in_arrow(tokens: &[Token]) -> bool {
+    matches!(tokens, [.., a, b] if a.is(b'=') && b.is(b'>'))
+}
+
+fn role(before: &[Token], source: &str, word: Span) -> Role {
+    let rest = source[word.end..].split(['\n', '\r']).next().unwrap_or_default().trim_start();
+    let last = before.last().map(|last| last.text(source));
+    let is_key = rest.starts_with(':') && matches!(last, Some("{" | ","));
+    if is_key || matches!(last, Some("const" | "let" | "var" | "function" | "class")) {
+        return Role::NewName;
+    }
+    let starts_statement = before.last().is_none_or(|last| match last.kind {
+        TokenKind::Sign(b'{' | b'}' | b';') => true,
+        TokenKind::Sign(sign) if !matches!(sign, b')' | b']') => false,
+        _ => source[last.span.end..word.start].contains(['\n', '\r']),
+    });
+    if starts_statement && (rest.is_empty() || rest.starts_with('}')) { Role::Statement } else { Role::Expression }
 }
 
 /// Whether the cursor is inside a comment or literal. It is at the end of one that is still open.
@@ -79,13 +157,20 @@ fn last_link<'t>(mut tokens: &'t [Token], source: &str) -> Option<(Link, &'t [To
     while tokens.last()?.is(b'?') || tokens.last()?.is(b'!') {
         tokens = &tokens[..tokens.len() - 1];
     }
+    let nameless = |arguments| Some((Link { name: String::new(), arguments }, &[][..]));
+    if tokens.last()?.is(b']') {
+        return nameless(None);
+    }
     let mut arguments = None;
     if tokens.last()?.is(b')') {
         let open = opener(tokens, b'(', b')')?;
         arguments = Some(source[tokens[open].span.end..tokens.last()?.span.start].to_owned());
         tokens = &tokens[..open];
-        if tokens.last()?.is(b'>') {
+        if tokens.last().is_some_and(|last| last.is(b'>')) && !ends_in_arrow(tokens) {
             tokens = &tokens[..opener(tokens, b'<', b'>')?];
+        }
+        if !tokens.last().is_some_and(|last| is_callable(last, source)) {
+            return nameless(arguments);
         }
     }
     let (name, before) = tokens.split_last().filter(|(name, _)| name.kind == TokenKind::Word)?;
@@ -133,7 +218,7 @@ mod tests {
             "'expect(1).$0",
             "`\nexpect(1).$0\n`",
             "x = /expect(1).$0/",
-            "[1].$0",
+            "'a'.$0",
         ] {
             assert_eq!(chain(marked), None, "{marked}");
         }

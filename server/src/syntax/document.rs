@@ -49,6 +49,10 @@ impl Document {
         &self.text
     }
 
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
     pub fn slice(&self, span: Span) -> String {
         self.text.slice(span)
     }

@@ -1,5 +1,8 @@
 //! Source text and what can be read from it without running it. No I/O, and no LSP types.
 
+pub mod acceptance;
+mod ast;
+mod bindings;
 pub mod calls;
 pub mod chain;
 mod declarations;
@@ -8,9 +11,15 @@ pub mod edit;
 mod fingerprint;
 mod language;
 pub mod lexer;
+pub mod lint;
+pub mod matchers;
 pub mod novelty;
+pub mod origin;
 mod outline;
+pub mod receiver;
 mod recovery;
+pub mod style;
+pub mod survey;
 mod text;
 mod title;
 
@@ -21,3 +30,6 @@ pub use text::{Position, Text, Unit};
 
 /// A range of bytes in a document's text.
 pub type Span = std::ops::Range<usize>;
+
+/// Text to put in the place of a span.
+pub type Replacement = (Span, String);

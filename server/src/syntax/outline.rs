@@ -34,6 +34,27 @@ pub(super) fn declared_by(name: &str) -> Option<(Kind, Mode)> {
     })
 }
 
+impl Kind {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Suite => "suite",
+            Self::Spec => "spec",
+        }
+    }
+
+    /// The global function that declares one.
+    pub fn function(self, mode: Mode) -> &'static str {
+        match (self, mode) {
+            (Self::Suite, Mode::Normal) => "describe",
+            (Self::Suite, Mode::Focused) => "fdescribe",
+            (Self::Suite, Mode::Disabled) => "xdescribe",
+            (Self::Spec, Mode::Normal) => "it",
+            (Self::Spec, Mode::Focused) => "fit",
+            (Self::Spec, Mode::Disabled) => "xit",
+        }
+    }
+}
+
 /// One call of `describe`, `it` or their `f` and `x` forms.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Item {

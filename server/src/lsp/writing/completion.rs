@@ -1,68 +1,84 @@
-//! Completes matchers.
+//! Completion. It reads tokens near the cursor, and never waits for the buffer to be parsed.
+
+use std::sync::Arc;
 
 use tower_lsp_server::ls_types::{
     CompletionItem, CompletionItemKind, CompletionTextEdit, Documentation, InsertTextFormat, Position, TextEdit,
 };
 
-use crate::catalog::{self, Entry};
-use crate::lsp::convert::{fenced, markdown};
+use super::context::Context;
+use super::member::Member;
+use crate::catalog::{self, Scope};
+use crate::lsp::convert::markdown;
 use crate::lsp::session::{Buffer, Session};
-use crate::project::Installation;
-use crate::syntax::chain::{self, Chain};
+use crate::syntax::chain::{self, Role};
+use crate::syntax::origin::Origin;
+use crate::syntax::receiver;
+use crate::syntax::style::Style;
 
-pub fn complete(session: &Session, buffer: &Buffer, position: Position) -> Option<Vec<CompletionItem>> {
-    let chain = chain::at(&buffer.document, session.capabilities().offset(&buffer.document, position))?;
-    let entries = matchers_after(&chain)?;
-    let project = session.owner(buffer).or_else(|| session.workspace().home_of(&buffer.path, &session.sources()))?;
-    let version = project
-        .installation
-        .as_ref()
-        .map_or(Installation::built_in().core_version, |installation| installation.core_version);
-    let range = session.capabilities().range(&buffer.document, &chain.word);
-    let item = |(order, entry): (usize, &Entry)| {
-        let snippet = snippet(entry).filter(|_| session.capabilities().has_snippets && !chain.is_called);
+pub fn complete(session: &Arc<Session>, buffer: &Buffer, position: Position) -> Option<Vec<CompletionItem>> {
+    let (document, capabilities) = (&buffer.document, session.capabilities());
+    let chain = chain::at(document, capabilities.offset(document, position))?;
+    let is_number = document.text().byte(chain.word.start).is_some_and(|byte| byte.is_ascii_digit());
+    if is_number || (chain.links.is_empty() && chain.role == Role::NewName) {
+        return None;
+    }
+    let context = Context::of(session, buffer)?;
+    let receiver = context.receiver(&chain)?;
+    let mut members = context.members(&receiver);
+    if matches!(receiver, Origin::Api(scope) if scope.is_expectation()) {
+        members.retain(|member| chain.links[1..].iter().all(|link| link.name != member.name()));
+        let favoured = match receiver::subject(document, &chain) {
+            Some(Origin::Api(Scope::Spy)) => Some("toHaveBeenCalled"),
+            Some(Origin::SpyObject(_)) => Some("SpyInteractions"),
+            _ => None,
+        };
+        members.sort_by_key(|member| !favoured.is_some_and(|part| member.name().contains(part)));
+    }
+    let style = (receiver == Origin::Api(Scope::Global) && chain.role == Role::Statement).then(|| Style::of(document));
+    let range = capabilities.range(document, &chain.word);
+    let item = |(order, member): (usize, &Member)| {
+        let block = style.as_ref().and_then(|style| block(member.name(), style));
+        let kind = match (&block, member.parameters(), chain.links.is_empty()) {
+            (Some(_), ..) if capabilities.has_snippets => CompletionItemKind::SNIPPET,
+            (_, Some(_), true) => CompletionItemKind::FUNCTION,
+            (_, Some(_), false) => CompletionItemKind::METHOD,
+            (_, None, _) => CompletionItemKind::PROPERTY,
+        };
+        let snippet = block.or_else(|| call(member)).filter(|_| capabilities.has_snippets && !chain.is_called);
         CompletionItem {
-            label: entry.name().into(),
-            kind: Some(if entry.parameters().is_some() {
-                CompletionItemKind::METHOD
-            } else {
-                CompletionItemKind::PROPERTY
-            }),
-            detail: Some(entry.signature.into()),
-            documentation: Some(Documentation::MarkupContent(markdown(format!(
-                "{}\n\n{}",
-                entry.doc,
-                fenced("js", entry.example)
-            )))),
-            filter_text: Some(entry.name().into()),
-            sort_text: Some(format!("{order:03}")),
+            label: member.name().into(),
+            kind: Some(kind),
+            detail: Some(member.signature()),
+            documentation: Some(Documentation::MarkupContent(markdown(member.documentation(&context)))),
+            filter_text: Some(member.name().into()),
+            sort_text: Some(format!("{order:04}")),
             insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),
-            text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(range, snippet.unwrap_or(entry.name().into())))),
+            text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(range, snippet.unwrap_or(member.name().into())))),
             ..CompletionItem::default()
         }
     };
-    Some(entries.into_iter().filter(|entry| entry.exists_in(version)).enumerate().map(item).collect())
+    Some(members.iter().enumerate().map(item).collect())
 }
 
-fn matchers_after(chain: &Chain) -> Option<Vec<&'static Entry>> {
-    let (subject, used) = chain.links.split_first().filter(|(subject, _)| subject.arguments.is_some())?;
-    let (matchers, extra) = match subject.name.as_str() {
-        "expect" | "throwUnless" => (catalog::MATCHERS, &[][..]),
-        "expectAsync" | "throwUnlessAsync" => (catalog::ASYNC_MATCHERS, catalog::ASYNC_MODIFIERS),
+/// A whole suite, spec or hook. Editors turn the tab into the buffer's own indentation.
+fn block(name: &str, Style { quote, callback, semicolon, .. }: &Style) -> Option<String> {
+    let title = match name {
+        "describe" | "fdescribe" | "xdescribe" | "it" | "fit" | "xit" => format!("{quote}${{1:title}}{quote}, "),
+        "beforeEach" | "afterEach" | "beforeAll" | "afterAll" => String::new(),
         _ => return None,
     };
-    let modifiers = || catalog::MODIFIERS.iter().chain(extra);
-    let is_unused = |entry: &&Entry| used.iter().all(|link| link.name != entry.name());
-    used.iter()
-        .all(|link| modifiers().any(|entry| entry.name() == link.name))
-        .then(|| matchers.iter().chain(modifiers().filter(is_unused)).collect())
+    Some(format!("{name}({title}{callback} {{\n\t$0\n}}){semicolon}"))
 }
 
 /// A placeholder for each required argument, or else a stop between the parentheses if any may go there.
-fn snippet(entry: &Entry) -> Option<String> {
-    let parameters = entry.parameters()?;
-    let required = parameters.iter().filter(|name| !name.ends_with('?') && !name.starts_with("..."));
-    let placeholders: Vec<String> = required.zip(1..).map(|(name, stop)| format!("${{{stop}:{name}}}")).collect();
+fn call(member: &Member) -> Option<String> {
+    // The method of a spy object is more often named than called.
+    let parameters = member.parameters().filter(|_| !matches!(member, Member::OfSpyObject(_)))?;
+    let literal = |text: &str| text.replace('\\', "\\\\").replace('$', "\\$").replace('}', "\\}");
+    let required = parameters.iter().filter(|name| catalog::is_required(name));
+    let placeholders: Vec<String> =
+        required.zip(1..).map(|(name, stop)| format!("${{{stop}:{}}}", literal(name))).collect();
     let inside = if placeholders.is_empty() && !parameters.is_empty() { "$1".into() } else { placeholders.join(", ") };
-    Some(format!("{}({inside})$0", entry.name()))
+    Some(format!("{}({inside})$0", literal(member.name())))
 }
