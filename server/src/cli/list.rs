@@ -36,13 +36,17 @@ pub fn list(args: &ListArgs) -> ExitCode {
     let base = &workspace.roots()[0];
     let sources = Arc::new(Sources::default());
     let (paths, mut faults) = spec_files(&args.paths, &workspace, &sources);
-    let mut files = Vec::new();
-    for path in paths {
-        match sources.peek(&path) {
-            Ok(document) => files.push(File { file: paths::relative(&path, base), children: nodes(&document) }),
-            Err(error) => faults.push(Fault::in_file(&path, format!("This file cannot be read: {error}."))),
-        }
-    }
+    let read = |path: &PathBuf| match sources.peek(path) {
+        Ok(document) => Ok(File { file: paths::relative(path, base), children: nodes(&document) }),
+        Err(error) => Err(Fault::in_file(path, format!("This file cannot be read: {error}."))),
+    };
+    let share = paths.len().div_ceil(std::thread::available_parallelism().map_or(1, usize::from)).max(1);
+    let files: Vec<File> = std::thread::scope(|scope| {
+        let readers: Vec<_> =
+            paths.chunks(share).map(|paths| scope.spawn(|| paths.iter().map(read).collect::<Vec<_>>())).collect();
+        let all = readers.into_iter().flat_map(|reader| reader.join().expect("a reader has panicked"));
+        all.filter_map(|file| file.map_err(|fault| faults.push(fault)).ok()).collect()
+    });
     if args.json {
         super::print_verbatim(&format!("{:#}\n", serde_json::json!({ "files": files })));
     } else {

@@ -28,6 +28,8 @@ pub struct Capabilities {
     pub is_explorer: bool,
     /// It shows the failures of the runs that it is told of, so they are not to be diagnostics too.
     pub shows_failures: bool,
+    /// It can attach a debugger.
+    pub debugs: bool,
     /// The user trusts the workspace's code.
     pub is_trusted: bool,
 }
@@ -50,6 +52,7 @@ impl Capabilities {
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
             is_explorer: has("/experimental/jasmine"),
             shows_failures: has("/experimental/jasmineShowsFailures"),
+            debugs: has("/experimental/jasmineDebugs"),
             is_trusted: !has("/experimental/jasmineUntrusted"),
         }
     }

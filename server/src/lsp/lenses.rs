@@ -24,10 +24,8 @@ pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
         let id = node.path.is_empty().then_some(&node.id);
         let (start, target) =
             (Range::new(range.start, range.start), json!({ "uri": uri, "id": id, "line": range.start.line }));
-        let debug = session
-            .debugs
-            .load(std::sync::atomic::Ordering::Relaxed)
-            .then(|| lens(start, "Debug".into(), commands::DEBUG, Some(target.clone())));
+        let debug =
+            session.capabilities().debugs.then(|| lens(start, "Debug".into(), commands::DEBUG, Some(target.clone())));
         [lens(start, title, commands::RUN, Some(target))].into_iter().chain(debug)
     };
     let mut lenses: Vec<CodeLens> = tree::flatten(&nodes).filter(|node| node.leads).flat_map(of_node).collect();

@@ -17,7 +17,10 @@ impl Server {
     /// Works off the protocol's thread, which stays free for edits. A panic fails this request alone.
     async fn work<T: Send + 'static>(&self, work: impl FnOnce(&Arc<Session>) -> T + Send + 'static) -> Result<T> {
         let session = self.0.clone();
-        tokio::task::spawn_blocking(move || work(&session)).await.map_err(|_| Error::internal_error())
+        tokio::task::spawn_blocking(move || work(&session)).await.map_err(|_| {
+            self.0.results.clear_poison();
+            Error::internal_error()
+        })
     }
 
     /// Like `work`, on the buffer as it is now.
@@ -187,7 +190,9 @@ impl LanguageServer for Server {
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
         Ok(self
-            .with_spec(&params.text_document.uri, move |session, buffer| lenses::hints(session, buffer, params.range))
+            .with_buffer(&params.text_document.uri, move |session, buffer| {
+                Some(lenses::hints(session, buffer, params.range))
+            })
             .await?
             .or(Some(Vec::new())))
     }
@@ -240,5 +245,27 @@ impl LanguageServer for Server {
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
         commands::execute(&self.0, &params.command, params.arguments).map_err(Error::invalid_params)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tower_lsp_server::LspService;
+
+    use super::*;
+    use crate::lsp::transport::Outbox;
+
+    #[tokio::test]
+    async fn a_panic_fails_one_request() {
+        let runtime = tokio::runtime::Handle::current();
+        let (service, _) =
+            LspService::new(|client| Server(Arc::new(Session::new(client, Outbox::to_stdout(), runtime))));
+        let server = service.inner();
+        let hold_results_and_panic = |session: &Arc<Session>| {
+            let _results = session.results.lock().unwrap();
+            panic!("on purpose")
+        };
+        assert_eq!(server.work::<()>(hold_results_and_panic).await, Err(Error::internal_error()));
+        assert_eq!(server.work(|session| session.results.lock().unwrap().notices().len()).await, Ok(0));
     }
 }

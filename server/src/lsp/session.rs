@@ -33,7 +33,6 @@ pub struct Session {
     pub runs: Runs,
     pub live: Live,
     pub watching: Watching,
-    pub debugs: AtomicBool,
     pub engine: Engine,
     pub index: Index,
     pub watcher: Watcher,
@@ -77,7 +76,6 @@ impl Session {
             runs: Runs::default(),
             live: Live::default(),
             watching: Watching::default(),
-            debugs: AtomicBool::new(false),
             engine: Engine::default(),
             index: Index::default(),
             watcher: Watcher::default(),
@@ -97,10 +95,6 @@ impl Session {
 
     pub fn initialize(&self, params: &InitializeParams) {
         self.capabilities.get_or_init(|| Capabilities::read(params));
-        self.debugs.store(
-            params.capabilities.experimental.as_ref().is_some_and(|e| e["jasmineDebugs"] == true),
-            Ordering::Relaxed,
-        );
         self.setup.write().unwrap().initialization_options = params.initialization_options.clone().unwrap_or_default();
         let folders: Vec<&Uri> = params.workspace_folders.iter().flatten().map(|folder| &folder.uri).collect();
         #[expect(deprecated, reason = "clients without workspace folders still send it")]

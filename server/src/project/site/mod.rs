@@ -18,6 +18,7 @@ use super::{Fault, Flavor, Project, Sources, lookalike, paths};
 use crate::syntax::{Language, Position};
 
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "a project has one, behind an `Arc`")]
 pub enum Site {
     Page(Html),
     Karma(Karma),

@@ -41,12 +41,12 @@ impl Collector {
         else {
             return false;
         };
+        let is_in_tests =
+            inside.with_extension("").iter().any(|name| TEST_FOLDERS.iter().any(|folder| name == *folder));
+        let is_boot = || paths::name_of(file).starts_with("boot") && file.with_file_name("jasmine.js").is_file();
+        let is_jasmine = || site::role(file) != site::Role::Other || is_boot();
         Language::of(file).is_some()
-            && !self.excluded.contains(file)
-            && !has_spec_name(file)
-            && !inside.with_extension("").iter().any(|name| TEST_FOLDERS.iter().any(|folder| name == *folder))
-            && site::role(file) == site::Role::Other
-            && !(paths::name_of(file).starts_with("boot") && file.with_file_name("jasmine.js").is_file())
+            && !(self.excluded.contains(file) || has_spec_name(file) || is_in_tests || is_jasmine())
     }
 
     /// For the embedded engine: the code to run in place of `file`, and the way back from it.
