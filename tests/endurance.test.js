@@ -97,7 +97,9 @@ it('reports on files that are deleted during the run', async () => {
 it('refuses code past its limits, and says which', async () => {
   const deep = project({ 'a.spec.ts': `${'['.repeat(100_000)}${']'.repeat(100_000)}` });
   assert.match((await run(deep, ['a.spec.ts'])).said, /limit of 30000 levels/);
-  const endless = await run(project(lines('', 'for (let n = 0; ; n++) it(`${n}`, () => {});')), ['--runtime=node']);
+  const endless = await run(project(lines('', 'for (let n = 0; ; n++) xit(`${n}`);'), { jasmine: '2' }), [
+    '--runtime=node',
+  ]);
   assert.match(`${endless.places} ${endless.said}`, /^spec\/a.spec.js:2 .*limit of 200000/);
   const large = project(passing('a'));
   fs.truncateSync(path.join(large, SPEC), 65 << 20);

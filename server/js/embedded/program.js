@@ -63,7 +63,8 @@ exports.runProgram = (coreFile) => {
   setCanHandOver(job.budgetMs !== null);
   if (job.mode === 'coverage') require('./coverage.js').startCoverage(host);
   native.start(job.budgetMs);
-  harness.run(job).then(native.exit);
+  // The end of a process takes a millisecond, so the server chooses the moment. It sends nothing more.
+  harness.run(job).then(native.receive).then(native.exit);
   runLoop({ heartbeatMs: job.heartbeatMs, onUncaught, emit: process.emit.bind(process) });
   channel.tell({ type: 'exited', code: 0, stack: '' });
 };

@@ -8,13 +8,23 @@ const { parse, serialize } = require('./builtins.js');
  * @param {() => string} receive
  * @returns {import('../protocol').Channel}
  */
-exports.createChannel = (send, receive) => ({
-  tell: (event) => send(serialize(event)),
-  ask(type, question) {
-    send(serialize({ type, ...question }));
-    return parse(receive());
-  },
-});
+exports.createChannel = (send, receive) => {
+  let held = '';
+  /** @param {object} message */
+  const flush = (message) => {
+    const lines = held + serialize(message);
+    held = '';
+    send(lines);
+  };
+  return {
+    // Each write wakes the server, and the seed can wait for the next message.
+    tell: (event) => (event.type === 'started' ? void (held += `${serialize(event)}\n`) : flush(event)),
+    ask(type, question) {
+      flush({ type, ...question });
+      return parse(receive());
+    },
+  };
+};
 
 /**
  * The answer, unless it is a refusal, which is thrown as Node would throw it.

@@ -39,7 +39,7 @@ impl Declaration {
     }
 }
 
-/// Parses spec files while the worker loads them, since it will then wait for `locate`.
+/// Parses spec files while a worker boots or loads them, so that it need not wait for that later.
 pub fn parse_ahead(files: Vec<PathBuf>, sources: &Arc<Sources>) {
     let sources = Arc::downgrade(sources);
     std::thread::spawn(move || {

@@ -2,22 +2,19 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::attempt::{Brief, Outcome};
 use super::browser::{self, Stage};
 use super::choice::{Choice, Choices};
 use super::handover::Ran;
 use super::plan::{self, Dealer, Plan};
-use super::pool::Pool;
+use super::pool::{BREATHER, Pool};
 use super::report::{Problem, Report, Runtime, Verdict};
 use super::worker::Launch;
-use super::{Cancel, Event, Mode, Options, Preference, Retreat, Target, config, embedded, node};
+use super::{Cancel, Event, Mode, Options, Preference, Retreat, Target, config, declarations, embedded, node};
 use crate::project::graph::Inputs;
 use crate::project::{Fault, Flavor, Installation, Place, Project, Sources, Workspace};
-
-/// Time for a client to take in a report before new workers compete with it for the CPU.
-const BREATHER: Duration = Duration::from_millis(15);
 
 #[derive(Default)]
 pub struct Engine {
@@ -138,6 +135,9 @@ impl Run<'_> {
 
     fn project(&mut self, plan: &Plan) -> Result<Report, Fault> {
         let project = &plan.project;
+        if !self.options.is_session {
+            declarations::parse_ahead(plan.files.clone(), self.sources);
+        }
         let installation = project.find_installation()?;
         self.workspace.check_config(project, self.sources)?;
         let fault = |message| Fault::in_file(project.place(), message);

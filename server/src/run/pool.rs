@@ -10,6 +10,16 @@ use super::worker::{Launch, POLL, Worker};
 const MAX_WAITING: usize = 4;
 pub const IDLE_LIMIT: Duration = Duration::from_secs(10 * 60);
 
+/// Time for a client to take in a report before workers that start or end compete with it for the CPU.
+pub const BREATHER: Duration = Duration::from_millis(15);
+
+/// When a worker that has served its run is ended.
+pub enum Farewell {
+    Now,
+    AfterExitHandlers,
+    AfterReport,
+}
+
 #[derive(Default)]
 pub struct Pool {
     /// Oldest first.
@@ -87,11 +97,18 @@ impl Pool {
         Worker::boot(launch, cancel)
     }
 
-    /// Ends a worker without making the caller wait. One that `is_done` may first run its exit handlers.
-    pub fn release(&self, worker: Worker, is_done: bool) {
+    /// Ends a worker without making the caller wait.
+    pub fn release(&self, worker: Worker, farewell: Farewell) {
         let mut retiring = self.retiring.lock().unwrap();
         retiring.retain(|thread| !thread.is_finished());
-        retiring.push(std::thread::spawn(move || if is_done { worker.retire() } else { drop(worker) }));
+        retiring.push(std::thread::spawn(move || match farewell {
+            Farewell::Now => drop(worker),
+            Farewell::AfterExitHandlers => worker.retire(),
+            Farewell::AfterReport => {
+                std::thread::sleep(BREATHER);
+                drop(worker);
+            }
+        }));
     }
 
     /// Ends the waiting workers, and waits for those on their way out.

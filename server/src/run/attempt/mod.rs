@@ -18,6 +18,7 @@ use super::declarations::{self, Key};
 use super::engine::Run;
 use super::frames::{self, Locator};
 use super::plan::Plan;
+use super::pool::Farewell;
 use super::protocol::{Declared, Failure, Job, JobMode, Message};
 use super::report::{Log, Problem, Report, Runtime, SpecResult, Status, Verdict};
 use super::service::Service;
@@ -188,7 +189,12 @@ impl<'a, 'r> Attempt<'a, 'r> {
         };
         let ending = attempt.converse();
         attempt.conclude_coverage();
-        attempt.run.pool.release(attempt.worker, attempt.is_done && launch.runtime != Runtime::Embedded);
+        let farewell = match (attempt.is_done, launch.runtime) {
+            (true, Runtime::Embedded) if options.is_session => Farewell::AfterReport,
+            (false, _) | (_, Runtime::Embedded) => Farewell::Now,
+            _ => Farewell::AfterExitHandlers,
+        };
+        attempt.run.pool.release(attempt.worker, farewell);
         stage.iter().flat_map(|stage| stage.inputs()).for_each(|file| attempt.service.modules.graph.add_read(&file));
         Outcome {
             ending,
@@ -371,6 +377,11 @@ impl<'a, 'r> Attempt<'a, 'r> {
     }
 
     fn on_select(&mut self, nodes: &[Declared]) -> ControlFlow<Ending> {
+        let is_narrowed = self.brief.is_narrowed() || !self.brief.skipped.is_empty();
+        if !is_narrowed {
+            // All is to run, so the worker need not wait for the specs to be placed.
+            self.worker.answer(&json!({ "only": null }));
+        }
         let all = declarations::locate(nodes, &mut self.locator, &mut self.service);
         let scope = self.brief.stage.filter(|stage| stage.is_narrowed).map(|stage| &stage.spec_files[..]);
         let (mut selected, is_focused) = match selection::select(self.brief.plan, scope, &all, self.run.sources) {
@@ -388,11 +399,10 @@ impl<'a, 'r> Attempt<'a, 'r> {
                 .zip(&mut selected)
                 .for_each(|(spec, selected)| *selected &= !self.brief.skipped.contains(&spec.key()));
         }
-        let is_narrowed = self.brief.is_narrowed() || !self.brief.skipped.is_empty();
-        let only = is_narrowed.then(|| {
-            nodes.iter().zip(&selected).filter(|&(_, &selected)| selected).map(|(node, _)| &node.id).collect::<Vec<_>>()
-        });
-        self.worker.answer(&json!({ "only": only }));
+        if is_narrowed {
+            let chosen = nodes.iter().zip(&selected).filter(|&(_, &selected)| selected);
+            self.worker.answer(&json!({ "only": chosen.map(|(node, _)| &node.id).collect::<Vec<_>>() }));
+        }
 
         (self.run.listener)(Event::Declared {
             all: &all,
