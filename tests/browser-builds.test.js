@@ -72,7 +72,7 @@ it('drives Karma for a preprocessor, and says why it does not start', async () =
   });
   assert.deepEqual(failures(await run(site(files('fill')))), ['a.js:2 Expected 1 to be 2.']);
   const broken = await run(site(files('missing')));
-  assert.match(`${broken.exit} ${broken.said}`, /^1 The build failed[^]*Can not load "missing"/);
+  assert.match(`${broken.exit} ${broken.said}`, /^1 The build failed[^]*Cannot load "missing"/);
 });
 
 it("runs one spec through Angular's ng test, follows saves, and shows a failed build", async (t) => {

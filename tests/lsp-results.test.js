@@ -40,7 +40,7 @@ it('shows results in lenses, hints, diagnostics and hovers', async (t) => {
   assert.deepEqual(await editor.click(2), ['passed: Cart adds']);
   assert.match(await editor.hover("'adds'"), /Passed in[^]*```text\nsum ` 3\n```[^]*Ran on the embedded engine/);
   assert.deepEqual(await editor.click(3), ['failed: Cart rounds']);
-  assert.deepEqual(await editor.hints(), ['1: ✗ 1 failed, 1 passed, T', '2: ✓ T', '3: ✗ T']);
+  assert.deepEqual(await editor.hints(), ['1: ✗ 1 failed, 1 passed, T', '2: ✓ T', '3: ✗ T', '2: » sum ` 3']);
   assert.match((await editor.lens(3)).title, /^▶ Run · ✗ [\d.]+ ms$/);
   const [{ range, message, data, severity }] = editor.diagnostics();
   assert.deepEqual(
@@ -72,7 +72,7 @@ it('moves results with edits, and marks them stale while their code differs', as
   await editor.shows([`6: ${FAILURE}`]);
   editor.replace('toBe(4)', 'toBe(5)');
   await editor.shows([`6: ${STALE}`]);
-  assert.deepEqual((await editor.hints()).slice(1), ['4: ✓ T', '5: ✗ T (stale)']);
+  assert.deepEqual((await editor.hints()).slice(1), ['4: ✓ T', '5: ✗ T (stale)', '4: » sum ` 3']);
   editor.replace('toBe(5)', 'toBe(4)');
   await editor.shows([`6: ${FAILURE}`]);
 
@@ -91,7 +91,7 @@ it('drops the result of a spec that is deleted', async (t) => {
   await editor.click(1);
   editor.replace("  it('rounds', () => {\n    expect(total(1, 2)).toBe(4);\n  });\n", '');
   await editor.shows([]);
-  assert.deepEqual(await editor.hints(), ['1: ✓ 1 passed, T', '2: ✓ T']);
+  assert.deepEqual(await editor.hints(), ['1: ✓ 1 passed, T', '2: ✓ T', '2: » sum ` 3']);
 });
 
 it('places a result that arrives after an edit', async (t) => {
