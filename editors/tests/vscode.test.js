@@ -169,13 +169,13 @@ describe('in a trusted workspace', () => {
     await eventually(async () => {
       await window.press('Escape', 'Control+Space');
       await window.suggestions.filter({ hasText: 'toBeTruly' }).waitFor({ timeout: 5000 });
+      const names = await window.suggestions.locator('.label-name').allTextContents();
+      assert.deepEqual(names.filter((name) => name.startsWith('toBeTru')).sort(), [
+        'toBeTrue',
+        'toBeTruly',
+        'toBeTruthy',
+      ]);
     });
-    const names = await window.suggestions.locator('.label-name').allTextContents();
-    assert.deepEqual(names.filter((name) => name.startsWith('toBeTru')).sort(), [
-      'toBeTrue',
-      'toBeTruly',
-      'toBeTruthy',
-    ]);
   });
 
   check('a spec file with no folder runs from the gutter', async (open) => {

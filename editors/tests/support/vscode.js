@@ -122,7 +122,8 @@ class Window {
 
   /** Puts the cursor at the end of the line with this text. */
   async goTo(text) {
-    await this.line(text).click({ position: { x: 4, y: 4 } });
+    // The light bulb of code actions may cover the start of the line.
+    await this.line(text).click({ position: { x: 48, y: 8 } });
     await this.page.keyboard.press('End');
   }
 

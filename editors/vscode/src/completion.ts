@@ -8,7 +8,7 @@ const GUESSES: unknown[] = [vscode.CompletionItemKind.Text, vscode.CompletionIte
 /** Leaves out of the server's list what another provider offers. */
 export function withoutDuplicates(): Middleware['provideCompletionItem'] {
   // The only way to ask the others is to ask everyone, and so this provider again.
-  const echoes = new Set<string>();
+  const echoes = new Map<string, vscode.CancellationToken>();
   return async (document, position, context, token, next) => {
     // Typing goes on meanwhile, so the document's version is no part of it.
     const key = `${document.uri}:${position.line}:${position.character}`;
@@ -17,14 +17,15 @@ export function withoutDuplicates(): Middleware['provideCompletionItem'] {
     const items = Array.isArray(answer) ? answer : answer?.items;
     if (!items?.length || token.isCancellationRequested) return answer;
 
-    echoes.add(key);
+    echoes.set(key, token);
     const others = await vscode.commands
       .executeCommand<vscode.CompletionList>('vscode.executeCompletionItemProvider', document.uri, position)
       .then(
         (list) => list.items,
         () => [],
       );
-    echoes.delete(key);
+    // A later request at this place may be waiting for its own echo by now.
+    if (echoes.get(key) === token) echoes.delete(key);
     const taken = new Set(others.filter((item) => !GUESSES.includes(item.kind)).map(name));
     const isIncomplete = !Array.isArray(answer) && answer?.isIncomplete;
     return new vscode.CompletionList(
