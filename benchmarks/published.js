@@ -41,6 +41,11 @@ export default Object.fromEntries(
     `package-${name}`,
     async () => {
       const root = await prepare(name, recipe);
+      assert.match(
+        (await execute('node', [JASMINE], { cwd: root })).stdout,
+        /\d+ specs|Executed \d+/,
+        'Jasmine ran none',
+      );
       // Some have specs that fail, and Jasmine's codes for that differ by version.
       return [
         await timeCommand(root, [BINARY, 'run', `--config=${CONFIG}`], { turns: 3, exits: [0, 3] }),

@@ -98,7 +98,8 @@ impl Text {
     }
 
     pub fn position(&self, offset: usize, unit: Unit) -> Position {
-        let (offset, line) = (self.floor(offset), self.line_of(offset));
+        let offset = self.floor(offset);
+        let line = self.0.byte_to_line_idx(offset, LINES);
         let start = self.0.line_to_byte_idx(line, LINES);
         let column = if self.counts_bytes(unit) {
             offset - start
