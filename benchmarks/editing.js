@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
 import { eventually, link, SPEC } from '../tests/support/project.js';
-import { median, specFile, sumProject, withEditor } from './measure.js';
+import { medians, specFile, sumProject, withEditor } from './measure.js';
 
 const PACKAGES = path.join(import.meta.dirname, 'node_modules');
 const PEER = path.join(PACKAGES, '.bin/typescript-language-server');
@@ -33,9 +33,10 @@ const race = (request, suites) => async () => {
       editor.change({ range: { start, end: start }, text: ' ' });
       assert.ok(await request(editor, line));
     };
-    return median(type, { pauseMs: 100 });
+    return medians([type], { pauseMs: 100 });
   };
-  return [await withEditor(root, {}, measure), await withEditor(root, { command: PEER }, measure)];
+  // One after the other, since each server goes on working after its answer.
+  return [...(await withEditor(root, {}, measure)), ...(await withEditor(root, { command: PEER }, measure))];
 };
 
 /** @type {import('./run.js').Races} */

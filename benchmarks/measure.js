@@ -9,31 +9,36 @@ export const JASMINE = 'node_modules/jasmine/bin/jasmine.js';
 /** @param {number} count */
 export const range = (count) => [...Array(count).keys()];
 
+/** @typedef {(turn: number) => unknown} Work */
+
 /**
- * The median of what `work` takes, in milliseconds, after one turn to warm up.
- * @param {(turn: number) => unknown} work
+ * The median of what each of `rivals` takes, in milliseconds, after one turn to warm up. They take turns, so that a
+ * machine's slow minute falls on all alike.
+ * @param {Work[]} rivals
  */
-export async function median(work, { turns = 11, pauseMs = 0 } = {}) {
-  const times = [];
+export async function medians(rivals, { turns = 11, pauseMs = 0 } = {}) {
+  const times = rivals.map(() => /** @type {number[]} */ ([]));
   for (const turn of range(turns + 1)) {
-    await sleep(pauseMs);
-    const start = performance.now();
-    await work(turn);
-    if (turn > 0) times.push(performance.now() - start);
+    for (const [index, work] of rivals.entries()) {
+      await sleep(pauseMs);
+      const start = performance.now();
+      await work(turn);
+      if (turn > 0) times[index].push(performance.now() - start);
+    }
   }
-  return times.sort((a, b) => a - b)[turns >> 1];
+  return times.map((list) => list.sort((a, b) => a - b)[turns >> 1]);
 }
 
 /**
  * @param {string} cwd
  * @param {string[]} command
+ * @returns {Work}
  */
-export function timeCommand(cwd, [program, ...args], { turns = 11, exits = [0] } = {}) {
-  const once = async () => {
+export function command(cwd, [program, ...args], exits = [0]) {
+  return async () => {
     const { exit, stdout, stderr } = await execute(program, args, { cwd });
     assert.ok(exits.includes(exit), `${program} ${args} exited with ${exit}: ${stdout.slice(-500)}${stderr}`);
   };
-  return median(once, { turns });
 }
 
 /**
@@ -90,11 +95,12 @@ export function next(editor, method, isWanted = () => true) {
 }
 
 /**
- * From a click on the lens of a line to its report.
+ * From a click on the lens of a line to its report, and the time of `peer`.
  * @param {string} root
- * @param {{ file: string, line: number, runtime?: string, pauseMs?: number }} click
+ * @param {{ file: string, line: number, runtime?: string, pauseMs?: number, turns?: number }} click
+ * @param {Work} peer
  */
-export function timeClick(root, { file, line, runtime = 'auto', pauseMs = 500 }) {
+export function timeClick(root, { file, line, runtime = 'auto', pauseMs = 500, turns }, peer) {
   return withEditor(root, { open: [file], settings: { runtime, live: 'off' } }, async (editor) => {
     const lens = await editor.lens(line, file);
     const click = async () => {
@@ -104,6 +110,6 @@ export function timeClick(root, { file, line, runtime = 'auto', pauseMs = 500 })
       ]);
       assert.deepEqual([report.status, report.specs.length], ['passed', 1]);
     };
-    return median(click, { pauseMs });
+    return medians([click, peer], { pauseMs, turns });
   });
 }

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { BINARY, CONFIG, execute, write } from '../tests/support/project.js';
-import { JASMINE, timeCommand } from './measure.js';
+import { command, JASMINE, medians } from './measure.js';
 
 /** @typedef {{ needs: string[], config: string | object, compilerOptions?: object }} Recipe */
 
@@ -47,10 +47,8 @@ export default Object.fromEntries(
         'Jasmine ran none',
       );
       // Some have specs that fail, and Jasmine's codes for that differ by version.
-      return [
-        await timeCommand(root, [BINARY, 'run', `--config=${CONFIG}`], { turns: 3, exits: [0, 3] }),
-        await timeCommand(root, ['node', JASMINE], { turns: 3, exits: [0, 1, 3] }),
-      ];
+      const ours = command(root, [BINARY, 'run', `--config=${CONFIG}`], [0, 3]);
+      return medians([ours, command(root, ['node', JASMINE], [0, 1, 3])], { turns: 5 });
     },
   ]),
 );

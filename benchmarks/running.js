@@ -2,16 +2,16 @@
 import assert from 'node:assert/strict';
 import { BINARY, SPEC } from '../tests/support/project.js';
 import { ANGULAR, karmaConfig, site, WEBPACK } from '../tests/support/sites.js';
-import { JASMINE, median, next, specFile, sumProject, timeClick, timeCommand, withEditor } from './measure.js';
+import { command, JASMINE, medians, next, specFile, sumProject, timeClick, withEditor } from './measure.js';
 
 const small = () => sumProject({ [SPEC]: specFile(1) });
 /** @param {string} root */
-const oneSpec = (root) => timeCommand(root, ['node', JASMINE, SPEC, '--filter=^suite 0 spec 0$']);
+const oneSpec = (root) => command(root, ['node', JASMINE, SPEC, '--filter=^suite 0 spec 0$']);
 
 /** @param {string} runtime */
 const click = (runtime) => async () => {
   const root = small();
-  return [await timeClick(root, { file: SPEC, line: 2, runtime }), await oneSpec(root)];
+  return timeClick(root, { file: SPEC, line: 2, runtime }, oneSpec(root));
 };
 
 /** Chrome refuses to run as root with its sandbox. */
@@ -21,14 +21,11 @@ const KARMA = ['node', 'node_modules/karma/bin/karma', 'start', '--single-run'];
 /**
  * @param {Record<string, string>} files
  * @param {{ file: string, line: number }} spec
- * @param {string[]} command
+ * @param {string[]} peer
  */
-const browserClick = (files, spec, command) => async () => {
+const browserClick = (files, spec, peer) => async () => {
   const root = site(files);
-  return [
-    await timeClick(root, { ...spec, pauseMs: 1000 }),
-    await timeCommand(root, command, { turns: 3, exits: [0, 1] }),
-  ];
+  return timeClick(root, { ...spec, pauseMs: 1000, turns: 5 }, command(root, peer, [0, 1]));
 };
 const withLauncher = (/** @type {string} */ config) => config.replace("browsers: ['ChromeHeadless']", LAUNCHER);
 
@@ -38,15 +35,15 @@ export default {
   'lens-node': click('node'),
   async 'cold-command'() {
     const root = small();
-    return [await timeCommand(root, [BINARY, 'run', `${SPEC}:3`]), await oneSpec(root)];
+    return medians([command(root, [BINARY, 'run', `${SPEC}:3`]), oneSpec(root)]);
   },
   async '2000-specs'() {
     const root = sumProject({ [SPEC]: specFile(100) });
-    return [await timeCommand(root, [BINARY, 'run']), await timeCommand(root, ['node', JASMINE])];
+    return medians([command(root, [BINARY, 'run']), command(root, ['node', JASMINE])]);
   },
   async 'keystroke-to-diagnostic'() {
     const root = small();
-    const ours = await withEditor(root, { settings: { live: 'type' } }, async (editor) => {
+    return withEditor(root, { settings: { live: 'type' } }, async (editor) => {
       await editor.run('jasmine.run');
       /** @param {number} turn */
       const type = async (turn) => {
@@ -59,9 +56,8 @@ export default {
         );
         assert.equal(diagnostics.length, 1);
       };
-      return median(type, { pauseMs: 500 });
+      return medians([type, command(root, ['node', JASMINE, SPEC])], { pauseMs: 500 });
     });
-    return [ours, await timeCommand(root, ['node', JASMINE, SPEC])];
   },
   'lens-karma': browserClick(
     {

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BINARY, descendants, execute } from '../tests/support/project.js';
-import { JASMINE, median, next, range, specFile, SUM, sumProject, timeCommand, withEditor } from './measure.js';
+import { command, JASMINE, medians, next, range, specFile, SUM, sumProject, withEditor } from './measure.js';
 
 const FIRST = 'spec/0.spec.js';
 
@@ -19,11 +19,7 @@ const workspace = (count) =>
 /** @param {number} count */
 const list = (count) => async () => {
   const root = workspace(count);
-  const options = { turns: 3 };
-  return [
-    await timeCommand(root, [BINARY, 'list'], options),
-    await timeCommand(root, ['node', JASMINE, 'enumerate'], options),
-  ];
+  return medians([command(root, [BINARY, 'list']), command(root, ['node', JASMINE, 'enumerate'])], { turns: 3 });
 };
 
 /**
@@ -54,7 +50,7 @@ export default {
         editor.replace('a + b', 'a + b + 0', 'src/own.js');
         return next(editor, 'jasmine/runFinished');
       };
-      const time = await median(type, { pauseMs: 500 });
+      const [time] = await medians([type], { pauseMs: 500 });
       /** @type {{ report: { specs: { file: string }[] } }[]} */
       const runs = editor.received('jasmine/runFinished').slice(before);
       const files = new Set(runs.flatMap(({ report }) => report.specs.map(({ file }) => file)));

@@ -43,6 +43,8 @@ export interface Job {
   seed: string | null;
   filter: string | null;
   failFast: boolean;
+  /** The worker does not ask `select`, but tells it. */
+  runsAll: boolean;
   /** The user chose specs by line, so `fit` and `fdescribe` are not to exclude them. */
   ignoresFocus: boolean;
   /** Embedded: specs whose title holds none of these, nor lie in a suite whose title does, need not be declared. */
@@ -84,13 +86,25 @@ export interface Refusal {
   error: { code: string; message: string; stack?: string };
 }
 
+export interface Loaded {
+  code: string;
+  format: Format;
+  isDetected: boolean;
+}
+
 export interface Questions {
   boot: [object, { core: string; isAheadOfTime: boolean; isPage: boolean }];
   job: [object, Job];
   files: [{ configs: object[] }, { helpers: string[]; specs: string[] }];
   select: [{ nodes: Declared[] }, { only: string[] | null }];
-  resolve: [{ specifier: string; from: string; how: How }, { file: string } | { builtin: string } | Refusal];
-  load: [{ file: string; format?: Format }, { code: string; format: Format; isDetected: boolean } | Refusal];
+  /** With `loads`, the answer may hold that to `load` too. */
+  resolve: [
+    { specifier: string; from: string; how: How; loads?: boolean },
+    { file: string; loaded?: Loaded | Refusal | null } | { builtin: string } | Refusal,
+  ];
+  load: [{ file: string; format?: Format }, Loaded | Refusal];
+  /** Embedded: stands for the code that `load` would give. */
+  digest: [{ file: string; format: Format }, { digest: string } | Refusal];
   text: [{ file: string }, { text: string } | Refusal];
   isUnsaved: [{ file: string }, { value: boolean }];
   disk: [{ operation: 'read' | 'stat' | 'list'; path: string }, { value: any } | Refusal];
@@ -100,6 +114,7 @@ export type Event =
   | { type: 'loading'; file: string }
   | { type: 'imports'; edges: [string, string][] }
   | { type: 'sourceMap'; file: string; map: string }
+  | { type: 'select'; nodes: Declared[] }
   | { type: 'started'; seed: string | null }
   | { type: 'specStarted'; id: string }
   | { type: 'specDone'; id: string; status: string; durationMs: number; reason: string; failures: Failure[] }

@@ -11,9 +11,6 @@ mod syntax;
 
 use std::process::ExitCode;
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> ExitCode {
     let level =
         std::env::var("JASMINE_LSP_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(tracing::Level::WARN);

@@ -11,6 +11,7 @@ const CAPABILITIES = {
   textDocument: {
     documentSymbol: { hierarchicalDocumentSymbolSupport: true },
     completion: { completionItem: { snippetSupport: true } },
+    publishDiagnostics: {},
   },
   experimental: { jasmine: true },
 };

@@ -3,7 +3,7 @@
 
 const { apply, parse } = require('../harness/builtins.js');
 const { accepted } = require('../harness/channel.js');
-const { channel, native } = require('./bridge.js');
+const { channel, evaluateShared, native } = require('./bridge.js');
 const { doubt, intercept, trap } = require('./traps.js');
 
 const BUILTINS = [
@@ -28,7 +28,7 @@ const BUILTINS = [
 
 /** @type {Record<string, any>} */
 const cache = Object.create(null);
-/** @type {Record<string, { code: string, format: string }>} Fetched, and not yet run. */
+/** @type {Record<string, import('../protocol').Loaded | import('../protocol').Refusal>} Fetched, and not yet run. */
 const fetched = Object.create(null);
 /** @type {Record<string, { file: string } | { builtin: string }>} */
 const resolutions = Object.create(null);
@@ -40,7 +40,6 @@ const folderOf = (file) => /^(.*)[\\/]/s.exec(file)?.[1] || '/';
 
 /** @param {string} name */
 function builtin(name) {
-  if (standIns && name in standIns) return standIns[name];
   if (!BUILTINS.includes(name)) trap(`"${name}"`);
   return require('./node/index.js').load(name);
 }
@@ -50,18 +49,21 @@ function builtin(name) {
  * @param {string} from
  * @param {import('../protocol').How} how
  */
-function resolve(specifier, from, how) {
-  return (resolutions[`${how}\0${from}\0${specifier}`] ??= accepted(channel.ask('resolve', { specifier, from, how })));
+function resolve(specifier, from, how, loads = standIns === null) {
+  const key = `${how}\0${from}\0${specifier}`;
+  if (!resolutions[key]) {
+    const found = accepted(channel.ask('resolve', { specifier, from, how, loads }));
+    if ('file' in found && found.loaded && !cache[found.file]) fetched[found.file] ??= found.loaded;
+    resolutions[key] = 'file' in found ? { file: found.file } : found;
+  }
+  return resolutions[key];
 }
 
 /** @param {string} file */
 function fetch(file) {
-  if (!fetched[file]) {
-    const loaded = accepted(channel.ask('load', { file }));
-    if (loaded.isDetected) doubt('an ES module outside a package of "type": "module"');
-    fetched[file] = loaded;
-  }
-  return fetched[file];
+  const loaded = accepted((fetched[file] ??= channel.ask('load', { file })));
+  if (loaded.isDetected) doubt('an ES module outside a package of "type": "module"');
+  return loaded;
 }
 
 class Module {
@@ -82,6 +84,7 @@ class Module {
 
   /** @param {string} specifier */
   require(specifier) {
+    if (standIns && specifier in standIns) return standIns[specifier];
     const found = resolve(specifier, this.filename, 'require');
     return 'builtin' in found ? builtin(found.builtin) : load(found.file, this);
   }
@@ -102,7 +105,7 @@ function requireOf(module) {
    */
   const resolveOnly = (specifier, options) => {
     if (options) trap('require.resolve with options');
-    const found = resolve(specifier, module.filename, 'require');
+    const found = resolve(specifier, module.filename, 'require', false);
     return 'file' in found ? found.file : specifier;
   };
   intercept(require, 'extensions', () => trap('require.extensions'));
@@ -116,7 +119,8 @@ function requireOf(module) {
  */
 function load(file, parent) {
   if (cache[file]) return cache[file].exports;
-  const { code, format } = fetch(file);
+  const isCore = standIns !== null && file.endsWith('.js');
+  const { code, format } = isCore ? { code: '', format: 'commonjs' } : fetch(file);
   if (format === 'module') {
     doubt('require() of an ES module');
     return native.evaluateModule(`import * as all from ${JSON.stringify(file)}; export { all };`, `${file}?required`)
@@ -128,7 +132,7 @@ function load(file, parent) {
   try {
     if (format === 'json') module.exports = parseJson(code, file);
     else
-      apply((standIns ? native.evaluateCached : native.evaluate)(code, file), module.exports, [
+      apply(isCore ? evaluateShared(file, 'commonjs') : native.evaluate(code, file), module.exports, [
         module.exports,
         requireOf(module),
         module,

@@ -101,7 +101,7 @@ function fillMeta(meta, name) {
   }
   /** @param {string} specifier */
   const resolveToUrl = (specifier) => {
-    const found = commonjs.resolve(specifier, file, 'import');
+    const found = commonjs.resolve(specifier, file, 'import', false);
     return 'file' in found ? toUrl(found.file) : `node:${found.builtin}`;
   };
   Object.defineProperty(meta, 'url', {

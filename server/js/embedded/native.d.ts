@@ -24,6 +24,8 @@ export interface Native {
   evaluate(code: string, file: string): any;
   /** The same, for a script that many workers will load. */
   evaluateCached(code: string, file: string): any;
+  /** The same, by the server's digest of the script. It gives nothing if `evaluateCached` has never had it. */
+  evaluateStored(digest: string, file: string): [any] | undefined;
   /** Evaluates an ES module as far as it goes without waiting, and returns its namespace. Throws if it has not ended. */
   evaluateModule(code: string, name: string): any;
   importModule(name: string): Promise<any>;

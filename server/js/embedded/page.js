@@ -6,7 +6,7 @@ const { tellFatal } = require('../harness/reporter.js');
 const { adoptJasmine } = require('../page/adopt.js');
 const { bootJasmine } = require('../page/boot.js');
 const { captureConsole } = require('../page/console.js');
-const { channel, native } = require('./bridge.js');
+const { channel, evaluateShared, native } = require('./bridge.js');
 const { runLoop, timers } = require('./loop.js');
 const { intercept, setCanHandOver, stack, trap } = require('./traps.js');
 const { dispatch, installWindow } = require('./window.js');
@@ -81,9 +81,13 @@ exports.runPage = () => {
       return window.jasmineRequire
         ? void (window.jasmineRequire.html = addHtmlReporter)
         : addHtmlReporter(window.jasmine);
-    const text = code ?? accepted(channel.ask('load', { file, format: 'script' })).code;
-    if (role !== 'core') return native.evaluate(text, file);
-    native.evaluateCached(text, (coreFile = file));
+    // An inline script is run without a question, and `loading` must not wait behind it.
+    if (code !== null) channel.tell({ type: 'alive' });
+    if (role !== 'core')
+      return native.evaluate(code ?? accepted(channel.ask('load', { file, format: 'script' })).code, file);
+    coreFile = file;
+    if (code === null) evaluateShared(file, 'script');
+    else native.evaluateCached(code, file);
     if (boot) start = bootJasmine(boot);
   };
   // Each script is a task of its own, so that promise jobs run between two.

@@ -16,7 +16,8 @@ const { intercept, setCanHandOver, stack, trap } = require('./traps.js');
 
 /** @param {string} file The entry point of `jasmine-core`, which uses `fs` and `path` only to list its browser files. */
 function loadCore(file) {
-  const standIns = { fs: { readdirSync: () => [] }, path: { join: () => '' } };
+  const [fs, path] = [{ readdirSync: () => [] }, { join: () => '' }];
+  const standIns = { fs, path, 'node:fs': fs, 'node:path': path };
   const core = file.startsWith(native.root)
     ? requireFrom(file, standIns)('./jasmine-core.js')
     : commonjs.loadWith(file, standIns);

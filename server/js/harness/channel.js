@@ -6,9 +6,11 @@ const { parse, serialize } = require('./builtins.js');
  * The protocol, over any transport that carries whole lines and blocks.
  * @param {(line: string) => void} send
  * @param {() => string} receive
+ * @param {string[]} [unhurried] The events that can wait for the next message. Each write wakes the server.
  * @returns {import('../protocol').Channel}
  */
-exports.createChannel = (send, receive) => {
+exports.createChannel = (send, receive, unhurried = ['started']) => {
+  const canWait = Object.assign(Object.create(null), Object.fromEntries(unhurried.map((type) => [type, true])));
   let held = '';
   /** @param {object} message */
   const flush = (message) => {
@@ -17,8 +19,7 @@ exports.createChannel = (send, receive) => {
     send(lines);
   };
   return {
-    // Each write wakes the server, and the seed can wait for the next message.
-    tell: (event) => (event.type === 'started' ? void (held += `${serialize(event)}\n`) : flush(event)),
+    tell: (event) => (canWait[event.type] ? void (held += `${serialize(event)}\n`) : flush(event)),
     ask(type, question) {
       flush({ type, ...question });
       return parse(receive());

@@ -109,7 +109,9 @@ class Harness {
   async execute(job, pattern, start) {
     this.declarations.shortcut = null;
     const all = this.declarations.list(this.env);
-    const answer = this.host.ask('select', { nodes: all.map(({ declared }) => declared) });
+    const nodes = all.map(({ declared }) => declared);
+    if (job.runsAll) this.host.tell({ type: 'select', nodes });
+    const answer = job.runsAll ? { only: null } : this.host.ask('select', { nodes });
     // Only a browser answers later. Elsewhere, no promise job of the project's may slip in here.
     const { only } = 'then' in answer ? await answer : answer;
     const specs = all.filter(({ declared }) => declared.kind === 'spec').map(({ node }) => node);

@@ -7,6 +7,7 @@ const { StringDecoder } = require('node:string_decoder');
 const { installCompilerHelpers } = require('../harness/compiler-helpers.js');
 const { bootCore } = require('../harness/core.js');
 const { runExitHandlers } = require('../harness/exit.js');
+const { Harness } = require('../harness/index.js');
 const { tellFatal, tellOutput } = require('../harness/reporter.js');
 const { openChannel } = require('./channel.js');
 const { Loader } = require('./loader.js');
@@ -70,12 +71,7 @@ function poseAsJasmine() {
 async function main() {
   const { core, isAheadOfTime } = channel.ask('boot', {});
   installCompilerHelpers(require);
-  // With time to spare, compile Jasmine's functions now, and not at their first call.
-  const { setFlagsFromString } = isAheadOfTime ? require('node:v8') : { setFlagsFromString() {} };
-  setFlagsFromString('--no-lazy');
-  const { Harness } = require('../harness/index.js');
-  const loaded = require(core);
-  setFlagsFromString('--lazy');
+  const loaded = isAheadOfTime ? await require('./rehearsal.js').rehearse(host, core) : require(core);
   const harness = new Harness(host, ...bootCore(loaded));
   if (isAheadOfTime) await loader.warmUp();
   captureOutput();

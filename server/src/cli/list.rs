@@ -11,8 +11,7 @@ use serde::Serialize;
 use super::args::ListArgs;
 use super::reporters::{locate, printable};
 use crate::project::{Fault, Sources, Workspace, paths};
-use crate::syntax::Unit;
-use crate::syntax::{Document, Kind, Mode};
+use crate::syntax::{Document, Kind, Lines, Mode, Unit};
 
 #[derive(Serialize)]
 struct File {
@@ -101,8 +100,9 @@ pub fn report_faults(faults: &[Fault], base: &Path) -> ExitCode {
 }
 
 fn nodes(document: &Document) -> Vec<Node> {
+    let lines = Lines::new(document.text(), Unit::Utf16);
     document.outline().fold(|_, item, children| {
-        let position = document.text().position(item.span.start, Unit::Utf16);
+        let position = lines.position(item.span.start);
         Node {
             kind: item.kind,
             title: item.title.text.to_string(),

@@ -7,8 +7,7 @@ use serde_json::Value;
 use tower_lsp_server::ls_types::{self as lsp, InitializeParams, Uri};
 
 use crate::project::paths;
-use crate::syntax::{Document, Span};
-use crate::syntax::{Position, Unit};
+use crate::syntax::{Document, Lines, Position, Span, Unit};
 
 const ESCAPED_IN_A_PATH: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b':');
@@ -77,6 +76,20 @@ impl Capabilities {
 
     pub fn range(&self, document: &Document, span: &Span) -> lsp::Range {
         lsp::Range::new(self.position(document, span.start), self.position(document, span.end))
+    }
+
+    pub fn ranges<'d>(&self, document: &'d Document) -> Ranges<'d> {
+        Ranges(Lines::new(document.text(), self.unit()))
+    }
+}
+
+/// For an answer that places every suite and spec of a document.
+pub struct Ranges<'d>(Lines<'d>);
+
+impl Ranges<'_> {
+    pub fn of(&self, span: &Span) -> lsp::Range {
+        let [start, end] = [span.start, span.end].map(|offset| self.0.position(offset));
+        lsp::Range::new(lsp::Position::new(start.line, start.column), lsp::Position::new(end.line, end.column))
     }
 }
 

@@ -1,12 +1,15 @@
 //! The `jasmine/…` methods, for test explorers. `docs/protocol.md` describes each.
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
-use std::sync::Arc;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
+use serde::Serialize;
 use serde_json::{Value, json};
-use tower_lsp_server::ls_types::Uri;
+use tower_lsp_server::ls_types::{Range, Uri};
 
+use super::convert::Ranges;
 use super::diagnostics::location;
 use super::results::{Marked, Recorder, Results};
 use super::session::Session;
@@ -15,7 +18,7 @@ use super::{convert, index, symbols};
 use crate::project::paths;
 use crate::run::Debuggee;
 use crate::run::report::{Report, Status};
-use crate::syntax::Document;
+use crate::syntax::{Document, Kind, Mode};
 
 pub fn projects(session: &Session) -> Value {
     let listing = index::listing(session);
@@ -40,30 +43,65 @@ pub fn projects(session: &Session) -> Value {
     json!({ "projects": listing.iter().map(project).collect::<Vec<_>>() })
 }
 
-pub fn tree(session: &Session, uri: &Uri) -> Value {
-    let file = convert::real_path(uri).unwrap_or_default();
-    let children =
-        session.sources().peek(&file).map(|document| nodes(session, &document, &tree::of(session, &file, &document)));
-    json!({ "uri": session.outbox.spell(uri), "children": children.unwrap_or_default() })
+#[derive(Hash, Serialize)]
+pub struct Tree {
+    uri: String,
+    children: Vec<Shown>,
 }
 
+#[derive(Hash, Serialize)]
+struct Shown {
+    id: String,
+    kind: Kind,
+    mode: Mode,
+    title: String,
+    range: Range,
+    state: Option<&'static str>,
+    stale: bool,
+    children: Vec<Shown>,
+}
+
+/// A hash of the tree that the client has of each file, unless it has heard of a run since.
+#[derive(Default)]
+pub struct ToldTrees(Mutex<HashMap<PathBuf, u64>>);
+
+pub fn tree(session: &Session, uri: &Uri) -> Tree {
+    let file = convert::real_path(uri).unwrap_or_default();
+    session.told_trees.0.lock().unwrap().remove(&file);
+    tree_of(session, &file, uri)
+}
+
+fn tree_of(session: &Session, file: &Path, uri: &Uri) -> Tree {
+    let show =
+        |document: Arc<Document>| shown(&session.capabilities().ranges(&document), &tree::of(session, file, &document));
+    Tree { uri: session.outbox.spell(uri), children: session.sources().peek(file).map(show).unwrap_or_default() }
+}
+
+/// Most keystrokes move no spec, and a large tree takes an editor some time to read.
 pub fn tell_tree_if_listed(session: &Session, file: &Path) {
     if session.capabilities().is_explorer
         && session.index.known().iter().any(|listed| listed.files.iter().any(|known| known == file))
     {
-        session.outbox.notify("jasmine/treeChanged", tree(session, &session.uri(file)));
+        let tree = tree_of(session, file, &session.uri(file));
+        let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(&tree);
+        if session.told_trees.0.lock().unwrap().insert(file.to_owned(), hash) != Some(hash) {
+            session.outbox.notify("jasmine/treeChanged", tree);
+        }
     }
 }
 
-fn nodes(session: &Session, document: &Document, siblings: &[Node]) -> Vec<Value> {
-    let node = |node: &Node| {
-        let mut value = json!({ "id": node.id, "kind": node.kind, "mode": node.mode, "title": symbols::name(&node.title), "range": session.capabilities().range(document, &node.span) });
-        value["state"] = json!(node.tally.state().filter(|_| node.leads));
-        value["stale"] = node.tally.is_stale.into();
-        value["children"] = nodes(session, document, &node.children).into();
-        value
+fn shown(ranges: &Ranges, siblings: &[Node]) -> Vec<Shown> {
+    let show = |node: &Node| Shown {
+        id: node.id.clone(),
+        kind: node.kind,
+        mode: node.mode,
+        title: symbols::name(&node.title),
+        range: ranges.of(&node.span),
+        state: node.tally.state().filter(|_| node.leads),
+        stale: node.tally.is_stale,
+        children: shown(ranges, &node.children),
     };
-    siblings.iter().map(node).collect()
+    siblings.iter().map(show).collect()
 }
 
 fn spelled(session: &Session, file: &Path) -> String {
@@ -99,6 +137,7 @@ impl Stream {
 
     fn send(&self, session: &Session, method: &str, mut params: Value) {
         if self.is_on {
+            session.told_trees.0.lock().unwrap().clear();
             params["runId"] = self.run.into();
             session.outbox.notify(method, params);
         }
@@ -124,9 +163,8 @@ impl Stream {
         let tree = self.learn_ids(results, file, document);
         let uri = spelled(session, file);
         if has_changed {
-            session
-                .outbox
-                .notify("jasmine/treeChanged", json!({ "uri": uri, "children": nodes(session, document, &tree) }));
+            let children = shown(&session.capabilities().ranges(document), &tree);
+            session.outbox.notify("jasmine/treeChanged", Tree { uri: uri.clone(), children });
         }
         let is_queued =
             |node: &&Node| node.entry.is_some_and(|entry| results.entries(file)[entry].awaits == Some(self.run));

@@ -145,7 +145,7 @@ pub fn include(session: &Session, project: &Project, file: &Path) {
 }
 
 pub fn symbols(session: &Session, file: &Path) -> Arc<[Symbol]> {
-    let of = |document: &Document| summarize(session, document, &tree::of(session, file, document));
+    let of = |document: &Document| summarize(session, document, &tree::without_ids(session, file, document));
     if let Some(buffer) = session.buffer_at(file) {
         return of(&buffer.document);
     }
@@ -158,7 +158,7 @@ pub fn symbols(session: &Session, file: &Path) -> Arc<[Symbol]> {
 }
 
 pub fn summarize(session: &Session, document: &Document, nodes: &[Node]) -> Arc<[Symbol]> {
-    let mut symbols = Vec::new();
+    let (ranges, mut symbols) = (session.capabilities().ranges(document), Vec::new());
     let mut waiting: Vec<(&Node, Arc<str>)> = nodes.iter().rev().map(|node| (node, Arc::default())).collect();
     while let Some((node, container)) = waiting.pop() {
         if !node.children.is_empty() {
@@ -166,12 +166,7 @@ pub fn summarize(session: &Session, document: &Document, nodes: &[Node]) -> Arc<
                 if container.is_empty() { node.title.clone() } else { format!("{container} {}", node.title).into() };
             waiting.extend(node.children.iter().rev().map(|child| (child, inner.clone())));
         }
-        symbols.push(Symbol {
-            kind: node.kind,
-            title: node.title.clone(),
-            container,
-            range: session.capabilities().range(document, &node.span),
-        });
+        symbols.push(Symbol { kind: node.kind, title: node.title.clone(), container, range: ranges.of(&node.span) });
     }
     symbols.into()
 }

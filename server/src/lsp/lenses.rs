@@ -11,14 +11,14 @@ pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
     if !session.settings().code_lens || !session.capabilities().is_trusted {
         return Vec::new();
     }
-    let uri = session.outbox.spell(&buffer.uri);
+    let (uri, ranges) = (session.outbox.spell(&buffer.uri), session.capabilities().ranges(&buffer.document));
     let lens = |range: Range, title: String, command: &str, argument: Option<Value>| CodeLens {
         range,
         command: Some(Command::new(title, command.into(), Some(argument.into_iter().collect()))),
         data: None,
     };
     let of_node = |node: &tree::Node| {
-        let range = session.capabilities().range(&buffer.document, &node.head);
+        let range = ranges.of(&node.head);
         let title = node.tally.label(node.kind).map_or("▶ Run".into(), |label| format!("▶ Run · {label}"));
         // A call that reveals several specs has one lens for them all, which its line selects.
         let id = node.path.is_empty().then_some(&node.id);
@@ -51,13 +51,12 @@ pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint>
     if !session.settings().inlay_hints || session.owner(buffer).is_none() {
         return printed;
     }
+    let text = buffer.document.text();
+    let shown = text.line(range.start.line as usize).start..text.line(range.end.line as usize).end;
     let hint = |node: &tree::Node| {
-        let position =
-            session.capabilities().position(&buffer.document, buffer.document.text().line_end(node.head.start));
-        let label = node
-            .tally
-            .label(node.kind)
-            .filter(|_| node.leads && (range.start.line..=range.end.line).contains(&position.line))?;
+        let line_end = text.line_end(Some(node.head.start).filter(|start| node.leads && shown.contains(start))?);
+        let (label, position) =
+            (node.tally.label(node.kind)?, session.capabilities().position(&buffer.document, line_end));
         Some(InlayHint {
             position,
             label: InlayHintLabel::String(label),
@@ -69,5 +68,5 @@ pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint>
             data: None,
         })
     };
-    tree::flatten(&tree::of(session, &buffer.path, &buffer.document)).filter_map(hint).chain(printed).collect()
+    tree::flatten(&tree::without_ids(session, &buffer.path, &buffer.document)).filter_map(hint).chain(printed).collect()
 }

@@ -23,6 +23,7 @@ mod tree;
 mod watcher;
 mod watching;
 mod writing;
+mod written;
 
 use std::process::ExitCode;
 use std::sync::Arc;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::Serialize;
 use serde_json::Value;
 use tower_lsp_server::LanguageServer;
 use tower_lsp_server::jsonrpc::{Error, Result};
@@ -9,6 +10,7 @@ use tower_lsp_server::ls_types::*;
 
 use super::session::{Buffer, Session};
 use super::writing::{self, actions, completion, explanations, navigation};
+use super::written::Written;
 use super::{commands, diagnostics, explorer, index, lenses, progress, symbols, sync, watcher};
 
 pub struct Server(pub Arc<Session>);
@@ -33,13 +35,16 @@ impl Server {
         self.work(move |session| work(session, &buffer)).await
     }
 
-    /// Like `with_buffer`, for a spec file. Any other file gets an empty answer.
-    async fn with_spec<T: Send + 'static>(
+    /// Like `with_buffer`, for a list of what a spec file holds. Any other file gets an empty one.
+    async fn list_in_spec<T: Serialize, R: Default>(
         &self,
         uri: &Uri,
         work: impl FnOnce(&Session, &Buffer) -> T + Send + 'static,
-    ) -> Result<Option<T>> {
-        self.with_buffer(uri, |session, buffer| session.owner(buffer).map(|_| work(session, buffer))).await
+    ) -> Result<R> {
+        let work = |session: &Arc<Session>, buffer: &Buffer| {
+            session.owner(buffer).map(|_| Written::of(&work(session, buffer)))
+        };
+        Ok(self.with_buffer(uri, work).await?.unwrap_or_else(|| Written::of(&[(); 0])).hand_in())
     }
 
     pub async fn projects(&self, _: Option<Value>) -> Result<Value> {
@@ -47,7 +52,7 @@ impl Server {
     }
 
     pub async fn tree(&self, params: TextDocumentIdentifier) -> Result<Value> {
-        self.work(move |session| explorer::tree(session, &params.uri)).await
+        self.work(move |session| Written::of(&explorer::tree(session, &params.uri))).await.map(Written::hand_in)
     }
 
     pub async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
@@ -175,8 +180,7 @@ impl LanguageServer for Server {
     }
 
     async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
-        let symbols = self.with_spec(&params.text_document.uri, symbols::of_document).await?;
-        Ok(symbols.or(Some(DocumentSymbolResponse::Nested(Vec::new()))))
+        self.list_in_spec(&params.text_document.uri, symbols::of_document).await
     }
 
     async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<WorkspaceSymbolResponse>> {
@@ -185,7 +189,7 @@ impl LanguageServer for Server {
     }
 
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
-        Ok(self.with_spec(&params.text_document.uri, lenses::lenses).await?.or(Some(Vec::new())))
+        self.list_in_spec(&params.text_document.uri, lenses::lenses).await
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {

@@ -11,6 +11,7 @@ use tower_lsp_server::ls_types::{InitializeParams, MessageType, Uri};
 
 use super::convert::{self, Capabilities};
 use super::diagnostics::Published;
+use super::explorer::ToldTrees;
 use super::index::Index;
 use super::live::Live;
 use super::queue::Runs;
@@ -37,6 +38,7 @@ pub struct Session {
     pub index: Index,
     pub watcher: Watcher,
     pub published: Published,
+    pub told_trees: ToldTrees,
     pub writing: Writing,
     capabilities: OnceLock<Capabilities>,
     setup: RwLock<Setup>,
@@ -80,6 +82,7 @@ impl Session {
             index: Index::default(),
             watcher: Watcher::default(),
             published: Published::default(),
+            told_trees: ToldTrees::default(),
             writing: Writing::default(),
             capabilities: OnceLock::new(),
             setup: RwLock::new(Setup {

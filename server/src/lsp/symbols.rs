@@ -2,16 +2,17 @@
 
 use tower_lsp_server::ls_types::{DocumentSymbol, DocumentSymbolResponse, Location, SymbolInformation, SymbolKind};
 
+use super::convert::Ranges;
 use super::session::{Buffer, Session};
 use super::tree::{self, Node};
-use crate::syntax::{Document, Kind, Mode};
+use crate::syntax::{Kind, Mode};
 
 const MAX_WORKSPACE_SYMBOLS: usize = 1000;
 
 pub fn of_document(session: &Session, buffer: &Buffer) -> DocumentSymbolResponse {
-    let nodes = tree::of(session, &buffer.path, &buffer.document);
+    let nodes = tree::without_ids(session, &buffer.path, &buffer.document);
     if session.capabilities().has_nested_symbols {
-        return DocumentSymbolResponse::Nested(nested(session, &buffer.document, &nodes));
+        return DocumentSymbolResponse::Nested(nested(&session.capabilities().ranges(&buffer.document), &nodes));
     }
     let flat = super::index::summarize(session, &buffer.document, &nodes);
     DocumentSymbolResponse::Flat(
@@ -45,7 +46,7 @@ pub fn of_workspace(session: &Session, query: &str) -> Vec<SymbolInformation> {
 }
 
 #[expect(deprecated, reason = "the field has to be given")]
-fn nested(session: &Session, document: &Document, nodes: &[Node]) -> Vec<DocumentSymbol> {
+fn nested(ranges: &Ranges, nodes: &[Node]) -> Vec<DocumentSymbol> {
     let symbol = |node: &Node| DocumentSymbol {
         name: name(&node.title),
         detail: match node.mode {
@@ -56,9 +57,9 @@ fn nested(session: &Session, document: &Document, nodes: &[Node]) -> Vec<Documen
         kind: symbol_kind(node.kind),
         tags: None,
         deprecated: None,
-        range: session.capabilities().range(document, &node.span),
-        selection_range: session.capabilities().range(document, &node.head),
-        children: (!node.children.is_empty()).then(|| nested(session, document, &node.children)),
+        range: ranges.of(&node.span),
+        selection_range: ranges.of(&node.head),
+        children: (!node.children.is_empty()).then(|| nested(ranges, &node.children)),
     };
     nodes.iter().map(symbol).collect()
 }

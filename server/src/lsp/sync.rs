@@ -27,7 +27,7 @@ pub fn open(session: &Arc<Session>, item: TextDocumentItem) {
         if session.capabilities().is_trusted {
             session.engine.prepare(&project, &session.run_options());
         }
-        buffer.document.outline();
+        buffer.document.prepare();
         super::index::include(&session, &project, &buffer.path);
     });
 }

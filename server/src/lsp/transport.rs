@@ -13,11 +13,13 @@ use dashmap::DashMap;
 use futures_util::{FutureExt, SinkExt, StreamExt};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 use tower_lsp_server::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp_server::ls_types::Uri;
 use tower_lsp_server::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
+
+use super::written;
 
 const MAX_MESSAGE_BYTES: u64 = 256 << 20;
 const NOT_IN_A_URI: &AsciiSet = &CONTROLS
@@ -51,6 +53,7 @@ impl Outbox {
     pub fn to_stdout() -> Self {
         let (sender, receiver) = mpsc::channel();
         std::thread::spawn(move || {
+            let mut output = unbuffered_stdout();
             while let Ok(first) = receiver.recv() {
                 let (mut batch, mut waiting) = (String::new(), Vec::new());
                 for outgoing in std::iter::once(first).chain(receiver.try_iter().take(256)) {
@@ -61,7 +64,7 @@ impl Outbox {
                         Outgoing::Flush(done) => waiting.push(done),
                     }
                 }
-                _ = io::stdout().write_all(batch.as_bytes()).and_then(|()| io::stdout().flush());
+                _ = output.write_all(batch.as_bytes()).and_then(|()| output.flush());
             }
         });
         Self { sender, spellings: Arc::default() }
@@ -158,19 +161,29 @@ pub async fn serve<S: LanguageServer>(mut service: LspService<S>, socket: Client
         }
         tracing::trace!("client: {}", request.method());
         let outbox = outbox.clone();
-        let mut answering =
-            Box::pin(AssertUnwindSafe(service.call(request)).catch_unwind().map(move |outcome| match (outcome, id) {
-                (Ok(Ok(Some(response))), _) => outbox.send(&response),
-                (Err(_), Some(id)) => {
-                    outbox.send(&json!({ "jsonrpc": "2.0", "id": id, "error": Error::internal_error() }))
-                }
-                _ => {}
-            }));
+        let handling = written::collect(AssertUnwindSafe(service.call(request)).catch_unwind());
+        let mut answering = Box::pin(handling.map(move |(outcome, written)| match (outcome, written, id) {
+            (Ok(Ok(Some(response))), Some(result), Some(id)) if response.is_ok() => {
+                _ = outbox.sender.send(Outgoing::Message(result.into_response(&id)))
+            }
+            (Ok(Ok(Some(response))), ..) => outbox.send(&response),
+            (Err(_), _, Some(id)) => outbox.send(&Response::from_error(id, Error::internal_error())),
+            _ => {}
+        }));
         // A handler runs up to its first wait before the next message is looked at, so edits apply in order.
         if std::future::poll_fn(|context| Poll::Ready(answering.poll_unpin(context))).await.is_pending() {
             tokio::spawn(answering);
         }
     }
+}
+
+/// `Stdout` would write a header and its body apart, since it ends a write at a line break, and wake the client twice.
+fn unbuffered_stdout() -> Box<dyn Write> {
+    #[cfg(unix)]
+    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+        return Box::new(std::fs::File::from(descriptor));
+    }
+    Box::new(io::stdout())
 }
 
 /// The body of the next message, or `None` at the end of the input. Whatever stands before a header is skipped.

@@ -73,12 +73,22 @@ impl Tally {
 
 /// The tree of `document`, a text of `file`.
 pub fn of(session: &Session, file: &Path, document: &Document) -> Vec<Node> {
-    // The parse is the slow part, and must not hold up edits.
-    document.outline();
-    build(&session.results.lock().unwrap(), file, document)
+    with_ids(without_ids(session, file, document))
 }
 
+/// Ids take as long to make as the rest.
+pub fn without_ids(session: &Session, file: &Path, document: &Document) -> Vec<Node> {
+    // The parse is the slow part, and must not hold up edits.
+    document.outline();
+    join(&session.results.lock().unwrap(), file, document)
+}
+
+/// Like `of`, for a caller that holds the results.
 pub fn build(results: &Results, file: &Path, document: &Document) -> Vec<Node> {
+    with_ids(join(results, file, document))
+}
+
+fn join(results: &Results, file: &Path, document: &Document) -> Vec<Node> {
     let outline = document.outline();
     // An edit has overtaken this request if the texts differ. The client will ask again.
     let is_current = results
@@ -104,9 +114,7 @@ pub fn build(results: &Results, file: &Path, document: &Document) -> Vec<Node> {
         nodes
     };
     let top = outline.fold(|index, item, children| builder.written(index, item, with_revealed(Some(index), children)));
-    let mut top = with_revealed(None, top);
-    assign_ids(&mut top, "");
-    top
+    with_revealed(None, top)
 }
 
 /// Every node, each before its children.
@@ -212,6 +220,11 @@ impl Builder<'_> {
             children: Vec::new(),
         }
     }
+}
+
+fn with_ids(mut top: Vec<Node>) -> Vec<Node> {
+    assign_ids(&mut top, "");
+    top
 }
 
 fn assign_ids(nodes: &mut [Node], parent: &str) {

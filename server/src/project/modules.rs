@@ -9,7 +9,7 @@ use super::manifest::Manifest;
 use super::resolve::Resolver;
 pub use super::resolve::{How, Resolved, Unresolved};
 use super::source_map::SourceMap;
-pub use super::transform::{NEEDS_TYPESCRIPT, is_needed as needs_transform, with_room};
+pub use super::transform::{NEEDS_TYPESCRIPT, is_needed as needs_transform};
 use super::{Fault, Place, Sources, encoding, paths, transform};
 use crate::syntax::{Language, Position, Text, Unit};
 
@@ -143,7 +143,10 @@ impl Modules {
             return Ok(Loaded { code: done.code, format: done.format, is_detected: false });
         }
         let may_be_module = || ["import", "export ", "export{", "await "].iter().any(|word| code.contains(word));
-        let is_detected = declared.is_none() && may_be_module() && transform::survey(file, &code).has_module_syntax;
+        let is_detected = declared.is_none()
+            && forced != Some(Format::CommonJs)
+            && may_be_module()
+            && transform::survey(file, &code).has_module_syntax;
         Ok(Loaded {
             format: declared.unwrap_or(if is_detected { Format::Module } else { Format::CommonJs }),
             code,

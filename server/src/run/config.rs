@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::protocol::{Job, Message};
 use super::service::Service;
-use super::worker::{Incoming, Launch, Worker};
+use super::worker::{Incoming, Launch, Need, Worker};
 use super::{Cancel, Options, embedded, frames::Locator, node};
 use crate::project::{Fault, Installation, Place, Project, Sources};
 
@@ -61,13 +61,7 @@ pub(super) fn evaluate_on_node(
 ) -> Result<Vec<Value>, Fault> {
     let launch = node::launch(project, &Installation::built_in(), options)
         .map_err(|trouble| format!("This config needs Node. {trouble}"));
-    evaluate_on(
-        project,
-        sources,
-        launch.map(|launch| Launch { is_session: false, ..launch }),
-        options.hang_timeout,
-        cancel,
-    )
+    evaluate_on(project, sources, launch, options.hang_timeout, cancel)
 }
 
 fn evaluate_on(
@@ -80,7 +74,7 @@ fn evaluate_on(
     let fault = |message: String| Fault::in_file(project.place(), message);
     let needs_node = |what: String| deferred(project, &what);
     let launch = launch.map_err(fault)?;
-    let mut worker = Worker::boot(&launch, cancel).map_err(fault)?;
+    let mut worker = Worker::boot(&launch, Need::Now, cancel).map_err(fault)?;
     let mut service = Service::new(sources.clone(), launch.runtime, &project.root, None);
     service.sandbox.iter_mut().for_each(|sandbox| project.configs.iter().for_each(|config| sandbox.allow(config)));
     worker.assign(&job_for(project, &launch.installation), None);

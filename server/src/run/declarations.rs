@@ -12,6 +12,8 @@ use crate::syntax::Unit;
 use crate::syntax::calls::{self, Call};
 use crate::syntax::{Document, Kind, Language};
 
+const MAX_SPECS_FOR_A_TREE: usize = 500;
+
 /// A suite or spec as a run found it. Names are no key: it is its file, its anchor, its path and its ordinal.
 #[derive(Debug)]
 pub struct Declaration {
@@ -44,7 +46,13 @@ pub fn parse_ahead(files: Vec<PathBuf>, sources: &Arc<Sources>) {
     let sources = Arc::downgrade(sources);
     std::thread::spawn(move || {
         let documents = files.iter().map_while(|file| Some(sources.upgrade()?.document(file)));
-        documents.flatten().for_each(|document| _ = document.outline());
+        // Only the embedded engine's frames need a tree, and it is not left with many files.
+        let is_alone = files.len() == 1;
+        for document in documents.flatten() {
+            if document.outline().items.len() < MAX_SPECS_FOR_A_TREE && is_alone {
+                document.prepare();
+            }
+        }
     });
 }
 

@@ -11,7 +11,7 @@ use super::handover::Ran;
 use super::plan::{self, Dealer, Plan};
 use super::pool::{BREATHER, Pool};
 use super::report::{Problem, Report, Runtime, Verdict};
-use super::worker::Launch;
+use super::worker::{Launch, Need};
 use super::{Cancel, Event, Mode, Options, Preference, Retreat, Target, config, declarations, embedded, node};
 use crate::project::graph::Inputs;
 use crate::project::{Fault, Flavor, Installation, Place, Project, Sources, Workspace};
@@ -80,7 +80,7 @@ impl Engine {
 
         if options.is_session {
             std::thread::sleep(BREATHER);
-            run.to_warm.iter().for_each(|launch| self.pool.warm(launch));
+            run.to_warm.iter().for_each(|launch| self.pool.warm(launch, Need::Later));
         }
         run.to_store.into_iter().for_each(|(project, choices)| choices.store(&project));
     }
@@ -92,7 +92,7 @@ impl Engine {
             && matches!(options.runtime, Preference::Auto | Preference::Embedded)
             && !matches!(project.flavor, Flavor::Angular(_))
         {
-            self.pool.warm(&launch);
+            self.pool.warm(&launch, Need::Later);
         }
     }
 
@@ -220,7 +220,9 @@ impl Run<'_> {
         let Some(site) = layout.site().filter(|_| !spec_files.is_empty() || !self.is_shared) else { return Ok(None) };
         if site.needs_own_server() {
             let browser = browser.as_ref().map_err(|trouble| Fault::in_file(project.place(), trouble))?;
-            Some(browser).filter(|browser| browser.may_start_early()).inspect(|browser| self.pool.warm(browser));
+            Some(browser)
+                .filter(|browser| browser.may_start_early())
+                .inspect(|browser| self.pool.warm(browser, Need::Now));
         }
         Stage::set(self, plan, site.clone(), installation, spec_files).map(Some)
     }

@@ -5,7 +5,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::Cancel;
-use super::worker::{Launch, POLL, Worker};
+use super::worker::{Launch, Need, POLL, Worker};
 
 const MAX_WAITING: usize = 4;
 pub const IDLE_LIMIT: Duration = Duration::from_secs(10 * 60);
@@ -47,8 +47,8 @@ impl Slot {
         old
     }
 
-    fn boot_and_keep(&self) {
-        let booted = Worker::boot(&self.launch, &Cancel::default());
+    fn boot_and_keep(&self, need: Need) {
+        let booted = Worker::boot(&self.launch, need, &Cancel::default());
         let mut state = self.state.lock().unwrap();
         if matches!(*state, State::Booting) {
             *state = booted.map_or(State::Empty, State::Ready);
@@ -62,7 +62,7 @@ impl Slot {
 
 impl Pool {
     /// Makes sure that such a worker is waiting, or on its way.
-    pub fn warm(&self, launch: &Launch) {
+    pub fn warm(&self, launch: &Launch, need: Need) {
         let mut slots = self.slots.lock().unwrap();
         slots.retain(|slot| !matches!(*slot.state.lock().unwrap(), State::Empty));
         if slots.iter().any(|slot| slot.launch == *launch) {
@@ -76,7 +76,7 @@ impl Pool {
         let slot =
             Arc::new(Slot { launch: launch.clone(), state: Mutex::new(State::Booting), changed: Condvar::new() });
         slots.push(slot.clone());
-        std::thread::spawn(move || slot.boot_and_keep());
+        std::thread::spawn(move || slot.boot_and_keep(need));
     }
 
     /// A waiting worker if there is one, or else a new one.
@@ -94,7 +94,7 @@ impl Pool {
                 return Ok(worker);
             }
         }
-        Worker::boot(launch, cancel)
+        Worker::boot(launch, Need::Now, cancel)
     }
 
     /// Ends a worker without making the caller wait.

@@ -26,10 +26,16 @@ pub enum Message {
         specifier: String,
         from: PathBuf,
         how: How,
+        #[serde(default)]
+        loads: bool,
     },
     Load {
         file: PathBuf,
         format: Option<Format>,
+    },
+    Digest {
+        file: PathBuf,
+        format: Format,
     },
     Text {
         file: PathBuf,
@@ -109,7 +115,10 @@ pub enum Message {
     },
     /// The embedded engine has used up its CPU budget.
     OverBudget,
-    OutOfMemory,
+    /// It has reached its own limit, or else the system has refused it more.
+    OutOfMemory {
+        is_own_limit: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -161,6 +170,7 @@ pub struct Job<'j> {
     pub seed: Option<&'j str>,
     pub filter: Option<&'j str>,
     pub fail_fast: bool,
+    pub runs_all: bool,
     pub ignores_focus: bool,
     pub only_titles: Option<&'j [String]>,
     pub heartbeat_ms: u64,

@@ -1,6 +1,6 @@
 //! Answers a worker's questions about files. An embedded worker has no other way to read one.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
@@ -38,6 +38,8 @@ pub struct Service {
     pub collector: Option<Collector>,
     /// The code that QuickJS got for each of the project's files, and how many bytes were put in front of it.
     served: HashMap<PathBuf, (Text, u32)>,
+    /// The files whose code has gone out with their resolution, which saves the worker a question.
+    offered: HashSet<PathBuf>,
 }
 
 impl Service {
@@ -51,22 +53,37 @@ impl Service {
             is_provisional: false,
             collector: None,
             served: HashMap::new(),
+            offered: HashSet::new(),
         }
     }
 
     /// `None` when the message is no question about files.
     pub fn answer(&mut self, message: &Message) -> Option<Answer> {
         Some(match message {
-            Message::Resolve { specifier, from, how } => match self.modules.resolve(specifier, from, *how) {
+            Message::Resolve { specifier, from, how, loads } => match self.modules.resolve(specifier, from, *how) {
                 Ok(Resolved::Builtin(name)) => Ok(json!({ "builtin": name })),
                 Ok(Resolved::File(file)) => {
                     self.sandbox.iter_mut().for_each(|sandbox| sandbox.admit_package(specifier, from, &file));
-                    self.check(&file).map(|()| json!({ "file": file.to_string_lossy() }))
+                    self.check(&file).map(|()| {
+                        let mut answer = json!({ "file": file.to_string_lossy() });
+                        if *loads && self.offered.insert(file.clone()) {
+                            // If it cannot be had, the worker finds that out when it asks.
+                            answer["loaded"] = self.load(&file, None).unwrap_or_default();
+                        }
+                        answer
+                    })
                 }
                 Err(failure) => Ok(json!({ "error": { "code": failure.code, "message": failure.message } })),
             },
             Message::Load { file, format } => {
                 self.check(&paths::canonical(file)).and_then(|()| self.load(file, *format))
+            }
+            Message::Digest { file, format } => {
+                let loaded = self.check(&paths::canonical(file)).and_then(|()| self.load(file, Some(*format)));
+                loaded.map(|loaded| match loaded["code"].as_str() {
+                    Some(code) => json!({ "digest": super::embedded::digest(code) }),
+                    None => loaded,
+                })
             }
             Message::Text { file } => self
                 .check(&paths::canonical(file))

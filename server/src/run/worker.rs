@@ -33,7 +33,6 @@ pub struct Launch {
     pub installation: Installation,
     /// Node caches `package.json`.
     pub manifest_time: Option<SystemTime>,
-    pub is_session: bool,
     /// Embedded: it runs the scripts of a page.
     pub is_page: bool,
 }
@@ -43,6 +42,13 @@ impl Launch {
     pub fn may_start_early(&self) -> bool {
         !node::preloads(self) && !browser::is_shown(self)
     }
+}
+
+/// When a worker is wanted. One that has time spends it on making its run quicker.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Need {
+    Now,
+    Later,
 }
 
 /// What a runtime's `start` returns: a process or a tab. Dropping it ends it.
@@ -87,7 +93,7 @@ pub struct Worker {
 
 impl Worker {
     /// Starts a worker, and talks with it until it has Jasmine loaded and asks for its job.
-    pub fn boot(launch: &Launch, cancel: &Cancel) -> Result<Self, String> {
+    pub fn boot(launch: &Launch, need: Need, cancel: &Cancel) -> Result<Self, String> {
         let (sender, incoming) = sync_channel(256);
         let body = match launch.runtime {
             Runtime::Embedded => embedded::start(launch, Inbox(sender)),
@@ -103,7 +109,7 @@ impl Worker {
         while Instant::now() < deadline && !cancel.is_cancelled() {
             match worker.receive() {
                 Some(Incoming::Message(Message::Boot)) => worker
-                    .answer(&json!({ "core": core, "isAheadOfTime": launch.is_session, "isPage": launch.is_page })),
+                    .answer(&json!({ "core": core, "isAheadOfTime": need == Need::Later, "isPage": launch.is_page })),
                 Some(Incoming::Message(Message::Job)) => return Ok(worker),
                 Some(Incoming::Message(Message::Trap { what, .. })) => {
                     return Err(format!("This jasmine-core needs {what}, which only Node has."));

@@ -8,6 +8,9 @@ use tree_sitter::{Node, Query, QueryCursor, StreamingIterator, Tree};
 use super::outline::declared_by;
 use super::{Item, Language, Span, title};
 
+/// A query slows down with the square of the depth. A suite takes five levels of a tree.
+const MAX_TREE_DEPTH: u32 = 1000;
+
 fn query(language: Language) -> &'static Query {
     static QUERIES: [OnceLock<Query>; 3] = [const { OnceLock::new() }; 3];
     QUERIES[language as usize].get_or_init(|| {
@@ -21,6 +24,7 @@ pub fn touching(span: &Span, tree: &Tree, text: &Text, language: Language) -> Ve
     let query = query(language);
     let [call, callee, arguments] = ["call", "callee", "arguments"].map(|name| query.capture_index_for_name(name));
     let mut cursor = QueryCursor::new();
+    cursor.set_max_start_depth(Some(MAX_TREE_DEPTH));
     cursor.set_byte_range(span.start.saturating_sub(1)..span.end + 1);
     let mut matches =
         cursor.matches(query, tree.root_node(), |node: Node| text.chunks(node.byte_range()).map(str::as_bytes));

@@ -9,7 +9,7 @@ use super::Unit;
 use super::declarations::{touches, touching};
 use super::edit::Edit;
 use super::fingerprint::Fingerprints;
-use super::{Item, Language, Outline, Span, recovery};
+use super::{Item, Language, Outline, Span, recovery, skim};
 
 /// An immutable text. An edit makes a new document, which shares most of its memory with the old one.
 pub struct Document {
@@ -108,13 +108,26 @@ impl Document {
     /// The suites and specs that this text declares. The result depends on the text alone, not on how it was edited.
     pub fn outline(&self) -> &Arc<Outline> {
         self.outline.get_or_init(|| {
-            let tree = self.tree();
             let items = match &self.baseline {
-                _ if tree.root_node().has_error() => recovery::items(&self.text.to_string()),
-                Some(baseline) => self.updated_items(baseline, tree),
-                None => touching(&(0..self.text.len()), tree, &self.text, self.language),
+                Some(baseline) if !self.tree().root_node().has_error() => self.updated_items(baseline, self.tree()),
+                _ => self.all_items(),
             };
             Arc::new(Outline::nest(items))
+        })
+    }
+
+    /// Does now what the first edit or run would have to.
+    pub fn prepare(&self) {
+        self.outline();
+        self.tree();
+    }
+
+    /// Each parser knows some syntax that the other does not.
+    fn all_items(&self) -> Vec<Item> {
+        let source = self.text.to_string();
+        skim::items(&source, self.language).unwrap_or_else(|| match self.tree() {
+            tree if tree.root_node().has_error() => recovery::items(&source),
+            tree => touching(&(0..source.len()), tree, &self.text, self.language),
         })
     }
 

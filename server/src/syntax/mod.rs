@@ -11,13 +11,16 @@ pub mod edit;
 mod fingerprint;
 mod language;
 pub mod lexer;
+mod lines;
 pub mod lint;
 pub mod matchers;
+pub mod nesting;
 pub mod novelty;
 pub mod origin;
 mod outline;
 pub mod receiver;
 mod recovery;
+mod skim;
 pub mod style;
 pub mod survey;
 mod text;
@@ -25,6 +28,7 @@ mod title;
 
 pub use document::Document;
 pub use language::Language;
+pub use lines::Lines;
 pub use outline::{Item, Kind, Mode, Outline};
 pub use text::{Position, Text, Unit};
 

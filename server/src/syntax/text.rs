@@ -41,6 +41,10 @@ impl Text {
         self.0.len()
     }
 
+    pub fn is_ascii(&self) -> bool {
+        self.0.len() == self.0.len_utf16()
+    }
+
     pub fn equals(&self, text: &str) -> bool {
         self.0 == text
     }
@@ -119,7 +123,7 @@ impl Text {
     }
 
     fn counts_bytes(&self, unit: Unit) -> bool {
-        unit == Unit::Utf8 || self.0.len() == self.0.len_utf16()
+        unit == Unit::Utf8 || self.is_ascii()
     }
 }
 

@@ -1,7 +1,5 @@
 //! Turns TypeScript and JSX into JavaScript that both QuickJS and Node 18 run.
 
-mod nesting;
-
 use std::path::Path;
 
 use oxc::allocator::Allocator;
@@ -13,11 +11,10 @@ use oxc::span::SourceType;
 use oxc::transformer::{ClassPropertiesOptions, HelperLoaderMode, JsxRuntime, Module, TransformOptions, Transformer};
 use oxc_resolver::CompilerOptions;
 
-pub use nesting::with_room;
-
 use super::modules::Format;
 use super::source_map::SourceMap;
 use super::{commonjs, paths};
+use crate::syntax::nesting::with_room;
 
 /// `oxc` compiles only the older, experimental kind of decorator.
 pub const NEEDS_TYPESCRIPT: &str =
@@ -182,4 +179,43 @@ fn options(file: &Path, source: &str, format: Format, config: Option<&CompilerOp
         options.jsx.import_source = config.jsx_import_source.clone();
     }
     options
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::{Document, Language};
+
+    #[test]
+    fn survives_every_kind_of_nesting() {
+        let kinds = [
+            ("[", "]"),
+            ("(", ")"),
+            ("f(()=>{", "})"),
+            ("({a:", "})"),
+            ("[']',", "]"),
+            ("`${", "}`"),
+            ("!", ""),
+            ("a=>", ""),
+            ("a+", ""),
+            ("a?b:", ""),
+            ("new ", ""),
+            ("if(a)b;else ", ""),
+            ("<a>", "</a>"),
+            ("", ".a"),
+            ("", "()"),
+        ];
+        for ((open, close), count) in kinds.into_iter().flat_map(|kind| [150, 3000, 100_000].map(|count| (kind, count)))
+        {
+            let (file, source) = (Path::new("a.tsx"), format!("{}x{}", open.repeat(count), close.repeat(count)));
+            survey(file, &source);
+            Document::new(&source, Language::Tsx).outline();
+            let fault = transform(file, &source, Format::CommonJs, None, false).err().map(|(message, _)| message);
+            assert_eq!(
+                fault.as_ref().map(|text| text.contains("limit")),
+                (count > 3000).then_some(true),
+                "{open} {fault:?}"
+            );
+        }
+    }
 }

@@ -11,6 +11,9 @@ use crate::run::report::Verdict;
 use crate::run::{Event, declarations, selection};
 use crate::syntax::Language;
 
+/// The embedded engine does not even declare specs faster than this.
+const MAX_SPECS_PER_MS: u64 = 5;
+
 impl Attempt<'_, '_> {
     pub(super) fn on_files(&mut self, configs: &[serde_json::Value]) -> ControlFlow<Ending> {
         match self.brief.plan.project.learn(configs, self.run.sources) {
@@ -30,18 +33,27 @@ impl Attempt<'_, '_> {
             code.for_each(|file| sandbox.allow(file));
         }
         self.worker.answer(&json!({ "helpers": lossy(&self.helpers), "specs": lossy(&self.spec_files) }));
-        if self.brief.plan.parts.is_empty() {
+        if self.has_too_many_specs() {
+            return Break(self.brief.too_slow());
+        }
+        if !self.brief.plan.folders.is_empty() {
             declarations::parse_ahead(self.spec_files.clone(), self.run.sources);
         }
         Continue(())
     }
 
+    /// Whether a provisional attempt is bound to go over its budget.
+    fn has_too_many_specs(&self) -> bool {
+        let Some(budget_ms) = self.brief.budget_ms().filter(|_| self.brief.titles.is_none()) else { return false };
+        let documents = self.spec_files.iter().filter_map(|file| self.run.sources.document(file).ok());
+        let mut counts = documents.scan(0, |count, document| {
+            *count += document.outline().items.len() as u64;
+            Some(*count)
+        });
+        counts.any(|count| count > budget_ms * MAX_SPECS_PER_MS)
+    }
+
     pub(super) fn on_select(&mut self, nodes: &[Declared]) -> ControlFlow<Ending> {
-        let is_narrowed = self.brief.is_narrowed() || !self.brief.skipped.is_empty();
-        if !is_narrowed {
-            // All is to run, so the worker need not wait for the specs to be placed.
-            self.worker.answer(&json!({ "only": null }));
-        }
         let all = declarations::locate(nodes, &mut self.locator, &mut self.service);
         let scope = self.brief.stage.filter(|stage| stage.is_narrowed).map(|stage| &stage.spec_files[..]);
         let (mut selected, is_focused) = match selection::select(self.brief.plan, scope, &all, self.run.sources) {
@@ -59,7 +71,7 @@ impl Attempt<'_, '_> {
                 .zip(&mut selected)
                 .for_each(|(spec, selected)| *selected &= !self.brief.skipped.contains(&spec.key()));
         }
-        if is_narrowed {
+        if !self.brief.runs_all() {
             let chosen = nodes.iter().zip(&selected).filter(|&(_, &selected)| selected);
             self.worker.answer(&json!({ "only": chosen.map(|(node, _)| &node.id).collect::<Vec<_>>() }));
         }

@@ -23,7 +23,7 @@ use super::pool::Farewell;
 use super::protocol::{Failure, Job, JobMode, Message};
 use super::report::{Log, Problem, Report, Runtime, SpecResult, Status, Verdict};
 use super::service::Service;
-use super::worker::{Incoming, Launch, Worker};
+use super::worker::{Incoming, Launch, Need, Worker};
 use super::{Declaration, Event, LearntMatchers, Mode, config, embedded};
 use crate::project::paths;
 use crate::syntax::Kind;
@@ -90,6 +90,19 @@ impl Brief<'_> {
         if self.stage.is_some() { Runtime::Browser } else { Runtime::Node }
     }
 
+    fn budget_ms(&self) -> Option<u64> {
+        self.successor.map(|launch| if launch.runtime == Runtime::Node { NODE_BUDGET_MS } else { BROWSER_BUDGET_MS })
+    }
+
+    fn runs_all(&self) -> bool {
+        !self.is_narrowed() && self.skipped.is_empty()
+    }
+
+    fn too_slow(&self) -> Ending {
+        let why = format!("it needs more CPU time than {} takes to start", self.real_runtime());
+        Ending::HandOver(Doubt { why, kind: DoubtKind::TooSlow })
+    }
+
     /// Whether specs may be declared that are not wanted, whatever is focused.
     fn is_narrowed(&self) -> bool {
         !self.plan.parts.is_empty() || self.stage.is_some_and(|stage| stage.is_narrowed)
@@ -136,8 +149,8 @@ impl<'a, 'r> Attempt<'a, 'r> {
             ignores_focus: brief.is_narrowed(),
             only_titles: brief.titles,
             heartbeat_ms: (options.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
-            budget_ms: successor
-                .map(|launch| if launch.runtime == Runtime::Node { NODE_BUDGET_MS } else { BROWSER_BUDGET_MS }),
+            budget_ms: brief.budget_ms(),
+            runs_all: brief.runs_all(),
             unsaved: if launch.runtime == Runtime::Node { run.sources.unsaved() } else { Vec::new() },
             argv: successor.map(|node| {
                 [paths::canonical(&node.program), project.root.join("node_modules/jasmine/bin/jasmine.js")]
@@ -239,7 +252,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
             if let Some(launch) =
                 to_warm.take_if(|_| self.failed_at.is_some() || started.elapsed() > WARM_SUCCESSOR_AFTER)
             {
-                self.run.pool.warm(launch);
+                self.run.pool.warm(launch, Need::Now);
             }
         }
     }
@@ -333,20 +346,16 @@ impl<'a, 'r> Attempt<'a, 'r> {
                 }
             }
             Message::NeedsAllSpecs => return Break(Ending::NeedsAllSpecs),
-            Message::OverBudget => {
-                return Break(Ending::HandOver(Doubt {
-                    why: format!("it needs more CPU time than {} takes to start", self.brief.real_runtime()),
-                    kind: DoubtKind::TooSlow,
-                }));
-            }
-            Message::OutOfMemory => {
-                return self.abort(
-                    Failure::plain(format!(
+            Message::OverBudget => return Break(self.brief.too_slow()),
+            Message::OutOfMemory { is_own_limit } => {
+                let message = match is_own_limit {
+                    true => format!(
                         "Stopped at the embedded engine's limit of {} MiB of memory.",
                         embedded::MAX_MEMORY_BYTES >> 20
-                    )),
-                    Verdict::Failed,
-                );
+                    ),
+                    false => "Stopped because the system gave the embedded engine no more memory.".into(),
+                };
+                return self.abort(Failure::plain(message), Verdict::Failed);
             }
             _ => {}
         }

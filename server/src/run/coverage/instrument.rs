@@ -11,8 +11,8 @@ use oxc::parser::Parser;
 use oxc::span::{GetSpan, SourceType};
 use oxc_coverage_instrument::{CompatProfile, InstrumentOptions, InstrumentResult, InstrumentSourceType};
 
-use crate::project::modules::with_room;
 use crate::project::paths;
+use crate::syntax::nesting::with_room;
 use crate::syntax::{Position, Text, Unit};
 
 /// The global in which instrumented code keeps its counts. `js/embedded/coverage.js` reads it.

@@ -13,48 +13,76 @@ use crate::project::{bundled, cache};
 
 static FOLDER: LazyLock<Option<PathBuf>> = LazyLock::new(|| Some(cache::folder()?.join("bytecode")));
 
+/// Stands for a text, so that the text itself need not be sent to a worker that has its bytecode.
+pub fn digest(code: &str) -> String {
+    blake3::hash(code.as_bytes()).to_hex().to_string()
+}
+
 /// Evaluates a sloppy script, and compiles it only if that has not been done before.
 pub fn evaluate<'js>(ctx: &Ctx<'js>, code: &str, file: &str) -> Result<Value<'js>> {
-    let key = blake3::Hasher::new()
-        .update(format!("{} {file}\0", bundled::DIGEST).as_bytes())
-        .update(code.as_bytes())
-        .finalize();
-    let entry = FOLDER.as_ref().map(|folder| folder.join(&key.to_hex()[..32]));
-    let checksum = |bytecode: &[u8]| blake3::keyed_hash(key.as_bytes(), bytecode);
-    let stored = entry.as_ref().and_then(|entry| std::fs::read(entry).ok()).unwrap_or_default();
-    let raw = ctx.as_raw().as_ptr();
+    let entry = Entry::new(&digest(code), file);
+    entry.evaluate_stored(ctx).unwrap_or_else(|| entry.compile_and_evaluate(ctx, code, file))
+}
 
-    // SAFETY: `raw` is the live context of this thread, bytecode is read only once it is known to be what this build
-    // wrote, and each value that QuickJS returns is owned by exactly one `Value`, or consumed by `JS_EvalFunction`.
-    unsafe {
-        let checked = |value: qjs::JSValue| if qjs::JS_IsException(value) { Err(Error::Exception) } else { Ok(value) };
-        let function =
-            match stored.split_at_checked(blake3::OUT_LEN).filter(|(sum, bytecode)| checksum(bytecode) == **sum) {
-                Some((_, bytecode)) => checked(qjs::JS_ReadObject(
-                    raw,
-                    bytecode.as_ptr(),
-                    bytecode.len() as _,
-                    qjs::JS_READ_OBJ_BYTECODE as _,
-                ))?,
-                None => {
-                    let (source, name) = ([code.as_bytes(), &[0]].concat(), CString::new(file)?);
-                    let function = checked(qjs::JS_Eval(
-                        raw,
-                        source.as_ptr().cast(),
-                        code.len() as _,
-                        name.as_ptr(),
-                        qjs::JS_EVAL_FLAG_COMPILE_ONLY as _,
-                    ))?;
-                    let mut length = 0;
-                    let written = qjs::JS_WriteObject(raw, &mut length, function, qjs::JS_WRITE_OBJ_BYTECODE as _);
-                    if let Some(entry) = entry.filter(|_| !written.is_null()) {
-                        let bytecode = std::slice::from_raw_parts(written, length as usize);
-                        _ = cache::write(&entry, &[checksum(bytecode).as_bytes(), bytecode].concat());
-                    }
-                    qjs::js_free(raw, written.cast());
-                    function
-                }
-            };
-        Ok(Value::from_raw(ctx.clone(), checked(qjs::JS_EvalFunction(raw, function))?))
+/// Evaluates the script of this digest, if it has been compiled before.
+pub fn evaluate_stored<'js>(ctx: &Ctx<'js>, digest: &str, file: &str) -> Option<Result<Value<'js>>> {
+    Entry::new(digest, file).evaluate_stored(ctx)
+}
+
+struct Entry {
+    key: blake3::Hash,
+    path: Option<PathBuf>,
+}
+
+impl Entry {
+    fn new(digest: &str, file: &str) -> Self {
+        let key = blake3::hash(format!("{} {digest} {file}", bundled::DIGEST).as_bytes());
+        Self { key, path: FOLDER.as_ref().map(|folder| folder.join(&key.to_hex()[..32])) }
     }
+
+    fn checksum(&self, bytecode: &[u8]) -> blake3::Hash {
+        blake3::keyed_hash(self.key.as_bytes(), bytecode)
+    }
+
+    fn evaluate_stored<'js>(&self, ctx: &Ctx<'js>) -> Option<Result<Value<'js>>> {
+        let stored = std::fs::read(self.path.as_ref()?).ok()?;
+        let (_, bytecode) =
+            stored.split_at_checked(blake3::OUT_LEN).filter(|(sum, bytecode)| self.checksum(bytecode) == **sum)?;
+        // SAFETY: the context is live, and the bytecode is known to be what this build wrote.
+        Some(unsafe {
+            let flags = qjs::JS_READ_OBJ_BYTECODE as _;
+            call(ctx, qjs::JS_ReadObject(ctx.as_raw().as_ptr(), bytecode.as_ptr(), bytecode.len() as _, flags))
+        })
+    }
+
+    fn compile_and_evaluate<'js>(&self, ctx: &Ctx<'js>, code: &str, file: &str) -> Result<Value<'js>> {
+        let (source, name) = ([code.as_bytes(), &[0]].concat(), CString::new(file)?);
+        let raw = ctx.as_raw().as_ptr();
+        // SAFETY: the context is live, both texts end in a zero, and what QuickJS has written is freed once.
+        unsafe {
+            let flags = qjs::JS_EVAL_FLAG_COMPILE_ONLY as _;
+            let function = checked(qjs::JS_Eval(raw, source.as_ptr().cast(), code.len() as _, name.as_ptr(), flags))?;
+            let mut length = 0;
+            let written = qjs::JS_WriteObject(raw, &mut length, function, qjs::JS_WRITE_OBJ_BYTECODE as _);
+            if let Some(path) = self.path.as_ref().filter(|_| !written.is_null()) {
+                let bytecode = std::slice::from_raw_parts(written, length as usize);
+                _ = cache::write(path, &[self.checksum(bytecode).as_bytes(), bytecode].concat());
+            }
+            qjs::js_free(raw, written.cast());
+            call(ctx, function)
+        }
+    }
+}
+
+/// # Safety
+/// `function` is a compiled script of `ctx`, or an exception, and is consumed.
+unsafe fn call<'js>(ctx: &Ctx<'js>, function: qjs::JSValue) -> Result<Value<'js>> {
+    unsafe {
+        Ok(Value::from_raw(ctx.clone(), checked(qjs::JS_EvalFunction(ctx.as_raw().as_ptr(), checked(function)?))?))
+    }
+}
+
+fn checked(value: qjs::JSValue) -> Result<qjs::JSValue> {
+    // SAFETY: this only reads the value's tag.
+    if unsafe { qjs::JS_IsException(value) } { Err(Error::Exception) } else { Ok(value) }
 }

@@ -1,10 +1,13 @@
 //! The limits of a worker: memory, stack, CPU time, and its parent's life. No spec can catch the end of one.
 
 use std::cell::Cell;
+use std::ffi::c_void;
+use std::io::Write;
 use std::time::Duration;
 
 use cpu_time::ThreadTime;
-use rquickjs::allocator::{Allocator, RustAllocator};
+use libmimalloc_sys as mi;
+use rquickjs::allocator::Allocator;
 
 use super::natives;
 
@@ -32,28 +35,35 @@ pub fn new_runtime() -> rquickjs::Result<rquickjs::Runtime> {
     Ok(runtime)
 }
 
-/// The run begins.
-pub fn start(budget: Option<Duration>) {
-    BUDGET.set(budget.map(|budget| (ThreadTime::now(), budget)));
+/// Returns what to call when the run begins, with the CPU time that it may use.
+pub fn prepare() -> impl Fn(Option<Duration>) {
+    let (begin, begun) = std::sync::mpsc::channel();
     // A waiting worker sees its input close when the server dies. A busy one reads nothing, so it has to look.
     #[cfg(unix)]
-    {
+    std::thread::spawn(move || {
         use std::os::unix::process::parent_id;
         let parent = parent_id();
-        std::thread::spawn(move || {
-            while parent_id() == parent {
-                std::thread::sleep(Duration::from_millis(100));
-            }
-            natives::exit()
-        });
+        _ = begun.recv();
+        while parent_id() == parent {
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        natives::exit()
+    });
+    #[cfg(not(unix))]
+    drop(begun);
+    move |budget| {
+        BUDGET.set(budget.map(|budget| (ThreadTime::now(), budget)));
+        _ = begin.send(());
     }
 }
 
 fn stop(message: &str) -> ! {
-    natives::send(message);
+    // Nothing is allocated here, since there may be no memory left.
+    _ = writeln!(std::io::stdout(), "{message}");
     natives::exit()
 }
 
+/// `mimalloc` takes memory in large pages, so a waiting worker already has what a short run will touch.
 struct Metered {
     used: usize,
 }
@@ -61,48 +71,48 @@ struct Metered {
 impl Metered {
     fn admit(&self, more: usize) {
         if self.used.saturating_add(more) > MAX_MEMORY_BYTES {
-            stop(r#"{"type":"outOfMemory"}"#);
+            stop(r#"{"type":"outOfMemory","isOwnLimit":true}"#);
         }
     }
 
-    fn count(&mut self, block: *mut u8) -> *mut u8 {
+    fn count(&mut self, block: *mut c_void) -> *mut u8 {
         if block.is_null() {
-            stop(r#"{"type":"outOfMemory"}"#);
+            stop(r#"{"type":"outOfMemory","isOwnLimit":false}"#);
         }
-        // SAFETY: the block has just come from `RustAllocator`.
-        self.used += unsafe { RustAllocator::usable_size(block) };
-        block
+        // SAFETY: the block has just come from `mimalloc`.
+        self.used += unsafe { mi::mi_usable_size(block) };
+        block.cast()
     }
 }
 
-// SAFETY: every block comes from `RustAllocator` and goes back to it.
+// SAFETY: every block comes from `mimalloc`, which aligns as `malloc` does, and goes back to it.
 unsafe impl Allocator for Metered {
     fn alloc(&mut self, size: usize) -> *mut u8 {
         self.admit(size);
-        self.count(RustAllocator.alloc(size))
+        self.count(unsafe { mi::mi_malloc(size) })
     }
 
     fn calloc(&mut self, count: usize, size: usize) -> *mut u8 {
         self.admit(count.saturating_mul(size));
-        self.count(RustAllocator.calloc(count.max(1), size.max(1)))
+        self.count(unsafe { mi::mi_calloc(count, size) })
     }
 
     unsafe fn dealloc(&mut self, block: *mut u8) {
         unsafe {
-            self.used -= RustAllocator::usable_size(block);
-            RustAllocator.dealloc(block);
+            self.used -= Self::usable_size(block);
+            mi::mi_free(block.cast());
         }
     }
 
     unsafe fn realloc(&mut self, block: *mut u8, size: usize) -> *mut u8 {
         unsafe {
-            self.used -= RustAllocator::usable_size(block);
+            self.used -= Self::usable_size(block);
             self.admit(size);
-            self.count(RustAllocator.realloc(block, size))
+            self.count(mi::mi_realloc(block.cast(), size))
         }
     }
 
     unsafe fn usable_size(block: *mut u8) -> usize {
-        unsafe { RustAllocator::usable_size(block) }
+        unsafe { mi::mi_usable_size(block.cast()) }
     }
 }

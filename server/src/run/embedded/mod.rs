@@ -8,6 +8,7 @@ mod natives;
 use std::io;
 use std::process::{Command, ExitCode};
 
+pub use bytecode::digest;
 pub use limits::MAX_MEMORY_BYTES;
 use rquickjs::{CatchResultExt, Context, Function, Object};
 
@@ -33,7 +34,6 @@ pub(super) fn launch(project: &Project, installation: &Installation, options: &O
         root: project.root.clone(),
         installation: installation.clone(),
         manifest_time: None,
-        is_session: false,
         is_page: project.flavor != Flavor::Jasmine,
     })
 }

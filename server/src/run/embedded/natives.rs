@@ -28,6 +28,12 @@ pub fn create<'js>(ctx: &Ctx<'js>) -> Result<Object<'js>> {
         "evaluateCached",
         Func::from(|ctx: Ctx<'js>, code: String, file: String| bytecode::evaluate(&ctx, &code, &file)),
     )?;
+    native.set(
+        "evaluateStored",
+        Func::from(|ctx: Ctx<'js>, digest: String, file: String| {
+            bytecode::evaluate_stored(&ctx, &digest, &file).transpose().map(|found| found.map(|value| vec![value]))
+        }),
+    )?;
     native.set("evaluateModule", Func::from(modules::evaluate_now))?;
     native.set(
         "importModule",
@@ -42,7 +48,8 @@ pub fn create<'js>(ctx: &Ctx<'js>) -> Result<Object<'js>> {
             ctx.drain_jobs().map_err(|error| ctx.throw(error.into_value(&ctx).unwrap_or_else(|_| ctx.catch())))
         }),
     )?;
-    native.set("start", Func::from(|budget_ms: Option<u64>| limits::start(budget_ms.map(Duration::from_millis))))?;
+    let start = limits::prepare();
+    native.set("start", Func::from(move |budget_ms: Option<u64>| start(budget_ms.map(Duration::from_millis))))?;
     native.set("encode", Func::from(|ctx: Ctx<'js>, text: String| TypedArray::<u8>::new_copy(ctx, text)))?;
     native.set("decode", Func::from(decode))?;
     native.set("now", Func::from(move || started.elapsed().as_secs_f64() * 1000.0))?;

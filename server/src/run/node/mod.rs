@@ -28,7 +28,6 @@ pub(super) fn launch(project: &Project, installation: &Installation, options: &O
         program: find(options)?,
         args: [&options.node_args[..], &project.invocation.node_args].concat(),
         manifest_time: project.root.join("package.json").metadata().and_then(|found| found.modified()).ok(),
-        is_session: options.is_session,
         is_page: false,
         ..super::embedded::launch(project, installation, options)?
     })
