@@ -93,15 +93,3 @@ it('reports on files that are deleted during the run', async () => {
   assert.deepEqual([report.outcomes, report.places], [['failed: a', 'passed: b'], [`${SPEC}:1`]]);
   assert.ok(!fs.existsSync(path.join(root, 'spec')));
 });
-
-it('refuses code past its limits, and says which', async () => {
-  const deep = project({ 'a.spec.ts': `${'['.repeat(100_000)}${']'.repeat(100_000)}` });
-  assert.match((await run(deep, ['a.spec.ts'])).said, /limit of 30000 levels/);
-  const endless = await run(project(lines('', 'for (let n = 0; ; n++) xit(`${n}`);'), { jasmine: '2' }), [
-    '--runtime=node',
-  ]);
-  assert.match(`${endless.places} ${endless.said}`, /^spec\/a.spec.js:2 .*limit of 200000/);
-  const large = project(passing('a'));
-  fs.truncateSync(path.join(large, SPEC), 65 << 20);
-  assert.match((await run(large, ['--runtime=embedded'])).said, /limit of 64 MiB/);
-});

@@ -1,7 +1,11 @@
 //! `jasmine-lsp`: a language server, a command-line runner, and its own worker. See `docs/architecture.md`.
 
+#![cfg_attr(feature = "fuzz", no_main, allow(unused))]
+
 mod catalog;
 mod cli;
+#[cfg(any(test, feature = "fuzz"))]
+mod fuzzing;
 mod lsp;
 mod project;
 #[cfg(test)]

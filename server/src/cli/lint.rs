@@ -153,7 +153,7 @@ impl Job<'_> {
             }
         }
         let findings = lint::lint(&document, &self.dialect, self.severities)
-            .unwrap_or_else(|offset| Vec::from_iter(self.severities.apply(Finding::unparsed(offset))));
+            .unwrap_or_else(|why| Vec::from_iter(self.severities.apply(Finding::unparsed(why))));
         report.files += 1;
         report.findings.extend(findings.into_iter().map(|finding| {
             let [start, end] =

@@ -6,6 +6,8 @@ pub mod cache;
 mod commonjs;
 mod discovery;
 pub mod encoding;
+#[cfg(any(test, feature = "fuzz"))]
+pub mod fuzzing;
 mod glob;
 pub mod graph;
 mod installation;

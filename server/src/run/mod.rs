@@ -10,6 +10,8 @@ mod declarations;
 pub mod embedded;
 mod engine;
 mod frames;
+#[cfg(any(test, feature = "fuzz"))]
+pub mod fuzzing;
 mod handover;
 pub mod node;
 mod piped;

@@ -3,6 +3,17 @@
 
 use super::{Document, Span, title};
 
+/// Lints look outward from each finding, so their time grows with the square of the depth.
+pub const MAX_LEVELS: usize = 50_000;
+
+/// Why a text has no sound tree, with the offset of the cause.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Unread {
+    Fault(usize),
+    TooDeep(usize),
+    TooLarge,
+}
+
 pub struct Ast<'d> {
     pub source: String,
     pub comments: Vec<Span>,
@@ -49,16 +60,23 @@ fn is_function(kind: &str) -> bool {
 }
 
 impl<'d> Ast<'d> {
-    /// The error is the offset of the first thing that does not parse.
-    pub fn of(document: &'d Document) -> Result<Self, usize> {
-        let root = document.tree().root_node();
+    pub fn of(document: &'d Document) -> Result<Self, Unread> {
+        let root = document.parsed().ok_or(Unread::TooLarge)?.root_node();
         if root.has_error() {
             let faulty = |node: &tree_sitter::Node<'d>| {
                 node.children(&mut node.walk()).find(|child| child.has_error() || child.is_missing())
             };
-            return Err(std::iter::successors(Some(root), faulty).last().unwrap_or(root).start_byte());
+            return Err(Unread::Fault(std::iter::successors(Some(root), faulty).last().unwrap_or(root).start_byte()));
         }
-        Ok(Self::of_any(document))
+        let ast = Self::of_any(document);
+        let mut depths = vec![0; ast.slots.len()];
+        for (index, slot) in ast.slots.iter().enumerate() {
+            depths[index] = depths[slot.parent] + 1;
+            if depths[index] > MAX_LEVELS {
+                return Err(Unread::TooDeep(slot.span.start));
+            }
+        }
+        Ok(ast)
     }
 
     /// Of a text that need not parse. Its sound parts are whole, but may not lie in what the author meant them to.

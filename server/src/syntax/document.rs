@@ -3,19 +3,20 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Text;
-use tree_sitter::{InputEdit, Parser, Point, Tree};
+use tree_sitter::{InputEdit, Point, Tree};
 
 use super::Unit;
 use super::declarations::{touches, touching};
 use super::edit::Edit;
 use super::fingerprint::Fingerprints;
-use super::{Item, Language, Outline, Span, recovery, skim};
+use super::{Item, Language, Outline, Span, parsing, recovery, skim};
 
 /// An immutable text. An edit makes a new document, which shares most of its memory with the old one.
 pub struct Document {
     text: Text,
     language: Language,
-    tree: OnceLock<Tree>,
+    /// `None` where the text is past the limits of parsing.
+    tree: OnceLock<Option<Tree>>,
     outline: OnceLock<Arc<Outline>>,
     fingerprints: OnceLock<Fingerprints>,
     /// The newest tree of an earlier version, edited to fit this text.
@@ -71,12 +72,12 @@ impl Document {
             old_end_position: point(&self.text, edit.old_end),
             new_end_position: point(&text, edit.new_end),
         };
-        let mut earlier_tree = self.tree.get().or(self.earlier_tree.as_ref()).cloned();
+        let mut earlier_tree = self.tree.get().unwrap_or(&self.earlier_tree).clone();
         if let Some(tree) = &mut earlier_tree {
             tree.edit(&input_edit);
         }
         let mut baseline = match (self.tree.get(), self.outline.get()) {
-            (Some(tree), Some(outline)) if !tree.root_node().has_error() => {
+            (Some(Some(tree)), Some(outline)) if !tree.root_node().has_error() => {
                 Some(Baseline { tree: tree.clone(), items: outline.items.clone(), edited: None })
             }
             _ => self.baseline.clone(),
@@ -96,13 +97,13 @@ impl Document {
         }
     }
 
+    /// Past the limits of parsing, this is a tree of nothing but an error.
     pub(super) fn tree(&self) -> &Tree {
-        self.tree.get_or_init(|| {
-            let mut parser = Parser::new();
-            parser.set_language(&self.language.grammar()).expect("the grammars fit this tree-sitter");
-            let mut read = |offset: usize, _| self.text.chunk_from(offset);
-            parser.parse_with_options(&mut read, self.earlier_tree.as_ref(), None).expect("nothing cancels a parse")
-        })
+        self.parsed().unwrap_or(&parsing::STAND_IN)
+    }
+
+    pub(super) fn parsed(&self) -> Option<&Tree> {
+        self.tree.get_or_init(|| parsing::parse(&self.text, self.language, self.earlier_tree.as_ref())).as_ref()
     }
 
     /// The suites and specs that this text declares. The result depends on the text alone, not on how it was edited.

@@ -46,7 +46,7 @@ pub fn code(source: &str) -> impl Iterator<Item = Token> {
 }
 
 pub fn tokens(source: &str) -> Lexer<'_> {
-    Lexer { bytes: source.as_bytes(), at: 0, regex_may_follow: true, template_depth: 0 }
+    Lexer { bytes: source.as_bytes(), at: 0, regex_may_follow: true, template_depth: 0, wasted: 0 }
 }
 
 pub struct Lexer<'t> {
@@ -54,10 +54,15 @@ pub struct Lexer<'t> {
     at: usize,
     regex_may_follow: bool,
     template_depth: u32,
+    /// How many bytes were searched for ends that were not there.
+    wasted: usize,
 }
 
 /// Templates nested deeper than this are read as plain text, which bounds the recursion.
 const MAX_TEMPLATE_DEPTH: u32 = 16;
+
+/// After this many readings of the text in vain, no end is searched for any more, which bounds the time.
+const MAX_WASTED_READINGS: usize = 32;
 
 impl Iterator for Lexer<'_> {
     type Item = Token;
@@ -95,10 +100,18 @@ impl Lexer<'_> {
         self.bytes[from..].iter().position(|&byte| wanted(byte)).map_or(self.bytes.len(), |found| from + found)
     }
 
+    /// Where a search for the end of a token has to stop.
+    fn horizon(&self) -> usize {
+        if self.wasted > MAX_WASTED_READINGS * self.bytes.len() { 0 } else { self.bytes.len() }
+    }
+
     /// A comment that is never closed ends with its line, so that typing `/*` does not swallow the file.
-    fn block_comment_end(&self, from: usize) -> usize {
-        let close = self.bytes[from..].windows(2).position(|pair| pair == b"*/");
-        close.map_or_else(|| self.seek(from, is_line_break), |found| from + found + 2)
+    fn block_comment_end(&mut self, from: usize) -> usize {
+        let rest = &self.bytes[from..self.horizon().max(from)];
+        memchr::memmem::find(rest, b"*/").map(|found| from + found + 2).unwrap_or_else(|| {
+            self.wasted += rest.len();
+            self.seek(from, is_line_break)
+        })
     }
 
     fn string_end(&self, mut at: usize, quote: u8) -> usize {
@@ -114,25 +127,26 @@ impl Lexer<'_> {
         self.bytes.len()
     }
 
-    fn regex_end(&self, mut at: usize) -> Option<usize> {
-        let mut in_class = false;
-        loop {
-            match *self.bytes.get(at)? {
+    fn regex_end(&mut self, from: usize) -> Option<usize> {
+        let (mut at, mut in_class) = (from, false);
+        while let Some(&byte) = self.bytes[..self.horizon()].get(at).filter(|&&byte| !is_line_break(byte)) {
+            match byte {
                 b'\\' => at += 1,
                 b'[' => in_class = true,
                 b']' => in_class = false,
                 b'/' if !in_class => return Some(self.seek(at + 1, |byte| !byte.is_ascii_alphabetic())),
-                byte if is_line_break(byte) => return None,
                 _ => {}
             }
             at += 1;
         }
+        self.wasted += at - from;
+        None
     }
 
     /// Like a comment, an outermost template that is never closed ends with its line.
-    fn template_end(&self, from: usize) -> usize {
+    fn template_end(&mut self, from: usize) -> usize {
         let mut at = from;
-        while let Some(&byte) = self.bytes.get(at) {
+        while let Some(&byte) = self.bytes[..self.horizon()].get(at) {
             at = match byte {
                 b'`' => return at + 1,
                 b'\\' => at + 2,
@@ -142,17 +156,21 @@ impl Lexer<'_> {
                 _ => at + 1,
             };
         }
-        if self.template_depth == 0 { self.seek(from, is_line_break) } else { self.bytes.len() }
+        if self.template_depth > 0 {
+            return self.bytes.len();
+        }
+        self.wasted += at - from;
+        self.seek(from, is_line_break)
     }
 
-    fn substitution_end(&self, at: usize) -> usize {
-        let mut inner =
-            Lexer { bytes: self.bytes, at, regex_may_follow: true, template_depth: self.template_depth + 1 };
+    fn substitution_end(&mut self, at: usize) -> usize {
+        let mut inner = Lexer { at, regex_may_follow: true, template_depth: self.template_depth + 1, ..*self };
         let mut depth = 1;
         let close = inner.find_map(|token| {
             depth += i32::from(token.is(b'{')) - i32::from(token.is(b'}'));
             (depth == 0).then_some(token.span.end)
         });
+        self.wasted = inner.wasted;
         close.unwrap_or(self.bytes.len())
     }
 }

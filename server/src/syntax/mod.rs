@@ -9,6 +9,8 @@ mod declarations;
 mod document;
 pub mod edit;
 mod fingerprint;
+#[cfg(any(test, feature = "fuzz"))]
+pub mod fuzzing;
 mod language;
 pub mod lexer;
 mod lines;
@@ -18,6 +20,7 @@ pub mod nesting;
 pub mod novelty;
 pub mod origin;
 mod outline;
+mod parsing;
 pub mod receiver;
 mod recovery;
 mod skim;

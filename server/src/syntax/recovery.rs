@@ -7,9 +7,13 @@ use super::lexer::{self, Token, TokenKind, is_line_break};
 use super::outline::declared_by;
 use super::{Item, title};
 
+/// Of the brackets that start a line, so many may belong to one call.
+const MAX_CLOSERS: usize = 100;
+
 pub fn items(source: &str) -> Vec<Item> {
     let tokens: Vec<Token> = lexer::code(source).collect();
-    let scan = Scan { source, closers: closers(&tokens), tokens };
+    let mut scan = Scan { source, closers: closers(&tokens), tokens, lines: Vec::new() };
+    scan.lines = scan.find_lines();
     (0..scan.tokens.len()).filter_map(|index| scan.item(index)).collect()
 }
 
@@ -36,6 +40,15 @@ struct Scan<'t> {
     source: &'t str,
     tokens: Vec<Token>,
     closers: Option<Vec<Option<usize>>>,
+    lines: Vec<Line>,
+}
+
+struct Line {
+    /// The index of its first token.
+    first: usize,
+    indentation: usize,
+    /// The first token of the next line that is not indented deeper.
+    outside: Option<usize>,
 }
 
 impl Scan<'_> {
@@ -54,6 +67,9 @@ impl Scan<'_> {
         let mut depth = 0;
         let mut is_first = true;
         let title = self.tokens[index + 2..=last].iter().zip(index + 2..).take_while(|&(token, at)| {
+            if token.span.start > self.tokens[index + 2].span.start + title::MAX_EXPRESSION_BYTES {
+                return false;
+            }
             depth += token.nesting();
             let starts_a_statement = !std::mem::take(&mut is_first)
                 && self.indentation(at).is_some()
@@ -76,15 +92,28 @@ impl Scan<'_> {
     /// The last token of the call at `index`: the call takes in the lines that are indented deeper than its own, and
     /// the brackets that close them.
     fn last_by_indentation(&self, index: usize) -> usize {
-        let own = (0..=index).rev().find_map(|index| self.indentation(index)).unwrap_or(0);
-        let outside =
-            (index + 2..self.tokens.len()).find(|&next| self.indentation(next).is_some_and(|theirs| theirs <= own));
+        let Line { indentation: own, outside, .. } =
+            self.lines[self.lines.partition_point(|line| line.first <= index) - 1];
+        // The call's own parenthesis may be what starts that line.
+        let outside = outside.map(|outside| outside.max(index + 2)).filter(|&outside| outside < self.tokens.len());
         let Some(outside) = outside else { return self.tokens.len() - 1 };
         let is_level = self.indentation(outside) == Some(own);
         let closes = |&next: &usize| {
             is_level && self.tokens[next].nesting() < 0 && (next == outside || self.indentation(next).is_none())
         };
-        (outside..self.tokens.len()).take_while(closes).last().unwrap_or(outside - 1)
+        (outside..self.tokens.len()).take(MAX_CLOSERS).take_while(closes).last().unwrap_or(outside - 1)
+    }
+
+    fn find_lines(&self) -> Vec<Line> {
+        let (mut lines, mut open): (Vec<Line>, Vec<usize>) = (Vec::new(), Vec::new());
+        for (first, indentation) in (0..self.tokens.len()).filter_map(|index| Some((index, self.indentation(index)?))) {
+            while let Some(ended) = open.pop_if(|line| lines[*line].indentation >= indentation) {
+                lines[ended].outside = Some(first);
+            }
+            open.push(lines.len());
+            lines.push(Line { first, indentation, outside: None });
+        }
+        lines
     }
 
     /// The token's column, if it is the first on its line.

@@ -7,6 +7,9 @@ use super::lexer::{self, Token, TokenKind};
 /// Computed titles longer than this are cut, since the expression may be any size.
 const MAX_COMPUTED_CHARS: usize = 120;
 
+/// A longer expression is not looked into. It may hold the titles of other calls, each of which holds the next.
+pub const MAX_EXPRESSION_BYTES: usize = 4000;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Title {
     pub text: Arc<str>,
@@ -16,6 +19,10 @@ pub struct Title {
 
 /// Strings are decoded and joined. What only a run can tell stands as `${code}`, or as bare code if it is all there is.
 pub fn read(expression: &str) -> Title {
+    if expression.len() > MAX_EXPRESSION_BYTES {
+        let start = &expression[..expression.floor_char_boundary(4 * MAX_COMPUTED_CHARS)];
+        return Title { text: shorten(start).into(), is_literal: false };
+    }
     let tokens: Vec<Token> = lexer::code(expression).collect();
     let mut depth = 0;
     let operands: Vec<&[Token]> = tokens

@@ -10,6 +10,7 @@ use super::member::Member;
 use crate::catalog::Scope;
 use crate::lsp::session::{Buffer, Session};
 use crate::project::vocabulary::CustomMatcher;
+use crate::syntax::edit::Edit;
 use crate::syntax::lexer::{self, Token};
 use crate::syntax::{Document, Span, chain, edit, receiver};
 
@@ -58,8 +59,10 @@ fn matcher_at<'c>(context: &'c Context, offset: usize) -> Option<&'c CustomMatch
         return Some(matcher);
     }
     let mut defined_here = context.vocabulary.as_ref()?.matchers().iter().filter(|matcher| *matcher.file == **path);
+    // The matchers of one file were all read from one text.
+    let mut edits = None;
     defined_here.find(|matcher| {
-        let span = span_in(document, matcher);
+        let span = span_after(edits.get_or_insert_with(|| edits_since(matcher, document)).as_slice(), matcher);
         (span.start..=span.end).contains(&offset)
     })
 }
@@ -76,12 +79,15 @@ fn uses(document: &Document, matcher: &CustomMatcher) -> Vec<Span> {
 
 fn place(session: &Session, matcher: &CustomMatcher) -> Location {
     let document = session.buffer_at(&matcher.file).map_or(matcher.document.clone(), |buffer| buffer.document);
-    location(session, &matcher.file, &document, &span_in(&document, matcher))
+    location(session, &matcher.file, &document, &span_after(&edits_since(matcher, &document), matcher))
 }
 
-/// Its name in a text that may have been edited since it was read.
-fn span_in(document: &Document, matcher: &CustomMatcher) -> Span {
-    let edits = edit::between(0, &matcher.document.text().to_string(), &document.text().to_string());
+/// Its file may have been edited since it was read.
+fn edits_since(matcher: &CustomMatcher, document: &Document) -> Vec<Edit> {
+    edit::between(0, &matcher.document.text().to_string(), &document.text().to_string())
+}
+
+fn span_after(edits: &[Edit], matcher: &CustomMatcher) -> Span {
     edits.iter().fold(matcher.definition.span.clone(), |span, edit| edit.stretch(&span))
 }
 

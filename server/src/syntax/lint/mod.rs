@@ -19,7 +19,7 @@ pub use codes::{Code, Severities, Severity};
 pub use fixing::fix_all;
 pub use silence::silencer;
 
-use super::ast::{Ast, Node};
+use super::ast::{Ast, MAX_LEVELS, Node, Unread};
 use super::bindings::Bindings;
 use super::outline::declared_by;
 use super::survey::is_jasmines_export;
@@ -66,8 +66,8 @@ pub struct Fix {
     pub is_safe: bool,
 }
 
-/// The findings, in source order. For a text that does not parse, the error is the offset of the first fault.
-pub fn lint(document: &Document, dialect: &Dialect, severities: &Severities) -> Result<Vec<Finding>, usize> {
+/// The findings, in source order.
+pub fn lint(document: &Document, dialect: &Dialect, severities: &Severities) -> Result<Vec<Finding>, Unread> {
     let ast = Ast::of(document)?;
     let file = File { document, ast: &ast, bindings: Bindings::of(&ast), dialect };
     let mut findings = Findings::default();
@@ -84,9 +84,16 @@ pub fn lint(document: &Document, dialect: &Dialect, severities: &Severities) -> 
 }
 
 impl Finding {
-    /// Says that a text does not parse at `offset`.
-    pub fn unparsed(offset: usize) -> Self {
-        let message = "This file is not linted, because its syntax is not understood here.".into();
+    /// Says why a text was not linted.
+    pub fn unparsed(why: Unread) -> Self {
+        let (offset, cause) = match why {
+            Unread::Fault(offset) => (offset, "its syntax is not understood here".into()),
+            Unread::TooDeep(offset) => {
+                (offset, format!("it is nested more deeply than the limit of {MAX_LEVELS} levels"))
+            }
+            Unread::TooLarge => (0, "it is too large, or takes too long to parse".into()),
+        };
+        let message = format!("This file is not linted, because {cause}.");
         let code = Code::UnparsedFile;
         Self { code, severity: code.severity(), span: offset..offset, message, fix: None, statement: offset }
     }

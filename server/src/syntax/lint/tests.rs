@@ -10,7 +10,7 @@ fn jasmine(major: u32, minor: u32) -> Dialect {
 fn findings(source: &str, dialect: &Dialect) -> Vec<Finding> {
     let language = if source.starts_with("/*ts*/") { Language::TypeScript } else { Language::JavaScript };
     let found = lint(&Document::new(source, language), dialect, &Severities::default());
-    found.unwrap_or_else(|offset| panic!("no parse at {offset}: {source}"))
+    found.unwrap_or_else(|why| panic!("{why:?}: {source}"))
 }
 
 fn codes(source: &str, dialect: &Dialect) -> Vec<&'static str> {
@@ -196,7 +196,7 @@ fn fixes_what_a_fix_uncovers() {
 }
 
 #[test]
-fn takes_any_depth() {
+fn takes_deep_code() {
     let source = format!("expect({}1{});\na{};", "[(".repeat(20_000), ")]".repeat(20_000), ".b()".repeat(20_000));
     assert_eq!(codes(&source, &jasmine(5, 0)), ["missing-matcher"]);
 }

@@ -1,0 +1,33 @@
+//! Reads a text as each thing that a project may hold.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::glob::{Dots, Glob};
+use super::modules::Format;
+use super::site::Html;
+use super::source_map::SourceMap;
+use super::{Sources, lookalike, paths, script, transform};
+use crate::catalog::Version;
+use crate::syntax::{Document, Language, Position};
+
+/// `§` parts a glob from a path, and a script from another that it may call.
+pub fn read_settings(text: &str) {
+    let (root, (first, second)) = (Path::new("/nowhere"), text.split_once('§').unwrap_or((text, "")));
+    for glob in Glob::parse(root, first) {
+        glob.matches(&root.join(second), Dots::Hidden);
+    }
+    script::invocations(first, &[("a", second)], root);
+    script::config_arguments(first, "karma");
+    Version::parse(text);
+    paths::from_file_url(text);
+    lookalike::declaration_depth(text);
+    SourceMap::link(text);
+    SourceMap::parse(text.as_bytes(), &|name| root.join(name)).map(|map| map.original(Position::new(0, 5)));
+    _ = transform::transform(&root.join("a.ts"), text, Format::CommonJs, None, false);
+
+    let page = root.join("a.html");
+    let sources = Sources::new(HashMap::from([(page.clone(), Arc::new(Document::new(text, Language::JavaScript)))]));
+    Html::read(&page, root, &sources).expect("the page is in a buffer");
+}
