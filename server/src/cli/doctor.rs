@@ -144,10 +144,7 @@ impl Page<'_> {
         let choices = Choices::load(project);
         let mut groups: BTreeMap<String, Vec<&PathBuf>> = BTreeMap::new();
         for file in files {
-            let ran = choices
-                .by_file
-                .get(file)
-                .map(|choice| format!("last ran on {}, because {}", choice.runtime, choice.why));
+            let ran = choices.get(file).map(|choice| format!("last ran on {}, because {}", choice.runtime, choice.why));
             groups
                 .entry(ran.unwrap_or(
                     "not run yet: the embedded engine tries first, and hands over what it cannot run".into(),

@@ -123,17 +123,11 @@ fn failed_targets(session: &Session) -> Vec<Target> {
     let mut failed: Vec<_> = results.failed().collect();
     failed.sort_by_key(|(file, entry, _)| (*file, entry.anchor));
     // A spec that is alone on its call is still the same spec after a change of title.
-    let path = |file, entry: &super::results::Entry| {
-        if results.entries(file).iter().filter(|other| other.anchor == entry.anchor).count() > 1 {
-            entry.path.clone()
-        } else {
-            Vec::new()
-        }
-    };
+    let path = |entry: &super::results::Entry| if entry.is_one_of_many { entry.path.clone() } else { Vec::new() };
     failed
         .into_iter()
         .map(|(file, entry, _)| {
-            Target::Part(file.to_path_buf(), Part::Call { anchor: entry.anchor, path: path(file, entry) })
+            Target::Part(file.to_path_buf(), Part::Call { anchor: entry.anchor, path: path(entry) })
         })
         .collect()
 }

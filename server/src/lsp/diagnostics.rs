@@ -153,8 +153,6 @@ fn of_results(session: &Session, results: &Results) -> ByFile {
     };
     for (file, entry, outcome) in results.failed().filter(|_| !session.capabilities().shows_failures) {
         let is_stale = results.is_stale(file, entry, outcome);
-        // Where one line declares many specs, the place alone does not say which failed.
-        let is_one_of_many = results.entries(file).iter().filter(|other| other.anchor == entry.anchor).nth(1).is_some();
         for marked in &outcome.failures {
             let title = || format!("in “{}”", entry.path.join(" "));
             let own_line = || Mark {
@@ -164,7 +162,8 @@ fn of_results(session: &Session, results: &Results) -> ByFile {
             };
             let marks = [&marked.mark].into_iter().chain(marked.frames.iter().map(|(_, frame)| frame));
             let in_spec_file = marks.into_iter().find(|mark| mark.file == *file).cloned().unwrap_or_else(own_line);
-            add(&in_spec_file, marked, is_one_of_many.then(title), DiagnosticSeverity::ERROR, is_stale);
+            // Where one line declares many specs, the place alone does not say which failed.
+            add(&in_spec_file, marked, entry.is_one_of_many.then(title), DiagnosticSeverity::ERROR, is_stale);
             if marked.mark.file != *file && marked.problem.matcher.is_some() {
                 add(&marked.mark, marked, Some(title()), DiagnosticSeverity::ERROR, is_stale);
             }

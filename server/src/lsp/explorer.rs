@@ -11,7 +11,7 @@ use tower_lsp_server::ls_types::{Range, Uri};
 
 use super::convert::Ranges;
 use super::diagnostics::location;
-use super::results::{Marked, Recorder, Results};
+use super::results::{Marked, Results};
 use super::session::Session;
 use super::tree::{self, Node};
 use super::{convert, index, symbols};
@@ -64,6 +64,12 @@ struct Shown {
 /// A hash of the tree that the client has of each file, unless it has heard of a run since.
 #[derive(Default)]
 pub struct ToldTrees(Mutex<HashMap<PathBuf, u64>>);
+
+impl ToldTrees {
+    fn forget(&self) {
+        self.0.lock().unwrap().clear();
+    }
+}
 
 pub fn tree(session: &Session, uri: &Uri) -> Tree {
     let file = convert::real_path(uri).unwrap_or_default();
@@ -137,7 +143,7 @@ impl Stream {
 
     fn send(&self, session: &Session, method: &str, mut params: Value) {
         if self.is_on {
-            session.told_trees.0.lock().unwrap().clear();
+            session.told_trees.forget();
             params["runId"] = self.run.into();
             session.outbox.notify(method, params);
         }
@@ -229,25 +235,37 @@ impl Stream {
         self.send_or_hold(session, "jasmine/output", json!({ "text": text }));
     }
 
-    pub fn finish(&mut self, session: &Session, recorder: &mut Recorder, report: &Report, base: &Path) {
-        if self.is_on {
-            let errors: Vec<Marked> = report.errors.iter().map(|error| recorder.marked(error)).collect();
-            let errors: Vec<Value> = errors.iter().map(|marked| problem(session, recorder.results, marked)).collect();
-            let mut params = json!({ "report": report.to_json(base), "summary": report.tally(), "errors": errors });
-            if let Some(coverage) = &report.coverage {
-                let files = coverage.files().map(|(file, counted)| {
-                    let mut value = json!(counted);
-                    value["uri"] = spelled(session, file).into();
-                    value
-                });
-                params["coverage"] = files.collect();
-            }
-            self.send(session, "jasmine/runFinished", params);
+    /// `errors` are the report's, from `problem`.
+    pub fn finish(&self, session: &Session, report: &Report, errors: Vec<Value>, base: &Path) {
+        #[derive(Serialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Finished<R> {
+            run_id: u64,
+            report: R,
+            summary: String,
+            errors: Vec<Value>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            coverage: Option<Vec<Value>>,
         }
+        if !self.is_on {
+            return;
+        }
+        let coverage = report.coverage.as_ref().map(|coverage| {
+            let files = coverage.files().map(|(file, counted)| {
+                let mut value = json!(counted);
+                value["uri"] = spelled(session, file).into();
+                value
+            });
+            files.collect()
+        });
+        let finished =
+            Finished { run_id: self.run, report: report.to_json(base), summary: report.tally(), errors, coverage };
+        session.told_trees.forget();
+        session.outbox.notify("jasmine/runFinished", finished);
     }
 }
 
-fn problem(session: &Session, results: &Results, marked: &Marked) -> Value {
+pub fn problem(session: &Session, results: &Results, marked: &Marked) -> Value {
     let stack = marked
         .frames
         .iter()

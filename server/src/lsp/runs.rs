@@ -14,7 +14,7 @@ use super::explorer::Stream;
 use super::progress::Progress;
 use super::results::Recorder;
 use super::session::Session;
-use super::{diagnostics, index, writing};
+use super::{diagnostics, explorer, index, writing};
 use crate::project::graph::Inputs;
 use crate::project::{Fault, Sources, paths};
 use crate::run::report::{Report, Verdict};
@@ -132,6 +132,12 @@ impl<'r, 'c> Run<'r, 'c> {
             let message = "jasmine-lsp failed during this run. Its log has the details.";
             self.finish(&Report::could_not_load(Fault::in_file(&self.base, message)));
         }
+        // glibc keeps what a large run has freed, unless it is asked.
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        if self.inputs.len() > 100 {
+            // SAFETY: it only gives back free memory.
+            unsafe { libc::malloc_trim(0) };
+        }
     }
 
     fn is_live(&self) -> bool {
@@ -224,8 +230,11 @@ impl<'r, 'c> Run<'r, 'c> {
         session.runs.leave(id, report.seed.as_ref());
         self.progress.end(report);
         diagnostics::publish(session);
-        let base = self.base.clone();
-        self.record(|recorder, stream| stream.finish(session, recorder, report, &base));
+        let errors = self.record(|recorder, _| {
+            let errors: Vec<_> = report.errors.iter().map(|error| recorder.marked(error)).collect();
+            errors.iter().map(|marked| explorer::problem(session, recorder.results, marked)).collect()
+        });
+        self.stream.finish(session, report, errors, &self.base);
         diagnostics::refresh(session);
         if has_learnt_files && !self.is_live() {
             session.buffers.iter_mut().for_each(|mut buffer| buffer.owner = Arc::default());

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
@@ -18,32 +20,68 @@ pub struct Choice {
     pub holds_while: Option<Inputs>,
 }
 
-#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+/// By spec file. The project's config stands for a run of the whole project.
+type ByFile = BTreeMap<PathBuf, Choice>;
+
+/// What was read of each cache file, with its time and length then. A click must not wait for thousands of entries.
+static READ: Mutex<BTreeMap<PathBuf, (Stamp, Arc<ByFile>)>> = Mutex::new(BTreeMap::new());
+
+type Stamp = (SystemTime, u64);
+
 pub struct Choices {
-    /// By spec file. The project's config stands for a run of the whole project.
-    pub by_file: BTreeMap<PathBuf, Choice>,
+    stored: Arc<ByFile>,
+    changes: ByFile,
 }
 
 impl Choices {
     pub fn load(project: &Project) -> Self {
-        let stored = file_of(project).and_then(|file| serde_json::from_slice::<Self>(&std::fs::read(file).ok()?).ok());
-        stored.unwrap_or_default()
+        Self { stored: file_of(project).and_then(read).unwrap_or_default(), changes: ByFile::new() }
     }
 
-    pub(super) fn store(mut self, project: &Project) {
-        self.by_file.retain(|file, _| file.exists());
-        if let Some((file, json)) = file_of(project).zip(serde_json::to_vec(&self).ok())
-            && let Err(error) = cache::write(&file, &json)
-        {
-            tracing::debug!("{} was not written: {error}", file.display());
+    pub(super) fn store(self, project: &Project) {
+        let Some(file) = Some(project).filter(|_| !self.changes.is_empty()).and_then(file_of) else { return };
+        let mut all = (*self.stored).clone();
+        all.extend(self.changes);
+        all.retain(|file, _| file.exists());
+        match serde_json::to_vec(&all).map_err(std::io::Error::from).and_then(|json| cache::write(&file, &json)) {
+            Ok(()) => READ.lock().unwrap().extend(stamp(&file).map(|stamp| (file, (stamp, Arc::new(all))))),
+            Err(error) => tracing::debug!("{} was not written: {error}", file.display()),
         }
+    }
+
+    pub fn get(&self, file: &Path) -> Option<&Choice> {
+        self.changes.get(file).or_else(|| self.stored.get(file))
+    }
+
+    pub(super) fn set(&mut self, file: PathBuf, choice: Choice) {
+        if self.get(&file) != Some(&choice) {
+            self.changes.insert(file, choice);
+        }
+    }
+
+    /// The files of earlier runs.
+    pub(super) fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.stored.keys()
     }
 
     /// Why `file` is known to need more than the embedded engine, if it still is.
     pub fn binding_reason(&self, file: &Path, sources: &Sources) -> Option<&str> {
-        let choice = self.by_file.get(file)?;
+        let choice = self.get(file)?;
         choice.holds_while.as_ref().is_some_and(|inputs| inputs.are_unchanged(sources)).then_some(&choice.why)
     }
+}
+
+fn read(file: PathBuf) -> Option<Arc<ByFile>> {
+    let (stamp, mut read) = (stamp(&file)?, READ.lock().unwrap());
+    if read.get(&file).is_none_or(|(known, _)| *known != stamp) {
+        read.insert(file.clone(), (stamp, serde_json::from_slice(&std::fs::read(&file).ok()?).ok()?));
+    }
+    Some(read[&file].1.clone())
+}
+
+fn stamp(file: &Path) -> Option<Stamp> {
+    let metadata = file.metadata().ok()?;
+    Some((metadata.modified().ok()?, metadata.len()))
 }
 
 fn file_of(project: &Project) -> Option<PathBuf> {

@@ -26,6 +26,8 @@ pub struct Declaration {
     pub path: Vec<String>,
     /// How many earlier declarations have the same file, anchor and path.
     pub ordinal: u32,
+    /// How many earlier declarations have the same file.
+    pub order: usize,
     /// Whether it is focused, or lies in a focused suite that holds no other focus.
     pub is_focused: bool,
     /// The spec file or helper whose loading declared it.
@@ -70,6 +72,7 @@ pub fn locate(nodes: &[Declared], locator: &mut Locator, service: &mut Service) 
 
     let mut found: Vec<Arc<Declaration>> = Vec::with_capacity(nodes.len());
     let mut ordinals: HashMap<Key, u32> = HashMap::new();
+    let mut orders: HashMap<Arc<Path>, usize> = HashMap::new();
     for (index, node) in nodes.iter().enumerate() {
         let parent = parent_of(node).and_then(|parent| found.get(parent));
         let own = own_frames(node, parent.map(|parent| &*parent.place.file), locator, service);
@@ -84,8 +87,9 @@ pub fn locate(nodes: &[Declared], locator: &mut Locator, service: &mut Service) 
         let is_focused = !holds_focus[index] && (node.is_focused || parent.is_some_and(|parent| parent.is_focused));
         // A browser does not tell which script is loading.
         let loaded_from = if service.stage.is_some() { place.file.to_path_buf() } else { node.file.clone() };
+        let order = *orders.entry(place.file.clone()).and_modify(|count| *count += 1).or_default();
         let mut declaration =
-            Declaration { kind: node.kind, place, anchor, calls, path, ordinal: 0, is_focused, loaded_from };
+            Declaration { kind: node.kind, place, anchor, calls, path, ordinal: 0, order, is_focused, loaded_from };
         declaration.ordinal = *ordinals.entry(declaration.key()).and_modify(|count| *count += 1).or_default();
         found.push(Arc::new(declaration));
     }

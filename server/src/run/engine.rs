@@ -151,8 +151,7 @@ impl Run<'_> {
                 (browser, Some(Arc::new(stage)))
             }
         };
-        let known = Choices::load(project);
-        let mut choices = known.clone();
+        let mut choices = Choices::load(project);
         let brief =
             Brief { plan, launch: &embedded, stage: stage.as_ref(), successor: None, skipped: &[], titles: None };
         if self.is_live() && !self.suits_live(brief, real.as_ref().ok(), &choices) {
@@ -182,11 +181,11 @@ impl Run<'_> {
         if outcome.report.verdict != Verdict::Cancelled && matches!(self.options.mode, Mode::Plain) {
             for file in &outcome.spec_files {
                 if choices.binding_reason(file, self.sources).is_none() {
-                    choices.by_file.insert(file.clone(), Choice { runtime, why: why.clone(), holds_while: None });
+                    choices.set(file.clone(), Choice { runtime, why: why.clone(), holds_while: None });
                 }
             }
         }
-        self.to_store.extend((choices != known).then(|| (project.clone(), choices)));
+        self.to_store.push((project.clone(), choices));
         if self.options.is_session {
             for file in &outcome.spec_files {
                 let mut inputs = inputs_of([file.as_path()], project, &outcome);

@@ -52,7 +52,7 @@ impl Run<'_> {
 
     /// Whether a live run may be tried. A file that has once needed more stays out until the user runs it again.
     pub fn suits_live(&self, brief: Brief, real: Option<&Launch>, choices: &Choices) -> bool {
-        let is_bound = |file| choices.by_file.get(file).is_some_and(|choice| choice.holds_while.is_some());
+        let is_bound = |file: &PathBuf| choices.get(file).is_some_and(|choice| choice.holds_while.is_some());
         let needs_more = || brief.plan.files.iter().any(is_bound) || real.and_then(node::customisation).is_some();
         brief.stage.and_then(|stage| stage.need_for_browser()).is_none()
             && match self.options.runtime {
@@ -114,8 +114,7 @@ impl Run<'_> {
     }
 
     fn known_need(&self, plan: &Plan, real: &Launch, choices: &Choices) -> Option<String> {
-        let in_folders =
-            choices.by_file.keys().filter(|file| plan.folders.iter().any(|folder| file.starts_with(folder)));
+        let in_folders = choices.files().filter(|file| plan.folders.iter().any(|folder| file.starts_with(folder)));
         let remembered = || {
             plan.files
                 .iter()
@@ -221,6 +220,6 @@ fn remember(doubt: &Doubt, plan: &Plan, tried: &Outcome, ran: &Ran, choices: &mu
         } else {
             inputs_of([file.as_path()], &plan.project, tried)
         };
-        choices.by_file.insert(file, Choice { runtime: ran.runtime, why: why.clone(), holds_while: Some(inputs) });
+        choices.set(file, Choice { runtime: ran.runtime, why: why.clone(), holds_while: Some(inputs) });
     }
 }

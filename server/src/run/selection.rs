@@ -1,6 +1,6 @@
 //! Which of the declared specs the user asked for.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -33,19 +33,23 @@ pub fn select(
     let is_focused = all.iter().any(|declaration| declaration.is_focused && is_whole(declaration));
     let mut selected: Vec<bool> =
         all.iter().map(|declaration| is_whole(declaration) && (declaration.is_focused || !is_focused)).collect();
+    let mut by_call: HashMap<(&Path, usize), Vec<usize>> = HashMap::new();
+    for (index, declaration) in all.iter().enumerate().filter(|_| !plan.parts.is_empty()) {
+        for call in &declaration.calls {
+            by_call.entry((&declaration.place.file, call.anchor)).or_default().push(index);
+        }
+    }
     for (file, part) in &plan.parts {
         let (anchors, path) = match part {
             Part::Line(line) => (anchors_around(file, *line, all, sources), &[][..]),
             Part::Call { anchor, path } => (vec![*anchor], &path[..]),
         };
-        let is_wanted = |spec: &Declaration| {
-            let is_here = *spec.place.file == **file && spec.calls.iter().any(|call| anchors.contains(&call.anchor));
-            is_here && spec.path.starts_with(path)
-        };
-        if !all.iter().any(|declaration| is_wanted(declaration)) {
+        let led_to = anchors.iter().filter_map(|&anchor| by_call.get(&(file.as_path(), anchor))).flatten();
+        let wanted: Vec<usize> = led_to.copied().filter(|&index| all[index].path.starts_with(path)).collect();
+        if wanted.is_empty() {
             return Err(nothing_at(file, part, !anchors.is_empty(), sources));
         }
-        all.iter().zip(&mut selected).for_each(|(declaration, selected)| *selected |= is_wanted(declaration));
+        wanted.into_iter().for_each(|index| selected[index] = true);
     }
     all.iter().zip(&mut selected).for_each(|(declaration, selected)| *selected &= declaration.kind == Kind::Spec);
     Ok(Selection { selected, is_focused })

@@ -2,7 +2,7 @@
 
 mod recorder;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -18,6 +18,10 @@ pub struct Results {
     /// For every file that anything here points into, the text that those offsets are for.
     texts: HashMap<Arc<Path>, Arc<Document>>,
     entries: HashMap<Arc<Path>, Vec<Entry>>,
+    /// The files whose entries may have failures or logs, and those whose entries may await a run. With these, an edit
+    /// or a click need not go through every spec of the workspace.
+    marked_files: HashSet<Arc<Path>>,
+    waiting_files: HashSet<Arc<Path>>,
     /// Errors and warnings that belong to no spec.
     notices: Vec<Notice>,
     /// What was printed outside specs, with the spec files of its run.
@@ -36,6 +40,8 @@ pub struct Entry {
     pub is_written: bool,
     pub path: Vec<String>,
     pub ordinal: u32,
+    /// Whether its call declares others too.
+    pub is_one_of_many: bool,
     /// The run that it is waiting for.
     pub awaits: Option<u64>,
     pub outcome: Option<Outcome>,
@@ -121,16 +127,16 @@ impl Results {
         if !self.tracks(file) {
             return Vec::new();
         }
-        let of_specs =
-            self.entries.values().flatten().filter_map(|entry| entry.outcome.as_ref()).flat_map(|it| &it.logs);
+        let entries = self.marked_files.iter().flat_map(|file| self.entries(file));
+        let of_specs = entries.filter_map(|entry| entry.outcome.as_ref()).flat_map(|it| &it.logs);
         let all = self.loose_logs.iter().map(|(_, log)| log).chain(of_specs);
         all.filter(|log| *log.mark.file == *file && !log.mark.span.is_empty()).collect()
     }
 
     /// Specs whose call has been deleted or commented out do not count.
     pub fn failed(&self) -> impl Iterator<Item = (&Arc<Path>, &Entry, &Outcome)> {
-        let all = self.entries.iter().flat_map(|(file, entries)| {
-            entries.iter().filter_map(move |entry| Some((file, entry, entry.outcome.as_ref()?)))
+        let all = self.marked_files.iter().flat_map(|file| {
+            self.entries(file).iter().filter_map(move |entry| Some((file, entry, entry.outcome.as_ref()?)))
         });
         all.filter(|(file, entry, outcome)| {
             outcome.status == Status::Failed
@@ -185,14 +191,20 @@ impl Results {
                 follow(edits, entry.anchor).map(|anchor| entry.anchor = anchor).is_some()
             });
         }
-        let outcomes = self.entries.values_mut().flatten().filter_map(|entry| entry.outcome.as_mut());
-        let marks = outcomes
-            .flat_map(|it| {
-                it.failures.iter_mut().flat_map(Marked::marks).chain(it.logs.iter_mut().map(|log| &mut log.mark))
-            })
-            .chain(self.notices.iter_mut().flat_map(|notice| notice.marked.marks()))
-            .chain(self.loose_logs.iter_mut().map(|(_, log)| &mut log.mark));
-        marks.filter(|mark| *mark.file == *file).for_each(|mark| mark.span = stretch(edits, &mark.span));
+        let carry = |mark: &mut Mark| {
+            if *mark.file == *file {
+                mark.span = stretch(edits, &mark.span);
+            }
+        };
+        for marked in &self.marked_files {
+            for outcome in self.entries.get_mut(marked).into_iter().flatten().filter_map(|entry| entry.outcome.as_mut())
+            {
+                outcome.failures.iter_mut().flat_map(Marked::marks).for_each(carry);
+                outcome.logs.iter_mut().map(|log| &mut log.mark).for_each(carry);
+            }
+        }
+        self.notices.iter_mut().flat_map(|notice| notice.marked.marks()).for_each(carry);
+        self.loose_logs.iter_mut().map(|(_, log)| &mut log.mark).for_each(carry);
     }
 
     pub fn note_inputs(&mut self, inputs: &Inputs, open: &dyn Fn(&Path) -> Option<Arc<Document>>) {
@@ -202,11 +214,11 @@ impl Results {
     }
 
     pub fn end_run(&mut self, run: u64) {
-        self.entries
-            .values_mut()
-            .flatten()
-            .filter(|entry| entry.awaits == Some(run))
-            .for_each(|entry| entry.awaits = None);
+        self.waiting_files.retain(|file| {
+            let entries = self.entries.get_mut(file).map_or(&mut [][..], Vec::as_mut_slice);
+            entries.iter_mut().for_each(|entry| _ = entry.awaits.take_if(|awaited| *awaited == run));
+            entries.iter().any(|entry| entry.awaits.is_some())
+        });
     }
 }
 

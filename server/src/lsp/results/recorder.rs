@@ -49,7 +49,7 @@ impl Recorder<'_> {
             .map(|(order, entry)| ((entry.anchor, entry.path.clone(), entry.ordinal), (order, entry)))
             .collect();
         let mut new_anchors = HashSet::new();
-        let mut entries = Vec::new();
+        let mut entries = Vec::with_capacity(declared.len());
         for &(declaration, is_selected) in declared {
             let Some(anchor) = follow(&edits, declaration.anchor) else { continue };
             let known = old.remove(&(anchor, declaration.path.clone(), declaration.ordinal));
@@ -64,6 +64,7 @@ impl Recorder<'_> {
                 is_written: declaration.calls.iter().any(is_declaring),
                 path: declaration.path.clone(),
                 ordinal: declaration.ordinal,
+                is_one_of_many: false,
                 awaits: run.filter(|_| is_selected).or(awaits),
                 outcome,
             });
@@ -75,6 +76,10 @@ impl Recorder<'_> {
             .collect();
         kept.sort_by_key(|&(order, _)| order);
         entries.extend(kept.into_iter().map(|(_, entry)| entry));
+        let mut counts: HashMap<usize, usize> = HashMap::new();
+        entries.iter().for_each(|entry| *counts.entry(entry.anchor).or_default() += 1);
+        entries.iter_mut().for_each(|entry| entry.is_one_of_many = counts[&entry.anchor] > 1);
+        self.results.waiting_files.insert(file.clone());
         self.results.entries.insert(file.clone(), entries);
         !new_anchors.is_empty() || !old.is_empty()
     }
@@ -86,7 +91,10 @@ impl Recorder<'_> {
         let is_same = |entry: &Entry| {
             entry.anchor == anchor && entry.ordinal == declaration.ordinal && entry.path == declaration.path
         };
-        self.results.entries(&declaration.place.file).iter().position(is_same)
+        // It has moved up only if an edit has removed others.
+        let entries = self.results.entries(&declaration.place.file);
+        let expected = entries.len().min(declaration.order + 1);
+        entries[..expected].iter().rposition(is_same).or_else(|| entries.iter().position(is_same))
     }
 
     pub fn finish(&mut self, result: &SpecResult, why: &Arc<str>, inputs: Arc<OnceLock<Inputs>>) -> Option<usize> {
@@ -104,6 +112,9 @@ impl Recorder<'_> {
             ran: (self.ran.document(file).ok()?, result.spec.anchor),
             inputs,
         };
+        if !outcome.failures.is_empty() || !outcome.logs.is_empty() {
+            self.results.marked_files.insert(file.clone());
+        }
         let entry = self.results.entries.get_mut(file)?.get_mut(index)?;
         (entry.awaits, entry.outcome) = (None, Some(outcome));
         Some(index)
