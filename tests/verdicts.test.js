@@ -246,6 +246,25 @@ for (const [name, [files, places, says]] of Object.entries(CASES)) {
   });
 }
 
+it('tells a path from a package in `requires` as each version does', async () => {
+  const files = (name) => ({
+    [CONFIG]: config({ requires: [name] }),
+    'node_modules/set.up/index.js': '',
+    'node_modules/tool/package.json': '{"exports": {"./register": "./register.js"}}',
+    'node_modules/tool/register.js': '',
+    [SPEC]: passing('a'),
+  });
+  const exits = [];
+  for (const jasmine of ['4', '5']) {
+    for (const name of ['set.up', 'tool/register']) {
+      const reports = await agree(project(files(name), { jasmine }));
+      reports.forEach((report) => assert.equal(report.exit, report.real.exit, `${name} on ${jasmine}: ${report.said}`));
+      exits.push(reports[0].exit);
+    }
+  }
+  assert.deepEqual(exits, [0, 1, 1, 0]);
+});
+
 it("uses Jasmine 7's loader", async () => {
   const files = {
     [CONFIG]: config({ loader: './load.mjs', spec_files: ['*.txt'] }),

@@ -87,8 +87,9 @@ exports.Runner = class Runner {
     if (this.customLoader) return this.customLoader(name);
     const mustImport = name.endsWith('.mjs') && this.since(3, 6);
     if (!mustImport && (!this.alwaysImports || name.endsWith('.json'))) return this.host.require?.(name);
-    // To Jasmine, a name with an extension is a path in the project, with or without `./`.
-    const isBarePath = !isFile && !/^[@.]/.test(name) && /\.[A-Za-z]/.test(name);
+    // To Jasmine, a name with an extension is a path in the project, with or without `./`. Up to 5.0, one with a slash was.
+    const looksLikePath = this.since(5, 1) ? !name.startsWith('@') && /\.[A-Za-z]/.test(name) : name.includes('/');
+    const isBarePath = !isFile && !name.startsWith('.') && looksLikePath;
     return this.host.import?.(isBarePath ? `./${name}` : name).then((module) => module?.default);
   }
 
