@@ -93,3 +93,21 @@ it('reports on files that are deleted during the run', async () => {
   assert.deepEqual([report.outcomes, report.places], [['failed: a', 'passed: b'], [`${SPEC}:1`]]);
   assert.ok(!fs.existsSync(path.join(root, 'spec')));
 });
+
+// Linux counts how often each thread has been woken.
+if (process.platform === 'linux') {
+  it('sleeps while it has nothing to do, and so do its workers', async (t) => {
+    const editor = await Editor.start(t, project("it('a', () => { expect(1).toBe(2); });"), { settings: {} });
+    assert.deepEqual(await editor.click(0), ['failed: a']);
+    const wakings = async () => {
+      const pids = [editor.server, ...(await descendants(editor.server.pid))].map(({ pid }) => pid);
+      const threads = pids.flatMap((pid) => fs.readdirSync(`/proc/${pid}/task`).map((id) => `/proc/${pid}/task/${id}`));
+      return threads.flatMap((thread) => fs.readFileSync(`${thread}/status`, 'utf8').match(/ctxt_switches:.*/g));
+    };
+    await eventually(async () => {
+      const before = await wakings();
+      await sleep(2000);
+      assert.deepEqual(await wakings(), before);
+    }, 60_000);
+  });
+}

@@ -1,22 +1,10 @@
-// Specs that take their worker down, and the limits of the sandbox.
+// Specs that take their worker down.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, it } from 'node:test';
-import {
-  allGone,
-  BINARY,
-  descendants,
-  eventually,
-  lines,
-  link,
-  passing,
-  project,
-  run,
-  SPEC,
-  write,
-} from './support/project.js';
+import { allGone, BINARY, descendants, eventually, lines, passing, project, run, SPEC } from './support/project.js';
 
 const between = (body) => project(lines(passing('a'), `it('b', () => { ${body} });`, passing('c')));
 const ORDERED = ['--random=false', '--hang-timeout=1'];
@@ -126,62 +114,7 @@ it('keeps what is written past process.stdout', async () => {
     ),
   );
   assert.equal(report.specs.length, 3);
-  assert.match(report.specs.map((spec) => spec.output).join('') + report.output, /\{"type":"done"\}\nchild/);
-});
-
-it('the embedded engine cannot write, spawn, connect, or read outside the project', async () => {
-  const attempts = [
-    "require('fs').writeFileSync('made', '')",
-    "require('fs/promises').mkdir('made')",
-    "require('child_process')",
-    "require('net')",
-    "fetch('http://127.0.0.1:1')",
-    "process.binding('fs')",
-    "require('fs').readFileSync('../secret.json')",
-    "require('fs').readFileSync('spec/out/secret.json')",
-    "require('fs').readdirSync('spec/out')",
-    "require('../../secret.json')",
-    "require('./out/secret.json')",
-    "require('p/../../../secret.json')",
-    "import('../../secret.json', { with: { type: 'json' } })",
-    "require('jasmine-lsp:native').native.send('')",
-  ];
-  const root = project({
-    'node_modules/p/package.json': '{}',
-    [SPEC]: lines(...attempts.map((code, index) => `it('${index}', async () => { console.log(await ${code}); });`)),
-  });
-  write(path.dirname(root), { 'secret.json': '"hidden"' });
-  link(path.dirname(root), path.join(root, 'spec/out'));
-  const report = await run(root, ['--runtime=embedded']);
-  assert.deepEqual(
-    report.specs.map((spec) => spec.status),
-    attempts.map(() => 'failed'),
-  );
-  assert.equal(
-    report.problems.filter(({ message }) => /which only Node has/.test(message)).length,
-    attempts.length - 1,
-  );
-  assert.doesNotMatch(JSON.stringify(report), /hidden/);
-  assert.ok(!fs.existsSync(path.join(root, 'made')));
-});
-
-it('rebuilds a damaged cache, and does without one that it cannot write', async () => {
-  const root = project(passing('a'));
-  const env = { JASMINE_LSP_CACHE: path.join(root, '.cache') };
-  const both = async (env) =>
-    [await run(root, [], env), await run(root, ['--runtime=node'], env)].map(
-      (report) => `${report.runtimes} ${report.exit}`,
-    );
-  await both(env);
-  const entries = fs
-    .readdirSync(env.JASMINE_LSP_CACHE, { recursive: true, withFileTypes: true })
-    .filter((entry) => entry.isFile());
-  assert.ok(entries.some((entry) => entry.parentPath.endsWith('bytecode')));
-  for (const file of entries.map((entry) => path.join(entry.parentPath, entry.name)))
-    fs.writeFileSync(file, fs.readFileSync(file).fill('!', Math.min(40, fs.statSync(file).size)));
-  assert.deepEqual(await both(env), ['embedded 0', 'node 0']);
-  assert.deepEqual(await both({ JASMINE_LSP_CACHE: path.join(root, 'package.json'), TMPDIR: root }), [
-    'embedded 0',
-    'node 0',
-  ]);
+  // It comes by another pipe than the results, so it may be counted to any spec, or to none.
+  const printed = report.specs.map((spec) => spec.output).join('') + report.output;
+  assert.deepEqual(printed.trim().split('\n').sort(), ['child', '{"type":"done"}']);
 });

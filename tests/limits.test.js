@@ -59,3 +59,20 @@ describe('answers about a file of', () => {
     });
   }
 });
+
+it('cuts long titles and reasons, and the failures of a spec that has too many', async () => {
+  const report = await run(
+    project(
+      lines(
+        "const long = 'x'.repeat(200_000);",
+        'it(long, () => { pending(long); });',
+        "it('a', () => { for (let n = 0; n < 30; n++) fail(long); });",
+      ),
+    ),
+    ['--random=false'],
+  );
+  const [pending, failed] = report.specs;
+  assert.equal(pending.path[0], `${'x'.repeat(100_000)}… (cut)`);
+  assert.ok(JSON.stringify(pending).length < 250_000);
+  assert.equal(failed.failures.at(-1).message, '… (19 more failures are cut)');
+});

@@ -293,3 +293,12 @@ it("runs unsaved text through Babel's register, and keeps it out of Babel's cach
   assert.deepEqual(await editor.click(0), ['passed: a']);
   assert.deepEqual((await run(root, [], env)).outcomes, ['failed: a']);
 });
+
+it('forgets a case that a loop no longer declares', async (t) => {
+  const editor = await Editor.start(t, project("for (const n of [1, 2]) it('is one', () => { expect(n).toBe(1); });"));
+  await editor.click(0);
+  await editor.shows(['0: Expected 2 to be 1.\nin “is one”']);
+  editor.replace('[1, 2]', '[1]');
+  assert.deepEqual(await editor.click(0), ['passed: is one']);
+  await editor.shows([]);
+});

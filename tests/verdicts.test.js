@@ -1,6 +1,8 @@
 // Odd things that specs do, each held against real Jasmine on both runtimes.
 import assert from 'node:assert/strict';
-import { it } from 'node:test';
+import fs from 'node:fs';
+import path from 'node:path';
+import { describe, it } from 'node:test';
 import { agree, config, CONFIG, lines, passing, project, run, SPEC } from './support/project.js';
 
 const MODULE = { 'package.json': '{"type": "module"}' };
@@ -247,22 +249,42 @@ for (const [name, [files, places, says]] of Object.entries(CASES)) {
 }
 
 it('tells a path from a package in `requires` as each version does', async () => {
-  const files = (name) => ({
-    [CONFIG]: config({ requires: [name] }),
-    'node_modules/set.up/index.js': '',
-    'node_modules/tool/package.json': '{"exports": {"./register": "./register.js"}}',
-    'node_modules/tool/register.js': '',
-    [SPEC]: passing('a'),
-  });
   const exits = [];
-  for (const jasmine of ['4', '5']) {
-    for (const name of ['set.up', 'tool/register']) {
-      const reports = await agree(project(files(name), { jasmine }));
-      reports.forEach((report) => assert.equal(report.exit, report.real.exit, `${name} on ${jasmine}: ${report.said}`));
-      exits.push(reports[0].exit);
-    }
+  for (const name of ['setup.js', '@local/setup.js']) {
+    const files = { [CONFIG]: config({ requires: [name] }), [name]: '', [SPEC]: passing('a') };
+    for (const jasmine of ['4', '5']) exits.push((await agree(project(files, { jasmine })))[0].exit);
   }
-  assert.deepEqual(exits, [0, 1, 1, 0]);
+  assert.deepEqual(exits, [1, 0, 0, 0]);
+});
+
+describe('what a file leaves to be done after it has loaded', () => {
+  const HELPER = 'spec/helpers/a.js';
+  const LATER = {
+    'specs from a chain of promises': lines(
+      passing('a'),
+      "Promise.all([(async () => await 1)()]).then(() => {}).then(() => it('b', () => { expect(1).toBe(2); }));",
+    ),
+    'a rejection in a helper': { [HELPER]: "(async () => { throw new Error('no'); })();", [SPEC]: passing('a') },
+    'a throw on the next tick': { [HELPER]: 'process.nextTick(() => { throw new Error(); });', [SPEC]: passing('a') },
+    'a hook from an immediate': {
+      [HELPER]: 'setImmediate(() => beforeEach(function () { this.n = 1; }));',
+      [SPEC]: "it('a', function () { expect(this.n).toBe(1); });",
+    },
+  };
+  for (const [name, files] of Object.entries(LATER)) {
+    it(name, async () => {
+      for (const jasmine of ['4', '7']) {
+        for (const report of await agree(project(files, { jasmine }), ['auto', 'node']))
+          assert.equal(report.exit, report.real.exit, report.said);
+      }
+    });
+  }
+});
+
+it('fails on a spec file that is a link to nothing', async () => {
+  const root = project(passing('a'));
+  fs.symlinkSync('gone.js', path.join(root, 'spec/b.spec.js'));
+  for (const report of await agree(root)) assert.match(`${report.exit} ${report.said}`, /^1 .*(b\.spec|gone)\.js/s);
 });
 
 it("uses Jasmine 7's loader", async () => {

@@ -148,7 +148,7 @@ check('debugging says what it lacks', async (open) => {
   await editor.sees(/nvim-dap has no "pwa-node" adapter/);
 });
 
-// No package registry that these tests use has nvim-dap or js-debug's adapter.
+// A stand-in for nvim-dap and js-debug's adapter.
 const FAKE_DAP = lines(
   "package.loaded.dap = { adapters = { ['pwa-node'] = {} }, listeners = { on_session = {} } }",
   'function package.loaded.dap.run(config)',

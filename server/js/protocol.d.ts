@@ -132,8 +132,8 @@ export type Event =
   /** `onlyTitles` has made a difference that the project could notice, so the attempt must be repeated without it. */
   | { type: 'needsAllSpecs' }
   | { type: 'done'; status: string | null }
-  /** An error that Jasmine did not handle. It ends the run. */
-  | { type: 'fatal'; failure: Failure }
+  /** An error that Jasmine did not handle. It ends the run, which counts as one that could not load or as an early exit. */
+  | { type: 'fatal'; failure: Failure; isEarlyExit?: boolean }
   | { type: 'exited'; code: number; stack: string }
   | { type: 'trap'; what: string; stack: string };
 

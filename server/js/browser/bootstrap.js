@@ -3,8 +3,16 @@
 
 /**
  * @param {Record<string, Function>} files By their paths below `js/`.
+ * @param {import('../protocol').Job} job
+ * @param {string} binding The name of the global that the browser has bound to the server.
  */
-exports.start = (files) => {
+exports.start = (files, job, binding) => {
+  /** @type {any} */
+  const window = globalThis;
+  if (window.top !== window) return;
+  const send = window[binding];
+  delete window[binding];
+
   /** @type {Record<string, { exports: any }>} */
   const loaded = {};
   /** @param {string} from */
@@ -16,5 +24,5 @@ exports.start = (files) => {
     }
     return loaded[file].exports;
   };
-  return requireFrom('browser/')('./main.js');
+  requireFrom('browser/')('./main.js').run(job, send);
 };

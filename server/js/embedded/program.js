@@ -11,6 +11,7 @@ const commonjs = require('./commonjs.js');
 const { installGlobals, installLateGlobals } = require('./globals.js');
 const { runLoop } = require('./loop.js');
 const { importFrom } = require('./modules.js');
+const { paceImport } = require('./pacing.js');
 const { completeProcess, process } = require('./process.js');
 const { intercept, setCanHandOver, stack, trap } = require('./traps.js');
 
@@ -28,11 +29,12 @@ function loadCore(file) {
 /**
  * @param {unknown} error
  * @param {string} origin
+ * @param {import('../protocol').Job} job
  */
-function onUncaught(error, origin) {
+function onUncaught(error, origin, job) {
   try {
     if (process.emit('uncaughtException', error, origin)) return;
-    tellFatal(channel, error);
+    tellFatal(channel, error, job);
   } catch (second) {
     tellFatal(channel, second);
   }
@@ -52,7 +54,7 @@ exports.runProgram = (coreFile) => {
     now: native.now,
     finish: (status) => runExitHandlers(process, status),
     require: (specifier) => commonjs.createRequire(origin)(specifier),
-    import: (specifier) => importFrom(specifier, origin),
+    import: (specifier) => paceImport(() => importFrom(specifier, origin), harness.declarations),
   };
   const harness = new Harness(host, ...bootCore(loadCore(coreFile)));
   installLateGlobals();
@@ -66,6 +68,10 @@ exports.runProgram = (coreFile) => {
   native.start(job.budgetMs);
   // The end of a process takes a millisecond, so the server chooses the moment. It sends nothing more.
   harness.run(job).then(native.receive).then(native.exit);
-  runLoop({ heartbeatMs: job.heartbeatMs, onUncaught, emit: process.emit.bind(process) });
+  runLoop({
+    heartbeatMs: job.heartbeatMs,
+    onUncaught: (error, kind) => onUncaught(error, kind, job),
+    emit: process.emit.bind(process),
+  });
   channel.tell({ type: 'exited', code: 0, stack: '' });
 };

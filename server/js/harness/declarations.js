@@ -23,6 +23,7 @@ exports.Declarations = class Declarations {
     /** Names the helper or spec file that is loading. */
     this.locate = () => '';
     this.ignoresFocus = false;
+    this.total = 0;
     this.counted = { file: '', count: 0 };
     /** @type {import('./shortcut.js').Shortcut | null} */
     this.shortcut = null;
@@ -49,6 +50,7 @@ exports.Declarations = class Declarations {
      */
     function declaring(...args) {
       const { shortcut, host } = self;
+      self.total++;
       if (isSpec && shortcut?.skips(args)) return shortcut.standIn;
       let stack = host.stack(2);
       if (indexOf(stack, SUITE_FRAME) < 0) stack = host.stack(20);

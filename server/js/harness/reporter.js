@@ -76,8 +76,9 @@ exports.tellOutput = (host, text) => {
  * Ends the run with an error that Jasmine did not handle.
  * @param {import('../protocol').Channel} channel
  * @param {any} error
+ * @param {import('../protocol').Job} [crashed] The job, if the error has reached the top and would end Node.
  */
-exports.tellFatal = function tellFatal(channel, error) {
+exports.tellFatal = function tellFatal(channel, error, crashed) {
   let failure;
   try {
     const message =
@@ -86,5 +87,6 @@ exports.tellFatal = function tellFatal(channel, error) {
   } catch {
     failure = { message: 'A value that cannot be printed was thrown', stack: '' };
   }
-  channel.tell({ type: 'fatal', failure });
+  // From version 5, the `jasmine` command turns Node's exit code into its own.
+  channel.tell({ type: 'fatal', failure, isEarlyExit: crashed !== undefined && crashed.runner[0] >= 5 });
 };

@@ -88,7 +88,7 @@ exports.Runner = class Runner {
     const mustImport = name.endsWith('.mjs') && this.since(3, 6);
     if (!mustImport && (!this.alwaysImports || name.endsWith('.json'))) return this.host.require?.(name);
     // To Jasmine, a name with an extension is a path in the project, with or without `./`. Up to 5.0, one with a slash was.
-    const looksLikePath = this.since(5, 1) ? !name.startsWith('@') && /\.[A-Za-z]/.test(name) : name.includes('/');
+    const looksLikePath = this.since(5, 1) ? /\.[A-Za-z]/.test(name) : name.includes('/');
     const isBarePath = !isFile && !name.startsWith('.') && looksLikePath;
     return this.host.import?.(isBarePath ? `./${name}` : name).then((module) => module?.default);
   }

@@ -11,11 +11,6 @@ const { createHooks, needsTransform } = require('./hooks.js');
 /** @type {any} The members that loaders have always patched are not in its published type. */
 const Module = require('node:module');
 
-const { register, registerHooks } = Module;
-
-/** It may also match in a string or a comment, which only costs time. */
-const MODULE_SYNTAX = /(?:^|[;}/])\s*(?:import|export)\b|\bimport\s*\./m;
-
 exports.Loader = class Loader {
   /**
    * @param {import('../protocol').Channel} channel
@@ -25,7 +20,6 @@ exports.Loader = class Loader {
     this.channel = channel;
     this.hooksAddress = hooksAddress;
     this.hasHooks = false;
-    this.hasOtherHooks = this.mayHaveOtherHooks();
     /** @type {Set<string>} */
     this.unsaved = new Set();
     /** @type {[string, string][]} */
@@ -36,7 +30,6 @@ exports.Loader = class Loader {
     root.paths = this.searchPaths(process.cwd());
     root._compile('module.exports = { require, import: (specifier) => import(specifier) };', root.filename);
     this.root = root.exports;
-    this.noticeOtherHooks();
   }
 
   /**
@@ -71,7 +64,6 @@ exports.Loader = class Loader {
   async import(specifier) {
     const isFile = path.isAbsolute(specifier);
     if (isFile && this.mustRequire(specifier)) return defaultOf(this.require(specifier));
-    if (isFile && this.isPlainCommonJs(specifier)) return this.loadAsImportWould(specifier);
     if (isFile && (needsTransform(specifier) || (!this.hasHooks && importsTypeScript(specifier)))) this.addHooks();
     try {
       return await this.root.import(isFile ? pathToFileURL(specifier).href : specifier);
@@ -92,26 +84,6 @@ exports.Loader = class Loader {
     return !('format' in answer) || answer.format === 'commonjs';
   }
 
-  /**
-   * Whether `import` would only hand `file` to the loader of CommonJS, after reading all of it twice over.
-   * @param {string} file
-   */
-  isPlainCommonJs(file) {
-    if (this.hasOtherHooks || !/\.c?js$/.test(file) || this.unsaved.has(file) || !existsSync(file)) return false;
-    return file.endsWith('.cjs') || !(isInModulePackage(file) || MODULE_SYNTAX.test(readFileSync(file, 'utf8')));
-  }
-
-  /** @param {string} file */
-  loadAsImportWould(file) {
-    try {
-      return { default: Module._load(file, undefined, false) };
-    } catch (error) {
-      // A top-level `await` alone makes it a module.
-      if (/** @type {any} */ (error)?.code !== 'ERR_REQUIRE_ASYNC_MODULE') throw error;
-      return this.root.import(pathToFileURL(file).href);
-    }
-  }
-
   tellImports() {
     // Node resolves a specifier once for each folder, so only the first file there to require it has been seen.
     for (const file in Module._cache) {
@@ -125,10 +97,10 @@ exports.Loader = class Loader {
   addHooks() {
     if (this.hasHooks) return;
     this.hasHooks = true;
-    if (registerHooks && !this.mayHaveOtherHooks()) {
-      registerHooks(createHooks(this.channel));
-    } else if (register) {
-      register(pathToFileURL(require.resolve('./hooks-thread.mjs')), { data: this.hooksAddress });
+    if (Module.registerHooks && !this.mayHaveOtherHooks()) {
+      Module.registerHooks(createHooks(this.channel));
+    } else if (Module.register) {
+      Module.register(pathToFileURL(require.resolve('./hooks-thread.mjs')), { data: this.hooksAddress });
     } else {
       process.stderr.write(
         `Node ${process.versions.node} cannot load unsaved or TypeScript ES modules. Node 18.19 and 20.6 can.\n`,
@@ -138,16 +110,7 @@ exports.Loader = class Loader {
 
   /** Hooks in the main thread always run before those in the hooks' thread, where a project's loader may be. */
   mayHaveOtherHooks() {
-    return /--(?:import|(?:experimental-)?loader)\b/.test(nodeOptions());
-  }
-
-  noticeOtherHooks() {
-    // Code that was preloaded may have registered some already.
-    this.hasOtherHooks ||= /(?:^|[\s,])(?:-r|--require|--experimental-default-type)\b/.test(nodeOptions());
-    for (const [name, real] of Object.entries({ register, registerHooks })) {
-      if (real) Module[name] = (/** @type {unknown[]} */ ...args) => ((this.hasOtherHooks = true), real(...args));
-    }
-    Module.syncBuiltinESMExports();
+    return /--(?:import|(?:experimental-)?loader)\b/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
   }
 
   patchResolution() {
@@ -240,8 +203,6 @@ exports.Loader = class Loader {
 
 /** @param {any} exports */
 const defaultOf = (exports) => ({ default: exports?.__esModule ? exports.default : exports });
-
-const nodeOptions = () => `${process.execArgv} ${process.env.NODE_OPTIONS}`;
 
 const { existsSync, readFileSync } = fs;
 

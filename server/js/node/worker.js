@@ -79,7 +79,7 @@ async function main() {
 
   const job = channel.ask('job', {});
   process.on('uncaughtExceptionMonitor', (error) => {
-    if (process.listenerCount('uncaughtException') === 0) tellFatal(channel, error);
+    if (process.listenerCount('uncaughtException') === 0) tellFatal(channel, error, job);
   });
   process.on('exit', tellExit);
   setInterval(() => channel.tell({ type: 'alive' }), job.heartbeatMs).unref();

@@ -6,6 +6,8 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
 use tower_lsp_server::ls_types::{self as lsp, InitializeParams, Uri};
 
+use super::results::{Mark, Results};
+use super::session::Session;
 use crate::project::paths;
 use crate::syntax::{Document, Lines, Position, Span, Unit};
 
@@ -51,7 +53,7 @@ impl Capabilities {
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
             is_explorer: has("/experimental/jasmine"),
             shows_failures: has("/experimental/jasmineShowsFailures"),
-            debugs: has("/experimental/jasmineDebugs"),
+            debugs: has("/experimental/jasmine") && has("/experimental/jasmineDebugs"),
             is_trusted: !has("/experimental/jasmineUntrusted"),
         }
     }
@@ -90,6 +92,17 @@ impl Ranges<'_> {
     pub fn of(&self, span: &Span) -> lsp::Range {
         let [start, end] = [span.start, span.end].map(|offset| self.0.position(offset));
         lsp::Range::new(lsp::Position::new(start.line, start.column), lsp::Position::new(end.line, end.column))
+    }
+}
+
+pub fn location(session: &Session, file: &Path, document: &Document, span: &Span) -> lsp::Location {
+    lsp::Location::new(session.uri(file), session.capabilities().range(document, span))
+}
+
+pub fn mark_location(session: &Session, results: &Results, Mark { file, span }: &Mark) -> lsp::Location {
+    match results.text(file) {
+        Some(document) => location(session, file, document, span),
+        None => lsp::Location::new(session.uri(file), lsp::Range::default()),
     }
 }
 

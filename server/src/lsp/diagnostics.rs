@@ -7,10 +7,9 @@ use std::time::Duration;
 
 use serde_json::json;
 use tokio::sync::Notify;
-use tower_lsp_server::ls_types::{
-    self as lsp, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location, Range,
-};
+use tower_lsp_server::ls_types::{self as lsp, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Range};
 
+use super::convert::mark_location;
 use super::explorer;
 use super::results::{Mark, Marked, Results};
 use super::session::Session;
@@ -131,7 +130,7 @@ fn of_results(session: &Session, results: &Results) -> ByFile {
         let message = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
         let related = marked.frames.iter().filter(|(_, frame)| marked.frames.len() > 1 || frame == mark).map(
             |(function, frame)| DiagnosticRelatedInformation {
-                location: location(session, results, frame),
+                location: mark_location(session, results, frame),
                 message: if function.is_empty() || function.contains("<anonymous>") {
                     "at this call".into()
                 } else {
@@ -145,7 +144,7 @@ fn of_results(session: &Session, results: &Results) -> ByFile {
                 json!({ "expected": marked.problem.expected, "actual": marked.problem.actual, "stale": is_stale }),
             ),
             ..new(
-                location(session, results, mark).range,
+                mark_location(session, results, mark).range,
                 if is_stale { DiagnosticSeverity::WARNING } else { severity },
                 message,
             )
@@ -177,11 +176,6 @@ fn of_results(session: &Session, results: &Results) -> ByFile {
         .values_mut()
         .for_each(|list| list.sort_by(|a, b| (a.range.start, &a.message).cmp(&(b.range.start, &b.message))));
     found
-}
-
-pub fn location(session: &Session, results: &Results, mark: &Mark) -> Location {
-    let range = results.text(&mark.file).map(|document| session.capabilities().range(document, &mark.span));
-    Location::new(session.uri(&mark.file), range.unwrap_or_default())
 }
 
 fn new(range: Range, severity: DiagnosticSeverity, message: String) -> Diagnostic {

@@ -9,8 +9,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{Range, Uri};
 
-use super::convert::Ranges;
-use super::diagnostics::location;
+use super::convert::{Ranges, mark_location};
 use super::results::{Marked, Results};
 use super::session::Session;
 use super::tree::{self, Node};
@@ -269,10 +268,10 @@ pub fn problem(session: &Session, results: &Results, marked: &Marked) -> Value {
     let stack = marked
         .frames
         .iter()
-        .map(|(function, mark)| json!({ "function": function, "location": location(session, results, mark) }));
+        .map(|(function, mark)| json!({ "function": function, "location": mark_location(session, results, mark) }));
     json!({
         "message": marked.problem.message,
-        "location": location(session, results, &marked.mark),
+        "location": mark_location(session, results, &marked.mark),
         "diff": marked.problem.diff().map(|(expected, actual)| json!({ "expected": expected, "actual": actual })),
         "stack": stack.collect::<Vec<_>>(),
     })

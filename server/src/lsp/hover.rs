@@ -6,6 +6,7 @@ use super::convert::{escaped, fenced, markdown};
 use super::results::{Entry, Outcome};
 use super::session::{Buffer, Session};
 use super::{logs, tree};
+use crate::run::colours::without_colours;
 use crate::run::report::{Status, show_duration};
 use crate::syntax::Kind;
 
@@ -88,7 +89,7 @@ fn section(entry: &Entry, outcome: &Outcome, is_stale: bool) -> String {
         );
     }
     if !outcome.output.is_empty() {
-        parts.extend(["Output:".into(), block(&anstream::adapter::strip_str(&outcome.output).to_string())]);
+        parts.extend(["Output:".into(), block(&without_colours(&outcome.output))]);
     }
     parts.join("\n\n")
 }

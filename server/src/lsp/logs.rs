@@ -16,7 +16,7 @@ fn by_line(session: &Session, buffer: &Buffer) -> BTreeMap<usize, Vec<String>> {
     if session.settings().inline_logs {
         let text = buffer.document.text();
         for log in session.results.lock().unwrap().logs_in(&buffer.path) {
-            let printed = anstream::adapter::strip_str(log.text.trim_end()).to_string();
+            let printed = crate::run::colours::without_colours(log.text.trim_end());
             lines.entry(text.line_of(log.mark.span.start.min(text.len()))).or_default().push(printed);
         }
     }

@@ -1,7 +1,7 @@
 //! The JavaScript built into the binary: the workers' own, under `js/`, and npm packages, under `node_modules/`.
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::RwLock;
 use std::{fs, io};
 
 use super::{cache, paths};
@@ -11,7 +11,8 @@ include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
 /// The folder in which the embedded engine sees these files. It is not on disk.
 pub const ROOT: &str = "/jasmine-lsp";
 
-static UNPACKED: OnceLock<PathBuf> = OnceLock::new();
+/// Where they have been written. The last is the present place.
+static UNPACKED: RwLock<Vec<PathBuf>> = RwLock::new(Vec::new());
 
 pub fn get(name: &str) -> Option<&'static str> {
     FILES.binary_search_by_key(&name, |&(name, _)| name).ok().map(|index| FILES[index].1)
@@ -37,29 +38,30 @@ pub fn below(prefix: &str) -> impl Iterator<Item = (&'static str, &'static str)>
 
 /// Whether `path` is one of these files, as any worker sees it.
 pub fn holds(path: &Path) -> bool {
-    path.starts_with(ROOT) || UNPACKED.get().is_some_and(|root| path.starts_with(root))
+    path.starts_with(ROOT) || UNPACKED.read().unwrap().iter().any(|root| path.starts_with(root))
 }
 
 /// Where a worker finds these files: in the cache if it reads the disk, which `unpack` must have seen to.
-pub fn root_for(reads_disk: bool) -> &'static Path {
-    UNPACKED.get().filter(|_| reads_disk).map_or(Path::new(ROOT), PathBuf::as_path)
+pub fn root_for(reads_disk: bool) -> PathBuf {
+    UNPACKED.read().unwrap().last().filter(|_| reads_disk).cloned().unwrap_or_else(|| ROOT.into())
+}
+
+/// A waiting worker has yet to load some of the files, and a cache may be cleared at any time.
+pub fn is_still_unpacked() -> bool {
+    root_for(true).join("js/package.json").is_file()
 }
 
 /// Writes the files that Node needs into the user's cache, mending any that are damaged, and returns their root.
-pub fn unpack() -> io::Result<&'static Path> {
-    let root = match UNPACKED.get() {
-        Some(root) => write_into(root).map(|()| root.clone())?,
-        None => {
-            let cached = cache::folder().filter(|root| write_into(root).is_ok());
-            cached.map_or_else(write_into_temporary_folder, Ok)?
-        }
-    };
-    Ok(UNPACKED.get_or_init(|| paths::canonical(&root)))
-}
-
-fn write_into_temporary_folder() -> io::Result<PathBuf> {
-    let root = tempfile::Builder::new().prefix("jasmine-lsp-").tempdir()?.keep();
-    write_into(&root).map(|()| root)
+pub fn unpack() -> io::Result<PathBuf> {
+    let mut fault = io::Error::other("no folder is private to this user");
+    let root = cache::folders().find(|root| write_into(root).map_err(|error| fault = error).is_ok());
+    let root = root.map(|root| paths::canonical(&root)).ok_or_else(|| {
+        io::Error::other(format!("the cache cannot be written ({fault}). Set JASMINE_LSP_CACHE to a folder that can"))
+    })?;
+    let mut unpacked = UNPACKED.write().unwrap();
+    unpacked.retain(|known| *known != root);
+    unpacked.push(root.clone());
+    Ok(root)
 }
 
 fn write_into(root: &Path) -> io::Result<()> {

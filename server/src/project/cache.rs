@@ -9,27 +9,54 @@ use super::{bundled, paths};
 
 const MAX_AGE: Duration = Duration::from_secs(30 * 24 * 60 * 60);
 
-/// This build's folder in the user's cache. It is `None` if it cannot be made, or if others could write to it.
-/// Making it clears out the old folders of other builds.
 pub fn folder() -> Option<PathBuf> {
-    let cache = std::env::var_os("JASMINE_LSP_CACHE").map(PathBuf::from).or_else(dirs::cache_dir)?.join("jasmine-lsp");
+    folders().next()
+}
+
+/// This build's folder in the user's cache, and then one among the temporary files. Each is left out if it cannot be
+/// made, or if others could write to it.
+pub fn folders() -> impl Iterator<Item = PathBuf> {
+    let usual = std::env::var_os("JASMINE_LSP_CACHE").map(PathBuf::from).or_else(dirs::cache_dir);
+    let usual = usual.and_then(|cache| folder_in(&cache.join("jasmine-lsp")));
+    let spare = || {
+        // SAFETY: a plain system call. On Windows each user has temporary files of their own.
+        #[cfg(unix)]
+        let user = unsafe { libc::geteuid() };
+        #[cfg(not(unix))]
+        let user = 0;
+        let cache = std::env::temp_dir().join(format!("jasmine-lsp-cache-{user}"));
+        // Anyone could have put a link there. Once the name is this user's, nobody else can replace it.
+        _ = private_folders().create(&cache);
+        (!cache.is_symlink() && is_private(&cache)).then(|| folder_in(&cache)).flatten()
+    };
+    usual.into_iter().chain(std::iter::once_with(spare).flatten())
+}
+
+/// Making it clears out the old folders of other builds.
+fn folder_in(cache: &Path) -> Option<PathBuf> {
     let folder = cache.join(bundled::DIGEST);
     if !folder.is_dir() {
         private_folders().create(&folder).ok()?;
         let age = |entry: &DirEntry| entry.metadata().ok()?.modified().ok()?.elapsed().ok();
-        let old = fs::read_dir(&cache)
+        let old = fs::read_dir(cache)
             .ok()?
             .flatten()
             .filter(|entry| entry.file_name().len() == bundled::DIGEST.len() && age(entry) > Some(MAX_AGE));
         old.for_each(|entry| _ = fs::remove_dir_all(entry.path()));
     }
-    #[cfg(unix)]
-    for path in [&cache, &folder] {
-        use std::os::unix::fs::MetadataExt;
-        // SAFETY: a plain system call.
-        path.metadata().ok().filter(|found| found.uid() == unsafe { libc::geteuid() } && found.mode() & 0o022 == 0)?;
-    }
-    Some(folder)
+    (is_private(cache) && is_private(&folder)).then_some(folder)
+}
+
+#[cfg(unix)]
+fn is_private(folder: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    // SAFETY: a plain system call.
+    folder.metadata().is_ok_and(|found| found.uid() == unsafe { libc::geteuid() } && found.mode() & 0o022 == 0)
+}
+
+#[cfg(not(unix))]
+fn is_private(folder: &Path) -> bool {
+    folder.is_dir()
 }
 
 /// Writes a file whole or not at all, in folders that only this user can open.

@@ -99,7 +99,8 @@ impl Glob {
 /// `**` enters neither `node_modules` nor a linked folder, so a loop of links ends.
 fn walk(path: &Path, segments: &[Segment], found: &mut Vec<PathBuf>) {
     let Some((segment, rest)) = segments.split_first() else {
-        return found.extend(path.is_file().then(|| path.to_owned()));
+        // Jasmine also takes a link that leads nowhere, and then fails to load it.
+        return found.extend((path.is_file() || (path.is_symlink() && !path.exists())).then(|| path.to_owned()));
     };
     if let Some(name) = segment.literal() {
         return walk(&paths::normalize(&path.join(name)), rest, found);

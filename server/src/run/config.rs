@@ -84,7 +84,7 @@ fn evaluate_on(
         match worker.receive() {
             Some(Incoming::Message(Message::Files { configs })) => return Ok(configs),
             Some(Incoming::Message(Message::Trap { what, .. })) => return Err(needs_node(what)),
-            Some(Incoming::Message(Message::Fatal { failure })) => {
+            Some(Incoming::Message(Message::Fatal { failure, .. })) => {
                 let problem = Locator::default().problem(failure, Place::start_of(project.place()), &mut service);
                 return Err(Fault {
                     message: format!("This config cannot be loaded: {}", problem.message),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::frames::{self, Locator};
 use super::protocol::Declared;
+use super::report::cut;
 use super::service::Service;
 use crate::project::{Place, Sources, has_spec_name};
 use crate::syntax::Unit;
@@ -83,7 +84,8 @@ pub fn locate(nodes: &[Declared], locator: &mut Locator, service: &mut Service) 
         };
         let (place, anchor, mut calls) = declaring_call(&own, service).unwrap_or_else(inherited);
         calls.extend(parent.into_iter().flat_map(|parent| parent.calls.iter().cloned()));
-        let path = parent.into_iter().flat_map(|parent| &parent.path).chain([&node.title]).cloned().collect();
+        let path =
+            parent.into_iter().flat_map(|parent| &parent.path).cloned().chain([cut(node.title.clone())]).collect();
         let is_focused = !holds_focus[index] && (node.is_focused || parent.is_some_and(|parent| parent.is_focused));
         // A browser does not tell which script is loading.
         let loaded_from = if service.stage.is_some() { place.file.to_path_buf() } else { node.file.clone() };

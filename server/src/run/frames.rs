@@ -5,13 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::protocol::Failure;
-use super::report::{Frame, Problem};
+use super::report::{Frame, Problem, cut};
 use super::service::Service;
 use crate::project::{Place, paths};
 use crate::syntax::{Language, calls};
 use crate::syntax::{Position, Unit};
-
-const MAX_MESSAGE_BYTES: usize = 100_000;
 
 #[derive(Debug, PartialEq)]
 pub struct RawFrame<'s> {
@@ -67,12 +65,16 @@ impl Locator {
                 .map(|path| paths::canonical(&path));
             self.files.insert(
                 frame.location.to_owned(),
-                file.filter(|file| service.modules.sources.is_file(file)).map(Arc::from),
+                file.filter(|file| service.may_read(file) && service.modules.sources.is_file(file)).map(Arc::from),
             );
         }
         let file = self.files[frame.location].clone()?;
         let position = service.as_v8(&file, frame.position);
-        Some(service.modules.original(file, position)).filter(|place| service.is_own(&place.file))
+        // A stack or a source map can name any file, and the code around a place is shown.
+        let place = service.modules.original(file.clone(), position);
+        let is_readable =
+            place.file == file || service.sandbox.is_none() || service.may_read(&paths::canonical(&place.file));
+        (is_readable && service.is_own(&place.file)).then_some(place)
     }
 
     /// A problem with no frame in the project is put at `fallback`.
@@ -100,11 +102,8 @@ impl Locator {
             callee = raw.function;
         }
         let place = frames.first().map_or(fallback, |frame| frame.place.clone());
-        let Failure { mut message, matcher, expected, actual, .. } = failure;
-        if message.len() > MAX_MESSAGE_BYTES {
-            message.truncate(message.floor_char_boundary(MAX_MESSAGE_BYTES));
-            message.push_str("… (cut)");
-        }
+        let Failure { message, matcher, expected, actual, .. } = failure;
+        let message = cut(message);
         Problem { message, place, frames, matcher, expected, actual }
     }
 }

@@ -4,6 +4,7 @@ mod affected;
 mod attempt;
 pub mod browser;
 pub mod choice;
+pub mod colours;
 mod config;
 pub mod coverage;
 mod declarations;
@@ -149,8 +150,8 @@ pub enum Event<'e> {
     Declared {
         all: &'e [Arc<Declaration>],
         selected: &'e [bool],
-        /// Specs that are not to run may be missing.
-        is_partial: bool,
+        /// Specs may be missing, unless one of these is part of their title, or of that of a suite around them.
+        only_titles: Option<&'e [String]>,
     },
     SpecStarted(&'e Arc<Declaration>),
     SpecFinished(&'e SpecResult),

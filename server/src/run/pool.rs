@@ -5,7 +5,9 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::Cancel;
+use super::report::Runtime;
 use super::worker::{Launch, Need, POLL, Worker};
+use crate::project::bundled;
 
 const MAX_WAITING: usize = 4;
 pub const IDLE_LIMIT: Duration = Duration::from_secs(10 * 60);
@@ -90,6 +92,7 @@ impl Pool {
             drop(state);
             if let State::Ready(mut worker) = slot.replace(State::Empty)
                 && worker.is_alive()
+                && (launch.runtime != Runtime::Node || bundled::is_still_unpacked())
             {
                 return Ok(worker);
             }

@@ -104,6 +104,8 @@ pub enum Message {
     },
     Fatal {
         failure: Failure,
+        #[serde(default)]
+        is_early_exit: bool,
     },
     Exited {
         code: Option<i64>,

@@ -221,6 +221,16 @@ impl Report {
     }
 }
 
+/// For a message, a title or a reason.
+pub fn cut(mut text: String) -> String {
+    const MAX_BYTES: usize = 100_000;
+    if text.len() > MAX_BYTES {
+        text.truncate(text.floor_char_boundary(MAX_BYTES));
+        text.push_str("… (cut)");
+    }
+    text
+}
+
 /// A duration as people like to read it.
 pub fn show_duration(ms: f64) -> String {
     match ms {

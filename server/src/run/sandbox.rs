@@ -1,8 +1,11 @@
-//! What the embedded engine may read: the project, and the packages that it resolves.
+//! What the embedded engine may read: the project or its monorepo, and the packages that it resolves.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::project::paths;
+
+const REPOSITORY_MARKS: &[&str] = &[".git", ".hg", "pnpm-workspace.yaml", "lerna.json", "nx.json"];
 
 pub struct Sandbox {
     /// Real paths.
@@ -10,15 +13,19 @@ pub struct Sandbox {
 }
 
 impl Sandbox {
-    /// A project that is one package among several may read the whole repository.
+    /// A project that is one package among several may read the whole repository. A stray `package.json` makes none.
     pub fn new(root: &Path, core: Option<PathBuf>) -> Self {
-        let is_monorepo = |folder: &&Path| {
-            folder.join("package.json").is_file()
-                && folder.parent().is_some()
-                && Some(*folder) != dirs::home_dir().as_deref()
+        let is_repository = |folder: &&Path| {
+            REPOSITORY_MARKS.iter().any(|mark| folder.join(mark).exists())
+                || fs::read_to_string(folder.join("package.json")).is_ok_and(|text| text.contains("\"workspaces\""))
         };
-        let outermost = root.ancestors().filter(is_monorepo).last().unwrap_or(root);
+        let outermost = packages_around(root).filter(is_repository).last().unwrap_or(root);
         Self { roots: [outermost.to_owned()].into_iter().chain(core).collect() }
+    }
+
+    /// For a page in a browser, which runs only when asked to, and has no other runtime to turn to.
+    pub fn wide(root: &Path) -> Self {
+        Self { roots: vec![packages_around(root).last().unwrap_or(root).to_owned()] }
     }
 
     /// For a file that the user named.
@@ -45,4 +52,11 @@ impl Sandbox {
     pub fn allows(&self, path: &Path) -> bool {
         self.roots.iter().any(|root| path.starts_with(root))
     }
+}
+
+fn packages_around(root: &Path) -> impl Iterator<Item = &Path> {
+    let home = dirs::home_dir();
+    root.ancestors().filter(move |folder| {
+        folder.join("package.json").is_file() && folder.parent().is_some() && Some(*folder) != home.as_deref()
+    })
 }

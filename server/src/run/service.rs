@@ -60,6 +60,7 @@ impl Service {
     /// `None` when the message is no question about files.
     pub fn answer(&mut self, message: &Message) -> Option<Answer> {
         Some(match message {
+            Message::Resolve { from, .. } if !self.may_resolve_from(from) => Err(outside(from)),
             Message::Resolve { specifier, from, how, loads } => match self.modules.resolve(specifier, from, *how) {
                 Ok(Resolved::Builtin(name)) => Ok(json!({ "builtin": name })),
                 Ok(Resolved::File(file)) => {
@@ -108,11 +109,18 @@ impl Service {
         code.position(code.offset(Position::new(position.line, column), Unit::Utf8), Unit::Utf16)
     }
 
+    pub fn may_read(&self, path: &Path) -> bool {
+        self.sandbox.as_ref().is_none_or(|sandbox| sandbox.allows(path))
+    }
+
+    /// `createRequire` takes any path, and would open the packages around it.
+    fn may_resolve_from(&self, file: &Path) -> bool {
+        let is_open = |file: PathBuf| bundled::holds(&file) || self.may_read(&paths::canonical(&file));
+        self.sandbox.is_none() || self.offered.contains(file) || is_open(paths::normalize(file))
+    }
+
     fn check(&self, path: &Path) -> Result<(), String> {
-        match &self.sandbox {
-            Some(sandbox) if !sandbox.allows(path) => Err(format!("a file outside the project ({})", path.display())),
-            _ => Ok(()),
-        }
+        if self.may_read(path) { Ok(()) } else { Err(outside(path)) }
     }
 
     fn load(&mut self, file: &Path, format: Option<Format>) -> Answer {
@@ -158,6 +166,13 @@ impl Service {
     fn disk(&mut self, operation: DiskOperation, written: &Path) -> Answer {
         let path = &paths::canonical(&self.root.join(written));
         self.check(path)?;
+        // A detour would tell whether a folder exists.
+        for detour in written.ancestors().filter(|part| part.ends_with("..")).filter_map(Path::parent) {
+            let detour = paths::canonical(&self.root.join(detour));
+            if !self.root.starts_with(&detour) {
+                self.check(&detour)?;
+            }
+        }
         // The system has the say on an empty name, a slash after a file's, and `..` after a missing folder's.
         let is_reachable = !written.as_os_str().is_empty()
             && (self.root.join(written).exists() || self.modules.sources.is_unsaved(path));
@@ -187,6 +202,10 @@ impl Service {
             Err(error) => Err(format!("the error of reading {} ({error})", paths::name_of(path))),
         }
     }
+}
+
+fn outside(path: &Path) -> String {
+    format!("a file outside the project ({})", path.display())
 }
 
 /// The worker throws this as an error whose stack is the fault's place.

@@ -101,7 +101,7 @@ impl Worker {
             Runtime::Browser => browser::start(launch, Inbox(sender)),
         };
         let body = body.map_err(|error| format!("{} could not be started: {error}.", launch.program.display()))?;
-        let core = launch.installation.entry_point(bundled::root_for(launch.runtime == Runtime::Node));
+        let core = launch.installation.entry_point(&bundled::root_for(launch.runtime == Runtime::Node));
         let mut worker = Self { incoming, body, asker: 0, tail: String::new() };
         let mut service =
             Service::new(Arc::new(Sources::default()), launch.runtime, &launch.root, launch.installation.core.clone());

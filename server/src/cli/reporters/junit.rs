@@ -6,14 +6,14 @@ use std::time::Duration;
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
-use super::locate;
+use super::{locate, message, printable};
 use crate::project::paths;
 use crate::run::report::{Problem, Report, SpecResult, Status};
 
 pub fn render(report: &Report, base: &Path) -> String {
     let mut files: BTreeMap<String, Vec<TestCase>> = BTreeMap::new();
     for result in &report.specs {
-        let file = paths::relative(&result.spec.place.file, base);
+        let file = printable(&paths::relative(&result.spec.place.file, base));
         files.entry(file.clone()).or_default().push(case(result, &file, base));
     }
     for error in &report.errors {
@@ -21,7 +21,7 @@ pub fn render(report: &Report, base: &Path) -> String {
             format!("Error at {}", locate(&error.place, base)),
             problems(NonSuccessKind::Error, std::slice::from_ref(error), base),
         );
-        files.entry(paths::relative(&error.place.file, base)).or_default().push(case);
+        files.entry(printable(&paths::relative(&error.place.file, base))).or_default().push(case);
     }
     let mut junit = quick_junit::Report::new("jasmine");
     junit.set_time(report.duration);
@@ -29,7 +29,7 @@ pub fn render(report: &Report, base: &Path) -> String {
         let mut suite = TestSuite::new(file);
         suite
             .set_time(cases.iter().filter_map(|case| case.time).sum())
-            .add_properties(report.seed.as_deref().map(|seed| ("seed", seed)))
+            .add_properties(report.seed.as_deref().map(|seed| ("seed".to_owned(), printable(seed))))
             .add_test_cases(cases);
         junit.add_test_suite(suite);
     }
@@ -42,18 +42,18 @@ fn case(result: &SpecResult, file: &str, base: &Path) -> TestCase {
         Status::Failed => problems(NonSuccessKind::Failure, &result.failures, base),
         Status::Pending | Status::NotApplicable => {
             let mut skipped = TestCaseStatus::skipped();
-            skipped.set_message(&*result.reason);
+            skipped.set_message(printable(&result.reason));
             skipped
         }
     };
-    let mut case = TestCase::new(result.spec.path.join(" "), status);
+    let mut case = TestCase::new(printable(&result.spec.path.join(" ")), status);
     case.set_classname(file).set_time(Duration::try_from_secs_f64(result.duration_ms / 1000.0).unwrap_or_default());
     case.extra.extend([
         ("file".into(), file.into()),
         ("line".into(), (result.spec.place.position.line + 1).to_string().into()),
     ]);
     if !result.output.is_empty() {
-        case.set_system_out(&*result.output);
+        case.set_system_out(printable(&result.output));
     }
     case
 }
@@ -61,9 +61,9 @@ fn case(result: &SpecResult, file: &str, base: &Path) -> TestCase {
 fn problems(kind: NonSuccessKind, problems: &[Problem], base: &Path) -> TestCaseStatus {
     let details: Vec<_> = problems
         .iter()
-        .map(|problem| format!("{}\n    at {}", problem.message, locate(&problem.place, base)))
+        .map(|problem| format!("{}\n    at {}", message(problem), locate(&problem.place, base)))
         .collect();
     let mut status = TestCaseStatus::non_success(kind);
-    status.set_message(problems.first().map_or("", |problem| &problem.message)).set_description(details.join("\n\n"));
+    status.set_message(problems.first().map(message).unwrap_or_default()).set_description(details.join("\n\n"));
     status
 }

@@ -9,7 +9,8 @@ use std::path::Path;
 use super::args::Reporter;
 use crate::project::{Place, Sources, paths};
 use crate::run::Event;
-use crate::run::report::SpecResult;
+use crate::run::colours::without_colours;
+use crate::run::report::{Problem, SpecResult};
 
 pub struct Printer<'p> {
     reporter: Reporter,
@@ -74,10 +75,24 @@ pub fn locate(place: &Place, base: &Path) -> String {
 
 /// Text from a project, made unable to steer the terminal. Its own colours are dropped.
 pub fn printable(text: &str) -> String {
-    let plain = anstream::adapter::strip_str(text).to_string();
-    plain
-        .replace("\r\n", "\n")
-        .chars()
-        .map(|c| if c.is_control() && !matches!(c, '\n' | '\t') { '\u{fffd}' } else { c })
-        .collect()
+    visible(&without_colours(text))
+}
+
+/// With a picture, such as `␛`, for each control character.
+fn visible(text: &str) -> String {
+    let show = |c: char| match c {
+        '\n' | '\t' => c,
+        '\0'..' ' => char::from_u32(0x2400 + c as u32).unwrap_or(char::REPLACEMENT_CHARACTER),
+        // XML has no way to write the last two.
+        '\x7f'..='\u{9f}' | '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    };
+    text.replace("\r\n", "\n").chars().map(show).collect()
+}
+
+/// Colours stay, as text, where they are among what was compared.
+fn message(problem: &Problem) -> String {
+    let compares_colours =
+        [&problem.expected, &problem.actual].into_iter().flatten().any(|value| value.contains('\x1b'));
+    if compares_colours { visible(&problem.message) } else { printable(&problem.message) }
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use similar::{ChangeTag, TextDiff};
 
 use super::terminal::{DIM, GREEN, RED};
-use super::{locate, printable};
+use super::{locate, message, printable, visible};
 use crate::project::{Place, Sources};
 use crate::run::report::Problem;
 use crate::syntax::{Position, Unit};
@@ -17,11 +17,11 @@ const CONTEXT_LINES: usize = 2;
 const MAX_LINE_BYTES: usize = 300;
 
 pub fn render(problem: &Problem, base: &Path, sources: &Sources) -> String {
-    let mut text = printable(&problem.message) + "\n";
+    let mut text = message(problem) + "\n";
     if let Some((expected, actual)) =
         problem.diff().filter(|(expected, actual)| expected.contains('\n') || actual.contains('\n'))
     {
-        text.push_str(&diff(&printable(expected), &printable(actual)));
+        text.push_str(&diff(&visible(expected), &visible(actual)));
     }
     text.push_str(&code_frame(&problem.place, sources).unwrap_or_default());
     let frames = problem.frames.iter().map(|frame| &frame.place);

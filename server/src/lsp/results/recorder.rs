@@ -39,7 +39,7 @@ impl Recorder<'_> {
         run: Option<u64>,
         file: &Arc<Path>,
         declared: &[(&Declaration, bool)],
-        is_partial: bool,
+        only_titles: Option<&[String]>,
     ) -> bool {
         let Some((then, edits)) = self.changes(file) else { return false };
         let old = self.results.entries.remove(file).unwrap_or_default();
@@ -69,9 +69,13 @@ impl Recorder<'_> {
                 outcome,
             });
         }
+        let may_be_left_out = |entry: &Entry| {
+            only_titles
+                .is_some_and(|titles| !entry.path.iter().any(|own| titles.iter().any(|title| own.contains(title))))
+        };
         // A call that declares something new has been changed, so what it declared before is gone.
         let mut kept: Vec<_> = old
-            .extract_if(|_, (_, entry)| is_partial && !new_anchors.contains(&entry.anchor))
+            .extract_if(|_, (_, entry)| may_be_left_out(entry) && !new_anchors.contains(&entry.anchor))
             .map(|(_, kept)| kept)
             .collect();
         kept.sort_by_key(|&(order, _)| order);

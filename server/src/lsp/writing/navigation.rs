@@ -8,6 +8,7 @@ use tower_lsp_server::ls_types::{Location, Position};
 use super::context::{Context, is_for};
 use super::member::Member;
 use crate::catalog::Scope;
+use crate::lsp::convert::location;
 use crate::lsp::session::{Buffer, Session};
 use crate::project::vocabulary::CustomMatcher;
 use crate::syntax::edit::Edit;
@@ -89,8 +90,4 @@ fn edits_since(matcher: &CustomMatcher, document: &Document) -> Vec<Edit> {
 
 fn span_after(edits: &[Edit], matcher: &CustomMatcher) -> Span {
     edits.iter().fold(matcher.definition.span.clone(), |span, edit| edit.stretch(&span))
-}
-
-fn location(session: &Session, file: &Path, document: &Document, span: &Span) -> Location {
-    Location::new(session.uri(file), session.capabilities().range(document, span))
 }

@@ -76,11 +76,7 @@ impl Attempt<'_, '_> {
             self.worker.answer(&json!({ "only": chosen.map(|(node, _)| &node.id).collect::<Vec<_>>() }));
         }
 
-        (self.run.listener)(Event::Declared {
-            all: &all,
-            selected: &selected,
-            is_partial: self.brief.titles.is_some(),
-        });
+        (self.run.listener)(Event::Declared { all: &all, selected: &selected, only_titles: self.brief.titles });
         self.declared = nodes.iter().map(|node| node.id.clone()).zip(all.into_iter().zip(selected)).collect();
         self.is_loaded = true;
         self.is_focused = is_focused && self.brief.is_narrowed();

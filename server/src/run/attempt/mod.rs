@@ -4,6 +4,7 @@ mod faults;
 mod inspection;
 mod loading;
 mod output;
+mod results;
 
 use std::collections::HashMap;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -21,12 +22,11 @@ use super::frames::{self, Locator};
 use super::plan::Plan;
 use super::pool::Farewell;
 use super::protocol::{Failure, Job, JobMode, Message};
-use super::report::{Log, Problem, Report, Runtime, SpecResult, Status, Verdict};
+use super::report::{Log, Report, Runtime, Verdict};
 use super::service::Service;
 use super::worker::{Incoming, Launch, Need, Worker};
 use super::{Declaration, Event, LearntMatchers, Mode, config, embedded};
 use crate::project::paths;
-use crate::syntax::Kind;
 
 /// About what each runtime needs to start and load Jasmine. Past this much CPU time, it is the quicker way.
 const NODE_BUDGET_MS: u64 = 100;
@@ -316,10 +316,9 @@ impl<'a, 'r> Attempt<'a, 'r> {
                 self.report.absorb(Report { warnings: vec![problem], ..Report::default() });
             }
             Message::Done { status } => return self.on_done(status.as_deref()),
-            Message::Fatal { failure } => {
+            Message::Fatal { failure, is_early_exit } => {
                 self.is_done = true;
-                // The `jasmine` command exits with 1 for an error that reaches the top, at any time.
-                return self.abort(failure, Verdict::CouldNotLoad);
+                return self.abort(failure, if is_early_exit { Verdict::ExitedEarly } else { Verdict::CouldNotLoad });
             }
             Message::Exited { code, stack } => {
                 self.is_done = true;
@@ -360,65 +359,5 @@ impl<'a, 'r> Attempt<'a, 'r> {
             _ => {}
         }
         Continue(())
-    }
-
-    fn on_spec_done(&mut self, id: &str, status: &str, duration_ms: f64, reason: String, failures: Vec<Failure>) {
-        let (output, logs) = self.current.take().map(|current| (current.output, current.logs)).unwrap_or_default();
-        let Some((spec, _)) = self.declared.get(id).cloned() else { return };
-        let status = match status {
-            "passed" => Status::Passed,
-            "failed" => Status::Failed,
-            "pending" => Status::Pending,
-            "notApplicable" => Status::NotApplicable,
-            _ => return,
-        };
-        let failures = failures.into_iter().filter(|_| status == Status::Failed);
-        let mut failures: Vec<_> =
-            failures.map(|failure| self.locator.problem(failure, spec.place.clone(), &mut self.service)).collect();
-        if status == Status::Failed && failures.is_empty() {
-            failures.push(Problem::new(
-                "The spec has no expectations, and failSpecWithNoExpectations is set.",
-                spec.place.clone(),
-            ));
-        }
-        self.finish_spec(SpecResult {
-            spec,
-            status,
-            runtime: self.brief.launch.runtime,
-            duration_ms,
-            output,
-            logs,
-            reason,
-            failures,
-        });
-    }
-
-    fn finish_spec(&mut self, result: SpecResult) {
-        if result.status == Status::Failed {
-            self.note_failure();
-        }
-        (self.run.listener)(Event::SpecFinished(&result));
-        self.report.specs.push(result);
-    }
-
-    fn note_failure(&mut self) {
-        self.failed_at.get_or_insert_with(Instant::now);
-        self.report.verdict = self.report.verdict.max(Verdict::Failed);
-    }
-
-    fn on_done(&mut self, status: Option<&str>) -> ControlFlow<Ending> {
-        self.is_done = true;
-        let has_specs = self.declared.values().any(|(declaration, _)| declaration.kind == Kind::Spec);
-        self.report.verdict = self.report.verdict.max(match status {
-            Some("failed") => Verdict::Failed,
-            Some("incomplete") if has_specs => Verdict::Focused,
-            _ if self.is_focused => Verdict::Focused,
-            _ => Verdict::Passed,
-        });
-        Break(if self.brief.successor.is_some() && self.report.verdict >= Verdict::Failed {
-            self.confirm_failure()
-        } else {
-            Ending::Over
-        })
     }
 }

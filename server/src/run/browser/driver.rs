@@ -16,6 +16,7 @@ use super::lingering::Lingering;
 use crate::project::source_map::{Link, SourceMap};
 use crate::project::{Fault, Flavor, Place, Project, bundled, entries, paths};
 use crate::run::Cancel;
+use crate::run::colours::without_colours;
 use crate::run::process::Process;
 use crate::run::worker::{Launch, POLL};
 use crate::syntax::Position;
@@ -199,10 +200,7 @@ impl Build {
                 Err(_) => {
                     self.is_spent.store(true, Ordering::Relaxed);
                     log.extend(std::iter::from_fn(|| state.lines.recv_timeout(POLL * 5).ok()));
-                    return Err(anstream::adapter::strip_str(
-                        &log[log.len().saturating_sub(MAX_LOG_LINES)..].join("\n"),
-                    )
-                    .to_string());
+                    return Err(without_colours(&log[log.len().saturating_sub(MAX_LOG_LINES)..].join("\n")));
                 }
             }
         }

@@ -17,13 +17,13 @@ use crate::run::worker::{Body, Inbox, Incoming, Launch};
 
 const BINDING: &str = "__jasmineLspSend";
 
-/// An expression for the exports of `js/browser/main.js`.
-static HARNESS: LazyLock<String> = LazyLock::new(|| {
+/// An object of the files that a page gets, each as a function, for `js/browser/bootstrap.js`.
+static FILES: LazyLock<String> = LazyLock::new(|| {
     let files = ["js/harness/", "js/page/", "js/browser/"].into_iter().flat_map(bundled::below);
     let files: String = files
         .map(|(name, code)| format!("{:?}: function (exports, require, module) {{{code}\n}},", &name["js/".len()..]))
         .collect();
-    format!("((files, exports) => (files['browser/bootstrap.js'](exports), exports.start(files)))({{{files}}}, {{}})")
+    format!("{{{files}}}")
 });
 
 pub struct Tab {
@@ -144,9 +144,10 @@ impl Body for Tab {
     fn assign(&mut self, job: &str, stage: Option<&Arc<Stage>>) {
         let Some(stage) = stage else { return };
         self.server.serve(stage.clone());
+        let bootstrap = bundled::get("js/browser/bootstrap.js").unwrap_or_default();
         let source = format!(
-            "if (window.top === window) {{ const send = {BINDING}; delete window.{BINDING}; {}.run({job}, send); }}\n//# sourceURL=jasmine-lsp:harness",
-            *HARNESS
+            "(function (exports) {{{bootstrap}\nreturn exports; }})({{}}).start({}, {job}, {BINDING:?});\n//# sourceURL=jasmine-lsp:harness",
+            *FILES
         );
         let url = stage.own_server_url().map_or_else(|| self.server.url(&stage.page_path()), String::from);
         match self.chrome.call(
