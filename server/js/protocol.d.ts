@@ -138,7 +138,8 @@ export type Event =
   | { type: 'trap'; what: string; stack: string };
 
 export interface Channel {
-  tell(event: Event): void;
+  /** An event that `isFollowed` by another before any of the project's code runs may be sent with that one. */
+  tell(event: Event, isFollowed?: boolean): void;
   ask<T extends keyof Questions>(type: T, question: Questions[T][0]): Questions[T][1];
 }
 
@@ -147,8 +148,8 @@ export interface Host extends Channel {
   /** Both load as a file in the project's root would. A page has neither. */
   require?(specifier: string): any;
   import?(specifier: string): Promise<any>;
-  /** The caller's stack, with at least this many frames after the caller's own. */
-  stack(frames: number): string;
+  /** The caller's stack, with at least this many frames after the caller's own. Naming the caller makes it quicker. */
+  stack(frames: number, caller?: Function): string;
   now(): number;
   /** Called once Jasmine has its verdict, just before the server is told. It may yet throw. */
   finish?(status: string | null): void;

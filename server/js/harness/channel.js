@@ -19,7 +19,8 @@ exports.createChannel = (send, receive, unhurried = ['started']) => {
     send(lines);
   };
   return {
-    tell: (event) => (canWait[event.type] ? void (held += `${serialize(event)}\n`) : flush(event)),
+    tell: (event, isFollowed) =>
+      isFollowed || canWait[event.type] ? void (held += `${serialize(event)}\n`) : flush(event),
     ask(type, question) {
       flush({ type, ...question });
       return parse(receive());

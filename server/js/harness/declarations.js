@@ -52,8 +52,8 @@ exports.Declarations = class Declarations {
       const { shortcut, host } = self;
       self.total++;
       if (isSpec && shortcut?.skips(args)) return shortcut.standIn;
-      let stack = host.stack(2);
-      if (indexOf(stack, SUITE_FRAME) < 0) stack = host.stack(20);
+      let stack = host.stack(2, declaring);
+      if (indexOf(stack, SUITE_FRAME) < 0) stack = host.stack(20, declaring);
       const end = indexOf(stack, SUITE_FRAME);
       const record = {
         stack: end < 0 ? stack : slice(stack, 0, end),

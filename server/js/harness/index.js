@@ -131,15 +131,35 @@ class Harness {
       configure(this.env, { specFilter: (/** @type {any} */ spec) => isSelected(spec.id) && own(spec) });
     }
 
+    const isFollowed = countDown(nodes, isSelected);
     return new Promise((onDone, reject) => {
       const onFailure = () => {
         if (job.failFast && this.isVersion2) for (const spec of specs) spec.disable();
       };
       // Added last, because helpers often clear the reporters.
-      this.env.addReporter(createReporter(this.host, this.comparisons, { isSelected, onFailure, onDone }));
+      this.env.addReporter(createReporter(this.host, this.comparisons, { isSelected, isFollowed, onFailure, onDone }));
       start()?.catch(reject);
     });
   }
+}
+
+/**
+ * Gives a function to call as each selected spec ends. It says whether the next thing that happens is the start of
+ * another: whether one is left in its suite, which has no suite inside whose `beforeAll` could come between.
+ * @param {import('../protocol').Declared[]} nodes
+ * @param {(id: string) => boolean} isSelected
+ */
+function countDown(nodes, isSelected) {
+  /** @type {Record<string, { left: number }>} */
+  const bySuite = Object.create(null);
+  /** @type {Record<string, { left: number }>} */
+  const bySpec = Object.create(null);
+  for (const { id, parent, kind } of nodes) {
+    const count = (bySpec[id] = bySuite[`${parent}`] ??= { left: 0 });
+    if (kind === 'suite') count.left = -Infinity;
+    else if (isSelected(id)) count.left++;
+  }
+  return (/** @type {string} */ id) => --bySpec[id].left > 0;
 }
 
 /** @param {string | null} filter */

@@ -6,7 +6,7 @@ const { exec, String } = require('./builtins.js');
  * A Jasmine reporter that tells the server what happens.
  * @param {import('../protocol').Host} host
  * @param {import('./comparisons.js').Comparisons} comparisons
- * @param {{ isSelected(id: string): boolean, onFailure(): void, onDone(status: string | null): void }} run
+ * @param {{ isSelected(id: string): boolean, isFollowed(id: string): boolean, onFailure(): void, onDone(status: string | null): void }} run
  */
 exports.createReporter = (host, comparisons, run) => {
   let startedAt = 0;
@@ -40,14 +40,11 @@ exports.createReporter = (host, comparisons, run) => {
       if (!run.isSelected(result.id)) return;
       const { id, status } = result;
       const reason = String(result.pendingReason || result.notApplicableReason || '');
-      host.tell({
-        type: 'specDone',
-        id,
-        status,
-        durationMs: host.now() - startedAt,
-        reason,
-        failures: failures(result),
-      });
+      const durationMs = host.now() - startedAt;
+      host.tell(
+        { type: 'specDone', id, status, durationMs, reason, failures: failures(result) },
+        run.isFollowed(id) && status === 'passed',
+      );
       if (status === 'failed') run.onFailure();
     },
     /** @param {any} result */

@@ -13,16 +13,19 @@ const { openChannel } = require('./channel.js');
 const { Loader } = require('./loader.js');
 
 const { Error, setInterval } = globalThis;
+const { captureStackTrace } = Error;
 const exit = process.exit.bind(process);
 const [mainAddress, hooksAddress] = process.argv.splice(2);
 const channel = openChannel(mainAddress);
 const loader = new Loader(channel, hooksAddress);
 
-/** @param {number} frames */
-function stack(frames) {
+/** @type {import('../protocol').Host['stack']} */
+function stack(frames, caller) {
   const limit = Error.stackTraceLimit;
-  Error.stackTraceLimit = frames + 2;
-  const { stack } = new Error();
+  Error.stackTraceLimit = caller ? frames : frames + 2;
+  const error = caller ? { stack: '' } : new Error();
+  if (caller) captureStackTrace(error, caller);
+  const { stack } = error;
   Error.stackTraceLimit = limit;
   return typeof stack === 'string' ? stack : '';
 }

@@ -44,7 +44,13 @@ fn workspace(config: Option<&PathBuf>) -> Workspace {
 /// Writes to stdout, with colours only on a terminal. A reader that has left, such as `head`, is no error.
 fn print(text: &str) {
     use std::io::Write;
+    if text.is_empty() {
+        return;
+    }
     let mut stdout = anstream::stdout().lock();
+    // The stream would strip the colours itself, but with a write for each line.
+    let is_plain = stdout.current_choice() == anstream::ColorChoice::Never;
+    let text = if is_plain { &anstream::adapter::strip_str(text).to_string() } else { text };
     _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
 }
 

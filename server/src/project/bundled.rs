@@ -54,7 +54,9 @@ pub fn is_still_unpacked() -> bool {
 /// Writes the files that Node needs into the user's cache, mending any that are damaged, and returns their root.
 pub fn unpack() -> io::Result<PathBuf> {
     let mut fault = io::Error::other("no folder is private to this user");
-    let root = cache::folders().find(|root| write_into(root).map_err(|error| fault = error).is_ok());
+    let root = cache::folders().find(|root| {
+        write_into(root, &["js/harness/", "js/node/", "js/package.json"]).map_err(|error| fault = error).is_ok()
+    });
     let root = root.map(|root| paths::canonical(&root)).ok_or_else(|| {
         io::Error::other(format!("the cache cannot be written ({fault}). Set JASMINE_LSP_CACHE to a folder that can"))
     })?;
@@ -64,10 +66,13 @@ pub fn unpack() -> io::Result<PathBuf> {
     Ok(root)
 }
 
-fn write_into(root: &Path) -> io::Result<()> {
-    let needed =
-        ["js/harness/", "js/node/", "js/package.json", "node_modules/jasmine-core/", "node_modules/@oxc-project/"];
-    for (name, text) in FILES.iter().filter(|(name, _)| needed.iter().any(|prefix| name.starts_with(prefix))) {
+/// Does the same for the packages, which no worker loads before it has asked the server for something.
+pub fn unpack_packages(root: &Path) -> io::Result<()> {
+    write_into(root, &["node_modules/jasmine-core/", "node_modules/@oxc-project/"])
+}
+
+fn write_into(root: &Path, prefixes: &[&str]) -> io::Result<()> {
+    for (name, text) in prefixes.iter().flat_map(|prefix| below(prefix)) {
         let path = root.join(name);
         if !fs::read(&path).is_ok_and(|found| found == text.as_bytes()) {
             cache::write(&path, text.as_bytes())?;

@@ -12,7 +12,7 @@ use super::worker::{Body, Inbox, Incoming};
 const MAX_MESSAGE_BYTES: u64 = 256 << 20;
 /// Waking a reader costs a worker more than a small spec does, so after this many results they are read in batches.
 const BATCH_AFTER: usize = 50;
-const BATCH_TIME: Duration = Duration::from_millis(2);
+const BATCH_TIME: Duration = Duration::from_millis(4);
 
 /// A pair of streams that carry the protocol.
 pub type Channel = (Box<dyn Read + Send>, Box<dyn Write + Send>);
@@ -54,9 +54,13 @@ impl Body for Piped {
 
 fn read_messages(index: usize, reader: impl Read, inbox: &Inbox) {
     let mut reader = BufReader::with_capacity(1 << 16, reader);
-    let mut line = Vec::new();
+    let (mut line, mut parsed) = (Vec::new(), Vec::new());
     let (mut results, mut is_among_specs) = (0, false);
     let cause = loop {
+        // All that has come is handed on together, so that the run's thread is woken once.
+        if !reader.buffer().contains(&b'\n') {
+            parsed.drain(..).for_each(|message| inbox.put(index, Incoming::Message(message)));
+        }
         if is_among_specs && results > BATCH_AFTER && reader.buffer().is_empty() {
             std::thread::sleep(BATCH_TIME);
         }
@@ -72,11 +76,12 @@ fn read_messages(index: usize, reader: impl Read, inbox: &Inbox) {
             Ok(message) => {
                 is_among_specs = matches!(message, Message::SpecStarted { .. } | Message::SpecDone { .. });
                 results += usize::from(matches!(message, Message::SpecDone { .. }));
-                inbox.put(index, Incoming::Message(message));
+                parsed.push(message);
             }
             Err(error) => break Some(error.to_string()),
         }
     };
+    parsed.into_iter().for_each(|message| inbox.put(index, Incoming::Message(message)));
     if index == 0 || cause.is_some() {
         inbox.put(index, Incoming::Broken(cause.map(|cause| format!("The worker broke the protocol: {cause}."))));
     }

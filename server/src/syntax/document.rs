@@ -22,6 +22,7 @@ pub struct Document {
     /// The newest tree of an earlier version, edited to fit this text.
     earlier_tree: Option<Tree>,
     baseline: Option<Baseline>,
+    is_edited: bool,
 }
 
 /// The newest outline that came from a tree with no errors, edited to fit the present text.
@@ -43,6 +44,7 @@ impl Document {
             fingerprints: OnceLock::new(),
             earlier_tree: None,
             baseline: None,
+            is_edited: false,
         }
     }
 
@@ -94,6 +96,7 @@ impl Document {
             fingerprints: OnceLock::new(),
             earlier_tree,
             baseline,
+            is_edited: true,
         }
     }
 
@@ -109,6 +112,10 @@ impl Document {
     /// The suites and specs that this text declares. The result depends on the text alone, not on how it was edited.
     pub fn outline(&self) -> &Arc<Outline> {
         self.outline.get_or_init(|| {
+            // Where there was one edit there will be more, and those are quicker with a tree.
+            if self.is_edited {
+                self.parsed();
+            }
             let items = match &self.baseline {
                 Some(baseline) if !self.tree().root_node().has_error() => self.updated_items(baseline, self.tree()),
                 _ => self.all_items(),

@@ -1,6 +1,6 @@
 //! The reporters for people: `spec` and `dots`.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::HashMap;
 use std::fmt::Write;
 use std::path::Path;
 use std::sync::Arc;
@@ -26,7 +26,7 @@ pub struct Terminal<'t> {
     base: &'t Path,
     sources: &'t Sources,
     /// Specs run in random order and read best as written, so each file is printed once it is complete.
-    files: VecDeque<File>,
+    files: HashMap<Arc<Path>, File>,
     /// The place of each declaration in the order of writing.
     ranks: HashMap<*const Declaration, usize>,
     is_at_line_start: bool,
@@ -34,30 +34,28 @@ pub struct Terminal<'t> {
 
 struct File {
     path: Arc<Path>,
+    order: usize,
     awaited: usize,
     results: Vec<SpecResult>,
 }
 
 impl<'t> Terminal<'t> {
     pub fn new(is_dots: bool, base: &'t Path, sources: &'t Sources) -> Self {
-        Self { is_dots, base, sources, files: VecDeque::new(), ranks: HashMap::new(), is_at_line_start: true }
+        Self { is_dots, base, sources, files: HashMap::new(), ranks: HashMap::new(), is_at_line_start: true }
     }
 
     pub fn expect(&mut self, all: &[Arc<Declaration>], selected: &[bool]) {
-        self.files.retain(|file| !file.results.is_empty());
-        self.files.iter_mut().for_each(|file| file.awaited = 0);
+        self.files.retain(|_, file| !file.results.is_empty());
+        self.files.values_mut().for_each(|file| file.awaited = 0);
         for (rank, (spec, _)) in all.iter().zip(selected).enumerate().filter(|(_, (_, selected))| **selected) {
             self.ranks.insert(Arc::as_ptr(spec), rank);
-            let index = self.file_of(spec);
-            self.files[index].awaited += 1;
+            self.file_of(spec).awaited += 1;
         }
     }
 
-    fn file_of(&mut self, spec: &Declaration) -> usize {
-        self.files.iter().rposition(|file| file.path == spec.place.file).unwrap_or_else(|| {
-            self.files.push_back(File { path: spec.place.file.clone(), awaited: 0, results: Vec::new() });
-            self.files.len() - 1
-        })
+    fn file_of(&mut self, spec: &Declaration) -> &mut File {
+        let (path, order) = (spec.place.file.clone(), self.files.len());
+        self.files.entry(path.clone()).or_insert(File { path, order, awaited: 0, results: Vec::new() })
     }
 
     pub fn spec(&mut self, result: SpecResult) -> String {
@@ -67,11 +65,11 @@ impl<'t> Terminal<'t> {
             self.is_at_line_start = false;
             return format!("{output}{style}{dot}{style:#}");
         }
-        let index = self.file_of(&result.spec);
-        let file = &mut self.files[index];
+        let path = result.spec.place.file.clone();
+        let file = self.file_of(&result.spec);
         file.results.push(result);
         file.awaited = file.awaited.saturating_sub(1);
-        let complete = (file.awaited == 0).then(|| self.files.remove(index)).flatten();
+        let complete = (file.awaited == 0).then(|| self.files.remove(&path)).flatten();
         complete.map(|file| self.file(file)).unwrap_or_default()
     }
 
@@ -84,11 +82,10 @@ impl<'t> Terminal<'t> {
 
     /// The files that will get no more results.
     pub fn flush(&mut self) -> String {
-        std::mem::take(&mut self.files)
-            .into_iter()
-            .filter(|file| !file.results.is_empty())
-            .map(|file| self.file(file))
-            .collect()
+        let mut files: Vec<File> =
+            self.files.drain().map(|(_, file)| file).filter(|file| !file.results.is_empty()).collect();
+        files.sort_by_key(|file| file.order);
+        files.into_iter().map(|file| self.file(file)).collect()
     }
 
     fn fresh_line(&mut self) -> String {

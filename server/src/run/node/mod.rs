@@ -76,5 +76,7 @@ pub(super) fn start(launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Body>> 
     command.args(&launch.args).arg(bundle_root.join("js/node/main.js")).envs(&launch.env).current_dir(&launch.root);
     command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
     let channels = [channels::attach(&mut command, 0)?, channels::attach(&mut command, 1)?].into();
-    Ok(piped::listen(Process::spawn_tethered(&mut command, None)?, channels, noise, inbox))
+    let process = Process::spawn_tethered(&mut command, None)?;
+    bundled::unpack_packages(&bundle_root)?;
+    Ok(piped::listen(process, channels, noise, inbox))
 }
