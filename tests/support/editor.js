@@ -20,6 +20,7 @@ export class Editor {
   /** Every notification and request from the server, oldest first. */
   inbox = [];
   texts = new Map();
+  version = 1;
 
   /** The server ends with the test. */
   static async start(
@@ -110,7 +111,7 @@ export class Editor {
 
   change(change, file = SPEC) {
     this.notify('textDocument/didChange', {
-      textDocument: { uri: this.uri(file), version: 2 },
+      textDocument: { uri: this.uri(file), version: ++this.version },
       contentChanges: [change],
     });
   }
