@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Editor } from './support/editor.js';
 import {
   allGone,
@@ -301,4 +302,33 @@ it('forgets a case that a loop no longer declares', async (t) => {
   editor.replace('[1, 2]', '[1]');
   assert.deepEqual(await editor.click(0), ['passed: is one']);
   await editor.shows([]);
+});
+
+it('tells the tree of an edit before the end of the next run, and only if it has changed', async (t) => {
+  const editor = await Editor.start(t, project(lines('// 1', passing('a'))), {
+    settings: { runtime: 'embedded', live: 'off' },
+  });
+  await editor.click(1);
+  const starts = (inbox) =>
+    inbox
+      .filter(({ method }) => method === 'jasmine/treeChanged')
+      .map(({ params }) => params.children[0].range.start.line);
+  await sleep(200);
+  editor.inbox.length = 0;
+  editor.replace('// 1', '\n// 1');
+  await editor.run('jasmine.run');
+  const end = editor.inbox.findIndex(({ method }) => method === 'jasmine/runFinished');
+  assert.deepEqual(starts(editor.inbox.slice(0, end)), [2]);
+
+  editor.inbox.length = 0;
+  for (const [old, text] of [
+    ['// 1', '// 2'],
+    ['// 2', '// 3'],
+    ['// 3', '\n// 3'],
+  ]) {
+    editor.replace(old, text);
+    await sleep(200);
+  }
+  await eventually(() => assert.equal(starts(editor.inbox).at(-1), 3));
+  assert.ok(starts(editor.inbox).length <= 2, 'the second edit has moved nothing');
 });

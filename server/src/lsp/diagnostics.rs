@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use serde_json::json;
@@ -28,19 +28,25 @@ type Sent = (String, Vec<Diagnostic>);
 pub struct Published {
     diagnostics: Mutex<HashMap<Arc<Path>, Sent>>,
     pending: Mutex<Pending>,
+    /// Held while trees are on their way to the client.
+    telling: Mutex<()>,
     wake: Notify,
 }
 
 #[derive(Default)]
 struct Pending {
     texts: HashSet<Arc<Path>>,
+    /// Those of `texts` whose trees the client has yet to get.
+    trees: HashSet<Arc<Path>>,
     has_new_results: bool,
 }
 
 impl Published {
     /// The text of `file` has changed.
     pub fn touch(&self, file: &Path) {
-        self.pending.lock().unwrap().texts.insert(file.into());
+        let mut pending = self.pending.lock().unwrap();
+        pending.texts.insert(file.into());
+        pending.trees.insert(file.into());
         self.wake.notify_one();
     }
 
@@ -62,18 +68,26 @@ pub fn start(session: &Arc<Session>) {
     });
 }
 
+/// Once this returns, the client's trees have taken in every edit so far.
+pub fn tell_trees(session: &Session) {
+    let _telling = session.published.telling.lock().unwrap_or_else(PoisonError::into_inner);
+    let files = std::mem::take(&mut session.published.pending.lock().unwrap().trees);
+    files.iter().for_each(|file| explorer::tell_tree_if_listed(session, file));
+}
+
 fn catch_up(session: &Session) {
-    let pending = std::mem::take(&mut *session.published.pending.lock().unwrap());
-    let touches_results = pending.texts.iter().any(|file| session.results.lock().unwrap().cares_about(file));
-    for buffer in
-        pending.texts.iter().filter_map(|file| session.buffer_at(file)).filter(|buffer| buffer.owner.get().is_some())
+    let mut pending = session.published.pending.lock().unwrap();
+    let (texts, has_new_results) = (std::mem::take(&mut pending.texts), std::mem::take(&mut pending.has_new_results));
+    drop(pending);
+    let touches_results = texts.iter().any(|file| session.results.lock().unwrap().cares_about(file));
+    for buffer in texts.iter().filter_map(|file| session.buffer_at(file)).filter(|buffer| buffer.owner.get().is_some())
     {
         // Parsed here, and not under the lock that edits need.
         buffer.document.outline();
     }
-    pending.texts.iter().for_each(|file| explorer::tell_tree_if_listed(session, file));
+    tell_trees(session);
     publish(session);
-    if touches_results || pending.has_new_results {
+    if touches_results || has_new_results {
         refresh(session);
     }
 }

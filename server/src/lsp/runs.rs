@@ -230,6 +230,8 @@ impl<'r, 'c> Run<'r, 'c> {
         session.runs.leave(id, report.seed.as_ref());
         self.progress.end(report);
         diagnostics::publish(session);
+        // A client places results by its trees, and a live run can overtake those.
+        diagnostics::tell_trees(session);
         let errors = self.record(|recorder, _| {
             let errors: Vec<_> = report.errors.iter().map(|error| recorder.marked(error)).collect();
             errors.iter().map(|marked| explorer::problem(session, recorder.results, marked)).collect()
