@@ -18,6 +18,8 @@ export class Explorer implements vscode.Disposable {
   private readonly stale = new WeakSet<vscode.TestItem>();
   private listed: Promise<void> = Promise.resolve();
   private readonly subscriptions: vscode.Disposable;
+  private readonly treeChanges = new vscode.EventEmitter<void>();
+  readonly onDidChangeTree = this.treeChanges.event;
 
   constructor(
     private readonly controller: vscode.TestController,
@@ -29,8 +31,12 @@ export class Explorer implements vscode.Disposable {
       await (item?.uri ? this.file(item.uri.toString()) : this.listed);
     };
     server.on(protocol.projectsChanged, () => this.list());
-    server.on(protocol.treeChanged, (tree) => this.show(tree));
+    server.on(protocol.treeChanged, (tree) => {
+      this.show(tree);
+      this.treeChanges.fire();
+    });
     this.subscriptions = vscode.Disposable.from(
+      this.treeChanges,
       server.onDidChangeHealth((health) => health === 'running' && this.reload()),
       vscode.workspace.onDidOpenTextDocument((document) => this.file(document.uri.toString())),
     );

@@ -8,13 +8,16 @@ interface Failure {
   result: SpecFinished;
   /** Where the spec was at the time. */
   range: vscode.Range | undefined;
+  /** Its first line when it was last labelled. */
+  shownAt: number | undefined;
 }
 
 export class Failures {
   private readonly byItem = new Map<vscode.TestItem, Failure>();
 
   note(item: vscode.TestItem, result: SpecFinished): void {
-    if (result.status === 'failed') this.byItem.set(item, { result, range: item.range });
+    if (result.status === 'failed')
+      this.byItem.set(item, { result, range: item.range, shownAt: item.range?.start.line });
     else this.byItem.delete(item);
   }
 
@@ -22,11 +25,16 @@ export class Failures {
     return [...this.byItem.keys()].filter((item) => item.parent?.children.get(item.id) === item);
   }
 
+  haveMoved(): boolean {
+    return this.items().some((item) => this.byItem.get(item)?.shownAt !== item.range?.start.line);
+  }
+
   /** VS Code labels the failures of its latest run alone, so a live run would wipe those that it did not repeat. */
-  carryInto(view: vscode.TestRun, runId: number, isStale: (item: vscode.TestItem) => boolean): void {
+  carryInto(view: vscode.TestRun, runId: number | undefined, isStale: (item: vscode.TestItem) => boolean): void {
     const open = new Set(vscode.workspace.textDocuments.map((document) => document.uri.toString()));
     for (const item of this.items()) {
       const failure = this.byItem.get(item);
+      if (failure) failure.shownAt = item.range?.start.line;
       if (!failure || failure.result.runId === runId || isStale(item) || !open.has(String(item.uri))) continue;
       const messages = failure.result.failures.map((problem) => convert.failure(follow(problem, item, failure.range)));
       view.failed(item, messages, failure.result.durationMs);

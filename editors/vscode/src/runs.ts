@@ -29,11 +29,16 @@ interface Run {
   held: protocol.SpecFinished[];
 }
 
+/** How long VS Code may take to label a run's failures. From then on, it moves the labels with the text. */
+const LABELLING_MS = 1000;
+
 export class Runs {
   private readonly orders = new Map<unknown, Order>();
   private readonly active = new Map<number, Run>();
   private readonly failures = new Failures();
   private lastTag = 0;
+  /** When the latest results were shown, if they are those of a live run. */
+  private liveShownAt = -Infinity;
   /** An event may have to wait for its file's tree, and later ones must not overtake it. */
   private queue: Promise<unknown> = Promise.resolve();
 
@@ -63,6 +68,7 @@ export class Runs {
     // Not awaited: the run's events go on while the debugger starts.
     on(protocol.debuggee, (run, event) => void debug.attach(event, this.view(run)));
     on(protocol.runFinished, (run, event) => this.finish(run, event).finally(() => this.end(run)));
+    explorer.onDidChangeTree(() => this.inTurn(() => this.relabel()));
     server.onDidChangeHealth((health) => health !== 'running' && this.inTurn(() => this.abandon()));
   }
 
@@ -106,12 +112,24 @@ export class Runs {
   /** For a run of the server's own, it opens only when there is something to show. */
   private view(run: Run): vscode.TestRun {
     if (!run.view) {
-      // VS Code opens no panel and no peek for a continuous run that preserves the focus.
-      const request = run.request ?? new vscode.TestRunRequest(undefined, [], undefined, true, true);
-      run.view = this.controller.createTestRun(request, run.isLive ? 'Live' : undefined, !run.isLive);
+      run.view = run.isLive ? this.liveView() : this.controller.createTestRun(run.request ?? quietRequest());
+      if (!run.isLive) this.liveShownAt = -Infinity;
       run.view.token.onCancellationRequested(() => this.active.has(run.id) && this.server.cancel(run.id));
     }
     return run.view;
+  }
+
+  private liveView(): vscode.TestRun {
+    this.liveShownAt = performance.now();
+    return this.controller.createTestRun(quietRequest(), 'Live', false);
+  }
+
+  /** A line that is added just as a live run ends would leave the labels of its failures behind. */
+  private relabel(): void {
+    if (performance.now() - this.liveShownAt > LABELLING_MS || !this.failures.haveMoved()) return;
+    const view = this.liveView();
+    this.failures.carryInto(view, undefined, (item) => this.explorer.isStale(item));
+    view.end();
   }
 
   private async enqueue(run: Run, { uri, ids }: protocol.SpecsQueued): Promise<void> {
@@ -182,4 +200,9 @@ export class Runs {
   private tellStatus(): void {
     this.status.update({ isBusy: [...this.active.values()].some((run) => !run.isLive) });
   }
+}
+
+/** VS Code opens no panel and no peek for a continuous run that preserves the focus. */
+function quietRequest(): vscode.TestRunRequest {
+  return new vscode.TestRunRequest(undefined, [], undefined, true, true);
 }
