@@ -149,7 +149,7 @@ export interface Host extends Channel {
   require?(specifier: string): any;
   import?(specifier: string): Promise<any>;
   /** The caller's stack, with at least this many frames after the caller's own. Naming the caller makes it quicker. */
-  stack(frames: number, caller?: Function): string;
+  stack(frames: number, caller?: (...args: any[]) => unknown): string;
   now(): number;
   /** Called once Jasmine has its verdict, just before the server is told. It may yet throw. */
   finish?(status: string | null): void;
