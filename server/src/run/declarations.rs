@@ -45,14 +45,12 @@ impl Declaration {
 }
 
 /// Parses spec files while a worker boots or loads them, so that it need not wait for that later.
-pub fn parse_ahead(files: Vec<PathBuf>, sources: &Arc<Sources>) {
+/// Only the embedded engine's frames need a tree, and it is not left with many files or specs.
+pub fn parse_ahead(files: Vec<PathBuf>, sources: &Arc<Sources>, may_be_embedded: bool) {
     let sources = Arc::downgrade(sources);
     std::thread::spawn(move || {
-        let documents = files.iter().map_while(|file| Some(sources.upgrade()?.document(file)));
-        // Only the embedded engine's frames need a tree, and it is not left with many files.
-        let is_alone = files.len() == 1;
-        for document in documents.flatten() {
-            if document.outline().items.len() < MAX_SPECS_FOR_A_TREE && is_alone {
+        for document in files.iter().map_while(|file| Some(sources.upgrade()?.document(file))).flatten() {
+            if document.outline().items.len() < MAX_SPECS_FOR_A_TREE && files.len() == 1 && may_be_embedded {
                 document.prepare();
             }
         }

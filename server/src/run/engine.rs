@@ -136,7 +136,7 @@ impl Run<'_> {
     fn project(&mut self, plan: &Plan) -> Result<Report, Fault> {
         let project = &plan.project;
         if !self.options.is_session {
-            declarations::parse_ahead(plan.files.clone(), self.sources);
+            declarations::parse_ahead(plan.files.clone(), self.sources, self.options.runtime != Preference::Node);
         }
         let installation = project.find_installation()?;
         self.workspace.check_config(project, self.sources)?;

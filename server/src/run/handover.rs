@@ -8,7 +8,7 @@ use super::choice::{Choice, Choices};
 use super::engine::{Run, inputs_of};
 use super::plan::Plan;
 use super::report::{Problem, Report, Runtime, Verdict};
-use super::worker::{Launch, Worker};
+use super::worker::{Launch, Need, Worker};
 use super::{Event, Mode, Preference, Retreat, node, selection};
 use crate::project::Place;
 
@@ -116,11 +116,13 @@ impl Run<'_> {
     fn known_need(&self, plan: &Plan, real: &Launch, choices: &Choices) -> Option<String> {
         let in_folders = choices.files().filter(|file| plan.folders.iter().any(|folder| file.starts_with(folder)));
         let remembered = || {
-            plan.files
-                .iter()
-                .chain(in_folders)
-                .find_map(|file| choices.binding_reason(file, self.sources))
-                .map(String::from)
+            let is_bound = |file: &&PathBuf| choices.get(file).is_some_and(|choice| choice.holds_while.is_some());
+            let mut bound = plan.files.iter().chain(in_folders).filter(is_bound).peekable();
+            // Most likely it still holds, and checking that takes a look at every input.
+            if bound.peek().is_some() && real.may_start_early() {
+                self.pool.warm(real, Need::Now);
+            }
+            bound.find_map(|file| choices.binding_reason(file, self.sources)).map(String::from)
         };
         node::customisation(real).or_else(remembered)
     }

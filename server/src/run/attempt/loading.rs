@@ -37,7 +37,7 @@ impl Attempt<'_, '_> {
             return Break(self.brief.too_slow());
         }
         if !self.brief.plan.folders.is_empty() {
-            declarations::parse_ahead(self.spec_files.clone(), self.run.sources);
+            declarations::parse_ahead(self.spec_files.clone(), self.run.sources, self.service.sandbox.is_some());
         }
         Continue(())
     }
