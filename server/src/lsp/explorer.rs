@@ -234,7 +234,7 @@ impl Stream {
         self.send_or_hold(session, "jasmine/output", json!({ "text": text }));
     }
 
-    /// `errors` are the report's, from `problem`.
+    /// For explorers alone. `errors` are the report's, from `problem`.
     pub fn finish(&self, session: &Session, report: &Report, errors: Vec<Value>, base: &Path) {
         #[derive(Serialize)]
         #[serde(rename_all = "camelCase")]
@@ -245,9 +245,6 @@ impl Stream {
             errors: Vec<Value>,
             #[serde(skip_serializing_if = "Option::is_none")]
             coverage: Option<Vec<Value>>,
-        }
-        if !self.is_on {
-            return;
         }
         let coverage = report.coverage.as_ref().map(|coverage| {
             let files = coverage.files().map(|(file, counted)| {

@@ -232,11 +232,13 @@ impl<'r, 'c> Run<'r, 'c> {
         diagnostics::publish(session);
         // A client places results by its trees, and a live run can overtake those.
         diagnostics::tell_trees(session);
-        let errors = self.record(|recorder, _| {
-            let errors: Vec<_> = report.errors.iter().map(|error| recorder.marked(error)).collect();
-            errors.iter().map(|marked| explorer::problem(session, recorder.results, marked)).collect()
-        });
-        self.stream.finish(session, report, errors, &self.base);
+        if session.capabilities().is_explorer {
+            let errors = self.record(|recorder, _| {
+                let errors: Vec<_> = report.errors.iter().map(|error| recorder.marked(error)).collect();
+                errors.iter().map(|marked| explorer::problem(session, recorder.results, marked)).collect()
+            });
+            self.stream.finish(session, report, errors, &self.base);
+        }
         diagnostics::refresh(session);
         if has_learnt_files && !self.is_live() {
             session.buffers.iter_mut().for_each(|mut buffer| buffer.owner = Arc::default());

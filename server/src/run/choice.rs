@@ -39,7 +39,10 @@ impl Choices {
     }
 
     pub(super) fn store(self, project: &Project) {
-        let Some(file) = Some(project).filter(|_| !self.changes.is_empty()).and_then(file_of) else { return };
+        if self.changes.is_empty() {
+            return;
+        }
+        let Some(file) = file_of(project) else { return };
         let mut all = (*self.stored).clone();
         all.extend(self.changes);
         all.retain(|file, _| file.exists());
@@ -62,6 +65,11 @@ impl Choices {
     /// The files of earlier runs.
     pub(super) fn files(&self) -> impl Iterator<Item = &PathBuf> {
         self.stored.keys()
+    }
+
+    /// Whether `file` has needed more than the embedded engine, even if it has changed since.
+    pub(super) fn was_bound(&self, file: &Path) -> bool {
+        self.get(file).is_some_and(|choice| choice.holds_while.is_some())
     }
 
     /// Why `file` is known to need more than the embedded engine, if it still is.

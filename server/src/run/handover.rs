@@ -52,8 +52,9 @@ impl Run<'_> {
 
     /// Whether a live run may be tried. A file that has once needed more stays out until the user runs it again.
     pub fn suits_live(&self, brief: Brief, real: Option<&Launch>, choices: &Choices) -> bool {
-        let is_bound = |file: &PathBuf| choices.get(file).is_some_and(|choice| choice.holds_while.is_some());
-        let needs_more = || brief.plan.files.iter().any(is_bound) || real.and_then(node::customisation).is_some();
+        let needs_more = || {
+            brief.plan.files.iter().any(|file| choices.was_bound(file)) || real.and_then(node::customisation).is_some()
+        };
         brief.stage.and_then(|stage| stage.need_for_browser()).is_none()
             && match self.options.runtime {
                 Preference::Embedded => true,
@@ -116,8 +117,7 @@ impl Run<'_> {
     fn known_need(&self, plan: &Plan, real: &Launch, choices: &Choices) -> Option<String> {
         let in_folders = choices.files().filter(|file| plan.folders.iter().any(|folder| file.starts_with(folder)));
         let remembered = || {
-            let is_bound = |file: &&PathBuf| choices.get(file).is_some_and(|choice| choice.holds_while.is_some());
-            let mut bound = plan.files.iter().chain(in_folders).filter(is_bound).peekable();
+            let mut bound = plan.files.iter().chain(in_folders).filter(|file| choices.was_bound(file)).peekable();
             // Most likely it still holds, and checking that takes a look at every input.
             if bound.peek().is_some() && real.may_start_early() {
                 self.pool.warm(real, Need::Now);

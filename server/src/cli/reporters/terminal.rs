@@ -27,6 +27,8 @@ pub struct Terminal<'t> {
     sources: &'t Sources,
     /// Specs run in random order and read best as written, so each file is printed once it is complete.
     files: HashMap<Arc<Path>, File>,
+    /// Gives each file its `order`. The count of `files` would repeat once one is printed.
+    lookups: usize,
     /// The place of each declaration in the order of writing.
     ranks: HashMap<*const Declaration, usize>,
     is_at_line_start: bool,
@@ -41,7 +43,15 @@ struct File {
 
 impl<'t> Terminal<'t> {
     pub fn new(is_dots: bool, base: &'t Path, sources: &'t Sources) -> Self {
-        Self { is_dots, base, sources, files: HashMap::new(), ranks: HashMap::new(), is_at_line_start: true }
+        Self {
+            is_dots,
+            base,
+            sources,
+            files: HashMap::new(),
+            lookups: 0,
+            ranks: HashMap::new(),
+            is_at_line_start: true,
+        }
     }
 
     pub fn expect(&mut self, all: &[Arc<Declaration>], selected: &[bool]) {
@@ -54,7 +64,8 @@ impl<'t> Terminal<'t> {
     }
 
     fn file_of(&mut self, spec: &Declaration) -> &mut File {
-        let (path, order) = (spec.place.file.clone(), self.files.len());
+        self.lookups += 1;
+        let (path, order) = (spec.place.file.clone(), self.lookups);
         self.files.entry(path.clone()).or_insert(File { path, order, awaited: 0, results: Vec::new() })
     }
 
