@@ -71,12 +71,11 @@ export const sumProject = (files) => project({ 'src/sum.js': SUM, ...files }, { 
  * @param {(editor: any) => Promise<T>} work
  */
 export async function withEditor(root, options, work) {
-  let end = () => {};
-  const editor = await Editor.start({ after: (/** @type {() => void} */ stop) => (end = stop) }, root, options);
+  const editor = await Editor.start({ after() {} }, root, options);
   try {
     return await work(editor);
   } finally {
-    end();
+    await editor.stop();
   }
 }
 

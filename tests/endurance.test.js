@@ -5,7 +5,7 @@ import path from 'node:path';
 import { it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Editor } from './support/editor.js';
-import { descendants, eventually, execute, lines, passing, project, run, SPEC } from './support/project.js';
+import { descendants, eventually, execute, lines, passing, processes, project, run, SPEC, write } from './support/project.js';
 import { standalone } from './support/sites.js';
 
 async function footprint(pid) {
@@ -83,6 +83,18 @@ for (const [runtime, [pattern, make, file]] of Object.entries(VICTIMS)) {
       finished.filter((id) => ids.includes(id)),
       ids,
     );
+  });
+
+  it(`has ended a busy ${runtime} worker by the time that it exits`, async (t) => {
+    const root = make();
+    write(root, { [file]: "it('a', () => { for (;;) {} });" });
+    const editor = await Editor.start(t, root, { settings: { runtime, live: 'off' }, open: [file] });
+    await editor.start('jasmine.run');
+    await eventually(() => assert.equal(editor.received('jasmine/specStarted').length, 1), 60_000);
+    const children = (await processes()).filter(({ parent }) => parent === editor.server.pid);
+    assert.match(children.map(({ command }) => command).join(), pattern);
+    await editor.stop();
+    for (const { pid, command } of children) assert.throws(() => process.kill(pid, 0), { code: 'ESRCH' }, command);
   });
 }
 

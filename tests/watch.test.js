@@ -1,6 +1,7 @@
 // Watching, on the command line and in an editor.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
@@ -34,7 +35,8 @@ function watching(t, root, ...args) {
     cwd: root,
     stdio: ['ignore', 'pipe', 'ignore'],
   });
-  t.after(() => child.kill());
+  const exited = once(child, 'exit');
+  t.after(() => (child.kill(), exited));
   let text = '';
   let seen = 0;
   child.stdout.on('data', (chunk) => (text += chunk));

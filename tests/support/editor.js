@@ -1,6 +1,7 @@
 // A language client, to use the real server over stdio as an editor would.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -52,7 +53,7 @@ export class Editor {
       ),
     );
     connection.listen();
-    test.after(() => (connection.dispose(), server.stdin.end()));
+    test.after(() => editor.stop());
     editor.initialized = await editor.request('initialize', {
       processId: null,
       workspaceFolders: folders.map((folder) => ({ uri: pathToFileURL(folder).href, name: path.basename(folder) })),
@@ -62,6 +63,13 @@ export class Editor {
     editor.notify('initialized', {});
     open.forEach((file) => editor.open(file));
     return editor;
+  }
+
+  /** Leaves, as an editor that is closed does, and waits for the server to end. */
+  async stop() {
+    this.connection.dispose();
+    this.server.stdin.end();
+    if (this.server.exitCode === null && this.server.signalCode === null) await once(this.server, 'exit');
   }
 
   request(method, ...params) {

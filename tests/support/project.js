@@ -3,9 +3,9 @@ import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { temporaryFolder } from './temporary.js';
 
 export const REPOSITORY = path.resolve(import.meta.dirname, '../..');
 export const BINARY =
@@ -13,8 +13,7 @@ export const BINARY =
   path.join(REPOSITORY, 'target/release', `jasmine-lsp${process.platform === 'win32' ? '.exe' : ''}`);
 assert.ok(fs.existsSync(BINARY), `${BINARY} is missing. \`npm test\` builds it.`);
 
-export const SCRATCH = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'jasmine-lsp-test-')));
-process.on('exit', () => fs.rmSync(SCRATCH, { recursive: true, force: true, maxRetries: 3 }));
+export const SCRATCH = temporaryFolder('jasmine-lsp-test-');
 process.env.JASMINE_LSP_CACHE = path.join(SCRATCH, 'cache');
 delete process.env.NODE_TEST_CONTEXT;
 

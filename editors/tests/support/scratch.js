@@ -1,14 +1,13 @@
 // Scratch projects, and waiting.
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { temporaryFolder } from '../../../tests/support/temporary.js';
 import { REPOSITORY } from './places.js';
 
 export const PATIENCE_MS = 60_000;
 
-export const SCRATCH = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'jasmine-')));
-process.on('exit', () => fs.rmSync(SCRATCH, { recursive: true, force: true, maxRetries: 5 }));
+export const SCRATCH = temporaryFolder('jasmine-');
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 delete process.env.NODE_TEST_CONTEXT;
 

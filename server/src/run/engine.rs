@@ -12,7 +12,7 @@ use super::plan::{self, Dealer, Plan};
 use super::pool::{BREATHER, Pool};
 use super::report::{Problem, Report, Runtime, Verdict};
 use super::worker::{Launch, Need};
-use super::{Cancel, Event, Mode, Options, Preference, Retreat, Target, config, declarations, embedded, node};
+use super::{Cancel, Event, Mode, Options, Preference, Retreat, Target, config, declarations, embedded, node, process};
 use crate::project::graph::Inputs;
 use crate::project::{Fault, Flavor, Installation, Place, Project, Sources, Workspace};
 
@@ -96,9 +96,11 @@ impl Engine {
         }
     }
 
+    /// No child process is left when this returns, and none starts after it.
     pub fn shut_down(&self) {
         self.pool.shut_down();
         browser::shut_down();
+        process::end_all();
     }
 }
 

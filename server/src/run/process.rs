@@ -1,21 +1,31 @@
 //! A child process that ends, with all that it started, when its handle is dropped or this process dies.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
+use std::sync::{Arc, Mutex, RwLock};
 use std::time::{Duration, Instant};
 
-pub struct Process {
+/// Read for as long as a start takes, so that `end_all` misses no process.
+static MAY_START: RwLock<bool> = RwLock::new(true);
+static LIVE: Mutex<Vec<Arc<Mutex<Live>>>> = Mutex::new(Vec::new());
+
+pub struct Process(Arc<Mutex<Live>>);
+
+struct Live {
     child: Child,
     tether: Option<tether::Tether>,
+    scratch: Option<PathBuf>,
 }
 
 impl Process {
     /// For a program that may start others, or that cannot notice that its parent has died.
-    /// `scratch` is a folder of its, to remove should this process die first.
+    /// `scratch` is a folder of its, to remove should this process end first.
     pub fn spawn_tethered(command: &mut Command, scratch: Option<&Path>) -> io::Result<Self> {
-        let (child, tether) = tether::spawn(command, scratch)?;
-        Ok(Self { child, tether: Some(tether) })
+        Self::start(|| {
+            let (child, tether) = tether::spawn(command, scratch)?;
+            Ok(Live { child, tether: Some(tether), scratch: scratch.map(Path::to_owned) })
+        })
     }
 
     /// For a program that starts no other, and that watches for its parent's death on Unix.
@@ -23,12 +33,35 @@ impl Process {
         if cfg!(windows) {
             Self::spawn_tethered(command, None)
         } else {
-            Ok(Self { child: command.spawn()?, tether: None })
+            Self::start(|| Ok(Live { child: command.spawn()?, tether: None, scratch: None }))
         }
+    }
+
+    fn start(spawn: impl FnOnce() -> io::Result<Live>) -> io::Result<Self> {
+        let may_start = MAY_START.read().unwrap();
+        if !*may_start {
+            return Err(io::Error::other("jasmine-lsp is shutting down"));
+        }
+        let live = Arc::new(Mutex::new(spawn()?));
+        LIVE.lock().unwrap().push(live.clone());
+        Ok(Self(live))
     }
 
     /// How the process ended, if it does so within `patience`.
     pub fn wait(&mut self, patience: Duration) -> Option<ExitStatus> {
+        self.0.lock().unwrap().wait(patience)
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.0.lock().unwrap().end();
+        LIVE.lock().unwrap().retain(|live| !Arc::ptr_eq(live, &self.0));
+    }
+}
+
+impl Live {
+    fn wait(&mut self, patience: Duration) -> Option<ExitStatus> {
         let deadline = Instant::now() + patience;
         loop {
             match self.child.try_wait() {
@@ -37,13 +70,26 @@ impl Process {
             }
         }
     }
-}
 
-impl Drop for Process {
-    fn drop(&mut self) {
+    fn end(&mut self) {
         self.tether.take();
         _ = self.child.kill();
         _ = self.child.wait();
+    }
+}
+
+/// Ends the processes that other threads still hold, such as a worker in its boot, and lets no more start.
+/// They would notice this one's end by themselves, but may write files until they do.
+pub fn end_all() {
+    *MAY_START.write().unwrap() = false;
+    for live in std::mem::take(&mut *LIVE.lock().unwrap()) {
+        let mut live = live.lock().unwrap();
+        // A build tool that is asked removes what it has written.
+        if live.tether.as_ref().is_some_and(tether::Tether::ask_to_end) {
+            live.wait(Duration::from_secs(1));
+        }
+        live.end();
+        live.scratch.as_ref().inspect(|folder| _ = std::fs::remove_dir_all(folder));
     }
 }
 
@@ -67,10 +113,22 @@ mod tether {
         Ok((command.process_group(tether.0.id() as i32).spawn()?, tether))
     }
 
+    impl Tether {
+        /// Returns whether the system has a way to ask.
+        pub fn ask_to_end(&self) -> bool {
+            self.signal(libc::SIGTERM);
+            true
+        }
+
+        fn signal(&self, signal: i32) {
+            // SAFETY: a plain system call. The group is ours for as long as its leader has not been waited for.
+            unsafe { libc::killpg(self.0.id() as i32, signal) };
+        }
+    }
+
     impl Drop for Tether {
         fn drop(&mut self) {
-            // SAFETY: a plain system call. The group is ours for as long as its leader has not been waited for.
-            unsafe { libc::killpg(self.0.id() as i32, libc::SIGKILL) };
+            self.signal(libc::SIGKILL);
             _ = self.0.wait();
         }
     }
@@ -85,6 +143,13 @@ mod tether {
     /// A job object, which kills its processes when its last handle closes.
     pub struct Tether {
         _job: win32job::Job,
+    }
+
+    impl Tether {
+        /// Returns whether the system has a way to ask.
+        pub fn ask_to_end(&self) -> bool {
+            false
+        }
     }
 
     pub fn spawn(command: &mut Command, _: Option<&std::path::Path>) -> io::Result<(Child, Tether)> {
