@@ -27,6 +27,14 @@ it('rebuilds a damaged cache, and does without one that it cannot write', async 
   ]);
 });
 
+it('keeps one spare cache among the temporary files, however often it runs', async () => {
+  const root = project({ 'spec/a.spec.js': passing('a'), 'tmp/.keep': '' });
+  const env = { JASMINE_LSP_CACHE: path.join(root, 'package.json'), TMPDIR: path.join(root, 'tmp') };
+  for (const runtime of ['node', 'node', 'embedded'])
+    assert.equal((await run(root, ['--runtime', runtime], env)).exit, 0);
+  assert.match(fs.readdirSync(env.TMPDIR).sort().join(), /^\.keep,jasmine-lsp-cache-\d+$/);
+});
+
 it('goes on when the cache is deleted or blocked under a waiting worker', async (t) => {
   const root = project(passing('a'));
   const env = { JASMINE_LSP_CACHE: path.join(root, '../cache'), TMPDIR: path.dirname(root) };

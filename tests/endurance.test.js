@@ -5,7 +5,18 @@ import path from 'node:path';
 import { it } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Editor } from './support/editor.js';
-import { descendants, eventually, execute, lines, passing, processes, project, run, SPEC, write } from './support/project.js';
+import {
+  descendants,
+  eventually,
+  execute,
+  lines,
+  passing,
+  processes,
+  project,
+  run,
+  SPEC,
+  write,
+} from './support/project.js';
 import { standalone } from './support/sites.js';
 
 async function footprint(pid) {

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, it } from 'node:test';
 import { Editor } from './support/editor.js';
-import { BINARY, cli, execute, lines, passing, project, run, SPEC } from './support/project.js';
+import { BINARY, cli, eventually, execute, lines, passing, project, run, SPEC } from './support/project.js';
 
 it('refuses code past its limits, and says which', async () => {
   const deep = project({ 'a.spec.ts': `${'['.repeat(100_000)}${']'.repeat(100_000)}` });
@@ -57,6 +57,29 @@ describe('answers about a file of', () => {
       await editor.ask('codeAction', { range: { start: position, end: position }, context: { diagnostics: [] } });
       assert.equal(editor.server.exitCode, null);
     });
+  }
+});
+
+it('finds a matcher in a huge table, and in tables that spread each other', { timeout: 120_000 }, async (t) => {
+  const rows = (count, row) => Array.from({ length: count }, (_, n) => row(n));
+  const factory = '() { return { compare() {} }; }';
+  const texts = [
+    ['const t = {', ...rows(30_000, (n) => `toBe${n}${factory},`), '};'],
+    [
+      'const t0 = {',
+      `toBe0${factory} };`,
+      ...rows(60, (n) => `const t${n + 1} = { ...t${n}, ...t${n}, ...t${n} };`),
+      'const t = { ...t0, ...t60 };',
+    ],
+  ];
+  for (const text of texts) {
+    const uses = ['beforeEach(() => jasmine.addMatchers(t));', "it('a', () => { expect(1).toBe0(2); });"];
+    const editor = await Editor.start(t, project(`${text.join('\n')}\n${lines(...uses)}`));
+    const position = editor.at('toBe0(2)', 1);
+    await eventually(
+      async () => assert.equal((await editor.ask('definition', { position })).range.start.line, 1),
+      60_000,
+    );
   }
 });
 

@@ -22,6 +22,10 @@ it('the embedded engine cannot write, spawn, connect, or read outside the projec
     "import('../../secret.json', { with: { type: 'json' } })",
     "require('module').createRequire(__dirname + '/../../elsewhere/a.js')('q')",
     "require('fs').existsSync('../elsewhere/../project/package.json')",
+    "require.resolve('../../missing.json')",
+    "require.resolve('./out/missing.json')",
+    "require.resolve('p/../../../missing.json')",
+    "import('file:///missing.json')",
     "require('jasmine-lsp:native').native.send('')",
   ];
   const root = project({

@@ -13,7 +13,7 @@ export function temporaryFolder(prefix) {
 
 /** The children of a killed process may write for a moment longer. `maxRetries` does not look for new files. */
 function remove(folder) {
-  for (const deadline = Date.now() + PATIENCE_MS; ; ) {
+  for (const deadline = Date.now() + PATIENCE_MS; ;) {
     try {
       return fs.rmSync(folder, { recursive: true, force: true });
     } catch (error) {

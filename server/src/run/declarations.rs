@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::attempt::MAX_PROVISIONAL_SPECS;
 use super::frames::{self, Locator};
 use super::protocol::Declared;
 use super::report::cut;
@@ -12,8 +13,6 @@ use crate::project::{Place, Sources, has_spec_name};
 use crate::syntax::Unit;
 use crate::syntax::calls::{self, Call};
 use crate::syntax::{Document, Kind, Language};
-
-const MAX_SPECS_FOR_A_TREE: usize = 500;
 
 /// A suite or spec as a run found it. Names are no key: it is its file, its anchor, its path and its ordinal.
 #[derive(Debug)]
@@ -50,7 +49,7 @@ pub fn parse_ahead(files: Vec<PathBuf>, sources: &Arc<Sources>, may_be_embedded:
     let sources = Arc::downgrade(sources);
     std::thread::spawn(move || {
         for document in files.iter().map_while(|file| Some(sources.upgrade()?.document(file))).flatten() {
-            if document.outline().items.len() < MAX_SPECS_FOR_A_TREE && files.len() == 1 && may_be_embedded {
+            if document.outline().items.len() <= MAX_PROVISIONAL_SPECS && files.len() == 1 && may_be_embedded {
                 document.prepare();
             }
         }

@@ -74,7 +74,9 @@ impl Service {
                         answer
                     })
                 }
-                Err(failure) => Ok(json!({ "error": { "code": failure.code, "message": failure.message } })),
+                Err(failure) => self
+                    .check_missing(specifier, from)
+                    .map(|()| json!({ "error": { "code": failure.code, "message": failure.message } })),
             },
             Message::Load { file, format } => {
                 self.check(&paths::canonical(file)).and_then(|()| self.load(file, *format))
@@ -117,6 +119,18 @@ impl Service {
     fn may_resolve_from(&self, file: &Path) -> bool {
         let is_open = |file: PathBuf| bundled::holds(&file) || self.may_read(&paths::canonical(&file));
         self.sandbox.is_none() || self.offered.contains(file) || is_open(paths::normalize(file))
+    }
+
+    /// That a file outside is missing is as much a secret as that it is there.
+    fn check_missing(&self, specifier: &str, from: &Path) -> Result<(), String> {
+        let written = paths::from_file_url(specifier).unwrap_or_else(|| specifier.into());
+        if specifier.starts_with('.') || written.has_root() {
+            self.check(&paths::canonical(&paths::normalize(&paths::folder_of(from).join(written))))
+        } else if self.sandbox.is_some() && written.iter().any(|part| part == "..") {
+            Err(outside(&written))
+        } else {
+            Ok(())
+        }
     }
 
     fn check(&self, path: &Path) -> Result<(), String> {

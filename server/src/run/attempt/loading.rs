@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::{Attempt, Ending};
+use super::{Attempt, Ending, NODE_BUDGET_MS};
 use crate::run::protocol::Declared;
 use crate::run::report::Verdict;
 use crate::run::{Event, declarations, selection};
@@ -13,6 +13,8 @@ use crate::syntax::Language;
 
 /// The embedded engine does not even declare specs faster than this.
 const MAX_SPECS_PER_MS: u64 = 5;
+/// More than these go to Node unread.
+pub const MAX_PROVISIONAL_SPECS: usize = (NODE_BUDGET_MS * MAX_SPECS_PER_MS) as usize;
 
 impl Attempt<'_, '_> {
     pub(super) fn on_files(&mut self, configs: &[serde_json::Value]) -> ControlFlow<Ending> {

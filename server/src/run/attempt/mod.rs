@@ -28,6 +28,8 @@ use super::worker::{Incoming, Launch, Need, Worker};
 use super::{Declaration, Event, LearntMatchers, Mode, config, embedded};
 use crate::project::paths;
 
+pub(super) use loading::MAX_PROVISIONAL_SPECS;
+
 /// About what each runtime needs to start and load Jasmine. Past this much CPU time, it is the quicker way.
 const NODE_BUDGET_MS: u64 = 100;
 const BROWSER_BUDGET_MS: u64 = 400;
