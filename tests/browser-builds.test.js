@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Editor } from './support/editor.js';
 import { allGone, descendants, lines, run, write } from './support/project.js';
 import { ANGULAR, karmaConfig, site, WEBPACK } from './support/sites.js';
@@ -40,6 +41,17 @@ it('drives Karma with webpack, Babel and JSX, and follows saves', async (t) => {
     (await click(editor, VIEW, 2)).specs.map((spec) => [spec.line, spec.status]),
     [[3, 'passed']],
   );
+
+  // A build that was kept off the CPU hears of a save and of the click at the same moment.
+  for (const name of ['P', 'Q', 'R', 'S']) {
+    process.kill(first[0], 'SIGSTOP');
+    write(editor.root, { 'src/tag.js': `export default () => ({ tagName: '${name}' });` });
+    const [report] = await Promise.all([
+      click(editor, VIEW, 2),
+      sleep(150).then(() => process.kill(first[0], 'SIGCONT')),
+    ]);
+    assert.deepEqual(failures(report), [`${VIEW}:4 Expected '${name}' to be 'B'.`]);
+  }
 
   write(editor.root, { 'src/tag.js': 'export default (;' });
   assert.match(failures(await click(editor, VIEW, 2)).join(), /Module parse failed/);

@@ -16,7 +16,7 @@ const CART = {
     "it('fails', () => { expect(total(1, 1)).toBe(3); });",
     "it('zero', () => { expect(total(0, 0)).toBe(0); });",
   ),
-  [OTHER]: "it('other', () => { expect(1).toBe(1); });",
+  [OTHER]: "const one = 1; it('other', () => { expect(one).toBe(1); });",
 };
 const FAILURE = '2: Expected 2 to be 3.';
 const STALE = '\n(stale: the code has changed since this ran)';
@@ -42,10 +42,10 @@ const liveOutcomes = (editor, wanted) =>
       wanted,
     ),
   );
-/** Edits are dealt with in order, so once this one has its result, all before it have had theirs. */
+/** An edit outside any spec, in the file that sorts last, has its result after all earlier edits have had theirs. */
 async function settle(editor) {
-  editor.replace('toBe(1)', 'toBe(2)', OTHER);
-  await editor.shows(['0: Expected 1 to be 2.'], OTHER);
+  editor.replace('one = 1', 'one = 2', OTHER);
+  await editor.shows(['0: Expected 2 to be 1.'], OTHER);
 }
 
 it('reruns the edited spec alone, and is not what "run last" repeats', async (t) => {
@@ -117,8 +117,8 @@ it('never turns to Node, and so has no side effects', async (t) => {
 });
 
 it('leaves a file stale in which Node has overruled the engine', async (t) => {
-  const editor = await ran(t, { ...CART, [SPEC]: "it('a', () => { require('os'); expect(1).toBe(1); });" });
-  editor.replace("require('os');", '');
+  const editor = await ran(t, { ...CART, [SPEC]: "it('a', () => { require('zlib'); expect(1).toBe(1); });" });
+  editor.replace("require('zlib');", '');
   await settle(editor);
   assert.deepEqual(await editor.hints(), ['0: ✓ T (stale)']);
 });

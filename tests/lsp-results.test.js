@@ -157,7 +157,7 @@ for (const runtime of ['embedded', 'node']) {
       });
     await editor.click(0);
     for (const pid of await workers()) await eventually(() => process.kill(pid, 'SIGKILL'), 0).catch(() => {});
-    await eventually(async () => assert.deepEqual(await editor.click(0), ['passed: a']));
+    assert.deepEqual(await editor.click(0), ['passed: a']);
     const last = await workers();
     editor.server.kill('SIGKILL');
     await allGone(last);

@@ -2,6 +2,7 @@
 // Runs the project's own Karma, `ng test` or jasmine-browser-runner as a server with no browser, and keeps it running.
 // Requests come as JSON lines on standard input. Answers go among the tool's own output, on lines that start with a mark.
 
+const { statSync } = require('node:fs');
 const { createRequire } = require('node:module');
 const path = require('node:path');
 const readline = require('node:readline');
@@ -145,6 +146,29 @@ async function rebuildWebpack() {
   await new Promise((built) => compiler.watching.invalidate(built));
 }
 
+/**
+ * Whether webpack's watcher knows the present state of those `files` that it watches. Until then a build reuses them.
+ * @param {string[]} files
+ */
+function hasWebpackHeardOf(files) {
+  const times = compiler.watchFileSystem?.watcher?.getTimes?.() ?? {};
+  return files.every((file) => {
+    const heardAt = file in times ? times[file] : times[path.dirname(file)];
+    const found = statSync(file, { throwIfNoEntry: false });
+    return found ? heardAt === undefined || heardAt >= Math.floor(found.mtimeMs) : !times[file];
+  });
+}
+
+/**
+ * Returns whether it came true in time.
+ * @param {() => boolean} condition
+ * @param {number} limitMs
+ */
+async function until(condition, limitMs) {
+  for (const deadline = Date.now() + limitMs; !condition(); await sleep(10)) if (Date.now() >= deadline) return false;
+  return true;
+}
+
 function answer() {
   reply(build.error ? { error: build.error } : { url });
 }
@@ -153,16 +177,16 @@ function answer() {
 async function refresh({ changed, changedAt }) {
   if (changed.length > 0 && server) {
     await sleep(changedAt + WATCH_LAG_MS - Date.now());
-    if (compiler && !compiler.watching) return reply({ isOutdated: true });
+    if (compiler && !(compiler.watching && (await until(() => hasWebpackHeardOf(changed), 3000))))
+      return reply({ isOutdated: true });
     if (compiler) await rebuildWebpack();
     if (compiler || flavor === 'karma') {
       await server.refreshFiles();
     } else if (changed.some((file) => watched?.has(file) ?? true)) {
-      const deadline = Date.now() + 5000 + 3 * build.tookMs;
-      while (!(build.startedAt >= changedAt && build.isServed) && Date.now() < deadline) await sleep(10);
-      if (Date.now() >= deadline) return reply({ isOutdated: true });
-      // The errors are printed just after the verdict.
-      if (build.error) await sleep(WATCH_LAG_MS);
+      const isBuilt = () => build.startedAt >= changedAt && build.isServed;
+      if (!(await until(isBuilt, 5000 + 3 * build.tookMs))) return reply({ isOutdated: true });
+      // The errors are printed after the verdict.
+      await until(() => !build.error || build.error.includes('ERROR'), 3000);
     }
   }
   return answer();

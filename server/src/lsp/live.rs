@@ -25,8 +25,8 @@ pub struct Live {
 
 #[derive(Default)]
 struct State {
-    /// Since the last pass that was not cancelled.
-    files: BTreeSet<PathBuf>,
+    /// What no pass has dealt with yet, each with the number of edits before its latest.
+    files: HashMap<PathBuf, u64>,
     /// Where the last edit was.
     cursor: Option<(PathBuf, usize)>,
     edits: u64,
@@ -51,7 +51,10 @@ impl Live {
 
     pub fn note_change(&self, file: &Path) {
         if self.is_active.get().is_some() {
-            self.state.lock().unwrap().files.insert(file.to_owned());
+            let mut state = self.state.lock().unwrap();
+            let edits = state.edits;
+            state.files.insert(file.to_owned(), edits);
+            drop(state);
             self.interrupt();
         }
     }
@@ -82,20 +85,25 @@ fn follow(session: &Arc<Session>) {
             continue;
         }
         state.pass = Cancel::default();
-        let (files, cursor, cancel) = (state.files.clone(), state.cursor.clone(), state.pass.clone());
+        let (files, cursor, cancel) = (state.files.keys().cloned().collect(), state.cursor.clone(), state.pass.clone());
         drop(state);
         // What the user asked for goes first, and its verdict is not to be overwritten halfway.
         if session.runs.is_busy() {
             session.runs.wait_until_idle();
             continue;
         }
-        let mut pass = Pass { session, cancel: &cancel, slow_files: &mut slow_files, given_up: HashSet::new() };
+        let mut pass = Pass {
+            session,
+            cancel: &cancel,
+            slow_files: &mut slow_files,
+            given_up: HashSet::new(),
+            is_too_slow: false,
+        };
         if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| pass.rerun(&files, cursor))).is_err() {
             session.results.clear_poison();
         }
-        let mut state = live.state.lock().unwrap();
-        if state.edits == edits {
-            state.files.clear();
+        if pass.is_too_slow || !cancel.is_cancelled() {
+            live.state.lock().unwrap().files.retain(|_, &mut before| before >= edits);
         }
     }
 }
@@ -107,6 +115,7 @@ struct Pass<'p> {
     slow_files: &'p mut HashSet<PathBuf>,
     /// They need another runtime.
     given_up: HashSet<PathBuf>,
+    is_too_slow: bool,
 }
 
 impl Pass<'_> {
@@ -148,7 +157,7 @@ impl Pass<'_> {
 
     /// `choose` gets the anchors of the file's specs that have no current result, and whether each failed last time.
     fn run(&mut self, file: &Path, choose: impl FnOnce(&HashMap<usize, bool>) -> Option<Vec<Target>>) {
-        if self.cancel.is_cancelled() || self.given_up.contains(file) {
+        if self.cancel.is_cancelled() || self.is_too_slow || self.given_up.contains(file) {
             return;
         }
         let sources = self.session.sources();
@@ -170,7 +179,7 @@ impl Pass<'_> {
             // It may be an endless loop, which every other run would meet again.
             Some(Retreat::TooSlow) => {
                 self.slow_files.insert(file.to_owned());
-                self.cancel.cancel();
+                self.is_too_slow = true;
             }
             Some(Retreat::NeedsMore) => _ = self.given_up.insert(file.to_owned()),
             None => _ = self.slow_files.remove(file),

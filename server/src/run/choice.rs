@@ -25,6 +25,7 @@ type ByFile = BTreeMap<PathBuf, Choice>;
 
 /// What was read of each cache file, with its time and length then. A click must not wait for thousands of entries.
 static READ: Mutex<BTreeMap<PathBuf, (Stamp, Arc<ByFile>)>> = Mutex::new(BTreeMap::new());
+static STORING: Mutex<()> = Mutex::new(());
 
 type Stamp = (SystemTime, u64);
 
@@ -43,13 +44,21 @@ impl Choices {
             return;
         }
         let Some(file) = file_of(project) else { return };
-        let mut all = (*self.stored).clone();
+        // Another run may have stored its own since these were loaded.
+        let _turn = STORING.lock().unwrap();
+        let mut all = read(file.clone()).map(Arc::unwrap_or_clone).unwrap_or_default();
         all.extend(self.changes);
         all.retain(|file, _| file.exists());
         match serde_json::to_vec(&all).map_err(std::io::Error::from).and_then(|json| cache::write(&file, &json)) {
             Ok(()) => READ.lock().unwrap().extend(stamp(&file).map(|stamp| (file, (stamp, Arc::new(all))))),
             Err(error) => tracing::debug!("{} was not written: {error}", file.display()),
         }
+    }
+
+    /// Whether the changes decide where a later run starts. Others only explain.
+    pub(super) fn are_binding(&self) -> bool {
+        let choices = self.changes.iter().flat_map(|(file, new)| [Some(new), self.stored.get(file)]);
+        choices.flatten().any(|choice| choice.holds_while.is_some())
     }
 
     pub fn get(&self, file: &Path) -> Option<&Choice> {

@@ -187,7 +187,11 @@ impl Run<'_> {
                 }
             }
         }
-        self.to_store.push((project.clone(), choices));
+        if choices.are_binding() {
+            choices.store(project);
+        } else {
+            self.to_store.push((project.clone(), choices));
+        }
         if self.options.is_session {
             for file in &outcome.spec_files {
                 let mut inputs = inputs_of([file.as_path()], project, &outcome);

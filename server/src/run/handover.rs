@@ -164,15 +164,17 @@ impl Run<'_> {
     }
 
     /// In the embedded engine, first tries to do without declaring the specs that are not wanted.
-    fn attempt(&mut self, brief: Brief, worker: Worker) -> Result<Outcome, String> {
-        let titles =
+    fn attempt(&mut self, brief: Brief, mut worker: Worker) -> Result<Outcome, String> {
+        let mut titles =
             (brief.launch.runtime == Runtime::Embedded).then(|| selection::titles(brief.plan, self.sources)).flatten();
-        let outcome = Attempt::execute(self, Brief { titles: titles.as_deref(), ..brief }, worker);
-        if !matches!(outcome.ending, Ending::NeedsAllSpecs) {
-            return Ok(outcome);
+        loop {
+            let outcome = Attempt::execute(self, Brief { titles: titles.as_deref(), ..brief }, worker);
+            worker = match outcome.ending {
+                Ending::NeedsAllSpecs if titles.take().is_some() => self.boot(brief.launch)?,
+                Ending::NeedsNewWorker => Worker::boot(brief.launch, Need::Now, self.cancel)?,
+                _ => return Ok(outcome),
+            };
         }
-        let worker = self.boot(brief.launch)?;
-        Ok(Attempt::execute(self, brief, worker))
     }
 
     fn boot(&mut self, launch: &Launch) -> Result<Worker, String> {

@@ -15,6 +15,7 @@ mod frames;
 pub mod fuzzing;
 mod handover;
 pub mod node;
+mod noise;
 mod piped;
 mod plan;
 mod pool;

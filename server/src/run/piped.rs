@@ -1,10 +1,11 @@
 //! A worker that is a process, and speaks the protocol over pipes.
 
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::browser::Stage;
+use super::noise::Sounder;
 use super::process::Process;
 use super::protocol::{self, Message};
 use super::worker::{Body, Inbox, Incoming};
@@ -22,15 +23,14 @@ pub struct Piped {
     writers: Vec<Box<dyn Write + Send>>,
 }
 
-/// The first channel is the main thread's. `noise` has whatever the process writes past the protocol.
-pub fn listen(process: Process, channels: Vec<Channel>, noise: io::PipeReader, inbox: Inbox) -> Box<dyn Body> {
-    let mut writers = Vec::new();
+/// The first channel is the main thread's.
+pub fn listen(process: Process, channels: Vec<Channel>, sounder: Sounder, inbox: &Inbox) -> Box<dyn Body> {
+    let (mut writers, mut sounder) = (Vec::new(), Some(sounder));
     for (index, (reader, writer)) in channels.into_iter().enumerate() {
-        let inbox = inbox.clone();
-        std::thread::spawn(move || read_messages(index, reader, &inbox));
+        let (inbox, sounder) = (inbox.clone(), sounder.take());
+        std::thread::spawn(move || read_messages(index, reader, sounder, &inbox));
         writers.push(writer);
     }
-    std::thread::spawn(move || read_noise(noise, &inbox));
     Box::new(Piped { process, writers })
 }
 
@@ -52,7 +52,7 @@ impl Body for Piped {
     }
 }
 
-fn read_messages(index: usize, reader: impl Read, inbox: &Inbox) {
+fn read_messages(index: usize, reader: impl Read, mut sounder: Option<Sounder>, inbox: &Inbox) {
     let mut reader = BufReader::with_capacity(1 << 16, reader);
     let (mut line, mut parsed) = (Vec::new(), Vec::new());
     let (mut results, mut is_among_specs) = (0, false);
@@ -76,23 +76,18 @@ fn read_messages(index: usize, reader: impl Read, inbox: &Inbox) {
             Ok(message) => {
                 is_among_specs = matches!(message, Message::SpecStarted { .. } | Message::SpecDone { .. });
                 results += usize::from(matches!(message, Message::SpecDone { .. }));
+                // Nothing is listened to after one of these.
+                if matches!(message, Message::Done { .. } | Message::Fatal { .. } | Message::Exited { .. }) {
+                    sounder.iter_mut().for_each(Sounder::wait_for_noise);
+                }
                 parsed.push(message);
             }
             Err(error) => break Some(error.to_string()),
         }
     };
     parsed.into_iter().for_each(|message| inbox.put(index, Incoming::Message(message)));
+    sounder.iter_mut().for_each(Sounder::wait_for_noise);
     if index == 0 || cause.is_some() {
         inbox.put(index, Incoming::Broken(cause.map(|cause| format!("The worker broke the protocol: {cause}."))));
-    }
-}
-
-fn read_noise(mut pipe: io::PipeReader, inbox: &Inbox) {
-    let mut decoder = encoding_rs::UTF_8.new_decoder();
-    let mut bytes = [0; 8192];
-    while let Ok(length @ 1..) = pipe.read(&mut bytes) {
-        let mut text = String::with_capacity(length * 3 + 4);
-        _ = decoder.decode_to_string(&bytes[..length], &mut text, false);
-        inbox.put(0, Incoming::Noise(text));
     }
 }

@@ -94,6 +94,7 @@ impl Pool {
                 && worker.is_alive()
                 && (launch.runtime != Runtime::Node || bundled::is_still_unpacked())
             {
+                worker.was_waiting = true;
                 return Ok(worker);
             }
         }

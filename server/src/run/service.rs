@@ -16,7 +16,7 @@ use super::report::Runtime;
 use super::sandbox::Sandbox;
 use crate::project::modules::{Format, Modules, NEEDS_TYPESCRIPT, Resolved, needs_transform};
 use crate::project::{Fault, Sources, bundled, paths, site};
-use crate::syntax::{Position, Unit, novelty};
+use crate::syntax::{Position, Unit, lexer, novelty};
 
 pub const WRAPPER: &str = "(function (exports, require, module, __filename, __dirname) {";
 
@@ -108,7 +108,11 @@ impl Service {
     pub fn as_v8(&self, file: &Path, position: Position) -> Position {
         let Some((code, prefix)) = self.served.get(file) else { return position };
         let column = if position.line == 0 { position.column.saturating_sub(*prefix) } else { position.column };
-        code.position(code.offset(Position::new(position.line, column), Unit::Utf8), Unit::Utf16)
+        let offset = code.offset(Position::new(position.line, column), Unit::Utf8);
+        // On the first line, it places a statement one column early.
+        let is_word_at = |offset| code.byte(offset).is_some_and(lexer::is_word);
+        let is_early = position.line == 0 && position.column >= *prefix && !is_word_at(offset) && is_word_at(offset + 1);
+        code.position(offset + usize::from(is_early), Unit::Utf16)
     }
 
     pub fn may_read(&self, path: &Path) -> bool {

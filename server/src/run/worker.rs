@@ -89,6 +89,8 @@ pub struct Worker {
     /// The channel of the latest message, which is where an answer goes.
     asker: usize,
     tail: String,
+    /// It was started ahead of time, and has not shown since that it is alive.
+    pub was_waiting: bool,
 }
 
 impl Worker {
@@ -102,7 +104,7 @@ impl Worker {
         };
         let body = body.map_err(|error| format!("{} could not be started: {error}.", launch.program.display()))?;
         let core = launch.installation.entry_point(&bundled::root_for(launch.runtime == Runtime::Node));
-        let mut worker = Self { incoming, body, asker: 0, tail: String::new() };
+        let mut worker = Self { incoming, body, asker: 0, tail: String::new(), was_waiting: false };
         let mut service =
             Service::new(Arc::new(Sources::default()), launch.runtime, &launch.root, launch.installation.core.clone());
         let deadline = Instant::now() + BOOT_TIMEOUT;
@@ -140,6 +142,7 @@ impl Worker {
             Err(RecvTimeoutError::Disconnected) => return Some(Incoming::Broken(None)),
         };
         self.asker = channel;
+        self.was_waiting &= !matches!(incoming, Incoming::Message(_));
         if let Incoming::Noise(text) = &incoming {
             self.tail.push_str(text);
             self.tail.drain(..self.tail.ceil_char_boundary(self.tail.len().saturating_sub(TAIL_BYTES)));
@@ -169,7 +172,6 @@ impl Worker {
     pub fn obituary(&mut self, cause: Option<String>) -> String {
         cause.unwrap_or_else(|| {
             let ending = self.body.ending(Duration::from_secs(1)).unwrap_or_else(|| "closed its channel".into());
-            while matches!(self.receive(), Some(Incoming::Noise(_))) {}
             let words = self.tail.lines().find(|line| line.contains("FATAL ERROR")).unwrap_or(&self.tail).trim();
             format!("The worker process {ending}.{}{words}", if words.is_empty() { "" } else { "\n" })
         })

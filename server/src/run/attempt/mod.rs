@@ -48,6 +48,8 @@ pub enum Ending {
     HandOver(Doubt),
     /// Leaving out unwanted specs did not work, and nothing has run.
     NeedsAllSpecs,
+    /// The worker died as it waited, and nothing has run.
+    NeedsNewWorker,
 }
 
 pub struct Doubt {
@@ -242,6 +244,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
                     }
                     self.on_message(message)
                 }
+                Some(Incoming::Broken(_)) if self.worker.was_waiting => Break(Ending::NeedsNewWorker),
                 Some(Incoming::Broken(cause)) => {
                     let message = self.worker.obituary(cause);
                     self.abort(Failure::plain(message), Verdict::Failed)

@@ -9,6 +9,7 @@ use std::sync::LazyLock;
 
 use rquickjs::{Ctx, Error, Result, Value, qjs};
 
+use super::limits;
 use crate::project::{bundled, cache};
 
 static FOLDER: LazyLock<Option<PathBuf>> = LazyLock::new(|| Some(cache::folder()?.join("bytecode")));
@@ -21,7 +22,11 @@ pub fn digest(code: &str) -> String {
 /// Evaluates a sloppy script, and compiles it only if that has not been done before.
 pub fn evaluate<'js>(ctx: &Ctx<'js>, code: &str, file: &str) -> Result<Value<'js>> {
     let entry = Entry::new(&digest(code), file);
-    entry.evaluate_stored(ctx).unwrap_or_else(|| entry.compile_and_evaluate(ctx, code, file))
+    entry.evaluate_stored(ctx).unwrap_or_else(|| {
+        let function = limits::free_of_charge(|| entry.compile(ctx, code, file))?;
+        // SAFETY: it has just been compiled in this context.
+        unsafe { call(ctx, function) }
+    })
 }
 
 /// Evaluates the script of this digest, if it has been compiled before.
@@ -55,7 +60,7 @@ impl Entry {
         })
     }
 
-    fn compile_and_evaluate<'js>(&self, ctx: &Ctx<'js>, code: &str, file: &str) -> Result<Value<'js>> {
+    fn compile(&self, ctx: &Ctx, code: &str, file: &str) -> Result<qjs::JSValue> {
         let (source, name) = ([code.as_bytes(), &[0]].concat(), CString::new(file)?);
         let raw = ctx.as_raw().as_ptr();
         // SAFETY: the context is live, both texts end in a zero, and what QuickJS has written is freed once.
@@ -69,7 +74,7 @@ impl Entry {
                 _ = cache::write(path, &[self.checksum(bytecode).as_bytes(), bytecode].concat());
             }
             qjs::js_free(raw, written.cast());
-            call(ctx, function)
+            Ok(function)
         }
     }
 }

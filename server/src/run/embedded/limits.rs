@@ -57,6 +57,15 @@ pub fn prepare() -> impl Fn(Option<Duration>) {
     }
 }
 
+/// For work that a cache will save the next time, and that so says nothing of how long the specs take.
+pub fn free_of_charge<T>(work: impl FnOnce() -> T) -> T {
+    let Some((start, budget)) = BUDGET.take() else { return work() };
+    let began = ThreadTime::now();
+    let done = work();
+    BUDGET.set(Some((start, budget + began.elapsed())));
+    done
+}
+
 fn stop(message: &str) -> ! {
     // Nothing is allocated here, since there may be no memory left.
     _ = writeln!(std::io::stdout(), "{message}");

@@ -15,7 +15,7 @@ use rquickjs::{CatchResultExt, Context, Function, Object};
 use super::process::Process;
 use super::report::Runtime;
 use super::worker::{Body, Inbox, Launch};
-use super::{Options, piped};
+use super::{Options, noise, piped};
 use crate::project::{Flavor, Installation, Project, bundled};
 
 /// The argument that makes this binary a worker.
@@ -39,7 +39,7 @@ pub(super) fn launch(project: &Project, installation: &Installation, options: &O
 }
 
 pub(super) fn start(launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Body>> {
-    let (noise, errors) = io::pipe()?;
+    let (errors, sounder) = noise::listen(inbox.clone())?;
     let (from_worker, output) = io::pipe()?;
     let (input, to_worker) = io::pipe()?;
     let mut command = Command::new(&launch.program);
@@ -47,7 +47,7 @@ pub(super) fn start(launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Body>> 
     std::os::unix::process::CommandExt::arg0(&mut command, "jasmine-lsp");
     let process =
         Process::spawn_alone(command.args(&launch.args).envs(&launch.env).stdin(input).stdout(output).stderr(errors))?;
-    Ok(piped::listen(process, vec![(Box::new(from_worker), Box::new(to_worker))], noise, inbox))
+    Ok(piped::listen(process, vec![(Box::new(from_worker), Box::new(to_worker))], sounder, &inbox))
 }
 
 /// The whole life of a worker process.

@@ -9,7 +9,7 @@ use std::process::{Command, Stdio};
 use super::process::Process;
 use super::report::Runtime;
 use super::worker::{Body, Inbox, Launch};
-use super::{Options, piped};
+use super::{Options, noise, piped};
 use crate::project::{Installation, Project, bundled};
 
 /// The Node that the options name, or else the one on `PATH`.
@@ -71,12 +71,12 @@ pub(super) fn preloads(launch: &Launch) -> bool {
 
 pub(super) fn start(launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Body>> {
     let bundle_root = bundled::unpack()?;
-    let (noise, output) = io::pipe()?;
+    let (output, sounder) = noise::listen(inbox.clone())?;
     let mut command = Command::new(&launch.program);
     command.args(&launch.args).arg(bundle_root.join("js/node/main.js")).envs(&launch.env).current_dir(&launch.root);
     command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
     let channels = [channels::attach(&mut command, 0)?, channels::attach(&mut command, 1)?].into();
     let process = Process::spawn_tethered(&mut command, None)?;
     bundled::unpack_packages(&bundle_root)?;
-    Ok(piped::listen(process, channels, noise, inbox))
+    Ok(piped::listen(process, channels, sounder, &inbox))
 }
