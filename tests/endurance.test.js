@@ -64,6 +64,29 @@ it('stays level through 10,000 edits and 1,000 runs', async (t) => {
   });
 });
 
+it('stays level through live runs and clicks that Node confirms', async (t) => {
+  const editor = await Editor.start(t, project("it('a', () => { expect(0).toBe(-1); });"), { settings: {} });
+  let value = 0;
+  const work = async (turns) => {
+    for (let turn = 0; turn < turns; turn++) {
+      assert.deepEqual(await editor.click(0), ['failed: a']);
+      editor.replace(`expect(${value})`, `expect(${++value})`);
+      await editor.shows([`0: Expected ${value} to be -1.`]);
+    }
+  };
+  await work(40);
+  const before = await footprint(editor.server.pid);
+  await work(40);
+  await eventually(async () => {
+    const after = await footprint(editor.server.pid);
+    // A waiting worker of each kind, and the shell that Node is tethered to.
+    assert.ok(
+      after.children <= 3 && after.descriptors <= before.descriptors + 12 && after.megabytes < before.megabytes + 8,
+      JSON.stringify({ before, after }),
+    );
+  });
+});
+
 const SLOW = "it('a', (done) => { expect(typeof document).toBeDefined(); setTimeout(done, 150); });";
 const VICTIMS = {
   embedded: [/embedded-worker/, () => project(SLOW), SPEC],
@@ -94,6 +117,16 @@ for (const [runtime, [pattern, make, file]] of Object.entries(VICTIMS)) {
       finished.filter((id) => ids.includes(id)),
       ids,
     );
+  });
+
+  it(`lets an idle ${runtime} worker go, and starts another when it is needed`, async (t) => {
+    const options = { settings: { runtime, live: 'off' }, env: { JASMINE_LSP_IDLE: '1' }, open: [file] };
+    const editor = await Editor.start(t, make(), options);
+    assert.deepEqual(await editor.click(0, file), ['passed: a']);
+    // By then the next worker has been started.
+    await sleep(500);
+    await eventually(async () => assert.deepEqual(await descendants(editor.server.pid), []));
+    assert.deepEqual(await editor.click(0, file), ['passed: a']);
   });
 
   it(`has ended a busy ${runtime} worker by the time that it exits`, async (t) => {

@@ -4,7 +4,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
 import { Editor } from './support/editor.js';
-import { cli, execute, lines, project, SPEC } from './support/project.js';
+import { cli, execute, lines, passing, project, run, SCRATCH, SPEC } from './support/project.js';
+import { standalone } from './support/sites.js';
 
 const ODD = '<b>]]>&"[a](b) `` $(touch made) \x1b]0;t \x1bP \0 \uffff end';
 const odd = JSON.stringify(ODD);
@@ -58,4 +59,19 @@ it('on the coverage page', async () => {
   const html = pages.map((file) => fs.readFileSync(path.join(root, 'coverage', file), 'utf8')).join('');
   assert.match(html, /&lt;script&gt;alert/);
   assert.doesNotMatch(html, /<script>alert|<img/);
+});
+
+it('on the command line of a worker, a browser and its tether', async () => {
+  const folder = "- $(>m) `>m` ';>m";
+  for (const [runtime, root] of [
+    ['node', project(passing('a'), { folder })],
+    ['browser', standalone({ 'spec/a.js': passing('a') })],
+  ]) {
+    // Chrome keeps a socket there, whose path must be short.
+    const odd = path.join(SCRATCH, folder);
+    fs.mkdirSync(odd, { recursive: true });
+    const report = await run(root, ['--runtime', runtime], { TMPDIR: odd, JASMINE_LSP_CACHE: odd });
+    const made = path.join(root, 'm');
+    assert.deepEqual([report.outcomes, fs.existsSync(made)], [['passed: a'], false], report.said);
+  }
 });

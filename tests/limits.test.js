@@ -4,7 +4,19 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, it } from 'node:test';
 import { Editor } from './support/editor.js';
-import { BINARY, cli, eventually, execute, lines, passing, project, run, SPEC } from './support/project.js';
+import {
+  BINARY,
+  cli,
+  config,
+  CONFIG,
+  eventually,
+  execute,
+  lines,
+  passing,
+  project,
+  run,
+  SPEC,
+} from './support/project.js';
 
 it('refuses code past its limits, and says which', async () => {
   const deep = project({ 'a.spec.ts': `${'['.repeat(100_000)}${']'.repeat(100_000)}` });
@@ -98,4 +110,33 @@ it('cuts long titles and reasons, and the failures of a spec that has too many',
   assert.equal(pending.path[0], `${'x'.repeat(100_000)}… (cut)`);
   assert.ok(JSON.stringify(pending).length < 250_000);
   assert.equal(failed.failures.at(-1).message, '… (19 more failures are cut)');
+});
+
+it('cuts what a whole run prints and fails with, and what fails outside its specs', async () => {
+  const report = await run(
+    project(
+      lines(
+        "const long = 'x'.repeat(99_000);",
+        'for (let n = 0; n < 40; n++) it(`${n}`, () => { for (let m = 0; m < 10; m++) { console.log(long); fail(long); } });',
+        'afterAll(() => { for (let n = 0; n < 30; n++) fail(long); });',
+      ),
+    ),
+    ['--random=false', '--runtime=node'],
+  );
+  const [first, last] = [report.specs[0], report.specs.at(-1)];
+  assert.deepEqual([report.specs.length, first.output.length, first.failures.length], [40, 990_010, 10]);
+  assert.match(last.output, /^x{1000}\n… \(the rest/);
+  assert.match(last.failures.map(({ message }) => message).join(), /^Failed: x{992}… \(cut\),… \(9 more failures/);
+  assert.equal(report.errors.at(-1).message, '… (19 more errors are cut)');
+});
+
+it('refuses braces that stand for too many patterns', async () => {
+  const report = await run(project({ [CONFIG]: config({ spec_files: ['{1..1100}.js'] }), 'spec/1.js': passing('a') }));
+  assert.match(`${report.exit} ${report.places} ${report.said}`, /^1 spec\/support\/jasmine.json:1 .*limit of 1024/);
+});
+
+it('does not wait for a manifest that is no file', { timeout: 60_000 }, async () => {
+  const root = project({ [SPEC]: passing('a'), 'package.json': null });
+  assert.equal((await execute('mkfifo', ['package.json'], { cwd: root })).exit, 0);
+  assert.match((await cli(root, ['list'])).stdout, /1 +a\n/);
 });

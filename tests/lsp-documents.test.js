@@ -14,6 +14,7 @@ import {
   link,
   passing,
   project,
+  REPOSITORY,
   SPEC,
   write,
 } from './support/project.js';
@@ -69,6 +70,15 @@ it('finds symbols in files that are not open, and follows the disk', async (t) =
   await has('cart THI', ['third']);
   fs.renameSync(path.join(editor.root, 'spec/new'), path.join(editor.root, 'moved'));
   await has('', ['second']);
+});
+
+it('follows a workspace folder that is deleted and made again', async (t) => {
+  const editor = await Editor.start(t, project(passing('a')), { open: [] });
+  assert.deepEqual(await files(editor), [SPEC]);
+  fs.rmSync(editor.root, { recursive: true });
+  await eventually(async () => assert.deepEqual(await files(editor), []));
+  write(editor.root, { 'package.json': '{}', [CONFIG]: config(), 'spec/b.spec.js': passing('b') });
+  await eventually(async () => assert.deepEqual(await files(editor), ['spec/b.spec.js']));
 });
 
 it('follows a change of config, and shows what is wrong with one', async (t) => {
@@ -171,6 +181,23 @@ it('takes settings from the configuration, and names a bad one', async (t) => {
     assert.match(editor.received('window/showMessage')[0].message, /jasmine\.nodeArgs is ignored/),
   );
   assert.equal((await editor.report(await editor.start('jasmine.run'))).specs[0].runtime, 'node');
+});
+
+it('has the settings that its manual and the extension describe', async (t) => {
+  const read = (file) => fs.readFileSync(path.join(REPOSITORY, file), 'utf8');
+  const rows = [...read('docs/settings.md').matchAll(/^\| `([a-z]\w+)` \|(?: `(.*?)`)? \|/gm)];
+  const { properties } = JSON.parse(read('editors/vscode/package.json')).contributes.configuration;
+  delete properties['jasmine.serverPath'];
+  assert.deepEqual(
+    Object.fromEntries(rows.map(([, key, value = '""']) => [`jasmine.${key}`, JSON.parse(value)])),
+    Object.fromEntries(Object.entries(properties).map(([key, property]) => [key, property.default])),
+  );
+  const settings = Object.fromEntries(rows.map(([, key]) => [key, [[]]]));
+  const editor = await Editor.start(t, project(passing('a')), { settings });
+  await eventually(() => {
+    const said = JSON.stringify(editor.received('window/showMessage'));
+    for (const key of Object.keys(properties)) assert.ok(said.includes(`${key} is ignored`), `${key} in ${said}`);
+  });
 });
 
 it('stays up through malformed messages and edits out of range', async (t) => {

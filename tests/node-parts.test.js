@@ -144,6 +144,12 @@ const HANDED_OVER = [
   "try { atob('*'); } catch {}",
   'setTimeout(() => {})._idleTimeout',
   "process.env.TZ = 'UTC'",
+  'expect(setTimeout(() => {})).not.toEqual(setTimeout(() => {}))',
+  "new Date('2021-00-10')",
+  'global.crypto = {}',
+  'process.stdin = {}',
+  'try { process.stdout.write(undefined); } catch {}',
+  "spyOn(require('fs'), 'readFileSync').and.callThrough(); require('../package.json')",
   'Error.prepareStackTrace = () => 1; Error.prepareStackTrace = undefined',
 ];
 
@@ -156,6 +162,30 @@ it('hands over whatever it lacks or may do differently', async () => {
     const report = await run(root, [`spec/${index}.spec.js`]);
     assert.deepEqual([report.runtimes, report.outcomes], ['node', ['passed: a']], code);
   }
+});
+
+it('keeps read-only what Node does', async () => {
+  const members = ['process.platform', 'process.stdout', "require('os').EOL", "require('fs').promises"];
+  const specs = members.map((member, n) => `it('${n}', () => { ${member} = 1; expect(${member}).not.toBe(1); });`);
+  const report = await run(project(lines(...specs)));
+  assert.deepEqual([report.runtimes, report.exit], ['embedded', 0]);
+});
+
+it('leaves a local time near a change of the clocks to Node, and no other', async () => {
+  const runtimes = [];
+  for (const code of [
+    'new Date(2021, 2, 14, 4)',
+    "Date.parse('2021-03-14T04:00')",
+    'new Date(2021, 2, 1).setDate(14)',
+    "new Date(2021, 5, 1), new Date('2021-03-14')",
+  ])
+    runtimes.push((await run(project(`it('a', () => { ${code}; });`), [], { TZ: 'America/New_York' })).runtimes);
+  assert.deepEqual(runtimes, ['node', 'node', 'node', 'embedded']);
+});
+
+it('finds a package through NODE_PATH', async () => {
+  const root = project({ 'lib/p.js': '', [SPEC]: "it('a', () => { try { require('p'); fail('found'); } catch {} });" });
+  assert.equal((await run(root, [], { NODE_PATH: `${root}/lib` })).said, 'Failed: found');
 });
 
 it('lets no syntax pass that the project’s Node may reject', async () => {

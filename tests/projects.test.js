@@ -195,3 +195,35 @@ it('says so when a config names no file', async () => {
   const report = await run(project({ ...specs(SPEC), [CONFIG]: config({ spec_dir: 'sepc' }) }));
   assert.deepEqual([report.exit, report.warnings[0].file], [2, CONFIG]);
 });
+
+it('warns of a config with no spec_files, and of a Node that is not where it was said to be', async () => {
+  const warned = async (files, ...args) =>
+    (await run(project(files), args)).warnings.map(({ message }) => message).join();
+  assert.match(await warned({ [CONFIG]: '{"specFiles": []}', [SPEC]: passing('a') }), /no spec_files/);
+  assert.match(await warned(passing('a'), '--node-path=nope'), /no Node at nope/);
+});
+
+it("gives a script's specs the version of their package", async () => {
+  const root = project({
+    'package.json': '{"version": "1.2.3", "scripts": {"test": "jasmine"}}',
+    [SPEC]: "it('a', () => { expect(process.env.npm_package_version).toBe('1.2.3'); });",
+  });
+  assert.deepEqual((await run(root)).outcomes, ['passed: a']);
+});
+
+it('enters a linked folder where each version does', async () => {
+  const counts = [];
+  for (const jasmine of ['4', '5', '7']) {
+    for (const pattern of ['**/*.spec.js', 'in/**/*.spec.js']) {
+      const files = {
+        'spec/in/a.spec.js': passing('a'),
+        'out/b.spec.js': passing('b'),
+        'out/deep/c.spec.js': passing('c'),
+      };
+      const root = project({ [CONFIG]: config({ spec_files: [pattern] }), ...files }, { jasmine });
+      link(path.join(root, 'out'), path.join(root, 'spec/in/link'));
+      counts.push((await agree(root, ['embedded']))[0].specs.length);
+    }
+  }
+  assert.deepEqual(counts, [2, 2, 1, 2, 1, 2]);
+});

@@ -22,6 +22,7 @@ it('the embedded engine cannot write, spawn, connect, or read outside the projec
     "import('../../secret.json', { with: { type: 'json' } })",
     "require('module').createRequire(__dirname + '/../../elsewhere/a.js')('q')",
     "require('fs').existsSync('../elsewhere/../project/package.json')",
+    "require('fs').existsSync('spec/nowhere')",
     "require.resolve('../../missing.json')",
     "require.resolve('./out/missing.json')",
     "require.resolve('p/../../../missing.json')",
@@ -34,11 +35,12 @@ it('the embedded engine cannot write, spawn, connect, or read outside the projec
   });
   write(path.dirname(root), {
     'secret.json': '"hidden"',
-    'package.json': '{}',
+    'package.json': '{"keywords": ["workspaces"]}',
     'elsewhere/node_modules/q/package.json': '{}',
     'elsewhere/node_modules/q/index.js': 'module.exports = "hidden";',
   });
   link(path.dirname(root), path.join(root, 'spec/out'));
+  link(path.join(root, '../missing'), path.join(root, 'spec/nowhere'));
   const report = await run(root, ['--runtime=embedded']);
   assert.deepEqual(
     report.specs.map((spec) => spec.status),

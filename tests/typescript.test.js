@@ -52,6 +52,25 @@ for (const runtime of ['embedded', 'node']) {
         ),
       }));
 
+    it('lets no spy replace what the output of tsc protects', () =>
+      passes({
+        'base.json': '{"compilerOptions": {/* As most have it. */ "esModuleInterop": true}}',
+        'tsconfig.json': '{"extends": "./base"}',
+        'plain.js': 'module.exports = () => {}; module.exports.f = () => 1;',
+        'x.ts': 'export function f() {} export function g() {} export const own = 1;',
+        'all.ts':
+          "export * from './x'; export { f as named } from './x'; import { g } from './x'; export { g as again }; export const own = 2;",
+        [TS]: lines(
+          "import * as all from '../all';",
+          "import * as plain from '../plain';",
+          "it('a', () => {",
+          "  for (const name of ['f', 'named', 'again']) expect(() => spyOn(all, name)).toThrowError(/writable/);",
+          "  expect(() => spyOn(plain, 'f')).toThrowError(/writable/);",
+          "  expect([all.own, plain.f(), typeof plain, typeof plain.default]).toEqual([2, 1, 'object', 'function']);",
+          '});',
+        ),
+      }));
+
     it('compiles experimental decorators, with their metadata and assigned fields', () =>
       passes(
         {

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, it } from 'node:test';
-import { agree, config, CONFIG, lines, passing, project, run, SPEC } from './support/project.js';
+import { agree, config, CONFIG, execute, lines, passing, project, run, SPEC } from './support/project.js';
 
 const MODULE = { 'package.json': '{"type": "module"}' };
 
@@ -19,6 +19,15 @@ const CASES = {
       "it('a', async () => { const p = Promise.reject(1); await 0; await p.catch(() => {}); await new Promise((r) => setTimeout(r, 2)); });",
     ),
     [],
+  ],
+  'an import that is declared again': [
+    {
+      ...MODULE,
+      'a.js': lines("import { join } from 'path';", 'const join = 1;'),
+      [SPEC]: `import '../a.js'; ${passing('a')}`,
+    },
+    ['a.js:2'],
+    /'join' has already been declared/,
   ],
   'a throw in a microtask': [
     lines(
@@ -279,6 +288,35 @@ describe('what a file leaves to be done after it has loaded', () => {
       }
     });
   }
+});
+
+it('runs what the last spec leaves for the next tick, as each version does', async () => {
+  const text = "it('a', () => { process.nextTick(() => { throw new Error('late'); }); });";
+  for (const jasmine of ['3', '4', '5', '7']) {
+    const root = project(text, { jasmine });
+    const real = await execute(process.execPath, ['node_modules/jasmine/bin/jasmine.js'], { cwd: root });
+    for (const runtime of ['embedded', 'node'])
+      assert.equal((await run(root, ['--runtime', runtime])).exit === 0, real.exit === 0, `${jasmine} ${runtime}`);
+  }
+});
+
+it("starts a relative name in `requires` at Jasmine's own folder, where Jasmine does", async () => {
+  const exits = [];
+  for (const name of ['./setup.js', './examples/jasmine.json']) {
+    const files = { [CONFIG]: config({ requires: [name] }), 'setup.js': '', [SPEC]: passing('a') };
+    exits.push((await agree(project(files, { jasmine: '3' }), ['auto', 'node']))[0].exit);
+  }
+  assert.deepEqual(exits, [1, 0]);
+});
+
+it('gives a suite the order that its seed has in the whole file', async () => {
+  const specs = (suite) => ['a', 'b', 'c', 'd', 'e', 'f'].map((name) => passing(suite + name));
+  const root = project(
+    lines("describe('x', () => {", ...specs('x'), '});', "describe('Cart', () => {", ...specs('y'), '});'),
+  );
+  const order = async (...args) =>
+    (await run(root, ['--seed=1', ...args])).specs.map(({ path }) => path[1]).filter((name) => name[0] === 'y');
+  assert.deepEqual(await order(`${SPEC}:9`, '--runtime=embedded'), await order('--runtime=node'));
 });
 
 it('fails on a spec file that is a link to nothing', async () => {

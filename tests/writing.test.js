@@ -241,12 +241,13 @@ for (const jasmine of ['2', '7']) {
       "it('negated', () => { expect([3]).not.toEqual([3]); });",
       "for (const n of [5, 6]) it('loop ' + n, () => { expect(n).toBe(7); });",
       "it('stale', () => { expect(8).toBe(9); });",
+      "it('cut', () => { expect(Array(6000).fill(1)).toEqual([0]); });",
     );
     const editor = await Editor.start(t, project(text, { jasmine }));
     const run = () => editor.run('jasmine.runFile', { uri: editor.uri(SPEC) });
     await run();
     editor.replace('expect(8)', 'expect(88)');
-    for (const needle of ['new Date', '[two]', 'not.toEqual', 'toBe(7)', 'toBe(9)'])
+    for (const needle of ['new Date', '[two]', 'not.toEqual', 'toBe(7)', 'toBe(9)', '[0]'])
       assert.equal((await actions(editor, needle))[ACCEPT], undefined, needle);
     for (const needle of ["toBe('')", 'toBe(0)', 'old: 1']) apply(editor, (await actions(editor, needle))[ACCEPT]);
     assert.match(editor.texts.get(SPEC), /toBe\('it\\'s\\n1'\)[^]*toEqual\(\[1, \{ 'a b': null \}\]\)/);

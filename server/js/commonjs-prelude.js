@@ -1,4 +1,4 @@
-/* exported __default, __exportAll, __import */
+/* exported __default, __exportAll, __import, __namespace */
 // Stands at the top of each module whose `import` and `export` were rewritten as CommonJS.
 
 /** @param {any} module */
@@ -28,10 +28,33 @@ function __export(name, read) {
   });
 }
 
+/**
+ * Passes on another module's export, which no spy can replace here.
+ * @param {string} name
+ * @param {() => unknown} read
+ */
+function __pass(name, read) {
+  __export(name, read);
+  Object.defineProperty(exports, name, { configurable: false, set: undefined });
+}
+
+/**
+ * What `import * as` gives under `esModuleInterop`: of plain CommonJS, a view that cannot be changed or called.
+ * @param {any} module
+ */
+function __namespace(module) {
+  if (module && module.__esModule) return module;
+  const view = { default: module };
+  for (const name of Object.getOwnPropertyNames(module ?? {})) {
+    if (name !== 'default') Object.defineProperty(view, name, { enumerable: true, get: () => module[name] });
+  }
+  return view;
+}
+
 /** @param {any} module */
 function __exportAll(module) {
   for (const name of Object.keys(module)) {
-    if (name !== 'default' && !Object.hasOwn(exports, name)) __export(name, () => module[name]);
+    if (name !== 'default' && !Object.hasOwn(exports, name)) __pass(name, () => module[name]);
   }
 }
 

@@ -37,6 +37,8 @@ export interface Job {
   requires: string[];
   /** Major and minor version of the `jasmine` package whose behaviour to keep. */
   runner: [number, number];
+  /** The folder of that package, if it is installed. */
+  runnerFolder: string | null;
   /** With no Jasmine installed, a config may have been written for any version. */
   isBuiltIn: boolean;
   random: boolean | null;
@@ -47,8 +49,8 @@ export interface Job {
   runsAll: boolean;
   /** The user chose specs by line, so `fit` and `fdescribe` are not to exclude them. */
   ignoresFocus: boolean;
-  /** Embedded: specs whose title holds none of these, nor lie in a suite whose title does, need not be declared. */
-  onlyTitles: string[] | null;
+  /** Embedded: specs whose title does not hold this need not be declared. */
+  onlyTitle: string | null;
   /** How often a worker that is waiting, and not stuck, says so. */
   heartbeatMs: number;
   /** Embedded: the CPU time after which Node takes over. Null when nothing can take over. */
@@ -129,7 +131,7 @@ export type Event =
   | { type: 'counts'; script: { url: string; source: string; functions: object[] } }
   /** Istanbul's counts, by file. */
   | { type: 'instrumented'; files: object }
-  /** `onlyTitles` has made a difference that the project could notice, so the attempt must be repeated without it. */
+  /** `onlyTitle` has made a difference that the project could notice, so the attempt must be repeated without it. */
   | { type: 'needsAllSpecs' }
   | { type: 'done'; status: string | null }
   /** An error that Jasmine did not handle. It ends the run, which counts as one that could not load or as an early exit. */
@@ -151,6 +153,7 @@ export interface Host extends Channel {
   /** The caller's stack, with at least this many frames after the caller's own. Naming the caller makes it quicker. */
   stack(frames: number, caller?: (...args: any[]) => unknown): string;
   now(): number;
+  nextTick?: (callback: (value?: unknown) => void) => void;
   /** Called once Jasmine has its verdict, just before the server is told. It may yet throw. */
   finish?(status: string | null): void;
   tellCoverage?(): void;

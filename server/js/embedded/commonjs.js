@@ -34,6 +34,10 @@ const fetched = Object.create(null);
 const resolutions = Object.create(null);
 /** @type {Record<string, unknown> | null} */
 let standIns = null;
+/** @type {{ readFileSync: unknown } | undefined} */
+let fs;
+/** @type {unknown} */
+let realReadFileSync;
 
 /** @param {string} file */
 const folderOf = (file) => /^(.*)[\\/]/s.exec(file)?.[1] || '/';
@@ -41,7 +45,9 @@ const folderOf = (file) => /^(.*)[\\/]/s.exec(file)?.[1] || '/';
 /** @param {string} name */
 function builtin(name) {
   if (!BUILTINS.includes(name)) trap(`"${name}"`);
-  return require('./node/index.js').load(name);
+  const module = require('./node/index.js').load(name);
+  if (name === 'fs' && !fs) [fs, realReadFileSync] = [module, module.readFileSync];
+  return module;
 }
 
 /**
@@ -52,7 +58,9 @@ function builtin(name) {
 function resolve(specifier, from, how, loads = standIns === null) {
   const key = `${how}\0${from}\0${specifier}`;
   if (!resolutions[key]) {
-    const found = accepted(channel.ask('resolve', { specifier, from, how, loads }));
+    const answer = channel.ask('resolve', { specifier, from, how, loads });
+    if ('error' in answer && how === 'require' && native.environment().NODE_PATH) doubt('NODE_PATH');
+    const found = accepted(answer);
     if ('file' in found && found.loaded && !cache[found.file]) fetched[found.file] ??= found.loaded;
     resolutions[key] = 'file' in found ? { file: found.file } : found;
   }
@@ -119,6 +127,7 @@ function requireOf(module) {
  */
 function load(file, parent) {
   if (cache[file]) return cache[file].exports;
+  if (fs && fs.readFileSync !== realReadFileSync) doubt('a spy on fs.readFileSync, which require calls');
   const isCore = standIns !== null && file.endsWith('.js');
   const { code, format } = isCore ? { code: '', format: 'commonjs' } : fetch(file);
   if (format === 'module') {

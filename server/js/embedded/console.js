@@ -4,6 +4,7 @@ const { exec, String } = require('../harness/builtins.js');
 const { native } = require('./bridge.js');
 const { trap } = require('./traps.js');
 
+const ignoreError = () => {};
 const inspection = () => require('./node/inspection.js');
 
 /**
@@ -60,7 +61,7 @@ function table(data, wanted) {
 
 /**
  * Like Node's, this console writes through the streams, where specs may spy.
- * @param {{ stdout: { write(text: string): unknown }, stderr: { write(text: string): unknown } }} process
+ * @param {Record<'stdout' | 'stderr', { write(text: string, done: () => void): unknown }>} process
  */
 exports.createConsole = ({ stdout, stderr }) => {
   let indent = '';
@@ -73,7 +74,7 @@ exports.createConsole = ({ stdout, stderr }) => {
     (stream) =>
     (/** @type {unknown[]} */ ...args) => {
       const text = format(args);
-      stream.write(`${indent ? indent + text.replaceAll('\n', `\n${indent}`) : text}\n`);
+      stream.write(`${indent ? indent + text.replaceAll('\n', `\n${indent}`) : text}\n`, ignoreError);
     };
   const [log, error] = [printer(stdout), printer(stderr)];
   const group = (/** @type {unknown[]} */ ...label) => {

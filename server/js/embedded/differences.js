@@ -53,7 +53,10 @@ const LOCALE_METHODS = [
 const INEXACT_MATH =
   'acos acosh asin asinh atan atan2 atanh cbrt cos cosh exp expm1 hypot log log10 log1p log2 pow sin sinh tan tanh';
 const LAST_MATCH = "$1 $2 $3 $4 $5 $6 $7 $8 $9 $_ $& $+ $` $' input lastMatch lastParen leftContext rightContext";
-const ISO_DATE = /^\d{4}-\d\d-\d\d(?:T\d\d:\d\d(?::\d\d(?:\.\d{3})?)?(?:Z|[+-]\d\d:\d\d)?)?$/;
+const ISO_DATE =
+  /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])(T(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{3})?)?(Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)?)?$/;
+const LOCAL_SETTERS = 'setYear setFullYear setMonth setDate setHours setMinutes setSeconds setMilliseconds';
+const DAY_MS = 24 * 60 * 60 * 1000;
 /** Up to this length, V8 sorts by binary insertion. */
 const SHORT_LIST = 32;
 
@@ -85,16 +88,42 @@ function doubtNewerMembers() {
 }
 
 function doubtDates() {
-  /** @param {unknown[]} args */
-  const checkText = (args) => {
-    if (args.length === 1 && typeof args[0] === 'string' && !exec(ISO_DATE, args[0]))
-      doubt('the parsing of a date that is not in ISO form');
-  };
   const { construct } = Reflect;
+  const RealDate = Date;
+  const { getTime, getTimezoneOffset } = Date.prototype;
+  /** @param {number} time */
+  const offsetAt = (time) => apply(getTimezoneOffset, new RealDate(time), []);
+  /**
+   * QuickJS looks up the offset of a local time as if that were UTC, and drops the seconds that old offsets have.
+   * @param {number} time
+   */
+  const checkLocal = (time) => {
+    const before = offsetAt(time - DAY_MS);
+    if (time === time && (before !== offsetAt(time + DAY_MS) || before % 15 !== 0))
+      doubt('a local time near a change of the clocks');
+    return time;
+  };
+  /**
+   * @param {unknown[]} args
+   * @param {number} time What QuickJS has made of them.
+   */
+  const check = (args, time) => {
+    if (args.length > 1) checkLocal(time);
+    if (args.length !== 1 || typeof args[0] !== 'string') return time;
+    const parts = exec(ISO_DATE, args[0]);
+    if (!parts) doubt('the parsing of a date that is not in ISO form');
+    return parts?.[1] && !parts[2] ? checkLocal(time) : time;
+  };
   const Watched = new Proxy(Date, {
-    construct: (real, args, newTarget) => (checkText(args), construct(real, args, newTarget)),
+    construct(real, args, newTarget) {
+      const date = construct(real, args, newTarget);
+      check(args, apply(getTime, date, []));
+      return date;
+    },
   });
-  around(Date, 'parse', (real, self, args) => (checkText(args), apply(real, self, args)));
+  around(Date, 'parse', (real, self, args) => check([args[0]], apply(real, self, args)));
+  for (const name of LOCAL_SETTERS.split(' '))
+    around(Date.prototype, name, (real, self, args) => checkLocal(apply(real, self, args)));
   for (const name of ['toString', 'toTimeString'])
     around(Date.prototype, name, (real, self) => (doubt('the name of the time zone'), apply(real, self, [])));
   global.Date = Date.prototype.constructor = Watched;

@@ -3,8 +3,9 @@
 
 const { apply } = require('../harness/builtins.js');
 const { channel, native } = require('./bridge.js');
-const { intercept, trap } = require('./traps.js');
+const { doubt, intercept, trap } = require('./traps.js');
 
+const { defineProperty } = Object;
 const MAX_DELAY = 2 ** 31 - 1;
 /** A delay of nothing, which browsers have and Node does not. */
 const AT_ONCE = Symbol('at once');
@@ -96,6 +97,16 @@ let onUncaught;
 /** @type {(name: string, ...args: unknown[]) => boolean} */
 let emit;
 
+/** Node's handles hold links that make each unequal to any other, and circular. */
+const LINK = {
+  enumerable: true,
+  /** @this {Immediate} */
+  get() {
+    doubt('the contents of a timer');
+    return this.hasRef.bind(this);
+  },
+};
+
 class Immediate {
   #task;
 
@@ -103,6 +114,7 @@ class Immediate {
   constructor(task) {
     this.#task = task;
     task.self = this;
+    defineProperty(this, '_idleNext', LINK);
   }
 
   /** @param {unknown} handle */

@@ -16,6 +16,7 @@ function createStream(name) {
      * @param {unknown[]} rest
      */
     write(chunk, ...rest) {
+      if (typeof chunk !== 'string' && !(chunk instanceof Uint8Array)) trap(`the error of process.${name}.write`);
       tellOutput({ tell: channel.tell, stack }, typeof chunk === 'string' ? chunk : new TextDecoder().decode(chunk));
       const callback = rest[rest.length - 1];
       if (typeof callback === 'function') nextTick(callback);

@@ -9,7 +9,7 @@ const { Harness } = require('../harness/index.js');
 const { tellFatal } = require('../harness/reporter.js');
 const commonjs = require('./commonjs.js');
 const { installGlobals, installLateGlobals } = require('./globals.js');
-const { runLoop } = require('./loop.js');
+const { nextTick, runLoop } = require('./loop.js');
 const { importFrom } = require('./modules.js');
 const { paceImport } = require('./pacing.js');
 const { completeProcess, process } = require('./process.js');
@@ -52,6 +52,7 @@ exports.runProgram = (coreFile) => {
     ...channel,
     stack,
     now: native.now,
+    nextTick: (callback) => nextTick(callback),
     finish: (status) => runExitHandlers(process, status),
     require: (specifier) => commonjs.createRequire(origin)(specifier),
     import: (specifier) => paceImport(() => importFrom(specifier, origin), harness.declarations),

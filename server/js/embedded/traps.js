@@ -1,11 +1,19 @@
 'use strict';
 // How the embedded host refuses to guess. Neither a trap nor a doubt can be caught: each ends the process.
 
-const { Error } = require('../harness/builtins.js');
+const { apply, Error } = require('../harness/builtins.js');
 const { channel, native } = require('./bridge.js');
 
 /** @type {Record<string, string>} The members that Node's objects have, in any version from 18 to 24. */
 const NODE_MEMBERS = require('./node-members.json');
+/** @type {Record<string, string[] | undefined>} Those that cannot be assigned to, in some version or in all. */
+const READ_ONLY = {
+  buffer: ['constants'],
+  fs: ['F_OK', 'R_OK', 'W_OK', 'X_OK', 'constants', 'promises'],
+  globalThis: ['crypto', 'navigator'],
+  os: ['EOL', 'constants', 'devNull'],
+  process: 'arch argv0 config features pid platform release report stderr stdin stdout version versions'.split(' '),
+};
 const { defineProperty } = Object;
 const stackHook = /** @type {any} */ (Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace'));
 const [readStackHook, setStackHook] = [stackHook.get.bind(Error), stackHook.set.bind(Error)];
@@ -84,7 +92,26 @@ function trapTheRest(name, target) {
     const read = Object.assign(() => trap(what), { trapped: what });
     intercept(target, key, read, !isGlobal);
   }
+  for (const key of READ_ONLY[name] ?? []) protect(target, key, `an assignment to ${name}.${key}`);
   return target;
+}
+
+/**
+ * Of the members that are provided, Node has the objects behind getters, and the rest as constants.
+ * @param {object} target
+ * @param {string} key
+ * @param {string} what
+ */
+function protect(target, key, what) {
+  const { value, set } = Object.getOwnPropertyDescriptor(target, key) ?? {};
+  if (!set)
+    return void defineProperty(target, key, typeof value === 'object' ? { get: () => value } : { writable: false });
+  defineProperty(target, key, {
+    set(given) {
+      doubt(what);
+      apply(set, this, [given]);
+    },
+  });
 }
 
 /** @param {boolean} value */

@@ -70,6 +70,8 @@ class Harness {
       return await this.execute(job, pattern, () => this.env.execute());
     } finally {
       await runner.runGlobalHook('globalTeardown');
+      // From version 4 the command waits for its output, and so what the last spec left for the next tick still runs.
+      if (runner.since(4, 0) && this.host.nextTick) await new Promise(this.host.nextTick);
     }
   }
 
@@ -88,7 +90,7 @@ class Harness {
     }
     this.declarations.ignoresFocus = job.ignoresFocus;
     const forbidsTwins = () => Boolean(this.env.configuration?.().forbidDuplicateNames);
-    this.declarations.shortcut = job.onlyTitles && new Shortcut(this.host, job.onlyTitles, forbidsTwins);
+    this.declarations.shortcut = job.onlyTitle ? new Shortcut(this.host, job.onlyTitle, forbidsTwins) : null;
   }
 
   /** @param {import('../protocol').Job} job */

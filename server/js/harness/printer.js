@@ -37,8 +37,9 @@ exports.print = (root, printLeaf) => {
      */
     const add = (members, printMember) => {
       for (const member of members) {
-        body += `${indent}  ${budget > 0 ? printMember(member) : '…'},\n`;
-        if (budget <= 0) break;
+        const isCut = budget <= 0;
+        body += `${indent}  ${isCut ? '…' : printMember(member)},\n`;
+        if (isCut) break;
       }
     };
     if (isArray(value) || value instanceof Set) {

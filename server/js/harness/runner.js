@@ -86,7 +86,11 @@ exports.Runner = class Runner {
     this.host.tell({ type: 'loading', file: isFile ? name : (this.job.configs[0] ?? this.job.root) });
     if (this.customLoader) return this.customLoader(name);
     const mustImport = name.endsWith('.mjs') && this.since(3, 6);
-    if (!mustImport && (!this.alwaysImports || name.endsWith('.json'))) return this.host.require?.(name);
+    if (!mustImport && (!this.alwaysImports || name.endsWith('.json'))) {
+      // Jasmine passes the name to its own `require`.
+      const { runnerFolder } = this.job;
+      return this.host.require?.(runnerFolder && /^\.\.?\//.test(name) ? `${runnerFolder}/lib/${name}` : name);
+    }
     // To Jasmine, a name with an extension is a path in the project, with or without `./`. Up to 5.0, one with a slash was.
     const looksLikePath = this.since(5, 1) ? /\.[A-Za-z]/.test(name) : name.includes('/');
     const isBarePath = !isFile && !name.startsWith('.') && looksLikePath;

@@ -1,16 +1,16 @@
 'use strict';
 // Jasmine spends a third of a millisecond in QuickJS on each spec that it only declares and excludes. When the user has
-// chosen specs by title, the others are kept from it, except where that could show. The embedded engine has no side
+// chosen one by its title, the others are kept from it, except where that could show. The embedded engine has no side
 // effects, so at any doubt the server simply repeats the attempt with every spec.
 
 const { indexOf } = require('./builtins.js');
 
-/** @typedef {{ titles: Record<string, true>, isWanted: boolean, hasChild: boolean, outer: Suite | null }} Suite */
+/** @typedef {{ titles: Record<string, true>, hasChild: boolean, outer: Suite | null }} Suite */
 
 exports.Shortcut = class Shortcut {
   /**
    * @param {import('../protocol').Channel} channel
-   * @param {string[]} wanted
+   * @param {string} wanted
    * @param {() => boolean} forbidsTwins
    */
   constructor(channel, wanted, forbidsTwins) {
@@ -20,7 +20,7 @@ exports.Shortcut = class Shortcut {
     /** What `it` returns for a spec that was not declared. */
     this.standIn = new Proxy({}, { get: this.giveUp });
     /** @type {Suite} */
-    this.suite = { titles: Object.create(null), isWanted: false, hasChild: true, outer: null };
+    this.suite = { titles: Object.create(null), hasChild: true, outer: null };
   }
 
   /**
@@ -32,14 +32,13 @@ exports.Shortcut = class Shortcut {
     if (typeof title !== 'string') return true;
     if (this.suite.titles[title] && this.forbidsTwins()) this.giveUp();
     this.suite.titles[title] = true;
-    for (let index = 0; index < this.wanted.length; index++) if (indexOf(title, this.wanted[index]) >= 0) return true;
-    return this.suite.isWanted;
+    return indexOf(title, this.wanted) >= 0;
   }
 
   /** @param {unknown} title */
   enter(title) {
-    const isWanted = this.add(title);
-    this.suite = { isWanted, titles: Object.create(null), hasChild: false, outer: this.suite };
+    this.add(title);
+    this.suite = { titles: Object.create(null), hasChild: false, outer: this.suite };
   }
 
   leave() {

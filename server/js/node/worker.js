@@ -14,6 +14,7 @@ const { Loader } = require('./loader.js');
 
 const { Error, setInterval } = globalThis;
 const { captureStackTrace } = Error;
+const { nextTick } = process;
 const exit = process.exit.bind(process);
 const [mainAddress, hooksAddress] = process.argv.splice(2);
 const channel = openChannel(mainAddress);
@@ -38,6 +39,7 @@ const host = {
   ...channel,
   stack,
   now: performance.now.bind(performance),
+  nextTick: (callback) => nextTick(callback),
   require: (specifier) => loader.require(specifier),
   import: (specifier) => loader.import(specifier),
   finish(status) {

@@ -148,7 +148,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok()
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .filter(|time| !time.is_zero())
-        .ok_or("expected a number above 0")
+        .ok_or("expected a number of seconds, above 0 and below 10^19")
 }
 
 fn shard(text: &str) -> Result<Shard, &'static str> {

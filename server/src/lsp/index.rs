@@ -68,7 +68,7 @@ pub fn rebuild_soon(session: &Arc<Session>) {
 pub fn rebuild(session: &Session) {
     let _searching = session.index.searching.lock().unwrap();
     let (workspace, sources) = (session.workspace(), session.sources());
-    session.watcher.cover(workspace.roots());
+    session.disk.cover_roots(workspace.roots());
     let mut seen: HashSet<PathBuf> = HashSet::new();
     let mut listing: Vec<Listed> = Vec::new();
     let open: Vec<_> = session.buffers.iter().map(|buffer| buffer.clone()).collect();
@@ -89,7 +89,7 @@ pub fn rebuild(session: &Session) {
             .and(workspace.check_config(&project, &sources))
             .and_then(|()| workspace.layout(&project, &sources));
         if let Ok(layout) = &layout {
-            session.watcher.cover(
+            session.disk.cover(
                 &layout
                     .spec_folders()
                     .filter(|folder| folder.starts_with(&project.root))
@@ -97,7 +97,7 @@ pub fn rebuild(session: &Session) {
                     .collect::<Vec<_>>(),
             );
         }
-        session.watcher.cover_project(&project);
+        session.disk.cover_project(&project);
         // A browser config that needs Node most often does so for its bundler.
         let reads_disk = layout.as_ref().map_or(project.flavor != Flavor::Jasmine, |layout| {
             layout.site().is_some_and(|site| site.needs_own_server())
@@ -112,7 +112,7 @@ pub fn rebuild(session: &Session) {
     }
     // A spec file may be open that no search finds: outside the workspace, ignored by git, or not saved yet.
     for (project, file) in open.into_iter().filter(|(_, file)| !seen.contains(file)) {
-        session.watcher.cover_project(&project);
+        session.disk.cover_project(&project);
         match listing.iter_mut().find(|listed| listed.project.key() == project.key()) {
             Some(listed) => listed.files.push(file),
             None => {

@@ -1,10 +1,10 @@
-//! Code lenses and inlay hints: the way to start a run, and its result at a glance.
+//! Code lenses: the way to start a run.
 
 use serde_json::{Value, json};
-use tower_lsp_server::ls_types::{CodeLens, Command, InlayHint, InlayHintLabel, Range};
+use tower_lsp_server::ls_types::{CodeLens, Command, Range};
 
 use super::session::{Buffer, Session};
-use super::{commands, logs, tree};
+use super::{commands, tree};
 
 pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
     let nodes = tree::of(session, &buffer.path, &buffer.document);
@@ -44,29 +44,4 @@ pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
             .map(|(_, title, command, argument)| lens(Range::default(), title.into(), command, argument)),
     );
     lenses
-}
-
-pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint> {
-    let printed = logs::hints(session, buffer, range);
-    if !session.settings().inlay_hints || session.owner(buffer).is_none() {
-        return printed;
-    }
-    let text = buffer.document.text();
-    let shown = text.line(range.start.line as usize).start..text.line(range.end.line as usize).end;
-    let hint = |node: &tree::Node| {
-        let line_end = text.line_end(Some(node.head.start).filter(|start| node.leads && shown.contains(start))?);
-        let (label, position) =
-            (node.tally.label(node.kind)?, session.capabilities().position(&buffer.document, line_end));
-        Some(InlayHint {
-            position,
-            label: InlayHintLabel::String(label),
-            kind: None,
-            text_edits: None,
-            tooltip: None,
-            padding_left: Some(true),
-            padding_right: None,
-            data: None,
-        })
-    };
-    tree::flatten(&tree::without_ids(session, &buffer.path, &buffer.document)).filter_map(hint).chain(printed).collect()
 }

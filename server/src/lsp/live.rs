@@ -111,7 +111,7 @@ fn follow(session: &Arc<Session>) {
 struct Pass<'p> {
     session: &'p Arc<Session>,
     cancel: &'p Cancel,
-    /// They have run out of budget before, and so go last.
+    /// They have run out of budget before, and so go last, and only for a change in what they are known to load.
     slow_files: &'p mut HashSet<PathBuf>,
     /// They need another runtime.
     given_up: HashSet<PathBuf>,
@@ -132,10 +132,9 @@ impl Pass<'_> {
         let broken: BTreeSet<PathBuf> = changed.iter().filter(is_broken).cloned().collect();
         let dependents = self.session.live.dependents.lock().unwrap();
         files.retain(|file| !dependents.rests_on(file, &broken) && sources.is_file(file));
+        files.retain(|file| !self.slow_files.contains(file) || dependents.rests_on(file, changed));
         drop(dependents);
-        files.sort_by_cached_key(|file| {
-            (self.slow_files.contains(file), self.session.buffer_at(file).is_none(), file.clone())
-        });
+        files.sort_by_cached_key(|file| (self.session.buffer_at(file).is_none(), file.clone()));
 
         if let Some((file, offset)) = cursor.filter(|(file, _)| files.contains(file) && changed.contains(file)) {
             self.run(&file, |outdated| {
@@ -144,12 +143,18 @@ impl Pass<'_> {
                 (item.kind == Kind::Spec && outdated.contains_key(&item.anchor)).then(|| vec![call(&file, item.anchor)])
             });
         }
-        for file in &files {
+        let (slow, quick): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| self.slow_files.contains(file));
+        self.failures_first(&quick);
+        self.failures_first(&slow);
+    }
+
+    fn failures_first(&mut self, files: &[PathBuf]) {
+        for file in files {
             self.run(file, |outdated| {
                 Some(outdated.iter().filter(|(_, failed)| **failed).map(|(&anchor, _)| call(file, anchor)).collect())
             });
         }
-        for file in &files {
+        for file in files {
             let has_errors = self.session.results.lock().unwrap().has_errors_from(file);
             self.run(file, |outdated| (has_errors || !outdated.is_empty()).then(|| vec![Target::File(file.clone())]));
         }

@@ -3,7 +3,9 @@
 mod commands;
 mod convert;
 mod diagnostics;
+mod disk;
 mod explorer;
+mod hints;
 mod hover;
 mod index;
 mod lenses;
@@ -11,6 +13,7 @@ mod live;
 mod logs;
 mod progress;
 mod queue;
+mod raw_json;
 mod results;
 mod runs;
 mod server;
@@ -20,10 +23,8 @@ mod symbols;
 mod sync;
 mod transport;
 mod tree;
-mod watcher;
 mod watching;
 mod writing;
-mod written;
 
 use std::process::ExitCode;
 use std::sync::Arc;

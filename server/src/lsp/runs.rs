@@ -164,7 +164,7 @@ impl<'r, 'c> Run<'r, 'c> {
                 self.why = why.into();
                 self.stream.begin_attempt(is_provisional);
             }
-            Event::Declared { all, selected, only_titles } => {
+            Event::Declared { all, selected, only_title } => {
                 let mut by_file: BTreeMap<&Arc<Path>, Vec<(&Declaration, bool)>> = BTreeMap::new();
                 all.iter().zip(selected).for_each(|(declaration, &is_selected)| {
                     by_file.entry(&declaration.place.file).or_default().push((declaration, is_selected))
@@ -172,7 +172,7 @@ impl<'r, 'c> Run<'r, 'c> {
                 for (file, declared) in by_file {
                     session.index.forget_symbols(file);
                     self.record(|recorder, stream| {
-                        let has_changed = recorder.declare(awaited, file, &declared, only_titles);
+                        let has_changed = recorder.declare(awaited, file, &declared, only_title);
                         stream.declared(session, recorder.results, file, has_changed);
                     });
                 }

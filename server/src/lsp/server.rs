@@ -8,10 +8,10 @@ use tower_lsp_server::LanguageServer;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 
+use super::raw_json::Written;
 use super::session::{Buffer, Session};
 use super::writing::{self, actions, completion, explanations, navigation};
-use super::written::Written;
-use super::{commands, diagnostics, explorer, index, lenses, progress, symbols, sync, watcher};
+use super::{commands, diagnostics, disk, explorer, hints, index, lenses, progress, symbols, sync};
 
 pub struct Server(pub Arc<Session>);
 
@@ -131,7 +131,7 @@ impl LanguageServer for Server {
     }
 
     async fn initialized(&self, _: InitializedParams) {
-        watcher::start(&self.0);
+        disk::start(&self.0);
         diagnostics::start(&self.0);
         writing::start(&self.0);
         writing::refresh(&self.0);
@@ -160,7 +160,7 @@ impl LanguageServer for Server {
             .changes
             .iter()
             .filter_map(|change| super::convert::real_path(&change.uri))
-            .for_each(|path| self.0.watcher.report(path));
+            .for_each(|path| self.0.disk.report(path));
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
@@ -195,7 +195,7 @@ impl LanguageServer for Server {
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
         Ok(self
             .with_buffer(&params.text_document.uri, move |session, buffer| {
-                Some(lenses::hints(session, buffer, params.range))
+                Some(hints::hints(session, buffer, params.range))
             })
             .await?
             .or(Some(Vec::new())))

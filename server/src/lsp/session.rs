@@ -11,6 +11,7 @@ use tower_lsp_server::ls_types::{InitializeParams, MessageType, Uri};
 
 use super::convert::{self, Capabilities};
 use super::diagnostics::Published;
+use super::disk::Disk;
 use super::explorer::ToldTrees;
 use super::index::Index;
 use super::live::Live;
@@ -18,7 +19,6 @@ use super::queue::Runs;
 use super::results::Results;
 use super::settings::Settings;
 use super::transport::Outbox;
-use super::watcher::Watcher;
 use super::watching::Watching;
 use super::writing::Writing;
 use crate::project::{Fault, Project, Sources, Workspace};
@@ -36,7 +36,7 @@ pub struct Session {
     pub watching: Watching,
     pub engine: Engine,
     pub index: Index,
-    pub watcher: Watcher,
+    pub disk: Disk,
     pub published: Published,
     pub told_trees: ToldTrees,
     pub writing: Writing,
@@ -80,7 +80,7 @@ impl Session {
             watching: Watching::default(),
             engine: Engine::default(),
             index: Index::default(),
-            watcher: Watcher::default(),
+            disk: Disk::default(),
             published: Published::default(),
             told_trees: ToldTrees::default(),
             writing: Writing::default(),

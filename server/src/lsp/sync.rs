@@ -63,12 +63,12 @@ pub fn save(session: &Session, uri: &Uri) {
     let Some(mut buffer) = session.buffers.get_mut(uri) else { return };
     // It may have become a test of another framework.
     buffer.owner = Arc::default();
-    session.watcher.report(buffer.path.to_path_buf());
+    session.disk.report(buffer.path.to_path_buf());
 }
 
 /// What was not saved is gone, so results go back to the text on disk.
 pub fn close(session: &Session, uri: &Uri) {
     if let Some((_, buffer)) = session.buffers.remove(uri) {
-        session.watcher.report(buffer.path.to_path_buf());
+        session.disk.report(buffer.path.to_path_buf());
     }
 }

@@ -19,7 +19,7 @@ use tower_lsp_server::ls_types::Uri;
 use tower_lsp_server::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
 
-use super::written;
+use super::raw_json;
 
 const MAX_MESSAGE_BYTES: u64 = 256 << 20;
 const NOT_IN_A_URI: &AsciiSet = &CONTROLS
@@ -161,7 +161,7 @@ pub async fn serve<S: LanguageServer>(mut service: LspService<S>, socket: Client
         }
         tracing::trace!("client: {}", request.method());
         let outbox = outbox.clone();
-        let handling = written::collect(AssertUnwindSafe(service.call(request)).catch_unwind());
+        let handling = raw_json::collect(AssertUnwindSafe(service.call(request)).catch_unwind());
         let mut answering = Box::pin(handling.map(move |(outcome, written)| match (outcome, written, id) {
             (Ok(Ok(Some(response))), Some(result), Some(id)) if response.is_ok() => {
                 _ = outbox.sender.send(Outgoing::Message(result.into_response(&id)))

@@ -4,6 +4,8 @@
 //! that `spyOn` can replace. New statements are parsed from short snippets, and a use of an imported name is rewritten
 //! by renaming its symbol to an expression, which the printer writes as it is.
 
+use std::collections::HashSet;
+
 use oxc::allocator::{Allocator, TakeIn};
 use oxc::ast::ast::*;
 use oxc::ast_visit::{Visit, VisitMut, walk, walk_mut};
@@ -63,10 +65,18 @@ impl<'a> Visit<'a> for Features {
 }
 
 /// Returns the scoping with which `program` must be printed.
-pub fn lower<'a>(allocator: &'a Allocator, program: &mut Program<'a>) -> Scoping {
+pub fn lower<'a>(allocator: &'a Allocator, program: &mut Program<'a>, has_interop: bool) -> Scoping {
     let scoping = SemanticBuilder::new().build(program).semantic.into_scoping();
-    let mut lowering =
-        Lowering { allocator, scoping, body: Vec::new(), exports: Vec::new(), modules: 0, needs_prelude: false };
+    let mut lowering = Lowering {
+        allocator,
+        scoping,
+        body: Vec::new(),
+        exports: Vec::new(),
+        modules: 0,
+        needs_prelude: false,
+        has_interop,
+        imported: HashSet::new(),
+    };
     lowering.visit_program(program);
     let is_module = program.body.iter().any(|statement| statement.is_module_declaration());
     for statement in program.body.drain(..) {
@@ -78,11 +88,15 @@ pub fn lower<'a>(allocator: &'a Allocator, program: &mut Program<'a>) -> Scoping
         prelude.push_str("Object.defineProperty(exports, '__esModule', { value: true });");
     }
     for (name, local) in &lowering.exports {
-        let value = match local {
-            Local::Symbol(symbol) => lowering.scoping.symbol_name(*symbol),
-            Local::Expression(code) => code,
-        };
-        prelude.push_str(&format!("__export({}, () => {value});", quote(name)));
+        let (name, name_of) = (quote(name), |symbol| lowering.scoping.symbol_name(symbol));
+        prelude.push_str(&match *local {
+            Local::Symbol(symbol) if lowering.imported.contains(&symbol) => {
+                format!("__pass({name}, () => {});", name_of(symbol))
+            }
+            Local::Symbol(symbol) => format!("__export({name}, () => {});", name_of(symbol)),
+            Local::Foreign(ref code) => format!("__pass({name}, () => {code});"),
+            Local::Assigned => format!("exports[{name}] = undefined;"),
+        });
     }
     let parsed = lowering.parse(&prelude, SPAN);
     if is_module && !program.has_use_strict_directive() {
@@ -95,7 +109,10 @@ pub fn lower<'a>(allocator: &'a Allocator, program: &mut Program<'a>) -> Scoping
 
 enum Local {
     Symbol(SymbolId),
-    Expression(String),
+    /// The code for another module's export.
+    Foreign(String),
+    /// It is assigned where it is declared, and `export *` is to leave its name free.
+    Assigned,
 }
 
 struct Lowering<'a> {
@@ -105,6 +122,9 @@ struct Lowering<'a> {
     exports: Vec<(String, Local)>,
     modules: usize,
     needs_prelude: bool,
+    has_interop: bool,
+    /// The names that `import { … }` binds.
+    imported: HashSet<SymbolId>,
 }
 
 impl<'a> Lowering<'a> {
@@ -115,8 +135,15 @@ impl<'a> Lowering<'a> {
                 let module = self.require(&import.source);
                 for specifier in import.specifiers.iter().flatten() {
                     let value = match specifier {
-                        ImportDeclarationSpecifier::ImportSpecifier(named) => member(&module, &named.imported.name()),
+                        ImportDeclarationSpecifier::ImportSpecifier(named) => {
+                            self.imported.insert(named.local.symbol_id());
+                            member(&module, &named.imported.name())
+                        }
                         ImportDeclarationSpecifier::ImportDefaultSpecifier(_) => member(&module, "default"),
+                        ImportDeclarationSpecifier::ImportNamespaceSpecifier(_) if self.has_interop => {
+                            self.emit(&format!("var {module}All = __namespace({module});"), span);
+                            format!("{module}All")
+                        }
                         ImportDeclarationSpecifier::ImportNamespaceSpecifier(_) => module.clone(),
                     };
                     self.rename(specifier.local().symbol_id(), &format!("(0, {value})"));
@@ -125,14 +152,14 @@ impl<'a> Lowering<'a> {
             Statement::ExportAllDeclaration(export) => {
                 let module = self.require(&export.source);
                 match &export.exported {
-                    Some(name) => self.exports.push((name.name().to_string(), Local::Expression(module))),
+                    Some(name) => self.exports.push((name.name().to_string(), Local::Foreign(module))),
                     None => self.emit(&format!("__exportAll({module});"), span),
                 }
             }
             Statement::ExportFromDeclaration(export) => {
                 let module = self.require(&export.source);
                 let exported = export.specifiers.iter().map(|named| {
-                    (named.exported.name().to_string(), Local::Expression(member(&module, &named.local.name())))
+                    (named.exported.name().to_string(), Local::Foreign(member(&module, &named.local.name())))
                 });
                 self.exports.extend(exported);
             }
@@ -160,6 +187,7 @@ impl<'a> Lowering<'a> {
             let name = id.name.to_string();
             self.rename(symbol, &format!("exports.{name}"));
             self.body.push(declaration.into());
+            self.exports.push((name.clone(), Local::Assigned));
             return self.emit(&format!("exports.{name} = {name};"), SPAN);
         }
         let mut bound = Bound(Vec::new());

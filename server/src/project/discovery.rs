@@ -129,8 +129,11 @@ fn browser_projects(root: &Path, manifest: Option<&Manifest>) -> Vec<Project> {
 
 pub fn scripted(manifest: &Manifest) -> Vec<(String, Invocation)> {
     let (scripts, root) = (manifest.scripts(), paths::folder_of(&manifest.path));
+    let from_npm = |key| Some((format!("npm_package_{key}"), manifest.text(key)?.to_owned()));
     let calls = |&(name, command): &(&str, &str)| {
-        script::invocations(command, &scripts, root).into_iter().map(|call| (name.to_owned(), call)).collect::<Vec<_>>()
+        let mut calls = script::invocations(command, &scripts, root);
+        calls.iter_mut().for_each(|call| call.env.extend(["name", "version"].into_iter().filter_map(from_npm)));
+        calls.into_iter().map(|call| (name.to_owned(), call)).collect::<Vec<_>>()
     };
     scripts.iter().flat_map(calls).collect()
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::paths;
 
-/// Brace expansion stops at this many patterns.
+/// Brace expansion stops past this many patterns.
 const MAX_ALTERNATIVES: usize = 1024;
 
 /// One pattern without braces: a folder, and what to match below it.
@@ -17,6 +17,8 @@ pub struct Glob {
     /// `base` with its links resolved, to match real paths against.
     real_base: PathBuf,
     segments: Vec<Segment>,
+    /// Whether a `**` at the very start goes one level into a linked folder, as later ones do.
+    pub enters_links: bool,
 }
 
 #[derive(Debug, PartialEq)]
@@ -68,7 +70,7 @@ impl Glob {
             }
         }
         let base = paths::normalize(&folder.join(fixed));
-        Self { real_base: paths::canonical(&base), base, segments }
+        Self { real_base: paths::canonical(&base), base, segments, enters_links: true }
     }
 
     pub fn matches(&self, path: &Path, dots: Dots) -> bool {
@@ -91,22 +93,22 @@ impl Glob {
     /// The files that match, in no order, with the paths by which they were reached.
     pub fn files(&self) -> Vec<PathBuf> {
         let mut found = Vec::new();
-        walk(&self.base, &self.segments, &mut found);
+        walk(&self.base, &self.segments, self.enters_links, &mut found);
         found
     }
 }
 
-/// `**` enters neither `node_modules` nor a linked folder, so a loop of links ends.
-fn walk(path: &Path, segments: &[Segment], found: &mut Vec<PathBuf>) {
+/// `**` does not enter `node_modules`, and goes at most one level into a linked folder, so a loop of links ends.
+fn walk(path: &Path, segments: &[Segment], enters_links: bool, found: &mut Vec<PathBuf>) {
     let Some((segment, rest)) = segments.split_first() else {
         // Jasmine also takes a link that leads nowhere, and then fails to load it.
         return found.extend((path.is_file() || (path.is_symlink() && !path.exists())).then(|| path.to_owned()));
     };
     if let Some(name) = segment.literal() {
-        return walk(&paths::normalize(&path.join(name)), rest, found);
+        return walk(&paths::normalize(&path.join(name)), rest, true, found);
     }
     if *segment == Segment::AnyDepth && !rest.is_empty() {
-        walk(path, rest, found);
+        walk(path, rest, true, found);
     }
     for entry in fs::read_dir(path).into_iter().flatten().flatten() {
         let (name, Ok(kind)) = (entry.file_name(), entry.file_type()) else { continue };
@@ -114,9 +116,10 @@ fn walk(path: &Path, segments: &[Segment], found: &mut Vec<PathBuf>) {
             continue;
         }
         match segment {
-            Segment::AnyDepth if kind.is_dir() => walk(&entry.path(), segments, found),
+            Segment::AnyDepth if kind.is_dir() => walk(&entry.path(), segments, enters_links, found),
             _ if kind.is_file() => found.extend(rest.is_empty().then(|| entry.path())),
-            _ => walk(&entry.path(), rest, found),
+            Segment::AnyDepth if !enters_links && !rest.is_empty() => {}
+            _ => walk(&entry.path(), rest, true, found),
         }
     }
 }
@@ -236,10 +239,20 @@ fn parse_class(rest: &mut &[char]) -> Option<Part> {
     Some(Part::Class { negated, ranges })
 }
 
+/// Refuses a pattern of which `Glob::parse` would give only a part.
+pub fn check(pattern: &str) -> Result<(), String> {
+    if expand_braces(pattern).len() <= MAX_ALTERNATIVES {
+        return Ok(());
+    }
+    Err(format!(
+        "The braces in \"{pattern}\" stand for more than the limit of {MAX_ALTERNATIVES} patterns. Use a wildcard."
+    ))
+}
+
 fn expand_braces(pattern: &str) -> Vec<String> {
     let mut done = Vec::new();
     let mut waiting = vec![pattern.to_owned()];
-    while let Some(pattern) = waiting.pop().filter(|_| done.len() < MAX_ALTERNATIVES) {
+    while let Some(pattern) = waiting.pop().filter(|_| done.len() <= MAX_ALTERNATIVES) {
         match first_choice(&pattern) {
             Some((span, options)) => waiting.extend(
                 options.iter().rev().map(|option| [&pattern[..span.start], option, &pattern[span.end..]].concat()),
@@ -261,21 +274,30 @@ fn first_choice(pattern: &str) -> Option<(std::ops::Range<usize>, Vec<String>)> 
             '}' => {
                 let Some(open) = opens.pop() else { continue };
                 let body = &pattern[open + 1..at];
-                let numbers =
-                    body.split_once("..").and_then(|(low, high)| Some(low.parse::<u32>().ok()?..=high.parse().ok()?));
-                if body.contains(',') {
-                    return Some((open..at + 1, body.split(',').map(String::from).collect()));
-                } else if let Some(numbers) = numbers {
-                    return Some((
-                        open..at + 1,
-                        numbers.take(MAX_ALTERNATIVES).map(|number| number.to_string()).collect(),
-                    ));
+                let listed = body.contains(',').then(|| body.split(',').map(String::from).collect());
+                if let Some(options) = listed.or_else(|| sequence(body)) {
+                    return Some((open..at + 1, options));
                 }
             }
             _ => {}
         }
     }
     None
+}
+
+/// `1..3`, `08..10` or `a..c`, in either direction.
+fn sequence(body: &str) -> Option<Vec<String>> {
+    let (first, last) = body.split_once("..")?;
+    if let (&[a], &[b]) = (first.as_bytes(), last.as_bytes())
+        && a.is_ascii_alphabetic()
+        && b.is_ascii_alphabetic()
+    {
+        return Some((a.min(b)..=a.max(b)).map(|letter| char::from(letter).into()).collect());
+    }
+    let (a, b): (u32, u32) = (first.parse().ok()?, last.parse().ok()?);
+    let is_padded = [first, last].iter().any(|end| end.len() > 1 && end.starts_with('0'));
+    let width = if is_padded { first.len().max(last.len()).min(255) } else { 0 };
+    Some((a.min(b)..=a.max(b)).take(MAX_ALTERNATIVES + 1).map(|number| format!("{number:0width$}")).collect())
 }
 
 #[cfg(test)]
@@ -288,6 +310,11 @@ mod tests {
         let globs = Glob::parse(&root, pattern);
         let matches = |name: &&str| globs.iter().any(|glob| glob.matches(&root.join(name), Dots::Hidden));
         assert_eq!([matching, others].concat().into_iter().filter(matches).collect::<Vec<_>>(), matching, "{pattern}");
+    }
+
+    #[test]
+    fn reads_sequences() {
+        check("{08..10}{c..a}", &["08a", "10c"], &["8a", "11a", "09d"]);
     }
 
     #[test]

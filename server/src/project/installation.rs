@@ -12,6 +12,8 @@ pub struct Installation {
     /// The folder of `jasmine-core`, or `None` for the built-in copy.
     pub core: Option<PathBuf>,
     pub core_version: Version,
+    /// The folder of the `jasmine` package.
+    pub runner: Option<PathBuf>,
     /// The version of the `jasmine` package, which decides how configs and files are read.
     pub runner_version: Version,
 }
@@ -19,7 +21,7 @@ pub struct Installation {
 impl Installation {
     pub fn built_in() -> Self {
         let version = Version::parse(bundled::CORE_VERSION).expect("packages.json pins an exact version");
-        Self { core: None, core_version: version, runner_version: version }
+        Self { core: None, core_version: version, runner: None, runner_version: version }
     }
 
     pub(super) fn find(root: &Path, flavor: &Flavor, config: &Path) -> Result<Self, Fault> {
@@ -32,6 +34,7 @@ impl Installation {
                 let own = Self {
                     core: Some(paths::folder_of(config).to_owned()),
                     core_version: version,
+                    runner: None,
                     runner_version: version,
                 };
                 return if version.major < 2 { Err(too_old(config)) } else { Ok(own) };
@@ -47,6 +50,7 @@ impl Installation {
         Ok(core.map_or_else(Self::built_in, |(folder, version)| Self {
             core: Some(folder),
             core_version: version,
+            runner: None,
             runner_version: version,
         }))
     }
@@ -70,7 +74,8 @@ impl Installation {
         Ok(Self {
             core: Some(folder),
             core_version,
-            runner_version: runner.map_or(core_version, |(_, version)| version),
+            runner_version: runner.as_ref().map_or(core_version, |(_, version)| *version),
+            runner: runner.map(|(folder, _)| folder),
         })
     }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde_json::Value;
 
-use super::glob::{Dots, Glob};
+use super::glob::{self, Dots, Glob};
 use super::site::Site;
 use super::{Fault, Flavor, Place, Project, Sources, encoding, paths};
 use crate::catalog::Version;
@@ -62,6 +62,13 @@ struct List {
 impl Layout {
     /// `configs` are what the project's configs evaluated to.
     pub(super) fn new(project: &Project, configs: &[Value], sources: &Sources) -> Result<Self, Fault> {
+        let lists = configs.iter().filter_map(Value::as_object).flat_map(|config| config.values());
+        let entries = lists.filter_map(Value::as_array).flatten();
+        let patterns = entries.filter_map(|entry| entry.as_str().or(entry["pattern"].as_str()));
+        patterns
+            .chain(project.invocation.files.iter().chain(&project.invocation.helpers).map(String::as_str))
+            .try_for_each(glob::check)
+            .map_err(|message| Fault::in_file(project.place(), message))?;
         let site = (project.flavor != Flavor::Jasmine)
             .then(|| Site::read(project, configs.first().unwrap_or(&Value::Null), sources))
             .transpose()?;
@@ -104,7 +111,7 @@ impl Layout {
         self.site.as_ref().map(|(site, _)| site)
     }
 
-    pub(super) fn names_specs(&self) -> bool {
+    pub fn names_specs(&self) -> bool {
         self.site.as_ref().map_or(!self.specs.is_empty(), |(_, is_indirect)| !is_indirect)
     }
 
@@ -199,7 +206,12 @@ impl List {
         for pattern in patterns {
             match pattern.strip_prefix('!').filter(|_| version.at_least(3, 3)) {
                 Some(pattern) => list.excluded.extend(Glob::parse(folder, pattern)),
-                None => list.included.push(Glob::parse(folder, pattern)),
+                None => {
+                    let mut globs = Glob::parse(folder, pattern);
+                    let shuns_links = version.at_least(5, 0) && pattern.starts_with("**/");
+                    globs.iter_mut().for_each(|glob| glob.enters_links = !shuns_links);
+                    list.included.push(globs);
+                }
             }
         }
         list

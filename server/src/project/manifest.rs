@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use super::encoding;
+use super::{encoding, sources};
 
 /// Frameworks whose tests look like Jasmine's.
 const RIVALS: &[&str] = &[
@@ -42,7 +42,7 @@ impl Manifest {
     /// A manifest that is no JSON still marks its folder as a package.
     pub fn in_folder(folder: &Path) -> Option<Self> {
         let path = folder.join("package.json");
-        let json = serde_json::from_str(&encoding::decode(&std::fs::read(&path).ok()?)).unwrap_or_default();
+        let json = serde_json::from_str(&encoding::decode(&sources::read(&path).ok()?)).unwrap_or_default();
         Some(Self { path, json })
     }
 
@@ -57,6 +57,10 @@ impl Manifest {
             scripts.filter_map(|(name, command)| Some((name.as_str(), command.as_str()?))).collect();
         scripts.sort_by_key(|&(name, _)| name != "test");
         scripts
+    }
+
+    pub fn has_workspaces(&self) -> bool {
+        !self.json["workspaces"].is_null()
     }
 
     pub fn depends_on(&self, package: &str) -> bool {

@@ -33,6 +33,7 @@ use std::sync::{Arc, Mutex};
 pub use installation::Installation;
 pub use layout::Layout;
 pub use lookalike::has_spec_name;
+pub use manifest::Manifest;
 pub use script::Invocation;
 pub use sources::Sources;
 pub use workspace::{Workspace, entries, folders};

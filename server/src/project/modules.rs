@@ -40,6 +40,8 @@ pub struct Modules {
     resolver: Resolver,
     /// The `type` of the package that a folder is in.
     package_types: HashMap<PathBuf, Option<Format>>,
+    /// `esModuleInterop`, by `tsconfig.json`.
+    interop: HashMap<PathBuf, bool>,
     maps: HashMap<PathBuf, Option<SourceMap>>,
     /// From the code that was loaded in a file's place, to that file.
     rewritten: HashMap<PathBuf, SourceMap>,
@@ -57,6 +59,7 @@ impl Modules {
             foreign: BTreeMap::new(),
             resolver: Resolver::new(),
             package_types: HashMap::new(),
+            interop: HashMap::new(),
             maps: HashMap::new(),
             rewritten: HashMap::new(),
             inlines_maps: false,
@@ -135,7 +138,13 @@ impl Modules {
                 file,
                 &code,
                 format,
-                config.as_deref().map(|config| &config.compiler_options),
+                config.as_deref().map(|config| transform::Config {
+                    options: &config.compiler_options,
+                    has_interop: *self
+                        .interop
+                        .entry(config.path.clone())
+                        .or_insert_with(|| self.resolver.has_interop(config)),
+                }),
                 self.inlines_maps,
             );
             let done = done.map_err(|fault| syntax_fault(file, &code, fault))?;
@@ -147,11 +156,14 @@ impl Modules {
             && forced != Some(Format::CommonJs)
             && may_be_module()
             && transform::survey(file, &code).has_module_syntax;
-        Ok(Loaded {
-            format: declared.unwrap_or(if is_detected { Format::Module } else { Format::CommonJs }),
-            code,
-            is_detected,
-        })
+        let format = declared.unwrap_or(if is_detected { Format::Module } else { Format::CommonJs });
+        if format == Format::Module
+            && !paths::is_in_node_modules(file)
+            && let transform::Survey { fault: Some(fault), is_overlooked: true, .. } = transform::survey(file, &code)
+        {
+            return Err(syntax_fault(file, &code, fault));
+        }
+        Ok(Loaded { format, code, is_detected })
     }
 
     /// The source of a position in the code that was run as `file`.

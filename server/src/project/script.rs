@@ -42,19 +42,18 @@ fn in_words(all: Vec<String>, scripts: &[(&str, &str)], depth: usize) -> Vec<Inv
             .iter()
             .position(|word| word.trim_start_matches(['1', '2', '&']).starts_with(['>', '<']))
             .unwrap_or(call.len())];
-        let nested =
-            call.windows(3).position(|run| matches!(run[0].as_str(), "npm" | "pnpm" | "yarn") && run[1] == "run");
+        let nested = called_script(call);
         match (call, nested) {
             ([keyword, assignments @ ..], _) if keyword == "export" || keyword == "set" => {
                 exported.extend_from_slice(assignments)
             }
-            (_, Some(at)) => {
-                let Some((_, inner)) = scripts.iter().find(|(name, _)| *name == call[at + 2] && depth < MAX_DEPTH)
+            (_, Some((at, name_at))) => {
+                let Some((_, inner)) = scripts.iter().find(|(name, _)| *name == call[name_at] && depth < MAX_DEPTH)
                 else {
                     continue;
                 };
                 let variables = exported.iter().chain(&call[..at]).filter(|word| word.contains('='));
-                let passed = call[at + 3..].iter().filter(|word| *word != "--").cloned();
+                let passed = call[name_at + 1..].iter().filter(|word| *word != "--").cloned();
                 let head = ["export".to_owned()].into_iter().chain(variables.cloned()).chain([";".to_owned()]);
                 found.extend(in_words(head.chain(words(inner)).chain(passed).collect(), scripts, depth + 1));
             }
@@ -62,6 +61,18 @@ fn in_words(all: Vec<String>, scripts: &[(&str, &str)], depth: usize) -> Vec<Inv
         }
     }
     found
+}
+
+/// Where a package manager stands in `call`, and where the name of the script that it runs.
+fn called_script(call: &[String]) -> Option<(usize, usize)> {
+    let at = call.iter().position(|word| matches!(word.as_str(), "npm" | "pnpm" | "yarn"))?;
+    let mut words = (at + 1..call.len()).filter(|&index| !call[index].starts_with('-'));
+    let first = words.next()?;
+    match call[first].as_str() {
+        "run" | "run-script" => Some((at, words.next()?)),
+        "test" => Some((at, first)),
+        _ => None,
+    }
 }
 
 /// The configs that a shell command gives to `karma start`, or to a program that takes `--config`.
@@ -154,9 +165,16 @@ impl Invocation {
         match assignment.split_once('=') {
             Some(("JASMINE_CONFIG_PATH", path)) => self.config = Some(path.to_owned()),
             Some((name, value)) if !value.contains('$') => _ = self.env.insert(name.to_owned(), value.to_owned()),
-            _ => {}
+            Some((name, value)) => self.env.extend(with_default(value).map(|value| (name.to_owned(), value))),
+            None => {}
         }
     }
+}
+
+/// The value of `${NAME:-default}`.
+fn with_default(word: &str) -> Option<String> {
+    let (name, default) = word.strip_prefix("${")?.strip_suffix('}')?.split_once(":-")?;
+    std::env::var(name).ok().filter(|value| !value.is_empty()).or((!default.contains('$')).then(|| default.into()))
 }
 
 fn base_name(word: &str) -> &str {
@@ -181,6 +199,12 @@ mod tests {
         };
         assert_eq!((found.config.as_deref(), &found.files[..]), (Some("u.json"), &[][..]));
         assert_eq!((&*found.env["A"], &*found.env["B"]), ("1", "/a b/lib"));
+    }
+
+    #[test]
+    fn follows_a_quiet_call_with_a_default() {
+        let [found] = &invocations("A=${NOT_SET_ANYWHERE:-test} B=$C npm run -s unit")[..] else { panic!() };
+        assert_eq!(found.env, [("A".to_owned(), "test".to_owned())].into());
     }
 
     #[test]

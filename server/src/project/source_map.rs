@@ -31,7 +31,7 @@ impl SourceMap {
     pub fn named_in(file: &Path, code: &str) -> Option<Self> {
         let read = |url: &str| {
             let map_file = paths::folder_of(file).join(&*percent_encoding::percent_decode_str(url).decode_utf8_lossy());
-            Some((map_file.is_file().then(|| std::fs::read(&map_file).ok())??, paths::folder_of(&map_file).to_owned()))
+            Some((super::sources::read(&map_file).ok()?, paths::folder_of(&map_file).to_owned()))
         };
         let (json, folder) = match Self::link(code)? {
             Link::Inline(json) => (json, paths::folder_of(file).to_owned()),

@@ -71,7 +71,8 @@ fn is_saved(buffer: &Document, saved: &io::Result<Vec<u8>>) -> bool {
     saved.as_ref().is_ok_and(|saved| buffer.text().equals(&encoding::decode(saved)))
 }
 
-fn read(path: &Path) -> io::Result<Vec<u8>> {
+/// Refuses what is no regular file, or too large.
+pub(super) fn read(path: &Path) -> io::Result<Vec<u8>> {
     if let Some(text) =
         path.strip_prefix(bundled::ROOT).ok().and_then(|name| bundled::get(&name.to_string_lossy().replace('\\', "/")))
     {

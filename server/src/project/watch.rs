@@ -18,6 +18,8 @@ const MAX_DELAY: Duration = Duration::from_secs(1);
 pub struct Watch {
     watcher: RecommendedWatcher,
     folders: HashSet<PathBuf>,
+    /// Watched only until a missing folder below them is back.
+    stand_ins: Vec<PathBuf>,
     has_warned: bool,
 }
 
@@ -34,7 +36,7 @@ impl Watch {
         let watcher = RecommendedWatcher::new(forward, config)
             .inspect_err(|error| tracing::warn!("changes on disk are not followed: {error}"))
             .ok()?;
-        Some(Self { watcher, folders: HashSet::new(), has_warned: false })
+        Some(Self { watcher, folders: HashSet::new(), stand_ins: Vec::new(), has_warned: false })
     }
 
     pub fn add(&mut self, folders: impl IntoIterator<Item = PathBuf>) {
@@ -49,6 +51,18 @@ impl Watch {
                 }
                 Err(_) => {}
             }
+        }
+    }
+
+    /// Watches for the return of those `roots` that are missing.
+    pub fn await_missing(&mut self, roots: &[PathBuf]) {
+        for folder in self.stand_ins.drain(..).filter(|folder| !self.folders.contains(folder)) {
+            _ = self.watcher.unwatch(&folder);
+        }
+        for root in roots.iter().filter(|root| !root.is_dir()) {
+            let nearest = root.ancestors().find(|folder| folder.is_dir());
+            let watched = nearest.filter(|folder| self.watcher.watch(folder, RecursiveMode::NonRecursive).is_ok());
+            self.stand_ins.extend(watched.map(Path::to_owned));
         }
     }
 

@@ -34,6 +34,7 @@ pub(super) fn job_for<'p>(project: &'p Project, installation: &Installation) -> 
         configs: &project.configs,
         requires: &project.invocation.requires,
         runner: (version.major, version.minor),
+        runner_folder: installation.runner.clone(),
         is_built_in: installation.core.is_none(),
         heartbeat_ms: 1000,
         ..Job::default()

@@ -153,9 +153,12 @@ impl Run<'_> {
                 (browser, Some(Arc::new(stage)))
             }
         };
+        let named = if stage.is_some() { &self.options.browser_path } else { &self.options.node_path };
+        let wrong_path =
+            real.as_ref().err().filter(|_| named.is_some() && self.options.runtime == Preference::Auto).cloned();
         let mut choices = Choices::load(project);
         let brief =
-            Brief { plan, launch: &embedded, stage: stage.as_ref(), successor: None, skipped: &[], titles: None };
+            Brief { plan, launch: &embedded, stage: stage.as_ref(), successor: None, skipped: &[], title: None };
         if self.is_live() && !self.suits_live(brief, real.as_ref().ok(), &choices) {
             return Ok(self.retreat(Retreat::NeedsMore));
         }
@@ -173,6 +176,13 @@ impl Run<'_> {
         }
         let mut caveats = Vec::from_iter(installation.caveat(&project.root));
         caveats.extend(stage.filter(|_| runtime == Runtime::Browser).iter().flat_map(|stage| stage.caveats()));
+        caveats.extend(wrong_path.map(fault));
+        let names_none = || self.workspace.layout(project, self.sources).is_ok_and(|layout| !layout.names_specs());
+        if project.flavor == Flavor::Jasmine && !project.configs.is_empty() && !plan.folders.is_empty() && names_none()
+        {
+            let message = "This config has no spec_files, so jasmine would find no specs. Files named like specs ran.";
+            caveats.push(fault(message.into()));
+        }
         if matches!(
             (self.options.runtime, runtime),
             (Preference::Node, Runtime::Browser) | (Preference::Browser, Runtime::Node)

@@ -165,12 +165,12 @@ impl Run<'_> {
 
     /// In the embedded engine, first tries to do without declaring the specs that are not wanted.
     fn attempt(&mut self, brief: Brief, mut worker: Worker) -> Result<Outcome, String> {
-        let mut titles =
-            (brief.launch.runtime == Runtime::Embedded).then(|| selection::titles(brief.plan, self.sources)).flatten();
+        let mut title =
+            (brief.launch.runtime == Runtime::Embedded).then(|| selection::title(brief.plan, self.sources)).flatten();
         loop {
-            let outcome = Attempt::execute(self, Brief { titles: titles.as_deref(), ..brief }, worker);
+            let outcome = Attempt::execute(self, Brief { title: title.as_deref(), ..brief }, worker);
             worker = match outcome.ending {
-                Ending::NeedsAllSpecs if titles.take().is_some() => self.boot(brief.launch)?,
+                Ending::NeedsAllSpecs if title.take().is_some() => self.boot(brief.launch)?,
                 Ending::NeedsNewWorker => Worker::boot(brief.launch, Need::Now, self.cancel)?,
                 _ => return Ok(outcome),
             };

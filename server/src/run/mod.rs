@@ -152,7 +152,7 @@ pub enum Event<'e> {
         all: &'e [Arc<Declaration>],
         selected: &'e [bool],
         /// Specs may be missing, unless one of these is part of their title, or of that of a suite around them.
-        only_titles: Option<&'e [String]>,
+        only_title: Option<&'e str>,
     },
     SpecStarted(&'e Arc<Declaration>),
     SpecFinished(&'e SpecResult),

@@ -91,3 +91,42 @@ fn read_messages(index: usize, reader: impl Read, mut sounder: Option<Sounder>, 
         inbox.put(index, Incoming::Broken(cause.map(|cause| format!("The worker broke the protocol: {cause}."))));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    struct Trickle<'b>(std::slice::Chunks<'b, u8>);
+
+    impl Read for Trickle<'_> {
+        fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+            self.0.next().unwrap_or_default().read(buffer)
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::properties::config())]
+
+        #[test]
+        fn hands_on_whole_messages_in_order_wherever_a_worker_dies(
+            ids in prop::collection::vec("(?s).{0,9}", 0..20),
+            chunk in 1..200usize,
+            death in any::<prop::sample::Index>(),
+        ) {
+            let line = |id| format!("{}\n", serde_json::json!({ "type": "specStarted", "id": id })).into_bytes();
+            let stream: Vec<u8> = ids.iter().flat_map(line).collect();
+            let sent = &stream[..death.index(stream.len() + 1)];
+            let (inbox, incoming) = Inbox::new();
+            read_messages(0, Trickle(sent.chunks(chunk)), None, &inbox);
+            let heard = incoming.try_iter().map(|(_, incoming)| match incoming {
+                Incoming::Message(Message::SpecStarted { id }) => Some(id),
+                Incoming::Broken(None) => None,
+                _ => panic!("it was not sent"),
+            });
+            let whole = ids.into_iter().take(sent.iter().filter(|&&byte| byte == b'\n').count());
+            prop_assert_eq!(heard.collect::<Vec<_>>(), whole.map(Some).chain([None]).collect::<Vec<_>>());
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! Workers that were booted ahead of time, so that a click does not wait for Jasmine to load.
 
-use std::sync::{Arc, Condvar, Mutex};
+use std::sync::{Arc, Condvar, LazyLock, Mutex};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -10,7 +10,10 @@ use super::worker::{Launch, Need, POLL, Worker};
 use crate::project::bundled;
 
 const MAX_WAITING: usize = 4;
-pub const IDLE_LIMIT: Duration = Duration::from_secs(10 * 60);
+pub static IDLE_LIMIT: LazyLock<Duration> = LazyLock::new(|| {
+    let seconds = std::env::var("JASMINE_LSP_IDLE").ok().and_then(|seconds| seconds.parse::<u32>().ok());
+    Duration::from_secs(seconds.unwrap_or(10 * 60).into())
+});
 
 /// Time for a client to take in a report before workers that start or end compete with it for the CPU.
 pub const BREATHER: Duration = Duration::from_millis(15);
@@ -56,7 +59,7 @@ impl Slot {
             *state = booted.map_or(State::Empty, State::Ready);
             self.changed.notify_all();
             let (mut state, _) =
-                self.changed.wait_timeout_while(state, IDLE_LIMIT, |state| matches!(state, State::Ready(_))).unwrap();
+                self.changed.wait_timeout_while(state, *IDLE_LIMIT, |state| matches!(state, State::Ready(_))).unwrap();
             *state = State::Empty;
         }
     }

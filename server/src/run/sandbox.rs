@@ -1,9 +1,8 @@
 //! What the embedded engine may read: the project or its monorepo, and the packages that it resolves.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::project::paths;
+use crate::project::{Manifest, paths};
 
 const REPOSITORY_MARKS: &[&str] = &[".git", ".hg", "pnpm-workspace.yaml", "lerna.json", "nx.json"];
 
@@ -17,7 +16,7 @@ impl Sandbox {
     pub fn new(root: &Path, core: Option<PathBuf>) -> Self {
         let is_repository = |folder: &&Path| {
             REPOSITORY_MARKS.iter().any(|mark| folder.join(mark).exists())
-                || fs::read_to_string(folder.join("package.json")).is_ok_and(|text| text.contains("\"workspaces\""))
+                || Manifest::in_folder(folder).is_some_and(|manifest| manifest.has_workspaces())
         };
         let outermost = packages_around(root).filter(is_repository).last().unwrap_or(root);
         Self { roots: [outermost.to_owned()].into_iter().chain(core).collect() }

@@ -15,6 +15,8 @@ pub struct Selection {
     pub selected: Vec<bool>,
     /// Whether focus left out specs that were asked for.
     pub is_focused: bool,
+    /// Whether one spec was asked for, and no suite.
+    pub is_one_spec: bool,
 }
 
 /// `scope` is given for a page that may declare specs in other files than those wanted.
@@ -51,31 +53,25 @@ pub fn select(
         }
         wanted.into_iter().for_each(|index| selected[index] = true);
     }
+    let wanted = all.iter().zip(&selected).filter(|(_, selected)| **selected);
+    let is_one_spec = wanted.map(|(declaration, _)| declaration.kind).eq([Kind::Spec]);
     all.iter().zip(&mut selected).for_each(|(declaration, selected)| *selected &= declaration.kind == Kind::Spec);
-    Ok(Selection { selected, is_focused })
+    Ok(Selection { selected, is_focused, is_one_spec })
 }
 
-/// The titles of the specs and suites that `plan` wants, if it wants nothing else and the text tells them all.
-pub fn titles(plan: &Plan, sources: &Sources) -> Option<Vec<String>> {
-    let mut titles = Vec::new();
-    for (file, part) in &plan.parts {
-        let anchors = match part {
-            Part::Line(line) => {
-                Some(anchors_around(file, *line, &[], sources)).filter(|anchors| !anchors.is_empty())?
-            }
-            Part::Call { path, .. } if !path.is_empty() => {
-                titles.extend(path.last().cloned());
-                continue;
-            }
-            Part::Call { anchor, .. } => vec![*anchor],
-        };
-        let document = sources.document(file).ok()?;
-        for anchor in anchors {
-            let title = &document.outline().items[document.outline().at_anchor(anchor)?].title;
-            titles.push(title.is_literal.then(|| title.text.to_string())?);
-        }
-    }
-    (!titles.is_empty() && plan.whole_files.is_empty() && plan.folders.is_empty()).then_some(titles)
+/// The title of the spec that `plan` wants, if it wants nothing else and the text or an earlier run tells it.
+pub fn title(plan: &Plan, sources: &Sources) -> Option<String> {
+    let ([(file, part)], true) = (&plan.parts[..], plan.whole_files.is_empty() && plan.folders.is_empty()) else {
+        return None;
+    };
+    let anchors = match part {
+        Part::Line(line) => anchors_around(file, *line, &[], sources),
+        Part::Call { path, .. } if !path.is_empty() => return path.last().cloned(),
+        Part::Call { anchor, .. } => vec![*anchor],
+    };
+    let ([anchor], Ok(document)) = (&anchors[..], sources.document(file)) else { return None };
+    let item = &document.outline().items[document.outline().at_anchor(*anchor)?];
+    (item.kind == Kind::Spec && item.title.is_literal).then(|| item.title.text.to_string())
 }
 
 /// The innermost declaring calls that take in some of `line`: those in the outline, and those that the run revealed.

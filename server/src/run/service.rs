@@ -111,7 +111,8 @@ impl Service {
         let offset = code.offset(Position::new(position.line, column), Unit::Utf8);
         // On the first line, it places a statement one column early.
         let is_word_at = |offset| code.byte(offset).is_some_and(lexer::is_word);
-        let is_early = position.line == 0 && position.column >= *prefix && !is_word_at(offset) && is_word_at(offset + 1);
+        let is_early =
+            position.line == 0 && position.column >= *prefix && !is_word_at(offset) && is_word_at(offset + 1);
         code.position(offset + usize::from(is_early), Unit::Utf16)
     }
 
@@ -138,7 +139,9 @@ impl Service {
     }
 
     fn check(&self, path: &Path) -> Result<(), String> {
-        if self.may_read(path) { Ok(()) } else { Err(outside(path)) }
+        // A real path keeps only a link that leads nowhere, and it may lead outside.
+        let is_dangling = || self.sandbox.is_some() && !path.exists() && path.ancestors().any(Path::is_symlink);
+        if self.may_read(path) && !is_dangling() { Ok(()) } else { Err(outside(path)) }
     }
 
     fn load(&mut self, file: &Path, format: Option<Format>) -> Answer {
@@ -217,7 +220,7 @@ impl Service {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 Ok(json!({ "error": { "code": "ENOENT", "message": "" } }))
             }
-            Err(error) => Err(format!("the error of reading {} ({error})", paths::name_of(path))),
+            Err(error) => Err(format!("a way to read {} ({error})", paths::name_of(path))),
         }
     }
 }

@@ -71,6 +71,11 @@ pub trait Body: Send {
 pub struct Inbox(SyncSender<(usize, Incoming)>);
 
 impl Inbox {
+    pub fn new() -> (Self, Receiver<(usize, Incoming)>) {
+        let (sender, incoming) = sync_channel(256);
+        (Self(sender), incoming)
+    }
+
     pub fn put(&self, channel: usize, incoming: Incoming) {
         _ = self.0.send((channel, incoming));
     }
@@ -96,11 +101,11 @@ pub struct Worker {
 impl Worker {
     /// Starts a worker, and talks with it until it has Jasmine loaded and asks for its job.
     pub fn boot(launch: &Launch, need: Need, cancel: &Cancel) -> Result<Self, String> {
-        let (sender, incoming) = sync_channel(256);
+        let (inbox, incoming) = Inbox::new();
         let body = match launch.runtime {
-            Runtime::Embedded => embedded::start(launch, Inbox(sender)),
-            Runtime::Node => node::start(launch, Inbox(sender)),
-            Runtime::Browser => browser::start(launch, Inbox(sender)),
+            Runtime::Embedded => embedded::start(launch, inbox),
+            Runtime::Node => node::start(launch, inbox),
+            Runtime::Browser => browser::start(launch, inbox),
         };
         let body = body.map_err(|error| format!("{} could not be started: {error}.", launch.program.display()))?;
         let core = launch.installation.entry_point(&bundled::root_for(launch.runtime == Runtime::Node));

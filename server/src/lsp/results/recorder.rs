@@ -10,7 +10,7 @@ use crate::project::{Place, Sources};
 use crate::run::Declaration;
 use crate::run::report::{Log, Problem, Report, SpecResult};
 use crate::syntax::edit::Edit;
-use crate::syntax::{Document, Unit, calls};
+use crate::syntax::{Document, Kind, Unit, calls};
 
 /// Carries what a run reports, about the text that it started with, over to the text of now.
 pub struct Recorder<'r> {
@@ -39,7 +39,7 @@ impl Recorder<'_> {
         run: Option<u64>,
         file: &Arc<Path>,
         declared: &[(&Declaration, bool)],
-        only_titles: Option<&[String]>,
+        only_title: Option<&str>,
     ) -> bool {
         let Some((then, edits)) = self.changes(file) else { return false };
         let old = self.results.entries.remove(file).unwrap_or_default();
@@ -70,8 +70,9 @@ impl Recorder<'_> {
             });
         }
         let may_be_left_out = |entry: &Entry| {
-            only_titles
-                .is_some_and(|titles| !entry.path.iter().any(|own| titles.iter().any(|title| own.contains(title))))
+            only_title
+                .zip(entry.path.last())
+                .is_some_and(|(title, own)| entry.kind == Kind::Spec && !own.contains(title))
         };
         // A call that declares something new has been changed, so what it declared before is gone.
         let mut kept: Vec<_> = old

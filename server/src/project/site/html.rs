@@ -85,7 +85,7 @@ impl Html {
     pub fn jasmine_version(&self) -> Option<Version> {
         self.includes.iter().find_map(|include| match &include.source {
             Source::File { path, .. } if role(path) == Role::Core => {
-                let text = std::fs::read_to_string(path).ok()?;
+                let text = String::from_utf8(crate::project::sources::read(path).ok()?).ok()?;
                 let is_first_generation = text.contains("jasmine.version_=") || text.contains("jasmine.version_ =");
                 let stated = || Version::parse(text.rsplit_once(".version = function")?.1.split(['\'', '"']).nth(1)?);
                 if is_first_generation { Some(Version::new(1, 3, 0)) } else { stated() }

@@ -26,6 +26,13 @@ pub struct Transformed {
     pub map: SourceMap,
 }
 
+/// What a `tsconfig.json` says.
+#[derive(Clone, Copy)]
+pub struct Config<'c> {
+    pub options: &'c CompilerOptions,
+    pub has_interop: bool,
+}
+
 /// A message, and the byte offset that it is about.
 pub type SyntaxFault = (String, usize);
 
@@ -40,6 +47,8 @@ pub struct Survey {
     /// Static imports, with their offsets.
     pub imports: Vec<(String, usize)>,
     pub fault: Option<SyntaxFault>,
+    /// Whether the fault is one that QuickJS lets pass.
+    pub is_overlooked: bool,
 }
 
 /// Code that is nested too deeply is left for an engine to judge.
@@ -57,11 +66,23 @@ fn survey_here(file: &Path, source: &str) -> Survey {
         })
         .collect();
     imports.sort_by_key(|&(_, offset)| offset);
+    let fault = first_fault(&parsed.diagnostics).err();
+    let clash =
+        (fault.is_none() && !imports.is_empty() && !is_needed(file)).then(|| redeclared_import(&parsed)).flatten();
     Survey {
         has_module_syntax: parsed.program.source_type.is_module() && !parsed.panicked,
         imports,
-        fault: first_fault(&parsed.diagnostics).err(),
+        is_overlooked: clash.is_some(),
+        fault: fault.or(clash),
     }
+}
+
+fn redeclared_import(parsed: &ParserReturn) -> Option<SyntaxFault> {
+    let scoping = SemanticBuilder::new().build(&parsed.program).semantic.into_scoping();
+    scoping.symbol_ids().filter(|&symbol| scoping.symbol_flags(symbol).is_import()).find_map(|symbol| {
+        let offset = scoping.symbol_redeclarations(symbol).iter().map(|again| again.span.start).max()?;
+        Some((format!("Identifier '{}' has already been declared", scoping.symbol_name(symbol)), offset as usize))
+    })
 }
 
 /// `format` is a wish: a file with top-level `await` or `import.meta` can only be an ES module.
@@ -69,7 +90,7 @@ pub fn transform(
     file: &Path,
     source: &str,
     format: Format,
-    config: Option<&CompilerOptions>,
+    config: Option<Config>,
     inlines_map: bool,
 ) -> Result<Transformed, SyntaxFault> {
     with_room(source, || transform_here(file, source, format, config, inlines_map)).map_err(|limit| (limit, 0))?
@@ -79,9 +100,10 @@ fn transform_here(
     file: &Path,
     source: &str,
     format: Format,
-    config: Option<&CompilerOptions>,
+    config: Option<Config>,
     inlines_map: bool,
 ) -> Result<Transformed, SyntaxFault> {
+    let (has_interop, config) = (config.is_some_and(|config| config.has_interop), config.map(|config| config.options));
     let allocator = Allocator::default();
     let parsed = parse(&allocator, source, source_type(file));
     first_fault(&parsed.diagnostics)?;
@@ -98,7 +120,7 @@ fn transform_here(
     let transformed = Transformer::new(&allocator, file, &options(file, source, format, config))
         .build_with_scoping(scoping, &mut program);
     first_fault(&transformed.diagnostics)?;
-    let scoping = (format == Format::CommonJs).then(|| commonjs::lower(&allocator, &mut program));
+    let scoping = (format == Format::CommonJs).then(|| commonjs::lower(&allocator, &mut program, has_interop));
     let options = CodegenOptions { source_map_path: Some(file.to_owned()), ..CodegenOptions::default() };
     let printed = Codegen::new().with_options(options).with_scoping(scoping).build(&program);
     let (mut code, map) = (printed.code, printed.map.expect("a source map was asked for"));

@@ -46,7 +46,7 @@ impl Attempt<'_, '_> {
 
     /// Whether a provisional attempt is bound to go over its budget.
     fn has_too_many_specs(&self) -> bool {
-        let Some(budget_ms) = self.brief.budget_ms().filter(|_| self.brief.titles.is_none()) else { return false };
+        let Some(budget_ms) = self.brief.budget_ms().filter(|_| self.brief.title.is_none()) else { return false };
         let documents = self.spec_files.iter().filter_map(|file| self.run.sources.document(file).ok());
         let mut counts = documents.scan(0, |count, document| {
             *count += document.outline().items.len() as u64;
@@ -59,8 +59,12 @@ impl Attempt<'_, '_> {
         let all = declarations::locate(nodes, &mut self.locator, &mut self.service);
         let scope = self.brief.stage.filter(|stage| stage.is_narrowed).map(|stage| &stage.spec_files[..]);
         let (mut selected, is_focused) = match selection::select(self.brief.plan, scope, &all, self.run.sources) {
-            Ok(selection) => (selection.selected, selection.is_focused),
-            Err(_) if self.brief.titles.is_some() => return Break(Ending::NeedsAllSpecs),
+            Ok(selection) if selection.is_one_spec || self.brief.title.is_none() => {
+                (selection.selected, selection.is_focused)
+            }
+            // Jasmine shuffles by ids, which it counts as it declares. Several specs would not get their seed's order.
+            Ok(_) => return Break(Ending::NeedsAllSpecs),
+            Err(_) if self.brief.title.is_some() => return Break(Ending::NeedsAllSpecs),
             // A suite whose body threw has lost its later specs. Running none of them brings out that error.
             Err(fault) => {
                 self.report.errors.push(fault.into());
@@ -78,7 +82,7 @@ impl Attempt<'_, '_> {
             self.worker.answer(&json!({ "only": chosen.map(|(node, _)| &node.id).collect::<Vec<_>>() }));
         }
 
-        (self.run.listener)(Event::Declared { all: &all, selected: &selected, only_titles: self.brief.titles });
+        (self.run.listener)(Event::Declared { all: &all, selected: &selected, only_title: self.brief.title });
         self.declared = nodes.iter().map(|node| node.id.clone()).zip(all.into_iter().zip(selected)).collect();
         self.is_loaded = true;
         self.is_focused = is_focused && self.brief.is_narrowed();

@@ -85,7 +85,7 @@ pub struct Brief<'a> {
     /// Specs that an earlier worker has dealt with.
     pub skipped: &'a [Key],
     /// Specs with other titles need not be declared.
-    pub titles: Option<&'a [String]>,
+    pub title: Option<&'a str>,
 }
 
 impl Brief<'_> {
@@ -129,6 +129,7 @@ pub struct Attempt<'a, 'r> {
     is_focused: bool,
     current: Option<Current>,
     failed_at: Option<Instant>,
+    spent: results::Spent,
     /// The worker is ending by itself.
     is_done: bool,
 }
@@ -151,7 +152,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
             filter: options.filter.as_deref(),
             fail_fast: options.fail_fast,
             ignores_focus: brief.is_narrowed(),
-            only_titles: brief.titles,
+            only_title: brief.title,
             heartbeat_ms: (options.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
             budget_ms: brief.budget_ms(),
             runs_all: brief.runs_all(),
@@ -203,9 +204,11 @@ impl<'a, 'r> Attempt<'a, 'r> {
             is_focused: false,
             current: None,
             failed_at: None,
+            spent: results::Spent::default(),
             is_done: false,
         };
         let ending = attempt.converse();
+        attempt.count_cut_errors();
         attempt.conclude_coverage();
         let farewell = match (attempt.is_done, launch.runtime) {
             (true, Runtime::Embedded) if options.is_session => Farewell::AfterReport,
@@ -308,14 +311,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
             Message::SpecDone { id, status, duration_ms, reason, failures } => {
                 self.on_spec_done(&id, &status, duration_ms, reason, failures)
             }
-            Message::Error { suite, failure } => {
-                let fallback = suite
-                    .and_then(|id| self.declared.get(&id))
-                    .map_or_else(|| self.fallback(), |(suite, _)| suite.place.clone());
-                let problem = self.locator.problem(failure, fallback, &mut self.service);
-                self.report.errors.push(problem);
-                self.note_failure();
-            }
+            Message::Error { suite, failure } => self.on_error(suite.as_deref(), failure),
             Message::Warning { failure } => {
                 let problem = self.locator.problem(failure, self.fallback(), &mut self.service);
                 self.report.absorb(Report { warnings: vec![problem], ..Report::default() });

@@ -9,6 +9,10 @@ use crate::run::{Event, frames};
 /// These hold for each spec, and for all that is printed outside specs.
 const MAX_OUTPUT_BYTES: usize = 1 << 20;
 const MAX_LOGS: usize = 100;
+/// Once a run has printed this much, each further spec keeps only a taste.
+const MAX_RUN_BYTES: usize = 32 << 20;
+const TASTE_BYTES: usize = 1000;
+const CUT: &str = "\n… (the rest of the output is cut)\n";
 
 impl Attempt<'_, '_> {
     pub(super) fn on_output(&mut self, text: &str, stack: &str, is_from_reporter: bool) -> ControlFlow<Ending> {
@@ -17,14 +21,15 @@ impl Attempt<'_, '_> {
         let general = (&mut self.report.output, &mut self.report.logs);
         let (output, logs) = current.map_or(general, |current| (&mut current.output, &mut current.logs));
         let before = output.len();
-        if before > MAX_OUTPUT_BYTES {
+        if output.ends_with(CUT) {
             return Continue(());
         }
-        output.push_str(text);
-        if output.len() > MAX_OUTPUT_BYTES {
-            output.truncate(output.floor_char_boundary(MAX_OUTPUT_BYTES));
-            output.push_str("\n… (the rest of the output is cut)\n");
+        let limit = if self.spent.output > MAX_RUN_BYTES { TASTE_BYTES.max(before) } else { MAX_OUTPUT_BYTES };
+        output.push_str(&text[..text.floor_char_boundary(limit - before)]);
+        if before + text.len() > limit {
+            output.push_str(CUT);
         }
+        self.spent.output += output.len() - before;
         if self.run.options.is_session && !is_from_reporter && logs.len() < MAX_LOGS && !text.trim().is_empty() {
             let place = frames::parse(stack).find_map(|frame| self.locator.place(&frame, &mut self.service));
             logs.extend(place.map(|place| Log { place, text: output[before..].to_owned() }));

@@ -10,8 +10,24 @@ use crate::run::protocol::Failure;
 use crate::run::report::{Problem, SpecResult, Status, Verdict, cut};
 use crate::syntax::Kind;
 
-/// For the messages of one spec together.
+/// For the failures of one spec together, and for all those outside specs.
 const MAX_FAILURE_BYTES: usize = 1 << 20;
+/// Once a run's failures have taken this much, each further spec keeps only a taste of its first.
+const MAX_RUN_BYTES: usize = 32 << 20;
+const TASTE_BYTES: usize = 1000;
+
+/// The bytes that an attempt has kept so far.
+#[derive(Default)]
+pub(super) struct Spent {
+    pub output: usize,
+    failures: usize,
+    errors: usize,
+    cut_errors: usize,
+}
+
+fn size(problem: &Problem) -> usize {
+    problem.message.len() + [&problem.expected, &problem.actual].into_iter().flatten().map(String::len).sum::<usize>()
+}
 
 impl Attempt<'_, '_> {
     pub(super) fn on_spec_done(
@@ -53,16 +69,43 @@ impl Attempt<'_, '_> {
     fn problems(&mut self, failures: Vec<Failure>, fallback: &Place) -> Vec<Problem> {
         let (count, mut bytes, mut problems) = (failures.len(), 0, Vec::new());
         for failure in failures {
-            if bytes > MAX_FAILURE_BYTES {
+            let is_spent = self.spent.failures > MAX_RUN_BYTES;
+            if bytes > if is_spent { 0 } else { MAX_FAILURE_BYTES } {
                 let message = format!("… ({} more failures are cut)", count - problems.len());
                 problems.push(Problem::new(message, fallback.clone()));
                 break;
             }
-            let problem = self.locator.problem(failure, fallback.clone(), &mut self.service);
-            bytes += problem.message.len();
+            let mut problem = self.locator.problem(failure, fallback.clone(), &mut self.service);
+            if is_spent && size(&problem) > TASTE_BYTES {
+                let taste = &problem.message[..problem.message.floor_char_boundary(TASTE_BYTES)];
+                problem = Problem { message: format!("{taste}… (cut)"), expected: None, actual: None, ..problem };
+            }
+            bytes += size(&problem);
             problems.push(problem);
         }
+        self.spent.failures += bytes;
         problems
+    }
+
+    /// A failure of a suite, or of the whole.
+    pub(super) fn on_error(&mut self, suite: Option<&str>, failure: Failure) {
+        self.note_failure();
+        if self.spent.errors > MAX_FAILURE_BYTES {
+            self.spent.cut_errors += 1;
+            return;
+        }
+        let suite = suite.and_then(|id| self.declared.get(id));
+        let fallback = suite.map_or_else(|| self.fallback(), |(suite, _)| suite.place.clone());
+        let problem = self.locator.problem(failure, fallback, &mut self.service);
+        self.spent.errors += size(&problem);
+        self.report.errors.push(problem);
+    }
+
+    pub(super) fn count_cut_errors(&mut self) {
+        if self.spent.cut_errors > 0 {
+            let message = format!("… ({} more errors are cut)", self.spent.cut_errors);
+            self.report.errors.push(Problem::new(message, self.fallback()));
+        }
     }
 
     pub(super) fn finish_spec(&mut self, result: SpecResult) {

@@ -94,8 +94,12 @@ impl Chrome {
         std::thread::spawn(move || {
             let mut last = String::new();
             for line in BufReader::new(log).split(b'\n').map_while(Result::ok) {
-                last = String::from_utf8_lossy(&line).into_owned();
-                last.strip_prefix("DevTools listening on ").inspect(|url| _ = found.send(Ok(url.trim().to_owned())));
+                let line = String::from_utf8_lossy(&line);
+                line.strip_prefix("DevTools listening on ").inspect(|url| _ = found.send(Ok(url.trim().to_owned())));
+                // After the cause, its helper processes complain that it is gone.
+                if !last.contains(":FATAL:") {
+                    last = line.into_owned();
+                }
             }
             _ = found.send(Err(format!("it ended at once. {last}")));
         });

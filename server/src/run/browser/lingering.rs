@@ -1,7 +1,7 @@
 //! Things that are slow to start, kept until they have not been asked for in a while.
 
-use std::sync::{Arc, Mutex};
-use std::time::Instant;
+use std::sync::{Arc, Mutex, Weak};
+use std::time::{Duration, Instant};
 
 use crate::run::pool::IDLE_LIMIT;
 
@@ -29,9 +29,8 @@ impl<K: PartialEq + Send, T: Send + Sync> Lingering<K, T> {
                 let value = Arc::new(start()?);
                 let weak = Arc::downgrade(&value);
                 std::thread::spawn(move || {
-                    while weak.strong_count() > 0 {
-                        std::thread::sleep(IDLE_LIMIT / 2);
-                        self.kept.lock().unwrap().retain(|(.., used)| used.elapsed() < IDLE_LIMIT);
+                    while let Some(left) = self.drop_if_idle(&weak) {
+                        std::thread::sleep(left);
                     }
                 });
                 value
@@ -39,6 +38,14 @@ impl<K: PartialEq + Send, T: Send + Sync> Lingering<K, T> {
         };
         kept.push((key, value.clone(), Instant::now()));
         Ok(value)
+    }
+
+    /// Otherwise returns the time that `value` has left, if it is still kept.
+    fn drop_if_idle(&self, value: &Weak<T>) -> Option<Duration> {
+        let mut kept = self.kept.lock().unwrap();
+        kept.retain(|(.., used)| used.elapsed() < *IDLE_LIMIT);
+        let (.., used) = kept.iter().find(|(_, other, _)| Arc::as_ptr(other) == value.as_ptr())?;
+        Some(IDLE_LIMIT.saturating_sub(used.elapsed()))
     }
 
     pub fn clear(&self) {

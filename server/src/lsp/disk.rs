@@ -12,12 +12,12 @@ use crate::project::{Project, Sources, folders, paths};
 use crate::syntax::Language;
 
 #[derive(Default)]
-pub struct Watcher {
+pub struct Disk {
     changes: OnceLock<mpsc::Sender<PathBuf>>,
     watch: Mutex<Option<Watch>>,
 }
 
-impl Watcher {
+impl Disk {
     /// Has `path` looked at again.
     pub fn report(&self, path: PathBuf) {
         self.changes.get().inspect(|changes| _ = changes.send(path));
@@ -28,6 +28,12 @@ impl Watcher {
         self.watch.lock().unwrap().iter_mut().for_each(|watch| watch.add(roots.iter().flat_map(|root| folders(root))));
     }
 
+    /// Like `cover`, for the workspace's own folders, which may be deleted and made again.
+    pub fn cover_roots(&self, roots: &[PathBuf]) {
+        self.watch.lock().unwrap().iter_mut().for_each(|watch| watch.await_missing(roots));
+        self.cover(roots);
+    }
+
     /// Watches what decides how a project runs, wherever that lies.
     pub fn cover_project(&self, project: &Project) {
         self.watch.lock().unwrap().iter_mut().for_each(|watch| watch.add(watch::set_up_folders(project)));
@@ -36,8 +42,8 @@ impl Watcher {
 
 pub fn start(session: &Arc<Session>) {
     let (sender, changes) = mpsc::channel();
-    *session.watcher.watch.lock().unwrap() = Watch::new(sender.clone());
-    _ = session.watcher.changes.set(sender);
+    *session.disk.watch.lock().unwrap() = Watch::new(sender.clone());
+    _ = session.disk.changes.set(sender);
     let session = session.clone();
     std::thread::spawn(move || {
         while let Some(paths) = watch::next_batch(&changes) {
@@ -54,7 +60,7 @@ fn apply(session: &Session, changed: &BTreeSet<PathBuf>) {
     let (workspace, sources) = (session.workspace(), session.sources());
     let (mut changes_projects, mut changes_files) = (false, false);
     for path in changed {
-        let was_folder = session.watcher.watch.lock().unwrap().as_mut().is_some_and(|watch| watch.forget(path));
+        let was_folder = session.disk.watch.lock().unwrap().as_mut().is_some_and(|watch| watch.forget(path));
         changes_projects |= was_folder || watch::affects_projects(path, listing.iter().map(|listed| &*listed.project));
         if Language::of(path).is_some() && !paths::is_in_node_modules(path) && !changes_projects && !changes_files {
             changes_files =
