@@ -195,6 +195,8 @@ exports.timers = {
   clearImmediate: (/** @type {unknown} */ handle) => clear(handle),
 };
 
+exports.isIdle = () => waiting === 0;
+
 exports.nextTick = (/** @type {Function} */ callback, /** @type {unknown[]} */ ...args) =>
   ticks.add(new Task(callback, args));
 

@@ -6,10 +6,11 @@ const { installCompilerHelpers } = require('../harness/compiler-helpers.js');
 const { bootCore } = require('../harness/core.js');
 const { runExitHandlers } = require('../harness/exit.js');
 const { Harness } = require('../harness/index.js');
+const { skipIdlePauses } = require('../harness/pauses.js');
 const { tellFatal } = require('../harness/reporter.js');
 const commonjs = require('./commonjs.js');
 const { installGlobals, installLateGlobals } = require('./globals.js');
-const { nextTick, runLoop } = require('./loop.js');
+const { isIdle, nextTick, runLoop } = require('./loop.js');
 const { importFrom } = require('./modules.js');
 const { paceImport } = require('./pacing.js');
 const { completeProcess, process } = require('./process.js');
@@ -23,6 +24,7 @@ function loadCore(file) {
     ? requireFrom(file, standIns)('./jasmine-core.js')
     : commonjs.loadWith(file, standIns);
   intercept(core, 'files', () => trap('the list of jasmine-core’s files'));
+  skipIdlePauses(core, isIdle);
   return core;
 }
 

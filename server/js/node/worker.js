@@ -8,13 +8,14 @@ const { installCompilerHelpers } = require('../harness/compiler-helpers.js');
 const { bootCore } = require('../harness/core.js');
 const { runExitHandlers } = require('../harness/exit.js');
 const { Harness } = require('../harness/index.js');
+const { skipIdlePauses } = require('../harness/pauses.js');
 const { tellFatal, tellOutput } = require('../harness/reporter.js');
 const { openChannel } = require('./channel.js');
 const { Loader } = require('./loader.js');
 
 const { Error, setInterval } = globalThis;
 const { captureStackTrace } = Error;
-const { nextTick } = process;
+const { getActiveResourcesInfo, nextTick } = process;
 const exit = process.exit.bind(process);
 const [mainAddress, hooksAddress] = process.argv.splice(2);
 const channel = openChannel(mainAddress);
@@ -77,10 +78,13 @@ async function main() {
   const { core, isAheadOfTime } = channel.ask('boot', {});
   installCompilerHelpers(require);
   const loaded = isAheadOfTime ? await require('./rehearsal.js').rehearse(host, core) : require(core);
+  let ownResources = -1;
+  skipIdlePauses(loaded, () => getActiveResourcesInfo().length === ownResources);
   const harness = new Harness(host, ...bootCore(loaded));
   if (isAheadOfTime) await loader.warmUp();
   captureOutput();
   poseAsJasmine();
+  ownResources = getActiveResourcesInfo().filter((kind) => kind === 'PipeWrap').length;
 
   const job = channel.ask('job', {});
   process.on('uncaughtExceptionMonitor', (error) => {
