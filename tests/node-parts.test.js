@@ -144,7 +144,6 @@ const HANDED_OVER = [
   "try { atob('*'); } catch {}",
   'setTimeout(() => {})._idleTimeout',
   "process.env.TZ = 'UTC'",
-  'expect(setTimeout(() => {})).not.toEqual(setTimeout(() => {}))',
   "new Date('2021-00-10')",
   'global.crypto = {}',
   'process.stdin = {}',
@@ -169,6 +168,12 @@ it('keeps read-only what Node does', async () => {
   const specs = members.map((member, n) => `it('${n}', () => { ${member} = 1; expect(${member}).not.toBe(1); });`);
   const report = await run(project(lines(...specs)));
   assert.deepEqual([report.runtimes, report.exit], ['embedded', 0]);
+});
+
+it('has timers that are unequal and circular', async () => {
+  const checks = 'expect(a).not.toEqual(b); expect({ a }).toEqual({ a }); expect(() => JSON.stringify(a)).toThrow();';
+  const root = project(`it('a', () => { const [a, b] = [0, 0].map(() => setTimeout(() => {})); ${checks} });`);
+  for (const runtime of ['embedded', 'node']) assert.equal((await run(root, ['--runtime', runtime])).said, '');
 });
 
 it('leaves a local time near a change of the clocks to Node, and no other', async () => {

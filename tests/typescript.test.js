@@ -65,6 +65,8 @@ for (const runtime of ['embedded', 'node']) {
           "import * as plain from '../plain';",
           "it('a', () => {",
           "  for (const name of ['f', 'named', 'again']) expect(() => spyOn(all, name)).toThrowError(/writable/);",
+          "  for (const name of ['named', 'again']) spyOnProperty(all, name, 'get');",
+          "  expect(() => spyOnProperty(all, 'f', 'get')).toThrowError(/configurable/);",
           "  expect(() => spyOn(plain, 'f')).toThrowError(/writable/);",
           "  expect([all.own, plain.f(), typeof plain, typeof plain.default]).toEqual([2, 1, 'object', 'function']);",
           '});',

@@ -301,14 +301,18 @@ it('runs what the last spec leaves for the next tick, as each version does', asy
 });
 
 it("keeps an old Jasmine's pauses while the project waits for something", async () => {
-  const text = lines(
-    'let sinceTick = 0;',
-    'const timer = setInterval(() => (sinceTick = 0), 1);',
-    'afterAll(() => clearInterval(timer));',
-    'for (let n = 0; n < 400; n++) it(`${n}`, () => { if (++sinceTick > 20) fail(); });',
-  );
-  for (const jasmine of ['2', '3']) {
-    const reports = await agree(project({ [CONFIG]: config({ random: false }), [SPEC]: text }, { jasmine }));
+  const text = (ending) =>
+    lines(
+      'let sinceTick = 0;',
+      `const timer = setInterval(() => (sinceTick = 0), 1)${ending};`,
+      'afterAll(() => clearInterval(timer));',
+      'for (let n = 0; n < 400; n++) it(`${n}`, () => { if (++sinceTick > 20) fail(); });',
+    );
+  for (const [jasmine, ending] of [
+    ['2', ''],
+    ['3', '.unref()'],
+  ]) {
+    const reports = await agree(project({ [CONFIG]: config({ random: false }), [SPEC]: text(ending) }, { jasmine }));
     assert.deepEqual(
       reports.map(({ exit }) => exit),
       [0, 0],

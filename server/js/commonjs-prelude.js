@@ -29,13 +29,13 @@ function __export(name, read) {
 }
 
 /**
- * Passes on another module's export, which no spy can replace here.
+ * Passes on another module's export, which `spyOn` cannot replace here.
  * @param {string} name
  * @param {() => unknown} read
  */
-function __pass(name, read) {
+function __pass(name, read, configurable = true) {
   __export(name, read);
-  Object.defineProperty(exports, name, { configurable: false, set: undefined });
+  Object.defineProperty(exports, name, { configurable, set: undefined });
 }
 
 /**
@@ -54,7 +54,7 @@ function __namespace(module) {
 /** @param {any} module */
 function __exportAll(module) {
   for (const name of Object.keys(module)) {
-    if (name !== 'default' && !Object.hasOwn(exports, name)) __pass(name, () => module[name]);
+    if (name !== 'default' && !Object.hasOwn(exports, name)) __pass(name, () => module[name], false);
   }
 }
 

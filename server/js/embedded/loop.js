@@ -3,7 +3,7 @@
 
 const { apply } = require('../harness/builtins.js');
 const { channel, native } = require('./bridge.js');
-const { doubt, intercept, trap } = require('./traps.js');
+const { intercept, trap } = require('./traps.js');
 
 const { defineProperty } = Object;
 const MAX_DELAY = 2 ** 31 - 1;
@@ -102,8 +102,7 @@ const LINK = {
   enumerable: true,
   /** @this {Immediate} */
   get() {
-    doubt('the contents of a timer');
-    return this.hasRef.bind(this);
+    return [this, () => {}];
   },
 };
 
@@ -195,7 +194,7 @@ exports.timers = {
   clearImmediate: (/** @type {unknown} */ handle) => clear(handle),
 };
 
-exports.isIdle = () => waiting === 0;
+exports.isIdle = () => !timers.first && !immediates.first;
 
 exports.nextTick = (/** @type {Function} */ callback, /** @type {unknown[]} */ ...args) =>
   ticks.add(new Task(callback, args));

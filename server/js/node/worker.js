@@ -4,11 +4,12 @@
 const path = require('node:path');
 const { performance } = require('node:perf_hooks');
 const { StringDecoder } = require('node:string_decoder');
+const { apply } = require('../harness/builtins.js');
 const { installCompilerHelpers } = require('../harness/compiler-helpers.js');
 const { bootCore } = require('../harness/core.js');
 const { runExitHandlers } = require('../harness/exit.js');
 const { Harness } = require('../harness/index.js');
-const { skipIdlePauses } = require('../harness/pauses.js');
+const { hasPauses, skipIdlePauses } = require('../harness/pauses.js');
 const { tellFatal, tellOutput } = require('../harness/reporter.js');
 const { openChannel } = require('./channel.js');
 const { Loader } = require('./loader.js');
@@ -74,24 +75,39 @@ function poseAsJasmine() {
   });
 }
 
+/**
+ * Returns a function that tells whether the project has nothing to wait for.
+ * @param {NodeJS.Timeout} timer Any timer, for its prototype.
+ */
+function watchLoop(timer) {
+  const streams = getActiveResourcesInfo().filter((kind) => kind === 'PipeWrap').length;
+  // Node does not list a timer that has been let go of.
+  let hasLooseTimer = false;
+  const prototype = Object.getPrototypeOf(timer);
+  prototype.unref = new Proxy(prototype.unref, {
+    apply: (unref, self) => ((hasLooseTimer = true), apply(unref, self, [])),
+  });
+  return () => !hasLooseTimer && getActiveResourcesInfo().length === streams;
+}
+
 async function main() {
   const { core, isAheadOfTime } = channel.ask('boot', {});
   installCompilerHelpers(require);
   const loaded = isAheadOfTime ? await require('./rehearsal.js').rehearse(host, core) : require(core);
-  let ownResources = -1;
-  skipIdlePauses(loaded, () => getActiveResourcesInfo().length === ownResources);
+  let isIdle = () => false;
+  skipIdlePauses(loaded, () => isIdle());
   const harness = new Harness(host, ...bootCore(loaded));
   if (isAheadOfTime) await loader.warmUp();
   captureOutput();
   poseAsJasmine();
-  ownResources = getActiveResourcesInfo().filter((kind) => kind === 'PipeWrap').length;
 
   const job = channel.ask('job', {});
   process.on('uncaughtExceptionMonitor', (error) => {
     if (process.listenerCount('uncaughtException') === 0) tellFatal(channel, error, job);
   });
   process.on('exit', tellExit);
-  setInterval(() => channel.tell({ type: 'alive' }), job.heartbeatMs).unref();
+  const heartbeat = setInterval(() => channel.tell({ type: 'alive' }), job.heartbeatMs).unref();
+  if (hasPauses(loaded)) isIdle = watchLoop(heartbeat);
   if (job.mode === 'debug') require('./inspect.js').waitForDebugger(host);
   if (job.mode === 'coverage') require('./inspect.js').startCoverage(host);
   loader.start(job);

@@ -140,11 +140,7 @@ impl<'a> Lowering<'a> {
                             member(&module, &named.imported.name())
                         }
                         ImportDeclarationSpecifier::ImportDefaultSpecifier(_) => member(&module, "default"),
-                        ImportDeclarationSpecifier::ImportNamespaceSpecifier(_) if self.has_interop => {
-                            self.emit(&format!("var {module}All = __namespace({module});"), span);
-                            format!("{module}All")
-                        }
-                        ImportDeclarationSpecifier::ImportNamespaceSpecifier(_) => module.clone(),
+                        ImportDeclarationSpecifier::ImportNamespaceSpecifier(_) => self.namespace(&module, span),
                     };
                     self.rename(specifier.local().symbol_id(), &format!("(0, {value})"));
                 }
@@ -152,7 +148,11 @@ impl<'a> Lowering<'a> {
             Statement::ExportAllDeclaration(export) => {
                 let module = self.require(&export.source);
                 match &export.exported {
-                    Some(name) => self.exports.push((name.name().to_string(), Local::Foreign(module))),
+                    Some(name) => {
+                        let namespace = self.namespace(&module, span);
+                        self.emit(&format!("exports[{}] = {namespace};", quote(&name.name())), span);
+                        self.exports.push((name.name().to_string(), Local::Assigned));
+                    }
                     None => self.emit(&format!("__exportAll({module});"), span),
                 }
             }
@@ -241,6 +241,15 @@ impl<'a> Lowering<'a> {
         let name = format!("__module{}", self.modules);
         self.emit(&format!("var {name} = require({});", quote(&source.value)), source.span);
         name
+    }
+
+    /// The name of the variable that holds `* as` of `module`.
+    fn namespace(&mut self, module: &str, span: Span) -> String {
+        if !self.has_interop {
+            return module.to_owned();
+        }
+        self.emit(&format!("var {module}All = __namespace({module});"), span);
+        format!("{module}All")
     }
 
     fn rename(&mut self, symbol: SymbolId, code: &str) {

@@ -17,6 +17,21 @@ pub struct Invocation {
 
 /// How deep one script may call another.
 const MAX_DEPTH: usize = 4;
+/// The flags with which a package manager runs the script of another package.
+const ELSEWHERE: &[&str] = &[
+    "--prefix",
+    "-C",
+    "--cwd",
+    "--dir",
+    "-w",
+    "--workspace",
+    "--workspaces",
+    "-ws",
+    "-r",
+    "--recursive",
+    "-F",
+    "--filter",
+];
 
 /// Every call of `jasmine` in a shell command, and in the `scripts` to which it passes arguments or variables.
 /// `root` is the folder that it runs in.
@@ -36,7 +51,7 @@ fn words(command: &str) -> Vec<String> {
 
 fn in_words(all: Vec<String>, scripts: &[(&str, &str)], depth: usize) -> Vec<Invocation> {
     let mut exported: Vec<String> = Vec::new();
-    let mut found = Vec::new();
+    let (mut found, mut is_elsewhere) = (Vec::new(), false);
     for call in all.split(|word| matches!(word.as_str(), "&&" | "||" | "|" | "&" | ";")) {
         let call = &call[..call
             .iter()
@@ -47,6 +62,10 @@ fn in_words(all: Vec<String>, scripts: &[(&str, &str)], depth: usize) -> Vec<Inv
             ([keyword, assignments @ ..], _) if keyword == "export" || keyword == "set" => {
                 exported.extend_from_slice(assignments)
             }
+            ([keyword, folder], _) if keyword.trim_start_matches('(') == "cd" => {
+                is_elsewhere = !folder.starts_with("..")
+            }
+            (_, Some(_)) if is_elsewhere => {}
             (_, Some((at, name_at))) => {
                 let Some((_, inner)) = scripts.iter().find(|(name, _)| *name == call[name_at] && depth < MAX_DEPTH)
                 else {
@@ -66,6 +85,10 @@ fn in_words(all: Vec<String>, scripts: &[(&str, &str)], depth: usize) -> Vec<Inv
 /// Where a package manager stands in `call`, and where the name of the script that it runs.
 fn called_script(call: &[String]) -> Option<(usize, usize)> {
     let at = call.iter().position(|word| matches!(word.as_str(), "npm" | "pnpm" | "yarn"))?;
+    let mut own = call[at..].iter().take_while(|word| *word != "--");
+    if own.any(|word| ELSEWHERE.contains(&word.split('=').next().unwrap_or_default())) {
+        return None;
+    }
     let mut words = (at + 1..call.len()).filter(|&index| !call[index].starts_with('-'));
     let first = words.next()?;
     match call[first].as_str() {
@@ -205,6 +228,14 @@ mod tests {
     fn follows_a_quiet_call_with_a_default() {
         let [found] = &invocations("A=${NOT_SET_ANYWHERE:-test} B=$C npm run -s unit")[..] else { panic!() };
         assert_eq!(found.env, [("A".to_owned(), "test".to_owned())].into());
+    }
+
+    #[test]
+    fn does_not_take_the_script_of_another_package_for_its_own() {
+        for command in ["npm run unit --prefix a", "npm -w=a run unit", "pnpm -r run unit", "cd a && npm run unit"] {
+            assert_eq!(invocations(command), [], "{command}");
+        }
+        assert_eq!(invocations("cd a && cd .. && npm run unit -- --filter=x").len(), 1);
     }
 
     #[test]

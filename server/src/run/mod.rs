@@ -151,7 +151,7 @@ pub enum Event<'e> {
     Declared {
         all: &'e [Arc<Declaration>],
         selected: &'e [bool],
-        /// Specs may be missing, unless one of these is part of their title, or of that of a suite around them.
+        /// Specs may be missing, unless this is part of their title.
         only_title: Option<&'e str>,
     },
     SpecStarted(&'e Arc<Declaration>),
