@@ -193,6 +193,15 @@ it('finds a package through NODE_PATH', async () => {
   assert.equal((await run(root, [], { NODE_PATH: `${root}/lib` })).said, 'Failed: found');
 });
 
+it("finds a package through a script's NODE_PATH", async () => {
+  const root = project({
+    'package.json': '{"scripts": {"test": "NODE_PATH=lib jasmine"}}',
+    'lib/p.js': '',
+    [SPEC]: "it('a', () => { try { require('p'); fail('found'); } catch {} });",
+  });
+  assert.equal((await run(root)).said, 'Failed: found');
+});
+
 it('lets no syntax pass that the project’s Node may reject', async () => {
   for (const code of ['{ using a = null; }', '/(?i:a)/;', '/(?<a>x)|(?<a>y)/;']) {
     const root = project(lines(code, "it('a', () => {});"));

@@ -1,7 +1,8 @@
 // Which specs a path or a line selects, and the line that each is tied to.
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
-import { cli, lines, passing, project, run, SPEC } from './support/project.js';
+import { Editor } from './support/editor.js';
+import { lines, passing, project, run, SPEC } from './support/project.js';
 
 const FILES = {
   'spec/helpers/shared.js': lines(
@@ -36,11 +37,11 @@ for (const runtime of ['embedded', 'node']) {
     const select = (...targets) => run(root, [...targets, '--runtime', runtime, '--random=false']);
     const titles = async (...targets) => (await select(...targets)).specs.map((spec) => spec.path.at(-1));
 
-    it('finds a spec that is not the first statement on the first line', async () => {
+    it('finds a spec that is not the first statement on the first line', async (t) => {
       for (const file of [SPEC, 'spec/a.spec.mjs']) {
-        const root = project({ [file]: "const one = 1; it('a', () => {}); it('b', () => {});" });
-        const { stdout } = await cli(root, ['run', `${file}:1`, '--runtime', runtime, '--reporter=json']);
-        assert.equal(JSON.parse(stdout).specs.length, 2, stdout);
+        const root = project({ [file]: "const one = 1; it('a', () => {});" });
+        const editor = await Editor.start(t, root, { settings: { runtime, live: 'off' }, open: [file] });
+        assert.deepEqual(await editor.click(0, file), ['passed: a']);
       }
     });
 
