@@ -32,6 +32,17 @@ async function footprint(pid) {
   };
 }
 
+const levelsOff = (editor, before, { children, moreDescriptors }) =>
+  eventually(async () => {
+    const after = await footprint(editor.server.pid);
+    assert.ok(
+      after.children <= children &&
+        after.descriptors <= before.descriptors + moreDescriptors &&
+        after.megabytes < before.megabytes + 8,
+      JSON.stringify({ before, after }),
+    );
+  });
+
 it('stays level through 10,000 edits and 1,000 runs', async (t) => {
   const specs = Array.from({ length: 20 }, (_, n) => `it('${n}', () => { console.log(${n}); expect(1).toBe(${n}); });`);
   const editor = await Editor.start(t, project(lines('// 0', ...specs)), {
@@ -55,13 +66,7 @@ it('stays level through 10,000 edits and 1,000 runs', async (t) => {
     return now;
   });
   await work(800);
-  await eventually(async () => {
-    const after = await footprint(editor.server.pid);
-    assert.ok(
-      after.children <= 1 && after.descriptors <= before.descriptors + 4 && after.megabytes < before.megabytes + 8,
-      JSON.stringify({ before, after }),
-    );
-  });
+  await levelsOff(editor, before, { children: 1, moreDescriptors: 4 });
 });
 
 it('stays level through live runs and clicks that Node confirms', async (t) => {
@@ -77,14 +82,8 @@ it('stays level through live runs and clicks that Node confirms', async (t) => {
   await work(40);
   const before = await footprint(editor.server.pid);
   await work(40);
-  await eventually(async () => {
-    const after = await footprint(editor.server.pid);
-    // A waiting worker of each kind, and the shell that Node is tethered to.
-    assert.ok(
-      after.children <= 3 && after.descriptors <= before.descriptors + 12 && after.megabytes < before.megabytes + 8,
-      JSON.stringify({ before, after }),
-    );
-  });
+  // A waiting worker of each kind, and the shell that Node is tethered to.
+  await levelsOff(editor, before, { children: 3, moreDescriptors: 12 });
 });
 
 const SLOW = "it('a', (done) => { expect(typeof document).toBeDefined(); setTimeout(done, 150); });";

@@ -7,7 +7,7 @@ use super::results::{Entry, Outcome};
 use super::session::{Buffer, Session};
 use super::{logs, tree};
 use crate::run::colours::without_colours;
-use crate::run::report::{Status, show_duration};
+use crate::run::report::{Status, cut_at, show_duration};
 use crate::syntax::Kind;
 
 /// Of the many specs that one line may declare.
@@ -66,16 +66,7 @@ fn section(entry: &Entry, outcome: &Outcome, is_stale: bool) -> String {
         Status::Pending => "○ Pending".into(),
         Status::NotApplicable => "○ Not applicable".into(),
     };
-    let block = |text: &str| {
-        fenced(
-            "text",
-            &if text.len() > MAX_BLOCK_BYTES {
-                format!("{}… (cut)", &text[..text.floor_char_boundary(MAX_BLOCK_BYTES)])
-            } else {
-                text.to_owned()
-            },
-        )
-    };
+    let block = |text: &str| fenced("text", &cut_at(text.to_owned(), MAX_BLOCK_BYTES));
     let mut parts =
         vec![format!("**{verdict}**{}: {}", if is_stale { " (stale)" } else { "" }, escaped(&entry.path.join(" ")))];
     parts.extend((!outcome.reason.is_empty()).then(|| escaped(&outcome.reason)));

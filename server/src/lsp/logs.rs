@@ -6,6 +6,7 @@ use tower_lsp_server::ls_types::{InlayHint, InlayHintLabel, InlayHintTooltip, Ra
 
 use super::convert::{fenced, markdown};
 use super::session::{Buffer, Session};
+use crate::run::report::cut_at;
 
 const MAX_LABEL_CHARS: usize = 80;
 const MAX_HOVER_BYTES: usize = 20_000;
@@ -53,9 +54,6 @@ pub fn on_line(session: &Session, buffer: &Buffer, line: u32) -> Option<String> 
 }
 
 fn in_full(printed: &[String]) -> String {
-    let mut text = printed.join("\n");
-    if text.len() > MAX_HOVER_BYTES {
-        text.replace_range(text.floor_char_boundary(MAX_HOVER_BYTES).., "… (cut)");
-    }
+    let text = cut_at(printed.join("\n"), MAX_HOVER_BYTES);
     format!("Printed:\n\n{}", fenced("text", &text))
 }

@@ -21,7 +21,11 @@ pub struct Installation {
 impl Installation {
     pub fn built_in() -> Self {
         let version = Version::parse(bundled::CORE_VERSION).expect("packages.json pins an exact version");
-        Self { core: None, core_version: version, runner: None, runner_version: version }
+        Self::without_runner(None, version)
+    }
+
+    fn without_runner(core: Option<PathBuf>, version: Version) -> Self {
+        Self { core, core_version: version, runner: None, runner_version: version }
     }
 
     pub(super) fn find(root: &Path, flavor: &Flavor, config: &Path) -> Result<Self, Fault> {
@@ -31,12 +35,7 @@ impl Installation {
                 let version =
                     Html::read(config, root, &Sources::default()).ok().and_then(|page| page.jasmine_version());
                 let version = version.unwrap_or(Self::built_in().core_version);
-                let own = Self {
-                    core: Some(paths::folder_of(config).to_owned()),
-                    core_version: version,
-                    runner: None,
-                    runner_version: version,
-                };
+                let own = Self::without_runner(Some(paths::folder_of(config).to_owned()), version);
                 return if version.major < 2 { Err(too_old(config)) } else { Ok(own) };
             }
             Flavor::BrowserRunner => package(root, "jasmine-browser-runner"),
@@ -47,12 +46,7 @@ impl Installation {
         }
         let core =
             adapter.and_then(|(folder, _)| package(&folder, "jasmine-core")).or_else(|| package(root, "jasmine-core"));
-        Ok(core.map_or_else(Self::built_in, |(folder, version)| Self {
-            core: Some(folder),
-            core_version: version,
-            runner: None,
-            runner_version: version,
-        }))
+        Ok(core.map_or_else(Self::built_in, |(folder, version)| Self::without_runner(Some(folder), version)))
     }
 
     /// Finds the packages as Node would from `root`.

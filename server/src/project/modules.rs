@@ -1,5 +1,6 @@
 //! The modules of one run: where they are, the code to run for each, and the way back from that code to its source.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -152,17 +153,17 @@ impl Modules {
             return Ok(Loaded { code: done.code, format: done.format, is_detected: false });
         }
         let may_be_module = || ["import", "export ", "export{", "await "].iter().any(|word| code.contains(word));
-        let is_detected = declared.is_none()
-            && forced != Some(Format::CommonJs)
-            && may_be_module()
-            && transform::survey(file, &code).has_module_syntax;
+        let survey = LazyCell::new(|| transform::survey(file, &code));
+        let is_detected =
+            declared.is_none() && forced != Some(Format::CommonJs) && may_be_module() && survey.has_module_syntax;
         let format = declared.unwrap_or(if is_detected { Format::Module } else { Format::CommonJs });
         if format == Format::Module
             && !paths::is_in_node_modules(file)
-            && let transform::Survey { fault: Some(fault), is_overlooked: true, .. } = transform::survey(file, &code)
+            && let transform::Survey { fault: Some(fault), is_overlooked: true, .. } = &*survey
         {
-            return Err(syntax_fault(file, &code, fault));
+            return Err(syntax_fault(file, &code, fault.clone()));
         }
+        drop(survey);
         Ok(Loaded { format, code, is_detected })
     }
 

@@ -222,11 +222,13 @@ impl Report {
 }
 
 /// For a message, a title or a reason.
-pub fn cut(mut text: String) -> String {
-    const MAX_BYTES: usize = 100_000;
-    if text.len() > MAX_BYTES {
-        text.truncate(text.floor_char_boundary(MAX_BYTES));
-        text.push_str("… (cut)");
+pub fn cut(text: String) -> String {
+    cut_at(text, 100_000)
+}
+
+pub fn cut_at(mut text: String, max_bytes: usize) -> String {
+    if text.len() > max_bytes {
+        text.replace_range(text.floor_char_boundary(max_bytes).., "… (cut)");
     }
     text
 }

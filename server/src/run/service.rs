@@ -128,10 +128,13 @@ impl Service {
 
     /// That a file outside is missing is as much a secret as that it is there.
     fn check_missing(&self, specifier: &str, from: &Path) -> Result<(), String> {
+        if self.sandbox.is_none() {
+            return Ok(());
+        }
         let written = paths::from_file_url(specifier).unwrap_or_else(|| specifier.into());
         if specifier.starts_with('.') || written.has_root() {
             self.check(&paths::canonical(&paths::normalize(&paths::folder_of(from).join(written))))
-        } else if self.sandbox.is_some() && written.iter().any(|part| part == "..") {
+        } else if written.iter().any(|part| part == "..") {
             Err(outside(&written))
         } else {
             Ok(())

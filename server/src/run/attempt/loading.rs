@@ -8,6 +8,7 @@ use serde_json::json;
 use super::{Attempt, Ending, NODE_BUDGET_MS};
 use crate::run::protocol::Declared;
 use crate::run::report::Verdict;
+use crate::run::selection::Selection;
 use crate::run::{Event, declarations, selection};
 use crate::syntax::Language;
 
@@ -59,12 +60,11 @@ impl Attempt<'_, '_> {
         let all = declarations::locate(nodes, &mut self.locator, &mut self.service);
         let scope = self.brief.stage.filter(|stage| stage.is_narrowed).map(|stage| &stage.spec_files[..]);
         let (mut selected, is_focused) = match selection::select(self.brief.plan, scope, &all, self.run.sources) {
-            Ok(selection) if selection.is_one_spec || self.brief.title.is_none() => {
-                (selection.selected, selection.is_focused)
-            }
             // Jasmine shuffles by ids, which it counts as it declares. Several specs would not get their seed's order.
-            Ok(_) => return Break(Ending::NeedsAllSpecs),
-            Err(_) if self.brief.title.is_some() => return Break(Ending::NeedsAllSpecs),
+            Ok(Selection { is_one_spec: false, .. }) | Err(_) if self.brief.title.is_some() => {
+                return Break(Ending::NeedsAllSpecs);
+            }
+            Ok(selection) => (selection.selected, selection.is_focused),
             // A suite whose body threw has lost its later specs. Running none of them brings out that error.
             Err(fault) => {
                 self.report.errors.push(fault.into());

@@ -37,6 +37,9 @@ const BROWSER_BUDGET_MS: u64 = 400;
 const WARM_SUCCESSOR_AFTER: Duration = Duration::from_millis(30);
 /// After a failure, a provisional attempt may go on this long to show the other failures at once.
 const GRACE: Duration = Duration::from_millis(50);
+/// Once a run's output, or its failures, have taken this much, each further spec keeps only a taste of them.
+const MAX_RUN_BYTES: usize = 32 << 20;
+const TASTE_BYTES: usize = 1000;
 
 pub enum Ending {
     /// The report is complete.

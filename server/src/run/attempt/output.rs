@@ -2,16 +2,13 @@
 
 use std::ops::ControlFlow::{self, Continue};
 
-use super::{Attempt, Ending};
+use super::{Attempt, Ending, MAX_RUN_BYTES, TASTE_BYTES};
 use crate::run::report::Log;
 use crate::run::{Event, frames};
 
 /// These hold for each spec, and for all that is printed outside specs.
 const MAX_OUTPUT_BYTES: usize = 1 << 20;
 const MAX_LOGS: usize = 100;
-/// Once a run has printed this much, each further spec keeps only a taste.
-const MAX_RUN_BYTES: usize = 32 << 20;
-const TASTE_BYTES: usize = 1000;
 const CUT: &str = "\n… (the rest of the output is cut)\n";
 
 impl Attempt<'_, '_> {

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{self, Break};
 use std::time::Instant;
 
-use super::{Attempt, Ending};
+use super::{Attempt, Ending, MAX_RUN_BYTES, TASTE_BYTES};
 use crate::project::Place;
 use crate::run::Event;
 use crate::run::protocol::Failure;
@@ -12,9 +12,6 @@ use crate::syntax::Kind;
 
 /// For the failures of one spec together, and for all those outside specs.
 const MAX_FAILURE_BYTES: usize = 1 << 20;
-/// Once a run's failures have taken this much, each further spec keeps only a taste of its first.
-const MAX_RUN_BYTES: usize = 32 << 20;
-const TASTE_BYTES: usize = 1000;
 
 /// The bytes that an attempt has kept so far.
 #[derive(Default)]
@@ -68,9 +65,10 @@ impl Attempt<'_, '_> {
 
     fn problems(&mut self, failures: Vec<Failure>, fallback: &Place) -> Vec<Problem> {
         let (count, mut bytes, mut problems) = (failures.len(), 0, Vec::new());
+        let is_spent = self.spent.failures > MAX_RUN_BYTES;
+        let limit = if is_spent { 0 } else { MAX_FAILURE_BYTES };
         for failure in failures {
-            let is_spent = self.spent.failures > MAX_RUN_BYTES;
-            if bytes > if is_spent { 0 } else { MAX_FAILURE_BYTES } {
+            if bytes > limit {
                 let message = format!("… ({} more failures are cut)", count - problems.len());
                 problems.push(Problem::new(message, fallback.clone()));
                 break;
