@@ -1,6 +1,8 @@
 // `npm run lint`: the formatters, the linters and the type checker.
 import { cargo, install, step } from './steps.mjs';
+import { FOR_LINTERS, installSystemPackages } from './system.mjs';
 
+installSystemPackages(FOR_LINTERS);
 install('.');
 cargo('fmt', '--check');
 cargo('clippy', '--all-targets', '--locked', '--', '-D', 'warnings');
@@ -9,4 +11,4 @@ step('npx', ['eslint', '--max-warnings=0']);
 step('npx', ['tsc']);
 install('editors/vscode');
 step('npx', ['tsc'], { cwd: 'editors/vscode' });
-step('luacheck', ['--quiet', '.'], { hint: 'Install it with `apt-get install lua-check` or LuaRocks.' });
+step('luacheck', ['--quiet', '.']);

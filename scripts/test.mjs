@@ -2,7 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { cargo, install, ROOT, step } from './steps.mjs';
+import { FOR_TESTS, installSystemPackages } from './system.mjs';
 
+installSystemPackages(FOR_TESTS);
 install('tests');
 install('tests/browser-packages');
 cargo('build', '--release', '--locked');

@@ -59,7 +59,8 @@ for tree in code-server $vscode $vscode/extensions; do
 done
 
 # The other native modules are prebuilt or optional (kerberos: proxy sign-in only).
-(cd $vscode && JOBS=max npm rebuild @vscode/spdlog @vscode/native-watchdog)
+# The flag overrules the `ignore-scripts` that `npm test` hands down from the repository's .npmrc.
+(cd $vscode && JOBS=max npm rebuild --ignore-scripts=false @vscode/spdlog @vscode/native-watchdog)
 
 # The bundled Copilot extension needs an online account.
 rm -rf $vscode/extensions/copilot
