@@ -27,14 +27,46 @@ export interface Page {
   ids: string[];
 }
 
+/** A regular expression for full names, or the titles of one suite or spec. */
+export type Filter = string | RegExp | { path: string[] };
+
+/** `BrowserSetup` in `project/site/mod.rs`. */
+export interface BrowserSetup {
+  origin: string;
+  names: string[];
+  flags: string[];
+  env: Record<string, string | undefined>;
+  failsOnSkipped: boolean;
+}
+
+/** `Found` in `project/observation.rs`. */
+export type Found =
+  | { kind: 'command'; tool: 'jasmine' | 'karma' | 'angular' | 'browserRunner'; arguments: string[] }
+  | { kind: 'runner'; requires: string[]; hasDeclared: boolean }
+  | { kind: 'karmaServer'; configFile: string | null; config: object }
+  | { kind: 'grunt'; targets: [string, object][] }
+  | { kind: 'nothing' };
+
+/** What a process of the project's script says when it has come to Jasmine. */
+export interface Observed {
+  folder: string;
+  found: Found;
+  files: { specs: string[]; helpers: string[] } | null;
+  node: string;
+  nodeArgs: string[];
+  env: Record<string, string | undefined>;
+}
+
 export interface Job {
   /** For any flavor but `jasmine`, a job with no page is only to evaluate the config. */
-  flavor: 'jasmine' | 'page' | 'karma' | 'browserRunner' | 'angular';
+  flavor: 'jasmine' | 'page' | 'karma' | 'browserRunner' | 'angular' | 'grunt';
   page: Page | null;
   root: string;
   configs: string[];
   /** What the project's npm script adds to the config's `requires`. */
   requires: string[];
+  /** What the project's npm script gives the tool. */
+  arguments: string[];
   /** Major and minor version of the `jasmine` package whose behaviour to keep. */
   runner: [number, number];
   /** The folder of that package, if it is installed. */
@@ -44,6 +76,8 @@ export interface Job {
   random: boolean | null;
   seed: string | null;
   filter: string | null;
+  /** The script's own filter. `filter` takes its place, and it never hides a spec that was clicked. */
+  scriptFilter: Filter | null;
   failFast: boolean;
   /** The worker does not ask `select`, but tells it. */
   runsAll: boolean;
@@ -97,8 +131,10 @@ export interface Loaded {
 export interface Questions {
   boot: [object, { core: string; isAheadOfTime: boolean; isPage: boolean }];
   job: [object, Job];
+  /** Only a process that is to be the worker gets an answer. Any other is ended. */
+  observed: [Observed, Job];
   files: [{ configs: object[] }, { helpers: string[]; specs: string[] }];
-  select: [{ nodes: Declared[] }, { only: string[] | null }];
+  select: [{ nodes: Declared[] }, { only: string[] | null; clicked?: string[] }];
   /** With `loads`, the answer may hold that to `load` too. */
   resolve: [
     { specifier: string; from: string; how: How; loads?: boolean },
@@ -124,6 +160,8 @@ export type Event =
   | { type: 'output'; text: string; stack: string; isFromReporter: boolean }
   | { type: 'warning'; failure: Failure }
   | { type: 'alive' }
+  /** A loader of the project's is at work until the next event, which may take longer than the hang timeout. */
+  | { type: 'compiling' }
   | { type: 'matchers'; names: string[]; isAsync: boolean }
   /** Node waits for a debugger at this address. */
   | { type: 'debugging'; url: string }

@@ -71,7 +71,9 @@ exports.run = (job, send) => {
   // Karma's page reports to the window around it. Only its errors are of use.
   /** @param {any[]} args */
   const error = (...[message, url, line, column, thrown]) =>
-    thrown ? tellFatal(host, thrown) : fail(String(message), url ? `at ${url}:${line}:${column}` : String(message));
+    thrown || message instanceof Error
+      ? tellFatal(host, thrown || message)
+      : fail(String(message), url ? `at ${url}:${line}:${column}` : String(message));
   if (job.page?.isKarma)
     Object.defineProperty(window, 'karma', {
       value: { error, info() {}, result() {}, complete() {} },
@@ -81,9 +83,11 @@ exports.run = (job, send) => {
 
   const control = {
     answer: (/** @type {unknown} */ answer) => onAnswer(answer),
-    boot: () => void (job.page?.boot && (start = bootJasmine(job.page.boot))),
+    boot: () => void (job.page?.boot && (start = bootJasmine(job.page.boot, error))),
     /** @param {string[]} urls Scripts and modules to load in turn, which lets a module use top-level await. */
     async start(urls, moduleEnding = '') {
+      // Jasmine's own boot script would start the run before these are loaded.
+      if (urls.length > 0) [start, window.onload] = [window.onload, null];
       for (const url of urls)
         await (url.endsWith(moduleEnding) ? import(url).catch(window.reportError) : loadScript(url));
       if (!job.page?.isKarma && window.document.readyState !== 'complete')

@@ -88,7 +88,7 @@ exports.runPage = () => {
     coreFile = file;
     if (code === null) evaluateShared(file, 'script');
     else native.evaluateCached(code, file);
-    if (boot) start = bootJasmine(boot);
+    if (boot) start = bootJasmine(boot, () => trap('__karma__.error'));
   };
   // Each script is a task of its own, so that promise jobs run between two.
   for (const script of scripts) timers.setImmediate(run, script);

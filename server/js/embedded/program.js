@@ -65,7 +65,7 @@ exports.runProgram = (coreFile) => {
 
   const job = channel.ask('job', {});
   origin = job.root + (native.platform === 'win32' ? '\\' : '/') + '[jasmine-lsp]';
-  if (job.argv) process.argv = job.argv;
+  if (job.argv) process.argv = [...job.argv, ...job.arguments];
   setCanHandOver(job.budgetMs !== null);
   if (job.mode === 'coverage') require('./coverage.js').startCoverage(host);
   native.start(job.budgetMs);

@@ -43,6 +43,8 @@ function interfaces(core) {
  */
 exports.bootCore = (core) => [boot(core), interfaces(core)];
 
+exports.interfaces = interfaces;
+
 /** The setters that came before `Env#configure`. */
 const SETTERS = {
   random: 'randomizeTests',

@@ -106,31 +106,38 @@ class Harness {
    * @param {import('../protocol').Job} job
    * @param {RegExp | null} pattern
    * @param {() => Promise<unknown> | undefined} start Calls Jasmine's own `execute`.
+   * @param {(reporter: object) => void} [addReporter]
    * @returns {Promise<string | null>} Jasmine's overall status, where this version has one.
    */
-  async execute(job, pattern, start) {
+  async execute(job, pattern, start, addReporter = (reporter) => this.env.addReporter(reporter)) {
     this.declarations.shortcut = null;
     const all = this.declarations.list(this.env);
     const nodes = all.map(({ declared }) => declared);
     if (job.runsAll) this.host.tell({ type: 'select', nodes });
     const answer = job.runsAll ? { only: null } : this.host.ask('select', { nodes });
     // Only a browser answers later. Elsewhere, no promise job of the project's may slip in here.
-    const { only } = 'then' in answer ? await answer : answer;
+    const { only, clicked } = 'then' in answer ? await answer : answer;
     const specs = all.filter(({ declared }) => declared.kind === 'spec').map(({ node }) => node);
-    const chosen = new Set(only);
+    const [chosen, wanted] = [new Set(only), new Set(clicked)];
+    const ownFilter = pattern ? null : job.scriptFilter;
+    const passes = ownFilter ? createFilter(ownFilter, nodes) : () => true;
 
     /** @type {Record<string, boolean>} */
     const selected = Object.create(null);
-    for (const spec of specs)
-      selected[spec.id] = (!only || chosen.has(spec.id)) && (!pattern || pattern.test(spec.getFullName()));
+    for (const spec of specs) {
+      const isNamed = pattern ? pattern.test(spec.getFullName()) : wanted.has(spec.id) || passes(spec);
+      selected[spec.id] = (!only || chosen.has(spec.id)) && isNamed;
+    }
     /** @param {string} id */
     const isSelected = (id) => selected[id] === true;
     if (this.isVersion2) {
       // It applies a filter as specs are declared, which is too early.
       for (const spec of specs) if (!isSelected(spec.id)) spec.disable();
-    } else if (only || pattern) {
-      const own = pattern ? () => true : (this.env.configuration?.() ?? this.env).specFilter;
-      configure(this.env, { specFilter: (/** @type {any} */ spec) => isSelected(spec.id) && own(spec) });
+    } else if (only || pattern || ownFilter) {
+      const own = pattern || ownFilter ? () => true : (this.env.configuration?.() ?? this.env).specFilter;
+      // In a page, that filter is the script's, such as Karma's `--grep`.
+      const isLetIn = (/** @type {any} */ spec) => (job.page && wanted.has(spec.id)) || own(spec);
+      configure(this.env, { specFilter: (/** @type {any} */ spec) => isSelected(spec.id) && isLetIn(spec) });
     }
 
     const isFollowed = countDown(nodes, isSelected);
@@ -139,7 +146,7 @@ class Harness {
         if (job.failFast && this.isVersion2) for (const spec of specs) spec.disable();
       };
       // Added last, because helpers often clear the reporters.
-      this.env.addReporter(createReporter(this.host, this.comparisons, { isSelected, isFollowed, onFailure, onDone }));
+      addReporter(createReporter(this.host, this.comparisons, { isSelected, isFollowed, onFailure, onDone }));
       start()?.catch(reject);
     });
   }
@@ -162,6 +169,22 @@ function countDown(nodes, isSelected) {
     else if (isSelected(id)) count.left++;
   }
   return (/** @type {string} */ id) => --bySpec[id].left > 0;
+}
+
+/**
+ * @param {import('../protocol').Filter} filter
+ * @param {import('../protocol').Declared[]} nodes Parents first.
+ * @returns {(spec: any) => boolean}
+ */
+function createFilter(filter, nodes) {
+  if (typeof filter === 'string' || filter instanceof RegExp) {
+    const pattern = new RegExp(filter);
+    return (spec) => pattern.test(spec.getFullName());
+  }
+  /** @type {Record<string, string[]>} */
+  const paths = {};
+  for (const { id, parent, title } of nodes) paths[id] = [...(parent ? paths[parent] : []), title];
+  return (spec) => filter.path.every((title, depth) => paths[spec.id][depth] === title);
 }
 
 /** @param {string | null} filter */

@@ -65,7 +65,7 @@ exports.createReporter = (host, comparisons, run) => {
  * @param {string} text
  */
 exports.tellOutput = (host, text) => {
-  const stack = host.stack(20);
+  const stack = host.stack(24);
   host.tell({ type: 'output', text, stack, isFromReporter: exec(/\bspec(?:Started|Done)\]? \(/, stack) !== null });
 };
 

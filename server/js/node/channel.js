@@ -6,22 +6,63 @@ const { createChannel } = require('../harness/channel.js');
 const { allocUnsafe, concat, from } = Buffer;
 const NEWLINE = 10;
 
+/** @type {any} What `fs` calls. mock-fs replaces its members, and no reference to a function of `fs` gets past that. */
+const binding = findBinding();
+const real = { writeBuffer: binding.writeBuffer, read: binding.read };
+
+function findBinding() {
+  const { noDeprecation } = process;
+  try {
+    if (!noDeprecation) process.noDeprecation = true;
+    return /** @type {any} */ (process).binding('fs');
+  } catch {
+    // Node's permission model refuses it, and so it does to mock-fs.
+    return {};
+  } finally {
+    if (!noDeprecation) delete process.noDeprecation;
+  }
+}
+
 /**
- * @param {string} address An inherited descriptor's number or, on Windows, a named pipe.
+ * @param {keyof typeof real} name
+ * @param {() => number} work It gets Node's own version of that member of the binding.
  */
+function unmocked(name, work) {
+  const present = binding[name];
+  if (present === real[name]) return work();
+  binding[name] = real[name];
+  try {
+    return work();
+  } finally {
+    binding[name] = present;
+  }
+}
+
+/**
+ * The descriptors to read and to write.
+ * @param {string} address An inherited descriptor's number, a named pipe on Windows, or else the start of two FIFOs' names.
+ */
+function open(address) {
+  if (/^\d+$/.test(address)) return [Number(address), Number(address)];
+  if (process.platform !== 'win32') return [openSync(`${address}.in`, 'r+'), openSync(`${address}.out`, 'w')];
+  const pipe = openSync(address, 'r+');
+  return [pipe, pipe];
+}
+
+/** @param {string} address */
 exports.openChannel = (address) => {
-  const descriptor = /^\d+$/.test(address) ? Number(address) : openSync(address, 'r+');
+  const [input, output] = open(address);
   /** @param {string} line */
   const send = (line) => {
     const bytes = from(`${line}\n`);
-    for (let sent = 0; sent < bytes.length;) sent += writeSync(descriptor, bytes, sent);
+    for (let sent = 0; sent < bytes.length;) sent += unmocked('writeBuffer', () => writeSync(output, bytes, sent));
   };
   // The server sends nothing unasked, so a line's end is also the end of what there is to read.
   const receive = () => {
     const chunks = [];
     for (;;) {
       const chunk = allocUnsafe(1 << 16);
-      const length = readSync(descriptor, chunk, 0, chunk.length, null);
+      const length = unmocked('read', () => readSync(input, chunk, 0, chunk.length, null));
       if (length === 0) throw new Error('jasmine-lsp has gone away');
       chunks[chunks.length] = chunk.subarray(0, length);
       if (chunk[length - 1] === NEWLINE) return concat(chunks).toString();

@@ -11,6 +11,12 @@ const { createHooks, needsTransform } = require('./hooks.js');
 /** @type {any} The members that loaders have always patched are not in its published type. */
 const Module = require('node:module');
 
+/**
+ * In many releases of Node 22 to 25, `registerHooks` gives CommonJS that is imported a `require` with no `cache`, and
+ * rejects a module with no source (nodejs/node#57327 and #59384). Those get the hooks' thread, which 26 deprecates.
+ */
+const HAS_SOUND_HOOKS = parseInt(process.versions.node, 10) >= 26;
+
 exports.Loader = class Loader {
   /**
    * @param {import('../protocol').Channel} channel
@@ -97,7 +103,7 @@ exports.Loader = class Loader {
   addHooks() {
     if (this.hasHooks) return;
     this.hasHooks = true;
-    if (Module.registerHooks && !this.mayHaveOtherHooks()) {
+    if (HAS_SOUND_HOOKS && !this.mayHaveOtherHooks()) {
       Module.registerHooks(createHooks(this.channel));
     } else if (Module.register) {
       Module.register(pathToFileURL(require.resolve('./hooks-thread.mjs')), { data: this.hooksAddress });

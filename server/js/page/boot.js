@@ -6,8 +6,9 @@ const { configure } = require('../harness/core.js');
 /**
  * Call it right after `jasmine.js`. Returns the function that starts the run.
  * @param {import('../protocol').Boot} boot
+ * @param {(...args: any[]) => void} onError Stands for `__karma__.error`.
  */
-exports.bootJasmine = (boot) => {
+exports.bootJasmine = (boot, onError) => {
   /** @type {any} */
   const window = globalThis;
   // Version 7 boots by itself.
@@ -18,13 +19,26 @@ exports.bootJasmine = (boot) => {
   }
   const env = window.jasmine.getEnv();
   const { timeoutInterval, ...options } = boot.options;
-  if (boot.karma) window.__karma__ = boot.karma;
-  else configure(env, options);
-
-  return () => {
+  const start = () => {
     // Karma applies its options only once the files are loaded.
     if (boot.karma) configure(env, options);
     if (timeoutInterval) window.jasmine.DEFAULT_TIMEOUT_INTERVAL = timeoutInterval;
     env.execute();
   };
+  if (!boot.karma) {
+    configure(env, options);
+    return start;
+  }
+  // A module loader holds the run back by replacing `loaded`, and calls `start` when it has loaded the specs.
+  const karma = {
+    ...boot.karma,
+    start,
+    loaded: () => karma.start(),
+    error: onError,
+    info() {},
+    result() {},
+    complete() {},
+  };
+  window.__karma__ = karma;
+  return () => karma.loaded();
 };

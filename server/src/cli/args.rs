@@ -89,11 +89,14 @@ pub struct ProjectArgs {
     /// The config or page, with this folder as the project's root [env: JASMINE_CONFIG_PATH]
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
+    /// Only the project that has this name: that of its npm script, or its name in angular.json
+    #[arg(long = "project", value_name = "NAME")]
+    pub name: Option<String>,
 }
 
 #[derive(Args)]
 pub struct ProgramArgs {
-    /// The Node to use, in place of the one on PATH
+    /// The Node to use, in place of the project's or the one on PATH
     #[arg(long, value_name = "FILE")]
     pub node_path: Option<PathBuf>,
     /// An argument for Node. May be repeated

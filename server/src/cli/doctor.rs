@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 use std::sync::Arc;
 
 use super::args::DoctorArgs;
 use super::reporters::{locate, printable};
-use crate::catalog::Version;
-use crate::project::{Fault, Project, Sources, Workspace, bundled, paths};
+use crate::project::observation::Found;
+use crate::project::script::NEXT_LAYER;
+use crate::project::{Fault, Project, Sources, Workspace, bundled, compiled, paths};
 use crate::run::choice::Choices;
 use crate::run::{browser, is_deferred, node};
 
@@ -17,7 +18,7 @@ use crate::run::{browser, is_deferred, node};
 const MAX_NAMED_FILES: usize = 10;
 
 pub fn doctor(args: &DoctorArgs) -> ExitCode {
-    let workspace = super::workspace(args.project.config.as_ref());
+    let workspace = super::workspace(&args.project);
     let base = &workspace.roots()[0];
     let path = args.path.as_ref().map_or_else(|| base.clone(), |path| paths::canonical(path));
     if !path.exists() {
@@ -30,21 +31,18 @@ pub fn doctor(args: &DoctorArgs) -> ExitCode {
         vec![workspace.runner_of(&path, &sources)]
     };
 
+    let options = super::run::program_options(&args.programs);
     let mut page =
         Page { text: format!("jasmine-lsp {}\n\nRuntimes\n", env!("CARGO_PKG_VERSION")), base, has_fault: false };
     page.row("embedded", &format!("QuickJS, with jasmine-core {} for projects that have none", bundled::CORE_VERSION));
-    page.row(
-        "node",
-        &node::find(&super::run::program_options(&args.programs))
-            .map_or_else(|trouble| trouble, |program| describe_node(&program)),
-    );
+    page.row("node", &node::find(&options, &path).map_or_else(|trouble| trouble, |program| describe_node(&program)));
     page.row(
         "browser",
-        &browser::find(&super::run::program_options(&args.programs))
-            .map_or_else(|trouble| trouble, |program| program.display().to_string()),
+        &browser::find(&options).map_or_else(|trouble| trouble, |program| program.display().to_string()),
     );
     for project in &projects {
         page.project(project, &path, &workspace, &sources);
+        node::caveat(&options, &project.root).iter().for_each(|caveat| page.fault(caveat, true));
     }
     if projects.is_empty() {
         page.text.push_str("\nNo Jasmine project or spec file was found here. A config goes in spec/support/jasmine.mjs, .json or .js.\n");
@@ -54,11 +52,7 @@ pub fn doctor(args: &DoctorArgs) -> ExitCode {
 }
 
 fn describe_node(program: &Path) -> String {
-    let output = Command::new(program).arg("--version").output();
-    match output
-        .ok()
-        .and_then(|output| Version::parse(String::from_utf8_lossy(&output.stdout).trim().trim_start_matches('v')))
-    {
+    match node::version(program) {
         Some(version) if version.major >= 18 => format!("{version}, at {}", program.display()),
         Some(version) => format!("{version}, at {}, is too old: Node 18 or later is needed", program.display()),
         None => format!("{} does not answer as Node does", program.display()),
@@ -96,6 +90,7 @@ impl Page<'_> {
                 format!("{}, {}", configs.join(" and "), project.origin)
             },
         );
+        self.script(project);
         match &project.installation {
             Ok(installation) => {
                 let place = installation
@@ -124,10 +119,16 @@ impl Page<'_> {
             ),
         );
         layout.err().iter().for_each(|fault| self.fault(fault, is_deferred(fault)));
-        if workspace
-            .layout(project, sources)
-            .is_ok_and(|layout| layout.site().is_some_and(|site| site.needs_own_server()))
-        {
+        let site = workspace.layout(project, sources).ok().and_then(|layout| layout.site().cloned());
+        if let Some((site, installation)) = site.as_ref().zip(project.installation.as_ref().ok()) {
+            for message in [site.differences(installation), browser::differences(&site.browser_setup())].concat() {
+                self.fault(&Fault::in_file(project.place(), message), true);
+            }
+        }
+        if matches!(project.found(), Some(Found::Runner { .. })) {
+            return self.row("runtime", "Node, because the project's own runner starts Jasmine");
+        }
+        if site.is_some_and(|site| site.needs_own_server()) {
             return self.row("runtime", "the browser, because the project's own tool builds and serves it");
         }
         if !project.invocation.node_args.is_empty() {
@@ -138,6 +139,32 @@ impl Page<'_> {
         }
         files.retain(|file| project.root.starts_with(scope) || file.starts_with(scope));
         self.runtimes(project, &files);
+    }
+
+    fn script(&mut self, project: &Project) {
+        let names: Vec<&str> = project.names().collect();
+        if !names.is_empty() {
+            self.row("names", &names.join(", "));
+        }
+        if let Some(script) = &project.script {
+            let how = match &script.observation {
+                _ if !script.is_observed() => "read from its text",
+                Some(_) => "observed at an earlier run",
+                None => "to be observed at the first run; until then its files are a guess",
+            };
+            let command = script.call.layers.join(" ").replace(NEXT_LAYER, "…");
+            self.row("command", &format!("{command} ({how})"));
+            for step in &script.call.before {
+                match compiled::compilation(step) {
+                    Some(output) if output.is_stale => {
+                        self.row("build", &format!("{}, whose output is missing or stale", step.text()))
+                    }
+                    Some(_) => self.row("build", &format!("{}, whose output is up to date", step.text())),
+                    None => self.row("left out", &step.text()),
+                }
+            }
+        }
+        project.notes.iter().chain(&project.refusal).for_each(|note| self.fault(note, true));
     }
 
     fn runtimes(&mut self, project: &Project, files: &[PathBuf]) {

@@ -36,7 +36,7 @@ pub struct LintArgs {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    project: ProjectArgs,
+    pub project: ProjectArgs,
 }
 
 fn severity(text: &str) -> Result<(String, String), String> {
@@ -74,7 +74,7 @@ fn by_name<S: serde::Serializer>(severity: &Severity, serializer: S) -> Result<S
 }
 
 pub fn lint(args: &LintArgs) -> ExitCode {
-    let workspace = super::workspace(args.project.config.as_ref());
+    let workspace = super::workspace(&args.project);
     let (base, sources) = (&workspace.roots()[0], Arc::new(Sources::default()));
     let mut severities = Severities::default();
     args.severity.iter().for_each(|(code, level)| severities.set(code, level).expect("the parser has checked it"));

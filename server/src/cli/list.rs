@@ -31,7 +31,7 @@ struct Node {
 }
 
 pub fn list(args: &ListArgs) -> ExitCode {
-    let workspace = super::workspace(args.project.config.as_ref());
+    let workspace = super::workspace(&args.project);
     let base = &workspace.roots()[0];
     let sources = Arc::new(Sources::default());
     let (paths, mut faults) = spec_files(&args.paths, &workspace, &sources);

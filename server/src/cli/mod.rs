@@ -9,15 +9,29 @@ mod reporters;
 mod run;
 mod watch;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
+use args::ProjectArgs;
 pub use args::{Command, parse};
 
 use crate::project::{Workspace, bundled, paths};
 
 /// Runs every command but serving.
 pub fn execute(command: Command) -> ExitCode {
+    let project = match &command {
+        Command::Run(args) => Some(&args.project),
+        Command::List(args) => Some(&args.project),
+        Command::Lint(args) => Some(&args.project),
+        Command::Doctor(args) => Some(&args.project),
+        Command::Licenses | Command::EmbeddedWorker => None,
+    };
+    if let Some(Err(message)) = project.map(check_name) {
+        eprintln!("{}", reporters::printable(&message));
+        return ExitCode::FAILURE;
+    }
     match command {
         Command::Run(args) => run::run(&args),
         Command::List(args) => list::list(&args),
@@ -32,13 +46,29 @@ pub fn execute(command: Command) -> ExitCode {
 }
 
 /// The working folder, as a workspace.
-fn workspace(config: Option<&PathBuf>) -> Workspace {
+fn workspace(args: &ProjectArgs) -> Workspace {
     let from_environment = std::env::var_os("JASMINE_CONFIG_PATH").filter(|path| !path.is_empty()).map(PathBuf::from);
     Workspace::new(
         vec![paths::canonical(".".as_ref())],
-        config.or(from_environment.as_ref()).map(PathBuf::as_path),
+        args.config.as_ref().or(from_environment.as_ref()).map(PathBuf::as_path),
         crate::run::evaluate_config,
     )
+    .choosing(args.name.clone())
+}
+
+/// Says what is wrong, if `--project` names no project.
+fn check_name(args: &ProjectArgs) -> Result<(), String> {
+    let Some(name) = &args.name else { return Ok(()) };
+    let all = workspace(args).choosing(None);
+    let projects = all.projects_around(&all.roots()[0], &Arc::default());
+    let names: BTreeSet<&str> = projects.iter().flat_map(|project| project.names()).collect();
+    match Vec::from_iter(names) {
+        names if names.contains(&name.as_str()) => Ok(()),
+        names if names.is_empty() => {
+            Err(format!("There is no project named \"{name}\". No npm script here runs Jasmine."))
+        }
+        names => Err(format!("There is no project named \"{name}\". The names are: {}.", names.join(", "))),
+    }
 }
 
 /// Writes to stdout, with colours only on a terminal. A reader that has left, such as `head`, is no error.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::args::{ProgramArgs, Reporter, RunArgs};
 use super::coverage;
-use super::reporters::Printer;
+use super::reporters::{Printer, printable};
 use crate::project::{Sources, Workspace, paths};
 use crate::run::{Cancel, Engine, Event, Mode, Options, Part, Target};
 
@@ -49,7 +49,7 @@ pub fn run(args: &RunArgs) -> ExitCode {
 
 impl Runner<'_> {
     pub fn workspace(&self) -> Workspace {
-        super::workspace(self.args.project.config.as_ref())
+        super::workspace(&self.args.project)
     }
 
     /// Runs once, and prints the results.
@@ -66,6 +66,10 @@ impl Runner<'_> {
         self.engine.run(targets, workspace, sources, &self.options, &Cancel::default(), &mut |event| {
             listener(&event);
             printer.on_event(&event);
+            if let Event::Project(project) = event {
+                let name = format!("{} in {}", project.title(), paths::relative(&project.root, base));
+                eprintln!("Running {}", printable(name.trim_end_matches(" in .")));
+            }
             let Event::Finished(report) = event else { return };
             exit_code = report.verdict.exit_code();
             match report.coverage.as_ref().map(|coverage| coverage::report(coverage, base, sources)) {

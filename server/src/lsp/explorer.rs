@@ -31,7 +31,7 @@ pub fn projects(session: &Session) -> Value {
         );
         json!({
             "id": project.key().to_string_lossy(),
-            "name": if has_sibling { format!("{folder} ({})", paths::relative(project.key(), &project.root)) } else { folder },
+            "name": if has_sibling { format!("{folder} ({})", project.title()) } else { folder },
             "uri": spelled(session, &project.root),
             "jasmine": project.installation.as_ref().ok().map(|installation| installation.core_version.to_string()),
             "readsDisk": listed.reads_disk,

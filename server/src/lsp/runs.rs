@@ -184,7 +184,11 @@ impl<'r, 'c> Run<'r, 'c> {
                     .find(spec)
                     .inspect(|&entry| stream.spec_started(session, recorder.results, &spec.place.file, entry));
             }),
-            Event::SpecStarted(_) => {}
+            Event::SpecStarted(_) | Event::Project(_) => {}
+            Event::ProjectsChanged => {
+                session.forget_projects();
+                index::rebuild_soon(session);
+            }
             Event::SpecFinished(result) => {
                 let (why, inputs) =
                     (self.why.clone(), self.inputs.entry(result.spec.loaded_from.clone()).or_default().clone());

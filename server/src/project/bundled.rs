@@ -55,7 +55,9 @@ pub fn is_still_unpacked() -> bool {
 pub fn unpack() -> io::Result<PathBuf> {
     let mut fault = io::Error::other("no folder is private to this user");
     let root = cache::folders().find(|root| {
-        write_into(root, &["js/harness/", "js/node/", "js/package.json"]).map_err(|error| fault = error).is_ok()
+        write_into(root, &["js/harness/", "js/node/", "js/script/", "js/package.json"])
+            .map_err(|error| fault = error)
+            .is_ok()
     });
     let root = root.map(|root| paths::canonical(&root)).ok_or_else(|| {
         io::Error::other(format!("the cache cannot be written ({fault}). Set JASMINE_LSP_CACHE to a folder that can"))

@@ -1,6 +1,7 @@
 //! Files that only save time. Any of them may be missing, stale or damaged, and is then made again.
 
 use std::fs::{self, DirBuilder, DirEntry};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -57,6 +58,11 @@ fn is_private(folder: &Path) -> bool {
 #[cfg(not(unix))]
 fn is_private(folder: &Path) -> bool {
     folder.is_dir()
+}
+
+/// A file name that stands for `key`.
+pub fn name_for(key: &impl Hash) -> String {
+    format!("{:016x}", BuildHasherDefault::<DefaultHasher>::default().hash_one(key))
 }
 
 /// Writes a file whole or not at all, in folders that only this user can open.

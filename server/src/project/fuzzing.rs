@@ -18,8 +18,7 @@ pub fn read_settings(text: &str) {
     for glob in Glob::parse(root, first) {
         glob.matches(&root.join(second), Dots::Hidden);
     }
-    script::invocations(first, &[("a", second)], root);
-    script::config_arguments(first, "karma");
+    script::calls(&[("test", first), ("a", second)], root);
     Version::parse(text);
     paths::from_file_url(text);
     lookalike::declaration_depth(text);

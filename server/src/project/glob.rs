@@ -54,6 +54,11 @@ impl Glob {
         expand_braces(&pattern).iter().map(|pattern| Self::parse_one(folder, pattern)).collect()
     }
 
+    /// Matches this one file, whatever signs its name has.
+    pub fn exactly(file: &Path) -> Self {
+        Self { base: file.to_owned(), real_base: paths::canonical(file), segments: Vec::new(), enters_links: true }
+    }
+
     fn parse_one(folder: &Path, pattern: &str) -> Self {
         let mut fixed = if pattern.starts_with('/') { String::from("/") } else { String::new() };
         let mut segments = Vec::new();

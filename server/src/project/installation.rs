@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::manifest::Manifest;
 use super::site::Html;
-use super::{Fault, Flavor, Sources, bundled, paths};
+use super::{Fault, Flavor, Sources, bundled, paths, script};
 use crate::catalog::Version;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +40,7 @@ impl Installation {
             }
             Flavor::BrowserRunner => package(root, "jasmine-browser-runner"),
             Flavor::Karma | Flavor::Angular(_) => package(root, "karma-jasmine"),
+            Flavor::Grunt(_) => package(root, "grunt-contrib-jasmine"),
         };
         if *flavor == Flavor::Karma && adapter.as_ref().is_some_and(|(_, version)| !version.at_least(0, 2)) {
             return Err(too_old(config));
@@ -76,7 +77,9 @@ impl Installation {
     /// Says so when the built-in copy stands in for one that the project asks for.
     pub fn caveat(&self, root: &Path) -> Option<Fault> {
         let manifest = Manifest::in_folder(root).filter(|manifest| {
-            self.core.is_none() && (manifest.depends_on("jasmine") || manifest.depends_on("jasmine-core"))
+            self.core.is_none()
+                && script::plug_n_play(root).is_none()
+                && (manifest.depends_on("jasmine") || manifest.depends_on("jasmine-core"))
         })?;
         let message = format!(
             "Jasmine is not installed here, so the built-in jasmine-core {} runs the specs. Install the project's packages to use its own.",
@@ -109,7 +112,8 @@ fn too_old(file: &Path) -> Fault {
     )
 }
 
-fn package(from: &Path, name: &str) -> Option<(PathBuf, Version)> {
+/// The folder and the version of a package, as Node finds it from the folder `from`.
+pub(super) fn package(from: &Path, name: &str) -> Option<(PathBuf, Version)> {
     from.ancestors().find_map(|folder| {
         let folder = folder.join("node_modules").join(name);
         let version = Version::parse(Manifest::in_folder(&folder)?.text("version")?)?;

@@ -3,12 +3,15 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
+use std::time::SystemTime;
 
 use serde_json::Value;
 
 use super::glob::{self, Dots, Glob};
+use super::observation::{Files, Found};
+use super::script::shell::Word;
 use super::site::Site;
-use super::{Fault, Flavor, Place, Project, Sources, encoding, paths};
+use super::{Fault, Flavor, Place, Project, Sources, encoding, lookalike, paths};
 use crate::catalog::Version;
 use crate::syntax::{Language, Position};
 
@@ -47,7 +50,11 @@ pub struct Layout {
     site: Option<(Arc<Site>, bool)>,
     version: Version,
     specs: Vec<List>,
+    /// The config's spec files, where the script names others in their place.
+    replaced: Vec<List>,
     helpers: Vec<List>,
+    /// The files that an observation has shown, and its time. They take the place of all the rest.
+    observed: Option<(Files, SystemTime)>,
     /// Real paths that only a walk reveals, because a link leads to them.
     linked_specs: OnceLock<HashSet<PathBuf>>,
 }
@@ -66,10 +73,19 @@ impl Layout {
         let entries = lists.filter_map(Value::as_array).flatten();
         let patterns = entries.filter_map(|entry| entry.as_str().or(entry["pattern"].as_str()));
         patterns
-            .chain(project.invocation.files.iter().chain(&project.invocation.helpers).map(String::as_str))
+            .chain(
+                project
+                    .invocation
+                    .files
+                    .iter()
+                    .map(|word| &word.text)
+                    .chain(&project.invocation.helpers)
+                    .map(String::as_str),
+            )
             .try_for_each(glob::check)
             .map_err(|message| Fault::in_file(project.place(), message))?;
-        let site = (project.flavor != Flavor::Jasmine)
+        let observed = observed_files(project);
+        let site = (project.flavor != Flavor::Jasmine && observed.is_none())
             .then(|| Site::read(project, configs.first().unwrap_or(&Value::Null), sources))
             .transpose()?;
         let read = |(file, config): (&PathBuf, &Value)| {
@@ -93,13 +109,25 @@ impl Layout {
             helpers.push(list(&folder, &config.helpers));
         }
         helpers.push(list(&folder, &project.invocation.helpers));
+        let mut replaced = Vec::new();
         if !project.invocation.files.is_empty() {
-            specs.push(list(&project.root, &project.invocation.files));
+            let patterns: Vec<String> =
+                project.invocation.files.iter().map(|word| after_shell(word, &project.root)).collect();
+            replaced = std::mem::replace(&mut specs, vec![list(&project.root, &patterns)]);
         }
         let site = site
             .map(|site| (site.loads_specs_indirectly(sources), site))
             .map(|(is_indirect, site)| (Arc::new(site), is_indirect));
-        Ok(Self { configs: configs.to_vec(), site, version, specs, helpers, linked_specs: OnceLock::new() })
+        Ok(Self {
+            configs: configs.to_vec(),
+            site,
+            version,
+            specs,
+            replaced,
+            helpers,
+            observed,
+            linked_specs: OnceLock::new(),
+        })
     }
 
     /// A site also depends on the files that it names, so it is never taken to be unchanged.
@@ -112,15 +140,19 @@ impl Layout {
     }
 
     pub fn names_specs(&self) -> bool {
-        self.site.as_ref().map_or(!self.specs.is_empty(), |(_, is_indirect)| !is_indirect)
+        self.site.as_ref().map_or(!self.specs.is_empty() || self.observed.is_some(), |(_, is_indirect)| !is_indirect)
     }
 
     pub fn spec_files(&self, sources: &Sources) -> Vec<PathBuf> {
-        self.site().map_or_else(|| self.expand(&self.specs), |site| site.named_spec_files(sources))
+        match (&self.observed, self.site()) {
+            (Some((files, _)), _) => files.specs.clone(),
+            (None, Some(site)) => site.named_spec_files(sources),
+            (None, None) => self.expand(&self.specs),
+        }
     }
 
     pub fn helper_files(&self) -> Vec<PathBuf> {
-        self.expand(&self.helpers)
+        self.observed.as_ref().map_or_else(|| self.expand(&self.helpers), |(files, _)| files.helpers.clone())
     }
 
     /// The folders below which spec files can appear.
@@ -133,6 +165,13 @@ impl Layout {
         if let Some(site) = self.site() {
             return site.names_spec_file(file, sources);
         }
+        if let Some((files, at)) = &self.observed {
+            // The next run will tell whether a file that has come since is one.
+            let is_new = || file.metadata().and_then(|found| found.modified()).ok().is_none_or(|time| time > *at);
+            let has_sibling = || files.specs.iter().any(|known| known.parent() == file.parent());
+            return files.specs.iter().any(|known| known == file)
+                || (lookalike::has_spec_name(file) && has_sibling() && is_new());
+        }
         let linked = || self.expand(&self.specs).into_iter().filter(|file| !self.matches(file)).collect();
         self.matches(file) || self.linked_specs.get_or_init(linked).contains(file)
     }
@@ -140,14 +179,24 @@ impl Layout {
     /// Whether `file` is TypeScript whose compiled output the config would name, in a project that runs only such output.
     pub(super) fn claims_output_of(&self, file: &Path) -> bool {
         let globs = || self.specs.iter().flat_map(|list| list.included.iter().flatten());
-        let names = |file: &Path| globs().any(|glob| glob.matches_file_name(paths::name_of(file)));
+        let observed = self.observed.iter().flat_map(|(files, _)| &files.specs);
+        let names = |file: &Path| {
+            globs().any(|glob| glob.matches_file_name(paths::name_of(file)))
+                || observed.clone().any(|known| known.file_name() == file.file_name())
+        };
         Language::of(file).is_some_and(|language| language != Language::JavaScript)
             && !names(file)
             && names(&file.with_extension("js"))
     }
 
-    pub(super) fn has_helper(&self, file: &Path) -> bool {
+    /// Whether the config names `file` as a spec file, though the script leaves it out.
+    pub(super) fn leaves_out(&self, file: &Path) -> bool {
+        self.replaced.iter().any(|list| list.matches(file)) || self.site().is_some_and(|site| site.leaves_out(file))
+    }
+
+    pub fn has_helper(&self, file: &Path) -> bool {
         self.helpers.iter().any(|list| list.matches(file))
+            || self.observed.iter().any(|(files, _)| files.helpers.iter().any(|known| known == file))
     }
 
     fn matches(&self, file: &Path) -> bool {
@@ -170,10 +219,29 @@ impl Layout {
     }
 }
 
+fn observed_files(project: &Project) -> Option<(Files, SystemTime)> {
+    let observation = project.observation()?;
+    Some((observation.files.clone()?, observation.at))
+}
+
+/// The pattern that matches what Jasmine loads for a file argument. A Unix shell expands a wildcard outside quotes, and
+/// reads `**` as `*`. Jasmine gets the pattern itself only if that matches nothing.
+fn after_shell(word: &Word, folder: &Path) -> String {
+    let shallow = word.text.replace("**", "*");
+    let is_expanded = word.has_wildcard
+        && !word.text.contains(['{', '('])
+        && Glob::parse(folder, &shallow).iter().any(|glob| !glob.files().is_empty());
+    if is_expanded { shallow } else { word.text.clone() }
+}
+
 /// The project's configs, unless one is a script, which has to be evaluated.
 pub fn read_plain(project: &Project, sources: &Sources) -> Option<Result<Vec<Value>, Fault>> {
-    match project.flavor {
-        Flavor::Page => Some(Ok(Vec::new())),
+    match (&project.flavor, project.found()) {
+        (_, Some(Found::KarmaServer { config, .. })) => Some(Ok(vec![config.clone()])),
+        (Flavor::Grunt(name), Some(Found::Grunt { targets })) => {
+            Some(Ok(targets.iter().filter(|(known, _)| known == name).map(|(_, target)| target.clone()).collect()))
+        }
+        _ if project.flavor == Flavor::Page || observed_files(project).is_some() => Some(Ok(Vec::new())),
         _ => project
             .configs
             .iter()

@@ -50,12 +50,18 @@ impl Manifest {
         self.json[key].as_str()
     }
 
-    /// Names and commands, with `test` first.
+    pub fn value(&self, key: &str) -> &Value {
+        &self.json[key]
+    }
+
+    /// Names and commands, with `test` first, and those that are meant to stay open last.
     pub fn scripts(&self) -> Vec<(&str, &str)> {
         let scripts = self.json["scripts"].as_object().into_iter().flatten();
         let mut scripts: Vec<_> =
             scripts.filter_map(|(name, command)| Some((name.as_str(), command.as_str()?))).collect();
-        scripts.sort_by_key(|&(name, _)| name != "test");
+        scripts.sort_by_key(|&(name, _)| {
+            (name != "test", ["watch", "debug", "dev"].iter().any(|word| name.contains(word)))
+        });
         scripts
     }
 

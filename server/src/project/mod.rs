@@ -4,6 +4,7 @@
 pub mod bundled;
 pub mod cache;
 mod commonjs;
+pub mod compiled;
 mod discovery;
 pub mod encoding;
 #[cfg(any(test, feature = "fuzz"))]
@@ -15,14 +16,18 @@ mod layout;
 mod lookalike;
 mod manifest;
 pub mod modules;
+pub mod node_version;
+pub mod observation;
 pub mod paths;
 mod resolve;
 pub mod rewrite;
-mod script;
+pub mod script;
+pub mod shared_examples;
 pub mod site;
 pub mod source_map;
 mod sources;
 mod transform;
+mod tsconfig;
 pub mod vocabulary;
 pub mod watch;
 mod workspace;
@@ -39,6 +44,8 @@ pub use sources::Sources;
 pub use workspace::{Workspace, entries, folders};
 
 use crate::syntax::Position;
+use observation::{Found, Observation};
+use script::{Call, Callee, Tool, Wrapping};
 
 /// A place in a file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -76,6 +83,8 @@ pub enum Flavor {
     BrowserRunner,
     /// With the name of the project in `angular.json`.
     Angular(String),
+    /// grunt-contrib-jasmine, with the name of the task's target.
+    Grunt(String),
 }
 
 impl Flavor {
@@ -86,11 +95,28 @@ impl Flavor {
             Self::Karma => "karma",
             Self::BrowserRunner => "browserRunner",
             Self::Angular(_) => "angular",
+            Self::Grunt(_) => "grunt",
+        }
+    }
+
+    /// Which part of its config it runs.
+    pub fn part(&self) -> Option<&str> {
+        if let Self::Angular(name) | Self::Grunt(name) = self { Some(name) } else { None }
+    }
+
+    /// The order of projects that no script puts first.
+    fn rank(&self) -> u8 {
+        match self {
+            Self::Jasmine => 0,
+            Self::Angular(_) => 1,
+            Self::Karma => 2,
+            Self::BrowserRunner | Self::Grunt(_) => 3,
+            Self::Page => 4,
         }
     }
 }
 
-/// One way to run specs: a working folder, a config, and the Jasmine that is installed there.
+/// One way to run specs: a script or a config, its working folder, and the Jasmine that is installed there.
 #[derive(Debug)]
 pub struct Project {
     pub root: PathBuf,
@@ -101,28 +127,122 @@ pub struct Project {
     pub configs: Vec<PathBuf>,
     /// How the config was found, for people to read.
     pub origin: String,
-    /// What the npm script that runs this project adds to the config.
+    /// The npm scripts that run it, the outermost first.
+    names: Vec<String>,
+    pub script: Option<Script>,
+    /// What the script adds to the config.
     pub invocation: Invocation,
+    /// What cannot be followed, though the specs can run.
+    pub notes: Vec<Fault>,
+    /// Why the specs are not to run unless the user chooses a runtime.
+    pub refusal: Option<Fault>,
     pub installation: Result<Installation, Fault>,
     /// Known once the config is read.
     layout: Mutex<Option<Result<Arc<Layout>, Fault>>>,
 }
 
+/// The command that runs a project.
+#[derive(Debug)]
+pub struct Script {
+    pub call: Call,
+    /// What it was seen to do. A plain command needs none.
+    pub observation: Option<Arc<Observation>>,
+}
+
+impl Script {
+    /// Whether a run has to start the command to know how Jasmine is called.
+    pub fn is_observed(&self) -> bool {
+        self.call.wrapping != Wrapping::Plain
+    }
+
+    fn runner(&self) -> Option<(Tool, &Path)> {
+        if let Callee::Runner { tool, file } = &self.call.callee { Some((*tool, file)) } else { None }
+    }
+}
+
 impl Project {
-    fn new(root: &Path, flavor: Flavor, configs: Vec<PathBuf>, origin: String, invocation: Invocation) -> Self {
+    fn new(root: &Path, flavor: Flavor, configs: Vec<PathBuf>, origin: String) -> Self {
         let place = configs.first().map_or(root, PathBuf::as_path);
         let key = if let Flavor::Angular(name) = &flavor { place.join(name) } else { place.to_owned() };
         let installation = Installation::find(root, &flavor, place);
-        Self { root: root.to_owned(), flavor, key, configs, origin, invocation, installation, layout: Mutex::new(None) }
+        Self {
+            root: root.to_owned(),
+            flavor,
+            key,
+            configs,
+            origin,
+            installation,
+            names: Vec::new(),
+            script: None,
+            invocation: Invocation::default(),
+            notes: Vec::new(),
+            refusal: None,
+            layout: Mutex::new(None),
+        }
     }
 
     pub fn key(&self) -> &Path {
         &self.key
     }
 
-    /// The config, or else the root: where to put a problem of the project as a whole.
+    /// The config, or else the runner or the root: where to put a problem of the project as a whole.
     pub fn place(&self) -> &Path {
-        self.configs.first().unwrap_or(&self.root)
+        let runner = self.script.as_ref().and_then(|script| script.runner()).map(|(_, file)| file);
+        self.configs.first().map(PathBuf::as_path).or(runner).unwrap_or(&self.root)
+    }
+
+    /// What `--project` takes: the names of its scripts, and its name in `angular.json` or the Gruntfile.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(String::as_str).chain(self.flavor.part())
+    }
+
+    pub fn is_named(&self, name: &str) -> bool {
+        self.names().any(|own| own == name)
+    }
+
+    /// What tells it from the other projects in its folder.
+    pub fn title(&self) -> String {
+        let script = self.script.as_ref().map(|script| &*script.call.script).filter(|name| !name.is_empty());
+        match (script, self.flavor.part()) {
+            (Some(script), Some(part)) => format!("{script}, {part}"),
+            (Some(name), None) | (None, Some(name)) => name.to_owned(),
+            (None, None) => paths::relative(self.place(), &self.root),
+        }
+    }
+
+    /// The folder that it was found in, which holds its script.
+    pub fn package(&self) -> &Path {
+        self.script.as_ref().map_or(&self.root, |script| &script.call.package)
+    }
+
+    pub fn observation(&self) -> Option<&Arc<Observation>> {
+        self.script.as_ref()?.observation.as_ref()
+    }
+
+    pub fn found(&self) -> Option<&Found> {
+        self.observation().map(|observation| &observation.found)
+    }
+
+    /// Whether its files are only guessed, since its script's text does not tell them.
+    pub fn is_guess(&self) -> bool {
+        let is_vague = |script: &Script| match &script.call.callee {
+            Callee::Tool(_, arguments) => arguments.iter().any(|word| word.is_computed),
+            _ => true,
+        };
+        self.script.as_ref().is_some_and(|script| script.observation.is_none() && is_vague(script))
+    }
+
+    fn names_files(&self) -> bool {
+        !self.configs.is_empty() || !self.invocation.files.is_empty()
+    }
+
+    /// Whether it may load a config of that kind that its script does not name.
+    fn hides_config_of(&self, flavor: &Flavor) -> bool {
+        match (self.found(), self.script.as_ref().and_then(Script::runner)) {
+            (Some(Found::Runner { .. }), Some(_)) | (None, Some((Tool::Jasmine, _))) => *flavor == Flavor::Jasmine,
+            (None, Some((Tool::Karma, _))) => *flavor == Flavor::Karma,
+            _ => false,
+        }
     }
 
     /// The installation as it is now. Packages may have been installed since the project was found.

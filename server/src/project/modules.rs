@@ -11,8 +11,9 @@ use super::resolve::Resolver;
 pub use super::resolve::{How, Resolved, Unresolved};
 use super::source_map::SourceMap;
 pub use super::transform::{NEEDS_TYPESCRIPT, is_needed as needs_transform};
-use super::{Fault, Place, Sources, encoding, paths, transform};
-use crate::syntax::{Language, Position, Text, Unit};
+use super::tsconfig::Defaults;
+use super::{Fault, Place, Sources, bundled, encoding, paths, transform};
+use crate::syntax::{Language, Position, Text, Unit, lexer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -41,11 +42,13 @@ pub struct Modules {
     resolver: Resolver,
     /// The `type` of the package that a folder is in.
     package_types: HashMap<PathBuf, Option<Format>>,
-    /// `esModuleInterop`, by `tsconfig.json`.
-    interop: HashMap<PathBuf, bool>,
+    /// By `tsconfig.json`.
+    defaults: HashMap<PathBuf, Defaults>,
     maps: HashMap<PathBuf, Option<SourceMap>>,
     /// From the code that was loaded in a file's place, to that file.
     rewritten: HashMap<PathBuf, SourceMap>,
+    source_of: HashMap<PathBuf, PathBuf>,
+    inferred: HashSet<PathBuf>,
 }
 
 pub fn parses(file: &Path, code: &str) -> bool {
@@ -60,9 +63,11 @@ impl Modules {
             foreign: BTreeMap::new(),
             resolver: Resolver::new(),
             package_types: HashMap::new(),
-            interop: HashMap::new(),
+            defaults: HashMap::new(),
             maps: HashMap::new(),
             rewritten: HashMap::new(),
+            source_of: HashMap::new(),
+            inferred: HashSet::new(),
             inlines_maps: false,
         }
     }
@@ -100,6 +105,11 @@ impl Modules {
         let files =
             self.graph.reach(starts).into_iter().filter(|file| Language::of(file).is_some()).map(Path::to_owned);
         self.walk_imports(files.collect(), &|_| false, &|code| code.contains("import ")).for_each(drop);
+    }
+
+    /// For compiled output that may have no source map: the source of each file.
+    pub fn learn_sources(&mut self, sources: HashMap<PathBuf, PathBuf>) {
+        self.source_of = sources;
     }
 
     /// For a file that a runtime compiled by itself.
@@ -141,10 +151,7 @@ impl Modules {
                 format,
                 config.as_deref().map(|config| transform::Config {
                     options: &config.compiler_options,
-                    has_interop: *self
-                        .interop
-                        .entry(config.path.clone())
-                        .or_insert_with(|| self.resolver.has_interop(config)),
+                    defaults: *self.defaults.entry(config.path.clone()).or_insert_with(|| Defaults::of(&config.path)),
                 }),
                 self.inlines_maps,
             );
@@ -157,6 +164,15 @@ impl Modules {
         let is_detected =
             declared.is_none() && forced != Some(Format::CommonJs) && may_be_module() && survey.has_module_syntax;
         let format = declared.unwrap_or(if is_detected { Format::Module } else { Format::CommonJs });
+        // A stray `});` would close the function that CommonJS is wrapped in, and what follows would never run.
+        if format == Format::CommonJs
+            && !paths::is_in_node_modules(file)
+            && !bundled::holds(file)
+            && closes_too_much(&code)
+            && let Some(fault) = &survey.fault
+        {
+            return Err(syntax_fault(file, &code, fault.clone()));
+        }
         if format == Format::Module
             && !paths::is_in_node_modules(file)
             && let transform::Survey { fault: Some(fault), is_overlooked: true, .. } = &*survey
@@ -185,6 +201,11 @@ impl Modules {
         }
     }
 
+    /// Whether the places in `source` come from an inferred map, and so may be wrong.
+    pub fn is_inferred(&self, source: &Path) -> bool {
+        self.inferred.contains(source)
+    }
+
     /// The map of a file that was compiled for this run.
     pub fn compiled_map(&self, file: &Path) -> Option<&SourceMap> {
         self.maps.get(file)?.as_ref().filter(|_| needs_transform(file))
@@ -193,7 +214,13 @@ impl Modules {
     fn uncompiled(&mut self, file: Arc<Path>, position: Position) -> Place {
         if !self.maps.contains_key(&*file) {
             let code = self.sources.document(&file).map(|document| document.text().to_string()).unwrap_or_default();
-            self.maps.insert(file.to_path_buf(), SourceMap::named_in(&file, &code));
+            let inferred = || {
+                let source = self.source_of.get(&*file)?;
+                self.inferred.insert(source.clone());
+                Some(SourceMap::infer(&code, source, &self.sources.document(source).ok()?.text().to_string()))
+            };
+            let map = SourceMap::named_in(&file, &code).or_else(inferred);
+            self.maps.insert(file.to_path_buf(), map);
         }
         let mapped = self.maps[&*file].as_ref().and_then(|map| map.original(position));
         mapped
@@ -252,6 +279,14 @@ impl Modules {
         };
         *self.package_types.entry(folder.to_owned()).or_insert(found)
     }
+}
+
+fn closes_too_much(code: &str) -> bool {
+    let mut depth = 0;
+    lexer::code(code).any(|token| {
+        depth += token.nesting();
+        depth < 0
+    })
 }
 
 fn syntax_fault(file: &Path, code: &str, (message, offset): transform::SyntaxFault) -> Fault {

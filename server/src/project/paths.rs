@@ -65,6 +65,12 @@ pub fn from_file_url(url: &str) -> Option<PathBuf> {
     Some(native(host, path, cfg!(windows)).into())
 }
 
+pub fn to_file_url(path: &Path) -> String {
+    const RESERVED: &percent_encoding::AsciiSet = &percent_encoding::CONTROLS.add(b' ').add(b'#').add(b'%').add(b'?');
+    let path = path.to_string_lossy().replace('\\', "/");
+    format!("file:///{}", percent_encoding::utf8_percent_encode(path.trim_start_matches('/'), RESERVED))
+}
+
 /// Editors spell a drive as `c:` or `C:`.
 fn native(host: &str, path: &str, windows: bool) -> String {
     match path.as_bytes() {

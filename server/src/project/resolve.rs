@@ -5,9 +5,7 @@ use std::sync::Arc;
 
 use oxc_resolver::{Resolution, ResolveError, ResolveOptions, TsConfig, TsconfigDiscovery};
 
-use super::{Sources, encoding, paths, sources, transform};
-
-const MAX_EXTENDS: usize = 8;
+use super::{Sources, paths, transform};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -112,26 +110,6 @@ impl Resolver {
             .transpose()
             .or_else(|| nearest().map(|config| resolver.resolve_tsconfig(config)));
         found.transpose().map_err(|error| error.to_string())
-    }
-
-    /// Whether `esModuleInterop` is on, which `oxc_resolver` does not read.
-    pub fn has_interop(&self, config: &TsConfig) -> bool {
-        let module = config.compiler_options.module.as_deref().unwrap_or_default().to_ascii_lowercase();
-        self.interop_in(&config.path, 0).unwrap_or(module == "preserve" || module.starts_with("node"))
-    }
-
-    fn interop_in(&self, config: &Path, depth: usize) -> Option<bool> {
-        let mut text = encoding::decode(&sources::read(config).ok()?);
-        json_strip_comments::strip(&mut text).ok()?;
-        let json: serde_json::Value = serde_json::from_str(&text).ok().filter(|_| depth < MAX_EXTENDS)?;
-        let bases = json["extends"].as_array().map_or(std::slice::from_ref(&json["extends"]), Vec::as_slice);
-        let inherited = |base: &str| {
-            let find = |name: String| self.node[How::Require as usize].resolve(paths::folder_of(config), &name).ok();
-            let file = find(format!("{base}/tsconfig.json")).or_else(|| find(base.into()))?;
-            self.interop_in(file.path(), depth + 1)
-        };
-        let own = json["compilerOptions"]["esModuleInterop"].as_bool();
-        own.or_else(|| bases.iter().rev().filter_map(serde_json::Value::as_str).find_map(inherited))
     }
 
     /// Applies the nearest `tsconfig.json`'s `paths` and `baseUrl` for a file that the config does not include.

@@ -3,16 +3,22 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use base64::Engine;
+use similar::{Algorithm, DiffOp};
 
 use super::{Place, paths};
-use crate::syntax::Position;
+use crate::syntax::{Position, Text, Unit, lexer};
+
+/// Past this time, the rest of a file is paired roughly.
+const INFERENCE_LIMIT: Duration = Duration::from_secs(2);
 
 pub struct SourceMap {
     sources: Vec<Arc<Path>>,
     /// Ordered by generated position: that position, an index into `sources`, and the position there.
     mappings: Vec<(Position, u32, Position)>,
+    inferred: Vec<Arc<Path>>,
 }
 
 /// How generated code names its map.
@@ -58,12 +64,66 @@ impl SourceMap {
 
     /// `locate` gives the file for the name of a source.
     pub fn parse(json: &[u8], locate: &dyn Fn(&str) -> PathBuf) -> Option<Self> {
-        let map = oxc_sourcemap::SourceMap::from_json_string(str::from_utf8(json).ok()?).ok()?;
+        let raw = oxc_sourcemap::SourceMap::from_json_string(str::from_utf8(json).ok()?).ok()?;
+        Some(Self::from_raw(&raw, locate))
+    }
+
+    fn from_raw(map: &oxc_sourcemap::SourceMap, locate: &dyn Fn(&str) -> PathBuf) -> Self {
         let root = map
             .get_source_root()
             .filter(|root| !root.is_empty())
-            .map_or(String::new(), |root| format!("{}/", root.trim_end_matches('/')));
-        Some(Self::new(map.get_sources().map(|source| locate(&format!("{root}{source}")).into()).collect(), &map))
+            .map_or(String::new(), |root| format!("{}/", root.strip_suffix('/').unwrap_or(root)));
+        Self::new(map.get_sources().map(|source| locate(&format!("{root}{source}")).into()).collect(), map)
+    }
+
+    /// Like `parse`. A bundler may map to what a loader gave it, under the name of the file that the loader read. So where
+    /// a source's text in the map is not what `text_of` gives, the rest of the way is inferred.
+    pub fn parse_checked(
+        json: &[u8],
+        locate: &dyn Fn(&str) -> PathBuf,
+        text_of: &dyn Fn(&Path) -> Option<String>,
+    ) -> Option<Self> {
+        let raw = oxc_sourcemap::SourceMap::from_json_string(str::from_utf8(json).ok()?).ok()?;
+        let mut map = Self::from_raw(&raw, locate);
+        let mut rest = BTreeMap::new();
+        for (index, (file, content)) in map.sources.iter().zip(raw.get_source_contents()).enumerate() {
+            if let Some((content, text)) = content.zip(text_of(file))
+                && !content.trim_start_matches('\u{feff}').trim_end().lines().eq(text.trim_end().lines())
+            {
+                rest.insert(index as u32, Self::infer(content, file, &text));
+                map.inferred.push(file.clone());
+            }
+        }
+        map.mappings.retain_mut(|(_, source, position)| match rest.get(source) {
+            Some(rest) => rest.original(*position).map(|place| *position = place.position).is_some(),
+            None => true,
+        });
+        Some(map)
+    }
+
+    /// For code that came with no map: pairs the tokens that it has in common with `source`, the text of `file`.
+    pub fn infer(code: &str, file: &Path, source: &str) -> Self {
+        let [(generated, ours), (original, theirs)] = [code, source].map(|text| {
+            let tokens: Vec<_> = lexer::code(text).collect();
+            // Compilers change quotes.
+            let words: Vec<&str> = tokens.iter().map(|token| token.text(text).trim_matches(['"', '\'', '`'])).collect();
+            let text = Text::new(text);
+            let positions: Vec<_> = tokens.iter().map(|token| text.position(token.span.start, Unit::Utf16)).collect();
+            (positions, words)
+        });
+        let deadline = Some(Instant::now() + INFERENCE_LIMIT);
+        let mut mappings = Vec::new();
+        for change in similar::capture_diff_slices_deadline(Algorithm::Patience, &ours, &theirs, deadline) {
+            if let DiffOp::Equal { old_index, new_index, len } = change {
+                mappings.extend((0..len).map(|step| (generated[old_index + step], 0, original[new_index + step])));
+            }
+        }
+        Self { sources: vec![file.into()], mappings, inferred: vec![file.into()] }
+    }
+
+    /// Whether the places in `file` were inferred, and so may be wrong.
+    pub fn is_inferred(&self, file: &Path) -> bool {
+        self.inferred.iter().any(|known| **known == *file)
     }
 
     fn new(sources: Vec<Arc<Path>>, map: &oxc_sourcemap::SourceMap) -> Self {
@@ -76,7 +136,7 @@ impl SourceMap {
         };
         let mut mappings: Vec<_> = map.get_tokens().filter_map(mapping).collect();
         mappings.sort_by_key(|&(generated, ..)| generated);
-        Self { sources, mappings }
+        Self { sources, mappings, inferred: Vec::new() }
     }
 
     pub fn sources(&self) -> impl Iterator<Item = &Path> {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use notify::event::{EventKind, ModifyKind};
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
-use super::{Project, paths};
+use super::{Project, discovery, paths};
 
 /// A batch ends after this much quiet, and after `MAX_DELAY` in any case.
 const QUIET: Duration = Duration::from_millis(40);
@@ -89,11 +89,11 @@ pub fn next_batch(changes: &Receiver<PathBuf>) -> Option<BTreeSet<PathBuf>> {
 
 /// The folders that hold a project's configs and packages.
 pub fn set_up_folders(project: &Project) -> impl Iterator<Item = PathBuf> {
-    project
-        .configs
-        .iter()
-        .map(|config| paths::folder_of(config).to_owned())
-        .chain([project.root.clone(), project.root.join("node_modules")])
+    project.configs.iter().map(|config| paths::folder_of(config).to_owned()).chain([
+        project.root.clone(),
+        project.package().to_owned(),
+        project.root.join("node_modules"),
+    ])
 }
 
 /// Whether a change to `path` can alter which projects there are, or how one is set up.
@@ -103,7 +103,8 @@ pub fn affects_projects<'p>(path: &Path, mut known: impl Iterator<Item = &'p Pro
         return name.starts_with("jasmine")
             || matches!(name, ".package-lock.json" | ".modules.yaml" | ".yarn-integrity");
     }
-    let is_set_up = matches!(name, "package.json" | "tsconfig.json" | ".gitignore")
+    let is_set_up = matches!(name, "package.json" | "tsconfig.json" | ".gitignore" | ".pnp.cjs")
+        || discovery::is_page(path)
         || [
             "jasmine.",
             "jasmine-browser.",
@@ -118,5 +119,8 @@ pub fn affects_projects<'p>(path: &Path, mut known: impl Iterator<Item = &'p Pro
         .any(|prefix| name.starts_with(prefix));
     is_set_up
         || (path.is_dir() && !name.starts_with('.'))
-        || known.any(|project| project.configs.iter().any(|config| config == path))
+        || known.any(|project| {
+            project.configs.iter().any(|config| config == path)
+                || project.observation().is_some_and(|observation| observation.inputs().any(|input| input == path))
+        })
 }

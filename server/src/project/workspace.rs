@@ -7,20 +7,31 @@ use std::sync::{Arc, Mutex};
 use serde_json::Value;
 
 use super::manifest::{Manifest, has_rival_config};
-use super::{Fault, Flavor, Layout, Project, Sources, discovery, layout, lookalike, paths};
+use super::{Fault, Layout, Project, Sources, discovery, layout, lookalike, paths};
 use crate::syntax::Language;
 
 /// Evaluates a project's script configs where they can have no side effects.
 pub type Evaluator = fn(&Project, &Arc<Sources>) -> Result<Vec<Value>, Fault>;
 
-/// What is known of the disk. It is never updated: after a change, make a new one.
+/// What is known of the disk. After a change there, make a new one.
 pub struct Workspace {
     roots: Vec<PathBuf>,
     /// A config that the user named. It takes the place of those in the folder that it is for.
     named: Option<(PathBuf, PathBuf)>,
+    /// The name of the only projects that count.
+    chosen: Option<String>,
     evaluate: Evaluator,
     configured: Mutex<HashMap<PathBuf, Vec<Arc<Project>>>>,
     unconfigured: Mutex<HashMap<PathBuf, Arc<Project>>>,
+}
+
+/// How sure it is that a file is a project's spec file, from least to most.
+#[derive(PartialEq, PartialOrd)]
+enum Claim {
+    /// The config names it, and the script leaves it out. It runs when it is asked for.
+    LeftOut,
+    ByLooks,
+    Named,
 }
 
 /// The folders at and below `root` that a search enters: not hidden, not ignored by git, and not `node_modules`.
@@ -29,11 +40,15 @@ pub fn folders(root: &Path) -> impl Iterator<Item = PathBuf> + use<> {
 }
 
 pub fn entries(root: &Path) -> impl Iterator<Item = ignore::DirEntry> + use<> {
+    walker(root).build().flatten()
+}
+
+pub(super) fn walker(root: &Path) -> ignore::WalkBuilder {
     let mut walk = ignore::WalkBuilder::new(root);
     walk.require_git(false)
         .sort_by_file_name(Ord::cmp)
         .filter_entry(|entry| !matches!(entry.file_name().to_str(), Some("node_modules" | "bower_components")));
-    walk.build().flatten()
+    walk
 }
 
 impl Workspace {
@@ -41,7 +56,25 @@ impl Workspace {
     pub fn new(roots: Vec<PathBuf>, config: Option<&Path>, evaluate: Evaluator) -> Self {
         let named =
             config.zip(roots.first()).map(|(config, root)| (root.clone(), paths::canonical(&root.join(config))));
-        Self { roots, named, evaluate, configured: Mutex::default(), unconfigured: Mutex::default() }
+        Self { roots, named, chosen: None, evaluate, configured: Mutex::default(), unconfigured: Mutex::default() }
+    }
+
+    /// Leaves out the projects that do not have this name.
+    pub fn choosing(self, name: Option<String>) -> Self {
+        Self { chosen: name, ..self }
+    }
+
+    pub fn is_chosen(&self, project: &Project) -> bool {
+        self.chosen.as_ref().is_none_or(|name| project.is_named(name))
+    }
+
+    /// Has the projects of one package found again, now that one of its scripts has been observed.
+    pub fn forget(&self, package: &Path) {
+        let is_kept = |folder: &Path, projects: &[Arc<Project>]| {
+            folder != package && projects.iter().all(|one| one.package() != package)
+        };
+        self.configured.lock().unwrap().retain(|folder, projects| is_kept(folder, projects));
+        self.unconfigured.lock().unwrap().remove(package);
     }
 
     pub fn roots(&self) -> &[PathBuf] {
@@ -78,14 +111,15 @@ impl Workspace {
             inside.starts_with("spec") || inside.iter().any(|name| name.to_string_lossy().contains("fixture"))
         };
         projects.retain(|project| !roots.iter().any(|outer| project.root.strip_prefix(outer).is_ok_and(is_data)));
-        projects.sort_by_key(|project| std::cmp::Reverse(project.root.components().count()));
+        projects.retain(|project| self.is_chosen(project));
+        projects.sort_by_key(|project| std::cmp::Reverse(project.package().components().count()));
         projects
     }
 
     /// The projects below `folder` and, unless one starts right there, those that it lies in.
     pub fn projects_around(&self, folder: &Path, sources: &Arc<Sources>) -> Vec<Arc<Project>> {
         let mut projects = self.projects_below(folder, sources);
-        if !projects.iter().any(|project| project.root == folder) {
+        if !projects.iter().any(|project| project.package() == folder) {
             let outer = self.nearest_configured(folder);
             let is_in_package = || folder.ancestors().skip(1).any(|outer| outer.join("package.json").is_file());
             if outer.is_empty() && (is_in_package() || !self.roots.iter().any(|root| root == folder)) {
@@ -93,6 +127,7 @@ impl Workspace {
             }
             projects.extend(outer);
         }
+        projects.retain(|project| self.is_chosen(project));
         projects
     }
 
@@ -103,16 +138,33 @@ impl Workspace {
             Ok(document) => lookalike::is_jasmine(file, &document),
             Err(_) => lookalike::has_spec_name(file) && file.is_file(),
         };
-        for project in file.ancestors().skip(1).flat_map(|folder| self.configured_in(folder)) {
-            let claims = match self.layout(&project, sources) {
-                Ok(layout) if layout.site().is_some_and(|site| site.excludes(file)) => false,
-                Ok(layout) if layout.names_specs() => {
-                    layout.claims(file, sources)
-                        || (layout.claims_output_of(file) && lookalike::has_spec_name(file) && is_jasmine())
+        let claim_of = |project: &Arc<Project>| match self.layout(project, sources) {
+            Ok(layout) if layout.site().is_some_and(|site| site.excludes(file)) => None,
+            Ok(layout) if layout.names_specs() => {
+                let is_source = || layout.claims_output_of(file) && lookalike::has_spec_name(file) && is_jasmine();
+                if layout.claims(file, sources) || is_source() {
+                    Some(Claim::Named)
+                } else {
+                    layout.leaves_out(file).then_some(Claim::LeftOut)
                 }
-                _ => !self.is_rival_ground(file, Some(&project.root)) && is_jasmine(),
-            };
-            if claims {
+            }
+            _ => (file.starts_with(&project.root)
+                && !self.is_rival_ground(file, Some(project.package()))
+                && is_jasmine())
+            .then_some(Claim::ByLooks),
+        };
+        for folder in file.ancestors().skip(1) {
+            let mut best: Option<(Claim, Arc<Project>)> = None;
+            for project in self.configured_in(folder) {
+                match claim_of(&project) {
+                    Some(Claim::Named) => return Some(project),
+                    Some(claim) if best.as_ref().is_none_or(|(known, _)| claim > *known) => {
+                        best = Some((claim, project))
+                    }
+                    _ => {}
+                }
+            }
+            if let Some((_, project)) = best {
                 return Some(project);
             }
         }
@@ -158,7 +210,7 @@ impl Workspace {
             .ancestors()
             .skip(1)
             .flat_map(|folder| self.configured_in(folder))
-            .find(|project| project.place() == file);
+            .find(|project| project.configs.first().is_some_and(|config| config == file));
         let page = || discovery::projects_in(&self.unconfigured_for(file).root, Some(file)).pop().map(Arc::new);
         found.or_else(|| matches!(paths::extension_of(file), "html" | "htm").then(page).flatten())
     }
@@ -216,6 +268,13 @@ impl Workspace {
         layout::read_plain(project, sources).map_or(Ok(()), |configs| project.learn(&configs?, sources).map(drop))
     }
 
+    /// The other projects of the same package.
+    pub(super) fn siblings(&self, project: &Project) -> Vec<Arc<Project>> {
+        let mut all = self.configured_in(project.package());
+        all.retain(|other| other.key() != project.key());
+        all
+    }
+
     fn nearest_configured(&self, path: &Path) -> Vec<Arc<Project>> {
         path.ancestors()
             .skip(1)
@@ -228,7 +287,14 @@ impl Workspace {
         let mut known = self.configured.lock().unwrap();
         if !known.contains_key(folder) {
             let named = self.named.as_ref().filter(|(root, _)| root == folder).map(|(_, config)| config.as_path());
-            known.insert(folder.to_owned(), discovery::projects_in(folder, named).into_iter().map(Arc::new).collect());
+            known.insert(
+                folder.to_owned(),
+                discovery::projects_in(folder, named)
+                    .into_iter()
+                    .filter(|project| self.is_chosen(project))
+                    .map(Arc::new)
+                    .collect(),
+            );
         }
         known[folder].clone()
     }
@@ -244,17 +310,7 @@ impl Workspace {
                 .map(PathBuf::as_path)
         };
         let root = package.or_else(open).unwrap_or(paths::folder_of(file));
-        let new = || {
-            let scripts = Manifest::in_folder(root).map(|manifest| discovery::scripted(&manifest)).unwrap_or_default();
-            let invocation = scripts.into_iter().next().map(|(_, invocation)| invocation).unwrap_or_default();
-            Arc::new(Project::new(
-                root,
-                Flavor::Jasmine,
-                Vec::new(),
-                "no config: files named like specs".into(),
-                invocation,
-            ))
-        };
+        let new = || Arc::new(discovery::unconfigured(root));
         self.unconfigured.lock().unwrap().entry(root.to_owned()).or_insert_with(new).clone()
     }
 

@@ -1,7 +1,6 @@
 //! Remembers, across processes, which runtime ran each spec file and why. It is a cache: a damaged one is ignored.
 
 use std::collections::BTreeMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
@@ -102,7 +101,5 @@ fn stamp(file: &Path) -> Option<Stamp> {
 }
 
 fn file_of(project: &Project) -> Option<PathBuf> {
-    let mut hasher = DefaultHasher::new();
-    project.key().hash(&mut hasher);
-    Some(cache::folder()?.join("runtimes").join(format!("{:016x}.json", hasher.finish())))
+    Some(cache::folder()?.join("runtimes").join(cache::name_for(&project.key()) + ".json"))
 }

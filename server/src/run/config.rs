@@ -33,6 +33,7 @@ pub(super) fn job_for<'p>(project: &'p Project, installation: &Installation) -> 
         root: project.root.clone(),
         configs: &project.configs,
         requires: &project.invocation.requires,
+        arguments: &project.invocation.arguments,
         runner: (version.major, version.minor),
         runner_folder: installation.runner.clone(),
         is_built_in: installation.core.is_none(),

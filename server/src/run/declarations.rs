@@ -6,9 +6,11 @@ use std::sync::Arc;
 
 use super::attempt::MAX_PROVISIONAL_SPECS;
 use super::frames::{self, Locator};
+use super::plan::Plan;
 use super::protocol::Declared;
 use super::report::cut;
 use super::service::Service;
+use super::titles::Titles;
 use crate::project::{Place, Sources, has_spec_name};
 use crate::syntax::Unit;
 use crate::syntax::calls::{self, Call};
@@ -23,6 +25,8 @@ pub struct Declaration {
     pub anchor: usize,
     /// Every call in that file that led to this declaration, or to a suite around it.
     pub calls: Vec<Call>,
+    /// Such calls in the shared examples that the run is of: each file, and the anchor in it.
+    pub shared_calls: Vec<(Arc<Path>, usize)>,
     pub path: Vec<String>,
     /// How many earlier declarations have the same file, anchor and path.
     pub ordinal: u32,
@@ -57,7 +61,13 @@ pub fn parse_ahead(files: Vec<PathBuf>, sources: &Arc<Sources>, may_be_embedded:
 }
 
 /// `nodes` has parents before their children, and so has the result.
-pub fn locate(nodes: &[Declared], locator: &mut Locator, service: &mut Service) -> Vec<Arc<Declaration>> {
+pub fn locate(
+    nodes: &[Declared],
+    plan: &Plan,
+    spec_files: &[PathBuf],
+    locator: &mut Locator,
+    service: &mut Service,
+) -> Vec<Arc<Declaration>> {
     let indices: HashMap<&str, usize> =
         nodes.iter().enumerate().map(|(index, node)| (node.id.as_str(), index)).collect();
     let parent_of = |node: &Declared| indices.get(node.parent.as_deref()?).copied();
@@ -68,18 +78,27 @@ pub fn locate(nodes: &[Declared], locator: &mut Locator, service: &mut Service) 
         }
     }
 
+    let (sources, stage) = (service.modules.sources.clone(), service.stage.clone());
+    let mut titles = Titles::new(nodes, stage.as_ref().map_or(spec_files, |stage| &stage.all_spec_files), &sources);
     let mut found: Vec<Arc<Declaration>> = Vec::with_capacity(nodes.len());
     let mut ordinals: HashMap<Key, u32> = HashMap::new();
     let mut orders: HashMap<Arc<Path>, usize> = HashMap::new();
     for (index, node) in nodes.iter().enumerate() {
         let parent = parent_of(node).and_then(|parent| found.get(parent));
-        let own = own_frames(node, parent.map(|parent| &*parent.place.file), locator, service);
+        let (own, others) = frames_of(node, parent.map(|parent| &*parent.place.file), locator, service);
+        let mut shared_calls = calls_in_parts(&others, plan, service);
+        shared_calls.extend(parent.into_iter().flat_map(|parent| parent.shared_calls.iter().cloned()));
+        let by_frames = declaring_call(&own, service);
+        // A bundle's map may be missing or wrong. Another spec than the one asked for must never run, so titles decide.
+        let is_inferred = own.first().is_some_and(|frame| service.is_inferred(&frame.file));
+        let is_doubtful = is_inferred || (service.stage.is_some() && (others.is_empty() || !own.is_empty()));
+        let located = if is_doubtful { titles.check(index, parent, by_frames, is_inferred) } else { by_frames };
         let inherited = || {
             parent.map_or((Place::start_of(&node.file), 0, Vec::new()), |parent| {
                 (parent.place.clone(), parent.anchor, Vec::new())
             })
         };
-        let (place, anchor, mut calls) = declaring_call(&own, service).unwrap_or_else(inherited);
+        let (place, anchor, mut calls) = located.unwrap_or_else(inherited);
         calls.extend(parent.into_iter().flat_map(|parent| parent.calls.iter().cloned()));
         let path =
             parent.into_iter().flat_map(|parent| &parent.path).cloned().chain([cut(node.title.clone())]).collect();
@@ -87,16 +106,31 @@ pub fn locate(nodes: &[Declared], locator: &mut Locator, service: &mut Service) 
         // A browser does not tell which script is loading.
         let loaded_from = if service.stage.is_some() { place.file.to_path_buf() } else { node.file.clone() };
         let order = *orders.entry(place.file.clone()).and_modify(|count| *count += 1).or_default();
-        let mut declaration =
-            Declaration { kind: node.kind, place, anchor, calls, path, ordinal: 0, order, is_focused, loaded_from };
+        let mut declaration = Declaration {
+            kind: node.kind,
+            place,
+            anchor,
+            calls,
+            shared_calls,
+            path,
+            ordinal: 0,
+            order,
+            is_focused,
+            loaded_from,
+        };
         declaration.ordinal = *ordinals.entry(declaration.key()).and_modify(|count| *count += 1).or_default();
         found.push(Arc::new(declaration));
     }
     found
 }
 
-/// The frames that lie in the spec file, innermost first. Shared examples and wrappers in other files do not count.
-fn own_frames(node: &Declared, parent_file: Option<&Path>, locator: &mut Locator, service: &mut Service) -> Vec<Place> {
+/// The frames that lie in the spec file, innermost first, and those in other files, such as shared examples and wrappers.
+fn frames_of(
+    node: &Declared,
+    parent_file: Option<&Path>,
+    locator: &mut Locator,
+    service: &mut Service,
+) -> (Vec<Place>, Vec<Place>) {
     let mut places = Vec::new();
     let mut loading_module = None;
     for frame in frames::parse(&node.stack) {
@@ -113,14 +147,33 @@ fn own_frames(node: &Declared, parent_file: Option<&Path>, locator: &mut Locator
     }
     // A spec file may be loaded by another, as by an index of specs.
     let top_level = || {
-        loading_module.filter(|module| has_spec_name(&module.file)).or(places.last().cloned()).map(|place| place.file)
+        let is_at_top = |place: &&Place| {
+            let document = Language::of(&place.file).and_then(|_| service.modules.sources.document(&place.file).ok());
+            document.is_some_and(|text| !calls::is_in_function(&text, text.text().offset(place.position, Unit::Utf16)))
+        };
+        let spans_files = places.iter().any(|place| place.file != places[0].file);
+        let at_top = || places.iter().filter(|_| spans_files).find(is_at_top).or(places.last()).cloned();
+        loading_module.filter(|module| has_spec_name(&module.file)).or_else(at_top).map(|place| place.file)
     };
     let file = parent_file.map(Arc::from).or_else(top_level);
-    places.retain(|place| Some(&place.file) == file.as_ref());
-    places
+    places.into_iter().partition(|place| Some(&place.file) == file.as_ref())
 }
 
-fn declaring_call(frames: &[Place], service: &Service) -> Option<(Place, usize, Vec<Call>)> {
+/// The calls that those of `frames` were making which lie in a file of which the user wants a part.
+fn calls_in_parts(frames: &[Place], plan: &Plan, service: &Service) -> Vec<(Arc<Path>, usize)> {
+    let is_wanted = |frame: &&Place| plan.parts.iter().any(|(file, _)| *file == *frame.file);
+    let call = |frame: &Place| {
+        let document = service.modules.sources.document(&frame.file).ok()?;
+        let offset = document.text().offset(frame.position, Unit::Utf16);
+        Some((frame.file.clone(), calls::declaring(&document, offset).anchor))
+    };
+    frames.iter().filter(is_wanted).filter_map(call).collect()
+}
+
+/// A declaration's place, its anchor, and the calls in that file that led to it.
+pub(super) type Located = (Place, usize, Vec<Call>);
+
+fn declaring_call(frames: &[Place], service: &Service) -> Option<Located> {
     let file = &frames.first()?.file;
     let document = service.modules.sources.document(file).ok()?;
     let offsets = frames.iter().map(|frame| document.text().offset(frame.position, Unit::Utf16));

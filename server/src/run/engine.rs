@@ -1,5 +1,6 @@
 //! Takes a run from its targets to its report.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
@@ -10,11 +11,13 @@ use super::choice::{Choice, Choices};
 use super::handover::Ran;
 use super::plan::{self, Dealer, Plan};
 use super::pool::{BREATHER, Pool};
-use super::report::{Problem, Report, Runtime, Verdict};
+use super::report::{Report, Verdict};
+use super::script::{Preparation, Readiness};
 use super::worker::{Launch, Need};
 use super::{Cancel, Event, Mode, Options, Preference, Retreat, Target, config, declarations, embedded, node, process};
 use crate::project::graph::Inputs;
-use crate::project::{Fault, Flavor, Installation, Place, Project, Sources, Workspace};
+use crate::project::observation::{Files, Found};
+use crate::project::{Fault, Flavor, Installation, Project, Sources, Workspace, paths};
 
 #[derive(Default)]
 pub struct Engine {
@@ -39,6 +42,7 @@ pub(super) struct Run<'r> {
     /// Put off until the report is out.
     to_store: Vec<(Arc<Project>, Choices)>,
     pub to_warm: Vec<Launch>,
+    pub preparation: Preparation,
 }
 
 impl Engine {
@@ -67,9 +71,13 @@ impl Engine {
             trouble: None,
             to_store: Vec::new(),
             to_warm: Vec::new(),
+            preparation: Preparation::default(),
         };
-        let mut report =
-            plan::plan(targets, workspace, sources).map_or_else(Report::could_not_load, |plans| run.projects(&plans));
+        let mut report = Report::default();
+        if let Err(fault) = run.projects(targets, &mut report) {
+            report.absorb(Report::could_not_load(fault));
+        }
+        run.preparation.runner = None;
         if cancel.is_cancelled() {
             report.verdict = Verdict::Cancelled;
         } else if report.specs.is_empty() {
@@ -91,6 +99,7 @@ impl Engine {
             && let Ok(launch) = embedded::launch(project, installation, options)
             && matches!(options.runtime, Preference::Auto | Preference::Embedded)
             && !matches!(project.flavor, Flavor::Angular(_))
+            && !project.script.as_ref().is_some_and(|script| script.is_observed())
         {
             self.pool.warm(&launch, Need::Later);
         }
@@ -118,21 +127,41 @@ impl Run<'_> {
         Report { verdict: Verdict::Cancelled, ..Report::default() }
     }
 
-    fn projects(&mut self, plans: &[Plan]) -> Report {
-        self.is_shared = plans.len() > 1 || self.options.shard.is_some();
-        let mut report = Report::default();
-        // Where two projects share files, the one for the runtime that was asked for gets them.
-        let is_unasked =
-            |plan: &&Plan| self.options.runtime == Preference::Browser && plan.project.flavor == Flavor::Jasmine;
-        let (later, first): (Vec<&Plan>, Vec<&Plan>) = plans.iter().partition(is_unasked);
-        for plan in first.into_iter().chain(later) {
-            if self.cancel.is_cancelled() || (self.options.fail_fast && report.verdict >= Verdict::Failed) {
-                break;
+    fn projects(&mut self, targets: &[Target], report: &mut Report) -> Result<(), Fault> {
+        let (mut announced, mut done) = (HashSet::new(), HashSet::new());
+        'planning: loop {
+            let mut plans = plan::plan(targets, self.workspace, self.sources)?;
+            // Where two projects share files, the one for the runtime that was asked for gets them.
+            plans.sort_by_key(|plan| {
+                self.options.runtime == Preference::Browser && plan.project.flavor == Flavor::Jasmine
+            });
+            self.is_shared = plans.len() > 1 || self.options.shard.is_some();
+            for plan in &plans {
+                let key = plan.project.key().to_owned();
+                if self.cancel.is_cancelled() || (self.options.fail_fast && report.verdict >= Verdict::Failed) {
+                    break;
+                }
+                if done.contains(&key) || self.dealer.has_given_away(plan, self.workspace, self.sources) {
+                    continue;
+                }
+                if plans.len() > 1 && announced.insert(key.clone()) {
+                    (self.listener)(Event::Project(&plan.project));
+                }
+                let ran = match self.prepare(plan) {
+                    Ok(Readiness::Replan) => {
+                        (self.listener)(Event::ProjectsChanged);
+                        continue 'planning;
+                    }
+                    Ok(Readiness::NeedsCommand) => Ok(self.retreat(Retreat::NeedsMore)),
+                    Ok(Readiness::Ready) => self.project(plan),
+                    Err(fault) => Err(fault),
+                };
+                done.insert(key);
+                report.absorb(ran.unwrap_or_else(Report::could_not_load));
+                (self.listener)(Event::Settled);
             }
-            report.absorb(self.project(plan).unwrap_or_else(Report::could_not_load));
-            (self.listener)(Event::Settled);
+            return Ok(());
         }
-        report
     }
 
     fn project(&mut self, plan: &Plan) -> Result<Report, Fault> {
@@ -140,22 +169,26 @@ impl Run<'_> {
         if !self.options.is_session {
             declarations::parse_ahead(plan.files.clone(), self.sources, self.options.runtime != Preference::Node);
         }
+        if let Some(refusal) = project.refusal.as_ref().filter(|_| self.options.runtime == Preference::Auto) {
+            return if self.is_live() { Ok(self.retreat(Retreat::NeedsMore)) } else { Err(refusal.clone()) };
+        }
         let installation = project.find_installation()?;
         self.workspace.check_config(project, self.sources)?;
         let fault = |message| Fault::in_file(project.place(), message);
-        let embedded = embedded::launch(project, &installation, self.options).map_err(fault)?;
+        let mut embedded = embedded::launch(project, &installation, self.options).map_err(fault)?;
         let (real, stage) = match project.flavor {
             Flavor::Jasmine => (node::launch(project, &installation, self.options), None),
             _ if self.is_live() && self.needs_node_to_start(project) => return Ok(self.retreat(Retreat::NeedsMore)),
             _ => {
-                let browser = browser::launch(project, &installation, self.options);
-                let Some(stage) = self.set_stage(plan, &installation, &browser)? else { return Ok(Report::default()) };
-                (browser, Some(Arc::new(stage)))
+                let Some(stage) = self.set_stage(plan, &installation)? else { return Ok(Report::default()) };
+                (browser::launch(project, &installation, self.options, &stage.browser), Some(Arc::new(stage)))
             }
         };
         let named = if stage.is_some() { &self.options.browser_path } else { &self.options.node_path };
         let wrong_path =
             real.as_ref().err().filter(|_| named.is_some() && self.options.runtime == Preference::Auto).cloned();
+        // The page's dates are the same in the embedded engine.
+        embedded.env.extend(stage.iter().flat_map(|stage| stage.browser.env.clone()));
         let mut choices = Choices::load(project);
         let brief =
             Brief { plan, launch: &embedded, stage: stage.as_ref(), successor: None, skipped: &[], title: None };
@@ -172,24 +205,12 @@ impl Run<'_> {
                 "This config names no spec file that exists. Check its folders and patterns."
             };
             outcome.report.warnings.extend((!self.is_shared).then(|| fault(hint.into()).into()));
+            self.add_caveats(plan, &installation, None, runtime, &mut outcome);
             return Ok(outcome.report);
         }
-        let mut caveats = Vec::from_iter(installation.caveat(&project.root));
-        caveats.extend(stage.filter(|_| runtime == Runtime::Browser).iter().flat_map(|stage| stage.caveats()));
-        caveats.extend(wrong_path.map(fault));
-        let names_none = || self.workspace.layout(project, self.sources).is_ok_and(|layout| !layout.names_specs());
-        if project.flavor == Flavor::Jasmine && !project.configs.is_empty() && !plan.folders.is_empty() && names_none()
-        {
-            let message = "This config has no spec_files, so jasmine would find no specs. Files named like specs ran.";
-            caveats.push(fault(message.into()));
-        }
-        if matches!(
-            (self.options.runtime, runtime),
-            (Preference::Node, Runtime::Browser) | (Preference::Browser, Runtime::Node)
-        ) {
-            caveats.push(fault(format!("This project is written for {runtime}, and so it ran there.")));
-        }
-        add_warnings(&mut outcome, caveats);
+        outcome.report.warnings.extend(wrong_path.map(|trouble| fault(trouble).into()));
+        self.add_caveats(plan, &installation, stage.as_deref(), runtime, &mut outcome);
+        self.share_files(project);
         if outcome.report.verdict != Verdict::Cancelled && matches!(self.options.mode, Mode::Plain) {
             for file in &outcome.spec_files {
                 if choices.binding_reason(file, self.sources).is_none() {
@@ -212,18 +233,27 @@ impl Run<'_> {
         Ok(outcome.report)
     }
 
+    /// A config that is a script may name other files when it has the command's variables, which no other process knows.
+    fn share_files(&self, project: &Project) {
+        let has_script_config = project.configs.iter().any(|config| paths::extension_of(config) != "json");
+        if let Some((script, observation)) = project.script.as_ref().zip(project.observation())
+            && matches!(observation.found, Found::Command { .. })
+            && has_script_config
+            && let Ok(layout) = self.workspace.layout(project, self.sources)
+        {
+            let files =
+                Files { specs: self.workspace.spec_files(project, self.sources), helpers: layout.helper_files() };
+            observation.store_files(&script.call, &project.configs, files);
+        }
+    }
+
     fn needs_node_to_start(&self, project: &Project) -> bool {
         let layout = self.workspace.layout(project, self.sources);
         !layout.is_ok_and(|layout| layout.site().is_some_and(|site| !site.needs_own_server()))
     }
 
     /// `None` if other projects or shards have all of this one's files.
-    fn set_stage(
-        &mut self,
-        plan: &Plan,
-        installation: &Installation,
-        browser: &Result<Launch, String>,
-    ) -> Result<Option<Stage>, Fault> {
+    fn set_stage(&mut self, plan: &Plan, installation: &Installation) -> Result<Option<Stage>, Fault> {
         let project = &plan.project;
         let layout = match self.workspace.layout(project, self.sources) {
             Ok(layout) => layout,
@@ -234,28 +264,14 @@ impl Run<'_> {
         let spec_files = self.dealer.deal(plan, self.workspace, self.sources);
         let Some(site) = layout.site().filter(|_| !spec_files.is_empty() || !self.is_shared) else { return Ok(None) };
         if site.needs_own_server() {
-            let browser = browser.as_ref().map_err(|trouble| Fault::in_file(project.place(), trouble))?;
-            Some(browser)
-                .filter(|browser| browser.may_start_early())
-                .inspect(|browser| self.pool.warm(browser, Need::Now));
+            let browser = browser::launch(project, installation, self.options, &site.browser_setup());
+            let browser = browser.map_err(|trouble| Fault::in_file(project.place(), trouble))?;
+            // A build that is running has told of its browser, and one like that is waiting.
+            if browser.may_start_early() && !browser::has_build(project) {
+                self.pool.warm(&browser, Need::Now);
+            }
         }
         Stage::set(self, plan, site.clone(), installation, spec_files).map(Some)
-    }
-}
-
-fn add_warnings(outcome: &mut Outcome, caveats: Vec<Fault>) {
-    let Outcome { report, service, helpers, spec_files, .. } = outcome;
-    report.warnings.extend(caveats.into_iter().map(Problem::from));
-    if service.sandbox.is_none() {
-        service.modules.check_encodings(helpers.iter().chain(&*spec_files).map(PathBuf::as_path));
-    }
-    for (file, encoding) in &service.modules.foreign {
-        let problem = Problem::new(
-            format!("This file is saved as {encoding}, but sources are read as UTF-8. Save it as UTF-8."),
-            Place::start_of(file),
-        );
-        // In a run that has failed anyway, it may well be the cause.
-        if report.verdict >= Verdict::Failed { &mut report.errors } else { &mut report.warnings }.push(problem);
     }
 }
 

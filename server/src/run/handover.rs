@@ -28,6 +28,10 @@ impl Run<'_> {
         choices: &mut Choices,
     ) -> Result<Ran, String> {
         let need = embedded.stage.and_then(|stage| stage.need_for_browser());
+        if self.preparation.runner.is_some() && self.options.runtime != Preference::Embedded {
+            return self
+                .decisive(Brief { launch: &real?, ..embedded }, "the project's own runner starts Jasmine".into());
+        }
         match self.options.mode {
             Mode::Live => return self.live(embedded, real.ok().as_ref()),
             Mode::Debug(_) => return self.decisive(Brief { launch: &real?, ..embedded }, "it was debugged".into()),
@@ -178,6 +182,9 @@ impl Run<'_> {
     }
 
     fn boot(&mut self, launch: &Launch) -> Result<Worker, String> {
+        if let Some(runner) = self.preparation.runner.take().filter(|_| launch.runtime == Runtime::Node) {
+            return Ok(runner);
+        }
         let worker = self.pool.take(launch, self.cancel)?;
         if launch.may_start_early() && !self.to_warm.contains(launch) {
             self.to_warm.push(launch.clone());

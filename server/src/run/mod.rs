@@ -3,6 +3,7 @@
 mod affected;
 mod attempt;
 pub mod browser;
+mod caveats;
 pub mod choice;
 pub mod colours;
 mod config;
@@ -23,8 +24,11 @@ mod process;
 mod protocol;
 pub mod report;
 mod sandbox;
+mod script;
 mod selection;
 mod service;
+mod titles;
+mod tool_output;
 mod worker;
 
 use std::collections::BTreeMap;
@@ -40,6 +44,7 @@ pub use engine::Engine;
 pub use protocol::parse as parse_json;
 use report::{Report, SpecResult};
 
+use crate::project::Project;
 use crate::project::graph::Inputs;
 
 /// What to run.
@@ -142,6 +147,10 @@ pub struct Options {
 
 /// What a run tells its caller, in order. `Finished` comes exactly once.
 pub enum Event<'e> {
+    /// In a run of several projects: the next one starts.
+    Project(&'e Project),
+    /// What a script was seen to do has changed the workspace's projects.
+    ProjectsChanged,
     /// A runtime starts on one project. If the attempt is provisional, another may repeat it and overrule its results.
     Attempt {
         why: &'e str,

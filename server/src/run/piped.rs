@@ -15,12 +15,15 @@ const MAX_MESSAGE_BYTES: u64 = 256 << 20;
 const BATCH_AFTER: usize = 50;
 const BATCH_TIME: Duration = Duration::from_millis(4);
 
+const OBSERVED: &[u8] = br#"{"type":"observed""#;
+
 /// A pair of streams that carry the protocol.
 pub type Channel = (Box<dyn Read + Send>, Box<dyn Write + Send>);
 
 pub struct Piped {
-    process: Process,
+    /// They are dropped before the process, whose folder may hold them.
     writers: Vec<Box<dyn Write + Send>>,
+    process: Process,
 }
 
 /// The first channel is the main thread's.
@@ -47,6 +50,10 @@ impl Body for Piped {
         self.process.wait(patience).map(|status| format!("ended ({status})"))
     }
 
+    fn exit_status(&mut self) -> Option<std::process::ExitStatus> {
+        self.process.wait(Duration::ZERO)
+    }
+
     fn retire(&mut self) {
         self.process.wait(Duration::from_secs(2));
     }
@@ -70,7 +77,9 @@ fn read_messages(index: usize, reader: impl Read, mut sounder: Option<Sounder>, 
             break (line.len() as u64 == MAX_MESSAGE_BYTES)
                 .then(|| format!("it sent a message of over {} MiB", MAX_MESSAGE_BYTES >> 20));
         }
-        tracing::trace!("worker: {}", String::from_utf8_lossy(&line[..line.len().min(200)]).trim_end());
+        // An observation holds variables, which may be secrets.
+        let shown = if line.starts_with(OBSERVED) { OBSERVED.len() } else { line.len().min(200) };
+        tracing::trace!("worker: {}", String::from_utf8_lossy(&line[..shown]).trim_end());
         // After the run, the stream is still drained, so that a worker on its way out never blocks.
         match protocol::parse(&line) {
             Ok(message) => {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Part, Shard, Target};
-use crate::project::{Fault, Project, Sources, Workspace};
+use crate::project::{Fault, Project, Sources, Workspace, shared_examples};
 
 /// What to run in one project, in one Jasmine environment.
 pub struct Plan {
@@ -50,14 +50,12 @@ pub fn plan(targets: &[Target], workspace: &Workspace, sources: &Arc<Sources>) -
                 if !sources.is_file(file) {
                     return Err(Fault::in_file(file, "There is no such file."));
                 }
-                let plan = plan_of(&mut plans, workspace.runner_of(file, sources));
-                if !plan.files.contains(file) {
-                    plan.files.push(file.clone());
+                let project = workspace.runner_of(file, sources);
+                if !workspace.is_chosen(&project) {
+                    return Err(Fault::in_file(file, "This file is in no project of that name."));
                 }
-                match target {
-                    Target::Part(_, part) => plan.parts.push((file.clone(), part.clone())),
-                    _ => _ = plan.whole_files.insert(file.clone()),
-                }
+                let part = if let Target::Part(_, part) = target { Some(part) } else { None };
+                plan_of(&mut plans, project).add(file, part, workspace, sources);
             }
         }
     }
@@ -82,6 +80,35 @@ fn plan_of(plans: &mut Vec<Plan>, project: Arc<Project>) -> &mut Plan {
 }
 
 impl Plan {
+    fn add(&mut self, file: &Path, part: Option<&Part>, workspace: &Workspace, sources: &Arc<Sources>) {
+        let callers = shared_examples::callers(file, &self.project, workspace, sources);
+        match (part, sources.document(file)) {
+            (Some(part), _) => self.parts.push((file.to_owned(), part.clone())),
+            // Of the files that call it, only what it declares is wanted.
+            (None, Ok(document)) if !callers.is_empty() && workspace.owner(file, sources).is_none() => {
+                let outermost = document.outline().items.iter().filter(|item| item.parent.is_none());
+                let parts = outermost.map(|item| Part::Call { anchor: item.anchor, path: Vec::new() });
+                self.parts.extend(parts.map(|part| (file.to_owned(), part)));
+            }
+            (None, _) => {
+                self.whole_files.insert(file.to_owned());
+                return self.load([file.to_owned()]);
+            }
+        }
+        if callers.is_empty() || workspace.owner(file, sources).is_some() {
+            self.load([file.to_owned()]);
+        }
+        self.load(callers);
+    }
+
+    fn load(&mut self, files: impl IntoIterator<Item = PathBuf>) {
+        for file in files {
+            if !self.files.contains(&file) {
+                self.files.push(file);
+            }
+        }
+    }
+
     pub fn files_in_folders(&self, workspace: &Workspace, sources: &Arc<Sources>) -> Vec<PathBuf> {
         let mut files = if self.folders.is_empty() { Vec::new() } else { workspace.spec_files(&self.project, sources) };
         files.retain(|file| self.folders.iter().any(|folder| file.starts_with(folder)));
@@ -108,6 +135,21 @@ impl Dealer {
         files.extend(named);
         files.retain(|file| self.is_for(file, plan.project.key()));
         files
+    }
+
+    /// Whether earlier projects have had every file of `plan`, so that its script need not be started.
+    pub fn has_given_away(&self, plan: &Plan, workspace: &Workspace, sources: &Arc<Sources>) -> bool {
+        let project = &plan.project;
+        if self.dealt.is_empty()
+            || !plan.files.is_empty()
+            || project.is_guess()
+            || workspace.layout(project, sources).is_err()
+        {
+            return false;
+        }
+        let files = plan.files_in_folders(workspace, sources);
+        let is_anothers = |file: &PathBuf| self.dealt.get(file).is_some_and(|(owner, _)| owner != project.key());
+        !files.is_empty() && files.iter().all(is_anothers)
     }
 
     fn is_for(&mut self, file: &Path, project: &Path) -> bool {

@@ -6,6 +6,8 @@ use std::process::{Child, Command, ExitStatus};
 use std::sync::{Arc, Mutex, RwLock};
 use std::time::{Duration, Instant};
 
+use tempfile::TempDir;
+
 /// Read for as long as a start takes, so that `end_all` misses no process.
 static MAY_START: RwLock<bool> = RwLock::new(true);
 static LIVE: Mutex<Vec<Arc<Mutex<Live>>>> = Mutex::new(Vec::new());
@@ -16,6 +18,8 @@ struct Live {
     child: Child,
     tether: Option<tether::Tether>,
     scratch: Option<PathBuf>,
+    /// It is removed after the process has ended.
+    _owned: Option<TempDir>,
 }
 
 impl Process {
@@ -24,8 +28,15 @@ impl Process {
     pub fn spawn_tethered(command: &mut Command, scratch: Option<&Path>) -> io::Result<Self> {
         Self::start(|| {
             let (child, tether) = tether::spawn(command, scratch)?;
-            Ok(Live { child, tether: Some(tether), scratch: scratch.map(Path::to_owned) })
+            Ok(Live { child, tether: Some(tether), scratch: scratch.map(Path::to_owned), _owned: None })
         })
+    }
+
+    /// Like `spawn_tethered`, with a folder that lasts as long as the process.
+    pub fn spawn_owning(command: &mut Command, scratch: TempDir) -> io::Result<Self> {
+        let process = Self::spawn_tethered(command, Some(scratch.path()))?;
+        process.0.lock().unwrap()._owned = Some(scratch);
+        Ok(process)
     }
 
     /// For a program that starts no other, and that watches for its parent's death on Unix.
@@ -33,7 +44,7 @@ impl Process {
         if cfg!(windows) {
             Self::spawn_tethered(command, None)
         } else {
-            Self::start(|| Ok(Live { child: command.spawn()?, tether: None, scratch: None }))
+            Self::start(|| Ok(Live { child: command.spawn()?, tether: None, scratch: None, _owned: None }))
         }
     }
 

@@ -1,6 +1,6 @@
 //! What a worker and the server say to each other. `js/protocol.d.ts` is the other side, and describes each field.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::browser::Page;
 use super::coverage::Script;
 use crate::project::modules::{Format, How};
+use crate::project::observation::{Files, Found};
+use crate::project::script::Filter;
 use crate::syntax::Kind;
 
 #[derive(Debug, Deserialize)]
@@ -16,6 +18,8 @@ use crate::syntax::Kind;
 pub enum Message {
     Boot,
     Job,
+    /// It is answered with the job, if the process is to be the worker.
+    Observed(Box<Observed>),
     Files {
         configs: Vec<serde_json::Value>,
     },
@@ -85,6 +89,8 @@ pub enum Message {
         failure: Failure,
     },
     Alive,
+    /// A loader of the project's is at work, until the next event.
+    Compiling,
     Matchers {
         names: Vec<String>,
         is_async: bool,
@@ -121,6 +127,17 @@ pub enum Message {
     OutOfMemory {
         is_own_limit: bool,
     },
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Observed {
+    pub folder: PathBuf,
+    pub found: Found,
+    pub files: Option<Files>,
+    pub node: PathBuf,
+    pub node_args: Vec<String>,
+    pub env: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -172,6 +189,8 @@ pub struct Job<'j> {
     pub random: Option<bool>,
     pub seed: Option<&'j str>,
     pub filter: Option<&'j str>,
+    pub script_filter: Option<&'j Filter>,
+    pub arguments: &'j [String],
     pub fail_fast: bool,
     pub runs_all: bool,
     pub ignores_focus: bool,

@@ -13,6 +13,8 @@ use crate::syntax::{Position, Unit};
 pub struct Selection {
     /// For each declaration, whether it is a spec that is to run.
     pub selected: Vec<bool>,
+    /// The declarations that were asked for by their line, which no filter of the project's hides.
+    pub clicked: Vec<usize>,
     /// Whether focus left out specs that were asked for.
     pub is_focused: bool,
     /// Whether one spec was asked for, and no suite.
@@ -40,7 +42,11 @@ pub fn select(
         for call in &declaration.calls {
             by_call.entry((&declaration.place.file, call.anchor)).or_default().push(index);
         }
+        for (file, anchor) in &declaration.shared_calls {
+            by_call.entry((file, *anchor)).or_default().push(index);
+        }
     }
+    let mut clicked = Vec::new();
     for (file, part) in &plan.parts {
         let (anchors, path) = match part {
             Part::Line(line) => (anchors_around(file, *line, all, sources), &[][..]),
@@ -51,12 +57,13 @@ pub fn select(
         if wanted.is_empty() {
             return Err(nothing_at(file, part, !anchors.is_empty(), sources));
         }
-        wanted.into_iter().for_each(|index| selected[index] = true);
+        clicked.extend(wanted);
     }
+    clicked.iter().for_each(|&index| selected[index] = true);
     let wanted = all.iter().zip(&selected).filter(|(_, selected)| **selected);
     let is_one_spec = wanted.map(|(declaration, _)| declaration.kind).eq([Kind::Spec]);
     all.iter().zip(&mut selected).for_each(|(declaration, selected)| *selected &= declaration.kind == Kind::Spec);
-    Ok(Selection { selected, is_focused, is_one_spec })
+    Ok(Selection { selected, clicked, is_focused, is_one_spec })
 }
 
 /// The title of the spec that `plan` wants, if it wants nothing else and the text or an earlier run tells it.

@@ -104,6 +104,11 @@ impl Service {
             && (self.stage.is_none() || site::role(file) == site::Role::Other)
     }
 
+    /// Whether the places in `file` were inferred for lack of a source map, and so may be wrong.
+    pub fn is_inferred(&self, file: &Path) -> bool {
+        self.modules.is_inferred(file) || self.stage.as_ref().is_some_and(|stage| stage.is_inferred(file))
+    }
+
     /// QuickJS counts columns in bytes, and counts the wrapper too. This gives the position that V8 would.
     pub fn as_v8(&self, file: &Path, position: Position) -> Position {
         let Some((code, prefix)) = self.served.get(file) else { return position };

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::process::{Command, ExitStatus};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant, SystemTime};
@@ -17,6 +18,8 @@ use super::{Cancel, embedded, node};
 use crate::project::{Installation, Sources, bundled};
 
 const BOOT_TIMEOUT: Duration = Duration::from_secs(60);
+/// For the project's own code before Jasmine has it: a build, a loader, or the start of its test command.
+pub const BUILD_LIMIT: Duration = Duration::from_secs(15 * 60);
 /// How often a wait looks up to see whether it was cancelled.
 pub const POLL: Duration = Duration::from_millis(10);
 /// How much of its last words a dead worker is quoted with.
@@ -29,15 +32,27 @@ pub struct Launch {
     pub program: PathBuf,
     pub args: Vec<String>,
     pub env: BTreeMap<String, String>,
+    /// Variables of this process that it does not get.
+    pub unset: Vec<String>,
     pub root: PathBuf,
     pub installation: Installation,
     /// Node caches `package.json`.
     pub manifest_time: Option<SystemTime>,
     /// Embedded: it runs the scripts of a page.
     pub is_page: bool,
+    /// Browser: the start of the page's address, where a tool decides it.
+    pub origin: Option<String>,
 }
 
 impl Launch {
+    /// Its program, with its arguments and its variables.
+    pub fn command(&self) -> Command {
+        let mut command = Command::new(&self.program);
+        self.unset.iter().for_each(|name| _ = command.env_remove(name));
+        command.args(&self.args).envs(&self.env);
+        command
+    }
+
     /// Whether such a worker may be started before it is needed, which nobody must be able to notice.
     pub fn may_start_early(&self) -> bool {
         !node::preloads(self) && !browser::is_shown(self)
@@ -58,6 +73,10 @@ pub trait Body: Send {
     fn answer(&mut self, channel: usize, answer: &str);
     /// How it ended, if it does so within `patience`.
     fn ending(&mut self, patience: Duration) -> Option<String>;
+    /// For a process that has ended.
+    fn exit_status(&mut self) -> Option<ExitStatus> {
+        None
+    }
     /// It has finished its run, and may do what is left.
     fn retire(&mut self);
     /// A tab is watched from outside. Other bodies report these things themselves.
@@ -99,6 +118,10 @@ pub struct Worker {
 }
 
 impl Worker {
+    pub fn new(incoming: Receiver<(usize, Incoming)>, body: Box<dyn Body>) -> Self {
+        Self { incoming, body, asker: 0, tail: String::new(), was_waiting: false }
+    }
+
     /// Starts a worker, and talks with it until it has Jasmine loaded and asks for its job.
     pub fn boot(launch: &Launch, need: Need, cancel: &Cancel) -> Result<Self, String> {
         let (inbox, incoming) = Inbox::new();
@@ -109,10 +132,11 @@ impl Worker {
         };
         let body = body.map_err(|error| format!("{} could not be started: {error}.", launch.program.display()))?;
         let core = launch.installation.entry_point(&bundled::root_for(launch.runtime == Runtime::Node));
-        let mut worker = Self { incoming, body, asker: 0, tail: String::new(), was_waiting: false };
+        let mut worker = Self::new(incoming, body);
         let mut service =
             Service::new(Arc::new(Sources::default()), launch.runtime, &launch.root, launch.installation.core.clone());
-        let deadline = Instant::now() + BOOT_TIMEOUT;
+        let limit = if node::preloads(launch) { BUILD_LIMIT } else { BOOT_TIMEOUT };
+        let deadline = Instant::now() + limit;
         while Instant::now() < deadline && !cancel.is_cancelled() {
             match worker.receive() {
                 Some(Incoming::Message(Message::Boot)) => worker
@@ -136,7 +160,7 @@ impl Worker {
                 Some(Incoming::Noise(_)) | None => {}
             }
         }
-        Err(format!("Jasmine did not start on {} within {} seconds.", launch.runtime, BOOT_TIMEOUT.as_secs()))
+        Err(format!("Jasmine did not start on {} within {} seconds.", launch.runtime, limit.as_secs()))
     }
 
     /// The next thing that the worker says, or `None` after a short silence.
@@ -171,6 +195,15 @@ impl Worker {
 
     pub fn is_alive(&mut self) -> bool {
         self.body.ending(Duration::ZERO).is_none()
+    }
+
+    pub fn exit_status(&mut self) -> Option<ExitStatus> {
+        self.body.exit_status()
+    }
+
+    /// The end of what it has printed.
+    pub fn last_words(&self) -> &str {
+        self.tail.trim()
     }
 
     /// Says how a broken worker ended, and quotes its last words.

@@ -61,6 +61,11 @@ pub fn is_in_named_function(document: &Document, offset: usize) -> bool {
     })
 }
 
+/// Whether the code at `offset` runs only when a function is called, and not as its file loads.
+pub fn is_in_function(document: &Document, offset: usize) -> bool {
+    ancestors(document, offset).any(|node| is_function(&node))
+}
+
 /// What to underline for a problem at `offset`: the call that is named there, or else the rest of the line.
 pub fn underline(document: &Document, offset: usize) -> Span {
     let rest_of_line = offset..document.text().line_end(offset);

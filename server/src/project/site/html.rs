@@ -81,6 +81,17 @@ impl Html {
         None
     }
 
+    /// Whether it has Jasmine among its scripts, from a file that exists or from another site.
+    pub fn loads_jasmine(&self) -> bool {
+        self.includes.iter().any(|include| match &include.source {
+            Source::File { path, .. } => {
+                role(path) == Role::Core && (path.is_file() || paths::is_in_node_modules(path))
+            }
+            Source::Remote(url) => role(Path::new(url.split(['?', '#']).next().unwrap_or(url))) == Role::Core,
+            Source::Inline(..) => false,
+        })
+    }
+
     /// The version of the page's own copy of Jasmine, from its text, or else from the address that it is loaded from.
     pub fn jasmine_version(&self) -> Option<Version> {
         self.includes.iter().find_map(|include| match &include.source {

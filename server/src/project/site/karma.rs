@@ -6,12 +6,15 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Include, IncludeKind, Source, expand, is_url, matches};
+use super::{BrowserSetup, Include, IncludeKind, Source, expand, is_url, matches};
 use crate::project::glob::Glob;
-use crate::project::paths;
+use crate::project::observation::Found;
+use crate::project::script;
+use crate::project::{Project, paths};
 
 /// Preprocessors that change nothing that a spec can see, and so can be done without.
 const IDLE_PREPROCESSORS: &[&str] = &["coverage", "sourcemap"];
+pub const USUAL_ORIGIN: &str = "http://localhost:9876";
 
 #[derive(Debug)]
 pub struct Karma {
@@ -21,7 +24,9 @@ pub struct Karma {
     /// From the start of an address to what replaces it, longest first.
     proxies: Vec<(String, String)>,
     pub client: Value,
-    pub browsers: Vec<String>,
+    /// The start of every address of Karma's own, with both slashes.
+    pub url_root: String,
+    pub(super) browser: BrowserSetup,
     pub(super) needs_own_server: bool,
 }
 
@@ -41,8 +46,8 @@ struct Config {
     preprocessors: BTreeMap<String, Value>,
     proxies: BTreeMap<String, Value>,
     client: Value,
-    port: Option<u16>,
-    browsers: Vec<String>,
+    url_root: String,
+    browser: BrowserSetup,
     needs_server: bool,
 }
 
@@ -56,7 +61,8 @@ struct FileOptions {
 }
 
 impl Karma {
-    pub(super) fn read(file: &Path, config: &Value) -> Result<Self, String> {
+    pub(super) fn read(project: &Project, config: &Value) -> Result<Self, String> {
+        let file = project.place();
         let config = Config::deserialize(config).map_err(|error| error.to_string())?;
         let base = paths::normalize(&paths::folder_of(file).join(config.base_path.unwrap_or_default()));
         let pattern = |entry: &Value| {
@@ -70,11 +76,12 @@ impl Karma {
                 options,
             })
         };
-        let own_origin = format!("http://localhost:{}", config.port.unwrap_or(9876));
+        let own_origin = &config.browser.origin;
+        let url_root = format!("/{}/", config.url_root.trim_matches('/')).replace("//", "/");
         let local = |target: &Value| {
             target
                 .as_str()
-                .map(|target| target.strip_prefix(&own_origin).unwrap_or(target).to_owned())
+                .map(|target| target.strip_prefix(own_origin).unwrap_or(target).to_owned())
                 .filter(|target| target.starts_with('/'))
         };
         let mut proxies: Vec<_> =
@@ -86,15 +93,24 @@ impl Karma {
             .flat_map(|names| names.as_array().map_or(std::slice::from_ref(names), Vec::as_slice));
         Ok(Self {
             patterns: config.files.iter().map(pattern).collect::<Result<_, String>>()?,
-            excluded: config.exclude.iter().flat_map(|pattern| Glob::parse(&base, pattern)).collect(),
+            // Karma never loads its own config.
+            excluded: config
+                .exclude
+                .iter()
+                .flat_map(|pattern| Glob::parse(&base, pattern))
+                .chain([Glob::exactly(file)])
+                .collect(),
             needs_own_server: config.needs_server
+                || matches!(project.found(), Some(Found::KarmaServer { .. }))
+                || script::plug_n_play(&project.root).is_some()
                 || config.frameworks != ["jasmine"]
                 || proxies.len() < config.proxies.len()
                 || preprocessors.any(|name| name.as_str().is_none_or(|name| !IDLE_PREPROCESSORS.contains(&name))),
             base,
             proxies,
             client: config.client,
-            browsers: config.browsers,
+            url_root,
+            browser: config.browser,
         })
     }
 
@@ -152,22 +168,36 @@ impl Karma {
 
     fn url_of(&self, file: &Path) -> String {
         match file.strip_prefix(&self.base) {
-            Ok(_) => format!("/base/{}", paths::relative(file, &self.base)),
-            Err(_) => format!("/absolute{}", file.to_string_lossy().replace('\\', "/")),
+            Ok(_) => format!("{}base/{}", self.url_root, paths::relative(file, &self.base)),
+            Err(_) => format!("{}absolute{}", self.url_root, file.to_string_lossy().replace('\\', "/")),
         }
     }
 
     /// The file that Karma serves under a decoded path.
     pub fn file_at(&self, url: &str) -> Option<PathBuf> {
-        let proxied = self.proxies.iter().find_map(|(from, to)| {
-            Some(format!("{}/{}", to.trim_end_matches('/'), url.strip_prefix(from.as_str())?.trim_start_matches('/')))
-        });
-        let url = proxied.as_deref().unwrap_or(url).trim_end_matches('/');
+        let proxied = || {
+            self.proxies.iter().find_map(|(from, to)| {
+                Some(format!(
+                    "{}/{}",
+                    to.trim_end_matches('/'),
+                    url.strip_prefix(from.as_str())?.trim_start_matches('/')
+                ))
+            })
+        };
+        self.own_file_at(url).or_else(|| self.own_file_at(&proxied()?))
+    }
+
+    fn own_file_at(&self, url: &str) -> Option<PathBuf> {
+        self.path_at(url).filter(|file| self.options_of(file).is_some_and(|options| options.served != Some(false)))
+    }
+
+    /// The path that an address stands for. A preprocessor may serve a file under another name, which no pattern matches.
+    pub fn path_at(&self, url: &str) -> Option<PathBuf> {
+        let url = url.strip_prefix(&self.url_root).or(url.strip_prefix('/'))?.trim_end_matches('/');
         let file = url
-            .strip_prefix("/base/")
+            .strip_prefix("base/")
             .map(|path| self.base.join(path))
-            .or_else(|| url.strip_prefix("/absolute").map(PathBuf::from))?;
+            .or_else(|| url.strip_prefix("absolute").map(PathBuf::from))?;
         Some(paths::normalize(&file))
-            .filter(|file| self.options_of(file).is_some_and(|options| options.served != Some(false)))
     }
 }

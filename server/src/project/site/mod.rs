@@ -1,20 +1,23 @@
-//! Projects whose specs run in a page: a `SpecRunner.html`, Karma, jasmine-browser-runner, or Angular.
+//! Projects whose specs run in a page: a `SpecRunner.html`, Karma, jasmine-browser-runner, Angular, or Grunt's task.
 
 pub mod angular;
+mod grunt;
 mod html;
 mod karma;
+mod lists;
 mod runner;
 
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+pub use grunt::Grunt;
 pub use html::Html;
 pub use karma::Karma;
 pub use runner::Runner;
 
 use super::glob::{Dots, Glob};
-use super::{Fault, Flavor, Project, Sources, lookalike, paths};
+use super::{Fault, Flavor, Installation, Project, Sources, lookalike, paths};
 use crate::syntax::{Language, Position};
 
 #[derive(Debug)]
@@ -24,6 +27,21 @@ pub enum Site {
     Karma(Karma),
     Runner(Runner),
     Angular(angular::Target),
+    Grunt(Grunt),
+}
+
+/// What a tool's config says of the browser, and of the page's address.
+#[derive(Clone, Debug, Default, PartialEq, serde::Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct BrowserSetup {
+    /// As in `http://localhost:9876`.
+    pub origin: String,
+    /// The browsers that it asks for.
+    pub names: Vec<String>,
+    pub flags: Vec<String>,
+    /// Those of the variables that the config has set which a browser reads, such as `CHROME_BIN` and `TZ`.
+    pub env: std::collections::BTreeMap<String, String>,
+    pub fails_on_skipped: bool,
 }
 
 /// What a page includes.
@@ -70,11 +88,16 @@ impl Site {
         let file = project.place();
         match &project.flavor {
             Flavor::Page => Html::read(file, &project.root, sources).map(Self::Page),
-            Flavor::Karma => Karma::read(file, config)
+            Flavor::Karma => Karma::read(project, config)
                 .map(Self::Karma)
                 .map_err(|cause| Fault::in_file(file, format!("This Karma config is not valid: {cause}."))),
-            Flavor::Angular(name) => Ok(Self::Angular(angular::Target::read(&project.root, config, name))),
-            _ => Runner::read(&project.root, config)
+            Flavor::Angular(name) => {
+                Ok(Self::Angular(angular::Target::read(&project.root, config, name, &project.invocation)))
+            }
+            Flavor::Grunt(_) => {
+                Grunt::read(&project.root, config).map(Self::Grunt).map_err(|cause| Fault::in_file(file, cause))
+            }
+            _ => Runner::read(project, config)
                 .map(Self::Runner)
                 .map_err(|cause| Fault::in_file(file, format!("This config is not valid: {cause}."))),
         }
@@ -86,6 +109,7 @@ impl Site {
             Self::Page(page) => page.includes.clone(),
             Self::Karma(karma) => karma.includes(),
             Self::Runner(runner) => runner.includes(),
+            Self::Grunt(grunt) => grunt.includes(),
             Self::Angular(_) => Vec::new(),
         }
     }
@@ -93,10 +117,29 @@ impl Site {
     /// Whether the project's own tool has to serve the page, and so reads the files from the disk.
     pub fn needs_own_server(&self) -> bool {
         match self {
-            Self::Page(_) => false,
+            Self::Page(_) | Self::Grunt(_) => false,
             Self::Karma(karma) => karma.needs_own_server,
             Self::Runner(runner) => runner.needs_own_server,
             Self::Angular(_) => true,
+        }
+    }
+
+    /// Where the project's own tool serves the page, that tool has the last word on this.
+    pub fn browser_setup(&self) -> BrowserSetup {
+        match self {
+            Self::Karma(karma) => karma.browser.clone(),
+            Self::Runner(runner) => runner.browser.clone(),
+            Self::Angular(_) => BrowserSetup { origin: karma::USUAL_ORIGIN.into(), ..BrowserSetup::default() },
+            Self::Page(_) | Self::Grunt(_) => BrowserSetup::default(),
+        }
+    }
+
+    /// How the page that we make differs from the tool's.
+    pub fn differences(&self, installation: &Installation) -> Vec<String> {
+        if let Self::Grunt(grunt) = self {
+            grunt.differences(&installation.core_version.to_string())
+        } else {
+            Vec::new()
         }
     }
 
@@ -126,6 +169,7 @@ impl Site {
             Self::Page(page) => page.includes.iter().any(|include| include.file() == Some(file)),
             Self::Karma(karma) => karma.includes_file(file),
             Self::Runner(runner) => runner.includes_as_spec(file),
+            Self::Grunt(grunt) => grunt.includes_as_spec(file),
         };
         is_included && (lookalike::has_spec_name(file) || declares_specs(file, sources))
     }
@@ -133,6 +177,11 @@ impl Site {
     /// Whether specs may be loaded by other code, as through a bundler's index of specs or a module loader.
     pub(super) fn loads_specs_indirectly(&self, sources: &Sources) -> bool {
         !matches!(self, Self::Angular(_)) && self.named_spec_files(sources).is_empty()
+    }
+
+    /// Whether the config names `file` as a spec file, though the script leaves it out.
+    pub fn leaves_out(&self, file: &Path) -> bool {
+        matches!(self, Self::Angular(target) if target.leaves_out(file))
     }
 
     pub(super) fn excludes(&self, file: &Path) -> bool {

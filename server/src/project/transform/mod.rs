@@ -13,6 +13,7 @@ use oxc_resolver::CompilerOptions;
 
 use super::modules::Format;
 use super::source_map::SourceMap;
+use super::tsconfig::Defaults;
 use super::{commonjs, paths};
 use crate::syntax::nesting::with_room;
 
@@ -30,7 +31,7 @@ pub struct Transformed {
 #[derive(Clone, Copy)]
 pub struct Config<'c> {
     pub options: &'c CompilerOptions,
-    pub has_interop: bool,
+    pub defaults: Defaults,
 }
 
 /// A message, and the byte offset that it is about.
@@ -103,15 +104,16 @@ fn transform_here(
     config: Option<Config>,
     inlines_map: bool,
 ) -> Result<Transformed, SyntaxFault> {
-    let (has_interop, config) = (config.is_some_and(|config| config.has_interop), config.map(|config| config.options));
+    let has_interop = config.is_some_and(|config| config.defaults.has_interop);
     let allocator = Allocator::default();
     let parsed = parse(&allocator, source, source_type(file));
     first_fault(&parsed.diagnostics)?;
     let mut program = parsed.program;
     let features = commonjs::Features::of(&program);
     let format = if features.needs_module { Format::Module } else { format };
-    if let Some(offset) =
-        features.first_decorator.filter(|_| config.is_some_and(|config| config.experimental_decorators != Some(true)))
+    if let Some(offset) = features
+        .first_decorator
+        .filter(|_| config.is_some_and(|config| config.options.experimental_decorators != Some(true)))
     {
         return Err((NEEDS_TYPESCRIPT.into(), offset));
     }
@@ -159,7 +161,7 @@ fn first_fault(diagnostics: &Diagnostics) -> Result<(), SyntaxFault> {
 }
 
 /// Follows `tsc` wherever an option changes what code does.
-fn options(file: &Path, source: &str, format: Format, config: Option<&CompilerOptions>) -> TransformOptions {
+fn options(file: &Path, source: &str, format: Format, config: Option<Config>) -> TransformOptions {
     let mut options = TransformOptions::default();
     options.helper_loader.mode = HelperLoaderMode::External;
     options.env.module = if format == Format::CommonJs { Module::CommonJS } else { Module::Preserve };
@@ -172,16 +174,16 @@ fn options(file: &Path, source: &str, format: Format, config: Option<&CompilerOp
             |jsx| !jsx.starts_with("react-jsx"),
         )
     };
-    if is_classic(config.and_then(|config| config.jsx.as_deref()).filter(|&jsx| jsx != "preserve")) {
+    if is_classic(config.and_then(|config| config.options.jsx.as_deref()).filter(|&jsx| jsx != "preserve")) {
         options.jsx.runtime = JsxRuntime::Classic;
     }
-    let Some(config) = config else { return options };
+    let Some(Config { options: config, defaults }) = config else { return options };
 
     options.decorator.emit_decorator_metadata = config.emit_decorator_metadata == Some(true);
-    options.decorator.strict_null_checks = config.strict_null_checks.or(config.strict).unwrap_or(false);
+    options.decorator.strict_null_checks = config.strict_null_checks.or(config.strict).unwrap_or(defaults.is_strict);
     options.typescript.only_remove_type_imports =
         config.verbatim_module_syntax.or(config.preserve_value_imports) == Some(true);
-    let has_class_fields = config.target.as_deref().is_some_and(|target| {
+    let has_class_fields = config.target.as_deref().map_or(defaults.has_class_fields, |target| {
         let target = target.to_ascii_lowercase();
         target == "esnext"
             || target.strip_prefix("es").and_then(|year| year.parse::<u32>().ok()).is_some_and(|year| year >= 2022)

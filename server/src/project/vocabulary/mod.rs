@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 pub use custom::CustomMatcher;
 
+use super::graph::Graph;
 use super::manifest::Manifest;
 use super::site::{self, Role, Site};
 use super::{Flavor, Layout, Project, Sources, Workspace, entries, paths};
@@ -31,6 +32,8 @@ pub struct Vocabulary {
     modules: Modules,
     /// Files that nothing is known to load, but that may set Jasmine up: for a launcher, or a bundler's entry point.
     strays: BTreeSet<PathBuf>,
+    /// Files that were asked about, and that the config does not load.
+    outsiders: HashSet<PathBuf>,
     custom: Custom,
     dialect: Dialect,
     /// The spec files that have each outermost title.
@@ -55,12 +58,24 @@ impl Vocabulary {
         let config = Config::read(project, &mut loader);
         let mut helpers = config.module.imports.clone();
         helpers.extend(layout.iter().flat_map(|layout| helper_files(layout)).filter(|file| !specs.contains(file)));
-        loader.load(helpers.iter().chain(&specs).chain(also).cloned());
+        loader.load(helpers.iter().chain(&specs).cloned());
+        let is_outsider =
+            |file: &&PathBuf| !loader.modules.contains_key(*file) && workspace.owner(file, sources).is_none();
+        let outsiders = also.iter().filter(is_outsider).cloned().collect();
+        loader.load(also.iter().cloned());
 
         let names_all =
             layout.as_ref().is_some_and(|layout| layout.names_specs()) && !matches!(project.flavor, Flavor::Angular(_));
         let loaded: HashSet<PathBuf> = loader.modules.keys().cloned().collect();
-        let strays = match earlier {
+        let siblings = workspace.siblings(project);
+        let is_anothers = |file: &PathBuf| {
+            let names = |other: &Arc<Project>| {
+                let is_listed = |layout: Arc<Layout>| layout.has_helper(file) || layout.claims(file, sources);
+                other.configs.contains(file) || workspace.layout(other, sources).is_ok_and(is_listed)
+            };
+            !loaded.contains(file) && siblings.iter().any(names)
+        };
+        let mut strays = match earlier {
             Some((earlier, changed)) => earlier
                 .strays
                 .union(changed)
@@ -72,6 +87,7 @@ impl Vocabulary {
                 .filter(|file| !loaded.contains(file) && is_stray(file, project, names_all, sources))
                 .collect::<BTreeSet<_>>(),
         };
+        strays.retain(|file| !is_anothers(file));
         loader.load(strays.iter().cloned());
 
         let mut custom = Custom::default();
@@ -86,7 +102,7 @@ impl Vocabulary {
         for (file, module) in modules.iter().filter(|(file, _)| names_all && specs.contains(*file)) {
             module.survey.titles.iter().for_each(|title| titles.entry(title.clone()).or_default().push(file.clone()));
         }
-        Self { project: project.clone(), layout, names_all, modules, strays, custom, dialect, titles }
+        Self { project: project.clone(), layout, names_all, modules, strays, outsiders, custom, dialect, titles }
     }
 
     /// Whether it has to be read again, now that `changed` have changed. Most edits make no difference to it.
@@ -117,7 +133,9 @@ impl Vocabulary {
             let files = self.titles.get(title).filter(|files| files.iter().any(|known| known == file))?;
             Some((title.clone(), paths::relative(files.iter().find(|&other| other != file)?, &self.project.root)))
         };
-        Dialect { twins_elsewhere: own.filter_map(twin).collect(), ..self.dialect.clone() }
+        // The config's word on twins holds only for the files that it loads.
+        let rejects_twins = self.dialect.rejects_twins && !self.outsiders.contains(file);
+        Dialect { twins_elsewhere: own.filter_map(twin).collect(), rejects_twins, ..self.dialect.clone() }
     }
 
     /// Whether the global `name` is Jasmine's in `file`. A replaced `it` or `describe` is a wrapper, and still counts.
@@ -137,6 +155,18 @@ impl Vocabulary {
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.modules.keys().map(PathBuf::as_path).filter(|file| !paths::is_in_node_modules(file))
     }
+}
+
+/// Those of `files` that import `target`, directly or not.
+pub fn importers(target: &Path, files: &[PathBuf], sources: &Sources) -> Vec<PathBuf> {
+    let mut loader = Loader::new(sources, Modules::new());
+    loader.load(files.iter().cloned());
+    let mut graph = Graph::default();
+    for (file, module) in &loader.modules {
+        module.imports.iter().for_each(|imported| graph.add(imported, file));
+    }
+    let reached = graph.reach([target]);
+    files.iter().filter(|file| reached.contains(file.as_path())).cloned().collect()
 }
 
 /// An import that found no file may find one now.

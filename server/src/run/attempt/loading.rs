@@ -57,21 +57,22 @@ impl Attempt<'_, '_> {
     }
 
     pub(super) fn on_select(&mut self, nodes: &[Declared]) -> ControlFlow<Ending> {
-        let all = declarations::locate(nodes, &mut self.locator, &mut self.service);
-        let scope = self.brief.stage.filter(|stage| stage.is_narrowed).map(|stage| &stage.spec_files[..]);
-        let (mut selected, is_focused) = match selection::select(self.brief.plan, scope, &all, self.run.sources) {
-            // Jasmine shuffles by ids, which it counts as it declares. Several specs would not get their seed's order.
-            Ok(Selection { is_one_spec: false, .. }) | Err(_) if self.brief.title.is_some() => {
-                return Break(Ending::NeedsAllSpecs);
-            }
-            Ok(selection) => (selection.selected, selection.is_focused),
-            // A suite whose body threw has lost its later specs. Running none of them brings out that error.
-            Err(fault) => {
-                self.report.errors.push(fault.into());
-                self.report.verdict = Verdict::CouldNotLoad;
-                (vec![false; all.len()], false)
-            }
-        };
+        let all = declarations::locate(nodes, self.brief.plan, &self.spec_files, &mut self.locator, &mut self.service);
+        let scope = Some(&self.spec_files[..]).filter(|_| self.brief.has_other_files());
+        let (mut selected, clicked, is_focused) =
+            match selection::select(self.brief.plan, scope, &all, self.run.sources) {
+                // Jasmine shuffles by ids, which it counts as it declares. Several specs would not get their seed's order.
+                Ok(Selection { is_one_spec: false, .. }) | Err(_) if self.brief.title.is_some() => {
+                    return Break(Ending::NeedsAllSpecs);
+                }
+                Ok(selection) => (selection.selected, selection.clicked, selection.is_focused),
+                // A suite whose body threw has lost its later specs. Running none of them brings out that error.
+                Err(fault) => {
+                    self.report.errors.push(fault.into());
+                    self.report.verdict = Verdict::CouldNotLoad;
+                    (vec![false; all.len()], Vec::new(), false)
+                }
+            };
         if !self.brief.skipped.is_empty() {
             all.iter()
                 .zip(&mut selected)
@@ -79,7 +80,9 @@ impl Attempt<'_, '_> {
         }
         if !self.brief.runs_all() {
             let chosen = nodes.iter().zip(&selected).filter(|&(_, &selected)| selected);
-            self.worker.answer(&json!({ "only": chosen.map(|(node, _)| &node.id).collect::<Vec<_>>() }));
+            let only: Vec<_> = chosen.map(|(node, _)| &node.id).collect();
+            let clicked: Vec<_> = clicked.iter().map(|&index| &nodes[index].id).collect();
+            self.worker.answer(&json!({ "only": only, "clicked": clicked }));
         }
 
         (self.run.listener)(Event::Declared { all: &all, selected: &selected, only_title: self.brief.title });

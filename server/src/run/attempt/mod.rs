@@ -24,8 +24,9 @@ use super::pool::Farewell;
 use super::protocol::{Failure, Job, JobMode, Message};
 use super::report::{Log, Report, Runtime, Verdict};
 use super::service::Service;
-use super::worker::{Incoming, Launch, Need, Worker};
+use super::worker::{BUILD_LIMIT, Incoming, Launch, Need, Worker};
 use super::{Declaration, Event, LearntMatchers, Mode, config, embedded};
+use crate::project::observation::Found;
 use crate::project::paths;
 
 pub(super) use loading::MAX_PROVISIONAL_SPECS;
@@ -112,7 +113,13 @@ impl Brief<'_> {
 
     /// Whether specs may be declared that are not wanted, whatever is focused.
     fn is_narrowed(&self) -> bool {
-        !self.plan.parts.is_empty() || self.stage.is_some_and(|stage| stage.is_narrowed)
+        !self.plan.parts.is_empty() || self.has_other_files()
+    }
+
+    /// Whether the page or the runner loads spec files that are not wanted.
+    fn has_other_files(&self) -> bool {
+        let has_declared = matches!(self.plan.project.found(), Some(Found::Runner { has_declared: true, .. }));
+        self.stage.map_or(has_declared && !self.plan.folders.contains(&PathBuf::new()), |stage| stage.is_narrowed)
     }
 }
 
@@ -130,6 +137,7 @@ pub struct Attempt<'a, 'r> {
     declared: HashMap<String, (Arc<Declaration>, bool)>,
     is_loaded: bool,
     is_focused: bool,
+    is_compiling: bool,
     current: Option<Current>,
     failed_at: Option<Instant>,
     spent: results::Spent,
@@ -151,9 +159,10 @@ impl<'a, 'r> Attempt<'a, 'r> {
         let job = Job {
             page: stage.map(|stage| stage.job_page(launch.runtime == Runtime::Embedded)),
             random: options.random.or(project.invocation.random),
-            seed: run.seed.as_deref(),
+            seed: run.seed.as_deref().or(project.invocation.seed.as_deref()),
             filter: options.filter.as_deref(),
-            fail_fast: options.fail_fast,
+            script_filter: project.invocation.filter.as_ref(),
+            fail_fast: options.fail_fast || project.invocation.fail_fast,
             ignores_focus: brief.is_narrowed(),
             only_title: brief.title,
             heartbeat_ms: (options.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
@@ -186,6 +195,8 @@ impl<'a, 'r> Attempt<'a, 'r> {
         }
         service.stage = stage.cloned();
         service.is_provisional = successor.is_some();
+        service.modules.learn_sources(run.preparation.sources.clone());
+        run.preparation.sources.values().for_each(|source| service.modules.graph.add_read(source));
         service.modules.inlines_maps = mode == JobMode::Debug;
         service.collector = (mode == JobMode::Coverage).then(|| {
             let mut collector = Collector::new(project, run.workspace.roots());
@@ -205,6 +216,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
             declared: HashMap::new(),
             is_loaded: false,
             is_focused: false,
+            is_compiling: false,
             current: None,
             failed_at: None,
             spent: results::Spent::default(),
@@ -216,6 +228,8 @@ impl<'a, 'r> Attempt<'a, 'r> {
         let farewell = match (attempt.is_done, launch.runtime) {
             (true, Runtime::Embedded) if options.is_session => Farewell::AfterReport,
             (false, _) | (_, Runtime::Embedded) => Farewell::Now,
+            // What its script would do next is not to happen.
+            _ if matches!(project.found(), Some(Found::Runner { .. })) => Farewell::Now,
             _ => Farewell::AfterExitHandlers,
         };
         attempt.run.pool.release(attempt.worker, farewell);
@@ -269,7 +283,8 @@ impl<'a, 'r> Attempt<'a, 'r> {
     }
 
     fn check_clocks(&mut self, last_sign_of_life: Instant) -> ControlFlow<Ending> {
-        let limit = self.run.options.hang_timeout;
+        // A type check can take long, and is no endless loop.
+        let limit = self.run.options.hang_timeout.max(if self.is_compiling { BUILD_LIMIT } else { Duration::ZERO });
         let has_failed = self.failed_at.is_some_and(|failed_at| failed_at.elapsed() > GRACE);
         if self.brief.successor.is_some() && has_failed && !self.run.is_live() {
             Break(self.confirm_failure())
@@ -295,6 +310,7 @@ impl<'a, 'r> Attempt<'a, 'r> {
     }
 
     fn on_event(&mut self, message: Message) -> ControlFlow<Ending> {
+        self.is_compiling = matches!(message, Message::Compiling);
         match message {
             Message::Files { configs } => return self.on_files(&configs),
             Message::Select { nodes } => return self.on_select(&nodes),

@@ -1,6 +1,6 @@
 //! A Chrome process, and its DevTools connection.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io::{self, BufRead, BufReader};
 use std::net::TcpStream;
 use std::path::PathBuf;
@@ -43,7 +43,7 @@ const FLAGS: &[&str] = &[
 ];
 const TIMEOUT: Duration = Duration::from_secs(60);
 
-pub static BROWSERS: Lingering<(PathBuf, Vec<String>), Chrome> = Lingering::new();
+pub static BROWSERS: Lingering<(PathBuf, Vec<String>, BTreeMap<String, String>), Chrome> = Lingering::new();
 
 /// Gets a tab's events: the method and its parameters, or `None` when the browser has gone.
 pub type Listener = Arc<dyn Fn(Option<(&str, &Value)>) + Send + Sync>;
@@ -68,7 +68,9 @@ struct Routes {
 
 impl Chrome {
     pub fn shared(launch: &Launch) -> io::Result<Arc<Self>> {
-        BROWSERS.get((launch.program.clone(), launch.args.clone()), Self::is_alive, || Self::start(launch))
+        BROWSERS.get((launch.program.clone(), launch.args.clone(), launch.env.clone()), Self::is_alive, || {
+            Self::start(launch)
+        })
     }
 
     fn start(launch: &Launch) -> io::Result<Self> {
@@ -76,8 +78,8 @@ impl Chrome {
         let (log, errors) = io::pipe()?;
         let mut command = Command::new(&launch.program);
         command
-            .args(&launch.args)
             .args(FLAGS)
+            .args(&launch.args)
             .arg(format!("--user-data-dir={}", profile.path().display()))
             .envs(&launch.env);
         // Chrome refuses to start as root with its sandbox on.

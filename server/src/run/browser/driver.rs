@@ -1,9 +1,11 @@
-//! The project's own Karma or `ng test`, kept warm by `js/node/driver.js`.
+//! The project's own Karma or `ng test`, kept warm. `js/node/driver.js` starts it, or else the project's script does.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, BufReader, Write};
+use std::net::{Ipv4Addr, Shutdown, TcpListener, TcpStream};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
@@ -11,18 +13,17 @@ use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::http;
 use super::lingering::Lingering;
-use crate::project::source_map::{Link, SourceMap};
-use crate::project::{Fault, Flavor, Place, Project, bundled, entries, paths};
-use crate::run::Cancel;
+use super::maps::Maps;
+use crate::project::observation::Found;
+use crate::project::site::BrowserSetup;
+use crate::project::{Fault, Place, Project, bundled, entries, paths, script};
 use crate::run::colours::without_colours;
 use crate::run::process::Process;
-use crate::run::worker::{Launch, POLL};
-use crate::syntax::Position;
+use crate::run::script::command::{Launcher, yarn_arguments};
+use crate::run::worker::{BUILD_LIMIT, Launch, POLL};
+use crate::run::{Cancel, Options, tool_output};
 
-const MARK: &str = "\x1ejasmine-lsp:";
-const TIME_LIMIT: Duration = Duration::from_secs(15 * 60);
 /// Folders that builds write to.
 const OUTPUT_FOLDERS: &[&str] = &["dist/test-out", "coverage", "out-tsc"];
 const MAX_LOG_LINES: usize = 30;
@@ -33,43 +34,72 @@ pub static BUILDS: Lingering<PathBuf, Build> = Lingering::new();
 /// For each of the project's files, its time of change and its size.
 type Snapshot = BTreeMap<PathBuf, (SystemTime, u64)>;
 
+/// What the tool reads only as it starts.
+#[derive(Clone, PartialEq)]
+struct Premises {
+    node: Launch,
+    /// For the tool's own command.
+    arguments: Vec<String>,
+    spec_files: Vec<PathBuf>,
+    set_up: Snapshot,
+}
+
 pub struct Build {
-    root: PathBuf,
-    /// What the tool reads only as it starts.
-    premises: (Launch, Vec<PathBuf>, Snapshot),
+    premises: Premises,
+    /// The project's script has started Karma, and not our driver.
+    is_hosted: bool,
     is_spent: AtomicBool,
     state: Mutex<State>,
-    /// By the URL of a script. They hold until the next rebuild.
-    maps: Mutex<HashMap<String, Option<Arc<SourceMap>>>>,
+    pub maps: Maps,
 }
 
 struct State {
     process: Process,
-    requests: io::PipeWriter,
-    lines: mpsc::Receiver<String>,
+    /// The driver connects to it, and shows the token.
+    door: (TcpListener, String),
+    link: Option<TcpStream>,
+    lines: (mpsc::Sender<Line>, mpsc::Receiver<Line>),
     built_from: Snapshot,
     /// An answer is still to come, to the start or to a run that was cancelled.
     is_asked: bool,
 }
 
+enum Line {
+    Log(String),
+    Answer(String),
+}
+
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Answer {
-    url: Option<String>,
+    served: Option<Served>,
     error: Option<String>,
     #[serde(default)]
     is_outdated: bool,
 }
 
-/// A build of the files as they are on disk now, and the URL of its page.
+/// What the tool serves.
+#[derive(Deserialize)]
+pub struct Served {
+    /// Of the page, on the port that the tool really has.
+    pub url: String,
+    /// `None` where the config has told it already.
+    pub browser: Option<BrowserSetup>,
+    /// Where the names of sources may start.
+    pub folders: Vec<PathBuf>,
+}
+
+/// A build of the files as they are on disk now.
 pub fn fresh(
     project: &Project,
-    node: &Launch,
+    node: Launch,
+    arguments: Vec<String>,
     spec_files: Vec<PathBuf>,
+    options: &Options,
     cancel: &Cancel,
-) -> Result<(Arc<Build>, String), Fault> {
+) -> Result<(Arc<Build>, Served), Fault> {
     let fault = |message: String| Fault {
-        place: place_in(&message, &project.root).unwrap_or_else(|| Place::start_of(project.place())),
+        place: tool_output::first_place(&message, &project.root).unwrap_or_else(|| Place::start_of(project.place())),
         message,
     };
     let now = snapshot(&project.root);
@@ -79,23 +109,20 @@ pub fn fresh(
             || name.contains("conf") && ["karma", "webpack", "babel"].iter().any(|tool| name.contains(tool))
             || name.starts_with("package") && name.ends_with(".json")
     };
-    let premises = (
-        node.clone(),
-        spec_files,
-        now.iter().filter(|(file, _)| is_set_up(file)).map(|(file, stamp)| (file.clone(), *stamp)).collect(),
-    );
+    let set_up = now.iter().filter(|(file, _)| is_set_up(file)).map(|(file, stamp)| (file.clone(), *stamp)).collect();
+    let premises = Premises { node, arguments, spec_files, set_up };
     loop {
         let is_good = |build: &Build| !build.is_spent.load(Ordering::Relaxed) && build.premises == premises;
         let mut is_new = false;
         let start = || {
             is_new = true;
-            Build::start(project, premises.clone(), now.clone())
+            Build::start(project, premises.clone(), now.clone(), options)
         };
         let build = BUILDS
             .get(project.key().to_owned(), is_good, start)
             .map_err(|error| fault(format!("Node could not be started: {error}.")))?;
-        match build.catch_up(&now, cancel) {
-            Ok(Some(url)) => return Ok((build, url)),
+        match build.catch_up(&project.root, &now, cancel) {
+            Ok(Some(served)) => return Ok((build, served)),
             // A tool that was kept may have ended since, or lost track of the files. A new one is given one chance.
             _ if !is_new && build.is_spent.load(Ordering::Relaxed) => {}
             outcome => return Err(fault(format!("The build failed.\n{}", outcome.err().unwrap_or_default()))),
@@ -104,51 +131,58 @@ pub fn fresh(
 }
 
 impl Build {
-    fn start(project: &Project, premises: (Launch, Vec<PathBuf>, Snapshot), built_from: Snapshot) -> io::Result<Self> {
-        let node = &premises.0;
-        let (log, output) = io::pipe()?;
-        let (input, requests) = io::pipe()?;
-        let mut command = Command::new(&node.program);
-        command
-            .args(&node.args)
-            .arg(bundled::unpack()?.join("js/node/driver.js"))
-            .arg(project.flavor.name())
-            .arg(project.place());
-        command.args(if let Flavor::Angular(name) = &project.flavor { Some(name) } else { None });
-        command.env("NG_CLI_ANALYTICS", "false").env("NO_COLOR", "1").envs(&node.env).current_dir(&project.root);
-        let process = Process::spawn_tethered(
-            command.stdin(Stdio::from(input)).stdout(output.try_clone()?).stderr(output),
-            None,
-        )?;
-        let (sender, lines) = mpsc::channel();
-        std::thread::spawn(move || {
-            for line in BufReader::new(log)
-                .split(b'\n')
-                .map_while(Result::ok)
-                .map(|line| String::from_utf8_lossy(&line).into_owned())
-            {
-                tracing::info!("build: {line}");
-                _ = sender.send(line);
+    fn start(project: &Project, premises: Premises, built_from: Snapshot, options: &Options) -> io::Result<Self> {
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
+        listener.set_nonblocking(true)?;
+        let token = format!("{:016x}{:016x}", RandomState::new().hash_one(0), RandomState::new().hash_one(1));
+        let link = json!({ "kind": "serve", "port": listener.local_addr()?.port(), "token": token });
+        let node = &premises.node;
+        let host = project.script.as_ref().filter(|_| matches!(project.found(), Some(Found::KarmaServer { .. })));
+        let launcher = host.map(|script| Launcher::new(&script.call, &node.program, options)).transpose()?;
+        let mut command = match &launcher {
+            Some(launcher) => launcher.with_preload(link)?,
+            None => {
+                let mut command = node.command();
+                command.args(script::plug_n_play(&project.root).iter().flat_map(|loader| yarn_arguments(loader)));
+                command
+                    .arg(bundled::unpack()?.join("js/node/driver.js"))
+                    .arg(project.flavor.name())
+                    .arg(project.place());
+                command.args(&premises.arguments).env("JASMINE_LSP_LINK", link.to_string()).current_dir(&project.root);
+                command
             }
+        };
+        let (log, output) = io::pipe()?;
+        command.env("NG_CLI_ANALYTICS", "false").env("NO_COLOR", "1");
+        command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
+        let process = match launcher {
+            Some(launcher) => Process::spawn_owning(&mut command, launcher.scratch)?,
+            None => Process::spawn_tethered(&mut command, None)?,
+        };
+        let lines = mpsc::channel();
+        forward(log, lines.0.clone(), |line| {
+            tracing::info!("build: {line}");
+            Line::Log(line)
         });
-        let state = Mutex::new(State { process, requests, lines, built_from, is_asked: true });
-        Ok(Self {
-            root: project.root.clone(),
-            premises,
-            is_spent: AtomicBool::new(false),
-            state,
-            maps: Mutex::default(),
-        })
+        let state = State { process, door: (listener, token), link: None, lines, built_from, is_asked: true };
+        let is_spent = AtomicBool::new(false);
+        Ok(Self { premises, is_hosted: host.is_some(), is_spent, state: Mutex::new(state), maps: Maps::default() })
     }
 
-    /// The URL of the page, or `None` if the tool has to be started again.
-    fn catch_up(&self, now: &Snapshot, cancel: &Cancel) -> Result<Option<String>, String> {
+    /// `None` if the tool has to be started again.
+    fn catch_up(&self, root: &Path, now: &Snapshot, cancel: &Cancel) -> Result<Option<Served>, String> {
         let mut state = self.state.lock().unwrap();
         if state.is_asked {
+            let is_start = state.link.is_none();
             let first = self.answer(&mut state, cancel)?;
-            if first.url.is_none() {
+            if first.served.is_none() {
                 self.is_spent.store(true, Ordering::Relaxed);
                 return first.error.map_or(Ok(None), Err);
+            }
+            // What the script's earlier tasks have written is no change.
+            if is_start && self.is_hosted && state.built_from == *now {
+                state.built_from = snapshot(root);
+                return Ok(first.served);
             }
         }
         let differs = |(file, stamp): (&PathBuf, &(SystemTime, u64)), other: &Snapshot| {
@@ -166,70 +200,40 @@ impl Build {
             .max()
             .unwrap_or(UNIX_EPOCH);
         if !changed.is_empty() {
-            self.maps.lock().unwrap().clear();
+            self.maps.clear();
         }
         let changed: Vec<_> = changed.iter().map(|file| file.to_string_lossy()).collect();
-        _ = writeln!(
-            state.requests,
-            "{}",
-            json!({ "changed": changed, "changedAt": changed_at.duration_since(UNIX_EPOCH).unwrap_or_default().as_millis() as u64 })
-        );
+        let changed_at = changed_at.duration_since(UNIX_EPOCH).unwrap_or_default().as_millis() as u64;
+        let request = format!("{}\n", json!({ "changed": changed, "changedAt": changed_at }));
+        state.link.iter_mut().for_each(|link| _ = link.write_all(request.as_bytes()));
         state.built_from = now.clone();
         let answer = self.answer(&mut state, cancel)?;
         self.is_spent.store(answer.is_outdated, Ordering::Relaxed);
-        answer.error.map_or(Ok(answer.url), Err)
+        answer.error.map_or(Ok(answer.served), Err)
     }
 
     fn answer(&self, state: &mut State, cancel: &Cancel) -> Result<Answer, String> {
         state.is_asked = true;
-        let deadline = Instant::now() + TIME_LIMIT;
+        let deadline = Instant::now() + BUILD_LIMIT;
         let mut log: Vec<String> = Vec::new();
+        let mut has_ended = false;
         while !cancel.is_cancelled() {
-            match state.lines.recv_timeout(POLL) {
-                Ok(line) => match line.strip_prefix(MARK) {
-                    Some(json) => {
-                        state.is_asked = false;
-                        return serde_json::from_str(json).map_err(|error| error.to_string());
-                    }
-                    None => {
-                        log.extend((!line.trim().is_empty() && !line.trim_start().starts_with("at ")).then_some(line))
-                    }
-                },
-                Err(mpsc::RecvTimeoutError::Timeout)
-                    if Instant::now() < deadline && state.process.wait(Duration::ZERO).is_none() => {}
-                Err(_) => {
+            state.let_driver_in();
+            match state.lines.1.recv_timeout(if has_ended { POLL * 5 } else { POLL }) {
+                Ok(Line::Answer(json)) => {
+                    state.is_asked = false;
+                    return serde_json::from_str(&json).map_err(|error| error.to_string());
+                }
+                Ok(Line::Log(line)) if line.trim().is_empty() || line.trim_start().starts_with("at ") => {}
+                Ok(Line::Log(line)) => log.push(line),
+                Err(_) if has_ended => {
                     self.is_spent.store(true, Ordering::Relaxed);
-                    log.extend(std::iter::from_fn(|| state.lines.recv_timeout(POLL * 5).ok()));
                     return Err(without_colours(&log[log.len().saturating_sub(MAX_LOG_LINES)..].join("\n")));
                 }
+                Err(_) => has_ended = Instant::now() > deadline || state.process.wait(Duration::ZERO).is_some(),
             }
         }
         Err("It was cancelled.".into())
-    }
-
-    /// The source map of a script that the tool serves. `file` is where the script lies, if that is known.
-    pub fn map_of(&self, url: &str, file: Option<&Path>) -> Option<Arc<SourceMap>> {
-        let read = || {
-            let code = String::from_utf8(http::get(url)?).ok()?;
-            let json = match SourceMap::link(&code)? {
-                Link::Inline(json) => json,
-                Link::Url(name) => http::get(&format!("{}/{name}", url.split('?').next()?.rsplit_once('/')?.0))?,
-            };
-            SourceMap::parse(&json, &|source| self.locate(source, file)).map(Arc::new)
-        };
-        self.maps.lock().unwrap().entry(url.to_owned()).or_insert_with(read).clone()
-    }
-
-    /// Bundlers name sources as `webpack://name/./src/a.js`, from the root, or from the script.
-    fn locate(&self, source: &str, script: Option<&Path>) -> PathBuf {
-        let named = source.split('?').next().unwrap_or(source);
-        let path =
-            named.split_once("://").map_or(named, |(_, rest)| rest.split_once('/').map_or(rest, |(_, path)| path));
-        let folders = [&*self.root].into_iter().chain(script.map(paths::folder_of));
-        let mut candidates = paths::from_file_url(named)
-            .into_iter()
-            .chain(folders.flat_map(|folder| [folder.join(path), folder.join(path.trim_start_matches('/'))]));
-        candidates.find(|file| file.is_file()).map_or_else(|| PathBuf::from(path), |file| paths::canonical(&file))
     }
 
     /// The files that the build may have read.
@@ -242,11 +246,42 @@ impl Build {
     }
 }
 
+impl State {
+    fn let_driver_in(&mut self) {
+        let Some((stream, _)) = self.link.is_none().then(|| self.door.0.accept().ok()).flatten() else { return };
+        let token = self.door.1.as_bytes();
+        let check = || {
+            let mut shown = vec![0; token.len()];
+            stream.set_nonblocking(false)?;
+            stream.set_nodelay(true)?;
+            stream.set_read_timeout(Some(Duration::from_secs(10)))?;
+            io::Read::read_exact(&mut &stream, &mut shown)?;
+            stream.set_read_timeout(None)?;
+            if shown == token { stream.try_clone() } else { Err(io::ErrorKind::PermissionDenied.into()) }
+        };
+        if let Ok(answers) = check() {
+            forward(answers, self.lines.0.clone(), Line::Answer);
+            self.link = Some(stream);
+        }
+    }
+}
+
+fn forward(stream: impl io::Read + Send + 'static, lines: mpsc::Sender<Line>, wrap: fn(String) -> Line) {
+    std::thread::spawn(move || {
+        for line in BufReader::new(stream).split(b'\n').map_while(Result::ok) {
+            _ = lines.send(wrap(String::from_utf8_lossy(&line).into_owned()));
+        }
+    });
+}
+
 impl Drop for Build {
-    /// A closed input is the driver's sign to exit, and so to let the tool remove what it has written.
+    /// A closed link is the driver's sign to exit, and so to let the tool remove what it has written. A script would go
+    /// on with its next command, so it gets no such time.
     fn drop(&mut self) {
-        if let (Ok(state), Ok((_, closed))) = (self.state.get_mut(), io::pipe()) {
-            state.requests = closed;
+        if let Ok(state) = self.state.get_mut()
+            && let Some(link) = state.link.as_ref().filter(|_| !self.is_hosted)
+        {
+            _ = link.shutdown(Shutdown::Both);
             state.process.wait(Duration::from_secs(2));
         }
     }
@@ -263,14 +298,4 @@ fn snapshot(root: &Path) -> Snapshot {
             .and_then(|found| Some((entry.into_path(), (found.modified().ok()?, found.len()))))
     };
     files.filter_map(stamp).collect()
-}
-
-/// The first `file:line:column` in a tool's output that names a file of the project.
-fn place_in(output: &str, root: &Path) -> Option<Place> {
-    output.split_whitespace().find_map(|word| {
-        let mut parts = word.trim_matches(['(', ')', ':']).rsplitn(3, ':');
-        let (column, line) = (parts.next()?.parse::<u32>().ok()?, parts.next()?.parse::<u32>().ok()?);
-        let file = Some(root.join(parts.next()?)).filter(|file| file.is_file() && !paths::is_in_node_modules(file))?;
-        Some(Place { file: paths::canonical(&file).into(), position: Position::new(line.saturating_sub(1), column) })
-    })
 }

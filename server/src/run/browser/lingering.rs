@@ -48,6 +48,10 @@ impl<K: PartialEq + Send, T: Send + Sync> Lingering<K, T> {
         Some(IDLE_LIMIT.saturating_sub(used.elapsed()))
     }
 
+    pub fn has(&self, key: &K) -> bool {
+        self.kept.lock().unwrap().iter().any(|(other, ..)| other == key)
+    }
+
     pub fn clear(&self) {
         self.kept.lock().unwrap().clear();
     }

@@ -4,6 +4,8 @@ mod chrome;
 mod driver;
 mod http;
 mod lingering;
+mod maps;
+mod proxy;
 mod stage;
 mod tab;
 
@@ -15,6 +17,7 @@ pub(super) use tab::{Tab, start};
 use super::report::Runtime;
 use super::worker::Launch;
 use super::{Options, embedded};
+use crate::project::site::BrowserSetup;
 use crate::project::{Installation, Project};
 
 const ON_PATH: &[&str] =
@@ -48,17 +51,65 @@ pub fn find(options: &Options) -> Result<PathBuf, String> {
     found.ok_or_else(|| "No browser was found. Install Chrome, Chromium or Edge, or set jasmine.browserPath, --browser-path or CHROME_BIN.".into())
 }
 
-pub(super) fn launch(project: &Project, installation: &Installation, options: &Options) -> Result<Launch, String> {
+/// Flags of a launcher that would take the browser out of our hands.
+const OWN_FLAGS: &[&str] =
+    &["--headless", "--remote-debugging", "--user-data-dir", "--single-process", "--auto-open-devtools"];
+
+pub(super) fn launch(
+    project: &Project,
+    installation: &Installation,
+    options: &Options,
+    setup: &BrowserSetup,
+) -> Result<Launch, String> {
+    let own = named_by(setup).filter(|_| options.browser_path.is_none()).and_then(|path| which::which(path).ok());
+    let is_passed = |flag: &&String| flag.starts_with("--") && !OWN_FLAGS.iter().any(|own| flag.starts_with(own));
+    // A launcher's flags may be quoted as for a shell.
+    let flags = setup
+        .flags
+        .iter()
+        .filter(is_passed)
+        .map(|flag| if flag.starts_with("--js-flags=") { flag.replace(['"', '\''], "") } else { flag.clone() });
+    let mut env = options.env.clone();
+    env.extend(setup.env.clone().into_iter().filter(|(name, _)| !name.ends_with("_BIN")));
     Ok(Launch {
         runtime: Runtime::Browser,
-        program: find(options)?,
-        args: if options.shows_browser { Vec::new() } else { vec![chrome::HEADLESS.into()] },
+        program: own.map_or_else(|| find(options), Ok)?,
+        args: (!options.shows_browser).then(|| chrome::HEADLESS.into()).into_iter().chain(flags).collect(),
+        env,
+        origin: proxy::local_origin(&setup.origin),
         ..embedded::launch(project, installation, options)?
     })
 }
 
+/// The browser that the config or the script names, as opposed to the user's own variables.
+fn named_by(setup: &BrowserSetup) -> Option<&String> {
+    let is_chromium = setup.names.iter().any(|name| name.starts_with("Chromium"));
+    let names: &[&str] = if is_chromium { &["CHROMIUM_BIN", "CHROME_BIN"] } else { &["CHROME_BIN"] };
+    names.iter().find_map(|&name| setup.env.get(name).filter(|&path| std::env::var(name).as_ref() != Ok(path)))
+}
+
+/// What `launch` cannot follow of `setup`.
+pub fn differences(setup: &BrowserSetup) -> Vec<String> {
+    let mut messages = Vec::new();
+    let is_like_ours = |name: &String| ["chrom", "edge"].iter().any(|part| name.to_ascii_lowercase().contains(part));
+    if !setup.names.is_empty() && !setup.names.iter().any(is_like_ours) {
+        messages.push(format!("This config asks for {}. The specs ran in Chrome instead.", setup.names.join(" and ")));
+    }
+    if let Some(path) = named_by(setup).filter(|path| which::which(path).is_err()) {
+        messages.push(format!("This config asks for the browser at {path}, which is not there. Another one is used."));
+    }
+    if let Some(origin) = proxy::local_origin(&setup.origin).filter(|origin| *origin != setup.origin) {
+        messages.push(format!("This config asks for the address {}. The page is at {origin} instead.", setup.origin));
+    }
+    messages
+}
+
 pub(super) fn is_shown(launch: &Launch) -> bool {
-    launch.runtime == Runtime::Browser && launch.args.is_empty()
+    launch.runtime == Runtime::Browser && !launch.args.iter().any(|flag| flag == chrome::HEADLESS)
+}
+
+pub(super) fn has_build(project: &Project) -> bool {
+    driver::BUILDS.has(&project.key().to_owned())
 }
 
 /// Ends the browser, and every build that was kept warm.

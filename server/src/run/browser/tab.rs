@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::Stage;
 use super::chrome::Chrome;
-use super::http::{BLANK_PAGE, FileServer};
+use super::http::FileServer;
 use crate::project::bundled;
 use crate::run::coverage::Script;
 use crate::run::protocol::{self, Failure, Message};
@@ -38,8 +38,8 @@ pub struct Tab {
 
 pub fn start(launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Body>> {
     let chrome = Chrome::shared(launch)?;
-    let server = FileServer::start()?;
-    let context = chrome.call(None, "Target.createBrowserContext", json!({}))?;
+    let server = FileServer::start(launch.origin.clone())?;
+    let context = chrome.call(None, "Target.createBrowserContext", server.context_options())?;
     let mut tab = Tab {
         chrome: chrome.clone(),
         context,
@@ -53,7 +53,7 @@ pub fn start(launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Body>> {
     let target = chrome.call(
         None,
         "Target.createTarget",
-        json!({ "url": tab.server.url(BLANK_PAGE), "browserContextId": tab.context["browserContextId"] }),
+        json!({ "url": tab.server.blank_url(), "browserContextId": tab.context["browserContextId"] }),
     )?;
     let attached =
         chrome.call(None, "Target.attachToTarget", json!({ "targetId": target["targetId"], "flatten": true }))?;
@@ -121,7 +121,7 @@ impl Events {
 impl Tab {
     /// The browser's DevTools port, and the URL by which a debugger can tell this tab from others.
     pub fn address(&self) -> (u16, String) {
-        (self.chrome.port, self.server.url(BLANK_PAGE))
+        (self.chrome.port, self.server.blank_url())
     }
 
     pub fn start_counting(&self) {
@@ -149,7 +149,7 @@ impl Body for Tab {
             "(function (exports) {{{bootstrap}\nreturn exports; }})({{}}).start({}, {job}, {BINDING:?});\n//# sourceURL=jasmine-lsp:harness",
             *FILES
         );
-        let url = stage.own_server_url().map_or_else(|| self.server.url(&stage.page_path()), String::from);
+        let url = self.server.url(&stage.page_path());
         match self.chrome.call(
             Some(&self.session),
             "Page.addScriptToEvaluateOnNewDocument",

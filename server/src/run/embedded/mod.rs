@@ -5,8 +5,9 @@ mod limits;
 mod modules;
 mod natives;
 
+use std::collections::BTreeMap;
 use std::io;
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 
 pub use bytecode::digest;
 pub use limits::MAX_MEMORY_BYTES;
@@ -16,6 +17,7 @@ use super::process::Process;
 use super::report::Runtime;
 use super::worker::{Body, Inbox, Launch};
 use super::{Options, noise, piped};
+use crate::project::script::Environment;
 use crate::project::{Flavor, Installation, Project, bundled};
 
 /// The argument that makes this binary a worker.
@@ -30,7 +32,9 @@ pub(super) fn launch(project: &Project, installation: &Installation, options: &O
         runtime: Runtime::Embedded,
         program: program.map_err(|error| format!("jasmine-lsp cannot find its own binary: {error}."))?,
         args: vec![WORKER_COMMAND.into()],
-        env: project.invocation.env.clone().into_iter().chain(options.env.clone()).collect(),
+        env: variables(project, options),
+        unset: project.invocation.unset.clone(),
+        origin: None,
         root: project.root.clone(),
         installation: installation.clone(),
         manifest_time: None,
@@ -38,15 +42,28 @@ pub(super) fn launch(project: &Project, installation: &Installation, options: &O
     })
 }
 
+/// What the package manager, the script and the settings add to this process's variables.
+fn variables(project: &Project, options: &Options) -> BTreeMap<String, String> {
+    let mut variables = BTreeMap::new();
+    // An observation has seen the package manager's variables too.
+    if project.invocation.node.is_none() {
+        let script = project.script.as_ref().map_or("", |script| &script.call.script);
+        let node = super::node::find(options, &project.root).ok();
+        variables = Environment::of(project.package(), script, node.as_deref()).variables;
+    }
+    variables.extend(project.invocation.env.clone());
+    variables.extend(options.env.clone());
+    variables
+}
+
 pub(super) fn start(launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Body>> {
     let (errors, sounder) = noise::listen(inbox.clone())?;
     let (from_worker, output) = io::pipe()?;
     let (input, to_worker) = io::pipe()?;
-    let mut command = Command::new(&launch.program);
+    let mut command = launch.command();
     #[cfg(unix)]
     std::os::unix::process::CommandExt::arg0(&mut command, "jasmine-lsp");
-    let process =
-        Process::spawn_alone(command.args(&launch.args).envs(&launch.env).stdin(input).stdout(output).stderr(errors))?;
+    let process = Process::spawn_alone(command.stdin(input).stdout(output).stderr(errors))?;
     Ok(piped::listen(process, vec![(Box::new(from_worker), Box::new(to_worker))], sounder, &inbox))
 }
 

@@ -1,7 +1,9 @@
 //! Channels to Node that are none of its standard streams, so that specs cannot print to them.
-//! `attach` adds the channel's address to the command's arguments.
+//! `attach` adds the channel's address to the command's arguments. `named` is for a Node that another program starts,
+//! which inherits no descriptor. It returns the address.
 
 use std::io;
+use std::path::Path;
 use std::process::Command;
 
 use crate::run::piped::Channel;
@@ -27,9 +29,81 @@ pub fn attach(command: &mut Command, _index: usize) -> io::Result<Channel> {
     Ok((Box::new(ours.try_clone()?), Box::new(ours)))
 }
 
+/// Node cannot open a socket without its event loop, so this is a pair of FIFOs in `folder`: `ADDRESS.in` and `ADDRESS.out`.
+#[cfg(unix)]
+pub fn named(folder: &Path, index: usize) -> io::Result<(String, Channel)> {
+    use std::fs::{File, OpenOptions};
+    use std::io::{Read, Write};
+    use std::os::fd::AsRawFd;
+    use std::os::unix::fs::OpenOptionsExt;
+
+    /// Its first read waits until a worker has opened the other end.
+    struct Reader(String, Option<File>);
+
+    impl Read for Reader {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            let file = self.1.take().map_or_else(|| File::open(&self.0), Ok)?;
+            self.1.insert(file).read(buffer)
+        }
+    }
+
+    /// It fails, and does not wait, if no worker is there.
+    struct Writer {
+        address: String,
+        file: Option<File>,
+    }
+
+    impl Write for Writer {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            let open = || {
+                let file = OpenOptions::new()
+                    .write(true)
+                    .custom_flags(libc::O_NONBLOCK)
+                    .open(format!("{}.in", self.address))?;
+                // SAFETY: a plain system call, on a descriptor that is open.
+                unsafe { libc::fcntl(file.as_raw_fd(), libc::F_SETFL, 0) };
+                io::Result::Ok(file)
+            };
+            let file = self.file.take().map_or_else(open, Ok)?;
+            self.file.insert(file).write(bytes)
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    impl Drop for Writer {
+        /// Ends the wait of a reader to which no worker has come.
+        fn drop(&mut self) {
+            let path = format!("{}.out", self.address);
+            let _other_end = OpenOptions::new().read(true).write(true).open(&path);
+            _ = std::fs::remove_file(path);
+        }
+    }
+
+    let address = folder.join(index.to_string()).to_string_lossy().into_owned();
+    for direction in ["in", "out"] {
+        let path = std::ffi::CString::new(format!("{address}.{direction}"))?;
+        // SAFETY: a plain system call, with a string that outlives it.
+        if unsafe { libc::mkfifo(path.as_ptr(), 0o600) } == -1 {
+            return Err(io::Error::last_os_error());
+        }
+    }
+    let (reader, writer) = (Reader(format!("{address}.out"), None), Writer { address: address.clone(), file: None });
+    Ok((address, (Box::new(reader), Box::new(writer))))
+}
+
 /// Windows passes no descriptors but the standard three, so Node opens a named pipe.
 #[cfg(windows)]
 pub fn attach(command: &mut Command, index: usize) -> io::Result<Channel> {
+    let (address, channel) = named(Path::new(""), index)?;
+    command.arg(address);
+    Ok(channel)
+}
+
+#[cfg(windows)]
+pub fn named(_folder: &Path, index: usize) -> io::Result<(String, Channel)> {
     use std::hash::{BuildHasher, RandomState};
     use std::io::{Read, Write};
     use std::sync::{Arc, OnceLock};
@@ -79,7 +153,6 @@ pub fn attach(command: &mut Command, index: usize) -> io::Result<Channel> {
         .name(name.as_str().to_ns_name::<GenericNamespaced>()?)
         .nonblocking(ListenerNonblockingMode::Accept)
         .create_sync()?;
-    command.arg(format!(r"\\.\pipe\{name}"));
     let pipe = Pipe(Arc::new((listener, OnceLock::new())));
-    Ok((Box::new(pipe.clone()), Box::new(pipe)))
+    Ok((format!(r"\\.\pipe\{name}"), (Box::new(pipe.clone()), Box::new(pipe))))
 }

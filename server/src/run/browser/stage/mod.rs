@@ -1,5 +1,6 @@
 //! What one run of a browser project loads: its page, the files behind each address, and the way back from a frame.
 
+mod caveats;
 mod markup;
 
 use std::collections::{BTreeMap, HashSet};
@@ -10,19 +11,19 @@ use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_enco
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::driver::{self, Build};
-use super::http;
-use crate::project::site::{self, Include, IncludeKind, Role, Site, Source};
+use super::driver::{self, Build, Served};
+use super::{http, proxy};
+use crate::project::site::{self, BrowserSetup, Include, IncludeKind, Role, Site, Source};
 use crate::project::source_map::SourceMap;
-use crate::project::{Fault, Installation, Place, Project, Sources, paths};
+use crate::project::{Fault, Installation, Place, Project, Sources, bundled, paths};
 use crate::run::engine::Run;
 use crate::run::node;
 use crate::run::plan::Plan;
 use crate::run::sandbox::Sandbox;
 use crate::syntax::Position;
 
-const MADE_PAGE: &str = "/context.html";
-const CORE: &str = "/__jasmine-lsp__/jasmine.js";
+/// Where the pages that we make find the files of `jasmine-core`.
+const CORE_FOLDER: &str = "/__jasmine__/";
 const NOT_IN_A_PATH: &AsciiSet =
     &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'%').add(b'<').add(b'>').add(b'?').add(b'&').add(b'\\');
 
@@ -36,12 +37,15 @@ pub struct Stage {
     pub spec_files: Vec<PathBuf>,
     /// Whether those are not all that the page may declare specs in.
     pub is_narrowed: bool,
-    all_spec_files: Vec<PathBuf>,
+    pub all_spec_files: Vec<PathBuf>,
+    pub browser: BrowserSetup,
+    /// The start of the page's address, where a tool decides it.
+    origin: Option<String>,
     /// Other spec files, which are served empty.
     omitted: HashSet<PathBuf>,
     /// What a standalone page may load.
     bounds: Sandbox,
-    build: Option<(Arc<Build>, String)>,
+    build: Option<(Arc<Build>, Served)>,
     served: Mutex<HashSet<PathBuf>>,
 }
 
@@ -75,8 +79,23 @@ impl Stage {
             let node = node::launch(project, installation, run.options).map_err(|trouble| {
                 Fault::in_file(project.place(), format!("This project's build needs Node. {trouble}"))
             })?;
-            driver::fresh(project, &node, all_spec_files.clone(), run.cancel)
+            let arguments = match (&*site, project.flavor.part()) {
+                (Site::Angular(target), Some(name)) => {
+                    let is_left_out = spec_files.iter().any(|file| site.leaves_out(file));
+                    let more =
+                        spec_files.iter().filter(|_| is_left_out).map(|file| paths::relative(file, &project.root));
+                    target.arguments(name, &project.invocation, &more.collect::<Vec<_>>())
+                }
+                (Site::Karma(_), _) if project.invocation.config.is_none() => {
+                    [&[project.place().to_string_lossy().into_owned()], &project.invocation.arguments[..]].concat()
+                }
+                _ => project.invocation.arguments.clone(),
+            };
+            driver::fresh(project, node, arguments, all_spec_files.clone(), run.options, run.cancel)
         });
+        let build = build.transpose()?;
+        let browser =
+            build.as_ref().and_then(|(_, served)| served.browser.clone()).unwrap_or_else(|| site.browser_setup());
         Ok(Self {
             is_narrowed: !unwanted.is_empty() || !plan.folders.contains(&PathBuf::new()),
             omitted: unwanted
@@ -86,7 +105,9 @@ impl Stage {
                 })
                 .cloned()
                 .collect(),
-            build: build.transpose()?,
+            build,
+            origin: proxy::local_origin(&browser.origin),
+            browser,
             project: project.clone(),
             sources: run.sources.clone(),
             core: installation.script(),
@@ -119,32 +140,6 @@ impl Stage {
         }
     }
 
-    /// What the user should know of a run in the browser.
-    pub fn caveats(&self) -> Vec<Fault> {
-        let mut caveats = Vec::new();
-        if let Site::Karma(karma) = &*self.site
-            && !karma.browsers.is_empty()
-            && !karma.browsers.iter().any(|name| name.starts_with("Chrom") || name.starts_with("Edge"))
-        {
-            caveats.push(Fault::in_file(
-                self.project.place(),
-                format!("This config asks for {}. The specs ran in Chrome instead.", karma.browsers.join(" and ")),
-            ));
-        }
-        let unsaved = self
-            .sources
-            .unsaved()
-            .into_iter()
-            .filter(|file| self.build.is_some() && file.starts_with(&self.project.root));
-        caveats.extend(unsaved.map(|file| {
-            Fault::in_file(
-                file,
-                "This file has unsaved changes, which did not run: the project's build reads the disk.",
-            )
-        }));
-        caveats
-    }
-
     /// The files of the scripts that the embedded engine will ask for.
     pub fn script_files(&self) -> impl Iterator<Item = &Path> {
         self.includes.iter().filter_map(Include::file).chain([self.core.as_path()])
@@ -161,7 +156,10 @@ impl Stage {
                 .chain(self.served.lock().unwrap().iter().cloned()),
         );
         self.all_spec_files.iter().for_each(|file| _ = files.remove(file));
-        files.into_iter().filter(|file| !paths::is_in_node_modules(file) && *file != self.core).collect()
+        files
+            .into_iter()
+            .filter(|file| !paths::is_in_node_modules(file) && !bundled::holds(file) && *file != self.core)
+            .collect()
     }
 
     pub fn job_page(&self, is_embedded: bool) -> Page {
@@ -174,9 +172,11 @@ impl Stage {
                     json!({ "options": karma.client.get("jasmine").unwrap_or(&json!({})), "karma": { "config": karma.client, "files": files } }),
                 )
             }
-            Site::Runner(runner) => {
+            // In a browser, these pages have Jasmine's own boot scripts.
+            Site::Runner(runner) if is_embedded => {
                 Some(json!({ "options": runner.env().as_object().cloned().unwrap_or_default(), "karma": null }))
             }
+            Site::Grunt(_) if is_embedded => Some(json!({ "options": {}, "karma": null })),
             _ => None,
         };
         let script = |include: &Include| match &include.source {
@@ -203,22 +203,27 @@ impl Stage {
     }
 
     pub fn own_server_url(&self) -> Option<&str> {
-        self.build.as_ref().map(|(_, url)| url.as_str())
+        self.build.as_ref().map(|(_, served)| served.url.as_str())
     }
 
     /// A standalone page is served under its whole path, so that `../` means what it does when the page is opened as a file.
     pub fn page_path(&self) -> String {
+        if let Some((_, path)) = self.own_server_url().and_then(split_origin) {
+            return path.to_owned();
+        }
         match &*self.site {
             Site::Page(page) => {
                 encode(&format!("/{}", page.file.to_string_lossy().replace('\\', "/").trim_start_matches('/')))
             }
-            _ => MADE_PAGE.into(),
+            Site::Karma(karma) => format!("{}context.html", karma.url_root),
+            Site::Grunt(_) => "/_SpecRunner.html".into(),
+            Site::Runner(_) | Site::Angular(_) => "/".into(),
         }
     }
 
     /// The body and the type of what is served for a request's target.
     pub fn content(&self, target: &str) -> Option<(Vec<u8>, String)> {
-        if target == MADE_PAGE && !matches!(*self.site, Site::Page(_)) {
+        if target == self.page_path() && !matches!(*self.site, Site::Page(_)) {
             return Some((self.make_page().into_bytes(), "text/html; charset=utf-8".into()));
         }
         let file = self.file_at(target)?;
@@ -235,8 +240,11 @@ impl Stage {
 
     fn file_at(&self, target: &str) -> Option<PathBuf> {
         let path = percent_decode_str(target.split(['?', '#']).next()?).decode_utf8().ok()?;
+        if let Some(name) = path.strip_prefix(CORE_FOLDER).filter(|name| !name.contains(['/', '\\', ':'])) {
+            return Some(self.core.with_file_name(name));
+        }
         let file = match &*self.site {
-            _ if path == CORE => return Some(self.core.clone()),
+            Site::Grunt(grunt) => grunt.file_at(&path)?,
             Site::Karma(karma) => karma.file_at(&path)?,
             Site::Runner(runner) => runner.file_at(&path)?,
             Site::Page(_) => {
@@ -253,18 +261,44 @@ impl Stage {
 
     /// The place that a frame in the browser names, and whether a source map has already been applied to it.
     pub fn place(&self, url: &str, position: Position) -> Option<(Place, bool)> {
-        let file = self.file_at(own_target(url)?);
-        match self.build.as_ref().and_then(|(build, _)| build.map_of(url, file.as_deref())) {
+        let target = self.own_target(url)?;
+        match self.map_at(target) {
             Some(map) => Some((map.original(position)?, true)),
-            None => Some((Place { file: file?.into(), position }, false)),
+            None => Some((Place { file: self.file_at(target)?.into(), position }, false)),
         }
+    }
+
+    /// Whether the places in `file` were inferred for lack of a source map.
+    pub fn is_inferred(&self, file: &Path) -> bool {
+        self.build.as_ref().is_some_and(|(build, _)| build.maps.is_inferred(file))
+    }
+
+    fn map_at(&self, target: &str) -> Option<Arc<SourceMap>> {
+        let (build, served) = self.build.as_ref()?;
+        let path = match &*self.site {
+            Site::Karma(karma) => karma.path_at(&percent_decode_str(target.split('?').next()?).decode_utf8_lossy()),
+            _ => self.file_at(target),
+        };
+        build.maps.of(&self.on_own_server(target)?, path.as_deref(), &served.folders)
+    }
+
+    fn on_own_server(&self, target: &str) -> Option<String> {
+        Some(format!("{}{target}", split_origin(self.own_server_url()?)?.0))
+    }
+
+    /// The path and query of one of the page's own URLs, unless it is that of a package or of Jasmine.
+    fn own_target<'u>(&self, url: &'u str) -> Option<&'u str> {
+        let (origin, target) = split_origin(url)?;
+        let is_own = self.origin.as_ref().map_or(origin.starts_with("http://127.0.0.1:"), |own| own == origin);
+        (is_own && !target.contains("/node_modules/") && !target.starts_with(CORE_FOLDER)).then_some(target)
     }
 
     /// The code of a script that the page has loaded, its file, and the map that the project's build gave it.
     pub fn script(&self, url: &str) -> Option<(String, Option<PathBuf>, Option<Arc<SourceMap>>)> {
-        let file = self.file_at(own_target(url)?);
-        let (bytes, map) = match &self.build {
-            Some((build, _)) => (http::get(url)?, build.map_of(url, file.as_deref())),
+        let target = self.own_target(url)?;
+        let file = self.file_at(target);
+        let (bytes, map) = match self.on_own_server(target) {
+            Some(url) => (http::get(&url)?, self.map_at(target)),
             None => (self.sources.bytes(file.as_ref().filter(|&file| !self.omitted.contains(file))?).ok()?, None),
         };
         Some((String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned(), file, map))
@@ -273,7 +307,7 @@ impl Stage {
     /// For a debugger: the folder behind each path of a URL.
     pub fn folders(&self) -> BTreeMap<String, PathBuf> {
         let listed = self.includes.iter().filter_map(|include| match (&include.source, &*self.site) {
-            (Source::File { url, path }, Site::Karma(_) | Site::Runner(_)) => {
+            (Source::File { url, path }, Site::Karma(_) | Site::Runner(_) | Site::Grunt(_)) => {
                 Some((url.rsplit_once('/')?.0.to_owned(), paths::folder_of(path).to_owned()))
             }
             _ => None,
@@ -295,10 +329,10 @@ impl Stage {
     }
 }
 
-/// The path and query of a URL on this machine, unless it is that of a package.
-fn own_target(url: &str) -> Option<&str> {
-    let rest = url.strip_prefix("http://127.0.0.1:")?;
-    rest.get(rest.find('/')?..).filter(|target| !target.contains("/node_modules/"))
+/// A URL's scheme, host and port, and the rest.
+fn split_origin(url: &str) -> Option<(&str, &str)> {
+    let host_at = url.find("://")? + "://".len();
+    Some(url.split_at(host_at + url[host_at..].find('/')?))
 }
 
 fn encode(path: &str) -> String {

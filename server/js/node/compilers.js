@@ -1,0 +1,44 @@
+'use strict';
+// Tells the server when a loader such as ts-node is at work, so that a long type check is not taken for an endless loop.
+
+const { apply } = require('../harness/builtins.js');
+
+/** @type {any} The members that loaders have always patched are not in its published type. */
+const Module = require('node:module');
+
+/**
+ * A loader works between a module's `load` and Node's own `_compile`, which runs the code.
+ * @param {import('../protocol').Host} host
+ * @param {number} heartbeatMs
+ */
+exports.reportCompilers = (host, heartbeatMs) => {
+  const { load, _compile } = Module.prototype;
+  let [isCompiling, toldAt] = [false, host.now()];
+  // Loading many packages leaves the heartbeat no turn.
+  const tellAlive = () => {
+    if (!isCompiling && host.now() - toldAt < heartbeatMs) return;
+    [isCompiling, toldAt] = [false, host.now()];
+    host.tell({ type: 'alive' });
+  };
+  // Every loader leaves a handler for an extension that Node has none for, be it only for the extension's sake.
+  const hasLoader = () => ['.ts', '.jsx', '.coffee', '.vue'].some((extension) => extension in Module._extensions);
+  Module.prototype.load = {
+    /** @param {[string]} args */
+    load(...args) {
+      isCompiling = hasLoader() && !args[0].includes('node_modules');
+      if (isCompiling) host.tell({ type: 'compiling' });
+      try {
+        return apply(load, this, args);
+      } finally {
+        if (isCompiling) tellAlive();
+      }
+    },
+  }.load;
+  Module.prototype._compile = {
+    /** @param {unknown[]} args */
+    _compile(...args) {
+      tellAlive();
+      return apply(_compile, this, args);
+    },
+  }._compile;
+};

@@ -1,0 +1,91 @@
+'use strict';
+// What the harness needs of a Node process, be it our own worker or the project's runner.
+
+const { performance } = require('node:perf_hooks');
+const { StringDecoder } = require('node:string_decoder');
+const { runExitHandlers } = require('../harness/exit.js');
+const { tellFatal, tellOutput } = require('../harness/reporter.js');
+const { Loader } = require('./loader.js');
+const { reportCompilers } = require('./compilers.js');
+
+const { Error, setInterval } = globalThis;
+const { captureStackTrace } = Error;
+const { nextTick } = process;
+const now = performance.now.bind(performance);
+const { from } = Buffer;
+
+/** @type {import('../protocol').Host['stack']} */
+function stack(frames, caller) {
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = caller ? frames : frames + 2;
+  const error = caller ? { stack: '' } : new Error();
+  if (caller) captureStackTrace(error, caller);
+  const { stack } = error;
+  Error.stackTraceLimit = limit;
+  return typeof stack === 'string' ? stack : '';
+}
+
+/**
+ * Sends what is written through the protocol, where it stays in order with the specs.
+ * `write` itself is left alone, because loggers act on finding it replaced.
+ * @param {import('../protocol').Host} host
+ */
+function captureOutput(host) {
+  for (const stream of [process.stdout, process.stderr]) {
+    const decoder = new StringDecoder();
+    /** @type {(chunk: string | Buffer, encoding: BufferEncoding, done: () => void) => void} */
+    const _write = (chunk, encoding, done) => {
+      const isText = typeof chunk === 'string' && encoding === 'utf8';
+      const text = isText ? chunk : decoder.write(typeof chunk === 'string' ? from(chunk, encoding) : chunk);
+      if (text !== '') tellOutput(host, text);
+      done();
+    };
+    const hidden = { writable: true, configurable: true };
+    Object.defineProperties(stream, { _write: { value: _write, ...hidden }, _writev: { value: null, ...hidden } });
+  }
+}
+
+/**
+ * @param {import('../protocol').Channel} channel
+ * @param {string} hooksAddress
+ */
+exports.createHost = (channel, hooksAddress) => {
+  const loader = new Loader(channel, hooksAddress);
+  /** @param {number} code */
+  const tellExit = (code) => channel.tell({ type: 'exited', code, stack: stack(20) });
+  /** Call it when Jasmine has its verdict. From then on, an exit is not early. */
+  const detach = () => {
+    loader.tellImports();
+    process.off('exit', tellExit);
+  };
+  /** @type {import('../protocol').Host} */
+  const host = {
+    ...channel,
+    stack,
+    now,
+    nextTick: (callback) => nextTick(callback),
+    require: (specifier) => loader.require(specifier),
+    import: (specifier) => loader.import(specifier),
+    finish(status) {
+      detach();
+      runExitHandlers(process, status);
+    },
+  };
+  /**
+   * Starts to tell the server what this process does. Returns the timer of its heartbeat.
+   * @param {import('../protocol').Job} job
+   */
+  const attach = (job) => {
+    captureOutput(host);
+    process.on('uncaughtExceptionMonitor', (error) => {
+      if (process.listenerCount('uncaughtException') === 0) tellFatal(channel, error, job);
+    });
+    process.on('exit', tellExit);
+    if (job.mode === 'debug') require('./inspect.js').waitForDebugger(host);
+    if (job.mode === 'coverage') require('./inspect.js').startCoverage(host);
+    loader.start(job);
+    reportCompilers(host, job.heartbeatMs);
+    return setInterval(() => channel.tell({ type: 'alive' }), job.heartbeatMs).unref();
+  };
+  return { host, loader, attach, detach };
+};

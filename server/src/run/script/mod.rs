@@ -1,0 +1,121 @@
+//! What a run does with a project's script before it can run specs: the script's `tsc` step, and an observation of its
+//! command.
+
+mod build;
+pub mod command;
+mod observe;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use build::stale_output;
+
+use super::engine::Run;
+use super::node;
+use super::plan::Plan;
+use super::worker::Worker;
+use crate::project::Fault;
+use crate::project::observation::{Found, Observation};
+use crate::project::script::{self, Call};
+
+/// What has been done in this run for the script of the project at hand.
+#[derive(Default)]
+pub struct Preparation {
+    call: Option<Call>,
+    /// The project's own runner, stopped at `execute` and waiting for its job.
+    pub runner: Option<Worker>,
+    /// The source of each file that the script's `tsc` writes.
+    pub sources: HashMap<PathBuf, PathBuf>,
+    pub warnings: Vec<Fault>,
+    /// The command cannot be started, so its text is all there is to go by.
+    is_unobserved: bool,
+}
+
+pub enum Readiness {
+    Ready,
+    /// What was learnt has changed the projects, so the run has to be planned again.
+    Replan,
+    /// For a live run, which may start nothing.
+    NeedsCommand,
+}
+
+impl Run<'_> {
+    pub(super) fn prepare(&mut self, plan: &Plan) -> Result<Readiness, Fault> {
+        let project = &plan.project;
+        let is_new = self.preparation.call.as_ref() != project.script.as_ref().map(|script| &script.call);
+        if is_new {
+            let call = project.script.as_ref().map(|script| script.call.clone());
+            self.preparation = Preparation { call, ..Preparation::default() };
+        }
+        let Some(script) = &project.script else { return Ok(Readiness::Ready) };
+        let call = &script.call;
+        let mut has_built = false;
+        if is_new {
+            let must_observe = script.is_observed() && self.must_observe(call);
+            if self.is_live() && must_observe {
+                return Ok(Readiness::NeedsCommand);
+            }
+            has_built = !self.is_live() && self.compile(plan, call)?;
+            if must_observe {
+                self.observe_if_possible(call)?;
+            }
+        }
+        let latest = Observation::recall(call).filter(|_| script.is_observed());
+        if has_built || latest.as_ref().map(Arc::as_ptr) != script.observation.as_ref().map(Arc::as_ptr) {
+            self.workspace.forget(&call.package);
+            return Ok(Readiness::Replan);
+        }
+        if script.is_observed() && latest.is_none() && !self.preparation.is_unobserved {
+            let message = "A file that the test command reads has changed while it was starting. Run the specs again.";
+            return Err(Fault::in_file(project.place(), message));
+        }
+        Ok(Readiness::Ready)
+    }
+
+    fn must_observe(&self, call: &Call) -> bool {
+        let Some(known) = Observation::recall(call) else { return true };
+        match &known.found {
+            Found::Command { .. } => {
+                let settings = node::find(self.options, &call.package).map(|node| (node, self.options.env.clone()));
+                known.process.as_ref().map(|process| &process.started_with) != settings.as_ref().ok()
+            }
+            Found::Runner { .. } => true,
+            // The tasks before Jasmine's may build what the page loads.
+            Found::Grunt { .. } => !call.layers.concat().starts_with("grunt jasmine"),
+            Found::KarmaServer { .. } | Found::Nothing => false,
+        }
+    }
+
+    fn observe_if_possible(&mut self, call: &Call) -> Result<(), Fault> {
+        let has_packages = script::plug_n_play(&call.package).is_some()
+            || call
+                .folder
+                .ancestors()
+                .chain(call.package.ancestors())
+                .any(|folder| folder.join("node_modules").is_dir());
+        let obstacle = match node::find(self.options, &call.package) {
+            Ok(node) if has_packages => {
+                return self.observe(call, node);
+            }
+            Ok(_) => "The project's packages are not installed.".into(),
+            Err(trouble) => trouble,
+        };
+        let message =
+            format!("{} was not started, so the specs ran without what it sets up. {obstacle}", name_of(call));
+        self.preparation.warnings.push(fault_in(call, message));
+        self.preparation.is_unobserved = true;
+        Ok(())
+    }
+}
+
+fn name_of(call: &Call) -> String {
+    match &*call.script {
+        "" => format!("The command `{}`", call.layers.join(" ")),
+        name => format!("The script \"{name}\""),
+    }
+}
+
+fn fault_in(call: &Call, message: String) -> Fault {
+    Fault::in_file(&call.package.join("package.json"), message)
+}
