@@ -7,6 +7,7 @@ import { FOR_TESTS, installSystemPackages } from './system.mjs';
 installSystemPackages(FOR_TESTS);
 install('tests');
 install('tests/browser-packages');
+for (const name of fs.readdirSync(path.join(ROOT, 'tests/package-sets'))) install(`tests/package-sets/${name}`);
 cargo('build', '--release', '--locked');
 cargo('test', '--release', '--locked');
 

@@ -135,6 +135,22 @@ it('calls twins an error just where Jasmine rejects them', async () => {
   }
 });
 
+it('uses only the config that a file belongs to', async () => {
+  const twins = "it('a', () => {});\nit('a', () => {});";
+  const root = project({
+    'package.json': '{"scripts": {"test": "jasmine", "test:api": "jasmine --config=api/jasmine.json"}}',
+    [CONFIG]: config({ env: { forbidDuplicateNames: true } }),
+    'api/jasmine.json': '{"spec_files": ["api/*.js"]}',
+    ...Object.fromEntries([SPEC, 'api/a.js', 'loose/a.spec.js'].map((file) => [file, twins])),
+  });
+  const levels = async (file) => (await lint(root, file)).findings.map(({ severity }) => severity);
+  assert.deepEqual(await Promise.all([SPEC, 'api/a.js', 'loose/a.spec.js'].map(levels)), [
+    ['error'],
+    ['warning'],
+    ['warning'],
+  ]);
+});
+
 it('does not guess the version of a Jasmine that is not installed', async () => {
   const files = { [SPEC]: "it('a', () => { jasmine.createSpy().and.identity(); });" };
   assert.deepEqual((await lint(project(files, { jasmine: null }))).found, ['error unavailable-api']);

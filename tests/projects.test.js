@@ -177,7 +177,7 @@ it('gives one clear message for a broken config', async () => {
   assert.deepEqual((await run(project(passing('a')), ['--config=gone.json'])).places, ['gone.json:1']);
 });
 
-it("adds a script's files to the config's, and leaves fixture projects out", async () => {
+it("puts a script's files in place of the config's, and leaves fixture projects out", async () => {
   const fixture = {
     [`spec/fixtures/x/${CONFIG}`]: config({ spec_files: ['*.js'] }),
     'spec/fixtures/x/spec/f.js': passing('f'),
@@ -187,7 +187,7 @@ it("adds a script's files to the config's, and leaves fixture projects out", asy
     ...fixture,
     'package.json': '{"scripts": {"test": "jasmine t/*.js"}}',
   });
-  assert.deepEqual((await run(root)).outcomes, [`passed: ${SPEC}`, 'passed: t/a.js']);
+  assert.deepEqual((await run(root)).outcomes, ['passed: t/a.js']);
   assert.deepEqual((await run(root, ['spec/fixtures/x'])).outcomes.includes('passed: f'), true);
 });
 

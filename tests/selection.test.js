@@ -116,3 +116,16 @@ it('lets a spec that is not wanted use what `it` returns', async () => {
   });
   assert.deepEqual((await run(root, [`${SPEC}:3`, '--runtime=embedded'])).outcomes, ['passed: c']);
 });
+
+it('runs a spec in a shared-examples file from its own line, for each caller', async () => {
+  const caller = (name) => `describe('${name}', () => { require('./shared/rules')(); it('own', () => fail()); });`;
+  const root = project({
+    'spec/shared/rules.js': lines('module.exports = () => {', passing('first'), passing('second'), '};'),
+    [SPEC]: caller('list'),
+    'spec/b.spec.js': caller('queue'),
+  });
+  for (const runtime of ['embedded', 'node']) {
+    const report = await run(root, ['spec/shared/rules.js:3', '--runtime', runtime]);
+    assert.deepEqual(report.outcomes, ['passed: list second', 'passed: queue second']);
+  }
+});
