@@ -5,7 +5,20 @@ import path from 'node:path';
 import { it } from 'node:test';
 import { Editor } from './support/editor.js';
 import { agreeWithScript, packageSet, scripted, warnings } from './support/package-sets.js';
-import { BINARY, cli, config, CONFIG, execute, lines, passing, project, run, SPEC, write } from './support/project.js';
+import {
+  BINARY,
+  cli,
+  config,
+  CONFIG,
+  execute,
+  lines,
+  link,
+  passing,
+  project,
+  run,
+  SPEC,
+  write,
+} from './support/project.js';
 
 const expectsMode = (mode) => `it('has its mode', () => { expect(process.env.MODE).toBe('${mode}'); });`;
 const exists = (root, file) => fs.existsSync(path.join(root, file));
@@ -33,7 +46,8 @@ for (const [name, scripts] of Object.entries({
       [SPEC]: lines(expectsMode('test'), "it('fails', () => {", '  expect(1).toBe(2);', '});'),
     });
     const one = await run(root, [`${SPEC}:1`]);
-    assert.deepEqual([one.outcomes, warnings(one), exists(root, 'coverage')], [['passed: has its mode'], '', false]);
+    const written = ['coverage', '.nyc_output'].filter((name) => exists(root, name));
+    assert.deepEqual([one.outcomes, warnings(one), written], [['passed: has its mode'], '', []]);
     assert.deepEqual((await agreeWithScript(root)).places, [`${SPEC}:3`]);
   });
 }
@@ -51,12 +65,19 @@ it('runs in the folder of a `cd`, with the commands of the packages on PATH', as
 });
 
 it('follows jasmine-ts', async () => {
-  const root = scripted('jasmine-ts --config=jasmine.json', {
+  const files = {
+    'package.json': '{"scripts": {"test": "jasmine-ts --config=jasmine.json"}}',
     [CONFIG]: null,
     'jasmine.json': '{"spec_files": ["t/*.ts"]}',
     'tsconfig.json': '{"compilerOptions": {"types": ["jasmine"], "skipLibCheck": true}}',
     't/a.ts': lines('interface Unused {}', "it('typed', () => {", '  expect(1 as number).toBe(2);', '});'),
-  });
+  };
+  // It works with Jasmine 3 alone, so it is copied to where it finds that.
+  const root = project(files, { jasmine: '3', packages: ['ts-node', 'typescript'] });
+  const [from, to] = [packageSet('wrappers'), path.join(root, 'node_modules')];
+  fs.cpSync(path.join(from, 'jasmine-ts'), path.join(to, 'jasmine-ts'), { recursive: true });
+  link('../jasmine-ts/lib/index.js', path.join(to, '.bin/jasmine-ts'));
+  link(from, path.join(root, '../node_modules'));
   assert.deepEqual((await agreeWithScript(root)).places, ['t/a.ts:3']);
 });
 

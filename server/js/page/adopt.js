@@ -31,7 +31,7 @@ exports.adoptJasmine = (host, job, onDone) => {
   const window = globalThis;
   /** @type {Record<string, unknown>} */
   const assigned = {};
-  const state = { isBooted: false, isStarted: false, file: job.configs[0] };
+  const state = { isBooted: false, isStarted: false, file: job.configs[0] ?? job.root };
   /** @type {Harness | undefined} */
   let harness;
 

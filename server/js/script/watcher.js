@@ -17,32 +17,53 @@ const COMMANDS = /** @type {const} */ ({
   'jasmine-browser-runner': ['browserRunner', ['runSpecs', 'serve']],
 });
 
-/** The tool whose own command this process is, with its arguments. */
-function findCommand() {
+/** The name of the installed package whose command this process is. */
+function findPackage() {
   try {
     const entry = require.resolve(process.argv[1]);
-    const { name } = JSON.parse(fs.readFileSync(path.join(entry, '../../package.json'), 'utf8'));
-    if (path.basename(path.dirname(entry)) !== 'bin' || !entry.includes('node_modules')) return undefined;
-    const [tool, subcommands] = COMMANDS[/** @type {keyof typeof COMMANDS} */ (name)];
-    const args = process.argv.slice(2);
-    if (subcommands.some((subcommand) => subcommand === args[0])) return { tool, arguments: args.slice(1) };
-    return tool === 'jasmine' || tool === 'browserRunner' || (tool === 'angular' && args[0] === 'run')
-      ? { tool, arguments: args }
-      : undefined;
+    if (path.basename(path.dirname(entry)) !== 'bin' || !entry.includes('node_modules')) return '';
+    return String(JSON.parse(fs.readFileSync(path.join(entry, '../../package.json'), 'utf8')).name);
   } catch {
-    return undefined;
+    return '';
   }
 }
 
 /**
+ * The tool that this process is about to run specs with, and its arguments.
+ * @param {string} name From `findPackage`.
+ */
+function findCommand(name) {
+  if (!Object.hasOwn(COMMANDS, name)) return undefined;
+  const [tool, subcommands] = COMMANDS[/** @type {keyof typeof COMMANDS} */ (name)];
+  const args = process.argv.slice(2);
+  if (subcommands.some((subcommand) => subcommand === args[0])) return { tool, arguments: args.slice(1) };
+  return tool === 'jasmine' || tool === 'browserRunner' || (tool === 'angular' && args[0] === 'run')
+    ? { tool, arguments: args }
+    : undefined;
+}
+
+/**
+ * Keeps nyc and c8 from writing in the project, and nyc from instrumenting, which would move every position.
+ * @param {string} name From `findPackage`.
+ * @param {string} scratch
+ */
+function disarmCoverageTool(name, scratch) {
+  const folder = path.join(scratch, 'coverage');
+  if (name === 'c8') process.argv.splice(2, 0, `--temp-directory=${folder}`);
+  if (name === 'nyc') process.argv.splice(2, 0, `--temp-dir=${folder}`, '--instrument=false', '--cache=false');
+}
+
+/**
  * Calls `onLoad` as each CommonJS module starts to load. What that returns is called when it has loaded.
+ * It patches `_compile`, because CoffeeScript, which Grunt registers, replaces `load` outright.
  * @param {(file: string) => ((module: NodeJS.Module) => void) | undefined} onLoad
  */
 function watchModules(onLoad) {
-  const { load } = Module.prototype;
-  Module.prototype.load = function (/** @type {string} */ file) {
+  const { _compile: compile } = Module.prototype;
+  /** @type {(code: string, file: string, ...rest: unknown[]) => unknown} */
+  Module.prototype._compile = function (code, file, ...rest) {
     const onLoaded = onLoad(file);
-    const result = load.call(this, file);
+    const result = compile.call(this, code, file, ...rest);
     onLoaded?.(this);
     return result;
   };
@@ -71,7 +92,7 @@ function serve(task, address) {
  * @param {boolean} mayReplay Whether the script's other processes can be done without, once they have made the variables.
  */
 function observe(observer, mayReplay) {
-  const command = findCommand();
+  const command = findCommand(ownPackage);
   // `ng` and jasmine-browser-runner are only ever run by our own driver.
   if (command && (mayReplay || command.tool === 'angular' || command.tool === 'browserRunner'))
     observer.report({ kind: 'command', ...command });
@@ -90,5 +111,7 @@ function observe(observer, mayReplay) {
   });
 }
 
+const ownPackage = findPackage();
+if (task) disarmCoverageTool(ownPackage, task.scratch);
 if (task?.purpose?.kind === 'serve') serve(task, task.purpose);
 if (task?.purpose?.kind === 'observe') observe(new Observer(task, task.purpose.channels), task.purpose.mayReplay);

@@ -118,6 +118,10 @@ impl SourceMap {
                 mappings.extend((0..len).map(|step| (generated[old_index + step], 0, original[new_index + step])));
             }
         }
+        // Code that has so little of the source is not made from it. Browserify serves a stub under each file's name.
+        if mappings.len() * 4 < original.len() {
+            return Self { sources: Vec::new(), mappings: Vec::new(), inferred: Vec::new() };
+        }
         Self { sources: vec![file.into()], mappings, inferred: vec![file.into()] }
     }
 

@@ -233,12 +233,13 @@ impl Run<'_> {
         Ok(outcome.report)
     }
 
-    /// A config that is a script may name other files when it has the command's variables, which no other process knows.
+    /// The command's variables may choose the config, or what a JavaScript config names. No other process knows them.
     fn share_files(&self, project: &Project) {
-        let has_script_config = project.configs.iter().any(|config| paths::extension_of(config) != "json");
+        let rests_on_variables = project.invocation.env.contains_key("JASMINE_CONFIG_PATH")
+            || project.configs.iter().any(|config| paths::extension_of(config) != "json");
         if let Some((script, observation)) = project.script.as_ref().zip(project.observation())
             && matches!(observation.found, Found::Command { .. })
-            && has_script_config
+            && rests_on_variables
             && let Ok(layout) = self.workspace.layout(project, self.sources)
         {
             let files =

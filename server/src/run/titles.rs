@@ -50,7 +50,13 @@ impl<'t> Titles<'t> {
             item.kind == node.kind && (!item.title.is_literal || *item.title.text == node.title)
         };
         let located = match by_frames {
-            Some(located) if fits(&located) => Some(located),
+            // An outer frame may have been guessed into another spec's call, and would let that spec's line run this one.
+            Some(mut located) if fits(&located) => {
+                if is_inferred {
+                    located.2.retain(|call| call.anchor == located.1);
+                }
+                Some(located)
+            }
             other => self.find(node, parent).map(locate).or(other.filter(|_| !is_inferred)),
         };
         self.taken.extend(located.iter().map(|(place, anchor, _)| (place.file.clone(), *anchor)));

@@ -239,8 +239,7 @@ pub fn read_prefix(words: &[Word]) -> Prefix {
     prefix
 }
 
-/// The command as it is to be executed: with no detour through a package manager, no wait for a debugger, and no
-/// instrumentation, which would move every position.
+/// The command as it is to be executed: with no detour through a package manager, and no wait for a debugger.
 pub fn simplify(words: &[Word], is_script: &dyn Fn(&str) -> bool) -> Vec<Word> {
     let mut kept: Vec<Word> = Vec::new();
     let mut rest = words;
@@ -261,9 +260,6 @@ pub fn simplify(words: &[Word], is_script: &dyn Fn(&str) -> bool) -> Vec<Word> {
             rest = &after[1..];
         } else if !word.text.starts_with("--inspect") && !(word.text == "--watch" && program(&kept) == "node") {
             kept.push(word.clone());
-            if word.program() == "nyc" && next != "report" {
-                kept.extend(["--instrument=false", "--clean=false"].map(Word::literal));
-            }
         }
     }
     kept
