@@ -69,7 +69,7 @@ for (const [version, set, builder, node] of [
   [20, 'browser', '@angular/build:karma', 24],
   [22, 'angular-22', '@angular/build:karma', 26],
 ]) {
-  it(`gives the verdict of Angular ${version}'s ng test, whole, for one spec and after a save`, async (t) => {
+  it(`gives the verdict of Angular ${version}'s ng test, whole, for one spec and after saves`, async (t) => {
     const BADGE = 'src/badge.spec.ts';
     const module = version === 15 ? '"module": "ES2022", "moduleResolution": "node"' : '"module": "preserve"';
     const files = {
@@ -97,6 +97,9 @@ for (const [version, set, builder, node] of [
     const first = await builds();
     write(root, { 'src/badge.html': '<b>{{ count + 1 }}</b>' });
     assert.deepEqual(await click(), [`${BADGE}:4`]);
+    write(root, { 'src/badge.ts': `${files['src/badge.ts']}\nconst wrong: number = '';` });
+    const [error] = await click();
+    assert.match(`${error.file}:${error.line} ${error.message}`, /^src\/badge\.ts:2 The build failed[^]*TS2322/);
     assert.deepEqual([first.length, await builds()], [1, first]);
   });
 }

@@ -4,8 +4,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
 import { Editor } from './support/editor.js';
-import { agreeWithScript, scripted, warnings } from './support/package-sets.js';
-import { cli, CONFIG, lines, passing, project, run } from './support/project.js';
+import { agreeWithScript, packageSet, scripted, warnings } from './support/package-sets.js';
+import { cli, CONFIG, lines, link, passing, project, run, write } from './support/project.js';
 
 const CHECK = 'checks/a.js';
 const FILES = {
@@ -55,6 +55,20 @@ it('joins a runner that boots jasmine-core and loads the specs itself', async ()
   assert.deepEqual((await run(root, [`${CHECK}:4`])).outcomes, ['failed: a fails']);
 });
 
+it('leaves alone a Jasmine that the specs use as their subject', async () => {
+  const root = withRunner(RUNNER);
+  write(root, {
+    [CHECK]: `it('has a run of its own', async () => {
+      expect(require('jasmine/parallel').name).toBe('ParallelRunner');
+      const core = require(require.resolve('jasmine-core', { paths: [require.resolve('jasmine')] }));
+      const env = new (core.core(core).Env)();
+      env.it('inner', () => env.fail());
+      expect((await env.execute()).overallStatus).toBe('failed');
+    });`,
+  });
+  assert.deepEqual((await agreeWithScript(root)).outcomes, ['passed: b', 'passed: has a run of its own']);
+});
+
 it("runs unsaved text in a runner's process, and then knows its files", async (t) => {
   const root = withRunner(RUNNER);
   const editor = await Editor.start(t, root, { open: [CHECK] });
@@ -96,6 +110,31 @@ it('follows a gulp task as far as its specs, and no further', async () => {
   assert.deepEqual((await run(root)).outcomes, OUTCOMES);
   assert.deepEqual((await run(root, [`${CHECK}:2`])).outcomes, ['passed: a is prepared']);
   assert.equal(fs.existsSync(path.join(root, 'published')), false);
+});
+
+it('uses the Jasmine that an old grunt-contrib-jasmine has among its files', async () => {
+  const task = 'node_modules/grunt-contrib-jasmine';
+  const root = project(
+    {
+      'package.json': '{"devDependencies": {"grunt-contrib-jasmine": "0.8"}}',
+      [CONFIG]: null,
+      'Gruntfile.js': `module.exports = (grunt) => {
+        grunt.initConfig({ jasmine: { all: { options: { specs: 'checks/*.js' } } } });
+        grunt.loadNpmTasks('grunt-contrib-jasmine');
+      };`,
+      [`${task}/package.json`]: '{"version": "0.8.2"}',
+      [`${task}/tasks/jasmine.js`]: '',
+      [CHECK]: "it('is old', () => { expect(jasmine.version + document.title).toMatch(/^2/); });",
+    },
+    { jasmine: null },
+  );
+  link(
+    path.join(packageSet('karma-1'), 'jasmine-core/lib/jasmine-core'),
+    path.join(root, task, 'vendor/jasmine-2.99.1'),
+  );
+  link(path.join(packageSet('wrappers'), 'grunt'), path.join(root, 'node_modules/grunt'));
+  link('../grunt/bin/grunt', path.join(root, 'node_modules/.bin/grunt'));
+  assert.deepEqual((await run(root)).outcomes, ['passed: is old']);
 });
 
 it('makes the page of grunt-contrib-jasmine, and names an option that it does not have', async () => {

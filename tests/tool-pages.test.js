@@ -53,6 +53,7 @@ it("honours a launcher's flags, TZ, urlRoot, proxies, ranges, client.args and a 
           const part = await fetch('/data/a.txt', { headers: { Range: 'bytes=2-4' } });
           expect([part.status, await part.text()]).toEqual([206, '234']);
           expect([location.pathname, navigator.userAgent, __karma__.config.args]).toEqual(['/k/context.html', 'Mine', ['--mine']]);
+          expect(new __karma__.constructor().info).toEqual(jasmine.any(Function));
           expect([new Date(0).getTimezoneOffset(), window.isReady]).toEqual([-540, true]);
         });`,
       },

@@ -29,16 +29,19 @@ exports.bootJasmine = (boot, onError) => {
     configure(env, options);
     return start;
   }
-  // A module loader holds the run back by replacing `loaded`, and calls `start` when it has loaded the specs.
-  const karma = {
-    ...boot.karma,
-    start,
-    loaded: () => karma.start(),
-    error: onError,
-    info() {},
-    result() {},
-    complete() {},
-  };
+  /** Specs of Karma's plugins make more of these, through `__karma__.constructor`. */
+  class ContextKarma {
+    // A module loader holds the run back by replacing `loaded`, and calls `start` when it has loaded the specs.
+    loaded = () => this.start();
+    start = start;
+    error = onError;
+    stringify = String;
+    log = () => {};
+    info = () => {};
+    result = () => {};
+    complete = () => {};
+  }
+  const karma = Object.assign(new ContextKarma(), boot.karma);
   window.__karma__ = karma;
   return () => karma.loaded();
 };

@@ -10,13 +10,14 @@ const { defineProperty, freeze, isFrozen } = Object;
  * @property {object} reporter It stays the first of each environment's reporters.
  * @property {(jasmine: any, core: any) => void} onBoot Called once `it` and the rest are in their places.
  * @property {(start: () => any) => any} onExecute Called in place of `execute`.
+ * @property {(owner: any, name: string, value: unknown) => void} patch Replaces a member until the specs load.
  */
 
 /**
  * Call it before `jasmine-core` loads, and call what it returns with the module when that has loaded.
  * @param {Listener} listener
  */
-exports.followBoot = ({ reporter, onBoot, onExecute }) => {
+exports.followBoot = ({ reporter, onBoot, onExecute, patch }) => {
   /** @param {any} env */
   function intercept(env) {
     const { execute, clearReporters } = env;
@@ -47,11 +48,11 @@ exports.followBoot = ({ reporter, onBoot, onExecute }) => {
     const follow = (name, after) => {
       const real = core[name];
       if (!real) return;
-      core[name] = (/** @type {unknown[]} */ ...args) => {
+      patch(core, name, (/** @type {unknown[]} */ ...args) => {
         const result = apply(real, core, args);
         after(result);
         return result;
-      };
+      });
     };
     if (core.installGlobals) {
       join(core.jasmine);

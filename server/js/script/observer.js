@@ -86,17 +86,27 @@ class Observer {
       [fs.promises, 'readFile'],
     ];
     for (const [owner, name] of readers) {
-      const real = owner[name];
-      const noting = new Proxy(real, {
+      const noting = new Proxy(owner[name], {
         apply: (target, self, args) => {
           const file = args[0] instanceof URL && args[0].protocol === 'file:' ? fileURLToPath(args[0]) : args[0];
           if (typeof file === 'string' && !CODE.test(file)) this.noteInput(path.resolve(file));
           return Reflect.apply(target, self, args);
         },
       });
-      owner[name] = noting;
-      this.restorers.push(() => void (owner[name] === noting && (owner[name] = real)));
+      this.patch(owner, name, noting);
     }
+  }
+
+  /**
+   * Replaces a member until `report`, so that no spec sees it.
+   * @param {any} owner
+   * @param {string} name
+   * @param {unknown} value
+   */
+  patch(owner, name, value) {
+    const real = owner[name];
+    owner[name] = value;
+    this.restorers.push(() => void (owner[name] === value && (owner[name] = real)));
   }
 
   /** @param {string} file */

@@ -44,12 +44,14 @@ exports.ProjectRunner = class ProjectRunner {
    * @returns {((module: NodeJS.Module) => void) | undefined}
    */
   onLoad(file) {
-    const name = path.basename(path.dirname(file)) === 'lib' ? path.basename(file) : '';
+    // A Jasmine that the specs load is their subject, and not their runner.
+    const name = !this.job && path.basename(path.dirname(file)) === 'lib' ? path.basename(file) : '';
     if (name === 'jasmine-core.js') {
       return followBoot({
         reporter: this.createRelay(),
         onBoot: (jasmine, core) => this.adopt(jasmine, core),
         onExecute: (start) => this.execute(start),
+        patch: (owner, member, value) => this.observer.patch(owner, member, value),
       });
     }
     if (name === 'jasmine.js' || name === 'parallel_runner.js') return (module) => this.patchPackage(module);
@@ -82,11 +84,11 @@ exports.ProjectRunner = class ProjectRunner {
     const { prototype } = module.exports ?? {};
     if (typeof prototype?.execute !== 'function' || typeof prototype.addSpecFile !== 'function') return;
     // One process gives the same verdict.
-    if (!prototype.loadSpecs) return void (module.exports = module.require('./jasmine.js'));
+    if (!prototype.loadSpecs) return this.observer.patch(module, 'exports', module.require('./jasmine.js'));
     const self = this;
     const { execute } = prototype;
-    prototype.execute = function (/** @type {string[] | undefined} */ files, /** @type {any} */ filter) {
-      if (self.job) return apply(execute, this, [files, filter]);
+    /** @type {(this: unknown, files?: string[], filter?: any) => unknown} */
+    const takingOver = function (files, filter) {
       try {
         self.takeOver(this, files, filter);
         const running = apply(execute, this, []);
@@ -96,6 +98,7 @@ exports.ProjectRunner = class ProjectRunner {
         return self.fail(error);
       }
     };
+    this.observer.patch(prototype, 'execute', takingOver);
   }
 
   /**

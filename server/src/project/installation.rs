@@ -45,8 +45,12 @@ impl Installation {
         if *flavor == Flavor::Karma && adapter.as_ref().is_some_and(|(_, version)| !version.at_least(0, 2)) {
             return Err(too_old(config));
         }
-        let core =
-            adapter.and_then(|(folder, _)| package(&folder, "jasmine-core")).or_else(|| package(root, "jasmine-core"));
+        let core = adapter
+            .and_then(|(folder, _)| package(&folder, "jasmine-core").or_else(|| vendored(&folder)))
+            .or_else(|| package(root, "jasmine-core"));
+        if matches!(flavor, Flavor::Grunt(_)) && core.as_ref().is_some_and(|(_, version)| version.major < 2) {
+            return Err(too_old(config));
+        }
         Ok(core.map_or_else(Self::built_in, |(folder, version)| Self::without_runner(Some(folder), version)))
     }
 
@@ -90,6 +94,9 @@ impl Installation {
 
     /// The core's one script, for a page.
     pub fn script(&self) -> PathBuf {
+        if let Some(folder) = self.core.as_ref().filter(|folder| vendored_version(folder).is_some()) {
+            return folder.join("jasmine.js");
+        }
         let built_in = || format!("{}/node_modules/jasmine-core", bundled::ROOT).into();
         format!("{}/lib/jasmine-core/jasmine.js", self.core.clone().unwrap_or_else(built_in).display()).into()
     }
@@ -103,6 +110,21 @@ impl Installation {
                 .unwrap_or_else(|| folder.join("lib/jasmine-core/jasmine.js")),
         }
     }
+}
+
+/// The newest Jasmine among the files of `package`. grunt-contrib-jasmine has it there before version 0.9.
+fn vendored(package: &Path) -> Option<(PathBuf, Version)> {
+    let folders = std::fs::read_dir(package.join("vendor")).ok()?.flatten().map(|entry| entry.path());
+    folders
+        .filter_map(|folder| Some((vendored_version(&folder)?, folder)))
+        .max()
+        .map(|(version, folder)| (folder, version))
+}
+
+fn vendored_version(folder: &Path) -> Option<Version> {
+    Version::parse(
+        paths::name_of(folder).strip_prefix("jasmine-").filter(|_| paths::folder_of(folder).ends_with("vendor"))?,
+    )
 }
 
 fn too_old(file: &Path) -> Fault {

@@ -4,6 +4,7 @@
 const { statSync } = require('node:fs');
 const path = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
+const { stripVTControlCharacters } = require('node:util');
 const { readBrowserSetup } = require('../../harness/karma-config.js');
 const { adapt, webpackOf } = require('./adapt.js');
 const { guard } = require('./guard.js');
@@ -65,15 +66,12 @@ exports.KarmaServer = class KarmaServer {
     if (webpack)
       webpack.plugins = [
         ...(webpack.plugins ?? []),
-        { apply: (/** @type {unknown} */ found) => (this.compiler = found) },
+        { apply: (/** @type {unknown} */ compiler) => this.followWebpack(compiler, Boolean(config.buildWebpack)) },
       ];
 
     link.serve((request) => this.refresh(request));
     server.on('exit', () => setTimeout(process.exit, WATCH_LAG_MS));
-    server.on('compile_error', (/** @type {any} */ failure) => {
-      const messages = failure?.errors?.map((/** @type {any} */ error) => error.message ?? error);
-      this.error = messages?.join('\n') ?? 'The build failed.';
-    });
+    server.on('compile_error', (/** @type {any} */ failure) => this.noteErrors(failure?.errors));
     server.on('listening', async () => {
       // Karma listens for a moment even so. It then exits, and its log is the answer.
       if (server.loadErrors?.length > 0) return;
@@ -87,6 +85,24 @@ exports.KarmaServer = class KarmaServer {
       if (config.buildWebpack) await this.rebuildWebpack();
       link.reply(this.answer());
     });
+  }
+
+  /**
+   * @param {any} compiler
+   * @param {boolean} isAngulars Later versions of that builder only print their errors, and serve no bundle.
+   */
+  followWebpack(compiler, isAngulars) {
+    this.compiler = compiler;
+    if (!isAngulars) return;
+    compiler.hooks.done.tap('jasmine-lsp', (/** @type {any} */ stats) => {
+      if (stats.hasErrors()) this.noteErrors(stats.toJson({ all: false, children: true, errors: true }).errors);
+    });
+  }
+
+  /** @param {any[] | undefined} errors */
+  noteErrors(errors) {
+    const messages = errors?.map((error) => stripVTControlCharacters(String(error.message ?? error)));
+    this.error = messages?.join('\n') || 'The build failed.';
   }
 
   /** @returns {import('./link.js').Answer} */
