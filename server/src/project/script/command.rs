@@ -249,6 +249,8 @@ pub fn simplify(words: &[Word], is_script: &dyn Fn(&str) -> bool) -> Vec<Word> {
         let is_npx = word.text == "npx";
         let is_manager = matches!(&*word.text, "npm" | "pnpm" | "yarn");
         let is_tool = |name: &str| !is_script(name) && (is_about_tests(name) || is_known_program(name));
+        let waits_for_person =
+            word.text.starts_with("--inspect") || (word.text == "--watch" && program(&kept) == "node");
         if !may_wrap(&kept) {
             kept.push(word.clone());
         } else if is_npx || (is_manager && next == "exec") {
@@ -258,7 +260,7 @@ pub fn simplify(words: &[Word], is_script: &dyn Fn(&str) -> bool) -> Vec<Word> {
             // Yarn and pnpm take the name of a program for that of a script.
         } else if word.text == "yarn" && next == "run" && after.get(1).is_some_and(|name| is_tool(&name.text)) {
             rest = &after[1..];
-        } else if !word.text.starts_with("--inspect") && !(word.text == "--watch" && program(&kept) == "node") {
+        } else if !waits_for_person {
             kept.push(word.clone());
         }
     }

@@ -43,7 +43,10 @@ const FLAGS: &[&str] = &[
 ];
 const TIMEOUT: Duration = Duration::from_secs(60);
 
-pub static BROWSERS: Lingering<(PathBuf, Vec<String>, BTreeMap<String, String>), Chrome> = Lingering::new();
+pub static BROWSERS: Lingering<Key, Chrome> = Lingering::new();
+
+/// A browser's program, its flags and its variables.
+type Key = (PathBuf, Vec<String>, BTreeMap<String, String>);
 
 /// Gets a tab's events: the method and its parameters, or `None` when the browser has gone.
 pub type Listener = Arc<dyn Fn(Option<(&str, &Value)>) + Send + Sync>;
