@@ -98,3 +98,17 @@ it('tests an HTTP server, with Chai', async () => {
   );
   assert.deepEqual((await agree(root, ['auto']))[0].places, [`${SPEC}:6`]);
 });
+
+it('logs the project, its command, each runtime and why it hands over, but no variable’s value', async () => {
+  const root = project({
+    'package.json': '{"scripts": {"test": "TOKEN=hunter2 jasmine"}}',
+    [SPEC]: "it('a', () => { expect(require('zlib')).toBeDefined(); });",
+  });
+  const { stderr } = await cli(root, ['run'], { JASMINE_LSP_LOG: 'info' });
+  assert.deepEqual(stderr.match(/(?<= )test: .*/g), [
+    `test: in ${root}, with the command \`TOKEN=… jasmine\``,
+    'test: running on the embedded engine, because it needs nothing that only Node has',
+    `test: the embedded engine hands over, because ${SPEC}:1 needs "zlib"`,
+    `test: running on Node, because ${SPEC}:1 needs "zlib"`,
+  ]);
+});

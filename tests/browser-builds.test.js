@@ -3,7 +3,6 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Editor } from './support/editor.js';
 import { allGone, descendants, lines, run, write } from './support/project.js';
 import { ANGULAR, karmaConfig, site, WEBPACK } from './support/sites.js';
@@ -46,10 +45,10 @@ it('drives Karma with webpack, Babel and JSX, and follows saves', async (t) => {
   for (const name of ['P', 'Q', 'R', 'S']) {
     process.kill(first[0], 'SIGSTOP');
     write(editor.root, { 'src/tag.js': `export default () => ({ tagName: '${name}' });` });
-    const [report] = await Promise.all([
-      click(editor, VIEW, 2),
-      sleep(150).then(() => process.kill(first[0], 'SIGCONT')),
-    ]);
+    let clicked;
+    await editor.logs(/asked the build to catch up/, () => void (clicked = click(editor, VIEW, 2)));
+    process.kill(first[0], 'SIGCONT');
+    const report = await clicked;
     assert.deepEqual(failures(report), [`${VIEW}:4 Expected '${name}' to be 'B'.`]);
   }
 

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { it } from 'node:test';
 import { Editor } from './support/editor.js';
 import { cli, config, CONFIG, execute, installed, lines, project, run, SPEC } from './support/project.js';
-import { ANGULAR, karmaConfig, site, standalone } from './support/sites.js';
+import { ANGULAR, IN_BROWSER, karmaConfig, site, standalone } from './support/sites.js';
 
 const source = (lead, type = '') =>
   lines(
@@ -102,18 +102,18 @@ it('counts the sources of compiled output', async () => {
   await check(root, ['embedded', 'node'], 'src/price.ts');
 });
 
-it("counts a page's scripts", () => {
+it("counts a page's scripts", IN_BROWSER, () => {
   const root = standalone({ 'price.js': source(''), 'spec/a.js': specs('') }, { scripts: ['price.js', 'spec/a.js'] });
   return check(root, ['embedded', 'browser'], 'price.js');
 });
 
-it('counts through webpack', () => {
+it('counts through webpack', IN_BROWSER, () => {
   const options = `frameworks: ['jasmine', 'webpack'], files: ['spec/*.js'], preprocessors: { 'spec/*.js': ['webpack'] }, webpack: {}`;
   const files = { ...MODULES, 'package.json': '{}', 'karma.conf.js': karmaConfig(options) };
   return check(site(files), ['browser'], 'src/price.js');
 });
 
-it("counts through Angular's build", async () => {
+it("counts through Angular's build", IN_BROWSER, async () => {
   const files = {
     'src/price.ts': TYPESCRIPT['src/price.ts'],
     'src/badge.spec.ts': specs("import { price } from './price';"),

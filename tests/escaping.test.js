@@ -5,7 +5,7 @@ import path from 'node:path';
 import { it } from 'node:test';
 import { Editor } from './support/editor.js';
 import { cli, execute, lines, passing, project, run, SCRATCH, SPEC } from './support/project.js';
-import { standalone } from './support/sites.js';
+import { IN_BROWSER, standalone } from './support/sites.js';
 
 const ODD = '<b>]]>&"[a](b) `` $(touch made) \x1b]0;t \x1bP \0 \uffff end';
 const odd = JSON.stringify(ODD);
@@ -61,7 +61,7 @@ it('on the coverage page', async () => {
   assert.doesNotMatch(html, /<script>alert|<img/);
 });
 
-it('on the command line of a worker, a browser and its tether', async () => {
+it('on the command line of a worker, a browser and its tether', IN_BROWSER, async () => {
   const folder = "- $(>m) `>m` ';>m";
   for (const [runtime, root] of [
     ['node', project(passing('a'), { folder })],

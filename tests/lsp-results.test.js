@@ -3,7 +3,6 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Editor } from './support/editor.js';
 import {
   allGone,
@@ -309,11 +308,11 @@ it('tells the tree of an edit before the end of the next run, and only if it has
     settings: { runtime: 'embedded', live: 'off' },
   });
   await editor.click(1);
+  await editor.logs(/published the changes of 1 /, () => editor.replace('// 1', '// 1'));
   const starts = (inbox) =>
     inbox
       .filter(({ method }) => method === 'jasmine/treeChanged')
       .map(({ params }) => params.children[0].range.start.line);
-  await sleep(200);
   editor.inbox.length = 0;
   editor.replace('// 1', '\n// 1');
   await editor.run('jasmine.run');
@@ -326,8 +325,7 @@ it('tells the tree of an edit before the end of the next run, and only if it has
     ['// 2', '// 3'],
     ['// 3', '\n// 3'],
   ]) {
-    editor.replace(old, text);
-    await sleep(200);
+    await editor.logs(/published the changes of 1 /, () => editor.replace(old, text));
   }
   await eventually(() => assert.equal(starts(editor.inbox).at(-1), 3));
   assert.ok(starts(editor.inbox).length <= 2, 'the second edit has moved nothing');

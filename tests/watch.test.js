@@ -18,7 +18,7 @@ import {
   project,
   write,
 } from './support/project.js';
-import { standalone } from './support/sites.js';
+import { IN_BROWSER, standalone } from './support/sites.js';
 
 const using = (title, name) => `it('${title}', () => { expect(require('../src/${name}')).toBe(1); });`;
 const FILES = {
@@ -95,7 +95,7 @@ it('recovers from a file that does not load', async (t) => {
   await next('passed: a', 'passed: b', 'passed: c');
 });
 
-it('watches a page in the browser', async (t) => {
+it('watches a page in the browser', IN_BROWSER, async (t) => {
   const files = { 'one.js': 'var one = 1;', 'spec/a.js': "it('a', () => { expect(document && one).toBe(1); });" };
   const root = standalone(files, { scripts: ['one.js', 'spec/a.js'] });
   const next = watching(t, root);

@@ -14,7 +14,7 @@ fn exercise(input: &[u8]) {
         b't' => read_source(&text, Language::TypeScript),
         b'x' => read_source(&text, Language::Tsx),
         b'p' => crate::project::fuzzing::read_settings(&text),
-        b'w' => crate::run::fuzzing::read_message(bytes),
+        b'w' => crate::run::protocol::read_anything(bytes),
         _ => {}
     }
 }

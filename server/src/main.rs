@@ -12,6 +12,8 @@ mod project;
 mod properties;
 mod run;
 mod syntax;
+#[cfg(test)]
+mod typescript;
 
 use std::process::ExitCode;
 

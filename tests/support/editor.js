@@ -4,6 +4,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
+import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 import rpc from 'vscode-jsonrpc/node';
 import { BINARY, eventually, outcomes, SPEC } from './project.js';
@@ -20,6 +21,8 @@ const CAPABILITIES = {
 export class Editor {
   /** Every notification and request from the server, oldest first. */
   inbox = [];
+  /** The lines of the server's log. */
+  log = [];
   texts = new Map();
   version = 1;
 
@@ -32,8 +35,11 @@ export class Editor {
     const editor = new Editor();
     const server = spawn(command, ['--stdio'], {
       cwd: root,
-      env: { ...process.env, ...env },
-      stdio: ['pipe', 'pipe', 'inherit'],
+      env: { ...process.env, JASMINE_LSP_LOG: 'debug', ...env },
+    });
+    createInterface(server.stderr).on('line', (line) => {
+      editor.log.push(line);
+      if (/ (?:WARN|ERROR) |panicked/.test(line)) console.error(line);
     });
     server.stdin.on('error', () => {});
     const connection = rpc.createMessageConnection(
@@ -122,6 +128,14 @@ export class Editor {
       textDocument: { uri: this.uri(file), version: ++this.version },
       contentChanges: [change],
     });
+  }
+
+  /** Does `action`, and waits for the server to log a line that matches. Returns what `action` gave. */
+  async logs(pattern, action) {
+    const start = this.log.length;
+    const result = await action();
+    await eventually(() => assert.match(this.log.slice(start).join('\n'), pattern), 60_000);
+    return result;
   }
 
   received(method) {

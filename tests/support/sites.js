@@ -5,12 +5,16 @@ import path from 'node:path';
 import { cli, CONFIG, installed, lines, link, project, REPOSITORY, SCRATCH } from './project.js';
 
 const PACKAGES = path.join(REPOSITORY, 'tests/browser-packages/node_modules');
-assert.ok(fs.existsSync(PACKAGES), 'The packages for browser projects are missing. `npm test` installs them.');
-assert.doesNotMatch(
-  (await cli(SCRATCH, ['doctor'])).stdout,
-  /No browser was found/,
-  'These tests need Chrome or Chromium, as from `apt-get install chromium`.',
-);
+/** `npm run test:quick` leaves out the tests that have these options, and says so. */
+export const IN_BROWSER = { skip: process.env.JASMINE_LSP_TESTS === 'quick' && 'It needs a browser.' };
+if (!IN_BROWSER.skip) {
+  assert.ok(fs.existsSync(PACKAGES), 'The packages for browser projects are missing. `npm test` installs them.');
+  assert.doesNotMatch(
+    (await cli(SCRATCH, ['doctor'])).stdout,
+    /No browser was found/,
+    'These tests need Chrome or Chromium, as from `apt-get install chromium`.',
+  );
+}
 
 /** A project with Karma, webpack, Angular and jasmine-browser-runner installed. */
 export function site(files) {

@@ -79,7 +79,7 @@ export class Launcher {
       const file = uri && (await this.explorer.file(uri));
       if (!file) continue;
       if (command === 'jasmine.runProject') items.push(file.parent ?? file);
-      else items.push((id && (await this.explorer.node(uri, id))) || innermost(file, line));
+      else items.push((id && (await this.explorer.node(uri, id))) || innermost(file, line ?? undefined));
     }
     return items.length > 0 ? items : undefined;
   }

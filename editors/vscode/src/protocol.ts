@@ -1,96 +1,19 @@
 // The server's own methods, as docs/protocol.md describes them.
-import { type Location, NotificationType, type Range, RequestType } from 'vscode-languageclient/node';
+import { NotificationType, RequestType } from 'vscode-languageclient/node';
+import type * as types from './types';
+import type { Projects, Tree } from './types';
 
-export interface Project {
-  id: string;
-  name: string;
-  uri: string;
-  error: string | null;
-  readsDisk?: boolean;
-  files: { uri: string; name: string }[];
-}
+export type { Argument, CoveredFile, Node, Problem, Project, Tree } from './types';
 
-export interface Node {
-  id: string;
-  mode: 'normal' | 'focused' | 'disabled';
-  title: string;
-  range: Range;
-  stale: boolean;
-  children: Node[];
-}
+type OfRun<T> = T & { runId: number };
+export type RunStarted = OfRun<types.RunStarted>;
+export type SpecsQueued = OfRun<types.SpecsQueued>;
+export type SpecStarted = OfRun<types.SpecStarted>;
+export type SpecFinished = OfRun<types.SpecFinished>;
+export type Debuggee = OfRun<types.Debuggee>;
+export type RunFinished = OfRun<types.RunFinished>;
 
-export interface Tree {
-  uri: string;
-  children: Node[];
-}
-
-export interface Problem {
-  message: string;
-  location: Location;
-  diff: { expected: string; actual: string } | null;
-  stack: { function: string; location: Location }[];
-}
-
-/** An argument of a command that starts a run. */
-export interface Argument {
-  uri?: string;
-  id?: string | null;
-  line?: number;
-  project?: string;
-  sameSeed?: boolean;
-  tag?: number | string;
-}
-
-export interface RunStarted {
-  runId: number;
-  tag: unknown;
-  cause?: 'user' | 'live' | 'watch';
-}
-
-export interface SpecsQueued {
-  runId: number;
-  uri: string;
-  ids: string[];
-}
-
-export interface SpecStarted {
-  runId: number;
-  uri: string;
-  id: string;
-}
-
-export interface SpecFinished extends SpecStarted {
-  status: 'passed' | 'failed' | 'pending' | 'notApplicable';
-  durationMs: number;
-  output: string;
-  failures: Problem[];
-}
-
-export interface RunFinished {
-  runId: number;
-  report: { status: 'passed' | 'failed' | 'incomplete' | 'cancelled'; seed: string | null };
-  summary: string;
-  errors: Problem[];
-  coverage?: CoveredFile[] | null;
-}
-
-export interface CoveredFile {
-  uri: string;
-  lines: { line: number; count: number }[];
-  functions: { name: string; line: number; count: number }[];
-  branches: { line: number; counts: number[] }[];
-}
-
-export interface Debuggee {
-  runId: number;
-  runtime: 'node' | 'browser';
-  port: number;
-  url: string;
-  root: string;
-  folders: Record<string, string>;
-}
-
-export const projects = new RequestType<object, { projects: Project[] }, void>('jasmine/projects');
+export const projects = new RequestType<object, Projects, void>('jasmine/projects');
 export const tree = new RequestType<{ uri: string }, Tree, void>('jasmine/tree');
 
 export const projectsChanged = new NotificationType<object>('jasmine/projectsChanged');
@@ -99,7 +22,7 @@ export const runStarted = new NotificationType<RunStarted>('jasmine/runStarted')
 export const specsQueued = new NotificationType<SpecsQueued>('jasmine/specsQueued');
 export const specStarted = new NotificationType<SpecStarted>('jasmine/specStarted');
 export const specFinished = new NotificationType<SpecFinished>('jasmine/specFinished');
-export const output = new NotificationType<{ runId: number; text: string }>('jasmine/output');
+export const output = new NotificationType<OfRun<types.Output>>('jasmine/output');
 export const debuggee = new NotificationType<Debuggee>('jasmine/debuggee');
 export const runFinished = new NotificationType<RunFinished>('jasmine/runFinished');
 

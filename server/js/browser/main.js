@@ -23,12 +23,14 @@ exports.run = (job, send) => {
   let start = () => {};
   let isOver = false;
 
-  /** @type {import('../protocol').Host} */
+  /** @type {import('../host').Host} */
   const host = {
     tell: (event) => send(serialize(event)),
     // The one question that a page asks is awaited.
-    ask: (type, question) =>
-      /** @type {any} */ (new Promise((resolve) => ((onAnswer = resolve), send(serialize({ type, ...question }))))),
+    ask: (name, question) =>
+      /** @type {any} */ (
+        new Promise((resolve) => ((onAnswer = resolve), send(serialize({ ask: name, ...question }))))
+      ),
     stack(frames) {
       const limit = Error.stackTraceLimit;
       Error.stackTraceLimit = frames + 2;
@@ -109,7 +111,7 @@ function loadScript(src) {
 
 /**
  * Reports what goes wrong before the run, where Jasmine itself would not.
- * @param {import('../protocol').Host} host
+ * @param {import('../host').Host} host
  * @param {{ isBooted: boolean, isStarted: boolean }} state
  * @param {(message: string, stack?: string) => void} fail
  * @param {boolean} isKarma

@@ -9,7 +9,7 @@ const { native, requireFrom } = require(/** @type {string} */ ('jasmine-lsp:nati
 // No file is loaded here without a question about it.
 const plain = createChannel(native.send, native.receive, ['started', 'loading']);
 
-/** @type {import('../protocol').Channel} The server refuses what the engine may not have by naming it. */
+/** @type {import('../host').Channel} The server refuses what the engine may not have by naming it. */
 const channel = {
   tell: plain.tell,
   ask(type, question) {

@@ -1,7 +1,7 @@
 'use strict';
 // Holds the counts of instrumented code. `run/coverage/instrument.rs` names the same global.
 
-/** @param {import('../protocol').Host} host */
+/** @param {import('../host').Host} host */
 exports.startCoverage = (host) => {
   const files = {};
   Object.defineProperty(globalThis, '__jasmineLspCoverage', { value: files });

@@ -37,7 +37,7 @@ function addHtmlReporter(jasmine) {
 }
 
 exports.runPage = () => {
-  /** @type {import('../protocol').Host} */
+  /** @type {import('../host').Host} */
   const host = { ...channel, stack, now: native.now };
   let coreFile = '\0';
   Object.defineProperty(window, 'structuredClone', {
@@ -53,7 +53,7 @@ exports.runPage = () => {
   installWindow(() => coreFile);
 
   const job = channel.ask('job', {});
-  const { scripts, ids, boot, isKarma } = /** @type {import('../protocol').Page} */ (job.page);
+  const { scripts, ids, boot, isKarma } = /** @type {import('../protocol').PageJob} */ (job.page);
   for (const id of ids) if (!(id in window)) intercept(window, id, () => trap(`the element #${id}`));
   setCanHandOver(job.budgetMs !== null);
   if (job.mode === 'coverage') require('./coverage.js').startCoverage(host);
@@ -74,7 +74,7 @@ exports.runPage = () => {
   };
 
   let start = () => window.onload?.();
-  /** @param {import('../protocol').Script} script */
+  /** @param {import('../protocol').PageScript} script */
   const run = ({ file, code, role }) => {
     channel.tell({ type: 'loading', file: (state.file = file) });
     if (role === 'htmlReporter')

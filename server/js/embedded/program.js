@@ -49,7 +49,7 @@ exports.runProgram = (coreFile) => {
   installCompilerHelpers(require);
   /** A file in the project's root. */
   let origin = '';
-  /** @type {import('../protocol').Host} */
+  /** @type {import('../host').Host} */
   const host = {
     ...channel,
     stack,

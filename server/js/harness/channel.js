@@ -7,7 +7,7 @@ const { parse, serialize } = require('./builtins.js');
  * @param {(line: string) => void} send
  * @param {() => string} receive
  * @param {string[]} [unhurried] The events that can wait for the next message. Each write wakes the server.
- * @returns {import('../protocol').Channel}
+ * @returns {import('../host').Channel}
  */
 exports.createChannel = (send, receive, unhurried = ['started']) => {
   const canWait = Object.assign(Object.create(null), Object.fromEntries(unhurried.map((type) => [type, true])));
@@ -21,8 +21,9 @@ exports.createChannel = (send, receive, unhurried = ['started']) => {
   return {
     tell: (event, isFollowed) =>
       isFollowed || canWait[event.type] ? void (held += `${serialize(event)}\n`) : flush(event),
-    ask(type, question) {
-      flush({ type, ...question });
+    ask(name, question) {
+      // The server knows a question by its first key.
+      flush({ ask: name, ...question });
       return parse(receive());
     },
   };

@@ -13,7 +13,7 @@ const MAX_PER_FILE = 200_000;
 
 exports.Declarations = class Declarations {
   /**
-   * @param {import('../protocol').Host} host
+   * @param {import('../host').Host} host
    * @param {any[]} interfaces
    */
   constructor(host, interfaces) {

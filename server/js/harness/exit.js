@@ -7,7 +7,7 @@ const EXIT_CODES = { incomplete: 2, failed: 3 };
  * Runs the project's `exit` handlers as the `jasmine` command's exit would. They can still fail the run, by throwing
  * or by setting an exit code.
  * @param {any} process
- * @param {string | null} status
+ * @param {import('../protocol').OverallStatus | null} status
  */
 exports.runExitHandlers = (process, status) => {
   const code = EXIT_CODES[status ?? ''] ?? 0;

@@ -9,12 +9,12 @@ const { Matchers } = require('./matchers.js');
 const { createReporter, tellFatal } = require('./reporter.js');
 const { Runner } = require('./runner.js');
 const { Shortcut } = require('./shortcut.js');
-const { readSiteConfig } = require('./site-config.js');
+const { readPageConfig } = require('./page-config.js');
 
 class Harness {
   /**
    * Does all that can be done before the job is known.
-   * @param {import('../protocol').Host} host
+   * @param {import('../host').Host} host
    * @param {any} jasmine
    * @param {any[]} targets The objects through which specs reach `it`, `expect` and the rest.
    */
@@ -38,7 +38,7 @@ class Harness {
 
   /**
    * Tells the server `done` or `fatal`.
-   * @param {Promise<string | null>} outcome
+   * @param {Promise<import('../protocol').OverallStatus | null>} outcome
    */
   async conclude(outcome) {
     try {
@@ -53,7 +53,7 @@ class Harness {
 
   /** @param {import('../protocol').Job} job */
   async loadAndExecute(job) {
-    if (job.flavor !== 'jasmine') this.host.ask('files', { configs: [await readSiteConfig(this.host, job)] });
+    if (job.flavor !== 'jasmine') this.host.ask('files', { configs: [await readPageConfig(this.host, job)] });
     const pattern = readFilter(job.filter);
     const runner = new Runner(this.host, job, this.env);
     const { helpers, specs } = await runner.readConfigs();
@@ -107,14 +107,14 @@ class Harness {
    * @param {RegExp | null} pattern
    * @param {() => Promise<unknown> | undefined} start Calls Jasmine's own `execute`.
    * @param {(reporter: object) => void} [addReporter]
-   * @returns {Promise<string | null>} Jasmine's overall status, where this version has one.
+   * @returns {Promise<import('../protocol').OverallStatus | null>} Jasmine's overall status, where this version has one.
    */
   async execute(job, pattern, start, addReporter = (reporter) => this.env.addReporter(reporter)) {
     this.declarations.shortcut = null;
     const all = this.declarations.list(this.env);
     const nodes = all.map(({ declared }) => declared);
-    if (job.runsAll) this.host.tell({ type: 'select', nodes });
-    const answer = job.runsAll ? { only: null } : this.host.ask('select', { nodes });
+    if (job.runsAll) this.host.tell({ type: 'declared', nodes });
+    const answer = job.runsAll ? { only: null, clicked: [] } : this.host.ask('select', { nodes });
     // Only a browser answers later. Elsewhere, no promise job of the project's may slip in here.
     const { only, clicked } = 'then' in answer ? await answer : answer;
     const specs = all.filter(({ declared }) => declared.kind === 'spec').map(({ node }) => node);
@@ -172,7 +172,7 @@ function countDown(nodes, isSelected) {
 }
 
 /**
- * @param {import('../protocol').Filter} filter
+ * @param {import('../protocol').Filter | RegExp} filter
  * @param {import('../protocol').Declared[]} nodes Parents first.
  * @returns {(spec: any) => boolean}
  */

@@ -4,7 +4,7 @@
 const { keys } = require('./builtins.js');
 
 exports.Matchers = class Matchers {
-  /** @param {import('../protocol').Channel} channel */
+  /** @param {import('../host').Channel} channel */
   constructor(channel) {
     this.channel = channel;
     /** @type {Record<string, boolean>} Old versions keep other functions there too. */

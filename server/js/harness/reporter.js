@@ -4,9 +4,9 @@ const { exec, String } = require('./builtins.js');
 
 /**
  * A Jasmine reporter that tells the server what happens.
- * @param {import('../protocol').Host} host
+ * @param {import('../host').Host} host
  * @param {import('./comparisons.js').Comparisons} comparisons
- * @param {{ isSelected(id: string): boolean, isFollowed(id: string): boolean, onFailure(): void, onDone(status: string | null): void }} run
+ * @param {{ isSelected(id: string): boolean, isFollowed(id: string): boolean, onFailure(): void, onDone(status: import('../protocol').OverallStatus | null): void }} run
  */
 exports.createReporter = (host, comparisons, run) => {
   let startedAt = 0;
@@ -61,7 +61,7 @@ exports.createReporter = (host, comparisons, run) => {
 
 /**
  * Passes on what the project printed. What its own reporters print about a spec is not that spec's output.
- * @param {Pick<import('../protocol').Host, 'tell' | 'stack'>} host
+ * @param {Pick<import('../host').Host, 'tell' | 'stack'>} host
  * @param {string} text
  */
 exports.tellOutput = (host, text) => {
@@ -71,7 +71,7 @@ exports.tellOutput = (host, text) => {
 
 /**
  * Ends the run with an error that Jasmine did not handle.
- * @param {import('../protocol').Channel} channel
+ * @param {import('../host').Channel} channel
  * @param {any} error
  * @param {import('../protocol').Job} [crashed] The job, if the error has reached the top and would end Node.
  */

@@ -15,7 +15,7 @@ const TOP_LEVEL_OPTIONS = /** @type {const} */ ([
 
 exports.Runner = class Runner {
   /**
-   * @param {import('../protocol').Host} host
+   * @param {import('../host').Host} host
    * @param {import('../protocol').Job} job
    * @param {any} env
    */

@@ -9,7 +9,7 @@ const { indexOf } = require('./builtins.js');
 
 exports.Shortcut = class Shortcut {
   /**
-   * @param {import('../protocol').Channel} channel
+   * @param {import('../host').Channel} channel
    * @param {string} wanted
    * @param {() => boolean} forbidsTwins
    */

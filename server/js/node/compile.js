@@ -6,7 +6,7 @@ const { accepted } = require('../harness/channel.js');
 
 /**
  * The code to run for `file`. The server compiles it, unless it has standard decorators, which only TypeScript itself can.
- * @param {import('../protocol').Channel} channel
+ * @param {import('../host').Channel} channel
  * @param {string} file
  * @param {import('../protocol').Format} [format] With none, the file's package decides.
  * @returns {{ code: string, format: import('../protocol').Format }}

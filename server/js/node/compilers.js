@@ -8,7 +8,7 @@ const Module = require('node:module');
 
 /**
  * A loader works between a module's `load` and Node's own `_compile`, which runs the code.
- * @param {import('../protocol').Host} host
+ * @param {import('../host').Host} host
  * @param {number} heartbeatMs
  */
 exports.reportCompilers = (host, heartbeatMs) => {

@@ -27,7 +27,7 @@ function attempt(work, onValue, onError) {
   return typeof result.then === 'function' ? result.then(onValue, onError) : onValue(result);
 }
 
-/** @param {import('../protocol').Channel} channel */
+/** @param {import('../host').Channel} channel */
 function createHooks(channel) {
   /** @param {any} context */
   const isRequire = (context) => [...(context.conditions ?? [])].includes('require');
@@ -64,7 +64,7 @@ function createHooks(channel) {
       if (!file || isRequire(context)) return next(url, context);
       // A loader that handles TypeScript has named a plain format for it.
       const isOurs = needsTransform(file) && context.format !== 'module' && context.format !== 'commonjs';
-      if (!isOurs && !channel.ask('isUnsaved', { file }).value) return next(url, context);
+      if (!isOurs && !channel.ask('isUnsaved', { file }).isUnsaved) return next(url, context);
       const { code, format } = compile(channel, file, 'module');
       // Without a source, CommonJS goes to its own loader, which knows the unsaved text too.
       return format === 'commonjs'

@@ -14,7 +14,7 @@ const { nextTick } = process;
 const now = performance.now.bind(performance);
 const { from } = Buffer;
 
-/** @type {import('../protocol').Host['stack']} */
+/** @type {import('../host').Host['stack']} */
 function stack(frames, caller) {
   const limit = Error.stackTraceLimit;
   Error.stackTraceLimit = caller ? frames : frames + 2;
@@ -28,7 +28,7 @@ function stack(frames, caller) {
 /**
  * Sends what is written through the protocol, where it stays in order with the specs.
  * `write` itself is left alone, because loggers act on finding it replaced.
- * @param {import('../protocol').Host} host
+ * @param {import('../host').Host} host
  */
 function captureOutput(host) {
   for (const stream of [process.stdout, process.stderr]) {
@@ -46,7 +46,7 @@ function captureOutput(host) {
 }
 
 /**
- * @param {import('../protocol').Channel} channel
+ * @param {import('../host').Channel} channel
  * @param {string} hooksAddress
  */
 exports.createHost = (channel, hooksAddress) => {
@@ -58,7 +58,7 @@ exports.createHost = (channel, hooksAddress) => {
     loader.tellImports();
     process.off('exit', tellExit);
   };
-  /** @type {import('../protocol').Host} */
+  /** @type {import('../host').Host} */
   const host = {
     ...channel,
     stack,

@@ -19,7 +19,7 @@ const HAS_SOUND_HOOKS = parseInt(process.versions.node, 10) >= 26;
 
 exports.Loader = class Loader {
   /**
-   * @param {import('../protocol').Channel} channel
+   * @param {import('../host').Channel} channel
    * @param {string} hooksAddress
    */
   constructor(channel, hooksAddress) {

@@ -45,7 +45,7 @@ function watchLoop(timer) {
 async function main() {
   const { core, isAheadOfTime } = channel.ask('boot', {});
   installCompilerHelpers(require);
-  const loaded = isAheadOfTime ? await require('./rehearsal.js').rehearse(host, core) : require(core);
+  const loaded = isAheadOfTime ? await require('./warm-up.js').warmUp(host, core) : require(core);
   let isIdle = () => false;
   skipIdlePauses(loaded, () => isIdle());
   const harness = new Harness(host, ...bootCore(loaded));

@@ -22,7 +22,7 @@ const GLOBALS = [
 
 /**
  * Call it before any script of the page has run.
- * @param {import('../protocol').Host} host
+ * @param {import('../host').Host} host
  * @param {import('../protocol').Job} job
  * @param {() => void} onDone
  */

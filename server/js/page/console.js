@@ -38,7 +38,7 @@ function format([first, ...rest]) {
 }
 
 /**
- * @param {import('../protocol').Host} host
+ * @param {import('../host').Host} host
  * @param {Record<string, any>} console Its methods, where it has them, are still called.
  */
 exports.captureConsole = (host, console) => {

@@ -30,7 +30,7 @@ function dropCoverageTools(env) {
 }
 
 class Observer {
-  /** @type {import('../protocol').Channel | undefined} */
+  /** @type {import('../host').Channel | undefined} */
   opened;
   /** @type {Set<string> | undefined} The files that have been noted, for as long as that goes on. */
   noted;

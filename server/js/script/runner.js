@@ -31,7 +31,7 @@ exports.ProjectRunner = class ProjectRunner {
   /** @param {import('./observer.js').Observer} observer */
   constructor(observer) {
     this.observer = observer;
-    /** @type {import('../protocol').Channel} A process that loads Jasmine may never execute it. */
+    /** @type {import('../host').Channel} A process that loads Jasmine may never execute it. */
     const channel = {
       tell: (event, isFollowed) => observer.channel.tell(event, isFollowed),
       ask: (type, question) => observer.channel.ask(type, question),
@@ -104,7 +104,7 @@ exports.ProjectRunner = class ProjectRunner {
   /**
    * @param {any} runner An instance of the `jasmine` package's class.
    * @param {string[] | undefined} files
-   * @param {import('../protocol').Filter | undefined} filter
+   * @param {import('../protocol').Filter | RegExp | undefined} filter
    */
   takeOver(runner, files, filter) {
     if (files?.length) {
@@ -178,7 +178,7 @@ exports.ProjectRunner = class ProjectRunner {
     return Object.fromEntries(events.map((event) => [event, relay(event)]));
   }
 
-  /** @param {string | null} status */
+  /** @param {import('../protocol').OverallStatus | null} status */
   conclude(status) {
     const { host, detach } = this.node;
     host.tellCoverage?.();

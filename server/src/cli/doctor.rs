@@ -11,8 +11,7 @@ use super::reporters::{locate, printable};
 use crate::project::observation::Found;
 use crate::project::script::NEXT_LAYER;
 use crate::project::{Fault, Project, Sources, Workspace, bundled, compiled, paths};
-use crate::run::choice::Choices;
-use crate::run::{browser, is_deferred, node};
+use crate::run::{Choices, browser, node};
 
 /// Files that ran in the same way are counted past this many.
 const MAX_NAMED_FILES: usize = 10;
@@ -118,17 +117,19 @@ impl Page<'_> {
                 layout.as_ref().map_or(0, |layout| layout.helper_files().len())
             ),
         );
-        layout.err().iter().for_each(|fault| self.fault(fault, is_deferred(fault)));
-        let site = workspace.layout(project, sources).ok().and_then(|layout| layout.site().cloned());
-        if let Some((site, installation)) = site.as_ref().zip(project.installation.as_ref().ok()) {
-            for message in [site.differences(installation), browser::differences(&site.browser_setup())].concat() {
+        layout.err().iter().for_each(|fault| self.fault(fault, fault.is_deferred()));
+        let page_config = workspace.layout(project, sources).ok().and_then(|layout| layout.page_config().cloned());
+        if let Some((page_config, installation)) = page_config.as_ref().zip(project.installation.as_ref().ok()) {
+            for message in
+                [page_config.differences(installation), browser::differences(&page_config.browser_setup())].concat()
+            {
                 self.fault(&Fault::in_file(project.place(), message), true);
             }
         }
         if matches!(project.found(), Some(Found::Runner { .. })) {
             return self.row("runtime", "Node, because the project's own runner starts Jasmine");
         }
-        if site.is_some_and(|site| site.needs_own_server()) {
+        if page_config.is_some_and(|page_config| page_config.needs_own_server()) {
             return self.row("runtime", "the browser, because the project's own tool builds and serves it");
         }
         if !project.invocation.node_args.is_empty() {

@@ -75,9 +75,9 @@ pub fn spec_files(paths: &[PathBuf], workspace: &Workspace, sources: &Arc<Source
         } else {
             for project in workspace.projects_around(&path, sources) {
                 let broken = workspace.check_config(&project, sources).and(project.installation.clone()).err();
-                faults.extend(broken.or_else(|| {
-                    workspace.layout(&project, sources).err().filter(|fault| !crate::run::is_deferred(fault))
-                }));
+                faults.extend(
+                    broken.or_else(|| workspace.layout(&project, sources).err().filter(|fault| !fault.is_deferred())),
+                );
                 files.extend(
                     workspace
                         .shown_files(&project, sources)

@@ -1,38 +1,25 @@
 //! The language server. This is the only module that knows LSP.
+//!
+//! Each module imports only those that are listed after it. `tests/layers.test.js` checks that.
 
-mod commands;
-mod convert;
-mod diagnostics;
-mod disk;
-mod explorer;
-mod hints;
-mod hover;
-mod index;
-mod lenses;
-mod live;
-mod logs;
-mod progress;
-mod queue;
-mod raw_json;
-mod results;
-mod runs;
 mod server;
-mod session;
-mod settings;
-mod symbols;
-mod sync;
-mod transport;
-mod tree;
-mod watching;
-mod writing;
+
+mod handlers;
+
+mod tasks;
+
+mod state;
+
+pub mod protocol;
 
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use tower_lsp_server::LspService;
 
+use protocol::transport;
 use server::Server;
-use session::Session;
+use state::session::Session;
 
 /// Serves on standard input and output until the client says `exit`, or goes away.
 pub fn serve() -> ExitCode {

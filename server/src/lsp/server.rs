@@ -8,10 +8,13 @@ use tower_lsp_server::LanguageServer;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 
-use super::raw_json::Written;
-use super::session::{Buffer, Session};
-use super::writing::{self, actions, completion, explanations, navigation};
-use super::{commands, diagnostics, disk, explorer, hints, index, lenses, progress, symbols, sync};
+use super::handlers::writing::{actions, completion, explanations, navigation};
+use super::handlers::{commands, hints, lenses, symbols, sync};
+use super::protocol::convert;
+use super::protocol::extensions::Projects;
+use super::protocol::raw_json::Written;
+use super::state::session::{Buffer, Session};
+use super::tasks::{diagnostics, disk, explorer, index, live, progress, writing};
 
 pub struct Server(pub Arc<Session>);
 
@@ -47,7 +50,7 @@ impl Server {
         Ok(self.with_buffer(uri, work).await?.unwrap_or_else(|| Written::of(&[(); 0])).hand_in())
     }
 
-    pub async fn projects(&self, _: Option<Value>) -> Result<Value> {
+    pub async fn projects(&self, _: Option<Value>) -> Result<Projects> {
         self.work(|session| explorer::projects(session)).await
     }
 
@@ -132,6 +135,7 @@ impl LanguageServer for Server {
 
     async fn initialized(&self, _: InitializedParams) {
         disk::start(&self.0);
+        live::start(&self.0);
         diagnostics::start(&self.0);
         writing::start(&self.0);
         writing::refresh(&self.0);
@@ -159,7 +163,7 @@ impl LanguageServer for Server {
         params
             .changes
             .iter()
-            .filter_map(|change| super::convert::real_path(&change.uri))
+            .filter_map(|change| convert::real_path(&change.uri))
             .for_each(|path| self.0.disk.report(path));
     }
 
@@ -257,19 +261,20 @@ mod tests {
     use tower_lsp_server::LspService;
 
     use super::*;
-    use crate::lsp::transport::Outbox;
+    use crate::lsp::protocol::transport::Outbox;
 
-    #[tokio::test]
-    async fn a_panic_fails_one_request() {
-        let runtime = tokio::runtime::Handle::current();
-        let (service, _) =
-            LspService::new(|client| Server(Arc::new(Session::new(client, Outbox::to_stdout(), runtime))));
+    #[test]
+    fn a_panic_fails_one_request() {
+        let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+        let (service, _) = LspService::new(|client| {
+            Server(Arc::new(Session::new(client, Outbox::to_stdout(), runtime.handle().clone())))
+        });
         let server = service.inner();
         let hold_results_and_panic = |session: &Arc<Session>| {
             let _results = session.results.lock().unwrap();
             panic!("on purpose")
         };
-        assert_eq!(server.work::<()>(hold_results_and_panic).await, Err(Error::internal_error()));
-        assert_eq!(server.work(|session| session.results.lock().unwrap().notices().len()).await, Ok(0));
+        assert_eq!(runtime.block_on(server.work::<()>(hold_results_and_panic)), Err(Error::internal_error()));
+        assert_eq!(runtime.block_on(server.work(|session| session.results.lock().unwrap().notices().len())), Ok(0));
     }
 }

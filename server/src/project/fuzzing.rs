@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::glob::{Dots, Glob};
 use super::modules::Format;
-use super::site::Html;
+use super::page_config::Html;
 use super::source_map::SourceMap;
 use super::{Sources, lookalike, paths, script, transform};
 use crate::catalog::Version;

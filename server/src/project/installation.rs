@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::manifest::Manifest;
-use super::site::Html;
+use super::page_config::Html;
 use super::{Fault, Flavor, Sources, bundled, paths, script};
 use crate::catalog::Version;
 

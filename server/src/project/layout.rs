@@ -9,8 +9,8 @@ use serde_json::Value;
 
 use super::glob::{self, Dots, Glob};
 use super::observation::{Files, Found};
+use super::page_config::PageConfig;
 use super::script::shell::Word;
-use super::site::Site;
 use super::{Fault, Flavor, Place, Project, Sources, encoding, lookalike, paths};
 use crate::catalog::Version;
 use crate::syntax::{Language, Position};
@@ -47,7 +47,7 @@ impl ConfigGlobs {
 pub struct Layout {
     configs: Vec<Value>,
     /// For a browser project, with whether other code loads its specs.
-    site: Option<(Arc<Site>, bool)>,
+    page_config: Option<(Arc<PageConfig>, bool)>,
     version: Version,
     specs: Vec<List>,
     /// The config's spec files, where the script names others in their place.
@@ -85,14 +85,19 @@ impl Layout {
             .try_for_each(glob::check)
             .map_err(|message| Fault::in_file(project.place(), message))?;
         let observed = observed_files(project);
-        let site = (project.flavor != Flavor::Jasmine && observed.is_none())
-            .then(|| Site::read(project, configs.first().unwrap_or(&Value::Null), sources))
+        let page_config = (project.flavor != Flavor::Jasmine && observed.is_none())
+            .then(|| PageConfig::read(project, configs.first().unwrap_or(&Value::Null), sources))
             .transpose()?;
         let read = |(file, config): (&PathBuf, &Value)| {
             ConfigGlobs::read(config).map_err(|message| Fault::in_file(file, message))
         };
-        let globs: Vec<_> =
-            project.configs.iter().zip(configs).filter(|_| site.is_none()).map(read).collect::<Result<_, _>>()?;
+        let globs: Vec<_> = project
+            .configs
+            .iter()
+            .zip(configs)
+            .filter(|_| page_config.is_none())
+            .map(read)
+            .collect::<Result<_, _>>()?;
         let version = project
             .installation
             .as_ref()
@@ -115,12 +120,12 @@ impl Layout {
                 project.invocation.files.iter().map(|word| after_shell(word, &project.root)).collect();
             replaced = std::mem::replace(&mut specs, vec![list(&project.root, &patterns)]);
         }
-        let site = site
-            .map(|site| (site.loads_specs_indirectly(sources), site))
-            .map(|(is_indirect, site)| (Arc::new(site), is_indirect));
+        let page_config = page_config
+            .map(|page_config| (page_config.loads_specs_indirectly(sources), page_config))
+            .map(|(is_indirect, page_config)| (Arc::new(page_config), is_indirect));
         Ok(Self {
             configs: configs.to_vec(),
-            site,
+            page_config,
             version,
             specs,
             replaced,
@@ -130,23 +135,25 @@ impl Layout {
         })
     }
 
-    /// A site also depends on the files that it names, so it is never taken to be unchanged.
+    /// A page also depends on the files that it names, so it is never taken to be unchanged.
     pub(super) fn is_from(&self, configs: &[Value]) -> bool {
-        self.site.is_none() && self.configs == configs
+        self.page_config.is_none() && self.configs == configs
     }
 
-    pub fn site(&self) -> Option<&Arc<Site>> {
-        self.site.as_ref().map(|(site, _)| site)
+    pub fn page_config(&self) -> Option<&Arc<PageConfig>> {
+        self.page_config.as_ref().map(|(page_config, _)| page_config)
     }
 
     pub fn names_specs(&self) -> bool {
-        self.site.as_ref().map_or(!self.specs.is_empty() || self.observed.is_some(), |(_, is_indirect)| !is_indirect)
+        self.page_config
+            .as_ref()
+            .map_or(!self.specs.is_empty() || self.observed.is_some(), |(_, is_indirect)| !is_indirect)
     }
 
     pub fn spec_files(&self, sources: &Sources) -> Vec<PathBuf> {
-        match (&self.observed, self.site()) {
+        match (&self.observed, self.page_config()) {
             (Some((files, _)), _) => files.specs.clone(),
-            (None, Some(site)) => site.named_spec_files(sources),
+            (None, Some(page_config)) => page_config.named_spec_files(sources),
             (None, None) => self.expand(&self.specs),
         }
     }
@@ -162,8 +169,8 @@ impl Layout {
 
     /// Whether `file`, which need not be saved yet, is a spec file.
     pub(super) fn claims(&self, file: &Path, sources: &Sources) -> bool {
-        if let Some(site) = self.site() {
-            return site.names_spec_file(file, sources);
+        if let Some(page_config) = self.page_config() {
+            return page_config.names_spec_file(file, sources);
         }
         if let Some((files, at)) = &self.observed {
             // The next run will tell whether a file that has come since is one.
@@ -191,7 +198,8 @@ impl Layout {
 
     /// Whether the config names `file` as a spec file, though the script leaves it out.
     pub(super) fn leaves_out(&self, file: &Path) -> bool {
-        self.replaced.iter().any(|list| list.matches(file)) || self.site().is_some_and(|site| site.leaves_out(file))
+        self.replaced.iter().any(|list| list.matches(file))
+            || self.page_config().is_some_and(|page_config| page_config.leaves_out(file))
     }
 
     pub fn has_helper(&self, file: &Path) -> bool {
@@ -261,10 +269,7 @@ pub fn read_json(path: &Path, sources: &Sources) -> Result<Value, Fault> {
         let cause = encoding::foreign(&bytes)
             .map_or_else(|| error.to_string(), |name| format!("it is saved as {name}, and Node reads only UTF-8"));
         let position = Position::new(error.line().saturating_sub(1) as u32, error.column().saturating_sub(1) as u32);
-        Fault {
-            message: format!("This config is not valid JSON: {cause}."),
-            place: Place { file: path.into(), position },
-        }
+        Fault::at(Place { file: path.into(), position }, format!("This config is not valid JSON: {cause}."))
     })
 }
 

@@ -18,12 +18,13 @@ mod manifest;
 pub mod modules;
 pub mod node_version;
 pub mod observation;
+pub mod page_config;
 pub mod paths;
 mod resolve;
 pub mod rewrite;
+pub mod sandbox;
 pub mod script;
 pub mod shared_examples;
-pub mod site;
 pub mod source_map;
 mod sources;
 mod transform;
@@ -65,11 +66,29 @@ impl Place {
 pub struct Fault {
     pub message: String,
     pub place: Place,
+    pub kind: FaultKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FaultKind {
+    Error,
+    /// The config cannot be evaluated until the user starts a run.
+    DeferredConfig,
+    /// Only the `typescript` package can compile this file.
+    NeedsTypeScript,
 }
 
 impl Fault {
+    pub fn at(place: Place, message: impl Into<String>) -> Self {
+        Self { message: message.into(), place, kind: FaultKind::Error }
+    }
+
+    pub fn is_deferred(&self) -> bool {
+        self.kind == FaultKind::DeferredConfig
+    }
+
     pub fn in_file(file: &Path, message: impl Into<String>) -> Self {
-        Self { message: message.into(), place: Place::start_of(file) }
+        Self::at(Place::start_of(file), message)
     }
 }
 
@@ -208,6 +227,17 @@ impl Project {
             (Some(name), None) | (None, Some(name)) => name.to_owned(),
             (None, None) => paths::relative(self.place(), &self.root),
         }
+    }
+
+    /// Its script's command, for a log. The values of variables are left out, since they may be secrets.
+    pub fn command(&self) -> String {
+        let Some(script) = &self.script else { return self.flavor.name().into() };
+        let text = script.call.layers.join(" ").replace(script::NEXT_LAYER, "…");
+        let hide = |word: String| match word.split_once('=') {
+            Some((name, _)) if !name.starts_with('-') => format!("{name}=…"),
+            _ => word,
+        };
+        shlex::split(&text).unwrap_or_default().into_iter().map(hide).collect::<Vec<_>>().join(" ")
     }
 
     /// The folder that it was found in, which holds its script.

@@ -10,12 +10,15 @@ use super::manifest::Manifest;
 use super::resolve::Resolver;
 pub use super::resolve::{How, Resolved, Unresolved};
 use super::source_map::SourceMap;
-pub use super::transform::{NEEDS_TYPESCRIPT, is_needed as needs_transform};
+pub use super::transform::is_needed as needs_transform;
 use super::tsconfig::Defaults;
-use super::{Fault, Place, Sources, bundled, encoding, paths, transform};
+use super::{Fault, FaultKind, Place, Sources, bundled, encoding, paths, transform};
 use crate::syntax::{Language, Position, Text, Unit, lexer};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+const NEEDS_TYPESCRIPT: &str =
+    "Standard decorators need the typescript package. Install it, or set experimentalDecorators in tsconfig.json.";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, ts_rs::TS)]
 #[serde(rename_all = "lowercase")]
 pub enum Format {
     CommonJs,
@@ -25,6 +28,8 @@ pub enum Format {
     Script,
 }
 
+#[derive(serde::Serialize, ts_rs::TS)]
+#[serde(rename_all = "camelCase")]
 pub struct Loaded {
     pub code: String,
     pub format: Format,
@@ -155,7 +160,13 @@ impl Modules {
                 }),
                 self.inlines_maps,
             );
-            let done = done.map_err(|fault| syntax_fault(file, &code, fault))?;
+            let done = done.map_err(|refusal| match refusal {
+                transform::Refusal::Syntax(fault) => syntax_fault(file, &code, fault),
+                transform::Refusal::StandardDecorator(offset) => Fault {
+                    kind: FaultKind::NeedsTypeScript,
+                    ..syntax_fault(file, &code, (NEEDS_TYPESCRIPT.into(), offset))
+                },
+            })?;
             self.maps.insert(file.to_owned(), Some(done.map));
             return Ok(Loaded { code: done.code, format: done.format, is_detected: false });
         }
@@ -290,7 +301,7 @@ fn closes_too_much(code: &str) -> bool {
 }
 
 fn syntax_fault(file: &Path, code: &str, (message, offset): transform::SyntaxFault) -> Fault {
-    Fault { message: format!("SyntaxError: {message}"), place: place_at(file, code, offset) }
+    Fault::at(place_at(file, code, offset), format!("SyntaxError: {message}"))
 }
 
 fn place_at(file: &Path, code: &str, offset: usize) -> Place {

@@ -32,7 +32,7 @@ pub struct Observation {
     pub process: Option<ProcessFacts>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ts_rs::TS)]
 #[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
 pub enum Found {
     /// A tool's own command, which we can give the same variables and arguments.
@@ -45,14 +45,21 @@ pub enum Found {
         has_declared: bool,
     },
     /// A process that starts Karma's server. `config` has the part of its config that names files.
-    KarmaServer { config_file: Option<PathBuf>, config: Value },
+    KarmaServer {
+        config_file: Option<PathBuf>,
+        #[ts(type = "object")]
+        config: Value,
+    },
     /// The targets of grunt-contrib-jasmine that the command runs, by name.
-    Grunt { targets: Vec<(String, Value)> },
+    Grunt {
+        #[ts(type = "[string, object][]")]
+        targets: Vec<(String, Value)>,
+    },
     /// The command ended well, and never came to Jasmine.
     Nothing,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ts_rs::TS)]
 pub struct Files {
     pub specs: Vec<PathBuf>,
     pub helpers: Vec<PathBuf>,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Project, Sources, Workspace, site, vocabulary};
+use super::{Project, Sources, Workspace, page_config, vocabulary};
 
 /// The spec files to load, so that all that `file` declares is declared. There are none if it can run by itself.
 pub fn callers(file: &Path, project: &Project, workspace: &Workspace, sources: &Arc<Sources>) -> Vec<PathBuf> {
@@ -18,13 +18,13 @@ pub fn callers(file: &Path, project: &Project, workspace: &Workspace, sources: &
     let Ok(layout) = workspace.layout(project, sources) else { return Vec::new() };
     let mut spec_files = workspace.spec_files(project, sources);
     let is_spec_file = spec_files.iter().any(|known| known == file);
-    let is_self_contained = site::is_self_contained(file, sources);
-    if is_self_contained && (is_spec_file || layout.site().is_some()) {
+    let is_self_contained = page_config::is_self_contained(file, sources);
+    if is_self_contained && (is_spec_file || layout.page_config().is_some()) {
         return Vec::new();
     }
     spec_files.retain(|known| known != file);
     let importers = vocabulary::importers(file, &spec_files, sources);
     // A helper, or a script of a page, hands out its functions as globals.
-    let is_global = || layout.has_helper(file) || (layout.site().is_some() && !super::has_spec_name(file));
+    let is_global = || layout.has_helper(file) || (layout.page_config().is_some() && !super::has_spec_name(file));
     if importers.is_empty() && !is_self_contained && is_global() { spec_files } else { importers }
 }

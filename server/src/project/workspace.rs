@@ -139,7 +139,7 @@ impl Workspace {
             Err(_) => lookalike::has_spec_name(file) && file.is_file(),
         };
         let claim_of = |project: &Arc<Project>| match self.layout(project, sources) {
-            Ok(layout) if layout.site().is_some_and(|site| site.excludes(file)) => None,
+            Ok(layout) if layout.page_config().is_some_and(|page_config| page_config.excludes(file)) => None,
             Ok(layout) if layout.names_specs() => {
                 let is_source = || layout.claims_output_of(file) && lookalike::has_spec_name(file) && is_jasmine();
                 if layout.claims(file, sources) || is_source() {

@@ -4,7 +4,7 @@ use super::lint::{self, Dialect, Severities};
 use super::matchers::{self, Reference};
 use super::style::Style;
 use super::survey::{self, Survey};
-use super::{Document, Language, acceptance, calls, chain, edit, novelty, receiver};
+use super::{Document, Language, accept_actual, calls, chain, edit, newer_syntax, receiver};
 use crate::catalog::Version;
 
 /// `§` marks a cursor.
@@ -27,7 +27,7 @@ pub fn read_source(marked: &str, language: Language) {
 
 fn read_whole(document: &Document, source: &str) {
     check_outline(document);
-    novelty::find(source);
+    newer_syntax::find(source);
     Survey::of(source);
     survey::listed_under(source, "files");
     Style::of(document).quoted(source);
@@ -58,7 +58,12 @@ fn read_at(document: &Document, cursor: usize) {
     calls::declaring(document, cursor);
     calls::is_in_named_function(document, cursor);
     let actual = document.slice(0..cursor);
-    acceptance::accept(document, &calls::underline(document, cursor), "toEqual", actual.lines().next().unwrap_or(""));
+    accept_actual::accept(
+        document,
+        &calls::underline(document, cursor),
+        "toEqual",
+        actual.lines().next().unwrap_or(""),
+    );
     document.fingerprint(cursor);
 }
 

@@ -9,8 +9,7 @@ use std::path::Path;
 use super::args::Reporter;
 use crate::project::{Place, Sources, paths};
 use crate::run::Event;
-use crate::run::colours::without_colours;
-use crate::run::report::{Problem, SpecResult};
+use crate::run::report::{Problem, SpecResult, without_colours};
 
 pub struct Printer<'p> {
     reporter: Reporter,

@@ -9,8 +9,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::{printable, problem};
 use crate::project::{Sources, paths};
-use crate::run::Declaration;
-use crate::run::report::{Report, SpecResult, Status, show_duration};
+use crate::run::report::{Declaration, Report, SpecResult, Status, show_duration};
 
 pub const GREEN: Style = AnsiColor::Green.on_default();
 pub const RED: Style = AnsiColor::Red.on_default();

@@ -8,8 +8,8 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::manifest::Manifest;
+use super::page_config::angular;
 use super::script::{self, Call, Callee, Invocation, Tool, Wrapping};
-use super::site::angular;
 use super::{Fault, Flavor, Installation, Project, Sources, layout, paths};
 
 const KARMA_CONFIGS: &[&str] = &["karma.conf.js", "karma.conf.cjs", "karma.conf.ts"];

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{TEST_FOLDERS, is_test_folder};
-use crate::project::site::Html;
+use crate::project::page_config::Html;
 use crate::project::workspace::walker;
 use crate::project::{Sources, encoding, paths, sources};
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::{angular_workspace, configs_for, default_configs, is_karma_with_jasmine};
 use crate::project::observation::{Found, Observation};
+use crate::project::page_config::angular;
 use crate::project::script::shell::Word;
 use crate::project::script::{Call, Callee, Invocation, Tool, Wrapping};
-use crate::project::site::angular;
 use crate::project::{Fault, Flavor, Project, Script};
 
 pub fn projects(call: &Call) -> Vec<Project> {

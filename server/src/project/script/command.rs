@@ -8,7 +8,7 @@ use super::runner_file;
 use super::shell::{self, Item, Word};
 
 /// A program that runs specs.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ts_rs::TS)]
 #[serde(rename_all = "camelCase")]
 pub enum Tool {
     Jasmine,

@@ -29,7 +29,7 @@ pub struct Invocation {
     pub node_args: Vec<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, ts_rs::TS)]
 #[serde(untagged)]
 pub enum Filter {
     /// A regular expression for full names.

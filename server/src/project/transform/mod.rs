@@ -17,9 +17,11 @@ use super::tsconfig::Defaults;
 use super::{commonjs, paths};
 use crate::syntax::nesting::with_room;
 
-/// `oxc` compiles only the older, experimental kind of decorator.
-pub const NEEDS_TYPESCRIPT: &str =
-    "Standard decorators need the typescript package. Install it, or set experimentalDecorators in tsconfig.json.";
+pub enum Refusal {
+    Syntax(SyntaxFault),
+    /// With its offset. `oxc` compiles only the older, experimental kind of decorator.
+    StandardDecorator(usize),
+}
 
 pub struct Transformed {
     pub code: String,
@@ -86,15 +88,16 @@ fn redeclared_import(parsed: &ParserReturn) -> Option<SyntaxFault> {
     })
 }
 
-/// `format` is a wish: a file with top-level `await` or `import.meta` can only be an ES module.
+/// `format` is not always possible: a file with top-level `await` or `import.meta` can only be an ES module.
 pub fn transform(
     file: &Path,
     source: &str,
     format: Format,
     config: Option<Config>,
     inlines_map: bool,
-) -> Result<Transformed, SyntaxFault> {
-    with_room(source, || transform_here(file, source, format, config, inlines_map)).map_err(|limit| (limit, 0))?
+) -> Result<Transformed, Refusal> {
+    with_room(source, || transform_here(file, source, format, config, inlines_map))
+        .map_err(|limit| Refusal::Syntax((limit, 0)))?
 }
 
 fn transform_here(
@@ -103,11 +106,11 @@ fn transform_here(
     format: Format,
     config: Option<Config>,
     inlines_map: bool,
-) -> Result<Transformed, SyntaxFault> {
+) -> Result<Transformed, Refusal> {
     let has_interop = config.is_some_and(|config| config.defaults.has_interop);
     let allocator = Allocator::default();
     let parsed = parse(&allocator, source, source_type(file));
-    first_fault(&parsed.diagnostics)?;
+    first_fault(&parsed.diagnostics).map_err(Refusal::Syntax)?;
     let mut program = parsed.program;
     let features = commonjs::Features::of(&program);
     let format = if features.needs_module { Format::Module } else { format };
@@ -115,13 +118,13 @@ fn transform_here(
         .first_decorator
         .filter(|_| config.is_some_and(|config| config.options.experimental_decorators != Some(true)))
     {
-        return Err((NEEDS_TYPESCRIPT.into(), offset));
+        return Err(Refusal::StandardDecorator(offset));
     }
 
     let scoping = SemanticBuilder::new().with_enum_eval(true).build(&program).semantic.into_scoping();
     let transformed = Transformer::new(&allocator, file, &options(file, source, format, config))
         .build_with_scoping(scoping, &mut program);
-    first_fault(&transformed.diagnostics)?;
+    first_fault(&transformed.diagnostics).map_err(Refusal::Syntax)?;
     let scoping = (format == Format::CommonJs).then(|| commonjs::lower(&allocator, &mut program, has_interop));
     let options = CodegenOptions { source_map_path: Some(file.to_owned()), ..CodegenOptions::default() };
     let printed = Codegen::new().with_options(options).with_scoping(scoping).build(&program);
@@ -234,7 +237,10 @@ mod tests {
             let (file, source) = (Path::new("a.tsx"), format!("{}x{}", open.repeat(count), close.repeat(count)));
             survey(file, &source);
             Document::new(&source, Language::Tsx).outline();
-            let fault = transform(file, &source, Format::CommonJs, None, false).err().map(|(message, _)| message);
+            let fault = transform(file, &source, Format::CommonJs, None, false).err().map(|refusal| match refusal {
+                Refusal::Syntax((message, _)) => message,
+                Refusal::StandardDecorator(_) => String::new(),
+            });
             assert_eq!(
                 fault.as_ref().map(|text| text.contains("limit")),
                 (count > 3000).then_some(true),

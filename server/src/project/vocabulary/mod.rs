@@ -12,7 +12,7 @@ pub use custom::CustomMatcher;
 
 use super::graph::Graph;
 use super::manifest::Manifest;
-use super::site::{self, Role, Site};
+use super::page_config::{self, PageConfig, Role};
 use super::{Flavor, Layout, Project, Sources, Workspace, entries, paths};
 use crate::catalog::Version;
 use crate::syntax::Language;
@@ -178,9 +178,9 @@ fn unchanged((earlier, changed): Earlier) -> Modules {
 }
 
 fn helper_files(layout: &Layout) -> Vec<PathBuf> {
-    let includes = layout.site().map(|site| site.includes()).unwrap_or_default();
-    let scripts = includes.iter().filter_map(site::Include::file);
-    let scripts = scripts.filter(|file| Language::of(file).is_some() && site::role(file) == Role::Other);
+    let includes = layout.page_config().map(|page_config| page_config.includes()).unwrap_or_default();
+    let scripts = includes.iter().filter_map(page_config::Include::file);
+    let scripts = scripts.filter(|file| Language::of(file).is_some() && page_config::role(file) == Role::Other);
     scripts.map(Path::to_owned).chain(layout.helper_files()).collect()
 }
 
@@ -281,7 +281,7 @@ fn dialect(
 
 /// `None` where the built-in copy only stands in for one that the project asks for, or a page does not tell its own.
 fn installed_version(project: &Project, layout: Option<&Layout>) -> Option<Version> {
-    if let Some(Site::Page(page)) = layout.and_then(Layout::site).map(|site| &**site) {
+    if let Some(PageConfig::Page(page)) = layout.and_then(Layout::page_config).map(|page_config| &**page_config) {
         return page.jasmine_version();
     }
     let installation = project.installation.as_ref().ok()?;

@@ -3,9 +3,9 @@
 use std::ops::ControlFlow::{self, Break};
 use std::path::Path;
 
-use super::{Attempt, Current, Doubt, DoubtKind, Ending};
+use super::{Attempt, Cause, Ending, Handover, RunningSpec, Successor};
 use crate::project::{Place, paths};
-use crate::run::protocol::Failure;
+use crate::run::protocol::{Failure, stack};
 use crate::run::report::{Problem, Report, SpecResult, Status, Verdict};
 
 impl Attempt<'_, '_> {
@@ -14,30 +14,46 @@ impl Attempt<'_, '_> {
             self.locate(Failure { stack, ..Failure::default() }, &|specifier| what == format!("\"{specifier}\""));
         let place = format!(
             "{}:{}",
-            paths::relative(&problem.place.file, &self.brief.plan.project.root),
+            paths::relative(&problem.place.file, &self.run.plan.project.root),
             problem.place.position.line + 1
         );
-        if self.brief.successor.is_some() {
-            let in_stack = problem
-                .frames
-                .iter()
-                .rev()
-                .map(|frame| &*frame.place.file)
-                .find(|file| self.spec_files.iter().any(|spec_file| spec_file == file));
-            let loading = Some(&*self.loading)
-                .filter(|file| !self.is_loaded && self.spec_files.iter().any(|spec_file| spec_file == file));
-            let file = self.current.as_ref().map(|current| &*current.spec.loaded_from).or(loading).or(in_stack);
-            return Break(Ending::HandOver(Doubt {
-                why: format!("{place} needs {what}"),
-                kind: DoubtKind::Lack(file.map(Path::to_owned)),
-            }));
+        if let Successor::Nothing { advice } = self.setup.policy.successor {
+            problem.message = format!("{place} needs {what}, which only {} has. {advice}", self.setup.real.0);
+            return self.interrupt(problem, Verdict::Failed);
         }
-        problem.message = format!(
-            "{place} needs {what}, which only {} has. {}",
-            self.brief.real_runtime(),
-            self.run.how_to_go_further()
-        );
-        self.interrupt(problem, Verdict::Failed)
+        let is_spec_file = |file: &&Path| self.spec_files.iter().any(|spec_file| spec_file == file);
+        let running = self.progress.current.as_ref().map(|current| &*current.spec.loaded_from);
+        let loading = Some(&*self.progress.loading).filter(|file| !self.progress.is_loaded && is_spec_file(file));
+        let in_stack = problem.frames.iter().rev().map(|frame| &*frame.place.file).find(is_spec_file);
+        let cause = Cause::Lack(running.or(loading).or(in_stack).map(Path::to_owned));
+        Break(Ending::HandOver(Handover { why: format!("{place} needs {what}"), cause }))
+    }
+
+    pub(super) fn too_slow(&self) -> Ending {
+        let why = format!("it needs more CPU time than {} takes to start", self.setup.real.0);
+        Ending::HandOver(Handover { why, cause: Cause::TooSlow })
+    }
+
+    pub(super) fn on_fatal(&mut self, failure: Failure, is_early_exit: bool) -> ControlFlow<Ending> {
+        self.progress.is_done = true;
+        self.abort(failure, if is_early_exit { Verdict::ExitedEarly } else { Verdict::CouldNotLoad })
+    }
+
+    pub(super) fn on_exit(&mut self, code: i64, stack: String) -> ControlFlow<Ending> {
+        let message = if stack::parse(&stack).any(|frame| frame.function.ends_with("exit")) {
+            format!("process.exit({code}) was called before Jasmine had finished.")
+        } else {
+            "The process exited before Jasmine had finished, with nothing left to wait for. Is there a promise that never settles?".into()
+        };
+        self.on_fatal(Failure { stack, ..Failure::plain(message) }, true)
+    }
+
+    pub(super) fn on_out_of_memory(&mut self, limit_mib: Option<usize>) -> ControlFlow<Ending> {
+        let message = match limit_mib {
+            Some(limit) => format!("Stopped at the embedded engine's limit of {limit} MiB of memory."),
+            None => "Stopped because the system gave the embedded engine no more memory.".into(),
+        };
+        self.abort(Failure::plain(message), Verdict::Failed)
     }
 
     /// The worker cannot go on.
@@ -47,27 +63,28 @@ impl Attempt<'_, '_> {
     }
 
     fn locate(&mut self, failure: Failure, is_blamed: &dyn Fn(&str) -> bool) -> Problem {
-        let mut problem = self.locator.problem(failure, self.fallback(), &mut self.service);
-        if !self.is_loaded && problem.frames.is_empty() && self.brief.stage.is_none() {
-            problem.place = self.service.modules.find_load_fault(&self.loading, is_blamed).unwrap_or(problem.place);
+        let mut problem = self.service.problem(failure, self.fallback());
+        if !self.progress.is_loaded && problem.frames.is_empty() && self.run.page.is_none() {
+            problem.place =
+                self.service.files.modules.find_load_fault(&self.progress.loading, is_blamed).unwrap_or(problem.place);
         }
         problem
     }
 
     fn interrupt(&mut self, problem: Problem, verdict: Verdict) -> ControlFlow<Ending> {
-        if !self.is_loaded && verdict != Verdict::ExitedEarly {
-            return self.refuse(problem);
+        if !self.progress.is_loaded && verdict != Verdict::ExitedEarly {
+            return self.fail_to_load(problem);
         }
         self.report.verdict = self.report.verdict.max(verdict);
-        let current = self.current.take();
+        let current = self.progress.current.take();
         let is_in_spec = current.is_some();
         match current {
-            Some(Current { spec, started, output, logs }) => {
+            Some(RunningSpec { spec, started, output, logs }) => {
                 let duration_ms = started.elapsed().as_secs_f64() * 1000.0;
                 self.finish_spec(SpecResult {
                     spec,
                     status: Status::Failed,
-                    runtime: self.brief.launch.runtime,
+                    runtime: self.setup.launch.profile().kind,
                     duration_ms,
                     output,
                     logs,
@@ -77,32 +94,40 @@ impl Attempt<'_, '_> {
             }
             None => self.report.errors.push(problem),
         }
-        let selected = self.declared.values().filter(|(_, is_selected)| *is_selected).count();
+        let selected = self.progress.declared.values().filter(|(_, is_selected)| *is_selected).count();
         Break(match selected.saturating_sub(self.report.specs.len()) {
-            _ if self.brief.successor.is_some() => self.confirm_failure(),
+            _ if self.setup.policy.is_provisional() => self.after_failure(),
             unrun if unrun > 0 && is_in_spec => Ending::Interrupted { unrun, can_resume: verdict == Verdict::Failed },
             _ => Ending::Over,
         })
     }
 
-    pub(super) fn refuse(&mut self, problem: Problem) -> ControlFlow<Ending> {
+    pub(super) fn fail_to_load(&mut self, problem: Problem) -> ControlFlow<Ending> {
         self.report.absorb(Report::could_not_load(problem));
-        Break(if self.brief.successor.is_some() { self.confirm_failure() } else { Ending::Over })
+        Break(self.after_failure())
     }
 
     /// Where to put a problem that has no frame in the project.
     pub(super) fn fallback(&self) -> Place {
         let last = || self.report.specs.last().map(|result| &result.spec);
-        self.current
+        self.progress
+            .current
             .as_ref()
             .map(|current| &current.spec)
             .or_else(last)
-            .map_or_else(|| Place::start_of(&self.loading), |spec| spec.place.clone())
+            .map_or_else(|| Place::start_of(&self.progress.loading), |spec| spec.place.clone())
     }
 
-    /// A provisional attempt that has failed leaves the last word to the real runtime.
-    pub(super) fn confirm_failure(&self) -> Ending {
-        let why = format!("it failed in the embedded engine, and {} has the last word", self.brief.real_runtime());
-        Ending::HandOver(Doubt { why, kind: DoubtKind::Failure })
+    pub(super) fn must_confirm_failure(&self) -> bool {
+        matches!(self.setup.policy.successor, Successor::Runtime(_)) && !self.setup.launch.profile().is_real
+    }
+
+    pub(super) fn after_failure(&self) -> Ending {
+        if !self.must_confirm_failure() {
+            return Ending::Over;
+        }
+        let why =
+            format!("it failed in {}, and {} has the last word", self.setup.launch.profile().kind, self.setup.real.0);
+        Ending::HandOver(Handover { why, cause: Cause::Failure })
     }
 }

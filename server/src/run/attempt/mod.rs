@@ -1,46 +1,42 @@
 //! One worker's try at one project.
 
+mod declarations;
+mod events;
 mod faults;
-mod inspection;
 mod loading;
 mod output;
 mod results;
+mod selection;
+mod setup;
+mod titles;
 
 use std::collections::HashMap;
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use serde_json::json;
+pub use declarations::parse_ahead;
+pub use selection::only_title;
+pub use setup::{AttemptSetup, Policy, ProjectRun, Successor};
 
-use super::browser::Stage;
+use super::Mode;
 use super::coverage::Collector;
-use super::declarations::Key;
-use super::engine::Run;
-use super::frames::{self, Locator};
-use super::plan::Plan;
-use super::pool::Farewell;
-use super::protocol::{Failure, Job, JobMode, Message};
-use super::report::{Log, Report, Runtime, Verdict};
-use super::service::Service;
-use super::worker::{BUILD_LIMIT, Incoming, Launch, Need, Worker};
-use super::{Declaration, Event, LearntMatchers, Mode, config, embedded};
+use super::process::BUILD_LIMIT;
+use super::protocol::{Failure, FileQuestion, Message, Question, WorkerEvent};
+use super::report::{Declaration, Log, Problem, Report, Verdict};
+use super::worker::{FileService, Incoming, Need, ProjectFiles, ShutdownTiming, Worker};
+use crate::project::graph::Inputs;
 use crate::project::observation::Found;
-use crate::project::paths;
+use crate::project::{Fault, Project};
 
-pub(super) use loading::MAX_PROVISIONAL_SPECS;
-
-/// About what each runtime needs to start and load Jasmine. Past this much CPU time, it is the quicker way.
-const NODE_BUDGET_MS: u64 = 100;
-const BROWSER_BUDGET_MS: u64 = 400;
-/// A provisional attempt that takes this long has the real runtime started beside it, in case.
+/// A provisional attempt that takes this long has its successor started beside it, in case it is needed.
 const WARM_SUCCESSOR_AFTER: Duration = Duration::from_millis(30);
 /// After a failure, a provisional attempt may go on this long to show the other failures at once.
 const GRACE: Duration = Duration::from_millis(50);
-/// Once a run's output, or its failures, have taken this much, each further spec keeps only a taste of them.
+/// Once a run's output, or its failures, have taken this much, each further spec keeps only an excerpt of them.
 const MAX_RUN_BYTES: usize = 32 << 20;
-const TASTE_BYTES: usize = 1000;
+const EXCERPT_BYTES: usize = 1000;
 
 pub enum Ending {
     /// The report is complete.
@@ -48,22 +44,22 @@ pub enum Ending {
     /// A spec took the worker down with it, and this many others have not run. The run cannot resume where
     /// the `jasmine` command would have ended too.
     Interrupted { unrun: usize, can_resume: bool },
-    /// A provisional attempt leaves the rest to the real runtime.
-    HandOver(Doubt),
+    /// A provisional attempt leaves the rest to its successor.
+    HandOver(Handover),
     /// Leaving out unwanted specs did not work, and nothing has run.
     NeedsAllSpecs,
     /// The worker died as it waited, and nothing has run.
     NeedsNewWorker,
 }
 
-pub struct Doubt {
-    /// Why the real runtime has to run, for people to read.
+pub struct Handover {
+    /// Why the successor has to run, for people to read.
     pub why: String,
-    pub kind: DoubtKind,
+    pub cause: Cause,
 }
 
-pub enum DoubtKind {
-    /// This spec file, or else the project's set-up, needs what the engine lacks.
+pub enum Cause {
+    /// This spec file, or else the project's set-up, needs what the runtime lacks.
     Lack(Option<PathBuf>),
     TooSlow,
     Failure,
@@ -72,222 +68,133 @@ pub enum DoubtKind {
 pub struct Outcome {
     pub ending: Ending,
     pub report: Report,
-    pub service: Service,
+    pub files: ProjectFiles,
     pub helpers: Vec<PathBuf>,
     pub spec_files: Vec<PathBuf>,
 }
 
-/// What one attempt is to do.
-#[derive(Clone, Copy)]
-pub struct Brief<'a> {
-    pub plan: &'a Plan,
-    pub launch: &'a Launch,
-    /// For a browser project.
-    pub stage: Option<&'a Arc<Stage>>,
-    /// The runtime that would take over. An attempt that has one is provisional.
-    pub successor: Option<&'a Launch>,
-    /// Specs that an earlier worker has dealt with.
-    pub skipped: &'a [Key],
-    /// Specs with other titles need not be declared.
-    pub title: Option<&'a str>,
-}
-
-impl Brief<'_> {
-    /// The runtime that the project is written for.
-    pub fn real_runtime(&self) -> Runtime {
-        if self.stage.is_some() { Runtime::Browser } else { Runtime::Node }
-    }
-
-    fn budget_ms(&self) -> Option<u64> {
-        self.successor.map(|launch| if launch.runtime == Runtime::Node { NODE_BUDGET_MS } else { BROWSER_BUDGET_MS })
-    }
-
-    fn runs_all(&self) -> bool {
-        !self.is_narrowed() && self.skipped.is_empty()
-    }
-
-    fn too_slow(&self) -> Ending {
-        let why = format!("it needs more CPU time than {} takes to start", self.real_runtime());
-        Ending::HandOver(Doubt { why, kind: DoubtKind::TooSlow })
-    }
-
-    /// Whether specs may be declared that are not wanted, whatever is focused.
-    fn is_narrowed(&self) -> bool {
-        !self.plan.parts.is_empty() || self.has_other_files()
-    }
-
-    /// Whether the page or the runner loads spec files that are not wanted.
-    fn has_other_files(&self) -> bool {
-        let has_declared = matches!(self.plan.project.found(), Some(Found::Runner { has_declared: true, .. }));
-        self.stage.map_or(has_declared && !self.plan.folders.contains(&PathBuf::new()), |stage| stage.is_narrowed)
+impl Outcome {
+    /// `files`, the project's set-up, and all that they loaded.
+    pub fn inputs_of<'o>(&'o self, files: impl IntoIterator<Item = &'o Path>, project: &'o Project) -> Inputs {
+        let (graph, manifest) = (&self.files.modules.graph, project.root.join("package.json"));
+        let set_up = project.configs.iter().chain(&self.helpers).map(PathBuf::as_path).chain(graph.read_files());
+        let reached = graph.reach(files.into_iter().chain(set_up));
+        Inputs::of(reached.into_iter().chain([manifest.as_path()]), &self.files.modules.sources)
     }
 }
 
-pub struct Attempt<'a, 'r> {
-    run: &'a mut Run<'r>,
-    brief: Brief<'a>,
+struct Attempt<'a, 'r> {
+    run: &'a ProjectRun<'a, 'r>,
+    setup: AttemptSetup<'a>,
     worker: Worker,
-    service: Service,
-    locator: Locator,
+    service: FileService,
     report: Report,
     helpers: Vec<PathBuf>,
     spec_files: Vec<PathBuf>,
+    progress: Progress,
+}
+
+#[derive(Default)]
+struct Progress {
     loading: PathBuf,
-    /// By Jasmine's id. Empty until the files are loaded.
+    /// By Jasmine's id, each with whether it is to run. Empty until the files are loaded.
     declared: HashMap<String, (Arc<Declaration>, bool)>,
     is_loaded: bool,
     is_focused: bool,
     is_compiling: bool,
-    current: Option<Current>,
+    current: Option<RunningSpec>,
     failed_at: Option<Instant>,
-    spent: results::Spent,
+    kept: results::KeptBytes,
     /// The worker is ending by itself.
     is_done: bool,
 }
 
-struct Current {
+struct RunningSpec {
     spec: Arc<Declaration>,
     started: Instant,
     output: String,
     logs: Vec<Log>,
 }
 
-impl<'a, 'r> Attempt<'a, 'r> {
-    pub fn execute(run: &'a mut Run<'r>, brief: Brief<'a>, mut worker: Worker) -> Outcome {
-        let Brief { plan, launch, successor, stage, .. } = brief;
-        let (project, options) = (&plan.project, run.options);
-        let job = Job {
-            page: stage.map(|stage| stage.job_page(launch.runtime == Runtime::Embedded)),
-            random: options.random.or(project.invocation.random),
-            seed: run.seed.as_deref().or(project.invocation.seed.as_deref()),
-            filter: options.filter.as_deref(),
-            script_filter: project.invocation.filter.as_ref(),
-            fail_fast: options.fail_fast || project.invocation.fail_fast,
-            ignores_focus: brief.is_narrowed(),
-            only_title: brief.title,
-            heartbeat_ms: (options.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
-            budget_ms: brief.budget_ms(),
-            runs_all: brief.runs_all(),
-            unsaved: if launch.runtime == Runtime::Node { run.sources.unsaved() } else { Vec::new() },
-            argv: successor.map(|node| {
-                [paths::canonical(&node.program), project.root.join("node_modules/jasmine/bin/jasmine.js")]
-            }),
-            is_session: options.is_session,
-            mode: match options.mode {
-                Mode::Plain | Mode::Live => JobMode::Plain,
-                Mode::Debug(_) => JobMode::Debug,
-                Mode::Coverage => JobMode::Coverage,
-            },
-            ..config::job_for(project, &launch.installation)
-        };
-        if let Some((tab, stage)) = worker.tab().zip(stage) {
-            inspection::prepare_tab(tab, stage, &project.root, options, run.cancel, run.listener);
-        }
-        worker.assign(&job, stage);
-        let mode = job.mode;
-        let mut service =
-            Service::new(run.sources.clone(), launch.runtime, &project.root, launch.installation.core.clone());
-        if let Some(sandbox) = &mut service.sandbox {
-            let open =
-                run.workspace.roots().iter().filter(|root| project.root.starts_with(root) && root.parent().is_some());
-            project.configs.iter().chain(&plan.files).chain(open).for_each(|path| sandbox.allow(path));
-            stage.iter().flat_map(|stage| stage.script_files()).for_each(|path| sandbox.allow(path));
-        }
-        service.stage = stage.cloned();
-        service.is_provisional = successor.is_some();
-        service.modules.learn_sources(run.preparation.sources.clone());
-        run.preparation.sources.values().for_each(|source| service.modules.graph.add_read(source));
-        service.modules.inlines_maps = mode == JobMode::Debug;
-        service.collector = (mode == JobMode::Coverage).then(|| {
-            let mut collector = Collector::new(project, run.workspace.roots());
-            collector.excluded.extend(run.workspace.spec_files(project, run.sources));
-            collector
-        });
-        let mut attempt = Self {
-            run,
-            brief,
-            worker,
-            service,
-            locator: Locator::default(),
-            report: Report::default(),
-            helpers: Vec::new(),
-            spec_files: stage.map(|stage| stage.spec_files.clone()).unwrap_or_default(),
-            loading: project.place().to_owned(),
-            declared: HashMap::new(),
-            is_loaded: false,
-            is_focused: false,
-            is_compiling: false,
-            current: None,
-            failed_at: None,
-            spent: results::Spent::default(),
-            is_done: false,
-        };
-        let ending = attempt.converse();
-        attempt.count_cut_errors();
-        attempt.conclude_coverage();
-        let farewell = match (attempt.is_done, launch.runtime) {
-            (true, Runtime::Embedded) if options.is_session => Farewell::AfterReport,
-            (false, _) | (_, Runtime::Embedded) => Farewell::Now,
-            // What its script would do next is not to happen.
-            _ if matches!(project.found(), Some(Found::Runner { .. })) => Farewell::Now,
-            _ => Farewell::AfterExitHandlers,
-        };
-        attempt.run.pool.release(attempt.worker, farewell);
-        stage.iter().flat_map(|stage| stage.inputs()).for_each(|file| attempt.service.modules.graph.add_read(&file));
-        Outcome {
-            ending,
-            report: attempt.report,
-            service: attempt.service,
-            helpers: attempt.helpers,
-            spec_files: attempt.spec_files,
-        }
-    }
+pub fn execute(run: &ProjectRun, setup: AttemptSetup, mut worker: Worker) -> Outcome {
+    assert!(setup.policy.allows_side_effects || !setup.launch.profile().has_side_effects);
+    let mut service = file_service(run, &setup);
+    let mut job = run.job(&setup);
+    service.adapter.begin(&mut job, &*worker.connection, &service.files, run.context);
+    worker.assign(&job);
+    let spec_files = run.page.as_ref().map(|page| page.spec_files.clone()).unwrap_or_default();
+    let progress = Progress { loading: run.plan.project.place().to_owned(), ..Progress::default() };
+    let (report, helpers) = Default::default();
+    let mut attempt = Attempt { run, setup, worker, service, report, helpers, spec_files, progress };
+    let ending = attempt.converse();
+    attempt.conclude(ending)
+}
 
+fn file_service(run: &ProjectRun, setup: &AttemptSetup) -> FileService {
+    let (project, context) = (&run.plan.project, run.context);
+    let collector = matches!(context.options.mode, Mode::Coverage).then(|| {
+        Collector::new(project, context.workspace.roots(), context.workspace.spec_files(project, context.sources))
+    });
+    let mut service = FileService::new(setup.launch, context.sources.clone(), run.page.clone(), collector);
+    let open =
+        context.workspace.roots().iter().filter(|root| project.root.starts_with(root) && root.parent().is_some());
+    let named = project.configs.iter().chain(&run.plan.files).chain(open).map(PathBuf::as_path);
+    for path in named.chain(run.page.iter().flat_map(|page| page.script_files())) {
+        service.adapter.allow(path);
+    }
+    service.files.modules.learn_sources(run.compiled_from.clone());
+    service.files.modules.inlines_maps = matches!(context.options.mode, Mode::Debug(_));
+    service
+}
+
+impl Attempt<'_, '_> {
     fn converse(&mut self) -> Ending {
         let started = Instant::now();
         let mut last_sign_of_life = started;
-        let mut to_warm = self.brief.successor.filter(|launch| launch.may_start_early() && !self.run.is_live());
+        let mut to_warm = match self.setup.policy.successor {
+            Successor::Runtime(launch) if launch.may_start_early => Some(launch),
+            _ => None,
+        };
         loop {
-            let flow = match self.worker.receive() {
-                _ if self.run.cancel.is_cancelled() => {
-                    self.report.verdict = Verdict::Cancelled;
-                    Break(Ending::Over)
-                }
-                // An endless loop may well print, so output is no sign of life.
-                Some(Incoming::Message(Message::Output { text, stack, is_from_reporter })) => {
-                    self.on_output(&text, &stack, is_from_reporter)
-                }
-                Some(Incoming::Noise(text)) => self.on_output(&text, "", false),
-                Some(Incoming::Message(message)) => {
-                    if !matches!(message, Message::Disk { .. }) {
-                        last_sign_of_life = Instant::now();
-                    }
-                    self.on_message(message)
-                }
-                Some(Incoming::Broken(_)) if self.worker.was_waiting => Break(Ending::NeedsNewWorker),
-                Some(Incoming::Broken(cause)) => {
-                    let message = self.worker.obituary(cause);
-                    self.abort(Failure::plain(message), Verdict::Failed)
-                }
-                None => Continue(()),
-            };
+            let incoming = self.worker.receive();
+            if self.run.context.cancel.is_cancelled() {
+                self.report.verdict = Verdict::Cancelled;
+                return Ending::Over;
+            }
+            if incoming.as_ref().is_some_and(is_sign_of_life) {
+                last_sign_of_life = Instant::now();
+            }
+            let flow = incoming.map_or(Continue(()), |incoming| self.on_incoming(incoming));
             if let Break(ending) = if flow.is_break() { flow } else { self.check_clocks(last_sign_of_life) } {
                 return ending;
             }
-            if let Some(launch) =
-                to_warm.take_if(|_| self.failed_at.is_some() || started.elapsed() > WARM_SUCCESSOR_AFTER)
-            {
+            let may_hand_over = self.progress.failed_at.is_some() || started.elapsed() > WARM_SUCCESSOR_AFTER;
+            if let Some(launch) = to_warm.take_if(|_| may_hand_over) {
                 self.run.pool.warm(launch, Need::Now);
+            }
+        }
+    }
+
+    fn on_incoming(&mut self, incoming: Incoming) -> ControlFlow<Ending> {
+        match incoming {
+            Incoming::Message(Message::Question(question)) => self.on_question(question),
+            Incoming::Message(Message::Event(event)) => self.on_event(event),
+            Incoming::RawOutput(text) => self.on_output(&text, "", false),
+            Incoming::Broken(_) if self.worker.was_waiting => Break(Ending::NeedsNewWorker),
+            Incoming::Broken(cause) => {
+                let message = self.worker.exit_message(cause);
+                self.abort(Failure::plain(message), Verdict::Failed)
             }
         }
     }
 
     fn check_clocks(&mut self, last_sign_of_life: Instant) -> ControlFlow<Ending> {
         // A type check can take long, and is no endless loop.
-        let limit = self.run.options.hang_timeout.max(if self.is_compiling { BUILD_LIMIT } else { Duration::ZERO });
-        let has_failed = self.failed_at.is_some_and(|failed_at| failed_at.elapsed() > GRACE);
-        if self.brief.successor.is_some() && has_failed && !self.run.is_live() {
-            Break(self.confirm_failure())
+        let at_least = if self.progress.is_compiling { BUILD_LIMIT } else { Duration::ZERO };
+        let limit = self.run.context.options.hang_timeout.max(at_least);
+        let has_failed = self.progress.failed_at.is_some_and(|failed_at| failed_at.elapsed() > GRACE);
+        if has_failed && self.must_confirm_failure() {
+            Break(self.after_failure())
         } else if last_sign_of_life.elapsed() > limit {
             let message = format!(
                 "Stopped after {} s in code that never yields, such as an endless loop. The hang timeout sets this limit.",
@@ -299,85 +206,38 @@ impl<'a, 'r> Attempt<'a, 'r> {
         }
     }
 
-    fn on_message(&mut self, message: Message) -> ControlFlow<Ending> {
-        match self.service.answer(&message) {
-            Some(Ok(answer)) => self.worker.answer(&answer),
-            // The worker springs the trap itself, since only it knows the stack.
-            Some(Err(what)) => self.worker.answer(&json!({ "trap": what })),
-            None => return self.on_event(message),
+    fn conclude(mut self, ending: Ending) -> Outcome {
+        self.count_cut_errors();
+        let Self {
+            run, worker, service: FileService { mut files, mut adapter }, mut report, helpers, spec_files, ..
+        } = self;
+        let project = &run.plan.project;
+        if self.progress.is_done
+            && let Some(message) = adapter.finish(&*worker.connection, &mut files)
+        {
+            report.warnings.push(Fault::in_file(project.place(), message).into());
         }
-        Continue(())
+        if let Some(collector) = files.collector.take() {
+            report.warnings.extend(collector.warnings.into_iter().map(Problem::from));
+            report.coverage = Some(collector.coverage);
+        }
+        // A project's own runner would go on with the rest of its script.
+        let may_linger = self.progress.is_done && !matches!(project.found(), Some(Found::Runner { .. }));
+        let timing = if may_linger { adapter.shutdown_timing(run.context.options) } else { ShutdownTiming::Now };
+        run.pool.release(worker, timing);
+        for file in run.page.iter().flat_map(|page| page.inputs()).chain(run.compiled_from.values().cloned()) {
+            files.modules.graph.add_read(&file);
+        }
+        Outcome { ending, report, files, helpers, spec_files }
     }
+}
 
-    fn on_event(&mut self, message: Message) -> ControlFlow<Ending> {
-        self.is_compiling = matches!(message, Message::Compiling);
-        match message {
-            Message::Files { configs } => return self.on_files(&configs),
-            Message::Select { nodes } => return self.on_select(&nodes),
-            Message::Loading { file } => self.loading = file,
-            Message::Imports { edges } => edges.iter().for_each(|(from, to)| self.service.modules.graph.add(from, to)),
-            Message::SourceMap { file, map } => self.service.modules.learn_map(&file, &map),
-            Message::Started { seed } => {
-                self.report.seed = seed.or(self.report.seed.take());
-                self.run.seed = self.run.seed.take().or(self.report.seed.clone());
-            }
-            Message::SpecStarted { id } => {
-                self.current = self.declared.get(&id).filter(|(_, is_selected)| *is_selected).map(|(spec, _)| {
-                    Current { spec: spec.clone(), started: Instant::now(), output: String::new(), logs: Vec::new() }
-                });
-                self.current.iter().for_each(|current| (self.run.listener)(Event::SpecStarted(&current.spec)));
-            }
-            Message::SpecDone { id, status, duration_ms, reason, failures } => {
-                self.on_spec_done(&id, &status, duration_ms, reason, failures)
-            }
-            Message::Error { suite, failure } => self.on_error(suite.as_deref(), failure),
-            Message::Warning { failure } => {
-                let problem = self.locator.problem(failure, self.fallback(), &mut self.service);
-                self.report.absorb(Report { warnings: vec![problem], ..Report::default() });
-            }
-            Message::Done { status } => return self.on_done(status.as_deref()),
-            Message::Fatal { failure, is_early_exit } => {
-                self.is_done = true;
-                return self.abort(failure, if is_early_exit { Verdict::ExitedEarly } else { Verdict::CouldNotLoad });
-            }
-            Message::Exited { code, stack } => {
-                self.is_done = true;
-                let message = match frames::parse(&stack).any(|frame| frame.function.ends_with("exit")) {
-                    true => format!("process.exit({}) was called before Jasmine had finished.", code.unwrap_or(0)),
-                    false => "The process exited before Jasmine had finished, with nothing left to wait for. Is there a promise that never settles?".into(),
-                };
-                return self.abort(Failure { stack, ..Failure::plain(message) }, Verdict::ExitedEarly);
-            }
-            Message::Trap { what, stack } => return self.on_trap(&what, stack),
-            Message::Matchers { names, is_async } => {
-                let (plain, asynchronous) = if is_async { (Vec::new(), names) } else { (names, Vec::new()) };
-                let project = self.brief.plan.project.key().to_owned();
-                (self.run.listener)(Event::Matchers(&LearntMatchers { project, plain, asynchronous }));
-            }
-            Message::Debugging { url } => self.on_debugging(url),
-            Message::Counts { script } => {
-                let Service { collector, modules, .. } = &mut self.service;
-                collector.iter_mut().for_each(|collector| collector.add_from_node(&script, modules));
-            }
-            Message::Instrumented { files } => {
-                if let Some(collector) = &mut self.service.collector {
-                    collector.add_instrumented(files, self.run.sources);
-                }
-            }
-            Message::NeedsAllSpecs => return Break(Ending::NeedsAllSpecs),
-            Message::OverBudget => return Break(self.brief.too_slow()),
-            Message::OutOfMemory { is_own_limit } => {
-                let message = match is_own_limit {
-                    true => format!(
-                        "Stopped at the embedded engine's limit of {} MiB of memory.",
-                        embedded::MAX_MEMORY_BYTES >> 20
-                    ),
-                    false => "Stopped because the system gave the embedded engine no more memory.".into(),
-                };
-                return self.abort(Failure::plain(message), Verdict::Failed);
-            }
-            _ => {}
-        }
-        Continue(())
-    }
+/// An endless loop may well print, or read the disk.
+fn is_sign_of_life(incoming: &Incoming) -> bool {
+    !matches!(
+        incoming,
+        Incoming::RawOutput(_)
+            | Incoming::Message(Message::Event(WorkerEvent::Output { .. }))
+            | Incoming::Message(Message::Question(Question::File(FileQuestion::Disk { .. })))
+    )
 }

@@ -2,9 +2,10 @@
 
 use std::ops::ControlFlow::{self, Continue};
 
-use super::{Attempt, Ending, MAX_RUN_BYTES, TASTE_BYTES};
+use super::{Attempt, EXCERPT_BYTES, Ending, MAX_RUN_BYTES};
+use crate::run::Event;
+use crate::run::protocol::stack;
 use crate::run::report::Log;
-use crate::run::{Event, frames};
 
 /// These hold for each spec, and for all that is printed outside specs.
 const MAX_OUTPUT_BYTES: usize = 1 << 20;
@@ -13,7 +14,7 @@ const CUT: &str = "\n… (the rest of the output is cut)\n";
 
 impl Attempt<'_, '_> {
     pub(super) fn on_output(&mut self, text: &str, stack: &str, is_from_reporter: bool) -> ControlFlow<Ending> {
-        let current = self.current.as_mut().filter(|_| !is_from_reporter);
+        let current = self.progress.current.as_mut().filter(|_| !is_from_reporter);
         let is_general = current.is_none();
         let general = (&mut self.report.output, &mut self.report.logs);
         let (output, logs) = current.map_or(general, |current| (&mut current.output, &mut current.logs));
@@ -21,18 +22,20 @@ impl Attempt<'_, '_> {
         if output.ends_with(CUT) {
             return Continue(());
         }
-        let limit = if self.spent.output > MAX_RUN_BYTES { TASTE_BYTES.max(before) } else { MAX_OUTPUT_BYTES };
+        let limit =
+            if self.progress.kept.output > MAX_RUN_BYTES { EXCERPT_BYTES.max(before) } else { MAX_OUTPUT_BYTES };
         output.push_str(&text[..text.floor_char_boundary(limit - before)]);
         if before + text.len() > limit {
             output.push_str(CUT);
         }
-        self.spent.output += output.len() - before;
-        if self.run.options.is_session && !is_from_reporter && logs.len() < MAX_LOGS && !text.trim().is_empty() {
-            let place = frames::parse(stack).find_map(|frame| self.locator.place(&frame, &mut self.service));
+        self.progress.kept.output += output.len() - before;
+        if self.run.context.options.is_session && !is_from_reporter && logs.len() < MAX_LOGS && !text.trim().is_empty()
+        {
+            let place = stack::parse(stack).find_map(|frame| self.service.place(&frame));
             logs.extend(place.map(|place| Log { place, text: output[before..].to_owned() }));
         }
         if is_general {
-            (self.run.listener)(Event::Output(&output[before..]));
+            self.run.context.tell(Event::Output(&output[before..]));
         }
         Continue(())
     }

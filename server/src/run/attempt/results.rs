@@ -3,10 +3,10 @@
 use std::ops::ControlFlow::{self, Break};
 use std::time::Instant;
 
-use super::{Attempt, Ending, MAX_RUN_BYTES, TASTE_BYTES};
+use super::{Attempt, EXCERPT_BYTES, Ending, MAX_RUN_BYTES, RunningSpec};
 use crate::project::Place;
 use crate::run::Event;
-use crate::run::protocol::Failure;
+use crate::run::protocol::{Failure, OverallStatus, SpecDone, SpecStatus};
 use crate::run::report::{Problem, SpecResult, Status, Verdict, cut};
 use crate::syntax::Kind;
 
@@ -15,7 +15,7 @@ const MAX_FAILURE_BYTES: usize = 1 << 20;
 
 /// The bytes that an attempt has kept so far.
 #[derive(Default)]
-pub(super) struct Spent {
+pub(super) struct KeptBytes {
     pub output: usize,
     failures: usize,
     errors: usize,
@@ -27,22 +27,25 @@ fn size(problem: &Problem) -> usize {
 }
 
 impl Attempt<'_, '_> {
-    pub(super) fn on_spec_done(
-        &mut self,
-        id: &str,
-        status: &str,
-        duration_ms: f64,
-        reason: String,
-        failures: Vec<Failure>,
-    ) {
-        let (output, logs) = self.current.take().map(|current| (current.output, current.logs)).unwrap_or_default();
-        let Some((spec, _)) = self.declared.get(id).cloned() else { return };
+    pub(super) fn on_spec_started(&mut self, id: &str) {
+        self.progress.current = None;
+        if let Some((spec, true)) = self.progress.declared.get(id) {
+            let (started, output, logs) = (Instant::now(), String::new(), Vec::new());
+            self.progress.current = Some(RunningSpec { spec: spec.clone(), started, output, logs });
+            self.run.context.tell(Event::SpecStarted(spec));
+        }
+    }
+
+    pub(super) fn on_spec_done(&mut self, SpecDone { id, status, duration_ms, reason, failures }: SpecDone) {
+        let (output, logs) =
+            self.progress.current.take().map(|current| (current.output, current.logs)).unwrap_or_default();
+        let Some((spec, _)) = self.progress.declared.get(&id).cloned() else { return };
         let status = match status {
-            "passed" => Status::Passed,
-            "failed" => Status::Failed,
-            "pending" => Status::Pending,
-            "notApplicable" => Status::NotApplicable,
-            _ => return,
+            SpecStatus::Passed => Status::Passed,
+            SpecStatus::Failed => Status::Failed,
+            SpecStatus::Pending => Status::Pending,
+            SpecStatus::NotApplicable => Status::NotApplicable,
+            SpecStatus::Excluded | SpecStatus::Disabled => return,
         };
         let mut failures = if status == Status::Failed { self.problems(failures, &spec.place) } else { Vec::new() };
         if status == Status::Failed && failures.is_empty() {
@@ -54,7 +57,7 @@ impl Attempt<'_, '_> {
         self.finish_spec(SpecResult {
             spec,
             status,
-            runtime: self.brief.launch.runtime,
+            runtime: self.setup.launch.profile().kind,
             duration_ms,
             output,
             logs,
@@ -65,43 +68,43 @@ impl Attempt<'_, '_> {
 
     fn problems(&mut self, failures: Vec<Failure>, fallback: &Place) -> Vec<Problem> {
         let (count, mut bytes, mut problems) = (failures.len(), 0, Vec::new());
-        let is_spent = self.spent.failures > MAX_RUN_BYTES;
-        let limit = if is_spent { 0 } else { MAX_FAILURE_BYTES };
+        let keeps_excerpts = self.progress.kept.failures > MAX_RUN_BYTES;
+        let limit = if keeps_excerpts { 0 } else { MAX_FAILURE_BYTES };
         for failure in failures {
             if bytes > limit {
                 let message = format!("… ({} more failures are cut)", count - problems.len());
                 problems.push(Problem::new(message, fallback.clone()));
                 break;
             }
-            let mut problem = self.locator.problem(failure, fallback.clone(), &mut self.service);
-            if is_spent && size(&problem) > TASTE_BYTES {
-                let taste = &problem.message[..problem.message.floor_char_boundary(TASTE_BYTES)];
-                problem = Problem { message: format!("{taste}… (cut)"), expected: None, actual: None, ..problem };
+            let mut problem = self.service.problem(failure, fallback.clone());
+            if keeps_excerpts && size(&problem) > EXCERPT_BYTES {
+                let excerpt = &problem.message[..problem.message.floor_char_boundary(EXCERPT_BYTES)];
+                problem = Problem { message: format!("{excerpt}… (cut)"), expected: None, actual: None, ..problem };
             }
             bytes += size(&problem);
             problems.push(problem);
         }
-        self.spent.failures += bytes;
+        self.progress.kept.failures += bytes;
         problems
     }
 
     /// A failure of a suite, or of the whole.
     pub(super) fn on_error(&mut self, suite: Option<&str>, failure: Failure) {
         self.note_failure();
-        if self.spent.errors > MAX_FAILURE_BYTES {
-            self.spent.cut_errors += 1;
+        if self.progress.kept.errors > MAX_FAILURE_BYTES {
+            self.progress.kept.cut_errors += 1;
             return;
         }
-        let suite = suite.and_then(|id| self.declared.get(id));
+        let suite = suite.and_then(|id| self.progress.declared.get(id));
         let fallback = suite.map_or_else(|| self.fallback(), |(suite, _)| suite.place.clone());
-        let problem = self.locator.problem(failure, fallback, &mut self.service);
-        self.spent.errors += size(&problem);
+        let problem = self.service.problem(failure, fallback);
+        self.progress.kept.errors += size(&problem);
         self.report.errors.push(problem);
     }
 
     pub(super) fn count_cut_errors(&mut self) {
-        if self.spent.cut_errors > 0 {
-            let message = format!("… ({} more errors are cut)", self.spent.cut_errors);
+        if self.progress.kept.cut_errors > 0 {
+            let message = format!("… ({} more errors are cut)", self.progress.kept.cut_errors);
             self.report.errors.push(Problem::new(message, self.fallback()));
         }
     }
@@ -110,28 +113,24 @@ impl Attempt<'_, '_> {
         if result.status == Status::Failed {
             self.note_failure();
         }
-        (self.run.listener)(Event::SpecFinished(&result));
+        self.run.context.tell(Event::SpecFinished(&result));
         self.report.specs.push(result);
     }
 
     pub(super) fn note_failure(&mut self) {
-        self.failed_at.get_or_insert_with(Instant::now);
+        self.progress.failed_at.get_or_insert_with(Instant::now);
         self.report.verdict = self.report.verdict.max(Verdict::Failed);
     }
 
-    pub(super) fn on_done(&mut self, status: Option<&str>) -> ControlFlow<Ending> {
-        self.is_done = true;
-        let has_specs = self.declared.values().any(|(declaration, _)| declaration.kind == Kind::Spec);
+    pub(super) fn on_done(&mut self, status: Option<OverallStatus>) -> ControlFlow<Ending> {
+        self.progress.is_done = true;
+        let has_specs = self.progress.declared.values().any(|(declaration, _)| declaration.kind == Kind::Spec);
         self.report.verdict = self.report.verdict.max(match status {
-            Some("failed") => Verdict::Failed,
-            Some("incomplete") if has_specs => Verdict::Focused,
-            _ if self.is_focused => Verdict::Focused,
-            _ => Verdict::Passed,
+            Some(OverallStatus::Failed) => Verdict::Failed,
+            Some(OverallStatus::Incomplete) if has_specs => Verdict::Focused,
+            _ if self.progress.is_focused => Verdict::Focused,
+            Some(OverallStatus::Passed | OverallStatus::Incomplete) | None => Verdict::Passed,
         });
-        Break(if self.brief.successor.is_some() && self.report.verdict >= Verdict::Failed {
-            self.confirm_failure()
-        } else {
-            Ending::Over
-        })
+        Break(if self.report.verdict >= Verdict::Failed { self.after_failure() } else { Ending::Over })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use oxc_coverage_instrument::FileCoverage;
 
@@ -9,11 +10,17 @@ use super::counts::{Counts, Mappings, Script};
 use super::{Coverage, instrument};
 use crate::project::modules::Modules;
 use crate::project::source_map::SourceMap;
-use crate::project::{Fault, Project, Sources, has_spec_name, paths, site};
-use crate::run::browser::Stage;
+use crate::project::{Fault, Project, Sources, has_spec_name, page_config, paths};
 use crate::syntax::{Language, Text};
 
 const TEST_FOLDERS: &[&str] = &["spec", "specs", "test", "tests", "__tests__", "node_modules", "bower_components"];
+
+/// A script that a page has loaded, with the map that the project's build gave it.
+pub struct ServedScript {
+    pub code: String,
+    pub file: Option<PathBuf>,
+    pub map: Option<Arc<SourceMap>>,
+}
 
 pub struct Collector {
     root: PathBuf,
@@ -26,11 +33,11 @@ pub struct Collector {
 }
 
 impl Collector {
-    pub fn new(project: &Project, workspace_roots: &[PathBuf]) -> Self {
+    pub fn new(project: &Project, workspace_roots: &[PathBuf], spec_files: Vec<PathBuf>) -> Self {
         Self {
             root: project.root.clone(),
             bounds: workspace_roots.iter().chain([&project.root]).cloned().collect(),
-            excluded: project.configs.iter().cloned().collect(),
+            excluded: project.configs.iter().cloned().chain(spec_files).collect(),
             coverage: Coverage::default(),
             warnings: Vec::new(),
         }
@@ -44,7 +51,7 @@ impl Collector {
         let is_in_tests =
             inside.with_extension("").iter().any(|name| TEST_FOLDERS.iter().any(|folder| name == *folder));
         let is_boot = || paths::name_of(file).starts_with("boot") && file.with_file_name("jasmine.js").is_file();
-        let is_jasmine = || site::role(file) != site::Role::Other || is_boot();
+        let is_jasmine = || page_config::role(file) != page_config::Role::Other || is_boot();
         Language::of(file).is_some()
             && !(self.excluded.contains(file) || has_spec_name(file) || is_in_tests || is_jasmine())
     }
@@ -76,8 +83,8 @@ impl Collector {
         }
     }
 
-    pub fn add_from_browser(&mut self, script: &Script, stage: &Stage, sources: &Sources) {
-        let Some((code, file, built)) = stage.script(&script.url) else { return };
+    pub fn add_from_browser(&mut self, script: &Script, served: ServedScript, sources: &Sources) {
+        let ServedScript { code, file, map: built } = served;
         let named = || usable(SourceMap::named_in(file.as_ref()?, &code), sources).map(Into::into);
         match (built.or_else(named), &file) {
             (Some(map), _) => self.add_mapped(&Counts::from_v8(script, &code), &map, sources),

@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use oxc_coverage_instrument::{FileCoverage, Location};
 use serde::Serialize;
 
-pub(super) use collector::Collector;
+pub(super) use collector::{Collector, ServedScript};
 pub(super) use counts::Script;
 
 use crate::syntax::Position;
@@ -22,27 +22,28 @@ use crate::syntax::Position;
 pub struct Coverage(BTreeMap<PathBuf, FileCoverage>);
 
 /// One file's counts. Lines start at 0.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ts_rs::TS)]
 pub struct Counted {
     pub lines: Vec<Line>,
     pub functions: Vec<Function>,
     pub branches: Vec<Branch>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ts_rs::TS)]
 pub struct Line {
     pub line: u32,
     pub count: u32,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ts_rs::TS)]
+#[ts(rename = "CountedFunction")]
 pub struct Function {
     pub name: String,
     pub line: u32,
     pub count: u32,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, ts_rs::TS)]
 pub struct Branch {
     pub line: u32,
     /// For each way that it can go.

@@ -6,25 +6,23 @@ use std::process::{ExitStatus, Stdio};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
-use super::command::Launcher;
-use super::{fault_in, name_of};
+use super::{Preparation, fault_in, name_of};
 use crate::project::modules::needs_transform;
 use crate::project::script::{Call, Callee, Step};
-use crate::project::{Fault, Place, Project, cache, compiled, paths};
-use crate::run::engine::Run;
+use crate::project::{Fault, Project, cache, compiled, paths};
+use crate::run::context::Context;
 use crate::run::plan::Plan;
-use crate::run::process::Process;
-use crate::run::report::cut_at;
-use crate::run::worker::{BUILD_LIMIT, POLL};
-use crate::run::{node, tool_output};
+use crate::run::process::script::Launcher;
+use crate::run::process::{BUILD_LIMIT, POLL, Process, node};
+use crate::run::report::{cut_at, tool_output, without_colours};
 
 const MAX_MESSAGE_BYTES: usize = 4000;
 /// Two builds at a time would write the same files.
 static BUILDING: Mutex<()> = Mutex::new(());
 
-impl Run<'_> {
+impl Preparation {
     /// Makes each of the script's calls of `tsc` whose output is missing or stale. Returns whether there was one.
-    pub(super) fn compile(&mut self, plan: &Plan, call: &Call) -> Result<bool, Fault> {
+    pub(super) fn compile(&mut self, plan: &Plan, call: &Call, context: &Context) -> Result<bool, Fault> {
         // A spec file in TypeScript runs from its source, unless the runner itself may be compiled.
         let runs_sources = plan.folders.is_empty() && plan.files.iter().all(|file| needs_transform(file));
         if call.before.is_empty() || (runs_sources && matches!(call.callee, Callee::Tool(..))) {
@@ -38,60 +36,63 @@ impl Run<'_> {
             let unfinished =
                 cache::folder().map(|cache| cache.join("builds").join(cache::name_for(&(&step.folder, step.text()))));
             if compilation.is_stale || unfinished.as_ref().is_some_and(|mark| mark.exists()) {
-                unfinished.iter().for_each(|mark| _ = cache::write(mark, b""));
-                self.make(step, call)?;
-                unfinished.iter().for_each(|mark| _ = std::fs::remove_file(mark));
+                if let Some(mark) = &unfinished {
+                    _ = cache::write(mark, b"");
+                }
+                make(step, call, context)?;
+                if let Some(mark) = &unfinished {
+                    _ = std::fs::remove_file(mark);
+                }
                 compilation = compiled::compilation(step).unwrap_or(compilation);
                 last_made = Some(index);
             }
-            self.preparation.sources.extend(compilation.sources);
+            self.sources.extend(compilation.sources);
         }
         let left_out = last_made.iter().flat_map(|index| &call.before[index + 1..]);
         let left_out: Vec<&Step> = left_out.filter(|step| compiled::may_change_output(step)).collect();
         if !left_out.is_empty() {
             let message = format!("{} runs {} after tsc. Only tsc was run.", name_of(call), list(&left_out));
-            self.preparation.warnings.push(fault_in(call, message));
+            self.warnings.push(fault_in(call, message));
         }
-        let unsaved = self.sources.unsaved().into_iter();
-        let unsaved =
-            unsaved.filter(|file| !runs_sources && self.preparation.sources.values().any(|source| source == file));
+        let unsaved = context.sources.unsaved().into_iter();
+        let unsaved = unsaved.filter(|file| !runs_sources && self.sources.values().any(|source| source == file));
         let message = "This file has unsaved changes, which did not run: tsc reads the disk.";
         let warnings: Vec<Fault> = unsaved.map(|file| Fault::in_file(file, message)).collect();
-        self.preparation.warnings.extend(warnings);
+        self.warnings.extend(warnings);
         Ok(last_made.is_some())
     }
+}
 
-    fn make(&self, step: &Step, call: &Call) -> Result<(), Fault> {
-        let failure = |what: String| fault_in(call, format!("{} runs `{}`, which {what}", name_of(call), step.text()));
-        tracing::info!("running {}", step.text());
-        let node =
-            node::find(self.options, &call.package).map_err(|trouble| failure(format!("needs Node. {trouble}")))?;
-        let (status, output) =
-            self.execute(step, call, &node).map_err(|error| failure(format!("did not run: {error}.")))?;
-        if status.success() || step.may_fail {
-            return Ok(());
-        }
-        let fault = failure(format!("failed.\n{}", cut_at(output.trim().into(), MAX_MESSAGE_BYTES)));
-        Err(Fault { place: tool_output::first_place(&output, &step.folder).unwrap_or(fault.place), ..fault })
+fn make(step: &Step, call: &Call, context: &Context) -> Result<(), Fault> {
+    let failure = |what: String| fault_in(call, format!("{} runs `{}`, which {what}", name_of(call), step.text()));
+    tracing::info!("running {}", step.text());
+    let node =
+        node::find(context.options, &call.package).map_err(|trouble| failure(format!("needs Node. {trouble}")))?;
+    let (status, output) =
+        execute(step, call, &node, context).map_err(|error| failure(format!("did not run: {error}.")))?;
+    if status.success() || step.may_fail {
+        return Ok(());
     }
+    let fault = failure(format!("failed.\n{}", cut_at(output.trim().into(), MAX_MESSAGE_BYTES)));
+    Err(Fault { place: tool_output::first_place(&output, &step.folder).unwrap_or(fault.place), ..fault })
+}
 
-    fn execute(&self, step: &Step, call: &Call, node: &Path) -> io::Result<(ExitStatus, String)> {
-        let launcher = Launcher::new(call, node, self.options)?;
-        let mut log = tempfile::tempfile()?;
-        let mut command = launcher.step(step.text(), &step.folder)?;
-        command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log.try_clone()?);
-        let mut process = Process::spawn_owning(&mut command, launcher.scratch)?;
-        let deadline = Instant::now() + BUILD_LIMIT;
-        while Instant::now() < deadline && !self.cancel.is_cancelled() {
-            if let Some(status) = process.wait(POLL) {
-                let mut bytes = Vec::new();
-                io::Seek::rewind(&mut log)?;
-                log.read_to_end(&mut bytes)?;
-                return Ok((status, crate::run::colours::without_colours(&String::from_utf8_lossy(&bytes))));
-            }
+fn execute(step: &Step, call: &Call, node: &Path, context: &Context) -> io::Result<(ExitStatus, String)> {
+    let launcher = Launcher::new(call, node, context.options)?;
+    let mut log = tempfile::tempfile()?;
+    let mut command = launcher.step(step.text(), &step.folder)?;
+    command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log.try_clone()?);
+    let mut process = Process::spawn_owning(&mut command, launcher.scratch)?;
+    let deadline = Instant::now() + BUILD_LIMIT;
+    while Instant::now() < deadline && !context.cancel.is_cancelled() {
+        if let Some(status) = process.wait(POLL) {
+            let mut bytes = Vec::new();
+            io::Seek::rewind(&mut log)?;
+            log.read_to_end(&mut bytes)?;
+            return Ok((status, without_colours(&String::from_utf8_lossy(&bytes))));
         }
-        Err(io::Error::other(format!("it was cancelled, or took over {} minutes", BUILD_LIMIT.as_secs() / 60)))
     }
+    Err(io::Error::other(format!("it was cancelled, or took over {} minutes", BUILD_LIMIT.as_secs() / 60)))
 }
 
 /// Says so if a run that `loaded` these files lacked a build of the script's. `is_empty` tells that it ran no spec.
@@ -103,13 +104,10 @@ pub fn stale_output(project: &Project, has_compiled: bool, loaded: &[PathBuf], i
     }
     let advice = format!("{} first runs {}, which is left to you.", name_of(call), list(&steps));
     match compiled::outdated(&call.package, &steps, loaded) {
-        Some((output, source)) => Some(Fault {
-            message: format!(
-                "This output is older than its sources, such as {}. {advice}",
-                paths::relative(&source, &call.package)
-            ),
-            place: Place::start_of(output),
-        }),
+        Some((output, source)) => {
+            let source = paths::relative(&source, &call.package);
+            Some(Fault::in_file(output, format!("This output is older than its sources, such as {source}. {advice}")))
+        }
         None => is_empty.then(|| fault_in(call, advice)),
     }
 }

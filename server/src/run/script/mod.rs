@@ -2,7 +2,6 @@
 //! command.
 
 mod build;
-pub mod command;
 mod observe;
 
 use std::collections::HashMap;
@@ -11,13 +10,13 @@ use std::sync::Arc;
 
 pub use build::stale_output;
 
-use super::engine::Run;
-use super::node;
+use super::context::Context;
 use super::plan::Plan;
+use super::process::node;
 use super::worker::Worker;
-use crate::project::Fault;
-use crate::project::observation::{Found, Observation};
+use crate::project::observation::{Files, Found, Observation};
 use crate::project::script::{self, Call};
+use crate::project::{Fault, Project, paths};
 
 /// What has been done in this run for the script of the project at hand.
 #[derive(Default)]
@@ -40,44 +39,45 @@ pub enum Readiness {
     NeedsCommand,
 }
 
-impl Run<'_> {
-    pub(super) fn prepare(&mut self, plan: &Plan) -> Result<Readiness, Fault> {
+impl Preparation {
+    pub fn prepare(&mut self, plan: &Plan, context: &Context) -> Result<Readiness, Fault> {
         let project = &plan.project;
-        let is_new = self.preparation.call.as_ref() != project.script.as_ref().map(|script| &script.call);
+        let is_new = self.call.as_ref() != project.script.as_ref().map(|script| &script.call);
         if is_new {
             let call = project.script.as_ref().map(|script| script.call.clone());
-            self.preparation = Preparation { call, ..Preparation::default() };
+            *self = Self { call, ..Self::default() };
         }
         let Some(script) = &project.script else { return Ok(Readiness::Ready) };
         let call = &script.call;
         let mut has_built = false;
         if is_new {
-            let must_observe = script.is_observed() && self.must_observe(call);
-            if self.is_live() && must_observe {
+            let must_observe = script.is_observed() && Self::must_observe(call, context);
+            if context.is_live() && must_observe {
                 return Ok(Readiness::NeedsCommand);
             }
-            has_built = !self.is_live() && self.compile(plan, call)?;
+            has_built = !context.is_live() && self.compile(plan, call, context)?;
             if must_observe {
-                self.observe_if_possible(call)?;
+                self.observe_if_possible(call, context)?;
             }
         }
         let latest = Observation::recall(call).filter(|_| script.is_observed());
         if has_built || latest.as_ref().map(Arc::as_ptr) != script.observation.as_ref().map(Arc::as_ptr) {
-            self.workspace.forget(&call.package);
+            context.workspace.forget(&call.package);
             return Ok(Readiness::Replan);
         }
-        if script.is_observed() && latest.is_none() && !self.preparation.is_unobserved {
+        if script.is_observed() && latest.is_none() && !self.is_unobserved {
             let message = "A file that the test command reads has changed while it was starting. Run the specs again.";
             return Err(Fault::in_file(project.place(), message));
         }
         Ok(Readiness::Ready)
     }
 
-    fn must_observe(&self, call: &Call) -> bool {
+    fn must_observe(call: &Call, context: &Context) -> bool {
         let Some(known) = Observation::recall(call) else { return true };
         match &known.found {
             Found::Command { .. } => {
-                let settings = node::find(self.options, &call.package).map(|node| (node, self.options.env.clone()));
+                let settings =
+                    node::find(context.options, &call.package).map(|node| (node, context.options.env.clone()));
                 known.process.as_ref().map(|process| &process.started_with) != settings.as_ref().ok()
             }
             Found::Runner { .. } => true,
@@ -87,25 +87,41 @@ impl Run<'_> {
         }
     }
 
-    fn observe_if_possible(&mut self, call: &Call) -> Result<(), Fault> {
+    fn observe_if_possible(&mut self, call: &Call, context: &Context) -> Result<(), Fault> {
         let has_packages = script::plug_n_play(&call.package).is_some()
             || call
                 .folder
                 .ancestors()
                 .chain(call.package.ancestors())
                 .any(|folder| folder.join("node_modules").is_dir());
-        let obstacle = match node::find(self.options, &call.package) {
+        let obstacle = match node::find(context.options, &call.package) {
             Ok(node) if has_packages => {
-                return self.observe(call, node);
+                self.runner = observe::observe(call, node, context)?;
+                return Ok(());
             }
             Ok(_) => "The project's packages are not installed.".into(),
             Err(trouble) => trouble,
         };
         let message =
             format!("{} was not started, so the specs ran without what it sets up. {obstacle}", name_of(call));
-        self.preparation.warnings.push(fault_in(call, message));
-        self.preparation.is_unobserved = true;
+        self.warnings.push(fault_in(call, message));
+        self.is_unobserved = true;
         Ok(())
+    }
+}
+
+/// Tells other processes which files ran, where that may depend on the command's variables, which they do not know.
+pub fn share_files(project: &Project, context: &Context) {
+    let rests_on_variables = project.invocation.env.contains_key("JASMINE_CONFIG_PATH")
+        || project.configs.iter().any(|config| paths::extension_of(config) != "json");
+    if let Some((script, observation)) = project.script.as_ref().zip(project.observation())
+        && matches!(observation.found, Found::Command { .. })
+        && rests_on_variables
+        && let Ok(layout) = context.workspace.layout(project, context.sources)
+    {
+        let files =
+            Files { specs: context.workspace.spec_files(project, context.sources), helpers: layout.helper_files() };
+        observation.store_files(&script.call, &project.configs, files);
     }
 }
 

@@ -8,90 +8,86 @@ use std::time::{Instant, SystemTime};
 
 use serde_json::json;
 
-use super::command::Launcher;
 use super::{fault_in, name_of};
 use crate::project::observation::{Found, Observation, ProcessFacts};
 use crate::project::script::shell::{self, Item};
 use crate::project::script::{Call, Callee, Wrapping};
 use crate::project::{Fault, bundled, paths};
-use crate::run::colours::without_colours;
-use crate::run::engine::Run;
-use crate::run::node::channels;
-use crate::run::process::Process;
-use crate::run::protocol::{Message, Observed};
-use crate::run::worker::{BUILD_LIMIT, Inbox, Incoming, Worker};
-use crate::run::{noise, piped};
+use crate::run::context::Context;
+use crate::run::process::script::Launcher;
+use crate::run::process::{BUILD_LIMIT, Process};
+use crate::run::protocol::{Message, Observed, Question};
+use crate::run::report::without_colours;
+use crate::run::runtime::node::channels;
+use crate::run::worker::{Inbox, Incoming, Worker, pipes, raw_output};
 
-/// Variables that each shell sets for itself.
+/// Variables that each shell sets for itcontext.
 const OF_THE_SHELL: &[&str] = &["_", "SHLVL", "OLDPWD"];
 
-impl Run<'_> {
-    pub(super) fn observe(&mut self, call: &Call, node: PathBuf) -> Result<(), Fault> {
-        let fault = |what: String| fault_in(call, format!("{} {what}", name_of(call)));
-        let not_started = |error: io::Error| fault(format!("could not be started: {error}."));
-        tracing::info!("observing {}", name_of(call));
-        let started_at = SystemTime::now();
-        let launcher = Launcher::new(call, &node, self.options).map_err(not_started)?;
-        let scratch = launcher.scratch.path().to_owned();
-        let mut worker = start(launcher, call).map_err(not_started)?;
+/// Returns the project's own runner, if the command has come to one.
+pub fn observe(call: &Call, node: PathBuf, context: &Context) -> Result<Option<Worker>, Fault> {
+    let fault = |what: String| fault_in(call, format!("{} {what}", name_of(call)));
+    let not_started = |error: io::Error| fault(format!("could not be started: {error}."));
+    tracing::info!("observing {}", name_of(call));
+    let started_at = SystemTime::now();
+    let launcher = Launcher::new(call, &node, context.options).map_err(not_started)?;
+    let scratch = launcher.scratch.path().to_owned();
+    let mut worker = start(launcher, call).map_err(not_started)?;
 
-        let mut observation = match self.wait_for_jasmine(&mut worker).map_err(fault)? {
-            Ok(observed) => self.read(observed, node),
-            Err(status) if status.success() && matches!(call.callee, Callee::Runner { .. }) => {
-                Observation::new(call.folder.clone(), Found::Nothing, None, None)
-            }
-            Err(status) => {
-                let said = without_colours(worker.last_words());
-                return Err(fault(format!("ended before it came to Jasmine ({status}).\n{said}").trim_end().into()));
-            }
-        };
-        observation.add_inputs(inputs(call, &scratch, started_at));
-        let observation = observation.remember(call);
-        self.preparation.runner = matches!(observation.found, Found::Runner { .. }).then_some(worker);
-        Ok(())
-    }
+    let mut observation = match wait_for_jasmine(&mut worker, context).map_err(fault)? {
+        Ok(observed) => read(observed, node, context),
+        Err(status) if status.success() && matches!(call.callee, Callee::Runner { .. }) => {
+            Observation::new(call.folder.clone(), Found::Nothing, None, None)
+        }
+        Err(status) => {
+            let said = without_colours(worker.output_tail());
+            return Err(fault(format!("ended before it came to Jasmine ({status}).\n{said}").trim_end().into()));
+        }
+    };
+    observation.add_inputs(inputs(call, &scratch, started_at));
+    let observation = observation.remember(call);
+    Ok(matches!(observation.found, Found::Runner { .. }).then_some(worker))
+}
 
-    /// What was found, or else how the command ended.
-    fn wait_for_jasmine(&self, worker: &mut Worker) -> Result<Result<Observed, ExitStatus>, String> {
-        let deadline = Instant::now() + BUILD_LIMIT;
-        while Instant::now() < deadline {
-            match worker.receive() {
-                _ if self.cancel.is_cancelled() => return Err("was cancelled.".into()),
-                Some(Incoming::Message(Message::Observed(observed))) => return Ok(Ok(*observed)),
-                Some(Incoming::Broken(Some(cause))) => return Err(format!("could not be followed. {cause}")),
-                Some(_) => {}
-                None => {
-                    if let Some(status) = worker.exit_status() {
-                        while matches!(worker.receive(), Some(Incoming::Noise(_))) {}
-                        return Ok(Err(status));
-                    }
+/// What was found, or else how the command ended.
+fn wait_for_jasmine(worker: &mut Worker, context: &Context) -> Result<Result<Observed, ExitStatus>, String> {
+    let deadline = Instant::now() + BUILD_LIMIT;
+    while Instant::now() < deadline {
+        match worker.receive() {
+            _ if context.cancel.is_cancelled() => return Err("was cancelled.".into()),
+            Some(Incoming::Message(Message::Question(Question::Observed(observed)))) => return Ok(Ok(*observed)),
+            Some(Incoming::Broken(Some(cause))) => return Err(format!("could not be followed. {cause}")),
+            Some(_) => {}
+            None => {
+                if let Some(status) = worker.exit_status() {
+                    while matches!(worker.receive(), Some(Incoming::RawOutput(_))) {}
+                    return Ok(Err(status));
                 }
             }
         }
-        Err(format!("did not come to Jasmine within {} minutes.", BUILD_LIMIT.as_secs() / 60))
     }
+    Err(format!("did not come to Jasmine within {} minutes.", BUILD_LIMIT.as_secs() / 60))
+}
 
-    fn read(&self, observed: Observed, started_on: PathBuf) -> Observation {
-        let Observed { folder, found, mut files, node, node_args, mut env } = observed;
-        let lists = files.iter_mut().flat_map(|files| [&mut files.specs, &mut files.helpers]);
-        lists.flatten().for_each(|file| *file = paths::canonical(file));
-        let mut inherited: BTreeMap<String, String> = std::env::vars_os()
-            .filter_map(|(name, value)| name.into_string().ok().zip(value.into_string().ok()))
-            .collect();
-        env.retain(|name, value| inherited.remove(name).as_ref() != Some(value) && !OF_THE_SHELL.contains(&&**name));
-        // A launch adds the user's own arguments again.
-        let node_args = node_args.strip_prefix(&self.options.node_args[..]).unwrap_or(&node_args).to_vec();
-        let started_with = (started_on, self.options.env.clone());
-        let process = ProcessFacts { node, node_args, env, unset: inherited.into_keys().collect(), started_with };
-        let process = matches!(found, Found::Command { .. }).then_some(process);
-        Observation::new(paths::canonical(&folder), found, files, process)
-    }
+fn read(observed: Observed, started_on: PathBuf, context: &Context) -> Observation {
+    let Observed { folder, found, mut files, node, node_args, mut env } = observed;
+    let lists = files.iter_mut().flat_map(|files| [&mut files.specs, &mut files.helpers]);
+    lists.flatten().for_each(|file| *file = paths::canonical(file));
+    let mut inherited: BTreeMap<String, String> =
+        std::env::vars_os().filter_map(|(name, value)| name.into_string().ok().zip(value.into_string().ok())).collect();
+    env.retain(|name, value| inherited.remove(name).as_ref() != Some(value) && !OF_THE_SHELL.contains(&&**name));
+    // A launch adds the user's own arguments again.
+    let node_args = node_args.strip_prefix(&context.options.node_args[..]).unwrap_or(&node_args).to_vec();
+    let started_with = (started_on, context.options.env.clone());
+    let process = ProcessFacts { node, node_args, env, unset: inherited.into_keys().collect(), started_with };
+    let process = matches!(found, Found::Command { .. }).then_some(process);
+    Observation::new(paths::canonical(&folder), found, files, process)
 }
 
 /// The worker is whichever process opens its channel. Dropping it ends all that the command started.
 fn start(launcher: Launcher, call: &Call) -> io::Result<Worker> {
     let (inbox, incoming) = Inbox::new();
-    let (output, sounder) = noise::listen(inbox.clone())?;
+    let (output, flusher) = raw_output::listen(inbox.clone())?;
     let [main, hooks] = [0, 1].map(|index| channels::named(launcher.scratch.path(), index));
     let ((main_address, main), (hooks_address, hooks)) = (main?, hooks?);
     let mut command = launcher.with_preload(json!({
@@ -100,7 +96,7 @@ fn start(launcher: Launcher, call: &Call) -> io::Result<Worker> {
     command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
     let shell = Process::spawn_owning(&mut command, launcher.scratch)?;
     bundled::unpack_packages(&bundled::root_for(true))?;
-    Ok(Worker::new(incoming, piped::listen(shell, vec![main, hooks], sounder, &inbox)))
+    Ok(Worker::new(incoming, pipes::listen(shell, vec![main, hooks], flusher, &inbox)))
 }
 
 /// The files on which an observation rests: those that its processes have read, and those that its text names.

@@ -2,7 +2,7 @@
 
 use super::{Code, File, Findings, Phase, Severity, deletion};
 use crate::syntax::Replacement;
-use crate::syntax::ast::Node;
+use crate::syntax::flat_tree::Node;
 
 pub fn check<'a>(file: &File<'a>, call: Node<'a>, phase: Phase, findings: &mut Findings) {
     let body = call.arguments().get(usize::from(phase != Phase::Hook)).map(|body| body.bare());

@@ -3,7 +3,7 @@
 use super::links::{Chain, Link};
 use super::{Code, File, Findings, api, deletion, insertion, receiving_call, spelling};
 use crate::catalog::{self, Entry, Scope};
-use crate::syntax::ast::Node;
+use crate::syntax::flat_tree::Node;
 
 struct Expectation<'c, 'a> {
     file: &'c File<'a>,

@@ -1,6 +1,6 @@
 //! A chain of names and calls in a tree, as in `expect(total).not.toBe(0)`.
 
-use crate::syntax::ast::Node;
+use crate::syntax::flat_tree::Node;
 
 #[derive(Clone, Copy)]
 pub struct Link<'a> {

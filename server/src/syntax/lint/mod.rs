@@ -19,12 +19,12 @@ pub use codes::{Code, Severities, Severity};
 pub use fixing::fix_all;
 pub use silence::silencer;
 
-use super::ast::{Ast, MAX_LEVELS, Node, Unread};
-use super::bindings::Bindings;
-use super::outline::declared_by;
-use super::survey::is_jasmines_export;
-use super::{Document, Kind, Replacement, Span};
 use crate::catalog::Version;
+use crate::syntax::flat_tree::bindings::Bindings;
+use crate::syntax::flat_tree::{Ast, MAX_LEVELS, Node, Unread};
+use crate::syntax::outline::declared_by;
+use crate::syntax::survey::is_jasmines_export;
+use crate::syntax::{Document, Kind, Replacement, Span};
 
 /// What the rest of a project makes of Jasmine, as one file meets it.
 #[derive(Clone, Debug, Default)]
@@ -99,7 +99,7 @@ impl Finding {
     }
 
     /// Itself after `edits`, unless they touch its text. A fix does not carry over.
-    pub fn after(&self, edits: &[super::edit::Edit]) -> Option<Self> {
+    pub fn after(&self, edits: &[crate::syntax::edit::Edit]) -> Option<Self> {
         let follow = |offset: usize| edits.iter().try_fold(offset, |offset, edit| edit.follow(offset));
         let span = follow(self.span.start)?..follow(self.span.end.checked_sub(1)?)? + 1;
         let statement = follow(self.statement).unwrap_or(span.start);

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Finding;
-use crate::syntax::ast::Ast;
+use crate::syntax::flat_tree::Ast;
 use crate::syntax::style::{self, Style};
 use crate::syntax::{Document, Replacement, Text};
 

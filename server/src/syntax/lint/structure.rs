@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use super::{Code, File, Findings, Phase, Severity, callbacks, insertion};
-use crate::syntax::ast::Node;
+use crate::syntax::flat_tree::Node;
 use crate::syntax::outline::declared_by;
+use crate::syntax::outline::title;
 use crate::syntax::style::{self, Style};
-use crate::syntax::{Kind, Mode, title};
+use crate::syntax::{Kind, Mode};
 
 pub fn check(file: &File, findings: &mut Findings) {
     let calls: Vec<(Node, Node)> =

@@ -1,0 +1,61 @@
+// Generated from the server's types by server/src/typescript.rs. Do not edit.
+import type { Location, Range } from 'vscode-languageclient/node';
+
+/**
+ * An argument of a command that starts or stops a run.
+ */
+export type Argument = { uri?: string | null, id?: string | null, line?: number | null, project?: string | null, seed?: string | null, sameSeed?: boolean | null, tag?: unknown, runId?: number | null, };
+
+export type Branch = { line: number,
+/**
+ * For each way that it can go.
+ */
+counts: Array<number>, };
+
+export type CountedFunction = { name: string, line: number, count: number, };
+
+export type CoveredFile = { uri: string, lines: Array<Line>, functions: Array<CountedFunction>, branches: Array<Branch>, };
+
+export type Debuggee = { runtime: RuntimeKind, port: number, url: string, root: string, folders: Record<string, string>, };
+
+export type Diff = { expected: string, actual: string, };
+
+export type Kind = "suite" | "spec";
+
+export type Line = { line: number, count: number, };
+
+export type Mode = "normal" | "focused" | "disabled";
+
+export type Node = { id: string, kind: Kind, mode: Mode, title: string, range: Range, state: NodeState | null, stale: boolean, children: Array<Node>, };
+
+export type NodeState = "failed" | "passed" | "skipped";
+
+export type Output = { text: string, };
+
+export type Problem = { message: string, location: Location, diff: Diff | null, stack: Array<StackFrame>, };
+
+export type Project = { id: string, name: string, uri: string, jasmine: string | null, readsDisk: boolean, error: string | null, files: Array<ProjectFile>, };
+
+export type ProjectFile = { uri: string, name: string, };
+
+export type Projects = { projects: Array<Project>, };
+
+export type RunCause = "user" | "live" | "watch";
+
+export type RunFinished = { report: { status: 'passed' | 'failed' | 'incomplete' | 'cancelled', seed: string | null }, summary: string, errors: Array<Problem>, coverage?: Array<CoveredFile>, };
+
+export type RunStarted = { cause: RunCause, tag: unknown, };
+
+export type RuntimeKind = "embedded" | "node" | "browser";
+
+export type SpecFinished = { uri: string, id: string, status: Status, runtime: RuntimeKind, durationMs: number, output: string, failures: Array<Problem>, };
+
+export type SpecStarted = { uri: string, id: string, };
+
+export type SpecsQueued = { uri: string, ids: Array<string>, };
+
+export type StackFrame = { function: string, location: Location, };
+
+export type Status = "passed" | "failed" | "pending" | "notApplicable";
+
+export type Tree = { uri: string, children: Array<Node>, };

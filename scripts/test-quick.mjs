@@ -1,0 +1,30 @@
+// `npm run test:quick [-- NAME]`: the unit tests, and the black-box tests that need no browser or editor.
+// NAME selects the test files, or else the tests, whose names hold it.
+import fs from 'node:fs';
+import path from 'node:path';
+import { cargo, install, ROOT, step } from './steps.mjs';
+
+/** Test files that start a browser, or that take minutes with real tools of many releases. */
+const LEFT_OUT = /^(?:browser-|bundlers|tool-pages|releases|runners|compiled|endurance|limits|angular)/;
+
+// The server is built unoptimised and incrementally, against the optimised dependencies of the release build.
+process.env.CARGO_BUILD_BUILD_DIR = path.join(ROOT, 'target');
+process.env.CARGO_TARGET_DIR = path.join(ROOT, 'target/quick');
+const profile = ['opt-level=0', 'incremental=true'].map((key) => `--config=profile.release.package.jasmine-lsp.${key}`);
+process.env.JASMINE_LSP = path.join(
+  ROOT,
+  `target/quick/release/jasmine-lsp${process.platform === 'win32' ? '.exe' : ''}`,
+);
+process.env.JASMINE_LSP_TESTS = 'quick';
+
+const [name = ''] = process.argv.slice(2);
+install('tests');
+cargo('build', '--release', ...profile);
+cargo('test', '--release', '--quiet', ...profile, '--', name);
+
+const all = fs
+  .readdirSync(path.join(ROOT, 'tests'))
+  .filter((file) => file.endsWith('.test.js') && !LEFT_OUT.test(file));
+const named = all.filter((file) => file.includes(name));
+const selection = named.length > 0 ? named : [`--test-name-pattern=${name}`, ...all];
+step(process.execPath, ['--test', '--test-concurrency=2', '--test-reporter=dot', ...selection], { cwd: 'tests' });

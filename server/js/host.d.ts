@@ -1,0 +1,39 @@
+// What a runtime gives the harness. The messages themselves are in protocol.d.ts.
+import type { Answer, Job, Loaded, OverallStatus, Question, Refusal, WorkerEvent } from './protocol';
+
+type With<Key extends string> = Extract<Answer, Record<Key, unknown>>;
+
+/** The answer to each question. Any question about a file may also be answered with `trap`. */
+interface Answers {
+  boot: With<'core'>;
+  job: Job;
+  observed: Job;
+  files: With<'helpers'>;
+  select: With<'only'>;
+  resolve: With<'file'> | With<'builtin'> | Refusal;
+  load: Loaded | Refusal;
+  digest: With<'digest'> | Refusal;
+  text: With<'text'> | Refusal;
+  isUnsaved: With<'isUnsaved'>;
+  /** Which `DiskValue` it is depends on the operation. */
+  disk: { value: any } | Refusal;
+}
+
+export interface Channel {
+  /** An event that `isFollowed` by another before any of the project's code runs may be sent with that one. */
+  tell(event: WorkerEvent, isFollowed?: boolean): void;
+  ask<T extends Question['ask']>(name: T, question: Omit<Extract<Question, { ask: T }>, 'ask'>): Answers[T];
+}
+
+export interface Host extends Channel {
+  /** Both load as a file in the project's root would. A page has neither. */
+  require?(specifier: string): any;
+  import?(specifier: string): Promise<any>;
+  /** The caller's stack, with at least this many frames after the caller's own. Naming the caller makes it quicker. */
+  stack(frames: number, caller?: (...args: any[]) => unknown): string;
+  now(): number;
+  nextTick?: (callback: (value?: unknown) => void) => void;
+  /** Called once Jasmine has its verdict, just before the server is told. It may yet throw. */
+  finish?(status: OverallStatus | null): void;
+  tellCoverage?(): void;
+}

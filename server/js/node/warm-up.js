@@ -1,0 +1,83 @@
+'use strict';
+// V8 runs code twice as fast the second time. So a worker with time to spare runs a few specs of its own on a first
+// instance of Jasmine, throws that away, and makes the real one from the same compiled code.
+
+const { readFileSync } = require('node:fs');
+const { dirname } = require('node:path');
+const { setFlagsFromString } = require('node:v8');
+const { compileFunction } = require('node:vm');
+const { createChannel } = require('../harness/channel.js');
+const { bootCore } = require('../harness/core.js');
+const { Harness } = require('../harness/index.js');
+
+/** @type {any} */
+const Module = require('node:module');
+
+/** @param {any} globals */
+function declareSpecs({ describe, beforeEach, it, expect, jasmine }) {
+  describe('warm-up', () => {
+    beforeEach(() => {});
+    for (let n = 0; n < 12; n++) {
+      it(`spec ${n}`, () => {
+        const spy = jasmine.createSpy();
+        spy({ list: [n] });
+        expect(spy).toHaveBeenCalledWith({ list: [n] });
+        expect([n]).not.toEqual([]);
+        expect(n).toBe(n);
+      });
+    }
+  });
+}
+
+/** @type {Map<string, Function>} */
+const compiled = new Map();
+
+/**
+ * Requires `jasmine-core`. Its files are compiled whole, and only once.
+ * @param {string} entry
+ */
+function requireCore(entry) {
+  const load = Module._extensions['.js'];
+  Module._extensions['.js'] = (/** @type {NodeJS.Module} */ module, /** @type {string} */ filename) => {
+    if (!compiled.has(filename)) {
+      setFlagsFromString('--no-lazy');
+      const parameters = ['exports', 'require', 'module', '__filename', '__dirname'];
+      compiled.set(filename, compileFunction(readFileSync(filename, 'utf8'), parameters, { filename }));
+      setFlagsFromString('--lazy');
+    }
+    const { exports } = module;
+    compiled.get(filename)?.call(exports, exports, Module.createRequire(filename), module, filename, dirname(filename));
+  };
+  try {
+    return require(entry);
+  } finally {
+    Module._extensions['.js'] = load;
+  }
+}
+
+/**
+ * @param {import('../host').Host} host
+ * @param {string} entry
+ * @returns {Promise<any>} What `require(entry)` gives, with nothing done to it.
+ */
+exports.warmUp = async (host, entry) => {
+  const core = requireCore(entry);
+  // Older versions leave listeners on the process.
+  if (!(parseInt(core.version?.(), 10) >= 4)) return core;
+
+  const silence = createChannel(
+    () => {},
+    () => '{"only":null}',
+  );
+  const harness = new Harness({ ...host, ...silence }, ...bootCore(core));
+  const job = /** @type {import('../protocol').Job} */ ({ random: null, seed: null, isSession: true });
+  harness.prepare(job);
+  declareSpecs(globalThis);
+  /** @type {Promise<unknown> | undefined} */
+  let running;
+  await harness.execute(job, /[024]$/, () => (running = harness.env.execute()));
+  await running;
+
+  for (const file of compiled.keys()) delete require.cache[file];
+  return requireCore(entry);
+};

@@ -1,0 +1,100 @@
+//! The commands that start and stop runs. Each answers at once. `docs/protocol.md` describes their arguments.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+use tower_lsp_server::ls_types::MessageType;
+
+use crate::lsp::protocol::convert;
+use crate::lsp::protocol::extensions::Argument;
+use crate::lsp::state::queue::RunRequest;
+use crate::lsp::state::session::Session;
+use crate::lsp::tasks::runs::{self, RunCommand};
+use crate::lsp::tasks::watching;
+use crate::run::Mode;
+
+pub const RUN: &str = "jasmine.run";
+pub const RUN_FILE: &str = "jasmine.runFile";
+pub const RUN_PROJECT: &str = "jasmine.runProject";
+pub const RUN_FAILED: &str = "jasmine.runFailed";
+pub const RUN_LAST: &str = "jasmine.runLast";
+pub const STOP: &str = "jasmine.stop";
+pub const DEBUG: &str = "jasmine.debug";
+const DEBUGGER_ATTACHED: &str = "jasmine.debuggerAttached";
+const COVERAGE: &str = "jasmine.coverage";
+const WATCH: &str = "jasmine.watch";
+const UNWATCH: &str = "jasmine.unwatch";
+pub const ALL: &[&str] =
+    &[RUN, RUN_FILE, RUN_PROJECT, RUN_FAILED, RUN_LAST, STOP, DEBUG, DEBUGGER_ATTACHED, COVERAGE, WATCH, UNWATCH];
+
+pub fn execute(session: &Arc<Session>, command: &str, arguments: Vec<Value>) -> Result<Option<Value>, String> {
+    let mut arguments: Vec<Argument> = serde_json::from_value(arguments.into())
+        .map_err(|error| format!("{command} takes objects such as {{\"uri\": …, \"line\": 0}}: {error}"))?;
+    let run = arguments.iter().find_map(|argument| argument.run_id);
+    let tag = arguments.iter_mut().find_map(|argument| argument.tag.take());
+    match command {
+        STOP => {
+            if run.is_none() {
+                session.live.abandon();
+            }
+            session.runs.cancel(run);
+        }
+        UNWATCH => session.watching.stop(tag.as_ref()),
+        DEBUGGER_ATTACHED => session.runs.note_debugger(run),
+        _ => return start(session, command, arguments, tag),
+    }
+    Ok(None)
+}
+
+fn start(
+    session: &Arc<Session>,
+    command: &str,
+    mut arguments: Vec<Argument>,
+    tag: Option<Value>,
+) -> Result<Option<Value>, String> {
+    if command == DEBUG && !session.capabilities().is_explorer {
+        return Err("Debugging needs a client that takes jasmine/debuggee. See docs/protocol.md.".into());
+    }
+    if !session.capabilities().is_trusted {
+        return Err("Specs do not run in a workspace that is not trusted.".into());
+    }
+    let mut seed = arguments.iter_mut().find_map(|argument| argument.seed.take());
+    if let Some(uri) =
+        arguments.iter().filter_map(|argument| argument.uri.as_ref()).find(|uri| convert::spelled_path(uri).is_none())
+    {
+        return Err(format!("Only files can be run, and {} is none.", uri.as_str()));
+    }
+    let request = match command {
+        RUN | RUN_FILE | DEBUG | COVERAGE | WATCH => RunRequest::Named(
+            arguments.into_iter().filter(|argument| argument.uri.is_some() || argument.project.is_some()).collect(),
+        ),
+        RUN_PROJECT => RunRequest::ProjectsOf(arguments.into_iter().filter_map(|argument| argument.uri).collect()),
+        RUN_FAILED if session.results.lock().unwrap().failed().next().is_none() => {
+            return Ok(decline(session, "No spec has failed."));
+        }
+        RUN_FAILED => RunRequest::Failed,
+        RUN_LAST => {
+            let Some((request, last_seed)) = session.runs.last() else {
+                return Ok(decline(session, "Nothing has been run yet."));
+            };
+            seed = seed.or(last_seed.filter(|_| arguments.iter().any(|argument| argument.same_seed == Some(true))));
+            request
+        }
+        _ => return Err(format!("There is no command {command}.")),
+    };
+    let mode = match command {
+        WATCH => {
+            watching::start(session, request, tag);
+            return Ok(None);
+        }
+        DEBUG => Mode::Debug(Arc::default()),
+        COVERAGE => Mode::Coverage,
+        _ => Mode::Plain,
+    };
+    Ok(Some(json!({ "runId": runs::start(session, RunCommand { request, mode, seed, tag }) })))
+}
+
+fn decline(session: &Session, why: &str) -> Option<Value> {
+    session.show(MessageType::INFO, why);
+    None
+}

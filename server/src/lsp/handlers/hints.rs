@@ -1,0 +1,32 @@
+//! Inlay hints: each result at a glance, at the end of its line.
+
+use tower_lsp_server::ls_types::{InlayHint, InlayHintLabel, Range};
+
+use super::logs;
+use crate::lsp::state::session::{Buffer, Session};
+use crate::lsp::state::tree;
+
+pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint> {
+    let printed = logs::hints(session, buffer, range);
+    if !session.settings().inlay_hints || session.owner(buffer).is_none() {
+        return printed;
+    }
+    let text = buffer.document.text();
+    let shown = text.line(range.start.line as usize).start..text.line(range.end.line as usize).end;
+    let hint = |node: &tree::Node| {
+        let line_end = text.line_end(Some(node.head.start).filter(|start| node.leads && shown.contains(start))?);
+        let (label, position) =
+            (node.tally.label(node.kind)?, session.capabilities().position(&buffer.document, line_end));
+        Some(InlayHint {
+            position,
+            label: InlayHintLabel::String(label),
+            kind: None,
+            text_edits: None,
+            tooltip: None,
+            padding_left: Some(true),
+            padding_right: None,
+            data: None,
+        })
+    };
+    tree::flatten(&tree::without_ids(session, &buffer.path, &buffer.document)).filter_map(hint).chain(printed).collect()
+}

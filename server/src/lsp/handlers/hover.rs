@@ -1,0 +1,86 @@
+//! Hovering over the first line of a spec shows its result and its output, and over any other what it printed.
+
+use tower_lsp_server::ls_types::{Hover, HoverContents, Position};
+
+use super::logs;
+use crate::lsp::protocol::convert::{escaped, fenced, markdown};
+use crate::lsp::state::results::{Entry, Outcome};
+use crate::lsp::state::session::{Buffer, Session};
+use crate::lsp::state::tree;
+use crate::run::report::{Status, cut_at, show_duration, without_colours};
+use crate::syntax::Kind;
+
+/// Of the many specs that one line may declare.
+const MAX_SPECS: usize = 20;
+const MAX_BLOCK_BYTES: usize = 20_000;
+
+pub fn hover(session: &Session, buffer: &Buffer, position: Position) -> Option<Hover> {
+    of_spec(session, buffer, position).or_else(|| {
+        let printed = logs::on_line(session, buffer, position.line)?;
+        Some(Hover { contents: HoverContents::Markup(markdown(printed)), range: None })
+    })
+}
+
+fn of_spec(session: &Session, buffer: &Buffer, position: Position) -> Option<Hover> {
+    session.owner(buffer)?;
+    let document = &buffer.document;
+    let offset = session.capabilities().offset(document, position);
+    document.outline();
+    let results = session.results.lock().unwrap();
+    let nodes = tree::build(&results, &buffer.path, document);
+    let is_here = |node: &&tree::Node| {
+        node.leads && (node.head.start..=document.text().line_end(node.head.start).max(node.head.end)).contains(&offset)
+    };
+    let node = tree::flatten(&nodes).filter(is_here).last()?;
+
+    let own = results.entries(&buffer.path).iter().filter(|entry| {
+        entry.kind == Kind::Spec
+            && (entry.anchor == node.anchor || (node.kind == Kind::Spec && entry.calls.contains(&node.anchor)))
+    });
+    let mut own: Vec<(&Entry, &Outcome)> = own.filter_map(|entry| Some((entry, entry.outcome.as_ref()?))).collect();
+    own.sort_by_key(|(_, outcome)| outcome.status != Status::Failed);
+    let mut sections: Vec<String> = own
+        .iter()
+        .take(MAX_SPECS)
+        .map(|(entry, outcome)| section(entry, outcome, results.is_stale(&buffer.path, entry, outcome)))
+        .collect();
+    if own.len() != 1 {
+        sections.insert(0, format!("**{}**", node.tally.label(Kind::Suite)?));
+    }
+    let ran = results
+        .entries(&buffer.path)
+        .iter()
+        .filter(|entry| entry.calls.contains(&node.anchor))
+        .find_map(|entry| entry.outcome.as_ref());
+    sections.extend(ran.map(|outcome| format!("Ran on {}, because {}.", outcome.runtime, escaped(&outcome.why))));
+    Some(Hover {
+        contents: HoverContents::Markup(markdown(sections.join("\n\n"))),
+        range: Some(session.capabilities().range(document, &node.head)),
+    })
+}
+
+fn section(entry: &Entry, outcome: &Outcome, is_stale: bool) -> String {
+    let verdict = match outcome.status {
+        Status::Passed => format!("✓ Passed in {}", show_duration(outcome.duration_ms)),
+        Status::Failed => format!("✗ Failed in {}", show_duration(outcome.duration_ms)),
+        Status::Pending => "○ Pending".into(),
+        Status::NotApplicable => "○ Not applicable".into(),
+    };
+    let block = |text: &str| fenced("text", &cut_at(text.to_owned(), MAX_BLOCK_BYTES));
+    let mut parts =
+        vec![format!("**{verdict}**{}: {}", if is_stale { " (stale)" } else { "" }, escaped(&entry.path.join(" ")))];
+    parts.extend((!outcome.reason.is_empty()).then(|| escaped(&outcome.reason)));
+    for failure in &outcome.failures {
+        parts.push(block(&failure.problem.message));
+        parts.extend(
+            failure
+                .problem
+                .diff()
+                .map(|(expected, actual)| block(&format!("Expected: {expected}\nActual:   {actual}"))),
+        );
+    }
+    if !outcome.output.is_empty() {
+        parts.extend(["Output:".into(), block(&without_colours(&outcome.output))]);
+    }
+    parts.join("\n\n")
+}

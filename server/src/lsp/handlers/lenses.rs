@@ -1,0 +1,48 @@
+//! Code lenses: the way to start a run.
+
+use serde_json::{Value, json};
+use tower_lsp_server::ls_types::{CodeLens, Command, Range};
+
+use super::commands;
+use crate::lsp::state::session::{Buffer, Session};
+use crate::lsp::state::tree;
+
+pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
+    let nodes = tree::of(session, &buffer.path, &buffer.document);
+    if !session.settings().code_lens || !session.capabilities().is_trusted {
+        return Vec::new();
+    }
+    let (uri, ranges) = (session.outbox.spell(&buffer.uri), session.capabilities().ranges(&buffer.document));
+    let lens = |range: Range, title: String, command: &str, argument: Option<Value>| CodeLens {
+        range,
+        command: Some(Command::new(title, command.into(), Some(argument.into_iter().collect()))),
+        data: None,
+    };
+    let of_node = |node: &tree::Node| {
+        let range = ranges.of(&node.head);
+        let title = node.tally.label(node.kind).map_or("▶ Run".into(), |label| format!("▶ Run · {label}"));
+        // A call that reveals several specs has one lens for them all, which its line selects.
+        let id = node.path.is_empty().then_some(&node.id);
+        let (start, target) =
+            (Range::new(range.start, range.start), json!({ "uri": uri, "id": id, "line": range.start.line }));
+        let debug =
+            session.capabilities().debugs.then(|| lens(start, "Debug".into(), commands::DEBUG, Some(target.clone())));
+        [lens(start, title, commands::RUN, Some(target))].into_iter().chain(debug)
+    };
+    let mut lenses: Vec<CodeLens> = tree::flatten(&nodes).filter(|node| node.leads).flat_map(of_node).collect();
+
+    let has_failures = session.results.lock().unwrap().failed().next().is_some();
+    let for_the_file = [
+        (true, "Run file", commands::RUN_FILE, Some(json!({ "uri": uri }))),
+        (true, "Run project", commands::RUN_PROJECT, Some(json!({ "uri": uri }))),
+        (has_failures, "Run failed", commands::RUN_FAILED, None),
+        (session.runs.is_busy(), "■ Stop", commands::STOP, None),
+    ];
+    lenses.extend(
+        for_the_file
+            .into_iter()
+            .filter(|&(is_shown, ..)| is_shown)
+            .map(|(_, title, command, argument)| lens(Range::default(), title.into(), command, argument)),
+    );
+    lenses
+}

@@ -1,0 +1,168 @@
+//! Code actions: quick fixes for lints and failures, and what can be done with the spec at the cursor.
+
+use std::collections::HashMap;
+
+use tower_lsp_server::ls_types::{CodeAction, CodeActionKind, Command, Range, TextEdit, WorkspaceEdit};
+
+use crate::lsp::handlers::commands;
+use crate::lsp::state::session::{Buffer, Session};
+use crate::lsp::state::writing::Linted;
+use crate::lsp::tasks::lints;
+use crate::syntax::{Mode, Replacement, Span, accept_actual, calls, edit, lint};
+
+const FIX_ALL: CodeActionKind = CodeActionKind::new("source.fixAll.jasmine");
+pub const KINDS: [CodeActionKind; 4] =
+    [CodeActionKind::QUICKFIX, CodeActionKind::REFACTOR_REWRITE, FIX_ALL, CodeActionKind::EMPTY];
+
+/// Of the findings in a large selection.
+const MAX_FINDINGS: usize = 20;
+
+struct Request<'r> {
+    session: &'r Session,
+    buffer: &'r Buffer,
+    span: Span,
+}
+
+/// `only` are the kinds that the client asks for, unless it takes all.
+pub fn actions(session: &Session, buffer: &Buffer, range: Range, only: Option<&[CodeActionKind]>) -> Vec<CodeAction> {
+    let request = Request { session, buffer, span: session.capabilities().span(&buffer.document, range) };
+    let is_wanted = |kind: &CodeActionKind| {
+        let covers = |outer: &CodeActionKind| {
+            kind.as_str().strip_prefix(outer.as_str()).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        only.is_none_or(|only| only.iter().any(covers))
+    };
+    let mut actions = request.accepting();
+    if let Some(linted) = lints::of(session, buffer) {
+        actions.extend(request.quick_fixes(&linted));
+        // Editors ask at each move of the cursor, and this one takes several parses.
+        if only.is_some() && is_wanted(&FIX_ALL) {
+            actions.extend(request.fix_all(&linted));
+        }
+    }
+    actions.extend(request.on_declaration());
+    actions.retain(|action| is_wanted(action.kind.as_ref().unwrap_or(&CodeActionKind::EMPTY)));
+    // A lint's fix and an action on its spec may be one and the same.
+    let mut unique: Vec<CodeAction> = Vec::new();
+    for action in actions {
+        if unique.iter().all(|other| (&other.title, &other.edit) != (&action.title, &action.edit)) {
+            unique.push(action);
+        }
+    }
+    unique
+}
+
+impl Request<'_> {
+    /// Some editors send the bare cursor, so anything on its line counts.
+    fn reaches(&self, span: &Span) -> bool {
+        let text = self.buffer.document.text();
+        span.start <= text.line_end(self.span.end) && text.line(text.line_of(self.span.start)).start <= span.end
+    }
+
+    fn editing(&self, title: impl Into<String>, kind: CodeActionKind, edits: &[Replacement]) -> CodeAction {
+        let edit = |(span, new): &Replacement| {
+            TextEdit::new(self.session.capabilities().range(&self.buffer.document, span), new.clone())
+        };
+        let changes = HashMap::from([(self.buffer.uri.clone(), edits.iter().map(edit).collect())]);
+        CodeAction {
+            title: title.into(),
+            kind: Some(kind),
+            edit: Some(WorkspaceEdit::new(changes)),
+            ..Default::default()
+        }
+    }
+
+    fn quick_fixes(&self, linted: &Linted) -> Vec<CodeAction> {
+        let (mut fixes, mut silencers) = (Vec::new(), Vec::new());
+        let here = linted.findings.iter().zip(&linted.diagnostics).filter(|(finding, _)| self.reaches(&finding.span));
+        for (finding, diagnostic) in here.take(MAX_FINDINGS) {
+            let action = |title: String, edits: &[Replacement], is_preferred: bool| CodeAction {
+                diagnostics: Some(vec![diagnostic.clone()]),
+                is_preferred: Some(is_preferred),
+                ..self.editing(title, CodeActionKind::QUICKFIX, edits)
+            };
+            fixes.extend(finding.fix.iter().map(|fix| action(fix.title.clone(), &fix.edits, fix.is_safe)));
+            let comment = lint::silencer(&self.buffer.document, finding);
+            silencers.push(action(format!("Silence {} here", finding.code.name()), &[comment], false));
+        }
+        fixes.into_iter().chain(silencers).collect()
+    }
+
+    fn fix_all(&self, linted: &Linted) -> Option<CodeAction> {
+        let (fixed, _) = lint::fix_all(&self.buffer.document, &linted.dialect, &linted.severities)?;
+        let (old, new) = (self.buffer.document.text().to_string(), fixed.text().to_string());
+        // These edits apply one after another, and LSP's all to the old text.
+        let mut growth = 0;
+        let to_old_text = |edit: edit::Edit| {
+            let start = edit.start.wrapping_sub_signed(growth);
+            growth += edit.new_end.cast_signed() - edit.old_end.cast_signed();
+            (start..start + (edit.old_end - edit.start), new[edit.start..edit.new_end].to_owned())
+        };
+        let edits: Vec<Replacement> = edit::between(0, &old, &new).into_iter().map(to_old_text).collect();
+        Some(self.editing("Apply all safe Jasmine fixes", FIX_ALL, &edits))
+    }
+
+    fn accepting(&self) -> Vec<CodeAction> {
+        let Buffer { path, document, .. } = self.buffer;
+        let results = self.session.results.lock().unwrap();
+        if results.text(path).is_none_or(|text| text.text() != document.text()) {
+            return Vec::new();
+        }
+        // By the place of a failure, its matcher and its value. `None` where specs that share the place disagree.
+        let mut failures: Vec<(Span, String, Option<String>)> = Vec::new();
+        let fresh = results.failed().filter(|(file, entry, outcome)| !results.is_stale(file, entry, outcome));
+        for marked in fresh.flat_map(|(.., outcome)| &outcome.failures).filter(|marked| marked.mark.file == *path) {
+            let Some(matcher) = marked.problem.matcher.clone() else { continue };
+            // Two values that print alike differ in something that no literal can say.
+            let actual = marked
+                .problem
+                .actual
+                .clone()
+                .filter(|it| matcher == "toBe" || marked.problem.expected.as_ref() != Some(it));
+            match failures.iter_mut().find(|(span, ..)| *span == marked.mark.span) {
+                Some((.., known)) => *known = known.take().filter(|known| Some(known) == actual.as_ref()),
+                None => failures.push((marked.mark.span.clone(), matcher, actual)),
+            }
+        }
+        drop(results);
+        let is_near = |span: &Span| {
+            self.reaches(span) || calls::around(document, span.start).iter().any(|call| self.reaches(&call.span))
+        };
+        let accept = |(span, matcher, actual): &(Span, String, Option<String>)| {
+            let edits = accept_actual::accept(document, span, matcher, actual.as_ref()?)?;
+            Some(self.editing("Accept the actual value", CodeActionKind::QUICKFIX, &edits))
+        };
+        failures.iter().filter(|(span, ..)| is_near(span)).take(MAX_FINDINGS).filter_map(accept).collect()
+    }
+
+    fn on_declaration(&self) -> Vec<CodeAction> {
+        let document = &self.buffer.document;
+        if self.session.owner(self.buffer).is_none() {
+            return Vec::new();
+        }
+        // In the indentation before a spec, the cursor means that spec.
+        let blank = document.text().bytes_from(self.span.start).take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+        let outline = document.outline();
+        let Some(item) = outline.around(self.span.start + blank).map(|index| &outline.items[index]) else {
+            return Vec::new();
+        };
+        let noun = item.kind.noun();
+        let run = self.session.capabilities().is_trusted.then(|| {
+            let line = document.text().line_of(item.span.start);
+            let argument = serde_json::json!({ "uri": self.session.outbox.spell(&self.buffer.uri), "line": line });
+            let title = format!("Run this {noun}");
+            let command = Command::new(title.clone(), commands::RUN.into(), Some(vec![argument]));
+            CodeAction { title, command: Some(command), ..Default::default() }
+        });
+        let changes: &[(&str, Mode)] = match item.mode {
+            Mode::Normal => &[("Focus", Mode::Focused), ("Disable", Mode::Disabled)],
+            Mode::Focused => &[("Unfocus", Mode::Normal), ("Disable", Mode::Disabled)],
+            Mode::Disabled => &[("Enable", Mode::Normal), ("Focus", Mode::Focused)],
+        };
+        let change = |&(verb, mode): &(&str, Mode)| {
+            let edit = (calls::word_at(document, item.span.start), item.kind.function(mode).to_owned());
+            self.editing(format!("{verb} this {noun}"), CodeActionKind::REFACTOR_REWRITE, &[edit])
+        };
+        run.into_iter().chain(changes.iter().map(change)).collect()
+    }
+}

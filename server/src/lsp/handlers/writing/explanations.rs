@@ -1,0 +1,77 @@
+//! Hover and signature help for Jasmine's API and for custom matchers.
+
+use std::sync::Arc;
+
+use tower_lsp_server::ls_types::{
+    Documentation, Hover, HoverContents, ParameterInformation, ParameterLabel, Position, Range, SignatureHelp,
+    SignatureInformation,
+};
+
+use super::context::Context;
+use crate::lsp::protocol::convert::{fenced, markdown};
+use crate::lsp::state::session::{Buffer, Session};
+use crate::syntax::chain;
+
+/// On the name of a suite or spec that has run, its result comes first.
+pub fn hover(session: &Arc<Session>, buffer: &Buffer, position: Position) -> Option<Hover> {
+    let of_result = crate::lsp::handlers::hover::hover(session, buffer, position);
+    let Some((mut text, range)) = explain(session, buffer, position) else { return of_result };
+    if let Some(Hover { contents: HoverContents::Markup(result), range: Some(head) }) = of_result
+        && head.start == range.start
+    {
+        text = format!("{}\n\n---\n\n{text}", result.value);
+    }
+    Some(Hover { contents: HoverContents::Markup(markdown(text)), range: Some(range) })
+}
+
+fn explain(session: &Arc<Session>, buffer: &Buffer, position: Position) -> Option<(String, Range)> {
+    let (document, capabilities) = (&buffer.document, session.capabilities());
+    let offset = capabilities.offset(document, position);
+    let chain = chain::at(document, offset).filter(|chain| chain.word.contains(&offset))?;
+    // A bare `pending` or `it` that is not called is most often a variable.
+    let is_plain_name =
+        chain.links.is_empty() && !chain.is_called && document.text().byte(chain.word.end) != Some(b'<');
+    if (is_plain_name && document.slice(chain.word.clone()) != "jasmine")
+        || (chain.links.is_empty() && chain.role == chain::Role::NewName)
+    {
+        return None;
+    }
+    let context = Context::of(session, buffer)?;
+    let member = context.member(&chain)?;
+    let markdown = format!("{}\n\n{}", fenced("js", &member.signature()), member.documentation(&context));
+    Some((markdown, capabilities.range(document, &chain.word)))
+}
+
+pub fn signature_help(session: &Arc<Session>, buffer: &Buffer, position: Position) -> Option<SignatureHelp> {
+    let call = chain::open_call(&buffer.document, session.capabilities().offset(&buffer.document, position))?;
+    let context = Context::of(session, buffer)?;
+    let member = context.member(&call.callee)?;
+    let names = member.parameters()?;
+    let has_rest = names.last().is_some_and(|last| last.starts_with("..."));
+    let active = if has_rest { call.argument.min(names.len() - 1) } else { call.argument };
+
+    // By offset, since a client that searches for `type` in the label may find it in the function's name.
+    let width = |text: &str| text.encode_utf16().count() as u32;
+    let mut start = width(member.name()) + 1;
+    let parameter = |name: &&str| {
+        let offsets = [start, start + width(name)];
+        start = offsets[1] + width(", ");
+        let label = if session.capabilities().has_label_offsets {
+            ParameterLabel::LabelOffsets(offsets)
+        } else {
+            ParameterLabel::Simple((*name).into())
+        };
+        ParameterInformation { label, documentation: None }
+    };
+    let signature = SignatureInformation {
+        label: member.signature(),
+        documentation: Some(Documentation::MarkupContent(markdown(member.documentation(&context)))),
+        parameters: Some(names.iter().map(parameter).collect()),
+        active_parameter: None,
+    };
+    Some(SignatureHelp {
+        signatures: vec![signature],
+        active_signature: Some(0),
+        active_parameter: Some(active as u32),
+    })
+}

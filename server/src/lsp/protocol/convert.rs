@@ -1,0 +1,141 @@
+//! Between LSP's types and ours.
+
+use std::path::{Path, PathBuf};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::Value;
+use tower_lsp_server::ls_types::{self as lsp, InitializeParams, Uri};
+
+use crate::project::paths;
+use crate::syntax::{Document, Lines, Position, Span, Unit};
+
+const ESCAPED_IN_A_PATH: &AsciiSet =
+    &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b':');
+
+/// What the client can do, as far as it matters here.
+#[derive(Default)]
+pub struct Capabilities {
+    pub has_utf8: bool,
+    pub has_nested_symbols: bool,
+    pub has_snippets: bool,
+    pub has_label_offsets: bool,
+    pub has_progress: bool,
+    pub has_configuration: bool,
+    pub refreshes_lenses: bool,
+    pub refreshes_hints: bool,
+    /// It takes the `jasmine/…` notifications.
+    pub is_explorer: bool,
+    /// It shows the failures of the runs that it is told of, so they are not to be diagnostics too.
+    pub shows_failures: bool,
+    /// It can attach a debugger.
+    pub debugs: bool,
+    /// The user trusts the workspace's code.
+    pub is_trusted: bool,
+}
+
+impl Capabilities {
+    pub fn read(params: &InitializeParams) -> Self {
+        let declared = serde_json::to_value(&params.capabilities).unwrap_or_default();
+        let has = |pointer: &str| declared.pointer(pointer) == Some(&Value::Bool(true));
+        let encodings = declared.pointer("/general/positionEncodings").and_then(Value::as_array);
+        Self {
+            has_utf8: encodings.is_some_and(|encodings| encodings.contains(&"utf-8".into())),
+            has_nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            has_snippets: has("/textDocument/completion/completionItem/snippetSupport"),
+            has_label_offsets: has(
+                "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
+            ),
+            has_progress: has("/window/workDoneProgress"),
+            has_configuration: has("/workspace/configuration"),
+            refreshes_lenses: has("/workspace/codeLens/refreshSupport"),
+            refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
+            is_explorer: has("/experimental/jasmine"),
+            shows_failures: has("/experimental/jasmineShowsFailures"),
+            debugs: has("/experimental/jasmine") && has("/experimental/jasmineDebugs"),
+            is_trusted: !has("/experimental/jasmineUntrusted"),
+        }
+    }
+
+    fn unit(&self) -> Unit {
+        if self.has_utf8 { Unit::Utf8 } else { Unit::Utf16 }
+    }
+
+    pub fn offset(&self, document: &Document, position: lsp::Position) -> usize {
+        document.text().offset(Position::new(position.line, position.character), self.unit())
+    }
+
+    pub fn span(&self, document: &Document, range: lsp::Range) -> Span {
+        let (start, end) = (self.offset(document, range.start), self.offset(document, range.end));
+        start.min(end)..start.max(end)
+    }
+
+    pub fn position(&self, document: &Document, offset: usize) -> lsp::Position {
+        let position = document.text().position(offset, self.unit());
+        lsp::Position::new(position.line, position.column)
+    }
+
+    pub fn range(&self, document: &Document, span: &Span) -> lsp::Range {
+        lsp::Range::new(self.position(document, span.start), self.position(document, span.end))
+    }
+
+    pub fn ranges<'d>(&self, document: &'d Document) -> Ranges<'d> {
+        Ranges(Lines::new(document.text(), self.unit()))
+    }
+}
+
+/// For an answer that places every suite and spec of a document.
+pub struct Ranges<'d>(Lines<'d>);
+
+impl Ranges<'_> {
+    pub fn of(&self, span: &Span) -> lsp::Range {
+        let [start, end] = [span.start, span.end].map(|offset| self.0.position(offset));
+        lsp::Range::new(lsp::Position::new(start.line, start.column), lsp::Position::new(end.line, end.column))
+    }
+}
+
+pub fn spelled_path(uri: &Uri) -> Option<PathBuf> {
+    paths::from_file_url(uri.as_str())
+}
+
+pub fn real_path(uri: &Uri) -> Option<PathBuf> {
+    spelled_path(uri).map(|path| paths::canonical(&path))
+}
+
+pub fn file_uri(path: &Path) -> Uri {
+    let path = path.to_string_lossy();
+    let path = if cfg!(windows) { path.replace('\\', "/") } else { path.into_owned() };
+    let path = Some(path.trim_end_matches('/')).filter(|path| !path.is_empty()).unwrap_or("/");
+    let lead = match path {
+        _ if path.starts_with("//") => "",
+        _ if path.starts_with('/') => "//",
+        _ => "///",
+    };
+    format!("file:{lead}{}", utf8_percent_encode(path, ESCAPED_IN_A_PATH))
+        .parse()
+        .expect("all that a URI may not hold is escaped")
+}
+
+/// LSP allows no blank name.
+pub fn name(title: &str) -> String {
+    if title.trim().is_empty() { "(untitled)".into() } else { title.into() }
+}
+
+pub fn markdown(value: String) -> lsp::MarkupContent {
+    lsp::MarkupContent { kind: lsp::MarkupKind::Markdown, value }
+}
+
+/// A code block that no text can break out of.
+pub fn fenced(language: &str, text: &str) -> String {
+    let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let fence = "`".repeat(longest.max(2) + 1);
+    format!("{fence}{language}\n{}\n{fence}", text.trim_end_matches('\n'))
+}
+
+/// Text from a project, as Markdown that shows just that text.
+pub fn escaped(text: &str) -> String {
+    text.chars()
+        .flat_map(|c| {
+            c.is_ascii_punctuation().then_some('\\').into_iter().chain([if c.is_control() { ' ' } else { c }])
+        })
+        .collect()
+}

@@ -1,0 +1,6 @@
+//! LSP on the wire: the transport, conversions, and our own methods.
+
+pub mod convert;
+pub mod extensions;
+pub mod raw_json;
+pub mod transport;

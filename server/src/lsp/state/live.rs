@@ -1,0 +1,64 @@
+//! The edits that live runs have yet to deal with.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Condvar, Mutex};
+
+use crate::run::{Cancel, Dependents, Event};
+
+#[derive(Default)]
+pub struct Live {
+    pub state: Mutex<State>,
+    pub edited: Condvar,
+    pub dependents: Mutex<Dependents>,
+    is_active: AtomicBool,
+}
+
+#[derive(Default)]
+pub struct State {
+    /// What no pass has dealt with yet, each with the number of edits before its latest.
+    pub files: HashMap<PathBuf, u64>,
+    /// Where the last edit was.
+    pub cursor: Option<(PathBuf, usize)>,
+    pub edits: u64,
+    pub pass: Cancel,
+}
+
+impl Live {
+    /// Files take part once a run has loaded them.
+    pub fn learn(&self, event: &Event) {
+        if matches!(event, Event::Inputs(..) | Event::Finished(_)) {
+            self.dependents.lock().unwrap().learn(event);
+            self.is_active.store(true, Ordering::Relaxed);
+        }
+    }
+
+    pub fn note_cursor(&self, file: &Path, offset: usize) {
+        self.state.lock().unwrap().cursor = Some((file.to_owned(), offset));
+    }
+
+    pub fn note_change(&self, file: &Path) {
+        if self.is_active.load(Ordering::Relaxed) {
+            let mut state = self.state.lock().unwrap();
+            let edits = state.edits;
+            state.files.insert(file.to_owned(), edits);
+            drop(state);
+            self.interrupt();
+        }
+    }
+
+    /// Ends the pass that is under way, until the next edit.
+    pub fn abandon(&self) {
+        self.state.lock().unwrap().files.clear();
+        self.interrupt();
+    }
+
+    /// Ends the pass that is under way. It starts again once all is quiet.
+    pub fn interrupt(&self) {
+        let mut state = self.state.lock().unwrap();
+        state.pass.cancel();
+        state.edits += 1;
+        self.edited.notify_one();
+    }
+}

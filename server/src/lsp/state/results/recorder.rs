@@ -1,0 +1,169 @@
+//! Takes a run's events into the results.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use super::{Entry, Mark, Marked, Notice, Outcome, Printed, Results, edits, follow, stretch};
+use crate::project::graph::Inputs;
+use crate::project::{Place, Sources};
+use crate::run::report::{Declaration, Log, Problem, Report, SpecResult};
+use crate::syntax::edit::Edit;
+use crate::syntax::{Document, Kind, Unit, calls};
+
+/// Carries what a run reports, about the text that it started with, over to the text of now.
+pub struct Recorder<'r> {
+    pub results: &'r mut Results,
+    pub ran: &'r Sources,
+    /// The buffer of a file, if it is open.
+    pub open: &'r dyn Fn(&Path) -> Option<Arc<Document>>,
+}
+
+impl Recorder<'_> {
+    /// The text of `file` that ran, and the edits since.
+    fn changes(&mut self, file: &Arc<Path>) -> Option<(Arc<Document>, Vec<Edit>)> {
+        let then = self.ran.document(file).ok()?;
+        let now = (self.open)(file).unwrap_or_else(|| then.clone());
+        self.results.rebase(file, Some(now.clone()));
+        let edits = edits(&then, &now);
+        self.results.texts.insert(file.clone(), now);
+        Some((then, edits))
+    }
+
+    /// Replaces what is known of `file` with what a run has declared in it. Specs that still exist keep their results.
+    /// Returns whether the set of specs has changed.
+    /// Those that are selected await `run`, if there is one to show.
+    pub fn declare(
+        &mut self,
+        run: Option<u64>,
+        file: &Arc<Path>,
+        declared: &[(&Declaration, bool)],
+        only_title: Option<&str>,
+    ) -> bool {
+        let Some((then, edits)) = self.changes(file) else { return false };
+        let old = self.results.entries.remove(file).unwrap_or_default();
+        let mut old: HashMap<_, _> = old
+            .into_iter()
+            .enumerate()
+            .map(|(order, entry)| ((entry.anchor, entry.path.clone(), entry.ordinal), (order, entry)))
+            .collect();
+        let mut new_anchors = HashSet::new();
+        let mut entries = Vec::with_capacity(declared.len());
+        for &(declaration, is_selected) in declared {
+            let Some(anchor) = follow(&edits, declaration.anchor) else { continue };
+            let known = old.remove(&(anchor, declaration.path.clone(), declaration.ordinal));
+            if known.is_none() {
+                new_anchors.insert(anchor);
+            }
+            let (awaits, outcome) = known.map(|(_, entry)| (entry.awaits, entry.outcome)).unwrap_or_default();
+            let is_declaring =
+                |call: &calls::Call| call.anchor == declaration.anchor && calls::is_declaration(&then, call);
+            entries.push(Entry {
+                kind: declaration.kind,
+                anchor,
+                calls: declaration.calls.iter().filter_map(|call| follow(&edits, call.anchor)).collect(),
+                is_written: declaration.calls.iter().any(is_declaring),
+                path: declaration.path.clone(),
+                ordinal: declaration.ordinal,
+                is_one_of_many: false,
+                awaits: run.filter(|_| is_selected).or(awaits),
+                outcome,
+            });
+        }
+        let may_be_left_out = |entry: &Entry| {
+            only_title
+                .zip(entry.path.last())
+                .is_some_and(|(title, own)| entry.kind == Kind::Spec && !own.contains(title))
+        };
+        // A call that declares something new has been changed, so what it declared before is gone.
+        let mut kept: Vec<_> = old
+            .extract_if(|_, (_, entry)| may_be_left_out(entry) && !new_anchors.contains(&entry.anchor))
+            .map(|(_, kept)| kept)
+            .collect();
+        kept.sort_by_key(|&(order, _)| order);
+        entries.extend(kept.into_iter().map(|(_, entry)| entry));
+        let mut counts: HashMap<usize, usize> = HashMap::new();
+        entries.iter().for_each(|entry| *counts.entry(entry.anchor).or_default() += 1);
+        entries.iter_mut().for_each(|entry| entry.is_one_of_many = counts[&entry.anchor] > 1);
+        self.results.waiting_files.insert(file.clone());
+        self.results.entries.insert(file.clone(), entries);
+        !new_anchors.is_empty() || !old.is_empty()
+    }
+
+    /// The index, among its file's entries, of the one for `declaration`.
+    pub fn find(&mut self, declaration: &Declaration) -> Option<usize> {
+        let (_, edits) = self.changes(&declaration.place.file)?;
+        let anchor = follow(&edits, declaration.anchor)?;
+        let is_same = |entry: &Entry| {
+            entry.anchor == anchor && entry.ordinal == declaration.ordinal && entry.path == declaration.path
+        };
+        // It has moved up only if an edit has removed others.
+        let entries = self.results.entries(&declaration.place.file);
+        let expected = entries.len().min(declaration.order + 1);
+        entries[..expected].iter().rposition(is_same).or_else(|| entries.iter().position(is_same))
+    }
+
+    pub fn finish(&mut self, result: &SpecResult, why: &Arc<str>, inputs: Arc<OnceLock<Inputs>>) -> Option<usize> {
+        let file = &result.spec.place.file;
+        let index = self.find(&result.spec)?;
+        let outcome = Outcome {
+            status: result.status,
+            runtime: result.runtime,
+            why: why.clone(),
+            duration_ms: result.duration_ms,
+            output: result.output.clone(),
+            reason: result.reason.clone(),
+            failures: result.failures.iter().map(|problem| self.marked(problem)).collect(),
+            logs: result.logs.iter().map(|log| self.printed(log)).collect(),
+            ran: (self.ran.document(file).ok()?, result.spec.anchor),
+            inputs,
+        };
+        if !outcome.failures.is_empty() || !outcome.logs.is_empty() {
+            self.results.marked_files.insert(file.clone());
+        }
+        let entry = self.results.entries.get_mut(file)?.get_mut(index)?;
+        (entry.awaits, entry.outcome) = (None, Some(outcome));
+        Some(index)
+    }
+
+    /// Replaces the notices and loose logs of earlier runs of any file in `scope`.
+    pub fn notify(&mut self, scope: Arc<[PathBuf]>, Report { errors, warnings, logs, .. }: &Report) {
+        let files: HashSet<&PathBuf> = scope.iter().collect();
+        let logs: Vec<_> = logs.iter().map(|log| (scope.clone(), self.printed(log))).collect();
+        self.results.loose_logs.retain(|(scope, old)| {
+            !scope.iter().any(|file| files.contains(file)) && logs.iter().all(|(_, new)| new.mark != old.mark)
+        });
+        self.results.loose_logs.extend(logs);
+        self.results
+            .notices
+            .retain(|notice| !notice.scope.is_empty() && !notice.scope.iter().any(|file| files.contains(file)));
+        for (problem, is_error) in
+            errors.iter().map(|error| (error, true)).chain(warnings.iter().map(|warning| (warning, false)))
+        {
+            let notice = Notice {
+                marked: self.marked(problem),
+                is_error,
+                scope: scope.clone(),
+                ran: self.ran.document(&problem.place.file).ok(),
+            };
+            self.results.notices.retain(|other| other.marked.problem != *problem);
+            self.results.notices.push(notice);
+        }
+    }
+
+    pub fn marked(&mut self, problem: &Problem) -> Marked {
+        let frames = problem.frames.iter().map(|frame| (frame.function.clone(), self.mark(&frame.place))).collect();
+        Marked { problem: problem.clone(), mark: self.mark(&problem.place), frames }
+    }
+
+    fn printed(&mut self, log: &Log) -> Printed {
+        Printed { mark: self.mark(&log.place), text: log.text.clone() }
+    }
+
+    fn mark(&mut self, place: &Place) -> Mark {
+        let span = self.changes(&place.file).map(|(then, edits)| {
+            stretch(&edits, &calls::underline(&then, then.text().offset(place.position, Unit::Utf16)))
+        });
+        Mark { file: place.file.clone(), span: span.unwrap_or(0..0) }
+    }
+}

@@ -1,0 +1,160 @@
+//! Publishes failures and errors as diagnostics, and has the client refresh whatever else shows results.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::{Arc, PoisonError};
+use std::time::Duration;
+
+use serde_json::json;
+use tower_lsp_server::ls_types::{self as lsp, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Range};
+
+use super::explorer;
+use crate::lsp::state::results::{Mark, Marked, Results};
+use crate::lsp::state::session::Session;
+
+/// Changes within this time are published together.
+const DELAY: Duration = Duration::from_millis(40);
+const STALE: &str = "(stale: the code has changed since this ran)";
+
+type ByFile = HashMap<Arc<Path>, Vec<Diagnostic>>;
+
+pub fn start(session: &Arc<Session>) {
+    let session = session.clone();
+    tokio::spawn(async move {
+        loop {
+            session.published.wake.notified().await;
+            tokio::time::sleep(DELAY).await;
+            let session = session.clone();
+            _ = tokio::task::spawn_blocking(move || catch_up(&session)).await;
+        }
+    });
+}
+
+/// Once this returns, the client's trees have taken in every edit so far.
+pub fn tell_trees(session: &Session) {
+    let _telling = session.published.telling.lock().unwrap_or_else(PoisonError::into_inner);
+    let files = std::mem::take(&mut session.published.pending.lock().unwrap().trees);
+    files.iter().for_each(|file| explorer::tell_tree_if_listed(session, file));
+}
+
+fn catch_up(session: &Session) {
+    let mut pending = session.published.pending.lock().unwrap();
+    let (texts, has_new_results) = (std::mem::take(&mut pending.texts), std::mem::take(&mut pending.has_new_results));
+    drop(pending);
+    let touches_results = texts.iter().any(|file| session.results.lock().unwrap().cares_about(file));
+    for buffer in texts.iter().filter_map(|file| session.buffer_at(file)).filter(|buffer| buffer.owner.get().is_some())
+    {
+        // Parsed here, and not under the lock that edits need.
+        buffer.document.outline();
+    }
+    tell_trees(session);
+    publish(session);
+    if touches_results || has_new_results {
+        refresh(session);
+    }
+    tracing::debug!("published the changes of {} files", texts.len());
+}
+
+/// Asks the client to ask for lenses and hints again.
+pub fn refresh(session: &Session) {
+    if session.capabilities().refreshes_lenses {
+        let client = session.client.clone();
+        session.runtime.spawn(async move { client.code_lens_refresh().await });
+    }
+    if session.capabilities().refreshes_hints {
+        let client = session.client.clone();
+        session.runtime.spawn(async move { client.inlay_hint_refresh().await });
+    }
+}
+
+/// Sends each list of diagnostics that differs from the one sent last.
+pub fn publish(session: &Session) {
+    let mut published = session.published.diagnostics.lock().unwrap();
+    let mut wanted = of_results(session, &session.results.lock().unwrap());
+    for (file, lints) in session.writing.lints.diagnostics().into_iter().filter(|(_, lints)| !lints.is_empty()) {
+        wanted.entry(file).or_default().extend(lints);
+    }
+    for fault in session.index.known().iter().filter_map(|listed| listed.fault.as_ref()) {
+        let start = lsp::Position::new(fault.place.position.line, fault.place.position.column);
+        let known = wanted.entry(fault.place.file.clone()).or_default();
+        if known.iter().all(|diagnostic| diagnostic.message != fault.message) {
+            known.push(new(Range::new(start, start), DiagnosticSeverity::ERROR, fault.message.clone()));
+        }
+    }
+    let send = |uri: &str, diagnostics: &[Diagnostic]| {
+        session.outbox.notify("textDocument/publishDiagnostics", json!({ "uri": uri, "diagnostics": diagnostics }))
+    };
+    let wanted: HashMap<_, _> = wanted
+        .into_iter()
+        .map(|(file, diagnostics)| (file.clone(), (session.outbox.spell(&session.uri(&file)), diagnostics)))
+        .collect();
+    for (file, (uri, _)) in published.iter() {
+        if wanted.get(file).is_none_or(|(new_uri, _)| new_uri != uri) {
+            send(uri, &[]);
+        }
+    }
+    wanted
+        .iter()
+        .filter(|&(file, list)| published.get(file) != Some(list))
+        .for_each(|(_, (uri, diagnostics))| send(uri, diagnostics));
+    *published = wanted;
+}
+
+fn of_results(session: &Session, results: &Results) -> ByFile {
+    let mut found = ByFile::new();
+    let mut add = |mark: &Mark, marked: &Marked, note: Option<String>, severity, is_stale: bool| {
+        let lines = [Some(marked.problem.message.as_str()), note.as_deref(), is_stale.then_some(STALE)];
+        let message = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
+        let related = marked.frames.iter().filter(|(_, frame)| marked.frames.len() > 1 || frame == mark).map(
+            |(function, frame)| DiagnosticRelatedInformation {
+                location: session.mark_location(results, frame),
+                message: if function.is_empty() || function.contains("<anonymous>") {
+                    "at this call".into()
+                } else {
+                    format!("in {function}")
+                },
+            },
+        );
+        found.entry(mark.file.clone()).or_default().push(Diagnostic {
+            related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+            data: Some(
+                json!({ "expected": marked.problem.expected, "actual": marked.problem.actual, "stale": is_stale }),
+            ),
+            ..new(
+                session.mark_location(results, mark).range,
+                if is_stale { DiagnosticSeverity::WARNING } else { severity },
+                message,
+            )
+        });
+    };
+    for (file, entry, outcome) in results.failed().filter(|_| !session.capabilities().shows_failures) {
+        let is_stale = results.is_stale(file, entry, outcome);
+        for marked in &outcome.failures {
+            let title = || format!("in “{}”", entry.path.join(" "));
+            let own_line = || Mark {
+                file: file.clone(),
+                span: entry.anchor
+                    ..results.text(file).map_or(entry.anchor, |document| document.text().line_end(entry.anchor)),
+            };
+            let marks = [&marked.mark].into_iter().chain(marked.frames.iter().map(|(_, frame)| frame));
+            let in_spec_file = marks.into_iter().find(|mark| mark.file == *file).cloned().unwrap_or_else(own_line);
+            // Where one line declares many specs, the place alone does not say which failed.
+            add(&in_spec_file, marked, entry.is_one_of_many.then(title), DiagnosticSeverity::ERROR, is_stale);
+            if marked.mark.file != *file && marked.problem.matcher.is_some() {
+                add(&marked.mark, marked, Some(title()), DiagnosticSeverity::ERROR, is_stale);
+            }
+        }
+    }
+    for notice in results.notices().iter().filter(|notice| !notice.marked.mark.file.is_dir()) {
+        let severity = if notice.is_error { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING };
+        add(&notice.marked.mark, &notice.marked, None, severity, results.is_notice_stale(notice));
+    }
+    found
+        .values_mut()
+        .for_each(|list| list.sort_by(|a, b| (a.range.start, &a.message).cmp(&(b.range.start, &b.message))));
+    found
+}
+
+fn new(range: Range, severity: DiagnosticSeverity, message: String) -> Diagnostic {
+    Diagnostic { range, severity: Some(severity), source: Some("jasmine".into()), message, ..Diagnostic::default() }
+}

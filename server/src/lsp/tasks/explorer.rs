@@ -1,0 +1,228 @@
+//! The `jasmine/…` methods, for test explorers. `docs/protocol.md` describes each.
+
+use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde_json::Value;
+use tower_lsp_server::ls_types::Uri;
+
+use super::index;
+use crate::lsp::protocol::convert::{self, Ranges};
+use crate::lsp::protocol::extensions::{self as wire, RunCause, RunEvent, Tree};
+use crate::lsp::state::index::Listed;
+use crate::lsp::state::results::{Marked, Results};
+use crate::lsp::state::session::Session;
+use crate::lsp::state::tree::{self, Node};
+use crate::project::paths;
+use crate::run::Debuggee;
+use crate::run::report::{Report, Status};
+use crate::syntax::Document;
+
+pub fn projects(session: &Session) -> wire::Projects {
+    let listing = index::listing(session);
+    let project = |listed: &Listed| {
+        let project = &listed.project;
+        let has_sibling = listing.iter().filter(|other| other.project.root == project.root).count() > 1;
+        let base = session.base_for(Some(&project.root));
+        let folder = paths::relative(
+            &project.root,
+            paths::folder_of(if project.root.starts_with(&base) { &base } else { &project.root }),
+        );
+        let file = |file: &PathBuf| wire::ProjectFile {
+            uri: spelled(session, file),
+            name: paths::relative(file, &project.root),
+        };
+        wire::Project {
+            id: project.key().to_string_lossy().into_owned(),
+            name: if has_sibling { format!("{folder} ({})", project.title()) } else { folder },
+            uri: spelled(session, &project.root),
+            jasmine: project.installation.as_ref().ok().map(|installation| installation.core_version.to_string()),
+            reads_disk: listed.reads_disk,
+            error: listed.fault.as_ref().map(|fault| fault.message.clone()),
+            files: listed.files.iter().map(file).collect(),
+        }
+    };
+    wire::Projects { projects: listing.iter().map(project).collect() }
+}
+
+pub fn tree(session: &Session, uri: &Uri) -> Tree {
+    let file = convert::real_path(uri).unwrap_or_default();
+    session.published.trees.lock().unwrap().remove(&file);
+    tree_of(session, &file, uri)
+}
+
+fn tree_of(session: &Session, file: &Path, uri: &Uri) -> Tree {
+    let show =
+        |document: Arc<Document>| shown(&session.capabilities().ranges(&document), &tree::of(session, file, &document));
+    Tree { uri: session.outbox.spell(uri), children: session.sources().peek(file).map(show).unwrap_or_default() }
+}
+
+/// Most keystrokes move no spec, and a large tree takes an editor some time to read.
+pub fn tell_tree_if_listed(session: &Session, file: &Path) {
+    if session.capabilities().is_explorer
+        && session.index.known().iter().any(|listed| listed.files.iter().any(|known| known == file))
+    {
+        let tree = tree_of(session, file, &session.uri(file));
+        let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(&tree);
+        if session.published.trees.lock().unwrap().insert(file.to_owned(), hash) != Some(hash) {
+            session.outbox.notify("jasmine/treeChanged", tree);
+        }
+    }
+}
+
+fn shown(ranges: &Ranges, siblings: &[Node]) -> Vec<wire::Node> {
+    let show = |node: &Node| wire::Node {
+        id: node.id.clone(),
+        kind: node.kind,
+        mode: node.mode,
+        title: convert::name(&node.title),
+        range: ranges.of(&node.span),
+        state: node.tally.state().filter(|_| node.leads),
+        stale: node.tally.is_stale,
+        children: shown(ranges, &node.children),
+    };
+    siblings.iter().map(show).collect()
+}
+
+fn spelled(session: &Session, file: &Path) -> String {
+    session.outbox.spell(&session.uri(file))
+}
+
+/// A text of a file, and the id that each of its entries has in that text.
+type Ids = (Arc<Document>, HashMap<usize, String>);
+
+/// The notifications of one run.
+pub struct Stream {
+    run: u64,
+    is_on: bool,
+    ids: HashMap<Arc<Path>, Ids>,
+    /// Failures and output of a provisional attempt. An explorer cannot take a failure back, so these wait.
+    held: Option<Vec<RunEvent<'static>>>,
+    /// Specs that are known to the client as passed or skipped. If Node agrees, that is not told again.
+    told: HashSet<(Arc<Path>, String)>,
+}
+
+impl Stream {
+    pub fn start(session: &Session, run: u64, cause: RunCause, tag: Option<Value>) -> Self {
+        let is_on = session.capabilities().is_explorer;
+        let stream = Self { run, is_on, ids: HashMap::new(), held: None, told: HashSet::new() };
+        stream.send(session, RunEvent::RunStarted(wire::RunStarted { cause, tag }));
+        stream
+    }
+
+    fn send(&self, session: &Session, event: RunEvent) {
+        if self.is_on {
+            session.published.trees.lock().unwrap().clear();
+            session.outbox.notify(event.method(), wire::Notification { run_id: self.run, event: &event });
+        }
+    }
+
+    fn send_or_hold(&mut self, session: &Session, event: RunEvent<'static>) {
+        match &mut self.held {
+            Some(held) => held.push(event),
+            None => self.send(session, event),
+        }
+    }
+
+    pub fn begin_attempt(&mut self, is_provisional: bool) {
+        self.held = is_provisional.then(Vec::new);
+    }
+
+    pub fn settle(&mut self, session: &Session) {
+        self.held.take().into_iter().flatten().for_each(|event| self.send(session, event));
+    }
+
+    pub fn declared(&mut self, session: &Session, results: &Results, file: &Arc<Path>, has_changed: bool) {
+        let Some(document) = results.text(file).filter(|_| self.is_on) else { return };
+        let tree = self.learn_ids(results, file, document);
+        let uri = spelled(session, file);
+        if has_changed {
+            let children = shown(&session.capabilities().ranges(document), &tree);
+            session.outbox.notify("jasmine/treeChanged", Tree { uri: uri.clone(), children });
+        }
+        let is_queued =
+            |node: &&Node| node.entry.is_some_and(|entry| results.entries(file)[entry].awaits == Some(self.run));
+        let ids = tree::flatten(&tree)
+            .filter(is_queued)
+            .map(|node| node.id.clone())
+            .filter(|id| !self.told.contains(&(file.clone(), id.clone())))
+            .collect();
+        self.send(session, RunEvent::SpecsQueued(wire::SpecsQueued { uri, ids }));
+    }
+
+    fn learn_ids(&mut self, results: &Results, file: &Arc<Path>, document: &Arc<Document>) -> Vec<Node> {
+        let tree = tree::build(results, file, document);
+        self.ids.insert(
+            file.clone(),
+            (document.clone(), tree::flatten(&tree).filter_map(|node| Some((node.entry?, node.id.clone()))).collect()),
+        );
+        tree
+    }
+
+    fn id(&mut self, results: &Results, file: &Arc<Path>, entry: usize) -> Option<String> {
+        let document = results.text(file).filter(|_| self.is_on)?;
+        if self.ids.get(file).is_none_or(|(known, _)| !Arc::ptr_eq(known, document)) {
+            self.learn_ids(results, file, document);
+        }
+        self.ids[file].1.get(&entry).cloned()
+    }
+
+    pub fn spec_started(&mut self, session: &Session, results: &Results, file: &Arc<Path>, entry: usize) {
+        if let Some(id) = self.id(results, file, entry).filter(|id| !self.told.contains(&(file.clone(), id.clone()))) {
+            self.send(session, RunEvent::SpecStarted(wire::SpecStarted { uri: spelled(session, file), id }));
+        }
+    }
+
+    pub fn spec_finished(&mut self, session: &Session, results: &Results, file: &Arc<Path>, entry: usize) {
+        let Some((id, outcome)) = self.id(results, file, entry).zip(results.entries(file)[entry].outcome.as_ref())
+        else {
+            return;
+        };
+        let event = RunEvent::SpecFinished(wire::SpecFinished {
+            uri: spelled(session, file),
+            id: id.clone(),
+            status: outcome.status,
+            runtime: outcome.runtime,
+            duration_ms: outcome.duration_ms,
+            output: outcome.output.clone(),
+            failures: outcome.failures.iter().map(|marked| problem(session, results, marked)).collect(),
+        });
+        if outcome.status == Status::Failed {
+            self.send_or_hold(session, event);
+        } else if self.told.insert((file.clone(), id)) {
+            self.send(session, event);
+        }
+    }
+
+    pub fn debuggee(&self, session: &Session, debuggee: &Debuggee) {
+        let Debuggee { runtime, port, url, root, folders } = debuggee.clone();
+        self.send(session, RunEvent::Debuggee(wire::Debuggee { runtime, port, url, root, folders }));
+    }
+
+    pub fn output(&mut self, session: &Session, text: &str) {
+        self.send_or_hold(session, RunEvent::Output(wire::Output { text: text.into() }));
+    }
+
+    /// `errors` are the report's, from `problem`.
+    pub fn finish(&self, session: &Session, report: &Report, errors: Vec<wire::Problem>, base: &Path) {
+        let covered = |(file, counted): (&PathBuf, _)| wire::CoveredFile { uri: spelled(session, file), counted };
+        let coverage = report.coverage.as_ref().map(|coverage| coverage.files().map(covered).collect());
+        let finished = wire::RunFinished { report: report.to_json(base), summary: report.tally(), errors, coverage };
+        self.send(session, RunEvent::RunFinished(Box::new(finished)));
+    }
+}
+
+pub fn problem(session: &Session, results: &Results, Marked { problem, mark, frames }: &Marked) -> wire::Problem {
+    let frame = |(function, mark): &(String, _)| wire::StackFrame {
+        function: function.clone(),
+        location: session.mark_location(results, mark),
+    };
+    wire::Problem {
+        message: problem.message.clone(),
+        location: session.mark_location(results, mark),
+        diff: problem.diff().map(|(expected, actual)| wire::Diff { expected: expected.into(), actual: actual.into() }),
+        stack: frames.iter().map(frame).collect(),
+    }
+}

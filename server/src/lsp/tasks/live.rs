@@ -1,0 +1,143 @@
+//! Reruns specs as their code is edited, in the embedded engine alone.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::runs::{self, Cause};
+use crate::lsp::state::session::Session;
+use crate::project::modules;
+use crate::run::report::Status;
+use crate::run::{Cancel, Part, StaleReason, Target};
+use crate::syntax::{Kind, Language};
+
+/// A pass starts after this much quiet.
+const DEBOUNCE: Duration = Duration::from_millis(40);
+
+pub fn start(session: &Arc<Session>) {
+    let session = session.clone();
+    std::thread::spawn(move || follow(&session));
+}
+
+fn follow(session: &Arc<Session>) {
+    let live = &session.live;
+    let mut slow_files = HashSet::new();
+    loop {
+        let state = live.edited.wait_while(live.state.lock().unwrap(), |state| state.files.is_empty()).unwrap();
+        let edits = state.edits;
+        let (mut state, wait) = live.edited.wait_timeout_while(state, DEBOUNCE, |state| state.edits == edits).unwrap();
+        if !wait.timed_out() {
+            continue;
+        }
+        state.pass = Cancel::default();
+        let (files, cursor, cancel) = (state.files.keys().cloned().collect(), state.cursor.clone(), state.pass.clone());
+        drop(state);
+        // What the user asked for goes first, and its verdict is not to be overwritten halfway.
+        if session.runs.is_busy() {
+            session.runs.wait_until_idle();
+            continue;
+        }
+        let mut pass = Pass {
+            session,
+            cancel: &cancel,
+            slow_files: &mut slow_files,
+            given_up: HashSet::new(),
+            is_too_slow: false,
+        };
+        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| pass.rerun(&files, cursor))).is_err() {
+            session.results.clear_poison();
+        }
+        if pass.is_too_slow || !cancel.is_cancelled() {
+            live.state.lock().unwrap().files.retain(|_, &mut before| before >= edits);
+        }
+    }
+}
+
+struct Pass<'p> {
+    session: &'p Arc<Session>,
+    cancel: &'p Cancel,
+    /// They have run out of budget before, and so go last, and only for a change in what they are known to load.
+    slow_files: &'p mut HashSet<PathBuf>,
+    /// They need another runtime.
+    given_up: HashSet<PathBuf>,
+    is_too_slow: bool,
+}
+
+impl Pass<'_> {
+    fn rerun(&mut self, changed: &BTreeSet<PathBuf>, cursor: Option<(PathBuf, usize)>) {
+        let sources = self.session.sources();
+        let is_broken = |file: &&PathBuf| {
+            Language::of(file).is_some()
+                && sources.document(file).is_ok_and(|document| !modules::parses(file, &document.text().to_string()))
+        };
+        let mut files = self.session.live.dependents.lock().unwrap().of(changed);
+        if files.is_empty() {
+            return;
+        }
+        let broken: BTreeSet<PathBuf> = changed.iter().filter(is_broken).cloned().collect();
+        let dependents = self.session.live.dependents.lock().unwrap();
+        files.retain(|file| !dependents.rests_on(file, &broken) && sources.is_file(file));
+        files.retain(|file| !self.slow_files.contains(file) || dependents.rests_on(file, changed));
+        drop(dependents);
+        files.sort_by_cached_key(|file| (self.session.buffer_at(file).is_none(), file.clone()));
+
+        if let Some((file, offset)) = cursor.filter(|(file, _)| files.contains(file) && changed.contains(file)) {
+            self.run(&file, |outdated| {
+                let document = sources.document(&file).ok()?;
+                let item = &document.outline().items[document.outline().around(offset)?];
+                (item.kind == Kind::Spec && outdated.contains_key(&item.anchor)).then(|| vec![call(&file, item.anchor)])
+            });
+        }
+        let (slow, quick): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| self.slow_files.contains(file));
+        self.failures_first(&quick);
+        self.failures_first(&slow);
+    }
+
+    fn failures_first(&mut self, files: &[PathBuf]) {
+        for file in files {
+            self.run(file, |outdated| {
+                Some(outdated.iter().filter(|(_, failed)| **failed).map(|(&anchor, _)| call(file, anchor)).collect())
+            });
+        }
+        for file in files {
+            let has_errors = self.session.results.lock().unwrap().has_errors_from(file);
+            self.run(file, |outdated| (has_errors || !outdated.is_empty()).then(|| vec![Target::File(file.clone())]));
+        }
+    }
+
+    /// `choose` gets the anchors of the file's specs that have no current result, and whether each failed last time.
+    fn run(&mut self, file: &Path, choose: impl FnOnce(&HashMap<usize, bool>) -> Option<Vec<Target>>) {
+        if self.cancel.is_cancelled() || self.is_too_slow || self.given_up.contains(file) {
+            return;
+        }
+        let sources = self.session.sources();
+        let Ok(document) = sources.document(file) else { return };
+        let written = document.outline().items.iter().filter(|item| item.kind == Kind::Spec);
+        let mut outdated: HashMap<usize, bool> = written.map(|item| (item.anchor, false)).collect();
+        let results = self.session.results.lock().unwrap();
+        let specs = || results.entries(file).iter().filter(|entry| entry.kind == Kind::Spec);
+        specs().for_each(|entry| _ = outdated.remove(&entry.anchor));
+        for entry in specs().filter(|entry| !entry.is_written || document.outline().at_anchor(entry.anchor).is_some()) {
+            let outcome = entry.outcome.as_ref();
+            if outcome.is_none_or(|outcome| results.is_stale(file, entry, outcome)) {
+                *outdated.entry(entry.anchor).or_default() |= outcome.is_some_and(|it| it.status == Status::Failed);
+            }
+        }
+        drop(results);
+        let Some(targets) = choose(&outdated).filter(|targets| !targets.is_empty()) else { return };
+        match runs::run_now(self.session, Cause::Live, &targets, &sources, self.cancel) {
+            // It may be an endless loop, which every other run would meet again.
+            Some(StaleReason::TooSlow) => {
+                self.slow_files.insert(file.to_owned());
+                self.is_too_slow = true;
+            }
+            Some(StaleReason::NeedsAnotherRuntime) => _ = self.given_up.insert(file.to_owned()),
+            None => _ = self.slow_files.remove(file),
+        }
+    }
+}
+
+fn call(file: &Path, anchor: usize) -> Target {
+    Target::Part(file.to_owned(), Part::Call { anchor, path: Vec::new() })
+}

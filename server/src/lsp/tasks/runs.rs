@@ -1,0 +1,281 @@
+//! Carries out runs, each on a thread of its own, and takes their events into the results.
+
+use std::collections::{BTreeMap, HashMap};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use serde_json::Value;
+use tower_lsp_server::ls_types::MessageType;
+
+use super::diagnostics;
+use super::explorer;
+use super::explorer::Stream;
+use super::index;
+use super::progress::Progress;
+use super::targets;
+use super::writing;
+use crate::lsp::protocol::extensions::RunCause;
+use crate::lsp::state::queue::RunRequest;
+use crate::lsp::state::results::Recorder;
+use crate::lsp::state::session::Session;
+use crate::project::graph::Inputs;
+use crate::project::{Fault, Sources, paths};
+use crate::run::report::{Declaration, Report, Verdict};
+use crate::run::{Cancel, Dependents, Event, Mode, Options, StaleReason, Target};
+
+pub struct RunCommand {
+    pub request: RunRequest,
+    pub mode: Mode,
+    pub seed: Option<String>,
+    /// The client's own mark, which comes back in `jasmine/runStarted`.
+    pub tag: Option<Value>,
+}
+
+pub enum Cause<'c> {
+    User,
+    Live,
+    Watch { tag: Option<&'c Value>, dependents: &'c mut Dependents },
+}
+
+/// Returns the run's id. The run is of the buffers as they are now.
+pub fn start(session: &Arc<Session>, RunCommand { request, mode, seed, tag }: RunCommand) -> u64 {
+    let cancel = Cancel::default();
+    let id = session.runs.enter(Some(&request), &mode, &cancel);
+    session.live.interrupt();
+    let sources = session.sources();
+    let failed = (request == RunRequest::Failed).then(|| targets::of(session, &request, &sources));
+    let stream = Stream::start(session, id, RunCause::User, tag);
+    let session = session.clone();
+    std::thread::spawn(move || {
+        let mut options = Options { mode, seed, ..session.run_options() };
+        if matches!(options.mode, Mode::Debug(_)) {
+            options.hang_timeout = Duration::MAX;
+        }
+        let targets = || failed.unwrap_or_else(|| targets::of(&session, &request, &sources));
+        Run::new(&session, id, Cause::User, &sources, stream).execute(targets, &options, &cancel);
+    });
+    id
+}
+
+/// Carries out a run that no command has asked for, on this thread.
+pub fn run_now(
+    session: &Arc<Session>,
+    cause: Cause,
+    targets: &[Target],
+    sources: &Arc<Sources>,
+    cancel: &Cancel,
+) -> Option<StaleReason> {
+    let (mode, name, tag) = match &cause {
+        Cause::Watch { tag, .. } => (Mode::Plain, RunCause::Watch, tag.cloned()),
+        _ => (Mode::Live, RunCause::Live, None),
+    };
+    let id = session.runs.enter(None, &mode, cancel);
+    if !matches!(mode, Mode::Live) {
+        session.live.interrupt();
+    }
+    let mut run = Run::new(session, id, cause, sources, Stream::start(session, id, name, tag));
+    run.execute(|| targets.to_vec(), &Options { mode, ..session.run_options() }, cancel);
+    run.stale_reason
+}
+
+struct Run<'r, 'c> {
+    session: &'r Arc<Session>,
+    id: u64,
+    cause: Cause<'c>,
+    sources: &'r Arc<Sources>,
+    stream: Stream,
+    progress: Progress,
+    /// What the report's paths are relative to.
+    base: PathBuf,
+    /// Why the present runtime was chosen.
+    why: Arc<str>,
+    /// The spec files that were asked for or loaded.
+    files: Vec<PathBuf>,
+    /// By the file that was loaded, for its results to share.
+    inputs: HashMap<PathBuf, Arc<OnceLock<Inputs>>>,
+    /// Whether it is of single specs or suites.
+    is_partial: bool,
+    stale_reason: Option<StaleReason>,
+    is_finished: bool,
+}
+
+impl<'r, 'c> Run<'r, 'c> {
+    fn new(session: &'r Arc<Session>, id: u64, cause: Cause<'c>, sources: &'r Arc<Sources>, stream: Stream) -> Self {
+        Self {
+            progress: Progress::start(session, id, !matches!(cause, Cause::Live)),
+            base: session.base_for(None),
+            session,
+            id,
+            cause,
+            sources,
+            stream,
+            why: Arc::default(),
+            files: Vec::new(),
+            inputs: HashMap::new(),
+            is_partial: false,
+            stale_reason: None,
+            is_finished: false,
+        }
+    }
+
+    fn execute(&mut self, targets: impl FnOnce() -> Vec<Target>, options: &Options, cancel: &Cancel) {
+        let (session, sources) = (self.session, self.sources);
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            let targets = targets();
+            self.base = session.base_for(targets.first().map(Target::path));
+            self.files = targets.iter().map(|target| target.path().to_owned()).collect();
+            self.is_partial = targets.iter().any(|target| matches!(target, Target::Part(..)));
+            session.runs.wait_for_turn(self.id);
+            session
+                .engine
+                .run(&targets, &session.workspace(), sources, options, cancel, &mut |event| self.on_event(event));
+        }));
+        if outcome.is_err() && !self.is_finished {
+            session.results.clear_poison();
+            let message = "jasmine-lsp failed during this run. Its log has the details.";
+            self.finish(&Report::could_not_load(Fault::in_file(&self.base, message)));
+        }
+        // glibc keeps what a large run has freed, unless it is asked.
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        if self.inputs.len() > 100 {
+            // SAFETY: it only gives back free memory.
+            unsafe { libc::malloc_trim(0) };
+        }
+    }
+
+    fn is_live(&self) -> bool {
+        matches!(self.cause, Cause::Live)
+    }
+
+    fn record<T>(&mut self, work: impl FnOnce(&mut Recorder, &mut Stream) -> T) -> T {
+        let open = |file: &Path| self.session.buffer_at(file).map(|buffer| buffer.document);
+        work(
+            &mut Recorder { results: &mut self.session.results.lock().unwrap(), ran: self.sources, open: &open },
+            &mut self.stream,
+        )
+    }
+
+    fn on_event(&mut self, event: Event) {
+        // Marks of waiting would flicker at every keystroke.
+        let (session, awaited) = (self.session, Some(self.id).filter(|_| !self.is_live()));
+        session.live.learn(&event);
+        if let Cause::Watch { dependents, .. } = &mut self.cause {
+            dependents.learn(&event);
+        }
+        match event {
+            Event::Attempt { why, is_provisional, .. } => {
+                self.why = why.into();
+                self.stream.begin_attempt(is_provisional);
+            }
+            Event::Declared { all, selected, only_title } => {
+                let mut by_file: BTreeMap<&Arc<Path>, Vec<(&Declaration, bool)>> = BTreeMap::new();
+                all.iter().zip(selected).for_each(|(declaration, &is_selected)| {
+                    by_file.entry(&declaration.place.file).or_default().push((declaration, is_selected))
+                });
+                for (file, declared) in by_file {
+                    session.index.forget_symbols(file);
+                    self.record(|recorder, stream| {
+                        let has_changed = recorder.declare(awaited, file, &declared, only_title);
+                        stream.declared(session, recorder.results, file, has_changed);
+                    });
+                }
+                self.progress.expect(selected.iter().filter(|&&is_selected| is_selected).count());
+                session.published.touch_results();
+            }
+            Event::SpecStarted(spec) if session.capabilities().is_explorer => self.record(|recorder, stream| {
+                if let Some(entry) = recorder.find(spec) {
+                    stream.spec_started(session, recorder.results, &spec.place.file, entry);
+                }
+            }),
+            Event::SpecStarted(_) | Event::Project(_) => {}
+            Event::ProjectsChanged => {
+                session.forget_projects();
+                index::rebuild_soon(session);
+            }
+            Event::SpecFinished(result) => {
+                let (why, inputs) =
+                    (self.why.clone(), self.inputs.entry(result.spec.loaded_from.clone()).or_default().clone());
+                self.record(|recorder, stream| {
+                    if let Some(entry) = recorder.finish(result, &why, inputs) {
+                        stream.spec_finished(session, recorder.results, &result.spec.place.file, entry);
+                    }
+                });
+                self.progress.count(result.status);
+                session.published.touch_results();
+            }
+            Event::Output(text) => self.stream.output(session, text),
+            Event::Settled => {
+                self.stream.settle(session);
+                self.progress.settle();
+            }
+            Event::Debuggee(debuggee) => self.stream.debuggee(session, debuggee),
+            Event::Stale(stale_reason) => self.stale_reason = Some(stale_reason),
+            Event::Inputs(file, inputs) => {
+                self.record(|recorder, _| recorder.results.note_inputs(&inputs, recorder.open));
+                _ = self.inputs.entry(file.to_owned()).or_default().set(inputs);
+                self.files.push(file.to_owned());
+            }
+            Event::Matchers(matchers) => writing::learn(session, matchers),
+            Event::Finished(report) => self.finish(report),
+        }
+    }
+
+    fn finish(&mut self, report: &Report) {
+        let (session, id, files) = (self.session, self.id, std::mem::take(&mut self.files));
+        self.is_finished = true;
+        // A config that needs Node has only now told which files it names.
+        let has_learnt_files = session.index.known().iter().any(|listed| listed.is_guess);
+        // The spec that a live run picked may not be declared. If the file does not load, the run of all of it says so.
+        let is_void = report.verdict == Verdict::Cancelled
+            || (self.is_live() && self.is_partial && report.verdict == Verdict::CouldNotLoad);
+        self.record(|recorder, _| {
+            recorder.results.end_run(id);
+            if !is_void {
+                recorder.notify(files.into(), report);
+            }
+        });
+        session.runs.leave(id, report.seed.as_ref());
+        self.progress.end(report);
+        diagnostics::publish(session);
+        // A client places results by its trees, and a live run can overtake those.
+        diagnostics::tell_trees(session);
+        if session.capabilities().is_explorer {
+            let errors = self.record(|recorder, _| {
+                let errors: Vec<_> = report.errors.iter().map(|error| recorder.marked(error)).collect();
+                errors.iter().map(|marked| explorer::problem(session, recorder.results, marked)).collect()
+            });
+            self.stream.finish(session, report, errors, &self.base);
+        }
+        diagnostics::refresh(session);
+        if has_learnt_files && !self.is_live() {
+            session.buffers.iter_mut().for_each(|mut buffer| buffer.owner = Arc::default());
+            index::rebuild_soon(session);
+        }
+        if !session.capabilities().is_explorer && !self.is_live() {
+            self.announce(report);
+        }
+    }
+
+    /// Tells what the lens that was clicked cannot show.
+    fn announce(&self, report: &Report) {
+        let spans_files = report.specs.iter().any(|result| result.spec.place.file != report.specs[0].spec.place.file);
+        match (report.verdict, report.errors.first()) {
+            (Verdict::Cancelled, _) => {}
+            (_, Some(error)) => {
+                let (file, line) = (paths::relative(&error.place.file, &self.base), error.place.position.line + 1);
+                self.session.show(MessageType::ERROR, &format!("{file}:{line}: {}", error.message));
+            }
+            (Verdict::NoSpecs | Verdict::Focused, _) => self.session.show(
+                MessageType::WARNING,
+                &format!("{}. {}.", report.tally(), report.verdict.incomplete_reason().unwrap_or_default()),
+            ),
+            (verdict, _) if spans_files => self.session.show(
+                if verdict == Verdict::Passed { MessageType::INFO } else { MessageType::WARNING },
+                &format!("Jasmine: {}.", report.tally()),
+            ),
+            _ => {}
+        }
+    }
+}

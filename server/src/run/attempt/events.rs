@@ -1,0 +1,86 @@
+//! Passes each of a worker's messages to the part that deals with it.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use super::{Attempt, Ending};
+use crate::run::protocol::{Failure, Question, WorkerEvent};
+use crate::run::report::{Report, Verdict};
+use crate::run::{Debuggee, Event, LearntMatchers};
+
+impl Attempt<'_, '_> {
+    pub(super) fn on_question(&mut self, question: Question) -> ControlFlow<Ending> {
+        match question {
+            Question::File(question) => self.worker.answer(&self.service.answer(&question)),
+            Question::Files { configs } => return self.on_files(&configs),
+            Question::Select { nodes } => return self.on_declared(&nodes, true),
+            Question::Boot | Question::Job | Question::Observed(_) => {
+                let message = "The worker broke the protocol: it asked for a second job.";
+                return self.abort(Failure::plain(message), Verdict::Failed);
+            }
+        }
+        Continue(())
+    }
+
+    pub(super) fn on_event(&mut self, event: WorkerEvent) -> ControlFlow<Ending> {
+        let (context, project, files) = (self.run.context, &self.run.plan.project, &mut self.service.files);
+        if !matches!(event, WorkerEvent::Output { .. }) {
+            self.progress.is_compiling = matches!(event, WorkerEvent::Compiling);
+        }
+        match event {
+            WorkerEvent::Alive | WorkerEvent::Compiling => {}
+            WorkerEvent::Loading { file } => self.progress.loading = file,
+            WorkerEvent::Imports { edges } => edges.iter().for_each(|(from, to)| files.modules.graph.add(from, to)),
+            WorkerEvent::SourceMap { file, map } => files.modules.learn_map(&file, &map),
+            WorkerEvent::Declared { nodes } => return self.on_declared(&nodes, false),
+            WorkerEvent::Started { seed: None } => {}
+            WorkerEvent::Started { seed: Some(seed) } => {
+                context.seed.get_or_init(|| seed.clone());
+                self.report.seed = Some(seed);
+            }
+            WorkerEvent::SpecStarted { id } => self.on_spec_started(&id),
+            WorkerEvent::SpecDone(done) => self.on_spec_done(done),
+            WorkerEvent::Error { suite, failure } => self.on_error(suite.as_deref(), failure),
+            WorkerEvent::Output { text, stack, is_from_reporter } => {
+                return self.on_output(&text, &stack, is_from_reporter);
+            }
+            WorkerEvent::Warning { failure } => {
+                let problem = self.service.problem(failure, self.fallback());
+                self.report.absorb(Report { warnings: vec![problem], ..Report::default() });
+            }
+            WorkerEvent::Matchers { names, is_async } => {
+                let (plain, asynchronous) = if is_async { (Vec::new(), names) } else { (names, Vec::new()) };
+                context.tell(Event::Matchers(&LearntMatchers {
+                    project: project.key().to_owned(),
+                    plain,
+                    asynchronous,
+                }));
+            }
+            WorkerEvent::Debugging { url } => {
+                let port = url.split('/').nth(2).and_then(|host| host.rsplit_once(':')?.1.parse().ok()).unwrap_or(0);
+                let (runtime, root) = (self.setup.launch.profile().kind, project.root.clone());
+                context.tell(Event::Debuggee(&Debuggee { runtime, port, url, root, folders: BTreeMap::new() }));
+            }
+            WorkerEvent::Counts { script } => {
+                if let Some(collector) = &mut files.collector {
+                    collector.add_from_node(&script, &files.modules);
+                }
+            }
+            WorkerEvent::Instrumented { files: counts } => {
+                if let Some(collector) = &mut files.collector {
+                    collector.add_instrumented(counts, context.sources);
+                }
+            }
+            WorkerEvent::Done { status } => return self.on_done(status),
+            WorkerEvent::NeedsAllSpecs => return Break(Ending::NeedsAllSpecs),
+            WorkerEvent::OverBudget => return Break(self.too_slow()),
+            WorkerEvent::Trap { what, stack } => return self.on_trap(&what, stack),
+            WorkerEvent::Fatal { failure, is_early_exit } => {
+                return self.on_fatal(failure, is_early_exit == Some(true));
+            }
+            WorkerEvent::Exited { code, stack } => return self.on_exit(code.unwrap_or(0), stack),
+            WorkerEvent::OutOfMemory { limit_mib } => return self.on_out_of_memory(limit_mib),
+        }
+        Continue(())
+    }
+}

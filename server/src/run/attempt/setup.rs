@@ -1,0 +1,103 @@
+//! What an attempt is to do, and what it may do.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::project::observation::Found;
+use crate::project::paths;
+use crate::run::Mode;
+use crate::run::context::Context;
+use crate::run::page::Page;
+use crate::run::plan::{FileAssigner, Plan};
+use crate::run::protocol::{Job, JobMode};
+use crate::run::report::{Key, RuntimeKind};
+use crate::run::worker::{Launch, Pool};
+
+/// What all attempts at one project share.
+pub struct ProjectRun<'p, 'r> {
+    pub context: &'p Context<'r>,
+    pub pool: &'p Pool,
+    pub assigner: &'p FileAssigner,
+    pub plan: &'p Plan,
+    pub page: Option<Arc<Page>>,
+    /// The source of each file that the script's `tsc` writes.
+    pub compiled_from: &'p HashMap<PathBuf, PathBuf>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Policy<'p> {
+    /// The worker stops once it has used this much CPU time.
+    pub cpu_budget_ms: Option<u64>,
+    pub allows_side_effects: bool,
+    pub successor: Successor<'p>,
+}
+
+/// What takes over when an attempt cannot give the verdict.
+#[derive(Clone, Copy)]
+pub enum Successor<'s> {
+    /// What the runtime lacks is a failure, which is reported with this advice.
+    Nothing {
+        advice: &'s str,
+    },
+    Runtime(&'s Launch),
+    /// The earlier results stay, as stale ones.
+    StaleResults,
+}
+
+impl Policy<'_> {
+    pub fn is_provisional(&self) -> bool {
+        !matches!(self.successor, Successor::Nothing { .. })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct AttemptSetup<'a> {
+    pub launch: &'a Launch,
+    pub policy: Policy<'a>,
+    /// The runtime that the project is written for, and its launch if it is available.
+    pub real: (RuntimeKind, Option<&'a Launch>),
+    /// Specs that an earlier worker has dealt with.
+    pub skipped: &'a [Key],
+    /// Specs with other titles need not be declared.
+    pub title: Option<&'a str>,
+}
+
+impl ProjectRun<'_, '_> {
+    /// Whether specs may be declared that are not wanted, whatever is focused.
+    pub(super) fn is_narrowed(&self) -> bool {
+        !self.plan.parts.is_empty() || self.has_other_files()
+    }
+
+    /// Whether the page or the runner loads spec files that are not wanted.
+    pub(super) fn has_other_files(&self) -> bool {
+        let has_declared = matches!(self.plan.project.found(), Some(Found::Runner { has_declared: true, .. }));
+        self.page.as_ref().map_or(has_declared && !self.plan.is_whole_project(), |page| page.is_narrowed)
+    }
+
+    pub(super) fn job(&self, setup: &AttemptSetup) -> Job {
+        let (project, options) = (&self.plan.project, self.context.options);
+        let node = setup.real.1.filter(|_| setup.policy.is_provisional()).map(|real| &real.program.path);
+        Job {
+            page: self.page.as_ref().map(|page| page.job(setup.launch.profile().is_real)),
+            random: options.random.or(project.invocation.random),
+            seed: self.context.seed.get().or(project.invocation.seed.as_ref()).cloned(),
+            filter: options.filter.clone(),
+            script_filter: project.invocation.filter.clone(),
+            fail_fast: options.fail_fast || project.invocation.fail_fast,
+            ignores_focus: self.is_narrowed(),
+            only_title: setup.title.map(String::from),
+            heartbeat_ms: (options.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
+            budget_ms: setup.policy.cpu_budget_ms,
+            runs_all: !self.is_narrowed() && setup.skipped.is_empty(),
+            argv: node.map(|node| [paths::canonical(node), project.root.join("node_modules/jasmine/bin/jasmine.js")]),
+            is_session: options.is_session,
+            mode: match options.mode {
+                Mode::Plain | Mode::Live => JobMode::Plain,
+                Mode::Debug(_) => JobMode::Debug,
+                Mode::Coverage => JobMode::Coverage,
+            },
+            ..Job::of(project, &setup.launch.installation)
+        }
+    }
+}

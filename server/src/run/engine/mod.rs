@@ -1,0 +1,150 @@
+//! Takes a run from its targets to its report.
+
+mod caveats;
+mod config;
+mod project;
+
+use std::cell::RefCell;
+use std::collections::HashSet;
+use std::sync::Arc;
+use std::time::Instant;
+
+pub use config::{deferred, evaluate_config};
+
+use super::context::Context;
+use super::ladder::Choices;
+use super::plan::{self, FileAssigner};
+use super::report::{Report, Verdict};
+use super::runtime::{browser, embedded::Embedded};
+use super::script::{Preparation, Readiness};
+use super::worker::{Launch, Need, Pool, REPORT_HEAD_START, Runtime, Setup};
+use super::{Cancel, Event, Options, Preference, StaleReason, Target, page, process};
+use crate::project::page_config::BrowserSetup;
+use crate::project::{Fault, Flavor, Project, Sources, Workspace};
+
+#[derive(Default)]
+pub struct Engine {
+    pool: Pool,
+}
+
+struct Run<'a, 'r> {
+    context: &'a Context<'r>,
+    pool: &'a Pool,
+    assigner: FileAssigner,
+    preparation: Preparation,
+    /// These two are put off until the report is out.
+    to_store: Vec<(Arc<Project>, Choices)>,
+    to_warm: Vec<Launch>,
+}
+
+impl Engine {
+    /// Blocks until the run is over. The report comes as the last event.
+    pub fn run(
+        &self,
+        targets: &[Target],
+        workspace: &Workspace,
+        sources: &Arc<Sources>,
+        options: &Options,
+        cancel: &Cancel,
+        listener: &mut dyn FnMut(Event),
+    ) {
+        let started = Instant::now();
+        let seed = options.seed.clone().map(Into::into).unwrap_or_default();
+        let context = &Context { workspace, sources, options, cancel, listener: RefCell::new(listener), seed };
+        let (assigner, preparation, to_store, to_warm) = Default::default();
+        let mut run = Run { context, pool: &self.pool, assigner, preparation, to_store, to_warm };
+        let mut report = Report::default();
+        if let Err(fault) = run.projects(targets, &mut report) {
+            report.absorb(Report::could_not_load(fault));
+        }
+        run.preparation.runner = None;
+        if cancel.is_cancelled() {
+            report.verdict = Verdict::Cancelled;
+        } else if report.specs.is_empty() {
+            report.verdict = report.verdict.max(Verdict::NoSpecs);
+        }
+        report.duration = started.elapsed();
+        context.tell(Event::Finished(&report));
+
+        if options.is_session {
+            std::thread::sleep(REPORT_HEAD_START);
+            run.to_warm.iter().for_each(|launch| self.pool.warm(launch, Need::Later));
+        }
+        run.to_store.into_iter().for_each(|(project, choices)| choices.store(&project));
+    }
+
+    /// Has an embedded worker wait for the first click in `project`. This runs no project code outside the sandbox.
+    pub fn prepare(&self, project: &Project, options: &Options) {
+        let browser = (project.flavor != Flavor::Jasmine).then(BrowserSetup::default);
+        if let Ok(installation) = &project.installation
+            && let Some(Ok(launch)) =
+                Embedded.launch(&Setup { project, installation, options, browser: browser.as_ref() })
+            && matches!(options.runtime, Preference::Auto | Preference::Embedded)
+            && !matches!(project.flavor, Flavor::Angular(_))
+            && !project.script.as_ref().is_some_and(|script| script.is_observed())
+        {
+            self.pool.warm(&launch, Need::Later);
+        }
+    }
+
+    /// No child process is left when this returns, and none starts after it.
+    pub fn shut_down(&self) {
+        self.pool.shut_down();
+        page::build::BUILDS.clear();
+        browser::shut_down();
+        process::end_all();
+    }
+}
+
+impl Run<'_, '_> {
+    fn projects(&mut self, targets: &[Target], report: &mut Report) -> Result<(), Fault> {
+        let context @ Context { options, .. } = self.context;
+        let (mut announced, mut done) = (HashSet::new(), HashSet::new());
+        'planning: loop {
+            let mut plans = plan::plan(targets, context.workspace, context.sources)?;
+            // Where two projects share files, the one for the runtime that was asked for gets them.
+            plans.sort_by_key(|plan| options.runtime == Preference::Browser && plan.project.flavor == Flavor::Jasmine);
+            self.assigner.is_shared.set(plans.len() > 1 || options.shard.is_some());
+            for plan in &plans {
+                let key = plan.project.key().to_owned();
+                if context.cancel.is_cancelled() || (options.fail_fast && report.verdict >= Verdict::Failed) {
+                    break;
+                }
+                if done.contains(&key) || self.assigner.has_given_away(plan, context) {
+                    continue;
+                }
+                if announced.insert(key.clone()) {
+                    let project = &plan.project;
+                    tracing::info!(
+                        "{}: in {}, with the command `{}`",
+                        project.title(),
+                        project.root.display(),
+                        project.command()
+                    );
+                    if plans.len() > 1 {
+                        context.tell(Event::Project(project));
+                    }
+                }
+                let ran = match self.preparation.prepare(plan, context) {
+                    Ok(Readiness::Replan) => {
+                        context.tell(Event::ProjectsChanged);
+                        continue 'planning;
+                    }
+                    Ok(Readiness::NeedsCommand) => Ok(self.leave_stale(StaleReason::NeedsAnotherRuntime)),
+                    Ok(Readiness::Ready) => self.project(plan),
+                    Err(fault) => Err(fault),
+                };
+                done.insert(key);
+                report.absorb(ran.unwrap_or_else(Report::could_not_load));
+                context.tell(Event::Settled);
+            }
+            return Ok(());
+        }
+    }
+
+    fn leave_stale(&self, reason: StaleReason) -> Report {
+        tracing::info!("the results stay stale: {reason:?}");
+        self.context.tell(Event::Stale(reason));
+        Report { verdict: Verdict::Cancelled, ..Report::default() }
+    }
+}

@@ -1,0 +1,71 @@
+//! What a run tells its caller as it goes.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::report::{Declaration, Report, RuntimeKind, SpecResult};
+use crate::project::Project;
+use crate::project::graph::Inputs;
+
+/// Where a debugger can attach, on the loopback address.
+#[derive(Clone)]
+pub struct Debuggee {
+    pub runtime: RuntimeKind,
+    pub port: u16,
+    /// For Node, that of its inspector. For a browser, that of the tab.
+    pub url: String,
+    pub root: PathBuf,
+    /// For a browser: the folder behind each path of a URL.
+    pub folders: BTreeMap<String, PathBuf>,
+}
+
+/// Why a live run has no verdict.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum StaleReason {
+    NeedsAnotherRuntime,
+    TooSlow,
+}
+
+/// What a run tells its caller, in order. `Finished` comes exactly once.
+pub enum Event<'e> {
+    /// In a run of several projects: the next one starts.
+    Project(&'e Project),
+    /// What a script was seen to do has changed the workspace's projects.
+    ProjectsChanged,
+    /// A runtime starts on one project. If the attempt is provisional, another may repeat it and overrule its results.
+    Attempt {
+        why: &'e str,
+        is_provisional: bool,
+    },
+    /// The files are loaded. `selected` tells, for each declaration, whether it is a spec that is to run.
+    Declared {
+        all: &'e [Arc<Declaration>],
+        selected: &'e [bool],
+        /// Specs may be missing, unless this is part of their title.
+        only_title: Option<&'e str>,
+    },
+    SpecStarted(&'e Arc<Declaration>),
+    SpecFinished(&'e SpecResult),
+    /// Printed outside any spec.
+    Output(&'e str),
+    /// The results of the latest attempt stand.
+    Settled,
+    /// In a session: the other files that the results of a spec file rest on.
+    Inputs(&'e Path, Inputs),
+    Debuggee(&'e Debuggee),
+    /// A live run ends with no verdict.
+    Stale(StaleReason),
+    /// In a session: the custom matchers that were added.
+    Matchers(&'e LearntMatchers),
+    Finished(&'e Report),
+}
+
+/// The names that a run gave to `addMatchers` and `addAsyncMatchers`. A part of a project may add only some.
+#[derive(Debug, Default)]
+pub struct LearntMatchers {
+    /// `Project::key`
+    pub project: PathBuf,
+    pub plain: Vec<String>,
+    pub asynchronous: Vec<String>,
+}

@@ -1,0 +1,306 @@
+//! The project's own Karma or `ng test`, kept warm. `js/node/driver.js` starts it, or else the project's script does.
+
+use std::collections::BTreeMap;
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, BufRead, BufReader, Write};
+use std::net::{Ipv4Addr, Shutdown, TcpListener, TcpStream};
+use std::path::{Path, PathBuf};
+use std::process::Stdio;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, mpsc};
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
+
+use serde::Deserialize;
+use serde_json::json;
+
+use super::maps::Maps;
+use crate::project::observation::Found;
+use crate::project::page_config::BrowserSetup;
+use crate::project::{Fault, Installation, Place, Project, bundled, entries, paths, script};
+use crate::run::context::Context;
+use crate::run::process::script::{Launcher, yarn_arguments};
+use crate::run::process::{BUILD_LIMIT, IdleCache, POLL, Process, Program};
+use crate::run::report::{tool_output, without_colours};
+use crate::run::{Cancel, Options};
+
+/// Folders that builds write to.
+const OUTPUT_FOLDERS: &[&str] = &["dist/test-out", "coverage", "out-tsc"];
+const MAX_LOG_LINES: usize = 30;
+
+/// By the project's key.
+pub static BUILDS: IdleCache<PathBuf, Build> = IdleCache::new();
+
+/// For each of the project's files, its time of change and its size.
+type Snapshot = BTreeMap<PathBuf, (SystemTime, u64)>;
+
+/// What the tool reads only as it starts.
+#[derive(Clone, PartialEq)]
+struct StartInputs {
+    node: Program,
+    installation: Installation,
+    /// For the tool's own command.
+    arguments: Vec<String>,
+    spec_files: Vec<PathBuf>,
+    set_up: Snapshot,
+}
+
+pub struct Build {
+    inputs: StartInputs,
+    /// The project's script has started Karma, and not our driver.
+    is_hosted: bool,
+    must_restart: AtomicBool,
+    state: Mutex<State>,
+    pub maps: Maps,
+}
+
+struct State {
+    process: Process,
+    /// The driver connects to it, and shows the token.
+    listener: (TcpListener, String),
+    link: Option<TcpStream>,
+    lines: (mpsc::Sender<Line>, mpsc::Receiver<Line>),
+    built_from: Snapshot,
+    /// An answer is still to come, to the start or to a run that was cancelled.
+    is_asked: bool,
+}
+
+enum Line {
+    Log(String),
+    Answer(String),
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Answer {
+    served: Option<Served>,
+    error: Option<String>,
+    #[serde(default)]
+    is_outdated: bool,
+}
+
+/// What the tool serves.
+#[derive(Deserialize)]
+pub struct Served {
+    /// Of the page, on the port that the tool really has.
+    pub url: String,
+    /// `None` where the config has told it already.
+    pub browser: Option<BrowserSetup>,
+    /// Where the names of sources may start.
+    pub folders: Vec<PathBuf>,
+}
+
+/// A build of the files as they are on disk now.
+pub fn fresh(
+    project: &Project,
+    (node, installation): (Program, Installation),
+    arguments: Vec<String>,
+    spec_files: Vec<PathBuf>,
+    &Context { options, cancel, .. }: &Context,
+) -> Result<(Arc<Build>, Served), Fault> {
+    let fault = |message: String| {
+        let place = tool_output::first_place(&message, &project.root);
+        Fault::at(place.unwrap_or_else(|| Place::start_of(project.place())), message)
+    };
+    let now = snapshot(&project.root);
+    let is_set_up = |file: &Path| {
+        let name = paths::name_of(file);
+        file == project.place()
+            || name.contains("conf") && ["karma", "webpack", "babel"].iter().any(|tool| name.contains(tool))
+            || name.starts_with("package") && name.ends_with(".json")
+    };
+    let set_up = now.iter().filter(|(file, _)| is_set_up(file)).map(|(file, stamp)| (file.clone(), *stamp)).collect();
+    let inputs = StartInputs { node, installation, arguments, spec_files, set_up };
+    loop {
+        let is_good = |build: &Build| !build.must_restart.load(Ordering::Relaxed) && build.inputs == inputs;
+        let mut is_new = false;
+        let start = || {
+            is_new = true;
+            Build::start(project, inputs.clone(), now.clone(), options)
+        };
+        let build = BUILDS
+            .get(project.key().to_owned(), is_good, start)
+            .map_err(|error| fault(format!("Node could not be started: {error}.")))?;
+        match build.catch_up(&project.root, &now, cancel) {
+            Ok(Some(served)) => return Ok((build, served)),
+            // A tool that was kept may have ended since, or lost track of the files. A new one is given one chance.
+            _ if !is_new && build.must_restart.load(Ordering::Relaxed) => {}
+            outcome => return Err(fault(format!("The build failed.\n{}", outcome.err().unwrap_or_default()))),
+        }
+    }
+}
+
+impl Build {
+    fn start(project: &Project, inputs: StartInputs, built_from: Snapshot, options: &Options) -> io::Result<Self> {
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
+        listener.set_nonblocking(true)?;
+        let token = format!("{:016x}{:016x}", RandomState::new().hash_one(0), RandomState::new().hash_one(1));
+        let link = json!({ "kind": "serve", "port": listener.local_addr()?.port(), "token": token });
+        let node = &inputs.node;
+        let host = project.script.as_ref().filter(|_| matches!(project.found(), Some(Found::KarmaServer { .. })));
+        let launcher = host.map(|script| Launcher::new(&script.call, &node.path, options)).transpose()?;
+        let mut command = match &launcher {
+            Some(launcher) => launcher.with_preload(link)?,
+            None => {
+                let mut command = node.command();
+                command.args(script::plug_n_play(&project.root).iter().flat_map(|loader| yarn_arguments(loader)));
+                command
+                    .arg(bundled::unpack()?.join("js/node/driver.js"))
+                    .arg(project.flavor.name())
+                    .arg(project.place());
+                command.args(&inputs.arguments).env("JASMINE_LSP_LINK", link.to_string()).current_dir(&project.root);
+                command
+            }
+        };
+        let (log, output) = io::pipe()?;
+        command.env("NG_CLI_ANALYTICS", "false").env("NO_COLOR", "1");
+        command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
+        let process = match launcher {
+            Some(launcher) => Process::spawn_owning(&mut command, launcher.scratch)?,
+            None => Process::spawn_tethered(&mut command, None)?,
+        };
+        let lines = mpsc::channel();
+        forward(log, lines.0.clone(), |line| {
+            tracing::info!("build: {line}");
+            Line::Log(line)
+        });
+        let state = State { process, listener: (listener, token), link: None, lines, built_from, is_asked: true };
+        let must_restart = AtomicBool::new(false);
+        Ok(Self { inputs, is_hosted: host.is_some(), must_restart, state: Mutex::new(state), maps: Maps::default() })
+    }
+
+    /// `None` if the tool has to be started again.
+    fn catch_up(&self, root: &Path, now: &Snapshot, cancel: &Cancel) -> Result<Option<Served>, String> {
+        let mut state = self.state.lock().unwrap();
+        if state.is_asked {
+            let is_start = state.link.is_none();
+            let first = self.answer(&mut state, cancel)?;
+            if first.served.is_none() {
+                self.must_restart.store(true, Ordering::Relaxed);
+                return first.error.map_or(Ok(None), Err);
+            }
+            // What the script's earlier tasks have written is no change.
+            if is_start && self.is_hosted && state.built_from == *now {
+                state.built_from = snapshot(root);
+                return Ok(first.served);
+            }
+        }
+        let differs = |(file, stamp): (&PathBuf, &(SystemTime, u64)), other: &Snapshot| {
+            (other.get(file) != Some(stamp)).then(|| file.clone())
+        };
+        let changed: Vec<PathBuf> = now
+            .iter()
+            .filter_map(|entry| differs(entry, &state.built_from))
+            .chain(state.built_from.keys().filter(|file| !now.contains_key(*file)).cloned())
+            .collect();
+        let changed_at = changed
+            .iter()
+            .filter_map(|file| now.get(file))
+            .map(|&(time, _)| time.min(SystemTime::now()))
+            .max()
+            .unwrap_or(UNIX_EPOCH);
+        if !changed.is_empty() {
+            self.maps.clear();
+        }
+        let changed: Vec<_> = changed.iter().map(|file| file.to_string_lossy()).collect();
+        let changed_at = changed_at.duration_since(UNIX_EPOCH).unwrap_or_default().as_millis() as u64;
+        let request = format!("{}\n", json!({ "changed": changed, "changedAt": changed_at }));
+        if let Some(link) = &mut state.link {
+            _ = link.write_all(request.as_bytes());
+        }
+        tracing::debug!("asked the build to catch up");
+        state.built_from = now.clone();
+        let answer = self.answer(&mut state, cancel)?;
+        self.must_restart.store(answer.is_outdated, Ordering::Relaxed);
+        answer.error.map_or(Ok(answer.served), Err)
+    }
+
+    fn answer(&self, state: &mut State, cancel: &Cancel) -> Result<Answer, String> {
+        state.is_asked = true;
+        let deadline = Instant::now() + BUILD_LIMIT;
+        let mut log: Vec<String> = Vec::new();
+        let mut has_ended = false;
+        while !cancel.is_cancelled() {
+            state.accept_driver();
+            match state.lines.1.recv_timeout(if has_ended { POLL * 5 } else { POLL }) {
+                Ok(Line::Answer(json)) => {
+                    state.is_asked = false;
+                    return serde_json::from_str(&json).map_err(|error| error.to_string());
+                }
+                Ok(Line::Log(line)) if line.trim().is_empty() || line.trim_start().starts_with("at ") => {}
+                Ok(Line::Log(line)) => log.push(line),
+                Err(_) if has_ended => {
+                    self.must_restart.store(true, Ordering::Relaxed);
+                    return Err(without_colours(&log[log.len().saturating_sub(MAX_LOG_LINES)..].join("\n")));
+                }
+                Err(_) => has_ended = Instant::now() > deadline || state.process.wait(Duration::ZERO).is_some(),
+            }
+        }
+        Err("It was cancelled.".into())
+    }
+
+    /// The files that the build may have read.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let is_source = |file: &&PathBuf| {
+            crate::syntax::Language::of(file).is_some()
+                || matches!(paths::extension_of(file), "html" | "css" | "scss" | "vue")
+        };
+        self.state.lock().unwrap().built_from.keys().filter(is_source).cloned().collect()
+    }
+}
+
+impl State {
+    fn accept_driver(&mut self) {
+        if self.link.is_some() {
+            return;
+        }
+        let Ok((stream, _)) = self.listener.0.accept() else { return };
+        let token = self.listener.1.as_bytes();
+        let check = || {
+            let mut shown = vec![0; token.len()];
+            stream.set_nonblocking(false)?;
+            stream.set_nodelay(true)?;
+            stream.set_read_timeout(Some(Duration::from_secs(10)))?;
+            io::Read::read_exact(&mut &stream, &mut shown)?;
+            stream.set_read_timeout(None)?;
+            if shown == token { stream.try_clone() } else { Err(io::ErrorKind::PermissionDenied.into()) }
+        };
+        if let Ok(answers) = check() {
+            forward(answers, self.lines.0.clone(), Line::Answer);
+            self.link = Some(stream);
+        }
+    }
+}
+
+fn forward(stream: impl io::Read + Send + 'static, lines: mpsc::Sender<Line>, wrap: fn(String) -> Line) {
+    std::thread::spawn(move || {
+        for line in BufReader::new(stream).split(b'\n').map_while(Result::ok) {
+            _ = lines.send(wrap(String::from_utf8_lossy(&line).into_owned()));
+        }
+    });
+}
+
+impl Drop for Build {
+    /// A closed link is the driver's sign to exit, and so to let the tool remove what it has written. A script would go
+    /// on with its next command, so it gets no such time.
+    fn drop(&mut self) {
+        if let Ok(state) = self.state.get_mut()
+            && let Some(link) = state.link.as_ref().filter(|_| !self.is_hosted)
+        {
+            _ = link.shutdown(Shutdown::Both);
+            state.process.wait(Duration::from_secs(2));
+        }
+    }
+}
+
+fn snapshot(root: &Path) -> Snapshot {
+    let outputs: Vec<PathBuf> = OUTPUT_FOLDERS.iter().map(|folder| root.join(folder)).collect();
+    let files = entries(root).filter(|entry| !outputs.iter().any(|folder| entry.path().starts_with(folder)));
+    let stamp = |entry: ignore::DirEntry| {
+        entry
+            .metadata()
+            .ok()
+            .filter(|found| found.is_file())
+            .and_then(|found| Some((entry.into_path(), (found.modified().ok()?, found.len()))))
+    };
+    files.filter_map(stamp).collect()
+}

@@ -1,0 +1,334 @@
+//! What one run of a browser project loads: its page, the files behind each address, and the way back from a frame.
+
+pub mod build;
+mod caveats;
+pub mod loopback;
+mod maps;
+mod markup;
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use build::{Build, Served};
+use loopback::split_origin;
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
+use serde_json::json;
+
+use super::context::Context;
+use super::coverage::ServedScript;
+use super::plan::Plan;
+use super::process::Program;
+use super::protocol::{Boot, PageJob, PageScript};
+use crate::project::page_config::{self, BrowserSetup, Include, IncludeKind, PageConfig, Role, Source};
+use crate::project::sandbox::Sandbox;
+use crate::project::source_map::SourceMap;
+use crate::project::{Fault, Installation, Place, Project, Sources, bundled, paths};
+use crate::syntax::Position;
+
+/// Where the pages that we make find the files of `jasmine-core`.
+const CORE_FOLDER: &str = "/__jasmine__/";
+const NOT_IN_A_PATH: &AsciiSet =
+    &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'%').add(b'<').add(b'>').add(b'?').add(b'&').add(b'\\');
+
+pub struct Page {
+    project: Arc<Project>,
+    page_config: Arc<PageConfig>,
+    sources: Arc<Sources>,
+    core: PathBuf,
+    includes: Vec<Include>,
+    /// The spec files that are to run.
+    pub spec_files: Vec<PathBuf>,
+    /// Whether those are not all that the page may declare specs in.
+    pub is_narrowed: bool,
+    pub all_spec_files: Vec<PathBuf>,
+    pub browser: BrowserSetup,
+    /// The start of the page's address, where a tool decides it.
+    origin: Option<String>,
+    /// Other spec files, which are served empty.
+    omitted: HashSet<PathBuf>,
+    /// What a standalone page may load.
+    bounds: Sandbox,
+    build: Option<(Arc<Build>, Served)>,
+    served: Mutex<HashSet<PathBuf>>,
+}
+
+impl Page {
+    /// Where the project has a build, this waits for it.
+    pub fn new(
+        context: &Context,
+        plan: &Plan,
+        page_config: Arc<PageConfig>,
+        installation: &Installation,
+        spec_files: Vec<PathBuf>,
+    ) -> Result<Self, Fault> {
+        let project = &plan.project;
+        let all_spec_files = context.workspace.spec_files(project, context.sources);
+        let wanted: HashSet<&PathBuf> = spec_files.iter().collect();
+        let unwanted: Vec<&PathBuf> = all_spec_files.iter().filter(|file| !wanted.contains(file)).collect();
+        let includes = page_config.includes();
+        let mut bounds = Sandbox::wide(&project.root);
+        includes.iter().filter_map(Include::file).chain([project.place()]).for_each(|file| bounds.allow(file));
+        let build = page_config.needs_own_server().then(|| {
+            let node = Program::node(project, context.options).map_err(|trouble| {
+                Fault::in_file(project.place(), format!("This project's build needs Node. {trouble}"))
+            })?;
+            let arguments = match (&*page_config, project.flavor.part()) {
+                (PageConfig::Angular(target), Some(name)) => {
+                    let is_left_out = spec_files.iter().any(|file| page_config.leaves_out(file));
+                    let more =
+                        spec_files.iter().filter(|_| is_left_out).map(|file| paths::relative(file, &project.root));
+                    target.arguments(name, &project.invocation, &more.collect::<Vec<_>>())
+                }
+                (PageConfig::Karma(_), _) if project.invocation.config.is_none() => {
+                    [&[project.place().to_string_lossy().into_owned()], &project.invocation.arguments[..]].concat()
+                }
+                _ => project.invocation.arguments.clone(),
+            };
+            build::fresh(project, (node, installation.clone()), arguments, all_spec_files.clone(), context)
+        });
+        let build = build.transpose()?;
+        let browser = build
+            .as_ref()
+            .and_then(|(_, served)| served.browser.clone())
+            .unwrap_or_else(|| page_config.browser_setup());
+        Ok(Self {
+            is_narrowed: !unwanted.is_empty() || !plan.is_whole_project(),
+            omitted: unwanted
+                .into_iter()
+                .filter(|file| {
+                    build.is_none() && *file != project.place() && page_config::is_self_contained(file, context.sources)
+                })
+                .cloned()
+                .collect(),
+            build,
+            origin: loopback::local_origin(&browser.origin),
+            browser,
+            project: project.clone(),
+            sources: context.sources.clone(),
+            core: installation.script(),
+            served: Mutex::default(),
+            page_config,
+            includes,
+            spec_files,
+            all_spec_files,
+            bounds,
+        })
+    }
+
+    /// Why only a browser can run this page, if that is so.
+    pub fn need_for_browser(&self) -> Option<&'static str> {
+        let has_core =
+            || self.includes.iter().filter_map(Include::file).any(|file| page_config::role(file) == Role::Core);
+        let is_plain = |include: &Include| {
+            include.kind == IncludeKind::Style
+                || (include.kind == IncludeKind::Script && !matches!(include.source, Source::Remote(_)))
+        };
+        match &*self.page_config {
+            _ if self.build.is_some() => Some("the project's own tool builds and serves it"),
+            _ if !self.includes.iter().all(is_plain) => {
+                Some("its page has modules, markup or scripts from another site")
+            }
+            PageConfig::Page(page) if page.is_active || !has_core() => Some("its page does more than load scripts"),
+            _ if self.includes.iter().filter_map(Include::file).any(|file| !self.sources.is_file(file)) => {
+                Some("its page names a script that does not exist")
+            }
+            _ => None,
+        }
+    }
+
+    /// The files of the scripts that the embedded engine will ask for.
+    pub fn script_files(&self) -> impl Iterator<Item = &Path> {
+        self.includes.iter().filter_map(Include::file).chain([self.core.as_path()])
+    }
+
+    /// The files other than specs on which the results rest.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let mut files: HashSet<PathBuf> = self.build.iter().flat_map(|(build, _)| build.files()).collect();
+        files.extend(
+            self.includes
+                .iter()
+                .filter_map(Include::file)
+                .map(Path::to_owned)
+                .chain(self.served.lock().unwrap().iter().cloned()),
+        );
+        self.all_spec_files.iter().for_each(|file| _ = files.remove(file));
+        files
+            .into_iter()
+            .filter(|file| !paths::is_in_node_modules(file) && !bundled::holds(file) && *file != self.core)
+            .collect()
+    }
+
+    /// A runtime that `reads_markup` finds the scripts by itself, and Jasmine's own boot scripts among them.
+    pub fn job(&self, reads_markup: bool) -> PageJob {
+        let boot = match &*self.page_config {
+            _ if self.build.is_some() => None,
+            PageConfig::Karma(karma) => {
+                let files: serde_json::Map<_, _> =
+                    karma.served_urls().into_iter().map(|url| (url, "".into())).collect();
+                let options = karma.client.get("jasmine").cloned().unwrap_or(json!({}));
+                Some(Boot { options, karma: Some(json!({ "config": karma.client, "files": files })) })
+            }
+            _ if reads_markup => None,
+            PageConfig::Runner(runner) => {
+                Some(Boot { options: runner.env().as_object().cloned().unwrap_or_default().into(), karma: None })
+            }
+            PageConfig::Grunt(_) => Some(Boot { options: json!({}), karma: None }),
+            _ => None,
+        };
+        let script = |file: &Path, code, role| PageScript { file: file.to_string_lossy().into_owned(), code, role };
+        let included = |include: &Include| match &include.source {
+            Source::File { path, .. } if !self.omitted.contains(path) => {
+                Some(script(path, None, if boot.is_some() { Role::Other } else { page_config::role(path) }))
+            }
+            Source::Inline(code, start) => {
+                let code = format!("{}{}{code}", "\n".repeat(start.line as usize), " ".repeat(start.column as usize));
+                Some(script(self.project.place(), Some(code), Role::Other))
+            }
+            _ => None,
+        };
+        let core = boot.as_ref().map(|_| script(&self.core, None, Role::Core));
+        let own = self.includes.iter().filter(|include| include.kind == IncludeKind::Script).filter_map(included);
+        PageJob {
+            is_karma: matches!(*self.page_config, PageConfig::Karma(_) | PageConfig::Angular(_)),
+            scripts: if reads_markup { Vec::new() } else { core.into_iter().chain(own).collect() },
+            ids: if let PageConfig::Page(page) = &*self.page_config { page.ids.clone() } else { Vec::new() },
+            boot,
+        }
+    }
+
+    pub fn own_server_url(&self) -> Option<&str> {
+        self.build.as_ref().map(|(_, served)| served.url.as_str())
+    }
+
+    /// A standalone page is served under its whole path, so that `../` means what it does when the page is opened as a file.
+    pub fn page_path(&self) -> String {
+        if let Some((_, path)) = self.own_server_url().and_then(split_origin) {
+            return path.to_owned();
+        }
+        match &*self.page_config {
+            PageConfig::Page(page) => {
+                encode(&format!("/{}", page.file.to_string_lossy().replace('\\', "/").trim_start_matches('/')))
+            }
+            PageConfig::Karma(karma) => format!("{}context.html", karma.url_root),
+            PageConfig::Grunt(_) => "/_SpecRunner.html".into(),
+            PageConfig::Runner(_) | PageConfig::Angular(_) => "/".into(),
+        }
+    }
+
+    /// The body and the type of what is served for a request's target.
+    pub fn content(&self, target: &str) -> Option<(Vec<u8>, String)> {
+        if target == self.page_path() && !matches!(*self.page_config, PageConfig::Page(_)) {
+            return Some((self.make_page().into_bytes(), "text/html; charset=utf-8".into()));
+        }
+        let file = self.file_at(target)?;
+        let bytes = if self.omitted.contains(&file) { Vec::new() } else { self.sources.bytes(&file).ok()? };
+        let kind = mime_guess::from_path(&file).first_raw().unwrap_or("text/plain");
+        let charset = if (kind.starts_with("text/") || kind.ends_with("javascript")) && str::from_utf8(&bytes).is_ok() {
+            "; charset=utf-8"
+        } else {
+            ""
+        };
+        self.served.lock().unwrap().insert(file);
+        Some((bytes, format!("{kind}{charset}")))
+    }
+
+    fn file_at(&self, target: &str) -> Option<PathBuf> {
+        let path = percent_decode_str(target.split(['?', '#']).next()?).decode_utf8().ok()?;
+        if let Some(name) = path.strip_prefix(CORE_FOLDER).filter(|name| !name.contains(['/', '\\', ':'])) {
+            return Some(self.core.with_file_name(name));
+        }
+        let file = match &*self.page_config {
+            PageConfig::Grunt(grunt) => grunt.file_at(&path)?,
+            PageConfig::Karma(karma) => karma.file_at(&path)?,
+            PageConfig::Runner(runner) => runner.file_at(&path)?,
+            PageConfig::Page(_) => {
+                let whole = paths::from_file_url(&format!("file://{target}"));
+                let candidates = whole.into_iter().chain([self.project.root.join(path.trim_start_matches('/'))]);
+                return candidates
+                    .map(|file| paths::canonical(&file))
+                    .find(|file| self.bounds.allows(file) && self.sources.is_file(file));
+            }
+            PageConfig::Angular(_) => return None,
+        };
+        Some(paths::canonical(&file))
+    }
+
+    /// The place that a frame in the browser names, and whether a source map has already been applied to it.
+    pub fn place(&self, url: &str, position: Position) -> Option<(Place, bool)> {
+        let target = self.own_target(url)?;
+        match self.map_at(target) {
+            Some(map) => Some((map.original(position)?, true)),
+            None => Some((Place { file: self.file_at(target)?.into(), position }, false)),
+        }
+    }
+
+    /// Whether the places in `file` were inferred for lack of a source map.
+    pub fn is_inferred(&self, file: &Path) -> bool {
+        self.build.as_ref().is_some_and(|(build, _)| build.maps.is_inferred(file))
+    }
+
+    fn map_at(&self, target: &str) -> Option<Arc<SourceMap>> {
+        let (build, served) = self.build.as_ref()?;
+        let path = match &*self.page_config {
+            PageConfig::Karma(karma) => {
+                karma.path_at(&percent_decode_str(target.split('?').next()?).decode_utf8_lossy())
+            }
+            _ => self.file_at(target),
+        };
+        build.maps.of(&self.on_own_server(target)?, path.as_deref(), &served.folders)
+    }
+
+    fn on_own_server(&self, target: &str) -> Option<String> {
+        Some(format!("{}{target}", split_origin(self.own_server_url()?)?.0))
+    }
+
+    /// The path and query of one of the page's own URLs, unless it is that of a package or of Jasmine.
+    fn own_target<'u>(&self, url: &'u str) -> Option<&'u str> {
+        let (origin, target) = split_origin(url)?;
+        let is_own = self.origin.as_ref().map_or(origin.starts_with("http://127.0.0.1:"), |own| own == origin);
+        (is_own && !target.contains("/node_modules/") && !target.starts_with(CORE_FOLDER)).then_some(target)
+    }
+
+    pub fn script(&self, url: &str) -> Option<ServedScript> {
+        let target = self.own_target(url)?;
+        let file = self.file_at(target);
+        let (bytes, map) = match self.on_own_server(target) {
+            Some(url) => (loopback::get(&url)?, self.map_at(target)),
+            None => (self.sources.bytes(file.as_ref().filter(|&file| !self.omitted.contains(file))?).ok()?, None),
+        };
+        Some(ServedScript {
+            code: String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned(),
+            file,
+            map,
+        })
+    }
+
+    /// For a debugger: the folder behind each path of a URL.
+    pub fn folders(&self) -> BTreeMap<String, PathBuf> {
+        let listed = self.includes.iter().filter_map(|include| match (&include.source, &*self.page_config) {
+            (Source::File { url, path }, PageConfig::Karma(_) | PageConfig::Runner(_) | PageConfig::Grunt(_)) => {
+                Some((url.rsplit_once('/')?.0.to_owned(), paths::folder_of(path).to_owned()))
+            }
+            _ => None,
+        });
+        let root = &self.project.root;
+        let usual = match &*self.page_config {
+            PageConfig::Page(_) => {
+                let page = self.page_path();
+                let parents = std::iter::successors(Some(&*page), |url| Some(url.rsplit_once('/')?.0));
+                parents
+                    .zip(self.project.place().ancestors())
+                    .skip(1)
+                    .map(|(url, path)| (url.into(), path.into()))
+                    .collect()
+            }
+            _ => vec![("/base".to_owned(), root.clone()), (String::new(), root.clone())],
+        };
+        usual.into_iter().chain(listed).map(|(url, folder): (String, _)| (url + "/", folder)).collect()
+    }
+}
+
+fn encode(path: &str) -> String {
+    utf8_percent_encode(path, NOT_IN_A_PATH).to_string()
+}

@@ -1,0 +1,166 @@
+//! Sorts a run's targets into projects, and assigns each spec file to one.
+
+mod affected;
+
+use std::cell::{Cell, RefCell};
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use affected::{Dependents, Rerunner};
+
+use super::context::Context;
+use super::{Part, Shard, Target};
+use crate::project::{Fault, Project, Sources, Workspace, shared_examples};
+
+/// What to run in one project, in one Jasmine environment.
+pub struct Plan {
+    pub project: Arc<Project>,
+    /// The spec files at or below these folders, as the config names them. An empty path stands for all.
+    pub folders: Vec<PathBuf>,
+    /// Files to load whether or not the config names them, in the order given.
+    pub files: Vec<PathBuf>,
+    /// Of `files`, those that are wanted whole.
+    pub whole_files: HashSet<PathBuf>,
+    pub parts: Vec<(PathBuf, Part)>,
+}
+
+pub fn plan(targets: &[Target], workspace: &Workspace, sources: &Arc<Sources>) -> Result<Vec<Plan>, Fault> {
+    let mut plans: Vec<Plan> = Vec::new();
+    for target in targets {
+        match target {
+            Target::Folder(folder) => {
+                for project in workspace.projects_around(folder, sources) {
+                    // A config may name files outside its project's root.
+                    let scope = if project.root.starts_with(folder) { PathBuf::new() } else { folder.clone() };
+                    plan_of(&mut plans, project).folders.push(scope);
+                }
+            }
+            Target::Project(key) => {
+                let project = workspace
+                    .roots()
+                    .iter()
+                    .flat_map(|root| workspace.projects_around(root, sources))
+                    .find(|project| project.key() == key);
+                plan_of(&mut plans, project.ok_or_else(|| Fault::in_file(key, "This project no longer exists."))?)
+                    .folders
+                    .push(PathBuf::new());
+            }
+            Target::ProjectOf(file) => {
+                plan_of(&mut plans, workspace.runner_of(file, sources)).folders.push(PathBuf::new())
+            }
+            Target::File(file) if workspace.configured_by(file).is_some() => {
+                plan_of(&mut plans, workspace.runner_of(file, sources)).folders.push(PathBuf::new())
+            }
+            Target::File(file) | Target::Part(file, _) => {
+                if !sources.is_file(file) {
+                    return Err(Fault::in_file(file, "There is no such file."));
+                }
+                let project = workspace.runner_of(file, sources);
+                if !workspace.is_chosen(&project) {
+                    return Err(Fault::in_file(file, "This file is in no project of that name."));
+                }
+                let part = if let Target::Part(_, part) = target { Some(part) } else { None };
+                plan_of(&mut plans, project).add(file, part, workspace, sources);
+            }
+        }
+    }
+    for plan in plans.iter_mut().filter(|plan| !plan.parts.is_empty() && !plan.folders.is_empty()) {
+        plan.whole_files.extend(plan.files_in_folders(workspace, sources));
+    }
+    Ok(plans)
+}
+
+fn plan_of(plans: &mut Vec<Plan>, project: Arc<Project>) -> &mut Plan {
+    let index = plans.iter().position(|plan| plan.project.key() == project.key()).unwrap_or_else(|| {
+        plans.push(Plan {
+            project,
+            folders: Vec::new(),
+            files: Vec::new(),
+            whole_files: HashSet::new(),
+            parts: Vec::new(),
+        });
+        plans.len() - 1
+    });
+    &mut plans[index]
+}
+
+impl Plan {
+    pub fn is_whole_project(&self) -> bool {
+        self.folders.contains(&PathBuf::new())
+    }
+
+    fn add(&mut self, file: &Path, part: Option<&Part>, workspace: &Workspace, sources: &Arc<Sources>) {
+        let callers = shared_examples::callers(file, &self.project, workspace, sources);
+        match (part, sources.document(file)) {
+            (Some(part), _) => self.parts.push((file.to_owned(), part.clone())),
+            // Of the files that call it, only what it declares is wanted.
+            (None, Ok(document)) if !callers.is_empty() && workspace.owner(file, sources).is_none() => {
+                let outermost = document.outline().items.iter().filter(|item| item.parent.is_none());
+                let parts = outermost.map(|item| Part::Call { anchor: item.anchor, path: Vec::new() });
+                self.parts.extend(parts.map(|part| (file.to_owned(), part)));
+            }
+            (None, _) => {
+                self.whole_files.insert(file.to_owned());
+                return self.load([file.to_owned()]);
+            }
+        }
+        if callers.is_empty() || workspace.owner(file, sources).is_some() {
+            self.load([file.to_owned()]);
+        }
+        self.load(callers);
+    }
+
+    fn load(&mut self, files: impl IntoIterator<Item = PathBuf>) {
+        for file in files {
+            if !self.files.contains(&file) {
+                self.files.push(file);
+            }
+        }
+    }
+
+    pub fn files_in_folders(&self, workspace: &Workspace, sources: &Arc<Sources>) -> Vec<PathBuf> {
+        let mut files = if self.folders.is_empty() { Vec::new() } else { workspace.spec_files(&self.project, sources) };
+        files.retain(|file| self.folders.iter().any(|folder| file.starts_with(folder)));
+        files
+    }
+}
+
+/// Gives each spec file of a run to one project, and to one shard.
+#[derive(Default)]
+pub struct FileAssigner {
+    /// For each file met so far, the key of its project and whether it is in this shard.
+    assigned: RefCell<HashMap<PathBuf, (PathBuf, bool)>>,
+    /// Whether other projects or shards take part, so that a project may rightly have no files.
+    pub is_shared: Cell<bool>,
+}
+
+impl FileAssigner {
+    /// The spec files to load for `plan`. Asking again gives the same answer.
+    pub fn files_for(&self, plan: &Plan, context: &Context) -> Vec<PathBuf> {
+        let mut files = plan.files_in_folders(context.workspace, context.sources);
+        let named: Vec<_> = plan.files.iter().filter(|file| !files.contains(file)).cloned().collect();
+        files.extend(named);
+        files.retain(|file| self.is_for(file, plan.project.key(), context.options.shard));
+        files
+    }
+
+    /// Whether earlier projects have had every file of `plan`, so that its script need not be started.
+    pub fn has_given_away(&self, plan: &Plan, &Context { workspace, sources, .. }: &Context) -> bool {
+        let (project, assigned) = (&plan.project, self.assigned.borrow());
+        let has_known_files = || !project.is_guess() && workspace.layout(project, sources).is_ok();
+        if assigned.is_empty() || !plan.files.is_empty() || !has_known_files() {
+            return false;
+        }
+        let files = plan.files_in_folders(workspace, sources);
+        let is_anothers = |file: &PathBuf| assigned.get(file).is_some_and(|(owner, _)| owner != project.key());
+        !files.is_empty() && files.iter().all(is_anothers)
+    }
+
+    fn is_for(&self, file: &Path, project: &Path, shard: Option<Shard>) -> bool {
+        let mut assigned = self.assigned.borrow_mut();
+        let is_in_shard = shard.is_none_or(|shard| assigned.len() % shard.count == shard.index - 1);
+        let (owner, is_in_shard) = assigned.entry(file.to_owned()).or_insert_with(|| (project.to_owned(), is_in_shard));
+        owner == project && *is_in_shard
+    }
+}

@@ -1,0 +1,50 @@
+//! A program with its arguments and variables, as data that can be compared.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::process::Command;
+
+use super::node;
+use crate::project::Project;
+use crate::project::script::Environment;
+use crate::run::Options;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Program {
+    pub path: PathBuf,
+    pub args: Vec<String>,
+    pub env: BTreeMap<String, String>,
+    /// Variables of this process that it does not get.
+    pub unset: Vec<String>,
+}
+
+impl Program {
+    /// It gets what the package manager, the project's script and the settings add to this process's variables.
+    pub fn in_project(path: PathBuf, args: Vec<String>, project: &Project, options: &Options) -> Self {
+        let mut env = BTreeMap::new();
+        // An observation has seen the package manager's variables too.
+        if project.invocation.node.is_none() {
+            let script = project.script.as_ref().map_or("", |script| &script.call.script);
+            let node = node::find(options, &project.root).ok();
+            env = Environment::of(project.package(), script, node.as_deref()).variables;
+        }
+        env.extend(project.invocation.env.clone());
+        env.extend(options.env.clone());
+        Self { path, args, env, unset: project.invocation.unset.clone() }
+    }
+
+    /// Node, as the project's test command starts it.
+    pub fn node(project: &Project, options: &Options) -> Result<Self, String> {
+        let path = project.invocation.node.clone().map_or_else(|| node::find(options, &project.root), Ok)?;
+        Ok(Self::in_project(path, [&options.node_args[..], &project.invocation.node_args].concat(), project, options))
+    }
+
+    pub fn command(&self) -> Command {
+        let mut command = Command::new(&self.path);
+        for name in &self.unset {
+            command.env_remove(name);
+        }
+        command.args(&self.args).envs(&self.env);
+        command
+    }
+}

@@ -1,0 +1,231 @@
+//! What a worker says.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
+
+use serde::Deserialize;
+use ts_rs::TS;
+
+use crate::project::modules::{Format, How};
+use crate::project::observation::{Files, Found};
+use crate::run::coverage::Script;
+use crate::syntax::Kind;
+
+#[derive(Debug, Deserialize, TS)]
+#[serde(tag = "ask", rename_all = "camelCase")]
+pub enum Question {
+    Boot,
+    Job,
+    /// Only a process that is to be the worker gets an answer, which is its job. Any other is ended.
+    Observed(Box<Observed>),
+    Files {
+        #[ts(type = "object[]")]
+        configs: Vec<serde_json::Value>,
+    },
+    Select {
+        nodes: Vec<Declared>,
+    },
+    #[serde(untagged)]
+    File(FileQuestion),
+}
+
+#[derive(Debug, Deserialize, TS)]
+#[serde(tag = "ask", rename_all = "camelCase")]
+pub enum FileQuestion {
+    /// With `loads`, the answer may hold the answer to `Load` too.
+    Resolve {
+        specifier: String,
+        from: PathBuf,
+        how: How,
+        #[ts(optional)]
+        loads: Option<bool>,
+    },
+    Load {
+        file: PathBuf,
+        #[ts(optional)]
+        format: Option<Format>,
+    },
+    /// A hash of the code that `Load` would give.
+    Digest {
+        file: PathBuf,
+        format: Format,
+    },
+    Text {
+        file: PathBuf,
+    },
+    IsUnsaved {
+        file: PathBuf,
+    },
+    Disk {
+        operation: DiskOperation,
+        path: PathBuf,
+    },
+}
+
+#[derive(Debug, Deserialize, TS)]
+#[serde(tag = "type", rename_all = "camelCase", rename_all_fields = "camelCase")]
+pub enum WorkerEvent {
+    Loading {
+        file: PathBuf,
+    },
+    Imports {
+        edges: Vec<(PathBuf, PathBuf)>,
+    },
+    SourceMap {
+        file: PathBuf,
+        map: String,
+    },
+    /// In place of the question `Select`, when every spec is to run.
+    Declared {
+        nodes: Vec<Declared>,
+    },
+    Started {
+        seed: Option<String>,
+    },
+    SpecStarted {
+        id: String,
+    },
+    SpecDone(SpecDone),
+    /// A failure of a suite, or of the whole run.
+    Error {
+        suite: Option<String>,
+        failure: Failure,
+    },
+    Output {
+        text: String,
+        #[serde(default)]
+        stack: String,
+        is_from_reporter: bool,
+    },
+    Warning {
+        failure: Failure,
+    },
+    Alive,
+    /// A loader of the project's is at work until the next event, which may take longer than the hang timeout.
+    Compiling,
+    Matchers {
+        names: Vec<String>,
+        is_async: bool,
+    },
+    /// Node waits for a debugger at this address.
+    Debugging {
+        url: String,
+    },
+    /// V8's counts for one script.
+    Counts {
+        #[ts(type = "{ url: string, source: string, functions: object[] }")]
+        script: Script,
+    },
+    /// Istanbul's counts, by file.
+    Instrumented {
+        #[ts(type = "object")]
+        files: HashMap<PathBuf, oxc_coverage_instrument::FileCoverage>,
+    },
+    /// The project could notice `only_title`, so the attempt must be repeated without it.
+    NeedsAllSpecs,
+    /// Jasmine 2 gives no status.
+    Done {
+        status: Option<OverallStatus>,
+    },
+    /// An error that Jasmine did not handle. The run counts as one that could not load, or as an early exit.
+    Fatal {
+        failure: Failure,
+        #[ts(optional)]
+        is_early_exit: Option<bool>,
+    },
+    Exited {
+        code: Option<i64>,
+        stack: String,
+    },
+    /// The code needs something that this runtime lacks.
+    Trap {
+        what: String,
+        stack: String,
+    },
+    OverBudget,
+    /// It has reached its own limit, or else the system has refused it more memory.
+    OutOfMemory {
+        limit_mib: Option<usize>,
+    },
+}
+
+#[derive(Debug, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct SpecDone {
+    pub id: String,
+    pub status: SpecStatus,
+    pub duration_ms: f64,
+    pub reason: String,
+    pub failures: Vec<Failure>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub enum SpecStatus {
+    Passed,
+    Failed,
+    Pending,
+    NotApplicable,
+    Excluded,
+    /// Jasmine 2's word for excluded.
+    Disabled,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub enum OverallStatus {
+    Passed,
+    Failed,
+    Incomplete,
+}
+
+/// What a process of the project's script says when it has come to Jasmine.
+#[derive(Debug, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct Observed {
+    pub folder: PathBuf,
+    pub found: Found,
+    pub files: Option<Files>,
+    pub node: PathBuf,
+    pub node_args: Vec<String>,
+    #[ts(type = "Record<string, string | undefined>")]
+    pub env: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub enum DiskOperation {
+    Read,
+    Stat,
+    List,
+}
+
+#[derive(Debug, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct Declared {
+    pub id: String,
+    pub parent: Option<String>,
+    pub kind: Kind,
+    pub title: String,
+    pub is_focused: bool,
+    /// The stack at the declaring call, up to Jasmine's own frames.
+    pub stack: String,
+    /// The helper or spec file that was loading.
+    pub file: PathBuf,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+#[ts(optional_fields)]
+pub struct Failure {
+    pub message: String,
+    pub stack: String,
+    pub matcher: Option<String>,
+    pub expected: Option<String>,
+    pub actual: Option<String>,
+}
+
+impl Failure {
+    pub fn plain(message: impl Into<String>) -> Self {
+        Self { message: message.into(), ..Self::default() }
+    }
+}

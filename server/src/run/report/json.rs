@@ -1,0 +1,119 @@
+//! A report as JSON. This form is part of the public contract.
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::{Problem, Report, RuntimeKind, SpecResult, Status};
+use crate::project::{Place, paths};
+
+impl Report {
+    /// Paths are relative to `base`.
+    pub fn to_json(&self, base: &Path) -> ReportJson<'_> {
+        let problems = |problems| ProblemJson::list(problems, base);
+        ReportJson {
+            status: self.verdict.status(),
+            incomplete_reason: self.verdict.incomplete_reason(),
+            seed: self.seed.as_deref(),
+            duration_ms: rounded(self.duration.as_secs_f64() * 1000.0),
+            specs: self.specs.iter().map(|spec| SpecJson::new(spec, base)).collect(),
+            errors: problems(&self.errors),
+            warnings: problems(&self.warnings),
+            output: &self.output,
+        }
+    }
+}
+
+fn rounded(ms: f64) -> f64 {
+    (ms * 1000.0).round() / 1000.0
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct ReportJson<'r> {
+    status: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    incomplete_reason: Option<&'static str>,
+    seed: Option<&'r str>,
+    duration_ms: f64,
+    specs: Vec<SpecJson<'r>>,
+    errors: Vec<ProblemJson<'r>>,
+    warnings: Vec<ProblemJson<'r>>,
+    output: &'r str,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct SpecJson<'r> {
+    file: String,
+    line: u32,
+    path: &'r [String],
+    status: Status,
+    runtime: RuntimeKind,
+    duration_ms: f64,
+    output: &'r str,
+    #[serde(skip_serializing_if = "str::is_empty")]
+    reason: &'r str,
+    failures: Vec<ProblemJson<'r>>,
+}
+
+impl<'r> SpecJson<'r> {
+    fn new(result: &'r SpecResult, base: &Path) -> Self {
+        Self {
+            file: paths::relative(&result.spec.place.file, base),
+            line: result.spec.place.position.line + 1,
+            path: &result.spec.path,
+            status: result.status,
+            runtime: result.runtime,
+            duration_ms: rounded(result.duration_ms),
+            output: &result.output,
+            reason: &result.reason,
+            failures: ProblemJson::list(&result.failures, base),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct ProblemJson<'r> {
+    message: &'r str,
+    #[serde(flatten)]
+    place: PlaceJson,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    matcher: Option<&'r str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expected: Option<&'r str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    actual: Option<&'r str>,
+    stack: Vec<PlaceJson>,
+}
+
+impl<'r> ProblemJson<'r> {
+    fn list(problems: &'r [Problem], base: &Path) -> Vec<Self> {
+        let new = |problem: &'r Problem| Self {
+            message: &problem.message,
+            place: PlaceJson::new(&problem.place, base),
+            matcher: problem.matcher.as_deref(),
+            expected: problem.expected.as_deref(),
+            actual: problem.actual.as_deref(),
+            stack: problem.frames.iter().map(|frame| PlaceJson::new(&frame.place, base)).collect(),
+        };
+        problems.iter().map(new).collect()
+    }
+}
+
+#[derive(Serialize)]
+struct PlaceJson {
+    file: String,
+    line: u32,
+    column: u32,
+}
+
+impl PlaceJson {
+    fn new(place: &Place, base: &Path) -> Self {
+        Self {
+            file: paths::relative(&place.file, base),
+            line: place.position.line + 1,
+            column: place.position.column + 1,
+        }
+    }
+}

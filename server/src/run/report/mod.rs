@@ -1,0 +1,237 @@
+//! What a run found, as plain data.
+
+mod colours;
+mod declaration;
+mod json;
+pub(super) mod tool_output;
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+pub use colours::without_colours;
+pub use declaration::{Declaration, Key};
+pub use json::ReportJson;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::coverage::Coverage;
+use crate::project::{Fault, Place};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "lowercase")]
+pub enum RuntimeKind {
+    Embedded,
+    Node,
+    Browser,
+}
+
+impl fmt::Display for RuntimeKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Embedded => "the embedded engine",
+            Self::Node => "Node",
+            Self::Browser => "the browser",
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub enum Status {
+    Passed,
+    Failed,
+    Pending,
+    NotApplicable,
+}
+
+/// How a run ended. Of two verdicts, the greater is that of both together.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    #[default]
+    Passed,
+    Focused,
+    NoSpecs,
+    Failed,
+    ExitedEarly,
+    CouldNotLoad,
+    Cancelled,
+}
+
+impl Verdict {
+    pub fn status(self) -> &'static str {
+        match self {
+            Self::Passed => "passed",
+            Self::Focused | Self::NoSpecs => "incomplete",
+            Self::Failed | Self::ExitedEarly | Self::CouldNotLoad => "failed",
+            Self::Cancelled => "cancelled",
+        }
+    }
+
+    pub fn incomplete_reason(self) -> Option<&'static str> {
+        match self {
+            Self::Focused => Some("fit() or fdescribe() was found"),
+            Self::NoSpecs => Some("No specs found"),
+            _ => None,
+        }
+    }
+
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Self::Passed => 0,
+            Self::CouldNotLoad => 1,
+            Self::Focused | Self::NoSpecs => 2,
+            Self::Failed => 3,
+            Self::ExitedEarly | Self::Cancelled => 4,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Frame {
+    pub function: String,
+    pub place: Place,
+}
+
+/// A failure, an error or a warning.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Problem {
+    pub message: String,
+    pub place: Place,
+    /// The frames that lie in the project's own files, innermost first.
+    pub frames: Vec<Frame>,
+    pub matcher: Option<String>,
+    pub expected: Option<String>,
+    pub actual: Option<String>,
+}
+
+impl Problem {
+    pub fn new(message: impl Into<String>, place: Place) -> Self {
+        Self { message: message.into(), place, frames: Vec::new(), matcher: None, expected: None, actual: None }
+    }
+
+    /// Expected and actual, where the matcher wanted them equal and a diff shows why they are not.
+    pub fn diff(&self) -> Option<(&str, &str)> {
+        let (expected, actual) = (self.expected.as_deref()?, self.actual.as_deref()?);
+        let wants_equal = matches!(
+            self.matcher.as_deref()?,
+            "toBe"
+                | "toEqual"
+                | "toBeTrue"
+                | "toBeFalse"
+                | "toBeNull"
+                | "toBeUndefined"
+                | "toHaveBeenCalledWith"
+                | "toHaveBeenCalledOnceWith"
+                | "toHaveBeenCalledTimes"
+        );
+        (wants_equal && expected != actual && !self.message.contains(" not to ")).then_some((expected, actual))
+    }
+}
+
+impl From<Fault> for Problem {
+    fn from(fault: Fault) -> Self {
+        Self::new(fault.message, fault.place)
+    }
+}
+
+/// In a session: something that was printed, and the call that printed it.
+#[derive(Clone, Debug)]
+pub struct Log {
+    pub place: Place,
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct SpecResult {
+    pub spec: Arc<Declaration>,
+    pub status: Status,
+    pub runtime: RuntimeKind,
+    pub duration_ms: f64,
+    pub output: String,
+    pub logs: Vec<Log>,
+    /// Why it is pending or not applicable.
+    pub reason: String,
+    pub failures: Vec<Problem>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    pub verdict: Verdict,
+    pub seed: Option<String>,
+    pub specs: Vec<SpecResult>,
+    /// What belongs to no spec.
+    pub errors: Vec<Problem>,
+    /// What does not change the verdict.
+    pub warnings: Vec<Problem>,
+    /// Printed outside any spec.
+    pub output: String,
+    pub logs: Vec<Log>,
+    pub coverage: Option<Coverage>,
+    pub duration: Duration,
+}
+
+impl Report {
+    pub fn could_not_load(problem: impl Into<Problem>) -> Self {
+        Self { verdict: Verdict::CouldNotLoad, errors: vec![problem.into()], ..Self::default() }
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        self.verdict = self.verdict.max(other.verdict);
+        self.seed = self.seed.take().or(other.seed);
+        self.specs.extend(other.specs);
+        self.output.push_str(&other.output);
+        self.logs.extend(other.logs);
+        if let Some(more) = other.coverage {
+            self.coverage.get_or_insert_default().absorb(more);
+        }
+        for (ours, theirs) in [(&mut self.errors, other.errors), (&mut self.warnings, other.warnings)] {
+            let known = ours.len();
+            for problem in theirs {
+                if !ours[..known].contains(&problem) {
+                    ours.push(problem);
+                }
+            }
+        }
+    }
+
+    pub fn count(&self, status: Status) -> usize {
+        self.specs.iter().filter(|spec| spec.status == status).count()
+    }
+
+    /// As in "3 passed, 1 failed".
+    pub fn tally(&self) -> String {
+        let counts = [
+            (Status::Passed, "passed"),
+            (Status::Failed, "failed"),
+            (Status::Pending, "pending"),
+            (Status::NotApplicable, "not applicable"),
+        ];
+        let mut parts: Vec<_> = counts.iter().map(|&(status, word)| (self.count(status), word)).collect();
+        parts.push((self.errors.len(), if self.errors.len() == 1 { "error" } else { "errors" }));
+        let parts: Vec<_> =
+            parts.iter().filter(|&&(count, _)| count > 0).map(|(count, word)| format!("{count} {word}")).collect();
+        if parts.is_empty() { "No specs ran".into() } else { parts.join(", ") }
+    }
+}
+
+/// For a message, a title or a reason.
+pub fn cut(text: String) -> String {
+    cut_at(text, 100_000)
+}
+
+pub fn cut_at(mut text: String, max_bytes: usize) -> String {
+    if text.len() > max_bytes {
+        text.replace_range(text.floor_char_boundary(max_bytes).., "… (cut)");
+    }
+    text
+}
+
+/// A duration as people like to read it.
+pub fn show_duration(ms: f64) -> String {
+    match ms {
+        ..9.95 => format!("{:.1} ms", ms.max(0.1)),
+        ..999.5 => format!("{ms:.0} ms"),
+        _ => format!("{:.1} s", ms / 1000.0),
+    }
+}

@@ -1,0 +1,114 @@
+//! What a caller asks of a run.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// What to run.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Target {
+    /// Every project at or below a folder, or else the spec files in it.
+    Folder(PathBuf),
+    /// The project with this `Project::key`.
+    Project(PathBuf),
+    /// The whole project in which this file runs.
+    ProjectOf(PathBuf),
+    File(PathBuf),
+    Part(PathBuf, Part),
+}
+
+impl Target {
+    pub fn path(&self) -> &Path {
+        let (Self::Folder(path) | Self::Project(path) | Self::ProjectOf(path) | Self::File(path) | Self::Part(path, _)) =
+            self;
+        path
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Part {
+    /// The innermost spec or suite around this zero-based line.
+    Line(u32),
+    /// All that the call with this anchor declares, narrowed to the specs whose path starts with `path`.
+    Call { anchor: usize, path: Vec<String> },
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Preference {
+    #[default]
+    Auto,
+    Embedded,
+    Node,
+    Browser,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Mode {
+    #[default]
+    Plain,
+    /// Nobody asked for this run, so it must have no side effects.
+    Live,
+    /// On the real runtime, once a debugger has attached.
+    Debug(Attached),
+    Coverage,
+}
+
+/// Set by whoever has attached a debugger to a browser. Node can tell by itself.
+pub type Attached = Arc<AtomicBool>;
+
+/// Part `index` of `count`, from 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub mode: Mode,
+    pub runtime: Preference,
+    pub filter: Option<String>,
+    pub random: Option<bool>,
+    pub seed: Option<String>,
+    pub fail_fast: bool,
+    pub shard: Option<Shard>,
+    /// How long a worker may be stuck in code that never yields.
+    pub hang_timeout: Duration,
+    pub node_path: Option<PathBuf>,
+    pub node_args: Vec<String>,
+    pub browser_path: Option<PathBuf>,
+    pub shows_browser: bool,
+    pub env: BTreeMap<String, String>,
+    /// More runs will follow, so keep workers waiting and learn which files load which.
+    pub is_session: bool,
+}
+
+/// Stops a run. It holds the flags of its parents, and then its own.
+#[derive(Clone)]
+pub struct Cancel(Vec<Arc<AtomicBool>>);
+
+impl Default for Cancel {
+    fn default() -> Self {
+        Self(Vec::new()).child()
+    }
+}
+
+impl Cancel {
+    /// It is cancelled with this one, or by itself.
+    pub fn child(&self) -> Self {
+        Self(self.0.iter().cloned().chain([Arc::default()]).collect())
+    }
+
+    pub fn cancel(&self) {
+        if let Some(flag) = self.0.last() {
+            flag.store(true, Ordering::Relaxed);
+        }
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.iter().any(|flag| flag.load(Ordering::Relaxed))
+    }
+}

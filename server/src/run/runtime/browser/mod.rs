@@ -1,0 +1,127 @@
+//! The browser runtime: one warm Chrome, and a fresh tab in a fresh context for each run.
+
+mod chrome;
+mod http;
+mod proxy;
+mod tab;
+
+use std::io;
+use std::path::PathBuf;
+
+use crate::project::Fault;
+use crate::project::page_config::BrowserSetup;
+use crate::run::Options;
+use crate::run::page::loopback;
+use crate::run::process::Program;
+use crate::run::report::RuntimeKind;
+use crate::run::worker::{Adapter, Connection, Inbox, Launch, Profile, Runtime, Setup, Unavailable};
+
+const ON_PATH: &[&str] =
+    &["google-chrome", "google-chrome-stable", "chromium", "chromium-browser", "chrome", "microsoft-edge", "msedge"];
+const ON_MACOS: &[&str] = &["Google Chrome", "Chromium", "Microsoft Edge"];
+const ON_WINDOWS: &[&str] = &[
+    r"Google\Chrome\Application\chrome.exe",
+    r"Chromium\Application\chrome.exe",
+    r"Microsoft\Edge\Application\msedge.exe",
+];
+
+/// The browser that the options or `CHROME_BIN` name, or else one on `PATH` or in a usual place.
+pub fn find(options: &Options) -> Result<PathBuf, String> {
+    let variable =
+        options.env.get("CHROME_BIN").map(PathBuf::from).or_else(|| std::env::var_os("CHROME_BIN").map(PathBuf::from));
+    if let Some(path) = options.browser_path.clone().or(variable.filter(|path| !path.as_os_str().is_empty())) {
+        return which::which(&path).map_err(|_| {
+            format!(
+                "There is no browser at {}. Correct jasmine.browserPath, --browser-path or CHROME_BIN.",
+                path.display()
+            )
+        });
+    }
+    let on_macos = ON_MACOS.iter().map(|name| PathBuf::from(format!("/Applications/{name}.app/Contents/MacOS/{name}")));
+    let program_folders =
+        ["PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA"].into_iter().filter_map(std::env::var_os);
+    let on_windows =
+        program_folders.flat_map(|folder| ON_WINDOWS.iter().map(move |name| PathBuf::from(&folder).join(name)));
+    let mut usual = on_macos.chain(on_windows).chain([PathBuf::from("/opt/google/chrome/chrome")]);
+    let found = ON_PATH.iter().find_map(|name| which::which(name).ok()).or_else(|| usual.find(|path| path.is_file()));
+    found.ok_or_else(|| "No browser was found. Install Chrome, Chromium or Edge, or set jasmine.browserPath, --browser-path or CHROME_BIN.".into())
+}
+
+/// Flags of a launcher that would take the browser out of our hands.
+const OWN_FLAGS: &[&str] =
+    &["--headless", "--remote-debugging", "--user-data-dir", "--single-process", "--auto-open-devtools"];
+
+pub(in crate::run) struct Browser;
+
+impl Runtime for Browser {
+    fn profile(&self) -> Profile {
+        Profile { kind: RuntimeKind::Browser, is_real: true, has_side_effects: true, start_ms: 400 }
+    }
+
+    fn launch(&self, setup: &Setup) -> Option<Result<Launch, Unavailable>> {
+        let (browser, options) = (setup.browser?, setup.options);
+        let launch = |program| Launch {
+            origin: loopback::local_origin(&browser.origin),
+            may_start_early: !options.shows_browser,
+            ..Launch::new(&Self, program, setup)
+        };
+        let unavailable = |message| Unavailable { message, is_misconfigured: options.browser_path.is_some() };
+        Some(program(browser, options).map(launch).map_err(unavailable))
+    }
+
+    fn start(&self, launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
+        tab::start(launch, inbox)
+    }
+
+    fn adapter(&self, _: &Launch) -> Box<dyn Adapter> {
+        Box::new(tab::TabAdapter)
+    }
+
+    fn caveats(&self, setup: &Setup) -> Vec<Fault> {
+        let messages = setup.browser.into_iter().flat_map(differences);
+        messages.map(|message| Fault::in_file(setup.project.place(), message)).collect()
+    }
+}
+
+fn program(setup: &BrowserSetup, options: &Options) -> Result<Program, String> {
+    let own = named_by(setup).filter(|_| options.browser_path.is_none()).and_then(|path| which::which(path).ok());
+    let is_passed = |flag: &&String| flag.starts_with("--") && !OWN_FLAGS.iter().any(|own| flag.starts_with(own));
+    // A launcher's flags may be quoted as for a shell.
+    let flags = setup
+        .flags
+        .iter()
+        .filter(is_passed)
+        .map(|flag| if flag.starts_with("--js-flags=") { flag.replace(['"', '\''], "") } else { flag.clone() });
+    let mut env = options.env.clone();
+    env.extend(setup.env.clone().into_iter().filter(|(name, _)| !name.ends_with("_BIN")));
+    let headless = (!options.shows_browser).then(|| chrome::HEADLESS.into());
+    let args = headless.into_iter().chain(flags).collect();
+    Ok(Program { path: own.map_or_else(|| find(options), Ok)?, args, env, unset: Vec::new() })
+}
+
+/// The browser that the config or the script names, as opposed to the user's own variables.
+fn named_by(setup: &BrowserSetup) -> Option<&String> {
+    let is_chromium = setup.names.iter().any(|name| name.starts_with("Chromium"));
+    let names: &[&str] = if is_chromium { &["CHROMIUM_BIN", "CHROME_BIN"] } else { &["CHROME_BIN"] };
+    names.iter().find_map(|&name| setup.env.get(name).filter(|&path| std::env::var(name).as_ref() != Ok(path)))
+}
+
+/// What this runtime cannot follow of `setup`.
+pub fn differences(setup: &BrowserSetup) -> Vec<String> {
+    let mut messages = Vec::new();
+    let is_like_ours = |name: &String| ["chrom", "edge"].iter().any(|part| name.to_ascii_lowercase().contains(part));
+    if !setup.names.is_empty() && !setup.names.iter().any(is_like_ours) {
+        messages.push(format!("This config asks for {}. The specs ran in Chrome instead.", setup.names.join(" and ")));
+    }
+    if let Some(path) = named_by(setup).filter(|path| which::which(path).is_err()) {
+        messages.push(format!("This config asks for the browser at {path}, which is not there. Another one is used."));
+    }
+    if let Some(origin) = loopback::local_origin(&setup.origin).filter(|origin| *origin != setup.origin) {
+        messages.push(format!("This config asks for the address {}. The page is at {origin} instead.", setup.origin));
+    }
+    messages
+}
+
+pub(in crate::run) fn shut_down() {
+    chrome::BROWSERS.clear();
+}

@@ -1,0 +1,121 @@
+//! The project's files as one worker sees them: the answers to its questions, and the way back from its stacks.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Adapter, Launch};
+use crate::project::modules::{Modules, Resolved};
+use crate::project::{Place, Sources, bundled, page_config, paths};
+use crate::run::coverage::Collector;
+use crate::run::page::Page;
+use crate::run::protocol::stack::{self, RawFrame};
+use crate::run::protocol::{Answer, Failure, FileQuestion};
+use crate::run::report::{Frame, Problem, cut};
+
+pub struct ProjectFiles {
+    pub modules: Modules,
+    pub root: PathBuf,
+    pub page: Option<Arc<Page>>,
+    pub collector: Option<Collector>,
+    /// The project's file that a frame's location names, if it names one.
+    by_location: HashMap<String, Option<Arc<Path>>>,
+}
+
+impl ProjectFiles {
+    /// For a runtime that reads the disk by itself, and asks only for unsaved or compiled text.
+    pub fn answer(&mut self, question: &FileQuestion) -> Answer {
+        match question {
+            FileQuestion::Resolve { specifier, from, how, .. } => match self.modules.resolve(specifier, from, *how) {
+                Ok(Resolved::Builtin(builtin)) => Answer::Builtin { builtin },
+                Ok(Resolved::File(file)) => Answer::File { file: file.to_string_lossy().into_owned(), loaded: None },
+                Err(failure) => Answer::error(failure.code, failure.message),
+            },
+            FileQuestion::Load { file, format } => {
+                self.modules.load(file, *format, |_| None).map_or_else(Answer::from, Answer::Loaded)
+            }
+            FileQuestion::Text { file } => {
+                self.modules.text(file).map_or_else(Answer::from, |text| Answer::Text { text })
+            }
+            FileQuestion::IsUnsaved { file } => Answer::IsUnsaved { is_unsaved: self.modules.sources.is_unsaved(file) },
+            FileQuestion::Digest { .. } | FileQuestion::Disk { .. } => {
+                Answer::error("ENOSYS", "Only the embedded engine may ask this.".into())
+            }
+        }
+    }
+
+    /// Whether a frame in `file` is the user's business.
+    pub fn is_own(&self, file: &Path) -> bool {
+        !paths::is_in_node_modules(file.strip_prefix(&self.root).unwrap_or(file))
+            && !bundled::holds(file)
+            && (self.page.is_none() || page_config::role(file) == page_config::Role::Other)
+    }
+
+    /// Whether the places in `file` were inferred for lack of a source map, and so may be wrong.
+    pub fn is_inferred(&self, file: &Path) -> bool {
+        self.modules.is_inferred(file) || self.page.as_ref().is_some_and(|page| page.is_inferred(file))
+    }
+
+    /// The project's file that a frame names by its path or its `file:` URL.
+    pub fn file_at(&mut self, location: &str) -> Option<Arc<Path>> {
+        if !self.by_location.contains_key(location) {
+            let path = paths::from_file_url(location)
+                .unwrap_or_else(|| PathBuf::from(location.split('?').next().unwrap_or_default()));
+            let file = Some(path).filter(|path| path.is_absolute() && self.is_own(path));
+            let file = file.map(|path| paths::canonical(&path)).filter(|file| self.modules.sources.is_file(file));
+            self.by_location.insert(location.to_owned(), file.map(Arc::from));
+        }
+        self.by_location[location].clone()
+    }
+}
+
+pub struct FileService {
+    pub files: ProjectFiles,
+    pub adapter: Box<dyn Adapter>,
+}
+
+impl FileService {
+    pub fn new(launch: &Launch, sources: Arc<Sources>, page: Option<Arc<Page>>, collector: Option<Collector>) -> Self {
+        let (modules, root) = (Modules::new(sources), launch.root.clone());
+        let files = ProjectFiles { modules, root, page, collector, by_location: HashMap::new() };
+        Self { files, adapter: launch.runtime.adapter(launch) }
+    }
+
+    pub fn answer(&mut self, question: &FileQuestion) -> Answer {
+        self.adapter.answer(question, &mut self.files)
+    }
+
+    pub fn place(&mut self, frame: &RawFrame) -> Option<Place> {
+        self.adapter.place(frame, &mut self.files)
+    }
+
+    /// A problem with no frame in the project is put at `fallback`.
+    pub fn problem(&mut self, failure: Failure, fallback: Place) -> Problem {
+        let mut frames: Vec<Frame> = Vec::new();
+        let mut callee = "";
+        // A message may quote another error's stack, and old versions of Jasmine leave the message in.
+        let stack = failure
+            .stack
+            .split_once(&failure.message)
+            .filter(|(before, _)| !before.contains('\n') && failure.message.contains('\n'))
+            .map_or(&*failure.stack, |(_, after)| after);
+        for raw in stack::parse(stack) {
+            if let Some(place) = self.place(&raw) {
+                let names = if frames.is_empty() {
+                    [failure.matcher.as_deref().unwrap_or("fail"), "new", callee]
+                } else {
+                    [callee; 3]
+                };
+                let place = self.adapter.place_of_call(place, &names, &self.files);
+                if frames.last().is_none_or(|last| last.place != place) {
+                    frames.push(Frame { function: raw.function.to_owned(), place });
+                }
+            }
+            callee = raw.function;
+        }
+        let place = frames.first().map_or(fallback, |frame| frame.place.clone());
+        let Failure { message, matcher, expected, actual, .. } = failure;
+        let message = cut(message);
+        Problem { message, place, frames, matcher, expected, actual }
+    }
+}

@@ -1,0 +1,163 @@
+//! A worker of any runtime, and the conversation with it. A worker serves a single run.
+
+mod files;
+pub mod pipes;
+mod pool;
+pub mod raw_output;
+mod runtime;
+
+use std::process::ExitStatus;
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use std::time::{Duration, Instant};
+
+pub use files::{FileService, ProjectFiles};
+pub use pool::{Pool, REPORT_HEAD_START, ShutdownTiming};
+pub use runtime::{Adapter, Connection, Launch, Profile, Runtime, Setup, Unavailable};
+
+use super::Cancel;
+use super::process::{BUILD_LIMIT, POLL};
+use super::protocol::{Answer, Job, Message, Question, WorkerEvent};
+use crate::project::bundled;
+
+const BOOT_TIMEOUT: Duration = Duration::from_secs(60);
+/// How much of a dead worker's output its exit message quotes.
+const TAIL_BYTES: usize = 4000;
+
+/// When a worker is wanted. One that has time spends it on making its run quicker.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Need {
+    Now,
+    Later,
+}
+
+/// Where a connection puts what its worker says, with the number of the channel that it says it on.
+#[derive(Clone)]
+pub struct Inbox(SyncSender<(usize, Incoming)>);
+
+impl Inbox {
+    pub fn new() -> (Self, Receiver<(usize, Incoming)>) {
+        let (sender, incoming) = sync_channel(256);
+        (Self(sender), incoming)
+    }
+
+    pub fn put(&self, channel: usize, incoming: Incoming) {
+        _ = self.0.send((channel, incoming));
+    }
+}
+
+pub enum Incoming {
+    Message(Message),
+    /// Written past the protocol, to the process's own standard streams.
+    RawOutput(String),
+    /// The worker has died, or has said something that is not in the protocol. With the cause, if it is known.
+    Broken(Option<String>),
+}
+
+pub struct Worker {
+    incoming: Receiver<(usize, Incoming)>,
+    pub connection: Box<dyn Connection>,
+    /// The channel of the latest message, which is where an answer goes.
+    asker: usize,
+    tail: String,
+    /// It was started ahead of time, and has not shown since that it is alive.
+    pub was_waiting: bool,
+}
+
+impl Worker {
+    pub fn new(incoming: Receiver<(usize, Incoming)>, connection: Box<dyn Connection>) -> Self {
+        Self { incoming, connection, asker: 0, tail: String::new(), was_waiting: false }
+    }
+
+    /// Starts a worker, and talks with it until it has Jasmine loaded and asks for its job.
+    pub fn boot(launch: &Launch, need: Need, cancel: &Cancel) -> Result<Self, String> {
+        let (inbox, incoming) = Inbox::new();
+        let Profile { kind, is_real, .. } = launch.profile();
+        let not_started = |error| format!("{} could not be started: {error}.", launch.program.path.display());
+        let mut worker = Self::new(incoming, launch.runtime.start(launch, inbox).map_err(not_started)?);
+        let mut service = FileService::new(launch, Arc::default(), None, None);
+        let lacks = |what| format!("This jasmine-core needs {what}, which only Node has.");
+        // One that may not start early runs the project's code as it starts.
+        let limit = if launch.may_start_early { BOOT_TIMEOUT } else { BUILD_LIMIT };
+        let deadline = Instant::now() + limit;
+        while Instant::now() < deadline && !cancel.is_cancelled() {
+            match worker.receive() {
+                Some(Incoming::Message(Message::Question(Question::Boot))) => worker.answer(&Answer::Boot {
+                    core: launch.installation.entry_point(&bundled::root_for(is_real)),
+                    is_ahead_of_time: need == Need::Later,
+                    is_page: launch.is_page,
+                }),
+                Some(Incoming::Message(Message::Question(Question::Job))) => return Ok(worker),
+                Some(Incoming::Message(Message::Question(Question::File(question)))) => match service.answer(&question)
+                {
+                    Answer::Trap { trap } => return Err(lacks(trap)),
+                    answer => worker.answer(&answer),
+                },
+                Some(Incoming::Message(Message::Event(WorkerEvent::Trap { what, .. }))) => return Err(lacks(what)),
+                Some(Incoming::Broken(cause)) => {
+                    return Err(format!("Jasmine could not be started on {kind}. {}", worker.exit_message(cause)));
+                }
+                _ => {}
+            }
+        }
+        Err(format!("Jasmine did not start on {kind} within {} seconds.", limit.as_secs()))
+    }
+
+    /// The next thing that the worker says, or `None` after a short silence.
+    pub fn receive(&mut self) -> Option<Incoming> {
+        let (channel, incoming) = match self.incoming.recv_timeout(POLL) {
+            Ok(received) => received,
+            Err(RecvTimeoutError::Timeout) => return None,
+            Err(RecvTimeoutError::Disconnected) => return Some(Incoming::Broken(None)),
+        };
+        self.asker = channel;
+        self.was_waiting &= !matches!(incoming, Incoming::Message(_));
+        if let Incoming::RawOutput(text) = &incoming {
+            self.tail.push_str(text);
+            self.tail.drain(..self.tail.ceil_char_boundary(self.tail.len().saturating_sub(TAIL_BYTES)));
+        }
+        Some(incoming)
+    }
+
+    /// Answers the latest question.
+    pub fn answer(&mut self, answer: &Answer) {
+        self.connection.answer(self.asker, &to_json(answer));
+    }
+
+    pub fn assign(&mut self, job: &Job) {
+        self.connection.assign(&to_json(job));
+    }
+
+    pub fn is_alive(&mut self) -> bool {
+        self.connection.ending(Duration::ZERO).is_none()
+    }
+
+    pub fn exit_status(&mut self) -> Option<ExitStatus> {
+        self.connection.exit_status()
+    }
+
+    /// The end of what it has printed.
+    pub fn output_tail(&self) -> &str {
+        self.tail.trim()
+    }
+
+    /// Says how a broken worker ended, and quotes the end of its output.
+    pub fn exit_message(&mut self, cause: Option<String>) -> String {
+        cause.unwrap_or_else(|| {
+            let ending = self.connection.ending(Duration::from_secs(1)).unwrap_or_else(|| "closed its channel".into());
+            let words = self.tail.lines().find(|line| line.contains("FATAL ERROR")).unwrap_or(&self.tail).trim();
+            format!("The worker process {ending}.{}{words}", if words.is_empty() { "" } else { "\n" })
+        })
+    }
+
+    /// Gives a worker that is done a moment to run its exit handlers.
+    pub fn retire(mut self) {
+        drop(self.incoming);
+        self.connection.retire();
+    }
+}
+
+/// A path that is not Unicode has no JSON form.
+fn to_json(answer: &impl serde::Serialize) -> String {
+    serde_json::to_string(answer).unwrap_or_else(|error| to_json(&Answer::error("EINVAL", error.to_string())))
+}

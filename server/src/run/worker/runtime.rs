@@ -1,0 +1,149 @@
+//! What a runtime has to provide. The folders of `runtime/` implement these traits.
+
+use std::any::Any;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::ExitStatus;
+use std::time::{Duration, SystemTime};
+
+use super::{Inbox, ProjectFiles, ShutdownTiming};
+use crate::project::page_config::BrowserSetup;
+use crate::project::{Fault, Installation, Place, Project};
+use crate::run::Options;
+use crate::run::context::Context;
+use crate::run::process::Program;
+use crate::run::protocol::stack::RawFrame;
+use crate::run::protocol::{Answer, FileQuestion, Job};
+use crate::run::report::RuntimeKind;
+
+pub trait Runtime: Sync {
+    fn profile(&self) -> Profile;
+    /// `None` if this runtime is not for such a project.
+    fn launch(&self, setup: &Setup) -> Option<Result<Launch, Unavailable>>;
+    fn start(&self, launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>>;
+    fn adapter(&self, launch: &Launch) -> Box<dyn Adapter>;
+    /// Whether a worker that was started some time ago is still as good as a new one.
+    fn may_use_waiting_worker(&self) -> bool {
+        true
+    }
+    /// What the user should know of a run on this runtime.
+    fn caveats(&self, _setup: &Setup) -> Vec<Fault> {
+        Vec::new()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Profile {
+    pub kind: RuntimeKind,
+    /// It is the runtime that the project is written for, so its failures need no confirming.
+    pub is_real: bool,
+    pub has_side_effects: bool,
+    /// About what it needs to start and to load Jasmine.
+    pub start_ms: u64,
+}
+
+pub struct Setup<'s> {
+    pub project: &'s Project,
+    pub installation: &'s Installation,
+    pub options: &'s Options,
+    /// For a project whose specs run in a page.
+    pub browser: Option<&'s BrowserSetup>,
+}
+
+#[derive(Clone)]
+pub struct Unavailable {
+    pub message: String,
+    /// The user has named a program that is not there.
+    pub is_misconfigured: bool,
+}
+
+/// All that decides what a booted worker is like. Workers with equal launches can stand in for each other.
+#[derive(Clone, PartialEq)]
+pub struct Launch {
+    pub runtime: &'static dyn Runtime,
+    pub program: Program,
+    pub root: PathBuf,
+    pub installation: Installation,
+    /// Node caches `package.json`.
+    pub manifest_time: Option<SystemTime>,
+    pub is_page: bool,
+    /// The start of the page's address, where a tool decides it.
+    pub origin: Option<String>,
+    /// Nobody can notice if such a worker is started before it is needed.
+    pub may_start_early: bool,
+    /// Says so if the program gets arguments that may change what code does.
+    pub customisation: Option<String>,
+}
+
+impl PartialEq for dyn Runtime {
+    fn eq(&self, other: &Self) -> bool {
+        self.profile() == other.profile()
+    }
+}
+
+impl Launch {
+    pub fn new(runtime: &'static dyn Runtime, program: Program, setup: &Setup) -> Self {
+        let (root, installation) = (setup.project.root.clone(), setup.installation.clone());
+        let (manifest_time, origin, customisation, is_page) = (None, None, None, setup.browser.is_some());
+        Self {
+            runtime,
+            program,
+            root,
+            installation,
+            manifest_time,
+            is_page,
+            origin,
+            may_start_early: true,
+            customisation,
+        }
+    }
+
+    pub fn profile(&self) -> Profile {
+        self.runtime.profile()
+    }
+}
+
+/// A process or a tab. Dropping it ends it.
+pub trait Connection: Any + Send {
+    /// A worker that can no longer be written to shows as broken when it is next read.
+    fn answer(&mut self, channel: usize, answer: &str);
+    /// Answers the question with which the worker ended its boot.
+    fn assign(&mut self, job: &str) {
+        self.answer(0, job);
+    }
+    /// How it ended, if it does so within `patience`.
+    fn ending(&mut self, patience: Duration) -> Option<String>;
+    /// For a process that has ended.
+    fn exit_status(&mut self) -> Option<ExitStatus> {
+        None
+    }
+    /// It has finished its run, and may do what is left.
+    fn retire(&mut self);
+}
+
+/// A runtime's part in one attempt, on the server's side.
+pub trait Adapter {
+    /// Called just before the worker gets `job`.
+    fn begin(&mut self, _job: &mut Job, _connection: &dyn Connection, _files: &ProjectFiles, _context: &Context) {}
+    /// Lets the worker read a file or folder that the user has named.
+    fn allow(&mut self, _path: &Path) {}
+    fn answer(&mut self, question: &FileQuestion, files: &mut ProjectFiles) -> Answer {
+        files.answer(question)
+    }
+    /// Where `frame` is in the project's sources, if it is there at all.
+    fn place(&mut self, frame: &RawFrame, files: &mut ProjectFiles) -> Option<Place> {
+        let file = files.file_at(frame.location)?;
+        Some(files.modules.original(file, frame.position)).filter(|place| files.is_own(&place.file))
+    }
+    /// Moves the place of a call to where V8 has it. The call has the first of `names` that fits.
+    fn place_of_call(&self, place: Place, _names: &[&str], _files: &ProjectFiles) -> Place {
+        place
+    }
+    /// Called once the worker has finished its run. Returns what went wrong, if anything did.
+    fn finish(&mut self, _connection: &dyn Connection, _files: &mut ProjectFiles) -> Option<String> {
+        None
+    }
+    fn shutdown_timing(&self, _options: &Options) -> ShutdownTiming {
+        ShutdownTiming::AfterExitHandlers
+    }
+}

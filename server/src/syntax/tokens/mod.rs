@@ -1,0 +1,5 @@
+//! What can be told from tokens, without a parse.
+
+pub mod lexer;
+pub mod nesting;
+pub mod newer_syntax;
