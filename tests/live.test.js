@@ -107,7 +107,7 @@ it('gives an endless loop one try', async (t) => {
   await editor.shows([FAILURE + STALE]);
 });
 
-it('never turns to Node, and so has no side effects', async (t) => {
+it('has no side effects', async (t) => {
   const files = { ...CART, [SPEC]: "it('a', () => { expect(1).toBe(1); });" };
   const editor = await ran(t, files);
   editor.replace('expect(1)', "require('fs').writeFileSync('touched', ''); expect(1)");
@@ -116,11 +116,11 @@ it('never turns to Node, and so has no side effects', async (t) => {
   assert.ok(!fs.existsSync(path.join(editor.root, 'touched')));
 });
 
-it('leaves a file stale in which Node has overruled the engine', async (t) => {
+it('reruns on Node a file that has needed it', async (t) => {
   const editor = await ran(t, { ...CART, [SPEC]: "it('a', () => { require('zlib'); expect(1).toBe(1); });" });
-  editor.replace("require('zlib');", '');
-  await settle(editor);
-  assert.deepEqual(await editor.hints(), ['0: ✓ T (stale)']);
+  editor.replace('expect(1)', 'expect(5)');
+  await editor.shows(['0: Expected 5 to be 1.']);
+  assert.match(await editor.hover('it('), /Ran on Node, because its code was edited/);
 });
 
 it('waits for a save, if that is the setting', async (t) => {

@@ -14,6 +14,8 @@ interface Answers {
   load: Loaded | Refusal;
   digest: With<'digest'> | Refusal;
   text: With<'text'> | Refusal;
+  nodeMembers: With<'members'>;
+  compiled: With<'compiled'>;
   isUnsaved: With<'isUnsaved'>;
   /** Which `DiskValue` it is depends on the operation. */
   disk: { value: any } | Refusal;

@@ -1,6 +1,27 @@
 // Generated from the server's types by server/src/typescript.rs. Do not edit.
 
-export type Answer = { core: string, isAheadOfTime: boolean, isPage: boolean, } | { helpers: Array<string>, specs: Array<string>, } | { only: Array<string>, clicked: Array<string>, } | { builtin: string, } | { file: string, loaded: Loaded | Refusal | null, } | Loaded | { digest: string, } | { text: string, } | { isUnsaved: boolean, } | { value: DiskValue, } | Refusal | { trap: string, };
+/**
+ * What a guarded worker loads while it waits.
+ */
+export type AheadJob = {
+/**
+ * The job that it expects.
+ */
+job: Job, helpers: Array<string>,
+/**
+ * With none, it waits after the helpers.
+ */
+specFile: string | null,
+/**
+ * If given, these are loaded in place of the spec file.
+ */
+imports: Array<LeadingImport> | null,
+/**
+ * It waits before it reads any of these.
+ */
+beingEdited: Array<string>, };
+
+export type Answer = { core: string, isAheadOfTime: boolean, isPage: boolean, ahead: AheadJob | null, } | { helpers: Array<string>, specs: Array<string>, } | { only: Array<string>, clicked: Array<string>, } | { builtin: string, } | { file: string, loaded: Loaded | Refusal | null, } | Loaded | { digest: string, } | { text: string, } | { isUnsaved: boolean, } | { value: DiskValue, } | { members: any, } | { compiled: string | null, } | Refusal | { trap: string, };
 
 export type Boot = {
 /**
@@ -45,7 +66,7 @@ export type DiskValue = { text: string, } | { base64: string, } | { isFile: bool
 
 export type Failure = { message: string, stack: string, matcher?: string, expected?: string, actual?: string, };
 
-export type FileQuestion = { "ask": "resolve", specifier: string, from: string, how: How, loads?: boolean, } | { "ask": "load", file: string, format?: Format, } | { "ask": "digest", file: string, format: Format, } | { "ask": "text", file: string, } | { "ask": "isUnsaved", file: string, } | { "ask": "disk", operation: DiskOperation, path: string, };
+export type FileQuestion = { "ask": "resolve", specifier: string, from: string, how: How, loads?: boolean, } | { "ask": "load", file: string, format?: Format, } | { "ask": "digest", file: string, format: Format, } | { "ask": "text", file: string, } | { "ask": "isUnsaved", file: string, } | { "ask": "nodeMembers", name: string, } | { "ask": "compiled", file: string, options: string, } | { "ask": "disk", operation: DiskOperation, path: string, };
 
 export type Files = { specs: Array<string>, helpers: Array<string>, };
 
@@ -119,6 +140,14 @@ budgetMs: number | null,
  */
 argv: [string, string] | null,
 /**
+ * Embedded: the globals that the project's Node lacks.
+ */
+missingGlobals: Array<string>,
+/**
+ * Node: whether a loader's earlier output may stand in for its work.
+ */
+reusesCompiled: boolean,
+/**
  * Node: files whose text in the editor differs from the disk.
  */
 unsaved: Array<string>,
@@ -130,6 +159,8 @@ isSession: boolean, mode: JobMode, };
 export type JobMode = "plain" | "debug" | "coverage";
 
 export type Kind = "suite" | "spec";
+
+export type LeadingImport = { from: string, specifier: string, how: How, };
 
 export type Loaded = { code: string, format: Format,
 /**
@@ -186,4 +217,4 @@ export type Thrown = { code: string, message: string, stack: string | null, };
  */
 export type Tool = "jasmine" | "karma" | "angular" | "browserRunner";
 
-export type WorkerEvent = { "type": "loading", file: string, } | { "type": "imports", edges: Array<[string, string]>, } | { "type": "sourceMap", file: string, map: string, } | { "type": "declared", nodes: Array<Declared>, } | { "type": "started", seed: string | null, } | { "type": "specStarted", id: string, } | { "type": "specDone" } & SpecDone | { "type": "error", suite: string | null, failure: Failure, } | { "type": "output", text: string, stack: string, isFromReporter: boolean, } | { "type": "warning", failure: Failure, } | { "type": "alive" } | { "type": "compiling" } | { "type": "matchers", names: Array<string>, isAsync: boolean, } | { "type": "debugging", url: string, } | { "type": "counts", script: { url: string, source: string, functions: object[] }, } | { "type": "instrumented", files: object, } | { "type": "needsAllSpecs" } | { "type": "done", status: OverallStatus | null, } | { "type": "fatal", failure: Failure, isEarlyExit?: boolean, } | { "type": "exited", code: number | null, stack: string, } | { "type": "trap", what: string, stack: string, } | { "type": "overBudget" } | { "type": "outOfMemory", limitMib: number | null, };
+export type WorkerEvent = { "type": "loading", file: string, } | { "type": "imports", edges: Array<[string, string]>, } | { "type": "read", file: string, } | { "type": "compilerOutput", file: string, options: string, code: string, map: string, inputs: Array<string>, } | { "type": "waiting", memoryBytes: number, isBusy: boolean, loaded: Array<string>, } | { "type": "outdated" } | { "type": "sourceMap", file: string, map: string, } | { "type": "declared", nodes: Array<Declared>, } | { "type": "started", seed: string | null, } | { "type": "specStarted", id: string, } | { "type": "specDone" } & SpecDone | { "type": "error", suite: string | null, failure: Failure, } | { "type": "output", text: string, stack: string, isFromReporter: boolean, } | { "type": "warning", failure: Failure, } | { "type": "alive" } | { "type": "compiling" } | { "type": "matchers", names: Array<string>, isAsync: boolean, } | { "type": "debugging", url: string, } | { "type": "counts", script: { url: string, source: string, functions: object[] }, } | { "type": "instrumented", files: object, } | { "type": "needsAllSpecs" } | { "type": "done", status: OverallStatus | null, } | { "type": "fatal", failure: Failure, isEarlyExit?: boolean, } | { "type": "exited", code: number | null, stack: string, } | { "type": "trap", what: string, stack: string, } | { "type": "overBudget" } | { "type": "outOfMemory", limitMib: number | null, };

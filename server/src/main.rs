@@ -17,10 +17,16 @@ mod typescript;
 
 use std::process::ExitCode;
 
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
 fn main() -> ExitCode {
     let level =
         std::env::var("JASMINE_LSP_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(tracing::Level::WARN);
-    tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr).init();
+    // At `debug`, the resolver would fill the log.
+    let ours =
+        Targets::new().with_target(env!("CARGO_CRATE_NAME"), level).with_default(level.min(tracing::Level::INFO));
+    tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr).finish().with(ours).init();
     match cli::parse() {
         Ok(Some(command)) => cli::execute(command),
         Ok(None) => lsp::serve(),

@@ -9,11 +9,17 @@ const { native, requireFrom } = require(/** @type {string} */ ('jasmine-lsp:nati
 // No file is loaded here without a question about it.
 const plain = createChannel(native.send, native.receive, ['started', 'loading']);
 
+/** @type {string[]} */
+let specFiles = [];
+/** @param {string} file */
+const isSpecFile = (file) => specFiles.includes(file);
+
 /** @type {import('../host').Channel} The server refuses what the engine may not have by naming it. */
 const channel = {
   tell: plain.tell,
   ask(type, question) {
     const answer = plain.ask(type, question);
+    if ('specs' in answer) specFiles = /** @type {string[]} */ (answer.specs);
     return 'trap' in answer ? require('./traps.js').trap(String(answer.trap)) : answer;
   },
 };
@@ -28,4 +34,4 @@ function evaluateShared(file, format) {
   return stored ? stored[0] : native.evaluateCached(accepted(channel.ask('load', { file, format })).code, file);
 }
 
-module.exports = { native, requireFrom, channel, evaluateShared };
+module.exports = { native, requireFrom, channel, evaluateShared, isSpecFile };

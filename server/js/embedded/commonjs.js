@@ -43,8 +43,8 @@ let realReadFileSync;
 const folderOf = (file) => /^(.*)[\\/]/s.exec(file)?.[1] || '/';
 
 /** @param {string} name */
-function builtin(name) {
-  if (!BUILTINS.includes(name)) trap(`"${name}"`);
+function builtin(name, from = '') {
+  if (!BUILTINS.includes(name)) return require('./stand-ins.js').standInModule(name, from);
   const module = require('./node/index.js').load(name);
   if (name === 'fs' && !fs) [fs, realReadFileSync] = [module, module.readFileSync];
   return module;
@@ -94,7 +94,7 @@ class Module {
   require(specifier) {
     if (standIns && specifier in standIns) return standIns[specifier];
     const found = resolve(specifier, this.filename, 'require');
-    return 'builtin' in found ? builtin(found.builtin) : load(found.file, this);
+    return 'builtin' in found ? builtin(found.builtin, this.filename) : load(found.file, this);
   }
 }
 for (const name of ['paths', '_compile', 'load', 'constructor'])

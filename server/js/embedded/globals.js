@@ -41,3 +41,9 @@ exports.installLateGlobals = () => {
   intercept(global, 'TextDecoder', () => require('./node/text.js').TextDecoder);
   trapTheRest('globalThis', global);
 };
+
+/** @param {string[]} names Those that the project's Node lacks. */
+exports.removeGlobals = (names) => {
+  for (const name of names)
+    if (/** @type {any} */ (Object.getOwnPropertyDescriptor(global, name)?.get)?.trapped) delete global[name];
+};

@@ -22,7 +22,7 @@ function resolve(specifier, from, type) {
   const [, bare, query] = /** @type {string[]} */ (/^(.*?)(\?[^\\/]*)?$/s.exec(specifier));
   const found = commonjs.resolve(bare, fileOf(from), 'import');
   if ('builtin' in found) {
-    commonjs.builtin(found.builtin);
+    commonjs.builtin(found.builtin, fileOf(from));
     return `node:${found.builtin}`;
   }
   if (found.file.endsWith('.json')) {
@@ -81,10 +81,8 @@ function source(name) {
  * @param {string} key
  */
 function member(value, key) {
-  const what = /** @type {any} */ (describeProperty(Object(value), key)?.get)?.trapped;
-  if (!what) return value?.[key];
-  const spring = () => trap(what);
-  return new Proxy(function () {}, { apply: spring, construct: spring, get: spring, has: spring, ownKeys: spring });
+  const trapped = /** @type {any} */ (describeProperty(Object(value), key)?.get)?.trapped;
+  return trapped ? require('./stand-ins.js').importMember(trapped[0], trapped[1]) : value?.[key];
 }
 
 /** @type {import('./native').Hooks['fillMeta']} */

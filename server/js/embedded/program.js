@@ -9,7 +9,7 @@ const { Harness } = require('../harness/index.js');
 const { skipIdlePauses } = require('../harness/pauses.js');
 const { tellFatal } = require('../harness/reporter.js');
 const commonjs = require('./commonjs.js');
-const { installGlobals, installLateGlobals } = require('./globals.js');
+const { installGlobals, installLateGlobals, removeGlobals } = require('./globals.js');
 const { isIdle, nextTick, runLoop } = require('./loop.js');
 const { importFrom } = require('./modules.js');
 const { paceImport } = require('./pacing.js');
@@ -66,6 +66,7 @@ exports.runProgram = (coreFile) => {
   const job = channel.ask('job', {});
   origin = job.root + (native.platform === 'win32' ? '\\' : '/') + '[jasmine-lsp]';
   if (job.argv) process.argv = [...job.argv, ...job.arguments];
+  removeGlobals(job.missingGlobals);
   setCanHandOver(job.budgetMs !== null);
   if (job.mode === 'coverage') require('./coverage.js').startCoverage(host);
   native.start(job.budgetMs);

@@ -89,7 +89,8 @@ function trapTheRest(name, target) {
   for (const key of NODE_MEMBERS[name].split(' ')) {
     if (key in target) continue;
     const what = isGlobal ? key : `${name}.${key}`;
-    const read = Object.assign(() => trap(what), { trapped: what });
+    const fromNode = () => (canHandOver ? require('./stand-ins.js').readMember(name, key) : trap(what));
+    const read = Object.assign(fromNode, { trapped: [name, key] });
     intercept(target, key, read, !isGlobal);
   }
   for (const key of READ_ONLY[name] ?? []) protect(target, key, `an assignment to ${name}.${key}`);
@@ -134,4 +135,6 @@ function withoutDoubts(work) {
   }
 }
 
-module.exports = { doubt, intercept, setCanHandOver, stack, trap, trapTheRest, withoutDoubts };
+const mayHandOver = () => canHandOver;
+
+module.exports = { doubt, intercept, mayHandOver, setCanHandOver, stack, trap, trapTheRest, withoutDoubts };

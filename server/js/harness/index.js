@@ -26,6 +26,8 @@ class Harness {
     this.isVersion2 = parseInt(jasmine.version, 10) === 2;
     this.declarations = new Declarations(host, targets);
     this.comparisons = new Comparisons(jasmine, targets);
+    /** @type {import('../node/head-start.js').HeadStart | undefined} Set in a worker that runs ahead of its job. */
+    this.headStart = undefined;
   }
 
   /**
@@ -64,9 +66,12 @@ class Harness {
     /** @param {string} file */
     const noteFile = (file) => void (loading = file);
     await runner.loadAll([...runner.requires, ...job.requires, ...helpers], noteFile);
+    if (runner.globalHooks.globalSetup) this.headStart?.wait();
     await runner.runGlobalHook('globalSetup');
     try {
+      if (this.headStart) await this.headStart.beforeSpecs(noteFile);
       await runner.loadAll(specs, noteFile);
+      this.headStart?.wait();
       return await this.execute(job, pattern, () => this.env.execute());
     } finally {
       await runner.runGlobalHook('globalTeardown');

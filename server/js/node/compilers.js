@@ -2,6 +2,7 @@
 // Tells the server when a loader such as ts-node is at work, so that a long type check is not taken for an endless loop.
 
 const { apply } = require('../harness/builtins.js');
+const reads = require('./reads.js');
 
 /** @type {any} The members that loaders have always patched are not in its published type. */
 const Module = require('node:module');
@@ -10,8 +11,9 @@ const Module = require('node:module');
  * A loader works between a module's `load` and Node's own `_compile`, which runs the code.
  * @param {import('../host').Host} host
  * @param {number} heartbeatMs
+ * @param {import('./compiled.js').CompiledOutput} [compiled]
  */
-exports.reportCompilers = (host, heartbeatMs) => {
+exports.reportCompilers = (host, heartbeatMs, compiled) => {
   const { load, _compile } = Module.prototype;
   let [isCompiling, toldAt] = [false, host.now()];
   // Loading many packages leaves the heartbeat no turn.
@@ -25,19 +27,23 @@ exports.reportCompilers = (host, heartbeatMs) => {
   Module.prototype.load = {
     /** @param {[string]} args */
     load(...args) {
+      reads.note(args[0]);
       isCompiling = hasLoader() && !args[0].includes('node_modules');
       if (isCompiling) host.tell({ type: 'compiling' });
       try {
-        return apply(load, this, args);
+        return compiled && isCompiling
+          ? compiled.load(this, args[0], () => apply(load, this, args))
+          : apply(load, this, args);
       } finally {
         if (isCompiling) tellAlive();
       }
     },
   }.load;
   Module.prototype._compile = {
-    /** @param {unknown[]} args */
+    /** @param {[string, string]} args */
     _compile(...args) {
       tellAlive();
+      compiled?.store(args[0], args[1]);
       return apply(_compile, this, args);
     },
   }._compile;

@@ -61,6 +61,7 @@ function createHooks(channel) {
      */
     load(url, context, next) {
       const file = projectFile(url);
+      if (!file && url.startsWith('file:')) channel.tell({ type: 'read', file: fileURLToPath(url) });
       if (!file || isRequire(context)) return next(url, context);
       // A loader that handles TypeScript has named a plain format for it.
       const isOurs = needsTransform(file) && context.format !== 'module' && context.format !== 'commonjs';

@@ -3,13 +3,16 @@
 
 const { performance } = require('node:perf_hooks');
 const { StringDecoder } = require('node:string_decoder');
+const { indexOf } = require('../harness/builtins.js');
 const { runExitHandlers } = require('../harness/exit.js');
 const { tellFatal, tellOutput } = require('../harness/reporter.js');
 const { Loader } = require('./loader.js');
+const reads = require('./reads.js');
 const { reportCompilers } = require('./compilers.js');
 
 const { Error, setInterval } = globalThis;
 const { captureStackTrace } = Error;
+const { create } = Object;
 const { nextTick } = process;
 const now = performance.now.bind(performance);
 const { from } = Buffer;
@@ -46,6 +49,27 @@ function captureOutput(host) {
 }
 
 /**
+ * Tells each of the project's files that is read, once for each spec and for each file that loads.
+ * @param {import('../host').Host} host
+ * @param {import('./compiled.js').CompiledOutput} [compiled]
+ */
+function tellReads(host, compiled) {
+  const { tell } = host;
+  /** @type {Record<string, true>} */
+  let told = Object.create(null);
+  host.tell = (event, isFollowed) => {
+    if (event.type === 'specStarted' || event.type === 'loading') told = create(null);
+    if (event.type === 'loading') compiled?.noteHandlers();
+    tell(event, isFollowed);
+  };
+  reads.listen((file) => {
+    if (told[file] || indexOf(file, 'node_modules') >= 0) return;
+    told[file] = true;
+    tell({ type: 'read', file }, true);
+  });
+}
+
+/**
  * @param {import('../host').Channel} channel
  * @param {string} hooksAddress
  */
@@ -75,7 +99,7 @@ exports.createHost = (channel, hooksAddress) => {
    * Starts to tell the server what this process does. Returns the timer of its heartbeat.
    * @param {import('../protocol').Job} job
    */
-  const attach = (job) => {
+  const attach = (job, isAhead = false) => {
     captureOutput(host);
     process.on('uncaughtExceptionMonitor', (error) => {
       if (process.listenerCount('uncaughtException') === 0) tellFatal(channel, error, job);
@@ -83,8 +107,10 @@ exports.createHost = (channel, hooksAddress) => {
     process.on('exit', tellExit);
     if (job.mode === 'debug') require('./inspect.js').waitForDebugger(host);
     if (job.mode === 'coverage') require('./inspect.js').startCoverage(host);
-    loader.start(job);
-    reportCompilers(host, job.heartbeatMs);
+    const compiled = job.reusesCompiled ? new (require('./compiled.js').CompiledOutput)(channel) : undefined;
+    if (job.isSession) tellReads(host, compiled);
+    loader.start(job, isAhead);
+    reportCompilers(host, job.heartbeatMs, compiled);
     return setInterval(() => channel.tell({ type: 'alive' }), job.heartbeatMs).unref();
   };
   return { host, loader, attach, detach };

@@ -7,6 +7,7 @@ const { pathToFileURL } = require('node:url');
 const { accepted } = require('../harness/channel.js');
 const { compile } = require('./compile.js');
 const { createHooks, needsTransform } = require('./hooks.js');
+const reads = require('./reads.js');
 
 /** @type {any} The members that loaders have always patched are not in its published type. */
 const Module = require('node:module');
@@ -31,11 +32,36 @@ exports.Loader = class Loader {
     /** @type {[string, string][]} */
     this.imports = [];
     // Stands for a file in the project's root.
-    const root = new Module('jasmine-lsp');
-    root.filename = path.resolve('[jasmine-lsp]');
-    root.paths = this.searchPaths(process.cwd());
-    root._compile('module.exports = { require, import: (specifier) => import(specifier) };', root.filename);
-    this.root = root.exports;
+    this.root = this.loadersOf(path.resolve('[jasmine-lsp]'));
+  }
+
+  /**
+   * The `require` and `import` that code in `filename` would have.
+   * @param {string} filename
+   */
+  loadersOf(filename) {
+    const module = Object.assign(new Module('jasmine-lsp'), {
+      filename,
+      paths: this.searchPaths(path.dirname(filename)),
+    });
+    module._compile('module.exports = { require, import: (specifier) => import(specifier) };', filename, 'commonjs');
+    return module.exports;
+  }
+
+  /**
+   * Loads a module before the file that imports it. Returns false if it has no file: the importer will say so.
+   * @param {import('../protocol').LeadingImport} wanted
+   */
+  async preload({ from, specifier, how }) {
+    if (how === 'import') return Boolean(await this.loadersOf(from).import(specifier));
+    const require = Module.createRequire(from);
+    try {
+      require.resolve(specifier);
+    } catch {
+      return false;
+    }
+    require(specifier);
+    return true;
   }
 
   /**
@@ -52,12 +78,15 @@ exports.Loader = class Loader {
     await import(pathToFileURL(require.resolve('../harness/builtins.js')).href);
   }
 
-  /** @param {import('../protocol').Job} job */
-  start(job) {
+  /**
+   * @param {import('../protocol').Job} job
+   * @param {boolean} isAhead Other files may be unsaved by the time that the job really starts.
+   */
+  start(job, isAhead) {
     this.unsaved = new Set(job.unsaved);
     this.patchResolution();
     this.patchLoading();
-    if (this.unsaved.size > 0) this.patchReading();
+    if (this.unsaved.size > 0 || isAhead) this.patchReading();
     if (this.unsaved.size > 0 || job.isSession) this.addHooks();
   }
 
@@ -69,6 +98,7 @@ exports.Loader = class Loader {
   /** @param {string} specifier */
   async import(specifier) {
     const isFile = path.isAbsolute(specifier);
+    if (isFile) reads.note(specifier);
     if (isFile && this.mustRequire(specifier)) return defaultOf(this.require(specifier));
     if (isFile && (needsTransform(specifier) || (!this.hasHooks && importsTypeScript(specifier)))) this.addHooks();
     try {
@@ -188,6 +218,7 @@ exports.Loader = class Loader {
     const read = fs.readFileSync;
     fs.readFileSync = /** @type {any} */ (
       (/** @type {any} */ file, /** @type {any} */ options) => {
+        reads.note(file);
         if (typeof file !== 'string' || !this.unsaved.has(path.resolve(file))) return read(file, options);
         const bytes = Buffer.from(this.text(path.resolve(file)));
         const encoding = typeof options === 'string' ? options : options?.encoding;

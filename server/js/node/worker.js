@@ -43,7 +43,9 @@ function watchLoop(timer) {
 }
 
 async function main() {
-  const { core, isAheadOfTime } = channel.ask('boot', {});
+  const guard = require.cache[require.resolve('./guarded.js')]?.exports;
+  if (guard) guard.onRefusal = (/** @type {string} */ what) => channel.tell({ type: 'trap', what, stack: '' });
+  const { core, isAheadOfTime, ahead } = channel.ask('boot', {});
   installCompilerHelpers(require);
   const loaded = isAheadOfTime ? await require('./warm-up.js').warmUp(host, core) : require(core);
   let isIdle = () => false;
@@ -54,9 +56,12 @@ async function main() {
   void [process.stdout, process.stderr];
   poseAsJasmine();
 
-  const job = channel.ask('job', {});
+  if (isAheadOfTime && !ahead)
+    channel.tell({ type: 'waiting', memoryBytes: process.memoryUsage.rss(), isBusy: false, loaded: [] });
+  const job = ahead?.job ?? channel.ask('job', {});
+  if (ahead) harness.headStart = new (require('./head-start.js').HeadStart)(ahead, harness, loader);
   process.argv.push(...(job.flavor === 'karma' ? ['start'] : []), ...job.arguments);
-  const heartbeat = attach(job);
+  const heartbeat = attach(job, ahead !== null);
   if (hasPauses(loaded)) isIdle = watchLoop(heartbeat);
   await harness.run(job);
   exit(0);

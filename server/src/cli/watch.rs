@@ -38,6 +38,10 @@ pub fn watch(runner: &Runner, watched: &[Target]) -> ExitCode {
             }
             watch.add(homes.iter().flat_map(|home| folders(home)));
         }
+        if is_new {
+            // A build may have made its folder again, which git ignores.
+            watch.add(rerunner.dependents.folders(&workspace));
+        }
         let targets = match &changed {
             Some(changed) => rerunner.affected(watched, changed, &workspace, &sources),
             None => watched.to_vec(),
@@ -45,7 +49,7 @@ pub fn watch(runner: &Runner, watched: &[Target]) -> ExitCode {
         if !targets.is_empty() {
             runner.run(&targets, &workspace, &sources, &mut |event| rerunner.dependents.learn(event));
             // Such as sources that git ignores, or that lie beside the project.
-            watch.add(rerunner.dependents.folders());
+            watch.add(rerunner.dependents.folders(&workspace));
             eprintln!("\nWatching for changes. Press Ctrl+C to stop.\n");
         }
         let Some(batch) = watch::next_batch(&changes) else { return ExitCode::FAILURE };

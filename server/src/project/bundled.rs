@@ -55,7 +55,7 @@ pub fn is_still_unpacked() -> bool {
 pub fn unpack() -> io::Result<PathBuf> {
     let mut fault = io::Error::other("no folder is private to this user");
     let root = cache::folders().find(|root| {
-        write_into(root, &["js/harness/", "js/node/", "js/script/", "js/package.json"])
+        write_into(root, &["js/harness/", "js/node/", "js/script/", "js/embedded/node-members.json", "js/package.json"])
             .map_err(|error| fault = error)
             .is_ok()
     });

@@ -54,6 +54,11 @@ impl Inputs {
         Self(files.into_iter().map(|file| (file.to_owned(), current_hash(file, sources))).collect())
     }
 
+    /// Inputs that never count as current: no file has an empty path, or could be read there.
+    pub fn outdated() -> Self {
+        Self([(PathBuf::new(), 1)].into())
+    }
+
     pub fn are_unchanged(&self, sources: &Sources) -> bool {
         self.0.iter().all(|(file, &hash)| current_hash(file, sources) == hash)
     }

@@ -13,6 +13,7 @@ mod glob;
 pub mod graph;
 mod installation;
 mod layout;
+pub mod leading_imports;
 mod lookalike;
 mod manifest;
 pub mod modules;
@@ -28,13 +29,14 @@ pub mod shared_examples;
 pub mod source_map;
 mod sources;
 mod transform;
-mod tsconfig;
+pub mod tsconfig;
+mod type_check;
 pub mod vocabulary;
 pub mod watch;
 mod workspace;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 pub use installation::Installation;
 pub use layout::Layout;
@@ -158,6 +160,7 @@ pub struct Project {
     pub installation: Result<Installation, Fault>,
     /// Known once the config is read.
     layout: Mutex<Option<Result<Arc<Layout>, Fault>>>,
+    may_skip_type_check: OnceLock<bool>,
 }
 
 /// The command that runs a project.
@@ -197,6 +200,7 @@ impl Project {
             notes: Vec::new(),
             refusal: None,
             layout: Mutex::new(None),
+            may_skip_type_check: OnceLock::new(),
         }
     }
 
@@ -260,6 +264,10 @@ impl Project {
             _ => true,
         };
         self.script.as_ref().is_some_and(|script| script.observation.is_none() && is_vague(script))
+    }
+
+    pub fn may_skip_type_check(&self) -> bool {
+        *self.may_skip_type_check.get_or_init(|| type_check::may_be_skipped(&self.root))
     }
 
     fn names_files(&self) -> bool {

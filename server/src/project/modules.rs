@@ -44,6 +44,8 @@ pub struct Modules {
     pub foreign: BTreeMap<PathBuf, &'static str>,
     /// Compiled code is to carry its source map, for a debugger.
     pub inlines_maps: bool,
+    /// The size of all the code that was loaded as a module of the project's.
+    pub loaded_bytes: usize,
     resolver: Resolver,
     /// The `type` of the package that a folder is in.
     package_types: HashMap<PathBuf, Option<Format>>,
@@ -74,7 +76,18 @@ impl Modules {
             source_of: HashMap::new(),
             inferred: HashSet::new(),
             inlines_maps: false,
+            loaded_bytes: 0,
         }
+    }
+
+    /// Others over the same texts, for work whose source maps are of no use to a run.
+    pub fn fork(&self) -> Self {
+        Self::new(self.sources.clone())
+    }
+
+    /// Goes on with newer texts. What was loaded so far must be unchanged.
+    pub fn continue_with(&mut self, sources: Arc<Sources>) {
+        (self.sources, self.resolver) = (sources, Resolver::new());
     }
 
     pub fn resolve(&mut self, specifier: &str, from: &Path, how: How) -> Result<Resolved, Unresolved> {
@@ -132,6 +145,7 @@ impl Modules {
         rewrite: impl FnOnce(&str) -> Option<(String, SourceMap)>,
     ) -> Result<Loaded, Fault> {
         let mut code = self.text(file)?;
+        self.loaded_bytes += code.len();
         if let Some((other, map)) = rewrite(&code) {
             code = other;
             self.rewritten.insert(file.to_owned(), map);

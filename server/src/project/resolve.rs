@@ -7,7 +7,7 @@ use oxc_resolver::{Resolution, ResolveError, ResolveOptions, TsConfig, TsconfigD
 
 use super::{Sources, paths, transform};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize, ts_rs::TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, ts_rs::TS)]
 #[serde(rename_all = "camelCase")]
 pub enum How {
     Require,

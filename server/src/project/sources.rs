@@ -15,11 +15,27 @@ const MAX_FILE_BYTES: u64 = 64 << 20;
 pub struct Sources {
     buffers: HashMap<PathBuf, Arc<Document>>,
     from_disk: Mutex<HashMap<PathBuf, Arc<Document>>>,
+    /// The files that the user was last typing in.
+    pub being_edited: Vec<PathBuf>,
 }
 
 impl Sources {
     pub fn new(buffers: HashMap<PathBuf, Arc<Document>>) -> Self {
-        Self { buffers, from_disk: Mutex::default() }
+        Self { buffers, ..Self::default() }
+    }
+
+    /// The same buffers, with the disk as it is now.
+    pub fn reread(&self) -> Self {
+        Self { being_edited: self.being_edited.clone(), ..Self::new(self.buffers.clone()) }
+    }
+
+    /// The files that are open here or in `other`, and for which a run would read different bytes.
+    pub fn differences<'s>(&'s self, other: &'s Self) -> impl Iterator<Item = &'s PathBuf> {
+        let is_same = |file: &Path| match (self.buffers.get(file), other.buffers.get(file)) {
+            (Some(ours), Some(theirs)) => Arc::ptr_eq(ours, theirs) || ours.text() == theirs.text(),
+            _ => self.bytes(file).ok() == other.bytes(file).ok(),
+        };
+        self.buffers.keys().chain(other.buffers.keys()).filter(move |file| !is_same(file))
     }
 
     /// The file as its author sees it. It is read once, so that all positions in it agree.

@@ -87,6 +87,12 @@ pub fn next_batch(changes: &Receiver<PathBuf>) -> Option<BTreeSet<PathBuf>> {
     Some(more.chain([first]).collect())
 }
 
+/// The folder of `file`, and those above it in the workspace, in which it shows when that folder is made again.
+pub fn folders_of<'f>(file: &'f Path, roots: &'f [PathBuf]) -> impl Iterator<Item = &'f Path> {
+    let above = file.ancestors().skip(2).take_while(|folder| roots.iter().any(|root| folder.starts_with(root)));
+    file.parent().into_iter().chain(above)
+}
+
 /// The folders that hold a project's configs and packages.
 pub fn set_up_folders(project: &Project) -> impl Iterator<Item = PathBuf> {
     project.configs.iter().map(|config| paths::folder_of(config).to_owned()).chain([

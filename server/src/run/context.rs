@@ -21,6 +21,10 @@ impl Context<'_> {
         self.listener.borrow_mut()(event);
     }
 
+    pub fn allows_side_effects(&self) -> bool {
+        !self.is_live() || self.options.is_always_live
+    }
+
     pub fn is_live(&self) -> bool {
         matches!(self.options.mode, Mode::Live)
     }

@@ -20,11 +20,11 @@ pub struct Debuggee {
     pub folders: BTreeMap<String, PathBuf>,
 }
 
-/// Why a live run has no verdict.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// Why a live run has no verdict. The text follows "because".
+#[derive(Clone, Debug, PartialEq)]
 pub enum StaleReason {
-    NeedsAnotherRuntime,
-    TooSlow,
+    NeedsMore(String),
+    TooSlow(String),
 }
 
 /// What a run tells its caller, in order. `Finished` comes exactly once.

@@ -49,7 +49,7 @@ pub enum Preference {
 pub enum Mode {
     #[default]
     Plain,
-    /// Nobody asked for this run, so it must have no side effects.
+    /// Nobody asked for this run, so it has no side effects unless `is_always_live` is set.
     Live,
     /// On the real runtime, once a debugger has attached.
     Debug(Attached),
@@ -84,6 +84,10 @@ pub struct Options {
     pub env: BTreeMap<String, String>,
     /// More runs will follow, so keep workers waiting and learn which files load which.
     pub is_session: bool,
+    /// The runs come from an editor, where a quick answer counts for more than a type check.
+    pub is_editor: bool,
+    /// Even a live run may have side effects.
+    pub is_always_live: bool,
 }
 
 /// Stops a run. It holds the flags of its parents, and then its own.

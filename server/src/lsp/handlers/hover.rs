@@ -6,6 +6,7 @@ use super::logs;
 use crate::lsp::protocol::convert::{escaped, fenced, markdown};
 use crate::lsp::state::results::{Entry, Outcome};
 use crate::lsp::state::session::{Buffer, Session};
+use crate::lsp::state::settings::Trigger;
 use crate::lsp::state::tree;
 use crate::run::report::{Status, cut_at, show_duration, without_colours};
 use crate::syntax::Kind;
@@ -53,10 +54,27 @@ fn of_spec(session: &Session, buffer: &Buffer, position: Position) -> Option<Hov
         .filter(|entry| entry.calls.contains(&node.anchor))
         .find_map(|entry| entry.outcome.as_ref());
     sections.extend(ran.map(|outcome| format!("Ran on {}, because {}.", outcome.runtime, escaped(&outcome.why))));
+    if node.tally.is_stale {
+        sections.push(why_stale(session, buffer));
+    }
     Some(Hover {
         contents: HoverContents::Markup(markdown(sections.join("\n\n"))),
         range: Some(session.capabilities().range(document, &node.head)),
     })
+}
+
+fn why_stale(session: &Session, buffer: &Buffer) -> String {
+    let reason = session.live.stale_reasons.lock().unwrap().get(&*buffer.path).map(|why| escaped(why));
+    let advice = match (session.settings().live, reason) {
+        (Trigger::Off, _) => "Run it again, or set `jasmine.live` to `type` for results as you type.".into(),
+        (Trigger::Always, Some(why)) => format!("It was not rerun, because {why}. Run it again."),
+        (_, Some(why)) => format!(
+            "It was not rerun, because {why}. Run it again, or set `jasmine.live` to `always` if typing may have side effects."
+        ),
+        (Trigger::Save, None) => "It is rerun when you save.".into(),
+        (_, None) => "It is rerun once all the edited files are free of syntax errors.".into(),
+    };
+    format!("The code has changed since. {advice}")
 }
 
 fn section(entry: &Entry, outcome: &Outcome, is_stale: bool) -> String {

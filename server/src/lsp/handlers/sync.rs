@@ -14,8 +14,14 @@ use crate::syntax::{Document, Language, edit};
 pub fn open(session: &Arc<Session>, item: TextDocumentItem) {
     let Some(path) = convert::real_path(&item.uri) else { return };
     let document = Arc::new(Document::new(&item.text, Language::of(&path).unwrap_or(Language::JavaScript)));
-    let buffer =
-        Buffer { uri: item.uri, path: path.into(), document, edited_at: session.tick(), owner: Arc::default() };
+    let buffer = Buffer {
+        uri: item.uri,
+        path: path.into(),
+        document,
+        edited_at: session.tick(),
+        is_edited: false,
+        owner: Arc::default(),
+    };
     let mut results = session.results.lock().unwrap();
     results.rebase(&buffer.path, Some(buffer.document.clone()));
     session.buffers.insert(buffer.uri.clone(), buffer.clone());
@@ -51,12 +57,12 @@ pub fn change(session: &Session, uri: &Uri, changes: &[TextDocumentContentChange
     results.note_text(&path, Some(&document));
     if let Some(mut buffer) = session.buffers.get_mut(uri) {
         buffer.document = document;
-        buffer.edited_at = session.tick();
+        (buffer.edited_at, buffer.is_edited) = (session.tick(), true);
     }
     drop(results);
     session.published.touch(&path);
     writing::touch(session, &path);
-    if session.settings().live == Trigger::Type {
+    if matches!(session.settings().live, Trigger::Type | Trigger::Always) {
         session.live.note_change(&path);
     }
 }

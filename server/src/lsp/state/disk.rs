@@ -1,6 +1,7 @@
 //! The folders that are watched.
 
-use std::path::PathBuf;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, mpsc};
 
 use crate::project::watch::{self, Watch};
@@ -10,6 +11,8 @@ use crate::project::{Project, folders};
 pub struct Disk {
     pub changes: OnceLock<mpsc::Sender<PathBuf>>,
     pub watch: Mutex<Option<Watch>>,
+    /// The folders of the files that runs have used. A search leaves out those that git ignores.
+    of_inputs: Mutex<BTreeSet<PathBuf>>,
 }
 
 impl Disk {
@@ -33,6 +36,27 @@ impl Disk {
             watch.await_missing(roots);
         }
         self.cover(roots);
+    }
+
+    pub fn cover_inputs<'f>(&self, files: impl Iterator<Item = &'f PathBuf>, roots: &[PathBuf]) {
+        let mut known = self.of_inputs.lock().unwrap();
+        let folders = files.flat_map(|file| watch::folders_of(file, roots).collect::<Vec<_>>());
+        let new: BTreeSet<PathBuf> = folders.filter(|folder| !known.contains(*folder)).map(Path::to_owned).collect();
+        known.extend(new.iter().cloned());
+        if let Some(watch) = &mut *self.watch.lock().unwrap() {
+            watch.add(new);
+        }
+    }
+
+    /// Watches the folders of inputs at and below `path` again, now that it has changed. Returns whether there are any.
+    pub fn recover_inputs(&self, path: &Path) -> bool {
+        let known = self.of_inputs.lock().unwrap();
+        if known.contains(path)
+            && let Some(watch) = &mut *self.watch.lock().unwrap()
+        {
+            watch.add(known.iter().filter(|folder| folder.starts_with(path)).cloned());
+        }
+        known.contains(path)
     }
 
     /// Watches what decides how a project runs, wherever that lies.

@@ -12,6 +12,8 @@ pub struct Live {
     pub state: Mutex<State>,
     pub edited: Condvar,
     pub dependents: Mutex<Dependents>,
+    /// By spec file: why its last live run gave no verdict.
+    pub stale_reasons: Mutex<HashMap<PathBuf, String>>,
     is_active: AtomicBool,
 }
 

@@ -24,6 +24,9 @@ use crate::project::{Fault, Project, Sources, Workspace};
 use crate::run::{self, Engine, Options};
 use crate::syntax::{Document, Span};
 
+/// People go back and forth between a spec and its subject.
+const MAX_BEING_EDITED: usize = 2;
+
 pub struct Session {
     pub client: Client,
     pub outbox: Outbox,
@@ -52,6 +55,8 @@ pub struct Buffer {
     pub path: Arc<Path>,
     pub document: Arc<Document>,
     pub edited_at: u64,
+    /// It has been changed since it was opened.
+    pub is_edited: bool,
     /// The project that it is a spec file of, once that is known.
     pub owner: Arc<OnceLock<Arc<Project>>>,
 }
@@ -177,7 +182,12 @@ impl Session {
     pub fn sources(&self) -> Arc<Sources> {
         let mut buffers: Vec<Buffer> = self.buffers.iter().map(|buffer| buffer.clone()).collect();
         buffers.sort_by_key(|buffer| buffer.edited_at);
-        Arc::new(Sources::new(buffers.into_iter().map(|buffer| (buffer.path.to_path_buf(), buffer.document)).collect()))
+        let edited = buffers.iter().rev().filter(|buffer| buffer.is_edited).take(MAX_BEING_EDITED);
+        let being_edited = edited.map(|buffer| buffer.path.to_path_buf()).collect();
+        let mut sources =
+            Sources::new(buffers.into_iter().map(|buffer| (buffer.path.to_path_buf(), buffer.document)).collect());
+        sources.being_edited = being_edited;
+        Arc::new(sources)
     }
 
     /// The project that `buffer` is a spec file of. This may have to evaluate a config, so it can block.

@@ -28,10 +28,12 @@ pub struct Settings {
     pub lint: BTreeMap<String, String>,
 }
 
-/// What reruns specs in the embedded engine, unasked.
+/// What reruns specs unasked.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Trigger {
+    /// Typing, even where the specs have side effects.
+    Always,
     Type,
     Save,
     Off,
@@ -105,6 +107,8 @@ impl Settings {
             shows_browser: self.show_browser,
             env: self.env.clone(),
             is_session: true,
+            is_editor: true,
+            is_always_live: self.live == Trigger::Always,
             ..Options::default()
         }
     }

@@ -38,6 +38,10 @@ fn apply(session: &Session, changed: &BTreeSet<PathBuf>) {
             changes_files =
                 listed.contains(path.as_path()) != (sources.is_file(path) && workspace.owner(path, &sources).is_some());
         }
+        if session.disk.recover_inputs(path) {
+            let inputs = session.results.lock().unwrap().inputs_below(path);
+            inputs.iter().for_each(|file| reread(session, file, false));
+        }
         let inside = listed.iter().copied().filter(|file| was_folder && file.starts_with(path));
         inside.chain([path.as_path()]).for_each(|file| reread(session, file, listed.contains(file)));
     }

@@ -1,4 +1,4 @@
-//! Reruns specs as their code is edited, in the embedded engine alone.
+//! Reruns specs as their code is edited.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -126,13 +126,14 @@ impl Pass<'_> {
         }
         drop(results);
         let Some(targets) = choose(&outdated).filter(|targets| !targets.is_empty()) else { return };
-        match runs::run_now(self.session, Cause::Live, &targets, &sources, self.cancel) {
+        let reason = runs::run_now(self.session, Cause::Live, &targets, &sources, self.cancel);
+        match &reason {
             // It may be an endless loop, which every other run would meet again.
-            Some(StaleReason::TooSlow) => {
+            Some(StaleReason::TooSlow(_)) => {
                 self.slow_files.insert(file.to_owned());
                 self.is_too_slow = true;
             }
-            Some(StaleReason::NeedsAnotherRuntime) => _ = self.given_up.insert(file.to_owned()),
+            Some(StaleReason::NeedsMore(_)) => _ = self.given_up.insert(file.to_owned()),
             None => _ = self.slow_files.remove(file),
         }
     }

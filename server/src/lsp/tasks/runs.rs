@@ -211,8 +211,20 @@ impl<'r, 'c> Run<'r, 'c> {
                 self.progress.settle();
             }
             Event::Debuggee(debuggee) => self.stream.debuggee(session, debuggee),
-            Event::Stale(stale_reason) => self.stale_reason = Some(stale_reason),
+            Event::Stale(reason) => {
+                let (StaleReason::NeedsMore(why) | StaleReason::TooSlow(why)) = &reason;
+                session
+                    .live
+                    .stale_reasons
+                    .lock()
+                    .unwrap()
+                    .extend(self.files.iter().map(|file| (file.clone(), why.clone())));
+                // A spec may end before its connection or its timer is refused.
+                self.inputs.values().for_each(|inputs| _ = inputs.set(Inputs::outdated()));
+                self.stale_reason = Some(reason);
+            }
             Event::Inputs(file, inputs) => {
+                session.disk.cover_inputs(inputs.0.keys(), session.workspace().roots());
                 self.record(|recorder, _| recorder.results.note_inputs(&inputs, recorder.open));
                 _ = self.inputs.entry(file.to_owned()).or_default().set(inputs);
                 self.files.push(file.to_owned());
@@ -230,6 +242,9 @@ impl<'r, 'c> Run<'r, 'c> {
         // The spec that a live run picked may not be declared. If the file does not load, the run of all of it says so.
         let is_void = report.verdict == Verdict::Cancelled
             || (self.is_live() && self.is_partial && report.verdict == Verdict::CouldNotLoad);
+        if !is_void {
+            session.live.stale_reasons.lock().unwrap().retain(|file, _| !files.contains(file));
+        }
         self.record(|recorder, _| {
             recorder.results.end_run(id);
             if !is_void {

@@ -4,14 +4,23 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::{Attempt, Ending};
-use crate::run::protocol::{Failure, Question, WorkerEvent};
+use crate::run::protocol::{Failure, FileQuestion, Question, WorkerEvent};
 use crate::run::report::{Report, Verdict};
 use crate::run::{Debuggee, Event, LearntMatchers};
 
 impl Attempt<'_, '_> {
     pub(super) fn on_question(&mut self, question: Question) -> ControlFlow<Ending> {
         match question {
-            Question::File(question) => self.worker.answer(&self.service.answer(&question)),
+            Question::File(question) => {
+                self.worker.answer(&self.service.answer(&question));
+                // So Node's hooks ask of each ES module, whoever has imported it.
+                if let FileQuestion::IsUnsaved { file } | FileQuestion::Load { file, .. } = question
+                    && self.setup.launch.profile().is_real
+                    && self.run.context.options.is_session
+                {
+                    self.on_read(file);
+                }
+            }
             Question::Files { configs } => return self.on_files(&configs),
             Question::Select { nodes } => return self.on_declared(&nodes, true),
             Question::Boot | Question::Job | Question::Observed(_) => {
@@ -24,11 +33,16 @@ impl Attempt<'_, '_> {
 
     pub(super) fn on_event(&mut self, event: WorkerEvent) -> ControlFlow<Ending> {
         let (context, project, files) = (self.run.context, &self.run.plan.project, &mut self.service.files);
-        if !matches!(event, WorkerEvent::Output { .. }) {
+        if !matches!(event, WorkerEvent::Output { .. } | WorkerEvent::Read { .. }) {
             self.progress.is_compiling = matches!(event, WorkerEvent::Compiling);
         }
         match event {
-            WorkerEvent::Alive | WorkerEvent::Compiling => {}
+            WorkerEvent::Alive | WorkerEvent::Compiling | WorkerEvent::Waiting { .. } => {}
+            WorkerEvent::Read { file } => self.on_read(file),
+            WorkerEvent::CompilerOutput { file, options, code, map, inputs } => {
+                files.compiled.put(file, options, [code, map], inputs, context.sources);
+            }
+            WorkerEvent::Outdated => return Break(Ending::NeedsNewWorker),
             WorkerEvent::Loading { file } => self.progress.loading = file,
             WorkerEvent::Imports { edges } => edges.iter().for_each(|(from, to)| files.modules.graph.add(from, to)),
             WorkerEvent::SourceMap { file, map } => files.modules.learn_map(&file, &map),

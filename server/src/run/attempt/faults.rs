@@ -2,11 +2,15 @@
 
 use std::ops::ControlFlow::{self, Break};
 use std::path::Path;
+use std::time::Duration;
 
 use super::{Attempt, Cause, Ending, Handover, RunningSpec, Successor};
 use crate::project::{Place, paths};
 use crate::run::protocol::{Failure, stack};
 use crate::run::report::{Problem, Report, SpecResult, Status, Verdict};
+
+/// A guarded try that loses no more than this is worth it, since the file's other specs may need no side effect.
+const QUICK_REFUSAL: Duration = Duration::from_millis(100);
 
 impl Attempt<'_, '_> {
     pub(super) fn on_trap(&mut self, what: &str, stack: String) -> ControlFlow<Ending> {
@@ -25,7 +29,17 @@ impl Attempt<'_, '_> {
         let running = self.progress.current.as_ref().map(|current| &*current.spec.loaded_from);
         let loading = Some(&*self.progress.loading).filter(|file| !self.progress.is_loaded && is_spec_file(file));
         let in_stack = problem.frames.iter().rev().map(|frame| &*frame.place.file).find(is_spec_file);
-        let cause = Cause::Lack(running.or(loading).or(in_stack).map(Path::to_owned));
+        let file = running.or(loading).or(in_stack).map(Path::to_owned);
+        if self.setup.launch.profile().is_real {
+            let is_quick =
+                self.progress.current.as_ref().is_some_and(|current| current.started.elapsed() < QUICK_REFUSAL);
+            let what = what.replace(&format!("{}/", self.run.plan.project.root.display()), "");
+            return Break(Ending::HandOver(Handover {
+                why: format!("it needs {what}"),
+                cause: Cause::Refusal { file, is_quick },
+            }));
+        }
+        let cause = Cause::Lack(file);
         Break(Ending::HandOver(Handover { why: format!("{place} needs {what}"), cause }))
     }
 

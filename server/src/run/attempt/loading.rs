@@ -47,7 +47,12 @@ impl Attempt<'_, '_> {
 
     /// Whether a provisional attempt is bound to go over its budget.
     fn has_too_many_specs(&self) -> bool {
-        let Some(budget_ms) = self.setup.policy.cpu_budget_ms.filter(|_| self.setup.title.is_none()) else {
+        let Some(budget_ms) = self
+            .setup
+            .policy
+            .cpu_budget_ms
+            .filter(|_| self.setup.title.is_none() && !self.setup.launch.profile().is_real)
+        else {
             return false;
         };
         let documents = self.spec_files.iter().filter_map(|file| self.run.context.sources.document(file).ok());

@@ -3,6 +3,7 @@
 mod declarations;
 mod events;
 mod faults;
+mod inputs;
 mod loading;
 mod output;
 mod results;
@@ -27,6 +28,7 @@ use super::protocol::{Failure, FileQuestion, Message, Question, WorkerEvent};
 use super::report::{Declaration, Log, Problem, Report, Verdict};
 use super::worker::{FileService, Incoming, Need, ProjectFiles, ShutdownTiming, Worker};
 use crate::project::graph::Inputs;
+use crate::project::modules::Modules;
 use crate::project::observation::Found;
 use crate::project::{Fault, Project};
 
@@ -37,6 +39,8 @@ const GRACE: Duration = Duration::from_millis(50);
 /// Once a run's output, or its failures, have taken this much, each further spec keeps only an excerpt of them.
 const MAX_RUN_BYTES: usize = 32 << 20;
 const EXCERPT_BYTES: usize = 1000;
+/// QuickJS takes some 10 ms to compile and run this much.
+const HEAVY_BYTES: usize = 40_000;
 
 pub enum Ending {
     /// The report is complete.
@@ -48,7 +52,7 @@ pub enum Ending {
     HandOver(Handover),
     /// Leaving out unwanted specs did not work, and nothing has run.
     NeedsAllSpecs,
-    /// The worker died as it waited, and nothing has run.
+    /// The worker died as it waited, or has run ahead the wrong way. No spec has run.
     NeedsNewWorker,
 }
 
@@ -61,6 +65,11 @@ pub struct Handover {
 pub enum Cause {
     /// This spec file, or else the project's set-up, needs what the runtime lacks.
     Lack(Option<PathBuf>),
+    /// A guard has refused this spec file a side effect. If it `is_quick` to meet, the next run may as well try again.
+    Refusal {
+        file: Option<PathBuf>,
+        is_quick: bool,
+    },
     TooSlow,
     Failure,
 }
@@ -74,6 +83,15 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    pub fn handover(&self) -> Option<&Handover> {
+        if let Ending::HandOver(handover) = &self.ending { Some(handover) } else { None }
+    }
+
+    /// Whether it has loaded so much code that a worker which had run ahead would have been quicker.
+    pub fn is_heavy(&self) -> bool {
+        self.files.modules.loaded_bytes > HEAVY_BYTES
+    }
+
     /// `files`, the project's set-up, and all that they loaded.
     pub fn inputs_of<'o>(&'o self, files: impl IntoIterator<Item = &'o Path>, project: &'o Project) -> Inputs {
         let (graph, manifest) = (&self.files.modules.graph, project.root.join("package.json"));
@@ -105,6 +123,7 @@ struct Progress {
     current: Option<RunningSpec>,
     failed_at: Option<Instant>,
     kept: results::KeptBytes,
+    reads: inputs::Reads,
     /// The worker is ending by itself.
     is_done: bool,
 }
@@ -118,7 +137,7 @@ struct RunningSpec {
 
 pub fn execute(run: &ProjectRun, setup: AttemptSetup, mut worker: Worker) -> Outcome {
     assert!(setup.policy.allows_side_effects || !setup.launch.profile().has_side_effects);
-    let mut service = file_service(run, &setup);
+    let mut service = file_service(run, &setup, worker.take_modules());
     let mut job = run.job(&setup);
     service.adapter.begin(&mut job, &*worker.connection, &service.files, run.context);
     worker.assign(&job);
@@ -130,12 +149,16 @@ pub fn execute(run: &ProjectRun, setup: AttemptSetup, mut worker: Worker) -> Out
     attempt.conclude(ending)
 }
 
-fn file_service(run: &ProjectRun, setup: &AttemptSetup) -> FileService {
+fn file_service(run: &ProjectRun, setup: &AttemptSetup, loaded_ahead: Option<Modules>) -> FileService {
     let (project, context) = (&run.plan.project, run.context);
     let collector = matches!(context.options.mode, Mode::Coverage).then(|| {
         Collector::new(project, context.workspace.roots(), context.workspace.spec_files(project, context.sources))
     });
     let mut service = FileService::new(setup.launch, context.sources.clone(), run.page.clone(), collector);
+    if let Some(mut modules) = loaded_ahead {
+        modules.continue_with(context.sources.clone());
+        service.files.modules = modules;
+    }
     let open =
         context.workspace.roots().iter().filter(|root| project.root.starts_with(root) && root.parent().is_some());
     let named = project.configs.iter().chain(&run.plan.files).chain(open).map(PathBuf::as_path);
@@ -152,7 +175,10 @@ impl Attempt<'_, '_> {
         let started = Instant::now();
         let mut last_sign_of_life = started;
         let mut to_warm = match self.setup.policy.successor {
-            Successor::Runtime(launch) if launch.may_start_early => Some(launch),
+            // A guarded worker seldom hands over, and is not to be slowed down.
+            Successor::Runtime(launch) if launch.may_start_early && !self.setup.launch.profile().is_real => {
+                Some(launch)
+            }
             _ => None,
         };
         loop {
@@ -195,6 +221,12 @@ impl Attempt<'_, '_> {
         let has_failed = self.progress.failed_at.is_some_and(|failed_at| failed_at.elapsed() > GRACE);
         if has_failed && self.must_confirm_failure() {
             Break(self.after_failure())
+        } else if self.setup.launch.profile().is_real
+            && let Some(budget_ms) = self.setup.policy.cpu_budget_ms
+            && last_sign_of_life.elapsed() > at_least.max(Duration::from_millis(budget_ms))
+        {
+            let why = format!("it ran for {} s without yielding", budget_ms / 1000);
+            Break(Ending::HandOver(Handover { why, cause: Cause::TooSlow }))
         } else if last_sign_of_life.elapsed() > limit {
             let message = format!(
                 "Stopped after {} s in code that never yields, such as an endless loop. The hang timeout sets this limit.",
@@ -208,6 +240,7 @@ impl Attempt<'_, '_> {
 
     fn conclude(mut self, ending: Ending) -> Outcome {
         self.count_cut_errors();
+        self.add_reads_to_graph();
         let Self {
             run, worker, service: FileService { mut files, mut adapter }, mut report, helpers, spec_files, ..
         } = self;
@@ -237,7 +270,7 @@ fn is_sign_of_life(incoming: &Incoming) -> bool {
     !matches!(
         incoming,
         Incoming::RawOutput(_)
-            | Incoming::Message(Message::Event(WorkerEvent::Output { .. }))
+            | Incoming::Message(Message::Event(WorkerEvent::Output { .. } | WorkerEvent::Read { .. }))
             | Incoming::Message(Message::Question(Question::File(FileQuestion::Disk { .. })))
     )
 }

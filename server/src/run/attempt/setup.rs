@@ -1,11 +1,10 @@
 //! What an attempt is to do, and what it may do.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::project::observation::Found;
-use crate::project::paths;
 use crate::run::Mode;
 use crate::run::context::Context;
 use crate::run::page::Page;
@@ -27,7 +26,7 @@ pub struct ProjectRun<'p, 'r> {
 
 #[derive(Clone, Copy)]
 pub struct Policy<'p> {
-    /// The worker stops once it has used this much CPU time.
+    /// The embedded engine stops after this much CPU time. Another runtime may go this long without yielding.
     pub cpu_budget_ms: Option<u64>,
     pub allows_side_effects: bool,
     pub successor: Successor<'p>,
@@ -64,6 +63,11 @@ pub struct AttemptSetup<'a> {
 }
 
 impl ProjectRun<'_, '_> {
+    /// The spec file, if the run is of one alone.
+    pub fn only_file(&self) -> Option<&Path> {
+        if let ([file], []) = (&self.plan.files[..], &self.plan.folders[..]) { Some(file) } else { None }
+    }
+
     /// Whether specs may be declared that are not wanted, whatever is focused.
     pub(super) fn is_narrowed(&self) -> bool {
         !self.plan.parts.is_empty() || self.has_other_files()
@@ -75,7 +79,7 @@ impl ProjectRun<'_, '_> {
         self.page.as_ref().map_or(has_declared && !self.plan.is_whole_project(), |page| page.is_narrowed)
     }
 
-    pub(super) fn job(&self, setup: &AttemptSetup) -> Job {
+    pub fn job(&self, setup: &AttemptSetup) -> Job {
         let (project, options) = (&self.plan.project, self.context.options);
         let node = setup.real.1.filter(|_| setup.policy.is_provisional()).map(|real| &real.program.path);
         Job {
@@ -90,7 +94,8 @@ impl ProjectRun<'_, '_> {
             heartbeat_ms: (options.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
             budget_ms: setup.policy.cpu_budget_ms,
             runs_all: !self.is_narrowed() && setup.skipped.is_empty(),
-            argv: node.map(|node| [paths::canonical(node), project.root.join("node_modules/jasmine/bin/jasmine.js")]),
+            argv: node.map(|node| [node.clone(), project.root.join("node_modules/jasmine/bin/jasmine.js")]),
+            reuses_compiled: options.is_editor && matches!(options.mode, Mode::Plain | Mode::Live),
             is_session: options.is_session,
             mode: match options.mode {
                 Mode::Plain | Mode::Live => JobMode::Plain,

@@ -46,7 +46,7 @@ fn evaluate(
 ) -> Result<Vec<Value>, Fault> {
     let fault = |message: String| Fault::in_file(project.place(), message);
     let launch = launch.map_err(fault)?;
-    let mut worker = Worker::boot(&launch, Need::Now, cancel).map_err(fault)?;
+    let mut worker = Worker::boot(&launch, &Need::Now, cancel).map_err(fault)?;
     let mut service = FileService::new(&launch, sources.clone(), None, None);
     project.configs.iter().for_each(|config| service.adapter.allow(config));
     worker.assign(&Job::of(project, &launch.installation));

@@ -34,7 +34,7 @@ struct Run<'a, 'r> {
     preparation: Preparation,
     /// These two are put off until the report is out.
     to_store: Vec<(Arc<Project>, Choices)>,
-    to_warm: Vec<Launch>,
+    to_warm: Vec<(Launch, Need)>,
 }
 
 impl Engine {
@@ -68,7 +68,7 @@ impl Engine {
 
         if options.is_session {
             std::thread::sleep(REPORT_HEAD_START);
-            run.to_warm.iter().for_each(|launch| self.pool.warm(launch, Need::Later));
+            run.to_warm.into_iter().for_each(|(launch, need)| self.pool.warm(&launch, need));
         }
         run.to_store.into_iter().for_each(|(project, choices)| choices.store(&project));
     }
@@ -130,7 +130,9 @@ impl Run<'_, '_> {
                         context.tell(Event::ProjectsChanged);
                         continue 'planning;
                     }
-                    Ok(Readiness::NeedsCommand) => Ok(self.leave_stale(StaleReason::NeedsAnotherRuntime)),
+                    Ok(Readiness::NeedsCommand) => Ok(self.leave_stale(StaleReason::NeedsMore(
+                        "the project's test command would have to be started".into(),
+                    ))),
                     Ok(Readiness::Ready) => self.project(plan),
                     Err(fault) => Err(fault),
                 };

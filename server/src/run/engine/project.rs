@@ -21,7 +21,9 @@ impl Run<'_, '_> {
         }
         let refusal = project.refusal.as_ref().filter(|_| options.runtime == Preference::Auto);
         if context.is_live() && (refusal.is_some() || self.needs_node_for_page(project)) {
-            return Ok(self.leave_stale(StaleReason::NeedsAnotherRuntime));
+            return Ok(self.leave_stale(StaleReason::NeedsMore(
+                "the project's own tool has to run it, and reads only saved files".into(),
+            )));
         }
         if let Some(refusal) = refusal {
             return Err(refusal.clone());

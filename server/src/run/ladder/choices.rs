@@ -17,6 +17,14 @@ pub struct Choice {
     pub why: String,
     /// While these are unchanged, `auto` need not try the embedded engine again.
     pub holds_while: Option<Inputs>,
+    /// Nor need it try a guarded runtime.
+    pub has_side_effects: bool,
+}
+
+impl Choice {
+    pub fn holds(&self, sources: &Sources) -> bool {
+        self.holds_while.as_ref().is_some_and(|inputs| inputs.are_unchanged(sources))
+    }
 }
 
 /// By spec file. The project's config stands for a run of the whole project.
@@ -78,12 +86,6 @@ impl Choices {
     /// Whether `file` has needed more than the embedded engine, even if it has changed since.
     pub(super) fn was_bound(&self, file: &Path) -> bool {
         self.get(file).is_some_and(|choice| choice.holds_while.is_some())
-    }
-
-    /// Why `file` is known to need more than the embedded engine, if it still is.
-    pub fn binding_reason(&self, file: &Path, sources: &Sources) -> Option<&str> {
-        let choice = self.get(file)?;
-        choice.holds_while.as_ref().is_some_and(|inputs| inputs.are_unchanged(sources)).then_some(&choice.why)
     }
 }
 

@@ -5,17 +5,19 @@ use std::path::PathBuf;
 
 use super::FinalAttempt;
 use super::choices::{Choice, Choices};
-use crate::run::attempt::{Cause, Handover, Outcome};
+use crate::run::attempt::{Cause, Outcome};
 use crate::run::plan::Plan;
 use crate::run::report::{Report, Verdict};
 
-/// Notes that what `tried` was given needs the real runtime, unless it merely failed on both runtimes.
-pub(super) fn remember(handover: &Handover, plan: &Plan, tried: &Outcome, ran: &FinalAttempt, choices: &mut Choices) {
+/// Notes that what `tried` was given needs a later rung, unless it merely failed on both runtimes.
+pub(super) fn remember(plan: &Plan, tried: &Outcome, ran: &FinalAttempt, choices: &mut Choices) {
+    let Some(handover) = tried.handover() else { return };
     let last_word = &ran.outcome.report;
     let everything = || if tried.spec_files.is_empty() { plan.files.clone() } else { tried.spec_files.clone() };
     let (files, why) = match &handover.cause {
-        Cause::Lack(Some(file)) => (vec![file.clone()], handover.why.clone()),
-        Cause::Lack(None) => (everything(), handover.why.clone()),
+        Cause::Refusal { is_quick: true, .. } => return,
+        Cause::Lack(Some(file)) | Cause::Refusal { file: Some(file), .. } => (vec![file.clone()], handover.why.clone()),
+        Cause::Lack(None) | Cause::Refusal { file: None, .. } => (everything(), handover.why.clone()),
         Cause::TooSlow if tried.spec_files.len() == 1 => (everything(), handover.why.clone()),
         Cause::TooSlow if plan.is_whole_project() => (vec![plan.project.place().to_owned()], handover.why.clone()),
         Cause::TooSlow => return,
@@ -41,6 +43,7 @@ pub(super) fn remember(handover: &Handover, plan: &Plan, tried: &Outcome, ran: &
             )
         }
     };
+    let has_side_effects = matches!(handover.cause, Cause::Refusal { .. });
     for file in files {
         let is_project = file == plan.project.place();
         let inputs = if is_project {
@@ -48,6 +51,29 @@ pub(super) fn remember(handover: &Handover, plan: &Plan, tried: &Outcome, ran: &
         } else {
             tried.inputs_of([file.as_path()], &plan.project)
         };
-        choices.set(file, Choice { runtime: ran.runtime.profile().kind, why: why.clone(), holds_while: Some(inputs) });
+        choices.set(
+            file,
+            Choice {
+                runtime: ran.runtime.profile().kind,
+                why: why.clone(),
+                holds_while: Some(inputs),
+                has_side_effects,
+            },
+        );
+    }
+}
+
+/// A preload has a side effect, so no guarded worker can start.
+pub(super) fn remember_refused_start(
+    plan: &Plan,
+    FinalAttempt { runtime, why, outcome }: &FinalAttempt,
+    choices: &mut Choices,
+) {
+    for file in plan.files.iter().filter(|_| outcome.report.verdict != Verdict::Cancelled) {
+        let holds_while = Some(outcome.inputs_of([file.as_path()], &plan.project));
+        choices.set(
+            file.clone(),
+            Choice { runtime: runtime.profile().kind, why: why.clone(), holds_while, has_side_effects: true },
+        );
     }
 }

@@ -2,17 +2,25 @@
 
 mod choices;
 mod lessons;
+mod rungs;
+
+use std::path::Path;
+use std::sync::Arc;
 
 use choices::Choice;
 pub use choices::Choices;
+pub use rungs::Rungs;
 
-use super::attempt::{self, AttemptSetup, Cause, Ending, Outcome, Policy, ProjectRun, Successor};
-use super::report::{Problem, RuntimeKind, Verdict};
-use super::worker::{Launch, Need, Runtime, Setup, Unavailable, Worker};
-use super::{Event, Mode, Preference, StaleReason, runtime};
+use super::attempt::{self, AttemptSetup, Cause, Ending, Handover, Outcome, Policy, ProjectRun, Successor};
+use super::protocol::Job;
+use super::report::{Problem, Verdict};
+use super::worker::{Forecast, Launch, Need, Runtime, Worker};
+use super::{Event, Mode, Preference, StaleReason};
 use crate::project::Place;
 
 const ASKED_FOR: &str = "it was asked for";
+/// How long a guarded live run may go without yielding.
+const LIVE_BUDGET_MS: u64 = 3000;
 const CHOOSE_AUTO: &str = "Choose the runtime \"auto\".";
 
 /// The attempt whose results stand.
@@ -34,28 +42,6 @@ impl From<String> for NoVerdict {
     }
 }
 
-/// The runtimes that can run one project.
-pub struct Rungs {
-    /// It needs nothing to be installed.
-    embedded: Launch,
-    /// The runtime that the project is written for.
-    real_kind: RuntimeKind,
-    pub real: Result<Launch, Unavailable>,
-}
-
-impl Rungs {
-    pub fn find(setup: &Setup) -> Result<Self, String> {
-        let mut all = runtime::ALL.iter().filter_map(|runtime| Some((runtime.profile().kind, runtime.launch(setup)?)));
-        let ((_, embedded), (real_kind, real)) =
-            all.next().zip(all.next_back()).expect("each project has two runtimes");
-        Ok(Self { embedded: embedded.map_err(|unavailable| unavailable.message)?, real_kind, real })
-    }
-
-    fn real(&self) -> Result<&Launch, String> {
-        self.real.as_ref().map_err(|unavailable| unavailable.message.clone())
-    }
-}
-
 pub struct Ladder<'l, 'r> {
     pub run: &'l ProjectRun<'l, 'r>,
     pub rungs: &'l Rungs,
@@ -63,16 +49,19 @@ pub struct Ladder<'l, 'r> {
     /// The project's own runner, stopped at `execute` and waiting for its job.
     pub runner: Option<Worker>,
     /// Gets the launches that are worth having ready for the next run.
-    pub to_warm: &'l mut Vec<Launch>,
+    pub to_warm: &'l mut Vec<(Launch, Need)>,
 }
 
 impl<'l> Ladder<'l, '_> {
     pub fn climb(&mut self) -> Result<FinalAttempt, NoVerdict> {
         let (options, rungs) = (self.run.context.options, self.rungs);
         let need = self.run.page.as_ref().and_then(|page| page.need_for_browser());
+        let allows_side_effects = self.run.context.allows_side_effects();
         let why = match (&options.mode, options.runtime, need) {
-            (Mode::Live, _, Some(_)) => return Err(NoVerdict::Stale(StaleReason::NeedsAnotherRuntime)),
-            (Mode::Live, ..) => return self.live(),
+            (Mode::Live, _, Some(need)) if !allows_side_effects => {
+                return Err(NoVerdict::Stale(StaleReason::NeedsMore(format!("it needs a browser, since {need}"))));
+            }
+            _ if !allows_side_effects => return self.live(),
             _ if self.runner.is_some() && options.runtime != Preference::Embedded => {
                 "the project's own runner starts Jasmine"
             }
@@ -85,75 +74,121 @@ impl<'l> Ladder<'l, '_> {
             (_, Preference::Embedded, None) => {
                 return Ok(self.decisive(&rungs.embedded, ASKED_FOR.into(), CHOOSE_AUTO)?);
             }
-            (_, Preference::Auto, None) => return Ok(self.automatic()?),
+            (_, Preference::Auto, None) => return Ok(self.automatic(None)?),
+            (Mode::Plain | Mode::Live, _, None) => return Ok(self.automatic(Some(ASKED_FOR.into()))?),
             (.., need) => need.unwrap_or(ASKED_FOR),
         };
         Ok(self.decisive(rungs.real()?, why.into(), CHOOSE_AUTO)?)
     }
 
-    /// Notes where the spec files ran, for `doctor` to tell.
+    /// Gets ready for the next run, and notes where the spec files ran, for `doctor` to tell.
     pub fn note(&mut self, FinalAttempt { runtime, why, outcome }: &FinalAttempt) {
+        let is_guarded = self.rungs.guarded.as_ref().is_ok_and(|launch| launch.runtime == *runtime);
+        if is_guarded || (self.run.only_file().is_some() && !runtime.profile().is_real && outcome.is_heavy()) {
+            self.run_ahead();
+        }
         if outcome.report.verdict != Verdict::Cancelled && matches!(self.run.context.options.mode, Mode::Plain) {
             for file in &outcome.spec_files {
-                if self.choices.binding_reason(file, self.run.context.sources).is_none() {
-                    let choice = Choice { runtime: runtime.profile().kind, why: why.clone(), holds_while: None };
+                // The worker that had run ahead was used without a look at what is remembered.
+                if !self.choices.get(file).is_some_and(|choice| {
+                    is_guarded && choice.holds_while.is_some() && !choice.has_side_effects
+                        || choice.holds(self.run.context.sources)
+                }) {
+                    let choice = Choice {
+                        runtime: runtime.profile().kind,
+                        why: why.clone(),
+                        holds_while: None,
+                        has_side_effects: false,
+                    };
                     self.choices.set(file.clone(), choice);
                 }
             }
         }
     }
 
-    /// A live run never falls back to a runtime that allows side effects. Its failures stand.
+    /// A live run never falls back to a runtime that allows side effects. Its failures stand, on any runtime.
     fn live(&mut self) -> Result<FinalAttempt, NoVerdict> {
-        let Rungs { embedded, real, .. } = self.rungs;
-        let is_customised = real.as_ref().is_ok_and(|real| real.customisation.is_some());
-        // A file that has once needed more stays out until the user runs it again.
-        let needs_more = is_customised || self.run.plan.files.iter().any(|file| self.choices.was_bound(file));
+        let Rungs { embedded, guarded, real, real_kind } = self.rungs;
         let preference = self.run.context.options.runtime;
-        if preference != Preference::Embedded && (preference != Preference::Auto || needs_more) {
-            return Err(NoVerdict::Stale(StaleReason::NeedsAnotherRuntime));
+        // A file that has once needed more stays out of the embedded engine until the user runs it again.
+        let is_bound = self.run.plan.files.iter().any(|file| self.choices.was_bound(file));
+        let is_customised = real.as_ref().is_ok_and(|real| real.customisation.is_some());
+        let suits_embedded = preference == Preference::Auto && !is_bound && !is_customised && !self.has_run_ahead();
+        let embedded = (suits_embedded || preference == Preference::Embedded)
+            .then(|| (embedded, real.as_ref().map_or(400, |real| real.profile().start_ms)));
+        let mut stale = StaleReason::NeedsMore(format!("it needs {real_kind}"));
+        for (launch, budget_ms) in embedded.into_iter().chain(guarded.iter().map(|launch| (launch, LIVE_BUDGET_MS))) {
+            let policy = Policy {
+                cpu_budget_ms: Some(budget_ms),
+                allows_side_effects: false,
+                successor: Successor::StaleResults,
+            };
+            let ran = self
+                .begin(launch, policy, "its code was edited".into())
+                .map_err(|why| NoVerdict::Stale(StaleReason::NeedsMore(why)))?;
+            stale = match ran.outcome.ending {
+                Ending::HandOver(Handover { why, cause: Cause::TooSlow }) => StaleReason::TooSlow(why),
+                Ending::HandOver(Handover { why, .. }) => StaleReason::NeedsMore(why),
+                _ => return Ok(ran),
+            };
         }
-        let cpu_budget_ms = Some(real.as_ref().map_or(400, |real| real.profile().start_ms));
-        let policy = Policy { cpu_budget_ms, allows_side_effects: false, successor: Successor::StaleResults };
-        let ran = self.begin(embedded, policy, "its code was edited".into())?;
-        match &ran.outcome.ending {
-            Ending::HandOver(handover) => Err(NoVerdict::Stale(match handover.cause {
-                Cause::TooSlow => StaleReason::TooSlow,
-                Cause::Lack(_) | Cause::Failure => StaleReason::NeedsAnotherRuntime,
-            })),
-            _ => Ok(ran),
+        if let (StaleReason::NeedsMore(why), Err(no_guard), false) =
+            (&mut stale, guarded, preference == Preference::Embedded)
+        {
+            *why = format!("{why}, and {}", no_guard.trim_end_matches('.'));
         }
+        Err(NoVerdict::Stale(stale))
     }
 
-    /// Starts in the embedded engine, unless the real runtime is known to be needed.
-    fn automatic(&mut self) -> Result<FinalAttempt, String> {
+    /// Tries each rung that is not known to be in vain, up to the real runtime. `why` is given if the user has chosen that.
+    fn automatic(&mut self, why: Option<String>) -> Result<FinalAttempt, String> {
         let real = match self.rungs.real() {
             Ok(real) => real,
-            Err(message) => return self.without_real_runtime(&message),
+            Err(message) if why.is_none() => return self.without_real_runtime(&message),
+            Err(message) => return Err(message),
         };
-        // Past the time that the real runtime takes to start, that is the quicker way.
-        let cpu_budget_ms = Some(real.profile().start_ms);
-        let policy = Policy { cpu_budget_ms, allows_side_effects: false, successor: Successor::Runtime(real) };
-        let why = format!("it needs nothing that only {} has", self.rungs.real_kind);
-        let tried = self.known_need(real).map_or_else(|| self.begin(&self.rungs.embedded, policy, why), Err);
-        let why = match &tried {
-            Ok(FinalAttempt { outcome: Outcome { ending: Ending::HandOver(handover), .. }, .. }) => {
-                handover.why.clone()
+        let is_chosen = why.is_some();
+        let (known, has_side_effects) = self.known_need(real);
+        let mut why = why.or(known);
+        // A refusal late in a long run would double its time.
+        let guarded = self.rungs.guarded.as_ref().ok().filter(|_| self.run.only_file().is_some() && !has_side_effects);
+        let embedded = why.is_none().then_some(&self.rungs.embedded);
+        let (mut tried, mut last, mut is_start_refused) = (Vec::new(), None, false);
+        for (launch, successor) in embedded
+            .map(|launch| (launch, guarded.unwrap_or(real)))
+            .into_iter()
+            .chain(guarded.map(|launch| (launch, real)))
+        {
+            // Past the time that the real runtime takes to start, that is the quicker way.
+            let cpu_budget_ms = (!launch.profile().is_real).then_some(real.profile().start_ms);
+            let policy = Policy { cpu_budget_ms, allows_side_effects: false, successor: Successor::Runtime(successor) };
+            let reason =
+                why.clone().unwrap_or_else(|| format!("it needs nothing that only {} has", self.rungs.real_kind));
+            match self.begin(launch, policy, reason) {
+                Ok(FinalAttempt { outcome: outcome @ Outcome { ending: Ending::HandOver(_), .. }, .. }) => {
+                    why = outcome.handover().map(|handover| handover.why.clone());
+                    tried.push(outcome);
+                }
+                Ok(ran) => {
+                    last = Some(ran);
+                    break;
+                }
+                Err(message) => {
+                    tracing::info!("{} did not start: {message}", launch.profile());
+                    is_start_refused = launch.profile().is_real;
+                    why = why.or(Some(message));
+                }
             }
-            Ok(_) => return tried,
-            Err(why) => why.clone(),
-        };
-        match self.decisive(real, why, CHOOSE_AUTO) {
+        }
+        match last.map_or_else(|| self.decisive(real, why.unwrap_or_default(), CHOOSE_AUTO), Ok) {
             Ok(ran) => {
-                if let Ok(FinalAttempt {
-                    outcome: tried @ Outcome { ending: Ending::HandOver(handover), .. }, ..
-                }) = &tried
-                {
-                    lessons::remember(handover, self.run.plan, tried, &ran, self.choices);
+                tried.iter().for_each(|tried| lessons::remember(self.run.plan, tried, &ran, self.choices));
+                if is_start_refused {
+                    lessons::remember_refused_start(self.run.plan, &ran, self.choices);
                 }
                 Ok(ran)
             }
-            Err(message) if self.run.context.cancel.is_cancelled() => Err(message),
+            Err(message) if is_chosen || self.run.context.cancel.is_cancelled() => Err(message),
             Err(message) => {
                 let mut ran = self.without_real_runtime(&message)?;
                 let warning = format!("The embedded engine's verdict stands. {message}");
@@ -163,17 +198,39 @@ impl<'l> Ladder<'l, '_> {
         }
     }
 
-    fn known_need(&self, real: &Launch) -> Option<String> {
+    fn has_run_ahead(&self) -> bool {
+        let file = self.run.only_file();
+        self.rungs
+            .guarded
+            .as_ref()
+            .ok()
+            .zip(file)
+            .is_some_and(|(launch, file)| self.run.pool.has_run_ahead(launch, file))
+    }
+
+    /// Why the embedded engine need not try, and whether the run is known to have side effects.
+    fn known_need(&self, real: &Launch) -> (Option<String>, bool) {
         let (plan, choices) = (self.run.plan, &*self.choices);
         let in_folders = choices.files().filter(|file| plan.folders.iter().any(|folder| file.starts_with(folder)));
-        real.customisation.clone().or_else(|| {
-            let mut bound = plan.files.iter().chain(in_folders).filter(|file| choices.was_bound(file)).peekable();
-            // Most likely it still holds, and checking that takes a look at every input.
-            if bound.peek().is_some() && real.may_start_early {
-                self.run.pool.warm(real, Need::Now);
-            }
-            bound.find_map(|file| choices.binding_reason(file, self.run.context.sources)).map(String::from)
-        })
+        let bound: Vec<_> = plan
+            .files
+            .iter()
+            .chain(in_folders)
+            .filter_map(|file| choices.get(file))
+            .filter(|choice| choice.holds_while.is_some())
+            .collect();
+        if self.has_run_ahead() && bound.iter().all(|choice| !choice.has_side_effects) {
+            let earlier = bound.first().map(|choice| choice.why.clone()).or(real.customisation.clone());
+            return (earlier.or(Some("it had loaded the files ahead of time".into())), false);
+        }
+        // Most likely it still holds, and checking that takes a look at every input.
+        if !bound.is_empty() && real.may_start_early && (self.rungs.guarded.is_err() || self.run.only_file().is_none())
+        {
+            self.run.pool.warm(real, Need::Now);
+        }
+        let holding = bound.into_iter().find(|choice| choice.holds(self.run.context.sources));
+        let why = holding.map(|choice| choice.why.clone());
+        (real.customisation.clone().or(why), holding.is_some_and(|choice| choice.has_side_effects))
     }
 
     fn without_real_runtime(&mut self, advice: &str) -> Result<FinalAttempt, String> {
@@ -205,7 +262,7 @@ impl<'l> Ladder<'l, '_> {
     }
 
     fn begin(&mut self, launch: &Launch, policy: Policy, why: String) -> Result<FinalAttempt, String> {
-        let (project, kind) = (self.run.plan.project.title(), launch.profile().kind);
+        let (project, kind) = (self.run.plan.project.title(), launch.profile());
         let worker = self.boot(launch)?;
         tracing::info!("{project}: running on {kind}, because {why}");
         let is_provisional = matches!(policy.successor, Successor::Runtime(_));
@@ -234,20 +291,43 @@ impl<'l> Ladder<'l, '_> {
             let outcome = attempt::execute(self.run, AttemptSetup { title: title.as_deref(), ..setup }, worker);
             worker = match outcome.ending {
                 Ending::NeedsAllSpecs if title.take().is_some() => self.boot(setup.launch)?,
-                Ending::NeedsNewWorker => Worker::boot(setup.launch, Need::Now, context.cancel)?,
+                Ending::NeedsNewWorker => Worker::boot(setup.launch, &Need::Now, context.cancel)?,
                 _ => return Ok(outcome),
             };
         }
     }
 
     fn boot(&mut self, launch: &Launch) -> Result<Worker, String> {
-        if let Some(runner) = self.runner.take().filter(|_| launch.profile().is_real) {
+        if let Some(runner) = self.runner.take().filter(|_| launch.profile().has_side_effects) {
             return Ok(runner);
         }
-        let worker = self.run.pool.take(launch, self.run.context.cancel)?;
-        if launch.may_start_early && !self.to_warm.contains(launch) {
-            self.to_warm.push(launch.clone());
+        let worker = self.run.pool.take(launch, self.run.only_file(), self.run.context)?;
+        if self.rungs.guarded.as_ref() == Ok(launch) {
+            self.run_ahead();
+        } else if launch.may_start_early && self.to_warm.iter().all(|(other, _)| other != launch) {
+            self.to_warm.push((launch.clone(), Need::Later));
         }
         Ok(worker)
+    }
+
+    /// Has guarded workers get ready for another run of this file, and for one of any other.
+    fn run_ahead(&mut self) {
+        let (context, Ok(launch)) = (self.run.context, &self.rungs.guarded) else { return };
+        let Ok(layout) = context.workspace.layout(&self.run.plan.project, context.sources) else {
+            // The config needs Node, and the run has yet to tell what it names.
+            return self.to_warm.push((launch.clone(), Need::Later));
+        };
+        let policy = Policy { cpu_budget_ms: None, allows_side_effects: false, successor: Successor::StaleResults };
+        let (job, helpers) = (self.run.job(&self.setup(launch, policy)), layout.helper_files());
+        self.to_warm.retain(|(other, _)| other != launch);
+        for spec_file in [self.run.only_file().map(Path::to_owned), None] {
+            let forecast = Forecast {
+                job: Job { seed: None, ..job.clone() },
+                helpers: helpers.clone(),
+                spec_file,
+                sources: context.sources.clone(),
+            };
+            self.to_warm.push((launch.clone(), Need::Ahead(Arc::new(forecast))));
+        }
     }
 }

@@ -43,8 +43,8 @@ impl Dependents {
         self.inputs.keys().filter(is_affected).cloned().collect()
     }
 
-    pub fn folders(&self) -> BTreeSet<PathBuf> {
-        self.known_files().filter_map(|file| file.parent()).map(Path::to_owned).collect()
+    pub fn folders(&self, workspace: &Workspace) -> BTreeSet<PathBuf> {
+        self.known_files().flat_map(|file| watch::folders_of(file, workspace.roots())).map(Path::to_owned).collect()
     }
 
     fn known_files(&self) -> impl Iterator<Item = &PathBuf> {

@@ -1,12 +1,15 @@
 //! Which Node a project gets.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::sync::Mutex;
+use std::process::{Command, Stdio};
+use std::sync::{Arc, Mutex};
+
+use serde::Deserialize;
 
 use crate::catalog::Version;
-use crate::project::Fault;
 use crate::project::node_version::Pin;
+use crate::project::{Fault, bundled, cache, paths};
 use crate::run::Options;
 
 /// The Node that the options name, or else the one that the project in `folder` asks for, or else the one on `PATH`.
@@ -45,4 +48,45 @@ pub fn caveat(options: &Options, folder: &Path) -> Option<Fault> {
         pin.text
     );
     Some(Fault::in_file(&pin.file, message))
+}
+
+/// What `js/node/facts.js` prints.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Facts {
+    /// The program itself, behind any version manager's shim.
+    pub exec_path: PathBuf,
+    pub major: u32,
+    /// Globals that other versions have.
+    pub missing_globals: Vec<String>,
+    /// By the name of a module or global: what the embedded engine may know of it.
+    pub members: BTreeMap<String, Box<serde_json::value::RawValue>>,
+}
+
+/// Asks the Node that `program` starts in `folder`, once for as long as that program is unchanged.
+pub fn facts(program: &Path, folder: &Path) -> Option<Arc<Facts>> {
+    static KNOWN: Mutex<BTreeMap<String, Option<Arc<Facts>>>> = Mutex::new(BTreeMap::new());
+    let real = paths::canonical(program);
+    let found = real.metadata().ok()?;
+    // A shim chooses its Node by the folder, and by settings that we cannot see. So its answer is not stored.
+    let is_shim = found.len() < 20 << 20 || !paths::name_of(&real).starts_with("node");
+    let name = cache::name_for(&(&real, found.modified().ok(), is_shim.then_some(folder)));
+    let learn = || {
+        let file = cache::folder().filter(|_| !is_shim).map(|cache| cache.join("nodes").join(&name));
+        let stored = file.as_ref().and_then(|file| serde_json::from_slice(&std::fs::read(file).ok()?).ok());
+        stored.or_else(|| {
+            let mut command = Command::new(program);
+            command
+                .arg(bundled::unpack().ok()?.join("js/node/facts.js"))
+                .env_remove("NODE_OPTIONS")
+                .current_dir(folder);
+            let printed = command.stdin(Stdio::null()).output().ok()?.stdout;
+            let facts = serde_json::from_slice(&printed).ok()?;
+            if let Some(file) = &file {
+                _ = cache::write(file, &printed);
+            }
+            Some(facts)
+        })
+    };
+    KNOWN.lock().unwrap().entry(name.clone()).or_insert_with(|| learn().map(Arc::new)).clone()
 }

@@ -4,8 +4,10 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 use serde_json::Value;
+use serde_json::value::RawValue;
 use ts_rs::TS;
 
+use crate::project::leading_imports::LeadingImport;
 use crate::project::modules::Loaded;
 use crate::project::page_config::Role;
 use crate::project::script::Filter;
@@ -18,6 +20,7 @@ pub enum Answer {
         core: PathBuf,
         is_ahead_of_time: bool,
         is_page: bool,
+        ahead: Option<Box<AheadJob>>,
     },
     Files {
         helpers: Vec<String>,
@@ -48,6 +51,13 @@ pub enum Answer {
     },
     Disk {
         value: DiskValue,
+    },
+    NodeMembers {
+        #[ts(type = "any")]
+        members: Option<Box<RawValue>>,
+    },
+    Compiled {
+        compiled: Option<String>,
     },
     Refusal(Refusal),
     /// The runtime cannot be given this. The worker then tells `Trap` itself, since only it knows the stack.
@@ -93,7 +103,22 @@ impl From<Fault> for Answer {
     }
 }
 
-#[derive(Debug, Default, Serialize, TS)]
+/// What a guarded worker loads while it waits.
+#[derive(Serialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct AheadJob {
+    /// The job that it expects.
+    pub job: Job,
+    pub helpers: Vec<PathBuf>,
+    /// With none, it waits after the helpers.
+    pub spec_file: Option<PathBuf>,
+    /// If given, these are loaded in place of the spec file.
+    pub imports: Option<Vec<LeadingImport>>,
+    /// It waits before it reads any of these.
+    pub being_edited: Vec<PathBuf>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, TS)]
 #[serde(rename_all = "camelCase")]
 pub struct Job {
     /// For any flavor but `jasmine`, a job with no page is only to evaluate the config.
@@ -131,6 +156,10 @@ pub struct Job {
     pub budget_ms: Option<u64>,
     /// Embedded: what `process.argv` would be on the project's Node.
     pub argv: Option<[PathBuf; 2]>,
+    /// Embedded: the globals that the project's Node lacks.
+    pub missing_globals: Vec<String>,
+    /// Node: whether a loader's earlier output may stand in for its work.
+    pub reuses_compiled: bool,
     /// Node: files whose text in the editor differs from the disk.
     pub unsaved: Vec<PathBuf>,
     /// Whether the server wants to know which files load which, and which matchers the project adds.
@@ -165,7 +194,7 @@ pub enum JobMode {
     Coverage,
 }
 
-#[derive(Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, TS)]
 #[serde(rename_all = "camelCase")]
 pub struct PageJob {
     pub is_karma: bool,
@@ -177,7 +206,7 @@ pub struct PageJob {
     pub ids: Vec<String>,
 }
 
-#[derive(Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, TS)]
 pub struct Boot {
     /// For `Env#configure`.
     #[ts(type = "Record<string, unknown>")]
@@ -188,7 +217,7 @@ pub struct Boot {
 }
 
 /// A classic script of a page. An inline one comes with its code, padded to lie where it does in the page.
-#[derive(Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, TS)]
 pub struct PageScript {
     pub file: String,
     pub code: Option<String>,

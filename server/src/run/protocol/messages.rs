@@ -56,6 +56,15 @@ pub enum FileQuestion {
     IsUnsaved {
         file: PathBuf,
     },
+    /// What the project's Node has under this name.
+    NodeMembers {
+        name: String,
+    },
+    /// What a loader with these options has made of the file before, if the text and its inputs are the same.
+    Compiled {
+        file: PathBuf,
+        options: String,
+    },
     Disk {
         operation: DiskOperation,
         path: PathBuf,
@@ -71,6 +80,26 @@ pub enum WorkerEvent {
     Imports {
         edges: Vec<(PathBuf, PathBuf)>,
     },
+    /// The process has read a file, or has looked for it.
+    Read {
+        file: PathBuf,
+    },
+    /// A loader's output, with the other files that it may depend on.
+    CompilerOutput {
+        file: PathBuf,
+        options: String,
+        code: String,
+        map: String,
+        inputs: Vec<PathBuf>,
+    },
+    /// Just before a worker that was started ahead of time asks for its job. One that `is_busy` has timers or sockets.
+    Waiting {
+        memory_bytes: u64,
+        is_busy: bool,
+        loaded: Vec<PathBuf>,
+    },
+    /// What it has loaded ahead does not fit its job.
+    Outdated,
     SourceMap {
         file: PathBuf,
         map: String,
@@ -137,7 +166,7 @@ pub enum WorkerEvent {
         code: Option<i64>,
         stack: String,
     },
-    /// The code needs something that this runtime lacks.
+    /// The code needs something that this runtime lacks or refuses.
     Trap {
         what: String,
         stack: String,

@@ -2,9 +2,10 @@
 
 pub mod browser;
 pub mod embedded;
+mod guarded;
 pub mod node;
 
 use super::worker::Runtime;
 
 /// In the order in which a run tries them. The last that is for a project has the final say.
-pub const ALL: &[&dyn Runtime] = &[&embedded::Embedded, &node::Node, &browser::Browser];
+pub const ALL: &[&dyn Runtime] = &[&embedded::Embedded, &guarded::GuardedNode, &node::Node, &browser::Browser];

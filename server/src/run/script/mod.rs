@@ -52,7 +52,7 @@ impl Preparation {
         let mut has_built = false;
         if is_new {
             let must_observe = script.is_observed() && Self::must_observe(call, context);
-            if context.is_live() && must_observe {
+            if !context.allows_side_effects() && must_observe {
                 return Ok(Readiness::NeedsCommand);
             }
             has_built = !context.is_live() && self.compile(plan, call, context)?;

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::compiled::CompiledCache;
 use super::{Adapter, Launch};
 use crate::project::modules::{Modules, Resolved};
 use crate::project::{Place, Sources, bundled, page_config, paths};
@@ -18,6 +19,7 @@ pub struct ProjectFiles {
     pub root: PathBuf,
     pub page: Option<Arc<Page>>,
     pub collector: Option<Collector>,
+    pub compiled: CompiledCache,
     /// The project's file that a frame's location names, if it names one.
     by_location: HashMap<String, Option<Arc<Path>>>,
 }
@@ -38,7 +40,14 @@ impl ProjectFiles {
                 self.modules.text(file).map_or_else(Answer::from, |text| Answer::Text { text })
             }
             FileQuestion::IsUnsaved { file } => Answer::IsUnsaved { is_unsaved: self.modules.sources.is_unsaved(file) },
-            FileQuestion::Digest { .. } | FileQuestion::Disk { .. } => {
+            FileQuestion::Compiled { file, options } => {
+                let Some((code, map)) = self.compiled.get(file, options, &self.modules.sources) else {
+                    return Answer::Compiled { compiled: None };
+                };
+                self.modules.learn_map(file, &map);
+                Answer::Compiled { compiled: Some(code) }
+            }
+            FileQuestion::Digest { .. } | FileQuestion::Disk { .. } | FileQuestion::NodeMembers { .. } => {
                 Answer::error("ENOSYS", "Only the embedded engine may ask this.".into())
             }
         }
@@ -77,7 +86,14 @@ pub struct FileService {
 impl FileService {
     pub fn new(launch: &Launch, sources: Arc<Sources>, page: Option<Arc<Page>>, collector: Option<Collector>) -> Self {
         let (modules, root) = (Modules::new(sources), launch.root.clone());
-        let files = ProjectFiles { modules, root, page, collector, by_location: HashMap::new() };
+        let files = ProjectFiles {
+            modules,
+            root,
+            page,
+            collector,
+            compiled: CompiledCache::default(),
+            by_location: HashMap::new(),
+        };
         Self { files, adapter: launch.runtime.adapter(launch) }
     }
 

@@ -1,34 +1,40 @@
 //! A worker of any runtime, and the conversation with it. A worker serves a single run.
 
+mod ahead;
+mod boot;
+mod compiled;
 mod files;
 pub mod pipes;
 mod pool;
 pub mod raw_output;
 mod runtime;
 
+use std::collections::VecDeque;
 use std::process::ExitStatus;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+pub use ahead::Forecast;
+use ahead::HeadStart;
 pub use files::{FileService, ProjectFiles};
 pub use pool::{Pool, REPORT_HEAD_START, ShutdownTiming};
 pub use runtime::{Adapter, Connection, Launch, Profile, Runtime, Setup, Unavailable};
 
-use super::Cancel;
-use super::process::{BUILD_LIMIT, POLL};
-use super::protocol::{Answer, Job, Message, Question, WorkerEvent};
-use crate::project::bundled;
+use super::process::POLL;
+use super::protocol::{Answer, Job, Message, WorkerEvent};
+use crate::project::modules::Modules;
 
-const BOOT_TIMEOUT: Duration = Duration::from_secs(60);
 /// How much of a dead worker's output its exit message quotes.
 const TAIL_BYTES: usize = 4000;
 
 /// When a worker is wanted. One that has time spends it on making its run quicker.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone)]
 pub enum Need {
     Now,
     Later,
+    /// Later, and meanwhile it loads what that run will.
+    Ahead(Arc<Forecast>),
 }
 
 /// Where a connection puts what its worker says, with the number of the channel that it says it on.
@@ -62,49 +68,29 @@ pub struct Worker {
     tail: String,
     /// It was started ahead of time, and has not shown since that it is alive.
     pub was_waiting: bool,
+    /// If it has run ahead: what it has done, and the modules that it was given.
+    head_start: Option<(HeadStart, Modules)>,
+    /// What it said meanwhile.
+    backlog: VecDeque<WorkerEvent>,
+    /// As it told when it began to wait.
+    memory_bytes: u64,
 }
 
 impl Worker {
     pub fn new(incoming: Receiver<(usize, Incoming)>, connection: Box<dyn Connection>) -> Self {
-        Self { incoming, connection, asker: 0, tail: String::new(), was_waiting: false }
+        let (asker, tail, was_waiting, head_start, backlog, memory_bytes) = Default::default();
+        Self { incoming, connection, asker, tail, was_waiting, head_start, backlog, memory_bytes }
     }
 
-    /// Starts a worker, and talks with it until it has Jasmine loaded and asks for its job.
-    pub fn boot(launch: &Launch, need: Need, cancel: &Cancel) -> Result<Self, String> {
-        let (inbox, incoming) = Inbox::new();
-        let Profile { kind, is_real, .. } = launch.profile();
-        let not_started = |error| format!("{} could not be started: {error}.", launch.program.path.display());
-        let mut worker = Self::new(incoming, launch.runtime.start(launch, inbox).map_err(not_started)?);
-        let mut service = FileService::new(launch, Arc::default(), None, None);
-        let lacks = |what| format!("This jasmine-core needs {what}, which only Node has.");
-        // One that may not start early runs the project's code as it starts.
-        let limit = if launch.may_start_early { BOOT_TIMEOUT } else { BUILD_LIMIT };
-        let deadline = Instant::now() + limit;
-        while Instant::now() < deadline && !cancel.is_cancelled() {
-            match worker.receive() {
-                Some(Incoming::Message(Message::Question(Question::Boot))) => worker.answer(&Answer::Boot {
-                    core: launch.installation.entry_point(&bundled::root_for(is_real)),
-                    is_ahead_of_time: need == Need::Later,
-                    is_page: launch.is_page,
-                }),
-                Some(Incoming::Message(Message::Question(Question::Job))) => return Ok(worker),
-                Some(Incoming::Message(Message::Question(Question::File(question)))) => match service.answer(&question)
-                {
-                    Answer::Trap { trap } => return Err(lacks(trap)),
-                    answer => worker.answer(&answer),
-                },
-                Some(Incoming::Message(Message::Event(WorkerEvent::Trap { what, .. }))) => return Err(lacks(what)),
-                Some(Incoming::Broken(cause)) => {
-                    return Err(format!("Jasmine could not be started on {kind}. {}", worker.exit_message(cause)));
-                }
-                _ => {}
-            }
-        }
-        Err(format!("Jasmine did not start on {kind} within {} seconds.", limit.as_secs()))
+    pub fn take_modules(&mut self) -> Option<Modules> {
+        self.head_start.take().map(|(_, modules)| modules)
     }
 
     /// The next thing that the worker says, or `None` after a short silence.
     pub fn receive(&mut self) -> Option<Incoming> {
+        if let Some(event) = self.backlog.pop_front() {
+            return Some(Incoming::Message(Message::Event(event)));
+        }
         let (channel, incoming) = match self.incoming.recv_timeout(POLL) {
             Ok(received) => received,
             Err(RecvTimeoutError::Timeout) => return None,

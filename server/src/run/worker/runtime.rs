@@ -26,6 +26,11 @@ pub trait Runtime: Sync {
     fn may_use_waiting_worker(&self) -> bool {
         true
     }
+
+    /// Folders that its workers write. Their files are named by content, so a change there outdates nothing.
+    fn caches(&self, _launch: &Launch) -> Vec<std::path::PathBuf> {
+        Vec::new()
+    }
     /// What the user should know of a run on this runtime.
     fn caveats(&self, _setup: &Setup) -> Vec<Fault> {
         Vec::new()
@@ -40,6 +45,13 @@ pub struct Profile {
     pub has_side_effects: bool,
     /// About what it needs to start and to load Jasmine.
     pub start_ms: u64,
+}
+
+impl std::fmt::Display for Profile {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let is_guarded = self.is_real && !self.has_side_effects;
+        write!(f, "{}{}", if is_guarded { "guarded " } else { "" }, self.kind)
+    }
 }
 
 pub struct Setup<'s> {

@@ -105,6 +105,10 @@ impl Results {
         self.tracks(file) || self.input_hashes.contains_key(file)
     }
 
+    pub fn inputs_below(&self, folder: &Path) -> Vec<PathBuf> {
+        self.input_hashes.keys().filter(|file| file.starts_with(folder)).cloned().collect()
+    }
+
     pub fn text(&self, file: &Path) -> Option<&Arc<Document>> {
         self.texts.get(file)
     }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{fs, io};
 
 use base64::Engine;
@@ -12,6 +13,7 @@ use crate::project::sandbox::Sandbox;
 use crate::project::{FaultKind, Place, bundled, paths};
 use crate::run::Options;
 use crate::run::context::Context;
+use crate::run::process::node::{self, Facts};
 use crate::run::protocol::stack::RawFrame;
 use crate::run::protocol::{Answer, DiskOperation, DiskValue, FileQuestion, Job};
 use crate::run::worker::{Adapter, Connection, Launch, ProjectFiles, ShutdownTiming};
@@ -27,6 +29,8 @@ pub struct Sandboxed {
     sandbox: Sandbox,
     /// Node can take over, so code that is better left to it is not handed out.
     is_provisional: bool,
+    /// What is known of that Node.
+    node: Option<Arc<Facts>>,
     /// The code that QuickJS got for each of the project's files, and how many bytes were put in front of it.
     served: HashMap<PathBuf, (Text, u32)>,
     /// The files whose code has gone out with their resolution, which saves the worker a question.
@@ -36,6 +40,12 @@ pub struct Sandboxed {
 impl Adapter for Sandboxed {
     fn begin(&mut self, job: &mut Job, _: &dyn Connection, _: &ProjectFiles, _: &Context) {
         self.is_provisional = job.budget_ms.is_some();
+        self.node =
+            job.argv.as_ref().filter(|_| job.page.is_none()).and_then(|[program, _]| node::facts(program, &job.root));
+        if let Some([program, _]) = &mut job.argv {
+            *program = self.node.as_ref().map_or_else(|| paths::canonical(program), |facts| facts.exec_path.clone());
+        }
+        job.missing_globals = self.node.iter().flat_map(|facts| facts.missing_globals.clone()).collect();
     }
 
     fn allow(&mut self, path: &Path) {
@@ -79,7 +89,7 @@ impl Adapter for Sandboxed {
 impl Sandboxed {
     pub fn new(launch: &Launch) -> Self {
         let sandbox = Sandbox::new(&launch.root, launch.installation.core.clone());
-        Self { sandbox, is_provisional: false, served: HashMap::new(), offered: HashSet::new() }
+        Self { sandbox, is_provisional: false, node: None, served: HashMap::new(), offered: HashSet::new() }
     }
 
     fn try_answer(&mut self, question: &FileQuestion, files: &mut ProjectFiles) -> Result<Answer, Lack> {
@@ -94,6 +104,10 @@ impl Sandboxed {
             }),
             FileQuestion::Text { file } => self.check(&paths::canonical(file)).map(|()| files.answer(question)),
             FileQuestion::IsUnsaved { .. } => Ok(files.answer(question)),
+            FileQuestion::Compiled { .. } => Ok(Answer::Compiled { compiled: None }),
+            FileQuestion::NodeMembers { name } => Ok(Answer::NodeMembers {
+                members: self.node.as_ref().and_then(|facts| facts.members.get(name).cloned()),
+            }),
             FileQuestion::Disk { operation, path } => self.disk(*operation, path, files),
         }
     }

@@ -4,7 +4,7 @@ pub mod channels;
 
 use std::io;
 use std::path::Path;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
 use crate::project::{Fault, bundled};
 use crate::run::context::Context;
@@ -44,15 +44,7 @@ impl Runtime for Node {
     }
 
     fn start(&self, launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
-        let bundle_root = bundled::unpack()?;
-        let (output, flusher) = raw_output::listen(inbox.clone())?;
-        let mut command = launch.program.command();
-        command.arg(bundle_root.join("js/node/main.js")).current_dir(&launch.root);
-        command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
-        let channels = [channels::attach(&mut command, 0)?, channels::attach(&mut command, 1)?].into();
-        let process = Process::spawn_tethered(&mut command, None)?;
-        bundled::unpack_packages(&bundle_root)?;
-        Ok(pipes::listen(process, channels, flusher, &inbox))
+        start(&launch.program, launch, &inbox, |_| Ok(()))
     }
 
     fn adapter(&self, _: &Launch) -> Box<dyn Adapter> {
@@ -74,16 +66,50 @@ impl Adapter for Node {
     }
 }
 
-fn launch(program: Program, setup: &Setup) -> Launch {
+/// `confine` is the last to change the command.
+pub fn start(
+    program: &Program,
+    launch: &Launch,
+    inbox: &Inbox,
+    confine: impl FnOnce(&mut Command) -> io::Result<()>,
+) -> io::Result<Box<dyn Connection>> {
+    let bundle_root = bundled::unpack()?;
+    let (output, flusher) = raw_output::listen(inbox.clone())?;
+    let mut command = program.command();
+    command.arg(bundle_root.join("js/node/main.js")).current_dir(&launch.root);
+    command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
+    let channels = [channels::attach(&mut command, 0)?, channels::attach(&mut command, 1)?].into();
+    confine(&mut command)?;
+    let process = Process::spawn_tethered(&mut command, None)?;
+    bundled::unpack_packages(&bundle_root)?;
+    Ok(pipes::listen(process, channels, flusher, inbox))
+}
+
+/// Its own, and those in `NODE_OPTIONS`.
+fn arguments(program: &Program) -> Vec<String> {
     let inherited = program.env.get("NODE_OPTIONS").cloned().or_else(|| std::env::var("NODE_OPTIONS").ok());
-    let mut arguments = program.args.clone();
-    arguments.extend(inherited.unwrap_or_default().split_whitespace().map(String::from));
-    let is_among = |argument: &String, flags: &[&str]| flags.iter().any(|flag| argument.starts_with(flag));
-    arguments.retain(|argument| !is_among(argument, HARMLESS_FLAGS));
+    program.args.iter().cloned().chain(inherited.unwrap_or_default().split_whitespace().map(String::from)).collect()
+}
+
+fn is_among(argument: &str, flags: &[&str]) -> bool {
+    flags.iter().any(|flag| argument.starts_with(flag))
+}
+
+pub fn flag_among(program: &Program, flags: &[&str]) -> Option<String> {
+    arguments(program).into_iter().find(|argument| is_among(argument, flags))
+}
+
+fn launch(mut program: Program, setup: &Setup) -> Launch {
+    // The editor shows type errors already.
+    if setup.options.is_editor && setup.project.may_skip_type_check() {
+        program.env.entry("TS_NODE_TRANSPILE_ONLY".into()).or_insert("true".into());
+    }
+    let mut custom = arguments(&program);
+    custom.retain(|argument| !is_among(argument, HARMLESS_FLAGS));
     Launch {
         manifest_time: setup.project.root.join("package.json").metadata().and_then(|found| found.modified()).ok(),
-        may_start_early: !arguments.iter().any(|argument| is_among(argument, PRELOAD_FLAGS)),
-        customisation: (!arguments.is_empty()).then(|| format!("Node is given {}", arguments.join(" "))),
+        may_start_early: flag_among(&program, PRELOAD_FLAGS).is_none(),
+        customisation: (!custom.is_empty()).then(|| format!("Node is given {}", custom.join(" "))),
         ..Launch::new(&Node, program, setup)
     }
 }

@@ -1,0 +1,118 @@
+//! Judges the system calls that the filter holds. Whatever is not known to be harmless is refused.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+
+use libc::*;
+
+use super::sockets;
+use crate::project::paths;
+
+pub enum Ruling {
+    Allow,
+    /// The call is not made, and gives the error number that it would have given.
+    Fail(c_int),
+    /// With what the process wanted, as in "it needs …".
+    Refuse(String),
+}
+
+pub struct Judge {
+    caches: Vec<PathBuf>,
+    /// The guarded process, once it has become Node.
+    node: Option<u32>,
+}
+
+/// The thread that has made a call.
+pub struct Caller(pub u32);
+
+impl Caller {
+    /// Fewer than `length` bytes where its memory ends.
+    pub fn bytes(&self, address: u64, length: usize) -> Option<Vec<u8>> {
+        let mut bytes = vec![0; length];
+        let read = File::open(format!("/proc/{}/mem", self.0)).ok()?.read_at(&mut bytes, address).ok()?;
+        bytes.truncate(read);
+        Some(bytes)
+    }
+
+    /// The real path of `name`, which starts at the descriptor `folder` or at the working folder.
+    pub fn resolve(&self, folder: c_int, name: &[u8]) -> Option<PathBuf> {
+        let start = if folder == AT_FDCWD { "cwd".into() } else { format!("fd/{folder}") };
+        let name = OsStr::from_bytes(name.split(|&byte| byte == 0).next()?);
+        Some(paths::canonical(&std::fs::read_link(format!("/proc/{}/{start}", self.0)).ok()?.join(name)))
+    }
+
+    fn path(&self, folder: u64, address: u64) -> Option<PathBuf> {
+        self.resolve(folder as c_int, &self.bytes(address, PATH_MAX as usize)?)
+    }
+
+    fn is_in_process(&self, process: u64) -> bool {
+        Path::new(&format!("/proc/{}/task/{}", process as i32, self.0)).exists()
+    }
+}
+
+impl Judge {
+    pub fn new(caches: Vec<PathBuf>) -> Self {
+        Self { caches, node: None }
+    }
+
+    pub fn rule(&mut self, thread: u32, call: c_long, args: [u64; 6]) -> Ruling {
+        // Until then, it runs only our own code.
+        let Some(node) = self.node else {
+            self.node = (call == SYS_execve).then_some(thread);
+            return Ruling::Allow;
+        };
+        self.try_rule(&Caller(thread), node, call, args)
+            .unwrap_or_else(|| Ruling::Refuse(format!("to make system call {call}")))
+    }
+
+    #[expect(non_upper_case_globals, reason = "these are the C library's names")]
+    fn try_rule(&self, caller: &Caller, node: u32, call: c_long, args: [u64; 6]) -> Option<Ruling> {
+        let here = AT_FDCWD as u64;
+        Some(match call {
+            SYS_openat | SYS_unlinkat | SYS_fchmodat | SYS_fchownat | SYS_utimensat => {
+                self.write([caller.path(args[0], args[1])?])
+            }
+            SYS_mkdirat => self.make_folder(caller.path(args[0], args[1])?),
+            SYS_renameat2 => self.write([caller.path(args[0], args[1])?, caller.path(args[2], args[3])?]),
+            #[cfg(target_arch = "x86_64")]
+            SYS_open | SYS_unlink | SYS_rmdir | SYS_chmod => self.write([caller.path(here, args[0])?]),
+            #[cfg(target_arch = "x86_64")]
+            SYS_mkdir => self.make_folder(caller.path(here, args[0])?),
+            #[cfg(target_arch = "x86_64")]
+            SYS_rename => self.write([caller.path(here, args[0])?, caller.path(here, args[1])?]),
+            // The C library's `rename`, for which the `libc` crate has no name there.
+            #[cfg(target_arch = "aarch64")]
+            38 => self.write([caller.path(args[0], args[1])?, caller.path(args[2], args[3])?]),
+            // Only a descriptor that was allowed for writing takes these.
+            SYS_pwrite64 | SYS_pwritev | SYS_ftruncate => Ruling::Allow,
+            SYS_execve => match caller.path(here, args[0])? {
+                // tsx compiles through it. It is under the same guard.
+                file if file.ends_with("bin/esbuild") && paths::is_in_node_modules(&file) => Ruling::Allow,
+                // A search of `PATH` tries each folder.
+                file if !file.exists() => Ruling::Fail(ENOENT),
+                file => Ruling::Refuse(format!("to run {}", file.display())),
+            },
+            SYS_kill if args[1] as c_int == 0 => Ruling::Allow,
+            SYS_kill | SYS_tgkill if caller.is_in_process(args[0]) => Ruling::Allow,
+            SYS_kill | SYS_tgkill => Ruling::Refuse("to signal another process".into()),
+            SYS_ioctl if [TCGETS, TCGETS2, TIOCGWINSZ, FIONREAD, FIOCLEX].contains(&(args[1] as _)) => Ruling::Allow,
+            _ => sockets::rule(caller, node, call, args)?,
+        })
+    }
+
+    fn write<const N: usize>(&self, files: [PathBuf; N]) -> Ruling {
+        let is_open = |file: &&PathBuf| *file == "/dev/null" || self.caches.iter().any(|cache| file.starts_with(cache));
+        match files.iter().find(|file| !is_open(file)) {
+            Some(file) => Ruling::Refuse(format!("to write to {}", file.display())),
+            None => Ruling::Allow,
+        }
+    }
+
+    /// Much code makes sure of a folder by making it.
+    fn make_folder(&self, folder: PathBuf) -> Ruling {
+        if folder.exists() { Ruling::Fail(EEXIST) } else { self.write([folder]) }
+    }
+}

@@ -1,0 +1,129 @@
+//! Guarded Node: the project's own Node, unable to write, spawn or connect. `docs/guard.md` says what holds where.
+
+#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+#[path = "linux/mod.rs"]
+mod kernel;
+#[cfg(not(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64"))))]
+#[path = "no_kernel.rs"]
+mod kernel;
+
+use std::io;
+use std::path::PathBuf;
+use std::process::Command;
+
+use super::node::{self as plain, Node};
+use crate::project::{bundled, cache, paths};
+use crate::run::Preference;
+use crate::run::process::node;
+use crate::run::report::RuntimeKind;
+use crate::run::worker::{Adapter, Connection, Inbox, Launch, Profile, Runtime, Setup, Unavailable};
+
+/// From this version on, Node's permission model covers the network, and tells of what it refuses.
+const FIRST_WITH_PERMISSIONS: u32 = 26;
+/// With these, Node opens a port, restarts, or reads a file that we would not see.
+const UNFIT_FLAGS: &[&str] = &["--inspect", "--watch", "--env-file", "--permission", "--experimental-permission"];
+
+#[derive(PartialEq)]
+enum Guard {
+    Kernel,
+    PermissionModel,
+}
+
+pub struct GuardedNode;
+
+impl Runtime for GuardedNode {
+    fn profile(&self) -> Profile {
+        Profile { kind: RuntimeKind::Node, is_real: true, has_side_effects: false, start_ms: 100 }
+    }
+
+    fn launch(&self, setup: &Setup) -> Option<Result<Launch, Unavailable>> {
+        if !setup.options.is_editor || setup.options.runtime == Preference::Embedded {
+            return None;
+        }
+        Some(Node.launch(setup)?.and_then(|launch| {
+            let unavailable = |message| Unavailable { message, is_misconfigured: false };
+            if let Some(flag) = plain::flag_among(&launch.program, UNFIT_FLAGS) {
+                return Err(unavailable(format!("Node is given {flag}, with which it cannot be guarded")));
+            }
+            guard_for(&launch).map_err(unavailable)?;
+            Ok(Launch { runtime: &Self, may_start_early: true, ..launch })
+        }))
+    }
+
+    fn start(&self, launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
+        let guard = guard_for(launch).map_err(io::Error::other)?;
+        let facts = node::facts(&launch.program.path, &launch.root).ok_or(io::Error::other("it is not Node"))?;
+        let (code_cache, caches) = (cache_folder("v8"), self.caches(launch));
+        let mut program = launch.program.clone();
+        // A version manager's shim would have to spawn the real one.
+        program.path.clone_from(&facts.exec_path);
+        let mut own = vec!["--require".into(), bundled::unpack()?.join("js/node/guarded.js").display().to_string()];
+        if guard == Guard::PermissionModel {
+            own.extend(["--permission", "--allow-fs-read=*"].map(String::from));
+            let pipes = cfg!(windows).then(|| PathBuf::from(r"\\.\pipe\jasmine-lsp-*"));
+            let writable = caches.iter().chain(&pipes);
+            own.extend(writable.map(|folder| format!("--allow-fs-write={}", folder.display())));
+        }
+        program.args.splice(..0, own);
+        program.env.insert("BABEL_DISABLE_CACHE".into(), "1".into());
+        if let Some(folder) = &code_cache {
+            // ts-node keeps V8's code for TypeScript where the second says.
+            let names = ["JASMINE_LSP_CODE_CACHE", "V8_COMPILE_CACHE_CACHE_DIR"];
+            program.env.extend(names.map(|name| (name.into(), folder.display().to_string())));
+        }
+        let confine = |command: &mut Command| match guard {
+            Guard::Kernel => kernel::confine(command, caches, inbox.clone()),
+            Guard::PermissionModel => Ok(()),
+        };
+        plain::start(&program, launch, &inbox, confine)
+    }
+
+    fn adapter(&self, launch: &Launch) -> Box<dyn Adapter> {
+        Node.adapter(launch)
+    }
+
+    fn may_use_waiting_worker(&self) -> bool {
+        Node.may_use_waiting_worker()
+    }
+
+    fn caches(&self, launch: &Launch) -> Vec<PathBuf> {
+        cache_folder("v8").into_iter().chain(tool_caches(launch)).collect()
+    }
+
+    fn caveats(&self, setup: &Setup) -> Vec<crate::project::Fault> {
+        Node.caveats(setup)
+    }
+}
+
+fn guard_for(launch: &Launch) -> Result<Guard, String> {
+    let choice = std::env::var("JASMINE_LSP_GUARD").unwrap_or_default();
+    let major = || node::facts(&launch.program.path, &launch.root).map(|facts| facts.major);
+    match &*choice {
+        "off" => Err("JASMINE_LSP_GUARD is off".into()),
+        _ if choice != "node" && kernel::is_available() => Ok(Guard::Kernel),
+        _ if major() >= Some(FIRST_WITH_PERMISSIONS) => Ok(Guard::PermissionModel),
+        _ => Err(format!("Node can be guarded only on Linux, or from Node {FIRST_WITH_PERMISSIONS}")),
+    }
+}
+
+fn cache_folder(name: &str) -> Option<PathBuf> {
+    let folder = cache::folder()?.join(name);
+    std::fs::create_dir_all(&folder).ok().map(|()| paths::canonical(&folder))
+}
+
+/// tsx keeps compiled files by their content and its options, and does not start if it cannot.
+fn tool_caches(launch: &Launch) -> Vec<PathBuf> {
+    if !launch.root.ancestors().any(|folder| folder.join("node_modules/tsx").is_dir()) {
+        return Vec::new();
+    }
+    // SAFETY: a plain system call.
+    #[cfg(unix)]
+    let user = unsafe { libc::geteuid() }.to_string();
+    #[cfg(not(unix))]
+    let user = std::env::var("USERNAME").unwrap_or_default();
+    let temporary = launch.program.env.get("TMPDIR").map_or_else(std::env::temp_dir, PathBuf::from);
+    // The name differs by version. Anyone could have put a link there.
+    let folders = ["tsx", "tsx-cache"].map(|name| temporary.join(format!("{name}-{user}")));
+    let is_usable = |folder: &&PathBuf| std::fs::create_dir_all(folder).is_ok() && !folder.is_symlink();
+    folders.iter().filter(is_usable).map(|folder| paths::canonical(folder)).collect()
+}

@@ -1,0 +1,15 @@
+//! For the systems whose kernel offers us no guard.
+
+use std::io;
+use std::path::PathBuf;
+use std::process::Command;
+
+use crate::run::worker::Inbox;
+
+pub fn is_available() -> bool {
+    false
+}
+
+pub fn confine(_: &mut Command, _: Vec<PathBuf>, _: Inbox) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}

@@ -1,0 +1,110 @@
+//! A worker's start, up to where it asks for its job.
+
+use std::time::{Duration, Instant};
+
+use super::ahead::HeadStart;
+use super::{FileService, Inbox, Incoming, Launch, Need, Profile, Worker};
+use crate::project::bundled;
+use crate::run::Cancel;
+use crate::run::process::BUILD_LIMIT;
+use crate::run::protocol::{Answer, FileQuestion, Message, Question, WorkerEvent};
+
+const BOOT_TIMEOUT: Duration = Duration::from_secs(60);
+/// A worker that says more than this as it runs ahead is given up.
+const MAX_BACKLOG: usize = 50_000;
+
+impl Worker {
+    pub fn boot(launch: &Launch, need: &Need, cancel: &Cancel) -> Result<Self, String> {
+        let (mut head_start, sources, mut ahead) = match need {
+            Need::Ahead(forecast) => {
+                let (head_start, sources, job) = HeadStart::begin(forecast);
+                (Some(head_start), sources, Some(Box::new(job)))
+            }
+            Need::Now | Need::Later => Default::default(),
+        };
+        let (inbox, incoming) = Inbox::new();
+        let Profile { kind, is_real, .. } = launch.profile();
+        let not_started = |error| format!("{} could not be started: {error}.", launch.program.path.display());
+        let mut worker = Self::new(incoming, launch.runtime.start(launch, inbox).map_err(not_started)?);
+        let mut service = FileService::new(launch, sources, None, None);
+        let lacks = |what| {
+            if is_real {
+                format!("its start needs {what}")
+            } else {
+                format!("This jasmine-core needs {what}, which only Node has.")
+            }
+        };
+        let (mut backlog, caches) = (Vec::new(), launch.runtime.caches(launch));
+        // One that may not start early runs the project's code as it starts.
+        let limit = if launch.may_start_early { BOOT_TIMEOUT } else { BUILD_LIMIT };
+        let deadline = Instant::now() + limit;
+        while Instant::now() < deadline && !cancel.is_cancelled() && backlog.len() < MAX_BACKLOG {
+            let message = match worker.receive() {
+                Some(Incoming::Message(message)) => message,
+                Some(Incoming::Broken(cause)) => {
+                    return Err(format!("Jasmine could not be started on {kind}. {}", worker.exit_message(cause)));
+                }
+                Some(Incoming::RawOutput(_)) | None => continue,
+            };
+            if let Some(head_start) = &mut head_start {
+                let files = files_named_by(&message).iter();
+                files
+                    .filter(|file| !caches.iter().any(|cache| file.starts_with(cache)))
+                    .for_each(|file| head_start.note(file));
+            }
+            match message {
+                Message::Question(Question::Boot) => worker.answer(&Answer::Boot {
+                    core: launch.installation.entry_point(&bundled::root_for(is_real)),
+                    is_ahead_of_time: !matches!(need, Need::Now),
+                    is_page: launch.is_page,
+                    ahead: ahead.take(),
+                }),
+                Message::Question(Question::Job) => {
+                    worker.head_start = head_start.map(|head_start| (head_start, service.files.modules));
+                    worker.backlog = backlog.into();
+                    return Ok(worker);
+                }
+                Message::Question(Question::File(question)) => {
+                    match service.answer(&question) {
+                        Answer::Trap { trap } => return Err(lacks(trap)),
+                        answer => worker.answer(&answer),
+                    }
+                    if let (FileQuestion::IsUnsaved { file } | FileQuestion::Load { file, .. }, true) =
+                        (question, is_real)
+                    {
+                        backlog.push(WorkerEvent::Read { file });
+                    }
+                }
+                Message::Event(WorkerEvent::Trap { what, .. }) => return Err(lacks(what)),
+                Message::Event(WorkerEvent::Waiting { memory_bytes, is_busy: false, .. }) => {
+                    worker.memory_bytes = memory_bytes
+                }
+                // Time would pass for a timer, but not for the specs that race with it.
+                Message::Event(
+                    WorkerEvent::Waiting { .. } | WorkerEvent::Fatal { .. } | WorkerEvent::Exited { .. },
+                ) => {
+                    return Err("The files cannot be loaded ahead of their run.".into());
+                }
+                Message::Event(WorkerEvent::CompilerOutput { file, options, code, map, inputs }) => {
+                    service.files.compiled.put(file, options, [code, map], inputs, &service.files.modules.sources);
+                }
+                Message::Event(WorkerEvent::Alive | WorkerEvent::Compiling) | Message::Question(_) => {}
+                Message::Event(event) => backlog.push(event),
+            }
+        }
+        Err(format!("Jasmine did not start on {kind} within {} seconds.", limit.as_secs()))
+    }
+}
+
+/// The files that a message shows the worker to have used.
+fn files_named_by(message: &Message) -> &[std::path::PathBuf] {
+    use FileQuestion::{Compiled, IsUnsaved, Load, Text};
+    match message {
+        Message::Event(WorkerEvent::Waiting { loaded, .. }) => loaded,
+        Message::Event(WorkerEvent::Read { file })
+        | Message::Question(Question::File(
+            Load { file, .. } | Text { file } | IsUnsaved { file } | Compiled { file, .. },
+        )) => std::slice::from_ref(file),
+        _ => &[],
+    }
+}
