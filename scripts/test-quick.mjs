@@ -5,7 +5,7 @@ import path from 'node:path';
 import { cargo, install, ROOT, step } from './steps.mjs';
 
 /** Test files that start a browser, or that take minutes with real tools of many releases. */
-const LEFT_OUT = /^(?:browser-|bundlers|tool-pages|releases|runners|compiled|endurance|limits|angular)/;
+const LEFT_OUT = /^(?:browser-|bundlers|tool-pages|releases|runners|compiled|endurance|limits|run-ahead|angular)/;
 
 // The server is built unoptimised and incrementally, against the optimised dependencies of the release build.
 process.env.CARGO_BUILD_BUILD_DIR = path.join(ROOT, 'target');

@@ -29,10 +29,10 @@ const membersOf = (name) => (mayHandOver() ? (known[name] ??= channel.ask('nodeM
 
 /** A spec that takes something of Node's is about to use it, so there the handover comes at once. */
 function isCalledBySpec() {
-  const caller = stack(8)
+  const files = stack(8)
     .split('\n')
-    .find((frame) => /:\d+/.test(frame) && indexOf(frame, native.root) < 0);
-  return isSpecFile(/^\s*at (?:.*? \()?(.*):\d+:\d+\)?$/.exec(caller ?? '')?.[1] ?? '');
+    .map((frame) => /^\s*at (?:.*? \()?(.*):\d+:\d+\)?$/.exec(frame)?.[1]);
+  return isSpecFile(files.find((file) => file && indexOf(file, `${native.root}/`) !== 0) ?? '');
 }
 
 /**
@@ -54,14 +54,14 @@ function standIn(what, [isFunction, id], handlers) {
 function readMember(name, key) {
   const what = name === 'globalThis' ? String(key) : `${name}.${String(key)}`;
   const members = membersOf(name);
-  if (!members || typeof key === 'symbol') return trap(what);
+  if (!members || typeof key === 'symbol' || isCalledBySpec()) return trap(what);
   if (hasOwn(members.values, key)) return members.values[key];
   if (!hasOwn(members.shapes, key)) return undefined;
   const shape = members.shapes[key];
   if (!shape) return trap(what);
   if (hasOwn(members.results, key)) return standIn(what, shape, { apply: () => members.results[key] });
   if (what === 'navigator') return standIn(what, shape, readerOf(what));
-  return isCalledBySpec() ? trap(what) : standIn(what, shape);
+  return standIn(what, shape);
 }
 
 /** @param {string} name */

@@ -43,7 +43,7 @@ pub use layout::Layout;
 pub use lookalike::has_spec_name;
 pub use manifest::Manifest;
 pub use script::Invocation;
-pub use sources::Sources;
+pub use sources::{Sources, changed_at};
 pub use workspace::{Workspace, entries, folders};
 
 use crate::syntax::Position;

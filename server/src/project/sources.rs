@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
+use std::time::SystemTime;
 use std::{fs, io};
 
 use super::{bundled, encoding};
@@ -49,6 +50,11 @@ impl Sources {
         Ok(self.from_disk.lock().unwrap().entry(path.to_owned()).or_insert(document).clone())
     }
 
+    /// Whether `document` would not have to read the disk.
+    pub fn holds(&self, path: &Path) -> bool {
+        self.buffers.contains_key(path) || self.from_disk.lock().unwrap().contains_key(path)
+    }
+
     /// Like `document`, but nothing is kept: for walks over many files.
     pub fn peek(&self, path: &Path) -> io::Result<Arc<Document>> {
         match self.buffers.get(path) {
@@ -81,6 +87,20 @@ impl Sources {
     pub fn is_unsaved(&self, path: &Path) -> bool {
         self.buffers.get(path).is_some_and(|buffer| !is_saved(buffer, &read(path)))
     }
+}
+
+/// A checkout or a package manager may give a new file an old time of modification.
+pub fn changed_at(found: &fs::Metadata) -> Option<SystemTime> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        Some(
+            std::time::UNIX_EPOCH
+                + std::time::Duration::new(found.ctime().try_into().ok()?, found.ctime_nsec().try_into().ok()?),
+        )
+    }
+    #[cfg(not(unix))]
+    found.modified().ok().max(found.created().ok())
 }
 
 fn is_saved(buffer: &Document, saved: &io::Result<Vec<u8>>) -> bool {

@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use crate::project::leading_imports::{self, LeadingImport};
 use crate::project::modules::Modules;
-use crate::project::{Sources, paths};
+use crate::project::{Sources, changed_at, paths};
 use crate::run::protocol::{AheadJob, Job};
 
 /// The kernel stamps files by a clock that runs this far behind.
@@ -21,6 +21,13 @@ pub struct Forecast {
     /// With none, the worker serves any spec file.
     pub spec_file: Option<PathBuf>,
     pub sources: Arc<Sources>,
+}
+
+impl Forecast {
+    /// Whether the worker would stop where one for any spec file does.
+    pub fn gains_nothing(&self) -> bool {
+        leading(self.spec_file.as_deref(), &self.sources.being_edited, &self.sources).is_some_and(|it| it.is_empty())
+    }
 }
 
 /// What a waiting worker has done already.
@@ -88,15 +95,4 @@ impl HeadStart {
 
 fn leading(spec_file: Option<&Path>, edited: &[PathBuf], sources: &Arc<Sources>) -> Option<Vec<LeadingImport>> {
     leading_imports::up_to_edited(spec_file?, edited, &mut Modules::new(sources.clone()))
-}
-
-/// A checkout or a package manager may give a new file an old time of modification.
-fn changed_at(found: &std::fs::Metadata) -> Option<SystemTime> {
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::MetadataExt;
-        Some(std::time::UNIX_EPOCH + Duration::new(found.ctime().try_into().ok()?, found.ctime_nsec().try_into().ok()?))
-    }
-    #[cfg(not(unix))]
-    found.modified().ok().max(found.created().ok())
 }

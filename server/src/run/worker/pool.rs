@@ -108,7 +108,13 @@ fn limit_memory(slots: &[Arc<Slot>]) {
 impl Pool {
     /// Makes sure that such a worker is waiting, or on its way.
     pub fn warm(&self, launch: &Launch, need: Need) {
-        let spec_file = if let Need::Ahead(forecast) = &need { forecast.spec_file.clone() } else { None };
+        let spec_file = match &need {
+            Need::Ahead(forecast) if forecast.gains_nothing() => {
+                return tracing::debug!("no worker runs ahead: the spec file starts with text that is being edited");
+            }
+            Need::Ahead(forecast) => forecast.spec_file.clone(),
+            Need::Now | Need::Later => None,
+        };
         let mut slots = self.slots.lock().unwrap();
         slots.retain(|slot| !matches!(*slot.state.lock().unwrap(), State::Empty));
         if slots.iter().any(|slot| slot.launch == *launch && slot.spec_file == spec_file) {
