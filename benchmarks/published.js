@@ -5,34 +5,50 @@ import path from 'node:path';
 import { BINARY, CONFIG, execute, write } from '../tests/support/project.js';
 import { command, JASMINE, medians } from './measure.js';
 
-/** @typedef {{ needs: string[], config: string | object, compilerOptions?: object }} Recipe */
+/** @typedef {{ needs: string[], config: string | object, compilerOptions?: object, click?: string }} Recipe */
 
 /** @type {Record<string, Recipe>} */
-const RECIPES = JSON.parse(fs.readFileSync(path.join(import.meta.dirname, 'published.json'), 'utf8'));
+export const RECIPES = JSON.parse(fs.readFileSync(path.join(import.meta.dirname, 'published.json'), 'utf8'));
 
 /**
  * @param {string} name
  * @param {Recipe} recipe
  */
-async function prepare(name, { needs, config, compilerOptions }) {
+export function prepare(name, { needs, config, compilerOptions }) {
+  return installed(name, needs, async (root) => {
+    await step(root, 'tar', '--strip-components=1', '-xf', await step(root, 'npm', 'pack', '--silent', name));
+    const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
+    write(root, {
+      'package.json': JSON.stringify({ ...manifest, scripts: undefined, devDependencies: undefined }),
+      'tsconfig.json': compilerOptions ? JSON.stringify({ compilerOptions }) : null,
+      [CONFIG]: typeof config === 'string' ? fs.readFileSync(path.join(root, config)) : JSON.stringify(config),
+    });
+  });
+}
+
+/**
+ * The folder of a project that `create` has written, with `needs` installed.
+ * @param {string} name
+ * @param {string[]} needs
+ * @param {(root: string) => unknown} create
+ */
+export async function installed(name, needs, create) {
   const root = path.join(import.meta.dirname, '../target/published', name);
   if (fs.existsSync(path.join(root, 'node_modules/.package-lock.json'))) return root;
   fs.mkdirSync(root, { recursive: true });
-  /** @param {string[]} command */
-  const step = async (...[program, ...args]) => {
-    const { exit, stdout, stderr } = await execute(program, args, { cwd: root });
-    assert.equal(exit, 0, stderr);
-    return stdout.trim();
-  };
-  await step('tar', '--strip-components=1', '-xf', await step('npm', 'pack', '--silent', name));
-  const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
-  write(root, {
-    'package.json': JSON.stringify({ ...manifest, scripts: undefined, devDependencies: undefined }),
-    'tsconfig.json': compilerOptions ? JSON.stringify({ compilerOptions }) : null,
-    [CONFIG]: typeof config === 'string' ? fs.readFileSync(path.join(root, config)) : JSON.stringify(config),
-  });
-  await step('npm', 'install', '--ignore-scripts', '--legacy-peer-deps', ...needs);
+  await create(root);
+  await step(root, 'npm', 'install', '--ignore-scripts', '--legacy-peer-deps', ...needs);
   return root;
+}
+
+/**
+ * @param {string} cwd
+ * @param {string[]} command
+ */
+async function step(cwd, ...[program, ...args]) {
+  const { exit, stdout, stderr } = await execute(program, args, { cwd });
+  assert.equal(exit, 0, stderr);
+  return stdout.trim();
 }
 
 /** @type {import('./run.js').Races} */

@@ -36,6 +36,16 @@ it('runs tsc when its output is missing or stale, and only then', async () => {
   assert.deepEqual((await agreeWithScript(root)).places, [`${SOURCE}:5`]);
 });
 
+it('runs tsc for one spec in TypeScript only if its helpers are yet to be compiled', async () => {
+  const root = scripted('tsc && jasmine', files());
+  assert.deepEqual([(await run(root, [SOURCE])).exit, fs.existsSync(path.join(root, 'dist'))], [0, false]);
+  write(root, {
+    [CONFIG]: config({ spec_dir: 'dist', helpers: ['helpers/*.js'] }),
+    'src/helpers/loud.ts': "beforeEach(() => fail('helped'));",
+  });
+  assert.match((await run(root, [SOURCE])).said, /helped/);
+});
+
 it('fails for as long as the tsc of a pretest script does', async () => {
   const root = scripted({ pretest: 'npm run build', build: 'tsc -p .', test: 'jasmine' }, files());
   write(root, price("('2' as string)"));

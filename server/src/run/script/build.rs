@@ -25,7 +25,9 @@ impl Preparation {
     pub(super) fn compile(&mut self, plan: &Plan, call: &Call, context: &Context) -> Result<bool, Fault> {
         // A spec file in TypeScript runs from its source, unless the runner itself may be compiled.
         let runs_sources = plan.folders.is_empty() && plan.files.iter().all(|file| needs_transform(file));
-        if call.before.is_empty() || (runs_sources && matches!(call.callee, Callee::Tool(..))) {
+        let needs_no_output =
+            || runs_sources && matches!(call.callee, Callee::Tool(..)) && !lacks_helpers(&plan.project, call, context);
+        if call.before.is_empty() || needs_no_output() {
             return Ok(false);
         }
         let _turn = BUILDING.lock().unwrap_or_else(PoisonError::into_inner);
@@ -61,6 +63,14 @@ impl Preparation {
         self.warnings.extend(warnings);
         Ok(last_made.is_some())
     }
+}
+
+/// Whether the config's helpers are output that `tsc` has yet to write.
+fn lacks_helpers(project: &Project, call: &Call, context: &Context) -> bool {
+    context.workspace.layout(project, context.sources).is_ok_and(|layout| {
+        let mut compilations = call.before.iter().filter_map(compiled::compilation);
+        layout.helper_files().is_empty() && compilations.any(|it| it.sources.keys().any(|file| layout.has_helper(file)))
+    })
 }
 
 fn make(step: &Step, call: &Call, context: &Context) -> Result<(), Fault> {
