@@ -8,7 +8,7 @@ import path from 'node:path';
 import { it } from 'node:test';
 import { Editor } from './support/editor.js';
 import { clickReport, messages, nextLiveRun } from './support/live.js';
-import { nodeRelease } from './support/package-sets.js';
+import { nodeRelease, scripted } from './support/package-sets.js';
 import { eventually, execute, lines, outcomes, project, SPEC, write } from './support/project.js';
 
 const ON_NODE = lines(
@@ -141,4 +141,64 @@ it('stops a live run that never yields', async (t) => {
   assert.equal((await nextLiveRun(editor, () => editor.replace('/* effect */', 'for (;;);'))).status, 'cancelled');
   assert.match(await editor.hover('it('), /without yielding/);
   assert.deepEqual(editor.diagnostics(SPEC), []);
+});
+
+const RUNNER = lines(
+  "require('./setup');",
+  "const runner = new (require('jasmine'))();",
+  'runner.loadConfigFile().then(() => runner.execute());',
+);
+
+async function withRunner(t, setup = '') {
+  const root = scripted('GREETING=hello node run.js', { 'run.js': RUNNER, 'setup.js': setup, [SPEC]: ON_NODE });
+  const editor = await Editor.start(t, root, { settings: {}, open: [SPEC, 'setup.js'] });
+  assert.deepEqual(outcomes(await clickReport(editor, 1)), ['passed: a']);
+  return { root, editor };
+}
+const hoverText = async (editor) => (await editor.hover('it(')).replaceAll('\\', '');
+
+it("gives live results in the project's own runner, which may call its own server", async (t) => {
+  const { editor } = await withRunner(t);
+  const code = lines(
+    "const server = require('http').createServer((_, reply) => reply.end(process.env.GREETING));",
+    "await new Promise((done) => server.listen(0, '127.0.0.1', done));",
+    'fail(await (await fetch(`http://127.0.0.1:${server.address().port}`)).text());',
+  );
+  const report = await nextLiveRun(editor, () => editor.replace('/* effect */', code));
+  assert.deepEqual(messages(report), ['Failed: hello']);
+});
+
+for (const effect of ["require('fs').writeFileSync('touched', '');", "require('child_process').execSync('exit');"]) {
+  it(`refuses ${effect} to a live run in the project's own runner`, async (t) => {
+    const { root, editor } = await withRunner(t);
+    const report = await nextLiveRun(editor, () => editor.replace('/* effect */', effect));
+    assert.deepEqual([report.status, touched(root)()], ['cancelled', false]);
+    assert.match(await hoverText(editor), /to write to|to run/);
+  });
+}
+
+it('leaves results stale if the runner has a side effect before Jasmine, or would miss the edit', async (t) => {
+  const { root, editor } = await withRunner(t, "require('fs').appendFileSync('starts', 'x');");
+  await nextLiveRun(editor, () => editor.replace('toBe(1)', 'toBe(2)'));
+  assert.match(await hoverText(editor), /test command needs to write to/);
+  assert.equal(fs.readFileSync(path.join(root, 'starts'), 'utf8'), 'x');
+  editor.replace("require('fs')", 'void 0; // ', 'setup.js');
+  await nextLiveRun(editor, () => editor.replace('toBe(2)', 'toBe(3)'));
+  assert.match(await hoverText(editor), /reads setup.*js from the disk/);
+});
+
+it("leaves TypeScript to the runner's ts-node, in clicks and live runs", async (t) => {
+  const file = 'spec/a.spec.ts';
+  const root = scripted('ts-node run.ts', {
+    'tsconfig.json': '{"compilerOptions": {"module": "commonjs"}}',
+    'run.ts': `new (require('jasmine'))().execute(['${file}']);`,
+    [file]: lines(
+      "import * as path from 'path';",
+      "it('a', () => { expect(path.basename(__dirname)).toBe('spec'); });",
+    ),
+  });
+  const editor = await Editor.start(t, root, { settings: {}, open: [file] });
+  assert.deepEqual(outcomes(await clickReport(editor, 1, file)), ['passed: a']);
+  const live = await nextLiveRun(editor, () => editor.replace("'spec'", "'lib'", file));
+  assert.deepEqual(messages(live), ["Expected 'spec' to be 'lib'."]);
 });

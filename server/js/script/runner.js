@@ -7,6 +7,7 @@ const { installCompilerHelpers } = require('../harness/compiler-helpers.js');
 const { interfaces } = require('../harness/core.js');
 const { Harness, readFilter } = require('../harness/index.js');
 const { tellFatal } = require('../harness/reporter.js');
+const { needsTransform } = require('../node/hooks.js');
 const { createHost } = require('../node/host.js');
 const { followBoot } = require('./boot.js');
 const { halt } = require('./observer.js');
@@ -122,7 +123,9 @@ exports.ProjectRunner = class ProjectRunner {
     if (!load) return;
     runner.loader.load = (/** @type {string} */ file, /** @type {unknown[]} */ ...rest) => {
       if (this.files?.has(path.resolve(file))) this.noteLoading(path.resolve(file));
-      const needsUs = loader.unsaved.has(file) || (loader.transforms(file) && !loader.mayHaveOtherHooks());
+      // Jasmine turns to `require`, and so to ts-node, only if `import` fails, which our hooks would prevent.
+      const isOurs = loader.transforms(file) || (loader.hasHooks && needsTransform(file) && loader.mustRequire(file));
+      const needsUs = loader.unsaved.has(file) || (isOurs && !loader.mayHaveOtherHooks());
       return needsUs ? loader.import(file) : load(file, ...rest);
     };
   }

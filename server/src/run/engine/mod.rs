@@ -130,9 +130,7 @@ impl Run<'_, '_> {
                         context.tell(Event::ProjectsChanged);
                         continue 'planning;
                     }
-                    Ok(Readiness::NeedsCommand) => Ok(self.leave_stale(StaleReason::NeedsMore(
-                        "the project's test command would have to be started".into(),
-                    ))),
+                    Ok(Readiness::Stale(why)) => Ok(self.leave_stale(StaleReason::NeedsMore(why))),
                     Ok(Readiness::Ready) => self.project(plan),
                     Err(fault) => Err(fault),
                 };

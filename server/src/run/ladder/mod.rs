@@ -17,6 +17,7 @@ use super::report::{Problem, Verdict};
 use super::worker::{Forecast, Launch, Need, Runtime, Worker};
 use super::{Event, Mode, Preference, StaleReason};
 use crate::project::Place;
+use crate::project::observation::Found;
 
 const ASKED_FOR: &str = "it was asked for";
 /// How long a guarded live run may go without yielding.
@@ -112,7 +113,7 @@ impl<'l> Ladder<'l, '_> {
         let preference = self.run.context.options.runtime;
         // A file that has once needed more stays out of the embedded engine until the user runs it again.
         let is_bound = self.run.plan.files.iter().any(|file| self.choices.was_bound(file));
-        let is_customised = real.as_ref().is_ok_and(|real| real.customisation.is_some());
+        let is_customised = self.runner.is_some() || real.as_ref().is_ok_and(|real| real.customisation.is_some());
         let suits_embedded = preference == Preference::Auto && !is_bound && !is_customised && !self.has_run_ahead();
         let embedded = (suits_embedded || preference == Preference::Embedded)
             .then(|| (embedded, real.as_ref().map_or(400, |real| real.profile().start_ms)));
@@ -298,7 +299,7 @@ impl<'l> Ladder<'l, '_> {
     }
 
     fn boot(&mut self, launch: &Launch) -> Result<Worker, String> {
-        if let Some(runner) = self.runner.take().filter(|_| launch.profile().has_side_effects) {
+        if let Some(runner) = self.runner.take().filter(|_| launch.profile().is_real) {
             return Ok(runner);
         }
         let worker = self.run.pool.take(launch, self.run.only_file(), self.run.context)?;
@@ -313,6 +314,9 @@ impl<'l> Ladder<'l, '_> {
     /// Has guarded workers get ready for another run of this file, and for one of any other.
     fn run_ahead(&mut self) {
         let (context, Ok(launch)) = (self.run.context, &self.rungs.guarded) else { return };
+        if matches!(self.run.plan.project.found(), Some(Found::Runner { .. })) {
+            return;
+        }
         let Ok(layout) = context.workspace.layout(&self.run.plan.project, context.sources) else {
             // The config needs Node, and the run has yet to tell what it names.
             return self.to_warm.push((launch.clone(), Need::Later));

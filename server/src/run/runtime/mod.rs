@@ -2,7 +2,7 @@
 
 pub mod browser;
 pub mod embedded;
-mod guarded;
+pub mod guarded;
 pub mod node;
 
 use super::worker::Runtime;

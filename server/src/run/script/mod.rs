@@ -10,13 +10,14 @@ use std::sync::Arc;
 
 pub use build::stale_output;
 
+use super::Preference;
 use super::context::Context;
 use super::plan::Plan;
 use super::process::node;
 use super::worker::Worker;
 use crate::project::observation::{Files, Found, Observation};
 use crate::project::script::{self, Call};
-use crate::project::{Fault, Project, paths};
+use crate::project::{Fault, Flavor, Project, compiled, paths};
 
 /// What has been done in this run for the script of the project at hand.
 #[derive(Default)]
@@ -35,8 +36,8 @@ pub enum Readiness {
     Ready,
     /// What was learnt has changed the projects, so the run has to be planned again.
     Replan,
-    /// For a live run, which may start nothing.
-    NeedsCommand,
+    /// A live run cannot be made, for this reason.
+    Stale(String),
 }
 
 impl Preparation {
@@ -53,11 +54,17 @@ impl Preparation {
         if is_new {
             let must_observe = script.is_observed() && Self::must_observe(call, context);
             if !context.allows_side_effects() && must_observe {
-                return Ok(Readiness::NeedsCommand);
+                return Ok(match Self::guarded_runner(project, call, context) {
+                    Ok(runner) => {
+                        self.runner = Some(runner);
+                        Readiness::Ready
+                    }
+                    Err(why) => Readiness::Stale(why),
+                });
             }
             has_built = !context.is_live() && self.compile(plan, call, context)?;
             if must_observe {
-                self.observe_if_possible(call, context)?;
+                self.observe_if_possible(project, call, context)?;
             }
         }
         let latest = Observation::recall(call).filter(|_| script.is_observed());
@@ -70,6 +77,22 @@ impl Preparation {
             return Err(Fault::in_file(project.place(), message));
         }
         Ok(Readiness::Ready)
+    }
+
+    /// A live run can use a runner that a run has seen before, if the edited text would reach it.
+    fn guarded_runner(project: &Project, call: &Call, context: &Context) -> Result<Worker, String> {
+        let is_runner = |known: &Arc<Observation>| matches!(known.found, Found::Runner { has_declared: false, .. });
+        let may_use_node = context.options.runtime != Preference::Embedded && project.flavor == Flavor::Jasmine;
+        let Some(known) = Observation::recall(call).filter(|known| is_runner(known) && may_use_node) else {
+            return Err("the project's test command would have to be started".into());
+        };
+        if !compiled::builds(call, true).is_empty() {
+            return Err("the project's runner needs a build, which reads only saved files".into());
+        }
+        match known.inputs().find(|file| context.sources.is_unsaved(file)) {
+            Some(file) => Err(format!("the project's runner reads {} from the disk", paths::name_of(file))),
+            None => observe::guarded_runner(call, project, context),
+        }
     }
 
     fn must_observe(call: &Call, context: &Context) -> bool {
@@ -87,7 +110,7 @@ impl Preparation {
         }
     }
 
-    fn observe_if_possible(&mut self, call: &Call, context: &Context) -> Result<(), Fault> {
+    fn observe_if_possible(&mut self, project: &Project, call: &Call, context: &Context) -> Result<(), Fault> {
         let has_packages = script::plug_n_play(&call.package).is_some()
             || call
                 .folder
@@ -96,7 +119,7 @@ impl Preparation {
                 .any(|folder| folder.join("node_modules").is_dir());
         let obstacle = match node::find(context.options, &call.package) {
             Ok(node) if has_packages => {
-                self.runner = observe::observe(call, node, context)?;
+                self.runner = observe::observe(call, project, node, context)?;
                 return Ok(());
             }
             Ok(_) => "The project's packages are not installed.".into(),

@@ -12,27 +12,28 @@ use super::{fault_in, name_of};
 use crate::project::observation::{Found, Observation, ProcessFacts};
 use crate::project::script::shell::{self, Item};
 use crate::project::script::{Call, Callee, Wrapping};
-use crate::project::{Fault, bundled, paths};
+use crate::project::{Fault, Project, bundled, paths};
 use crate::run::context::Context;
 use crate::run::process::script::Launcher;
-use crate::run::process::{BUILD_LIMIT, Process};
-use crate::run::protocol::{Message, Observed, Question};
+use crate::run::process::{BUILD_LIMIT, Process, node};
+use crate::run::protocol::{Message, Observed, Question, WorkerEvent};
 use crate::run::report::without_colours;
-use crate::run::runtime::node::channels;
+use crate::run::runtime::guarded;
+use crate::run::runtime::node::{SKIP_TYPE_CHECK, channels};
 use crate::run::worker::{Inbox, Incoming, Worker, pipes, raw_output};
 
-/// Variables that each shell sets for itcontext.
+/// Variables that each shell sets for itself.
 const OF_THE_SHELL: &[&str] = &["_", "SHLVL", "OLDPWD"];
 
 /// Returns the project's own runner, if the command has come to one.
-pub fn observe(call: &Call, node: PathBuf, context: &Context) -> Result<Option<Worker>, Fault> {
+pub fn observe(call: &Call, project: &Project, node: PathBuf, context: &Context) -> Result<Option<Worker>, Fault> {
     let fault = |what: String| fault_in(call, format!("{} {what}", name_of(call)));
     let not_started = |error: io::Error| fault(format!("could not be started: {error}."));
     tracing::info!("observing {}", name_of(call));
     let started_at = SystemTime::now();
     let launcher = Launcher::new(call, &node, context.options).map_err(not_started)?;
     let scratch = launcher.scratch.path().to_owned();
-    let mut worker = start(launcher, call).map_err(not_started)?;
+    let mut worker = start(launcher, call, project, context).map_err(not_started)?;
 
     let mut observation = match wait_for_jasmine(&mut worker, context).map_err(fault)? {
         Ok(observed) => read(observed, node, context),
@@ -49,6 +50,19 @@ pub fn observe(call: &Call, node: PathBuf, context: &Context) -> Result<Option<W
     Ok(matches!(observation.found, Found::Runner { .. }).then_some(worker))
 }
 
+/// Starts the command under a guard, up to where its runner waits for a job. An error completes "because …".
+pub fn guarded_runner(call: &Call, project: &Project, context: &Context) -> Result<Worker, String> {
+    let fault = |what: String| format!("the project's test command {}", what.trim_end_matches('.'));
+    let not_started = |error: io::Error| fault(format!("would have to be started, and {error}"));
+    let node = node::find(context.options, &call.package)?;
+    let launcher = Launcher::new(call, &node, context.options).map_err(not_started)?;
+    let mut worker = start(launcher, call, project, context).map_err(not_started)?;
+    match wait_for_jasmine(&mut worker, context).map_err(fault)? {
+        Ok(Observed { found: Found::Runner { .. }, .. }) => Ok(worker),
+        _ => Err(fault("did not come to Jasmine under the guard".into())),
+    }
+}
+
 /// What was found, or else how the command ended.
 fn wait_for_jasmine(worker: &mut Worker, context: &Context) -> Result<Result<Observed, ExitStatus>, String> {
     let deadline = Instant::now() + BUILD_LIMIT;
@@ -57,6 +71,9 @@ fn wait_for_jasmine(worker: &mut Worker, context: &Context) -> Result<Result<Obs
             _ if context.cancel.is_cancelled() => return Err("was cancelled.".into()),
             Some(Incoming::Message(Message::Question(Question::Observed(observed)))) => return Ok(Ok(*observed)),
             Some(Incoming::Broken(Some(cause))) => return Err(format!("could not be followed. {cause}")),
+            Some(Incoming::Message(Message::Event(WorkerEvent::Trap { what, .. }))) => {
+                return Err(format!("needs {what}."));
+            }
             Some(_) => {}
             None => {
                 if let Some(status) = worker.exit_status() {
@@ -85,7 +102,7 @@ fn read(observed: Observed, started_on: PathBuf, context: &Context) -> Observati
 }
 
 /// The worker is whichever process opens its channel. Dropping it ends all that the command started.
-fn start(launcher: Launcher, call: &Call) -> io::Result<Worker> {
+fn start(launcher: Launcher, call: &Call, project: &Project, context: &Context) -> io::Result<Worker> {
     let (inbox, incoming) = Inbox::new();
     let (output, flusher) = raw_output::listen(inbox.clone())?;
     let [main, hooks] = [0, 1].map(|index| channels::named(launcher.scratch.path(), index));
@@ -94,6 +111,12 @@ fn start(launcher: Launcher, call: &Call) -> io::Result<Worker> {
         "kind": "observe", "channels": [main_address, hooks_address], "mayReplay": call.wrapping == Wrapping::Variables,
     }))?;
     command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
+    if context.options.is_editor && project.may_skip_type_check() && std::env::var_os(SKIP_TYPE_CHECK).is_none() {
+        command.env(SKIP_TYPE_CHECK, context.options.env.get(SKIP_TYPE_CHECK).map_or("true", String::as_str));
+    }
+    if !context.allows_side_effects() {
+        guarded::confine_script(&mut command, &project.root, launcher.scratch.path(), inbox.clone())?;
+    }
     let shell = Process::spawn_owning(&mut command, launcher.scratch)?;
     bundled::unpack_packages(&bundled::root_for(true))?;
     Ok(Worker::new(incoming, pipes::listen(shell, vec![main, hooks], flusher, &inbox)))

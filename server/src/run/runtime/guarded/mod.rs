@@ -8,7 +8,7 @@ mod kernel;
 mod kernel;
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::node::{self as plain, Node};
@@ -72,7 +72,7 @@ impl Runtime for GuardedNode {
             program.env.extend(names.map(|name| (name.into(), folder.display().to_string())));
         }
         let confine = |command: &mut Command| match guard {
-            Guard::Kernel => kernel::confine(command, caches, inbox.clone()),
+            Guard::Kernel => kernel::confine(command, caches, None, inbox.clone()),
             Guard::PermissionModel => Ok(()),
         };
         plain::start(&program, launch, &inbox, confine)
@@ -87,7 +87,7 @@ impl Runtime for GuardedNode {
     }
 
     fn caches(&self, launch: &Launch) -> Vec<PathBuf> {
-        cache_folder("v8").into_iter().chain(tool_caches(launch)).collect()
+        caches(&launch.root, launch.program.env.get("TMPDIR"))
     }
 
     fn caveats(&self, setup: &Setup) -> Vec<crate::project::Fault> {
@@ -95,8 +95,29 @@ impl Runtime for GuardedNode {
     }
 }
 
+/// Guards a script's command, and all that it starts. The one that makes the folder `claimed` in `scratch` is the worker,
+/// and from then on nothing more can be started.
+pub fn confine_script(command: &mut Command, root: &Path, scratch: &Path, inbox: Inbox) -> io::Result<()> {
+    if matches!(choice().as_str(), "off" | "node") || !kernel::is_available() {
+        return Err(io::Error::other("only the kernel's guard on Linux can hold a script"));
+    }
+    command.env("BABEL_DISABLE_CACHE", "1").envs(cache_folder("v8").map(|it| ("V8_COMPILE_CACHE_CACHE_DIR", it)));
+    let (mut writable, scratch) = (caches(root, None), paths::canonical(scratch));
+    let claim = scratch.join("claimed");
+    writable.push(scratch);
+    kernel::confine(command, writable, Some(claim), inbox)
+}
+
+fn choice() -> String {
+    std::env::var("JASMINE_LSP_GUARD").unwrap_or_default()
+}
+
+fn caches(root: &Path, temporary: Option<&String>) -> Vec<PathBuf> {
+    cache_folder("v8").into_iter().chain(tool_caches(root, temporary)).collect()
+}
+
 fn guard_for(launch: &Launch) -> Result<Guard, String> {
-    let choice = std::env::var("JASMINE_LSP_GUARD").unwrap_or_default();
+    let choice = choice();
     let major = || node::facts(&launch.program.path, &launch.root).map(|facts| facts.major);
     match &*choice {
         "off" => Err("JASMINE_LSP_GUARD is off".into()),
@@ -111,19 +132,25 @@ fn cache_folder(name: &str) -> Option<PathBuf> {
     std::fs::create_dir_all(&folder).ok().map(|()| paths::canonical(&folder))
 }
 
-/// tsx keeps compiled files by their content and its options, and does not start if it cannot.
-fn tool_caches(launch: &Launch) -> Vec<PathBuf> {
-    if !launch.root.ancestors().any(|folder| folder.join("node_modules/tsx").is_dir()) {
-        return Vec::new();
-    }
+/// The folders of compilers that do not start unless they can write there. tsx keeps compiled files by their content and
+/// its options, and SWC unpacks its native code.
+fn tool_caches(root: &Path, temporary: Option<&String>) -> Vec<PathBuf> {
+    let has = |package: &str| root.ancestors().any(|folder| folder.join("node_modules").join(package).is_dir());
     // SAFETY: a plain system call.
     #[cfg(unix)]
     let user = unsafe { libc::geteuid() }.to_string();
     #[cfg(not(unix))]
     let user = std::env::var("USERNAME").unwrap_or_default();
-    let temporary = launch.program.env.get("TMPDIR").map_or_else(std::env::temp_dir, PathBuf::from);
-    // The name differs by version. Anyone could have put a link there.
-    let folders = ["tsx", "tsx-cache"].map(|name| temporary.join(format!("{name}-{user}")));
-    let is_usable = |folder: &&PathBuf| std::fs::create_dir_all(folder).is_ok() && !folder.is_symlink();
-    folders.iter().filter(is_usable).map(|folder| paths::canonical(folder)).collect()
+    let mut folders = Vec::new();
+    if has("tsx") {
+        // The name differs by version.
+        let temporary = temporary.map_or_else(std::env::temp_dir, PathBuf::from);
+        folders.extend(["tsx", "tsx-cache"].map(|name| temporary.join(format!("{name}-{user}"))));
+        folders.retain(|folder| std::fs::create_dir_all(folder).is_ok());
+    }
+    if has("@swc/core") {
+        folders.extend(dirs::cache_dir().map(|cache| cache.join(format!("swc-native-{user}"))));
+    }
+    // Anyone could have put a link there.
+    folders.iter().filter(|folder| folder.is_dir() && !folder.is_symlink()).map(|it| paths::canonical(it)).collect()
 }

@@ -10,6 +10,6 @@ pub fn is_available() -> bool {
     false
 }
 
-pub fn confine(_: &mut Command, _: Vec<PathBuf>, _: Inbox) -> io::Result<()> {
+pub fn confine(_: &mut Command, _: Vec<PathBuf>, _: Option<PathBuf>, _: Inbox) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
 }

@@ -28,6 +28,9 @@ const HARMLESS_FLAGS: &[&str] = &[
 const PRELOAD_FLAGS: &[&str] =
     &["-r", "--require", "--import", "--loader", "--experimental-loader", "--env-file", "--inspect"];
 
+/// The variable with which ts-node leaves out its type check.
+pub const SKIP_TYPE_CHECK: &str = "TS_NODE_TRANSPILE_ONLY";
+
 pub struct Node;
 
 impl Runtime for Node {
@@ -102,7 +105,7 @@ pub fn flag_among(program: &Program, flags: &[&str]) -> Option<String> {
 fn launch(mut program: Program, setup: &Setup) -> Launch {
     // The editor shows type errors already.
     if setup.options.is_editor && setup.project.may_skip_type_check() {
-        program.env.entry("TS_NODE_TRANSPILE_ONLY".into()).or_insert("true".into());
+        program.env.entry(SKIP_TYPE_CHECK.into()).or_insert("true".into());
     }
     let mut custom = arguments(&program);
     custom.retain(|argument| !is_among(argument, HARMLESS_FLAGS));

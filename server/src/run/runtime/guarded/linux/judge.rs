@@ -23,6 +23,8 @@ pub struct Judge {
     caches: Vec<PathBuf>,
     /// The guarded process, once it has become Node.
     node: Option<u32>,
+    /// The folder that a script's process makes when it has come to Jasmine, until one has.
+    claim: Option<PathBuf>,
 }
 
 /// The thread that has made a call.
@@ -54,8 +56,8 @@ impl Caller {
 }
 
 impl Judge {
-    pub fn new(caches: Vec<PathBuf>) -> Self {
-        Self { caches, node: None }
+    pub fn new(caches: Vec<PathBuf>, claim: Option<PathBuf>) -> Self {
+        Self { caches, node: None, claim }
     }
 
     pub fn rule(&mut self, thread: u32, call: c_long, args: [u64; 6]) -> Ruling {
@@ -64,23 +66,27 @@ impl Judge {
             self.node = (call == SYS_execve).then_some(thread);
             return Ruling::Allow;
         };
+        // A program that is started stays under the guard.
+        if call == SYS_execve && self.claim.is_some() {
+            return Ruling::Allow;
+        }
         self.try_rule(&Caller(thread), node, call, args)
             .unwrap_or_else(|| Ruling::Refuse(format!("to make system call {call}")))
     }
 
     #[expect(non_upper_case_globals, reason = "these are the C library's names")]
-    fn try_rule(&self, caller: &Caller, node: u32, call: c_long, args: [u64; 6]) -> Option<Ruling> {
+    fn try_rule(&mut self, caller: &Caller, node: u32, call: c_long, args: [u64; 6]) -> Option<Ruling> {
         let here = AT_FDCWD as u64;
         Some(match call {
             SYS_openat | SYS_unlinkat | SYS_fchmodat | SYS_fchownat | SYS_utimensat => {
                 self.write([caller.path(args[0], args[1])?])
             }
-            SYS_mkdirat => self.make_folder(caller.path(args[0], args[1])?),
+            SYS_mkdirat => self.make_folder(caller, caller.path(args[0], args[1])?),
             SYS_renameat2 => self.write([caller.path(args[0], args[1])?, caller.path(args[2], args[3])?]),
             #[cfg(target_arch = "x86_64")]
             SYS_open | SYS_unlink | SYS_rmdir | SYS_chmod => self.write([caller.path(here, args[0])?]),
             #[cfg(target_arch = "x86_64")]
-            SYS_mkdir => self.make_folder(caller.path(here, args[0])?),
+            SYS_mkdir => self.make_folder(caller, caller.path(here, args[0])?),
             #[cfg(target_arch = "x86_64")]
             SYS_rename => self.write([caller.path(here, args[0])?, caller.path(here, args[1])?]),
             // The C library's `rename`, for which the `libc` crate has no name there.
@@ -98,6 +104,10 @@ impl Judge {
             SYS_kill if args[1] as c_int == 0 => Ruling::Allow,
             SYS_kill | SYS_tgkill if caller.is_in_process(args[0]) => Ruling::Allow,
             SYS_kill | SYS_tgkill => Ruling::Refuse("to signal another process".into()),
+            SYS_flock => match std::fs::read_link(format!("/proc/{}/fd/{}", caller.0, args[0] as c_int)).ok()? {
+                file if self.caches.iter().any(|cache| file.starts_with(cache)) => Ruling::Allow,
+                file => Ruling::Refuse(format!("to lock {}", file.display())),
+            },
             SYS_ioctl if [TCGETS, TCGETS2, TIOCGWINSZ, FIONREAD, FIOCLEX].contains(&(args[1] as _)) => Ruling::Allow,
             _ => sockets::rule(caller, node, call, args)?,
         })
@@ -112,7 +122,10 @@ impl Judge {
     }
 
     /// Much code makes sure of a folder by making it.
-    fn make_folder(&self, folder: PathBuf) -> Ruling {
+    fn make_folder(&mut self, caller: &Caller, folder: PathBuf) -> Ruling {
+        if self.claim.take_if(|claim| *claim == folder).is_some() {
+            self.node = Some(caller.0);
+        }
         if folder.exists() { Ruling::Fail(EEXIST) } else { self.write([folder]) }
     }
 }

@@ -32,14 +32,15 @@ pub fn is_available() -> bool {
     *IS_AVAILABLE
 }
 
-/// The process may write only below `caches`. What it is refused comes to `inbox` as a trap.
-pub fn confine(command: &mut Command, caches: Vec<PathBuf>, inbox: Inbox) -> io::Result<()> {
+/// The process may write only below `caches`. What it is refused comes to `inbox` as a trap. With `claim`, the
+/// command is a script, and may start programs until one of them makes that folder and so becomes the worker.
+pub fn confine(command: &mut Command, caches: Vec<PathBuf>, claim: Option<PathBuf>, inbox: Inbox) -> io::Result<()> {
     let (ours, theirs) = UnixStream::pair()?;
     let ruleset = write_rules(&caches).map_err(io::Error::other)?;
     let (program, password) = filter::program();
     std::thread::spawn(move || {
         if let Some(listener) = receive_descriptor(&ours) {
-            supervise(&listener, Judge::new(caches), &inbox);
+            supervise(&listener, Judge::new(caches, claim), &inbox);
         }
     });
     let enter = move || {
