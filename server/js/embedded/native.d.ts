@@ -1,4 +1,4 @@
-// What `run/embedded/natives.rs` gives the embedded host. None of it reaches files, processes or the network.
+// What `run/runtime/embedded/natives.rs` gives the embedded host. None of it reaches files, processes or the network.
 
 export interface Hooks {
   /** The name under which QuickJS keeps an imported module. */

@@ -1,5 +1,5 @@
 'use strict';
-// What the server has asked of the processes of a project's script. `run/script/command.rs` is the other side.
+// What the server has asked of the processes of a project's script. `run/process/script.rs` is the other side.
 
 const path = require('node:path');
 
