@@ -4,8 +4,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { cargo, install, ROOT, step } from './steps.mjs';
 
-/** Test files that start a browser, or that take minutes with real tools of many releases. */
-const LEFT_OUT = /^(?:browser-|bundlers|tool-pages|releases|runners|compiled|endurance|limits|run-ahead|angular)/;
+/** Test files that start a browser, or that are slow, with real tools of many releases. A NAME still selects them. */
+const LEFT_OUT =
+  /^(?:browser-|bundlers|tool-pages|releases|runners|compiled|endurance|limits|run-ahead|scripts|guard|angular)/;
 
 // The server is built unoptimised and incrementally, against the optimised dependencies of the release build.
 process.env.CARGO_BUILD_BUILD_DIR = path.join(ROOT, 'target');
@@ -18,13 +19,12 @@ process.env.JASMINE_LSP = path.join(
 process.env.JASMINE_LSP_TESTS = 'quick';
 
 const [name = ''] = process.argv.slice(2);
-install('tests');
+for (const folder of ['tests', 'tests/package-sets/node', 'tests/package-sets/wrappers']) install(folder);
 cargo('build', '--release', ...profile);
 cargo('test', '--release', '--quiet', ...profile, '--', name);
 
-const all = fs
-  .readdirSync(path.join(ROOT, 'tests'))
-  .filter((file) => file.endsWith('.test.js') && !LEFT_OUT.test(file));
-const named = all.filter((file) => file.includes(name));
-const selection = named.length > 0 ? named : [`--test-name-pattern=${name}`, ...all];
+const all = fs.readdirSync(path.join(ROOT, 'tests')).filter((file) => file.endsWith('.test.js'));
+const quick = all.filter((file) => !LEFT_OUT.test(file));
+const named = name ? all.filter((file) => file.includes(name)) : quick;
+const selection = named.length > 0 ? named : [`--test-name-pattern=${name}`, ...quick];
 step(process.execPath, ['--test', '--test-concurrency=2', '--test-reporter=dot', ...selection], { cwd: 'tests' });

@@ -308,7 +308,9 @@ it('tells the tree of an edit before the end of the next run, and only if it has
     settings: { runtime: 'embedded', live: 'off' },
   });
   await editor.click(1);
-  await editor.logs(/published the changes of 1 /, () => editor.replace('// 1', '// 1'));
+  editor.replace('// 1', '// 1');
+  // The end of a run is the one sign that all trees so far have been told.
+  await editor.click(1);
   const starts = (inbox) =>
     inbox
       .filter(({ method }) => method === 'jasmine/treeChanged')
