@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import { Editor } from './support/editor.js';
-import { agreeWithScript, scripted } from './support/package-sets.js';
+import { agreeWithScript, onNode, scripted } from './support/package-sets.js';
 import { agree, config, CONFIG, lines, passing, project, run, SPEC } from './support/project.js';
 
 for (const [name, spec] of Object.entries({
@@ -50,4 +50,31 @@ it('refuses a stray closing bracket, as Node does', async () => {
   });
   for (const report of await agree(root, ['embedded', 'auto']))
     assert.deepEqual([report.exit, report.places], [1, [`${SPEC}:2`]]);
+});
+
+it('loads plain CommonJS as `import()` does', async () => {
+  const files = {
+    'spec/a.spec.js': lines(
+      'setImmediate(() => { globalThis.hasTurned = true; });',
+      'const { parent } = module;',
+      "it('has no parent', () => { expect(parent).toBeUndefined(); });",
+    ),
+    'spec/b.spec.js': "const { hasTurned } = globalThis; it('comes later', () => { expect(hasTurned).toBe(true); });",
+    'spec/c.spec.js': "const value = await 1; it('awaits', () => { expect(value).toBe(1); });",
+  };
+  const root = scripted('jasmine', files);
+  const report = await agreeWithScript(root, onNode(20));
+  assert.deepEqual(report.outcomes, ['passed: awaits', 'passed: comes later', 'passed: has no parent']);
+  await agreeWithScript(root, onNode(24));
+});
+
+it('leaves plain CommonJS to the hooks that the project has registered', async () => {
+  const root = scripted('jasmine', {
+    [CONFIG]: config({ requires: ['./register.js'] }),
+    'register.js': "require('node:module').register('./hooks.mjs', require('node:url').pathToFileURL(__filename));",
+    'hooks.mjs': `export const load = (url, context, next) =>
+      url.endsWith('.spec.js') ? { format: 'module', source: "${passing('hooked')}", shortCircuit: true } : next(url, context);`,
+    [SPEC]: "it('plain', () => { fail('not hooked'); });",
+  });
+  assert.deepEqual((await agreeWithScript(root, onNode(20))).outcomes, ['passed: hooked']);
 });

@@ -7,6 +7,7 @@ const { pathToFileURL } = require('node:url');
 const { accepted } = require('../harness/channel.js');
 const { compile } = require('./compile.js');
 const { createHooks, needsTransform } = require('./hooks.js');
+const { importPlain, isInModulePackage, importsTypeScript, ownHooks, watchForHooks } = require('./formats.js');
 const reads = require('./reads.js');
 
 /** @type {any} The members that loaders have always patched are not in its published type. */
@@ -27,6 +28,7 @@ exports.Loader = class Loader {
     this.channel = channel;
     this.hooksAddress = hooksAddress;
     this.hasHooks = false;
+    this.hasProjectHooks = watchForHooks();
     /** @type {Set<string>} */
     this.unsaved = new Set();
     /** @type {[string, string][]} */
@@ -101,6 +103,8 @@ exports.Loader = class Loader {
     if (isFile) reads.note(specifier);
     if (isFile && this.mustRequire(specifier)) return defaultOf(this.require(specifier));
     if (isFile && (needsTransform(specifier) || (!this.hasHooks && importsTypeScript(specifier)))) this.addHooks();
+    const plain = isFile && !this.mayHaveOtherHooks() && !this.hasProjectHooks() && (await importPlain(specifier));
+    if (plain) return plain;
     try {
       return await this.root.import(isFile ? pathToFileURL(specifier).href : specifier);
     } catch (error) {
@@ -134,9 +138,9 @@ exports.Loader = class Loader {
     if (this.hasHooks) return;
     this.hasHooks = true;
     if (HAS_SOUND_HOOKS && !this.mayHaveOtherHooks()) {
-      Module.registerHooks(createHooks(this.channel));
-    } else if (Module.register) {
-      Module.register(pathToFileURL(require.resolve('./hooks-thread.mjs')), { data: this.hooksAddress });
+      ownHooks.registerHooks(createHooks(this.channel));
+    } else if (ownHooks.register) {
+      ownHooks.register(pathToFileURL(require.resolve('./hooks-thread.mjs')), { data: this.hooksAddress });
     } else {
       process.stderr.write(
         `Node ${process.versions.node} cannot load unsaved or TypeScript ES modules. Node 18.19 and 20.6 can.\n`,
@@ -240,34 +244,3 @@ exports.Loader = class Loader {
 
 /** @param {any} exports */
 const defaultOf = (exports) => ({ default: exports?.__esModule ? exports.default : exports });
-
-const { existsSync, readFileSync } = fs;
-
-/**
- * The nearest file of this name above `file`.
- * @param {string} file
- * @param {string} name
- * @returns {string | undefined}
- */
-function above(file, name) {
-  const folder = path.dirname(file);
-  if (folder === file) return undefined;
-  return existsSync(path.join(folder, name)) ? path.join(folder, name) : above(folder, name);
-}
-
-/** @param {string} file */
-function isInModulePackage(file) {
-  const manifest = above(file, 'package.json');
-  return manifest !== undefined && /"type"\s*:\s*"module"/.test(readFileSync(manifest, 'utf8'));
-}
-
-/**
- * Hooks slow every import down, so a JavaScript spec gets them only where it may well reach TypeScript or JSX.
- * @param {string} file
- */
-function importsTypeScript(file) {
-  const source = readFileSync(file, 'utf8');
-  return (
-    /\bimport\b/.test(source) && (/\.(?:m?ts|[jt]sx)['"]/.test(source) || above(file, 'tsconfig.json') !== undefined)
-  );
-}
