@@ -3,6 +3,7 @@
 mod fingerprint;
 mod parsing;
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use crate::syntax::Text;
@@ -28,6 +29,9 @@ pub struct Document {
     earlier_tree: Option<Tree>,
     baseline: Option<Baseline>,
     is_edited: bool,
+    /// The last outline came from tokens, and so the next one is likely to.
+    was_broken: bool,
+    is_broken: AtomicBool,
 }
 
 /// The newest outline that came from a tree with no errors, edited to fit the present text.
@@ -50,6 +54,8 @@ impl Document {
             earlier_tree: None,
             baseline: None,
             is_edited: false,
+            was_broken: false,
+            is_broken: AtomicBool::new(false),
         }
     }
 
@@ -102,6 +108,8 @@ impl Document {
             earlier_tree,
             baseline,
             is_edited: true,
+            was_broken: self.outline.get().map_or(self.was_broken, |_| self.is_broken.load(Ordering::Relaxed)),
+            is_broken: AtomicBool::new(false),
         }
     }
 
@@ -117,6 +125,14 @@ impl Document {
     /// The suites and specs that this text declares. The result depends on the text alone, not on how it was edited.
     pub fn outline(&self) -> &Arc<Outline> {
         self.outline.get_or_init(|| {
+            // Parsing takes longer than all the rest, and is in vain while a bracket is open.
+            if self.was_broken {
+                let source = self.text.to_string();
+                let scan = from_tokens::Scan::of(&source);
+                if scan.is_surely_broken() {
+                    return Arc::new(Outline::nest(self.broken_items(&scan)));
+                }
+            }
             // Where there was one edit there will be more, and those are quicker with a tree.
             if self.is_edited {
                 self.parsed();
@@ -139,9 +155,14 @@ impl Document {
     fn all_items(&self) -> Vec<Item> {
         let source = self.text.to_string();
         from_oxc::items(&source, self.language).unwrap_or_else(|| match self.tree() {
-            tree if tree.root_node().has_error() => from_tokens::items(&source),
+            tree if tree.root_node().has_error() => self.broken_items(&from_tokens::Scan::of(&source)),
             tree => touching(&(0..source.len()), tree, &self.text, self.language),
         })
+    }
+
+    fn broken_items(&self, scan: &from_tokens::Scan) -> Vec<Item> {
+        self.is_broken.store(true, Ordering::Relaxed);
+        scan.items()
     }
 
     /// A hash of the code that can affect the spec or suite at `offset`.

@@ -3,6 +3,8 @@
 //! Tree-sitter's error recovery depends on the edits that led to the text, and one missing brace can cost it a
 //! whole suite. This reads tokens alone, and trusts indentation where the brackets do not add up.
 
+use std::cell::OnceCell;
+
 use super::declared_by;
 use super::title;
 use crate::syntax::Item;
@@ -10,13 +12,6 @@ use crate::syntax::lexer::{self, Token, TokenKind, is_line_break};
 
 /// Of the brackets that start a line, so many may belong to one call.
 const MAX_CLOSERS: usize = 100;
-
-pub fn items(source: &str) -> Vec<Item> {
-    let tokens: Vec<Token> = lexer::code(source).collect();
-    let mut scan = Scan { source, closers: closers(&tokens), tokens, lines: Vec::new() };
-    scan.lines = scan.find_lines();
-    (0..scan.tokens.len()).filter_map(|index| scan.item(index)).collect()
-}
 
 /// For each opening parenthesis, the index of the token that closes it. `None` when the braces do not pair up.
 fn closers(tokens: &[Token]) -> Option<Vec<Option<usize>>> {
@@ -37,11 +32,11 @@ fn closers(tokens: &[Token]) -> Option<Vec<Option<usize>>> {
     open.iter().all(|&opener| tokens[opener].is(b'(')).then_some(closers)
 }
 
-struct Scan<'t> {
+pub struct Scan<'t> {
     source: &'t str,
     tokens: Vec<Token>,
     closers: Option<Vec<Option<usize>>>,
-    lines: Vec<Line>,
+    lines: OnceCell<Vec<Line>>,
 }
 
 struct Line {
@@ -52,7 +47,38 @@ struct Line {
     outside: Option<usize>,
 }
 
-impl Scan<'_> {
+impl<'t> Scan<'t> {
+    pub fn of(source: &'t str) -> Self {
+        let mut tokens = Vec::with_capacity(source.len() / 3);
+        tokens.extend(lexer::code(source));
+        Self { source, closers: closers(&tokens), tokens, lines: OnceCell::new() }
+    }
+
+    pub fn items(&self) -> Vec<Item> {
+        (0..self.tokens.len()).filter_map(|index| self.item(index)).collect()
+    }
+
+    /// Whether no parser could accept the text, because its brackets do not add up.
+    pub fn is_surely_broken(&self) -> bool {
+        // Tree-sitter may take a comment that is never closed for a pattern.
+        let has_open_comment = || self.source.rsplit_once("/*").is_some_and(|(_, rest)| !rest.contains("*/"));
+        self.tokens.iter().map(Token::nesting).sum::<i32>() != 0
+            && !self.tokens.windows(2).any(|pair| self.is_doubtful(pair))
+            && !has_open_comment()
+    }
+
+    /// Brackets in a pattern or in the text of JSX do not count, and only a parser can tell what a slash starts.
+    fn is_doubtful(&self, pair: &[Token]) -> bool {
+        let rest_of_line = || self.source[pair[1].span.end..].bytes().take_while(|&byte| !is_line_break(byte));
+        match pair[1].kind {
+            TokenKind::Sign(b'/') => pair[0].is(b'<') || rest_of_line().any(|byte| byte == b'/'),
+            TokenKind::Regex => matches!(pair[0].kind, TokenKind::Sign(b'+' | b'-' | b'!' | b'>') | TokenKind::Word),
+            // Tree-sitter lets some strings go on over a line break.
+            TokenKind::String => !matches!(pair[1].text(self.source).as_bytes(), [first, .., last] if first == last),
+            _ => false,
+        }
+    }
+
     fn item(&self, index: usize) -> Option<Item> {
         let name = &self.tokens[index];
         let paren = self.tokens.get(index + 1).filter(|next| next.is(b'(') && name.kind == TokenKind::Word)?;
@@ -93,8 +119,8 @@ impl Scan<'_> {
     /// The last token of the call at `index`: the call takes in the lines that are indented deeper than its own, and
     /// the brackets that close them.
     fn last_by_indentation(&self, index: usize) -> usize {
-        let Line { indentation: own, outside, .. } =
-            self.lines[self.lines.partition_point(|line| line.first <= index) - 1];
+        let lines = self.lines.get_or_init(|| self.find_lines());
+        let Line { indentation: own, outside, .. } = lines[lines.partition_point(|line| line.first <= index) - 1];
         // The call's own parenthesis may be what starts that line.
         let outside = outside.map(|outside| outside.max(index + 2)).filter(|&outside| outside < self.tokens.len());
         let Some(outside) = outside else { return self.tokens.len() - 1 };
