@@ -3,12 +3,6 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::hash::{DefaultHasher, Hasher};
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
-use std::time::{Duration, SystemTime};
-
-use dashmap::DashMap;
-
-use super::sources::changed_at;
 
 use crate::syntax::Text;
 use serde::{Deserialize, Serialize};
@@ -51,9 +45,6 @@ impl Graph {
     }
 }
 
-/// On some file systems, two writes this close together get the same time.
-const COARSEST_CLOCK: Duration = Duration::from_secs(2);
-
 /// Files, each with the hash of the text that it had.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Inputs(pub BTreeMap<PathBuf, u64>);
@@ -75,16 +66,7 @@ impl Inputs {
 
 /// A file that cannot be read has the hash 0.
 pub fn current_hash(file: &Path, sources: &Sources) -> u64 {
-    /// A file's size and the time of its last change.
-    type Stamp = (u64, SystemTime);
-    static ON_DISK: LazyLock<DashMap<PathBuf, (Stamp, u64)>> = LazyLock::new(DashMap::new);
-
-    let read = || sources.document(file).map_or(0, |document| hash(document.text()));
-    let stamp = || file.metadata().ok().and_then(|found| Some((found.len(), changed_at(&found)?)));
-    let is_settled = |(_, time): &Stamp| time.elapsed().is_ok_and(|age| age > COARSEST_CLOCK);
-    let Some(stamp) = (if sources.holds(file) { None } else { stamp().filter(is_settled) }) else { return read() };
-    let known = ON_DISK.get(file).filter(|known| known.0 == stamp).map(|known| known.1);
-    known.unwrap_or_else(|| ON_DISK.entry(file.to_owned()).insert((stamp, read())).1)
+    sources.document(file).map_or(0, |document| hash(document.text()))
 }
 
 pub fn hash(text: &Text) -> u64 {

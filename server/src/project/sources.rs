@@ -50,11 +50,6 @@ impl Sources {
         Ok(self.from_disk.lock().unwrap().entry(path.to_owned()).or_insert(document).clone())
     }
 
-    /// Whether `document` would not have to read the disk.
-    pub fn holds(&self, path: &Path) -> bool {
-        self.buffers.contains_key(path) || self.from_disk.lock().unwrap().contains_key(path)
-    }
-
     /// Like `document`, but nothing is kept: for walks over many files.
     pub fn peek(&self, path: &Path) -> io::Result<Arc<Document>> {
         match self.buffers.get(path) {
