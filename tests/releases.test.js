@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
 import { it } from 'node:test';
+import { RELEASES } from './support/angular.js';
 import { Editor } from './support/editor.js';
 import { agreeWithScript, nodeRelease, npmTest, onNode, scripted, warnings } from './support/package-sets.js';
 import { CONFIG, descendants, lines, link, project, run, SPEC, write } from './support/project.js';
@@ -63,12 +64,7 @@ it('uses the Node that the project names, or says that it is not installed', asy
   assert.match(warnings(missing), /asks for Node 19\.1, which is not installed/);
 });
 
-for (const [version, set, builder, node] of [
-  [15, 'angular-15', '@angular-devkit/build-angular:karma', 18],
-  [19, 'angular-19', '@angular-devkit/build-angular:karma', 22],
-  [20, 'browser', '@angular/build:karma', 24],
-  [22, 'angular-22', '@angular/build:karma', 26],
-]) {
+for (const { version, set, builder, node } of RELEASES) {
   it(`gives the verdict of Angular ${version}'s ng test, whole, for one spec and after saves`, async (t) => {
     const BADGE = 'src/badge.spec.ts';
     const module = version === 15 ? '"module": "ES2022", "moduleResolution": "node"' : '"module": "preserve"';
@@ -84,7 +80,11 @@ for (const [version, set, builder, node] of [
     const real = await npmTest(root, onNode(node));
     assert.deepEqual([real.specs, real.failed], [3, 1], real.output);
 
-    const editor = await Editor.start(t, root, { env: onNode(node), open: [BADGE] });
+    const editor = await Editor.start(t, root, {
+      settings: { live: 'off', build: 'project' },
+      env: onNode(node),
+      open: [BADGE],
+    });
     const results = async (command, ...args) => {
       const { specs, errors } = await editor.report(await editor.start(command, ...args), 200_000);
       const row = ({ file, line, failures }) => `${file}:${line} ${failures.map((failure) => failure.line)}`.trim();

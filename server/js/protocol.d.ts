@@ -23,6 +23,15 @@ beingEdited: Array<string>, };
 
 export type Answer = { core: string, isAheadOfTime: boolean, isPage: boolean, ahead: AheadJob | null, } | { helpers: Array<string>, specs: Array<string>, } | { only: Array<string>, clicked: Array<string>, } | { builtin: string, } | { file: string, loaded: Loaded | Refusal | null, } | Loaded | { digest: string, } | { text: string, } | { isUnsaved: boolean, } | { value: DiskValue, } | { members: any, } | { compiled: string | null, } | Refusal | { trap: string, };
 
+/**
+ * An entry of the option `assets`.
+ */
+export type Asset = { folder: string, glob: string, ignore: Array<string>,
+/**
+ * The start of its files' addresses.
+ */
+output: string, };
+
 export type Boot = {
 /**
  * For `Env#configure`.
@@ -49,6 +58,69 @@ names: Array<string>, flags: Array<string>,
  * Those of the variables that the config has set which a browser reads, such as `CHROME_BIN` and `TZ`.
  */
 env: Record<string, string | undefined>, failsOnSkipped: boolean, };
+
+export type BuildReply = { "type": "phase", phase: string, } | { "type": "setUp" } & BuildSetUp | { "type": "built" } & Bundle | { "type": "failed", message: string, file: string | null, line: number, };
+
+export type BuildRequest = {
+/**
+ * Each reply comes as a list of this and a `BuildReply`.
+ */
+id: number, root: string, name: string,
+/**
+ * The project's entry in `angular.json`.
+ */
+definition: any,
+/**
+ * Those that the script gives to `ng test`, each with its value.
+ */
+flags: Array<[string, string | null]>,
+/**
+ * With none, only the project's set-up is wanted.
+ */
+specFiles: Array<string> | null, unsaved: Record<string, string | undefined>,
+/**
+ * The project's code must have no side effects.
+ */
+isLive: boolean, cache: string, };
+
+/**
+ * What is the same for all of a project's specs.
+ */
+export type BuildSetUp = {
+/**
+ * It changes when the set-up does.
+ */
+digest: string, files: Array<string>, browser: BrowserSetup,
+/**
+ * What `ng test` does here that the direct build does not. Each follows "because".
+ */
+unknown: Array<string>, };
+
+export type Bundle = {
+/**
+ * Scripts, their maps and `styles.css`, by name.
+ */
+texts: Record<string, string>,
+/**
+ * Its name is made from its content.
+ */
+packagesFile: string, beforeJasmine: Array<string>,
+/**
+ * The last holds the specs.
+ */
+afterJasmine: Array<string>,
+/**
+ * Whether the page has `<base href="/">`.
+ */
+hasBase: boolean,
+/**
+ * Karma's option of that name.
+ */
+client: unknown, assets: Array<Asset>, imports: Array<[string, Array<string>]>,
+/**
+ * Every spec rests on these, and on what they import.
+ */
+shared: Array<string>, };
 
 export type Declared = { id: string, parent: string | null, kind: Kind, title: string, isFocused: boolean,
 /**

@@ -38,8 +38,8 @@ macro_rules! declarations {
 fn the_workers_have_the_servers_types() {
     use crate::project::page_config::BrowserSetup;
     use crate::project::script::Filter;
-    use crate::run::protocol::{Answer, Job, Question, WorkerEvent};
-    let types = declarations!(Question, Answer, Job, WorkerEvent, BrowserSetup, Filter);
+    use crate::run::protocol::{Answer, BuildReply, BuildRequest, Job, Question, WorkerEvent};
+    let types = declarations!(Question, Answer, Job, WorkerEvent, BrowserSetup, Filter, BuildRequest, BuildReply);
     expect_file!["../js/protocol.d.ts"].assert_eq(&format!("{HEADER}{types}"));
 }
 

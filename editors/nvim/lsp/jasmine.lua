@@ -5,10 +5,24 @@ require('jasmine').install()
 
 local runs = require('jasmine.runs')
 
+local SOURCES = { 'javascript', 'javascriptreact', 'typescript', 'typescriptreact' }
+-- In an Angular workspace, an edit in one of these reruns the specs that load it.
+local RESOURCES = { 'html', 'htmlangular', 'css', 'scss', 'sass', 'less' }
+
+---@param buffer integer
+---@param on_dir fun(root?: string)
+local function root_dir(buffer, on_dir)
+  local is_resource = vim.list_contains(RESOURCES, vim.bo[buffer].filetype)
+  if not is_resource or vim.fs.root(buffer, { 'angular.json', 'nx.json' }) then
+    on_dir(vim.fs.root(buffer, vim.lsp.config.jasmine.root_markers))
+  end
+end
+
 ---@type vim.lsp.Config
 return {
   cmd = { require('jasmine.binary').find() or 'jasmine-lsp', '--stdio' },
-  filetypes = { 'javascript', 'javascriptreact', 'typescript', 'typescriptreact' },
+  filetypes = vim.iter({ SOURCES, RESOURCES }):flatten():totable(),
+  root_dir = root_dir,
   root_markers = { 'package.json', '.git' },
   capabilities = {
     experimental = { jasmine = true },

@@ -5,6 +5,9 @@ import * as vscode from 'vscode';
 import * as lsp from 'vscode-languageclient/node';
 import { SOURCES } from './detection';
 
+/** Templates and stylesheets. The server gets their text, so that an edit in one reruns the specs that load it. */
+const RESOURCES = ['html', 'css', 'scss', 'sass', 'less'].map((language) => ({ scheme: 'file', language }));
+
 export type Health = 'starting' | 'running' | 'stopped';
 
 export class Server implements vscode.Disposable {
@@ -79,7 +82,7 @@ export class Server implements vscode.Disposable {
       // Not the workspace, where Windows would look first for a program with a bare name.
       { command, args: ['--stdio'], options: { cwd: this.extension.fsPath } },
       {
-        documentSelector: SOURCES,
+        documentSelector: [...SOURCES, ...RESOURCES],
         outputChannel: this.log,
         revealOutputChannelOn: lsp.RevealOutputChannelOn.Never,
         initializationOptions: () => vscode.workspace.getConfiguration().get('jasmine'),

@@ -4,12 +4,13 @@
 /**
  * @param {Record<string, Function>} files By their paths below `js/`.
  * @param {import('../protocol').Job} job
- * @param {string} binding The name of the global that the browser has bound to the server.
+ * @param {{ binding: string, isGuarded: boolean, isAhead: boolean }} tab `binding` names the global that leads to the server.
  */
-exports.start = (files, job, binding) => {
+exports.start = (files, job, { binding, isGuarded, isAhead }) => {
   /** @type {any} */
   const window = globalThis;
-  if (window.top !== window) return;
+  const isTop = window.top === window;
+  if (!isTop && !isGuarded) return;
   const send = window[binding];
   delete window[binding];
 
@@ -24,5 +25,6 @@ exports.start = (files, job, binding) => {
     }
     return loaded[file].exports;
   };
-  requireFrom('browser/')('./main.js').run(job, send);
+  if (isGuarded) requireFrom('browser/')('./guard.js').guard(send);
+  if (isTop) requireFrom('browser/')('./main.js').run(job, send, isAhead);
 };

@@ -6,6 +6,7 @@ const { tellFatal } = require('../harness/reporter.js');
 const { adoptJasmine } = require('../page/adopt.js');
 const { bootJasmine } = require('../page/boot.js');
 const { captureConsole } = require('../page/console.js');
+const { watchTimers } = require('./timers.js');
 
 /** @type {any} */
 const window = globalThis;
@@ -15,8 +16,9 @@ const START_LIMIT_MS = 15_000;
 /**
  * @param {import('../protocol').Job} job
  * @param {(line: string) => void} send The function that the browser has bound to the server.
+ * @param {boolean} isAhead Then `job` is a forecast, and the real one comes before the first spec file does.
  */
-exports.run = (job, send) => {
+exports.run = (job, send, isAhead) => {
   const { setInterval, setTimeout } = window;
   /** @type {(answer: any) => void} */
   let onAnswer = () => {};
@@ -50,7 +52,14 @@ exports.run = (job, send) => {
   Error.stackTraceLimit = 30;
   // The server maps positions. A library that does so in the page takes seconds over it.
   Object.defineProperty(Error, 'prepareStackTrace', { get: () => undefined, set() {} });
-  setInterval(() => host.tell({ type: 'alive' }), job.heartbeatMs);
+  const startHeartbeat = () => setInterval(() => host.tell({ type: 'alive' }), job.heartbeatMs);
+  // Time would pass for a timer, but not for the specs that race with it.
+  if (isAhead)
+    watchTimers(
+      () => isAhead,
+      () => host.tell({ type: 'outdated' }),
+    );
+  else startHeartbeat();
 
   window.addEventListener('beforeunload', () =>
     fail(
@@ -85,6 +94,13 @@ exports.run = (job, send) => {
 
   const control = {
     answer: (/** @type {unknown} */ answer) => onAnswer(answer),
+    /** @param {import('../protocol').Job} real */
+    resume(real) {
+      isAhead = false;
+      Object.assign(job, real);
+      state.takeNewJob();
+      startHeartbeat();
+    },
     boot: () => void (job.page?.boot && (start = bootJasmine(job.page.boot, error))),
     /** @param {string[]} urls Scripts and modules to load in turn, which lets a module use top-level await. */
     async start(urls, moduleEnding = '') {

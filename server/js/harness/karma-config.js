@@ -13,6 +13,7 @@ const KNOWN_KEYS = new Set(
 const KNOWN_FILE_KEYS = ['pattern', 'included', 'served', 'watched', 'nocache', 'type', 'weight'];
 const LIST_FLAGS = ['browsers', 'reporters'];
 const LOG_LEVELS = { LOG_DISABLE: 'OFF', LOG_ERROR: 'ERROR', LOG_WARN: 'WARN', LOG_INFO: 'INFO', LOG_DEBUG: 'DEBUG' };
+exports.LOG_LEVELS = LOG_LEVELS;
 const BROWSER_VARIABLES = ['CHROME_BIN', 'CHROMIUM_BIN', 'TZ', 'LANG', 'LANGUAGE', 'LC_ALL'];
 
 /** @param {any} value */
@@ -91,7 +92,7 @@ exports.readBrowserSetup = (config) => {
 
 /**
  * @param {any} define What a Karma config exports.
- * @param {import('../protocol').Job} job
+ * @param {Pick<import('../protocol').Job, 'arguments' | 'configs'>} job
  */
 exports.readKarmaConfig = async (define, job) => {
   if (typeof define !== 'function') throw new Error('A Karma config must export a function.');

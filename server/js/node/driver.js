@@ -7,6 +7,7 @@ const { pathToFileURL } = require('node:url');
 const { followAngular } = require('./serving/angular.js');
 const { refuseOtherSites } = require('./serving/guard.js');
 const { KarmaServer } = require('./serving/karma.js');
+const { runNxTarget } = require('./serving/nx.js');
 const { connect } = require('./serving/link.js');
 
 const [flavor, configFile, ...args] = process.argv.splice(2);
@@ -59,7 +60,9 @@ async function main() {
       () => (karma.served ? clearInterval(starting) : process.exitCode && process.exit()),
       200,
     );
-    if (flavor === 'angular') runCommand('@angular/cli', args);
+    if (path.basename(configFile) === 'project.json')
+      await runNxTarget(requireFromProject, args[0], JSON.parse(args[1]));
+    else if (flavor === 'angular') runCommand('@angular/cli', args);
     else runCommand('karma', ['start', ...args]);
   } catch (error) {
     link.reply({

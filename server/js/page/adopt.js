@@ -31,9 +31,15 @@ exports.adoptJasmine = (host, job, onDone) => {
   const window = globalThis;
   /** @type {Record<string, unknown>} */
   const assigned = {};
-  const state = { isBooted: false, isStarted: false, file: job.configs[0] ?? job.root };
   /** @type {Harness | undefined} */
   let harness;
+  const state = {
+    isBooted: false,
+    isStarted: false,
+    file: job.configs[0] ?? job.root,
+    /** Call it when `job` has changed, before any spec is declared. */
+    takeNewJob: () => void (harness && (harness.declarations.ignoresFocus = job.ignoresFocus)),
+  };
 
   /**
    * @param {string} name

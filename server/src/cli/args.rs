@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::run::{Preference, Shard, embedded};
+use crate::run::{BuildChoice, Preference, Shard, embedded};
 
 /// A language server and command-line runner for Jasmine specs.
 ///
@@ -48,6 +48,9 @@ pub struct RunArgs {
     /// Where specs run. `auto` starts in the embedded engine and hands over to Node or a browser when it has to
     #[arg(long, value_enum, default_value_t)]
     pub runtime: Preference,
+    /// What compiles Angular specs. `auto` builds only what the files import, and confirms a first failure with `ng test`
+    #[arg(long, value_enum, default_value_t)]
+    pub build: BuildChoice,
     /// How to print the results
     #[arg(long, value_enum, default_value_t)]
     pub reporter: Reporter,

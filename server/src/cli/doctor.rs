@@ -10,8 +10,8 @@ use super::args::DoctorArgs;
 use super::reporters::{locate, printable};
 use crate::project::observation::Found;
 use crate::project::script::NEXT_LAYER;
-use crate::project::{Fault, Project, Sources, Workspace, bundled, compiled, paths};
-use crate::run::{Choices, browser, node};
+use crate::project::{Fault, Flavor, Project, Sources, Workspace, bundled, compiled, paths};
+use crate::run::{BuildRecords, Choices, browser, node};
 
 /// Files that ran in the same way are counted past this many.
 const MAX_NAMED_FILES: usize = 10;
@@ -129,6 +129,13 @@ impl Page<'_> {
         if matches!(project.found(), Some(Found::Runner { .. })) {
             return self.row("runtime", "Node, because the project's own runner starts Jasmine");
         }
+        files.retain(|file| project.root.starts_with(scope) || file.starts_with(scope));
+        if matches!(project.flavor, Flavor::Angular(_)) {
+            self.row("runtime", "the browser, because it is an Angular project");
+            let records = BuildRecords::load(project);
+            let unrun = "not run yet: the direct build runs single files, and the project's own tool all else";
+            return self.groups("build", &files, |file| records.note(file).unwrap_or(unrun).to_owned());
+        }
         if page_config.is_some_and(|page_config| page_config.needs_own_server()) {
             return self.row("runtime", "the browser, because the project's own tool builds and serves it");
         }
@@ -138,8 +145,11 @@ impl Page<'_> {
                 &format!("Node, because the npm script gives it {}", project.invocation.node_args.join(" ")),
             );
         }
-        files.retain(|file| project.root.starts_with(scope) || file.starts_with(scope));
-        self.runtimes(project, &files);
+        let choices = Choices::load(project);
+        self.groups("runtime", &files, |file| match choices.get(file) {
+            Some(choice) => format!("last ran on {}, because {}", choice.runtime, choice.why),
+            None => "not run yet: the embedded engine tries first, and hands over what it cannot run".into(),
+        });
     }
 
     fn script(&mut self, project: &Project) {
@@ -168,20 +178,12 @@ impl Page<'_> {
         project.notes.iter().chain(&project.refusal).for_each(|note| self.fault(note, true));
     }
 
-    fn runtimes(&mut self, project: &Project, files: &[PathBuf]) {
-        let choices = Choices::load(project);
+    /// Names the files that `describe` says the same of, below each such text.
+    fn groups(&mut self, label: &str, files: &[PathBuf], describe: impl Fn(&Path) -> String) {
         let mut groups: BTreeMap<String, Vec<&PathBuf>> = BTreeMap::new();
-        for file in files {
-            let ran = choices.get(file).map(|choice| format!("last ran on {}, because {}", choice.runtime, choice.why));
-            groups
-                .entry(ran.unwrap_or(
-                    "not run yet: the embedded engine tries first, and hands over what it cannot run".into(),
-                ))
-                .or_default()
-                .push(file);
-        }
+        files.iter().for_each(|file| groups.entry(describe(file)).or_default().push(file));
         for (how, files) in groups {
-            self.row("runtime", &how);
+            self.row(label, &how);
             files
                 .iter()
                 .take(MAX_NAMED_FILES)

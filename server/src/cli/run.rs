@@ -20,6 +20,7 @@ pub fn run(args: &RunArgs) -> ExitCode {
     let options = Options {
         mode: if args.coverage { Mode::Coverage } else { Mode::Plain },
         runtime: args.runtime,
+        build: args.build,
         filter: args.filter.clone(),
         random: args.random,
         seed: args.seed.clone(),

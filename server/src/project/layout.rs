@@ -262,7 +262,7 @@ pub fn read_json(path: &Path, sources: &Sources) -> Result<Value, Fault> {
     let bytes =
         sources.bytes(path).map_err(|error| Fault::in_file(path, format!("This config cannot be read: {error}.")))?;
     let mut text = encoding::decode_as_node(&bytes);
-    if paths::name_of(path) == "angular.json" {
+    if matches!(paths::name_of(path), "angular.json" | "project.json" | "nx.json") {
         _ = json_strip_comments::strip(&mut text);
     }
     serde_json::from_str(&text).map_err(|error| {

@@ -9,8 +9,9 @@ mod discovery;
 pub mod encoding;
 #[cfg(any(test, feature = "fuzz"))]
 pub mod fuzzing;
-mod glob;
+pub mod glob;
 pub mod graph;
+pub mod import_scan;
 mod installation;
 mod layout;
 pub mod leading_imports;

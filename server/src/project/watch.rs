@@ -116,6 +116,8 @@ pub fn affects_projects<'p>(path: &Path, mut known: impl Iterator<Item = &'p Pro
             "jasmine-browser.",
             "karma.",
             "angular.json",
+            "nx.json",
+            "project.json",
             "SpecRunner.",
             "jest.config.",
             "vitest.config.",

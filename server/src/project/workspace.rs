@@ -186,7 +186,8 @@ impl Workspace {
             self.layout(project, sources).is_ok_and(is_near)
                 && sources.peek(file).is_ok_and(|document| !lookalike::uses_rival(&document))
         };
-        self.owner(file, sources).or_else(|| self.nearest_configured(file).into_iter().find(takes_part))
+        let near = || Language::of(file).and_then(|_| self.nearest_configured(file).into_iter().find(takes_part));
+        self.owner(file, sources).or_else(near)
     }
 
     /// The project in which to run a file that the user named, whether or not it counts as a spec file.

@@ -24,6 +24,8 @@ pub struct Debuggee {
 #[derive(Clone, Debug, PartialEq)]
 pub enum StaleReason {
     NeedsMore(String),
+    /// No setting would let it run unsaved.
+    NeedsOwnTool(String),
     TooSlow(String),
 }
 
@@ -33,6 +35,8 @@ pub enum Event<'e> {
     Project(&'e Project),
     /// What a script was seen to do has changed the workspace's projects.
     ProjectsChanged,
+    /// What takes the time before the specs run, as in "compiling TypeScript".
+    Phase(&'e str),
     /// A runtime starts on one project. If the attempt is provisional, another may repeat it and overrule its results.
     Attempt {
         why: &'e str,

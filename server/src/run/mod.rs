@@ -34,8 +34,8 @@ mod request;
 
 pub use engine::{Engine, deferred, evaluate_config};
 pub use events::{Debuggee, Event, LearntMatchers, StaleReason};
-pub use ladder::Choices;
+pub use ladder::{BuildRecords, Choices};
 pub use plan::{Dependents, Rerunner};
 pub use process::node;
-pub use request::{Cancel, Mode, Options, Part, Preference, Shard, Target};
+pub use request::{BuildChoice, Cancel, Mode, Options, Part, Preference, Shard, Target};
 pub use runtime::{browser, embedded};

@@ -45,6 +45,16 @@ pub enum Preference {
     Browser,
 }
 
+/// Which build compiles an Angular project's specs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum BuildChoice {
+    #[default]
+    Auto,
+    Direct,
+    Project,
+}
+
 #[derive(Clone, Debug, Default)]
 pub enum Mode {
     #[default]
@@ -70,6 +80,7 @@ pub struct Shard {
 pub struct Options {
     pub mode: Mode,
     pub runtime: Preference,
+    pub build: BuildChoice,
     pub filter: Option<String>,
     pub random: Option<bool>,
     pub seed: Option<String>,

@@ -4,6 +4,8 @@ mod junit;
 mod problem;
 mod terminal;
 
+use std::collections::HashSet;
+use std::io::IsTerminal;
 use std::path::Path;
 
 use super::args::Reporter;
@@ -17,6 +19,8 @@ pub struct Printer<'p> {
     terminal: terminal::Terminal<'p>,
     /// What a provisional attempt has produced. It is printed only if the attempt stands.
     held: Option<Vec<Held>>,
+    /// Those that have been printed.
+    phases: HashSet<String>,
 }
 
 enum Held {
@@ -31,6 +35,7 @@ impl<'p> Printer<'p> {
             base,
             terminal: terminal::Terminal::new(reporter == Reporter::Dots, base, sources),
             held: None,
+            phases: HashSet::new(),
         }
     }
 
@@ -42,6 +47,9 @@ impl<'p> Printer<'p> {
             (Reporter::Junit, Event::Finished(report)) => super::print_verbatim(&junit::render(report, self.base)),
             (Reporter::Json | Reporter::Junit, _) => {}
             (_, Event::Attempt { is_provisional, .. }) => self.held = is_provisional.then(Vec::new),
+            (_, Event::Phase(phase)) if std::io::stderr().is_terminal() && self.phases.insert(phase.to_string()) => {
+                eprintln!("… {phase}");
+            }
             (_, Event::Declared { all, selected, .. }) => self.terminal.expect(all, selected),
             (_, Event::SpecFinished(result)) => self.show(Held::Spec((*result).clone())),
             (_, Event::Output(text)) => self.show(Held::Output((*text).to_owned())),

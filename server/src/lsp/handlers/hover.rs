@@ -8,6 +8,7 @@ use crate::lsp::state::results::{Entry, Outcome};
 use crate::lsp::state::session::{Buffer, Session};
 use crate::lsp::state::settings::Trigger;
 use crate::lsp::state::tree;
+use crate::run::StaleReason::{NeedsMore, NeedsOwnTool, TooSlow};
 use crate::run::report::{Status, cut_at, show_duration, without_colours};
 use crate::syntax::Kind;
 
@@ -64,13 +65,15 @@ fn of_spec(session: &Session, buffer: &Buffer, position: Position) -> Option<Hov
 }
 
 fn why_stale(session: &Session, buffer: &Buffer) -> String {
-    let reason = session.live.stale_reasons.lock().unwrap().get(&*buffer.path).map(|why| escaped(why));
+    let reason = session.live.stale_reasons.lock().unwrap().get(&*buffer.path).cloned();
+    let not_rerun = |why: &str, advice: &str| format!("It was not rerun, because {}. {advice}.", escaped(why));
     let advice = match (session.settings().live, reason) {
         (Trigger::Off, _) => "Run it again, or set `jasmine.live` to `type` for results as you type.".into(),
-        (Trigger::Always, Some(why)) => format!("It was not rerun, because {why}. Run it again."),
-        (_, Some(why)) => format!(
-            "It was not rerun, because {why}. Run it again, or set `jasmine.live` to `always` if typing may have side effects."
-        ),
+        (_, Some(NeedsOwnTool(why))) => not_rerun(&why, "Save, and run it again"),
+        (Trigger::Always, Some(NeedsMore(why) | TooSlow(why))) => not_rerun(&why, "Run it again"),
+        (_, Some(NeedsMore(why) | TooSlow(why))) => {
+            not_rerun(&why, "Run it again, or set `jasmine.live` to `always` if typing may have side effects")
+        }
         (Trigger::Save, None) => "It is rerun when you save.".into(),
         (_, None) => "It is rerun once all the edited files are free of syntax errors.".into(),
     };

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex};
 
-use crate::run::{Cancel, Dependents, Event};
+use crate::run::{Cancel, Dependents, Event, StaleReason};
 
 #[derive(Default)]
 pub struct Live {
@@ -13,7 +13,7 @@ pub struct Live {
     pub edited: Condvar,
     pub dependents: Mutex<Dependents>,
     /// By spec file: why its last live run gave no verdict.
-    pub stale_reasons: Mutex<HashMap<PathBuf, String>>,
+    pub stale_reasons: Mutex<HashMap<PathBuf, StaleReason>>,
     is_active: AtomicBool,
 }
 

@@ -7,12 +7,13 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use crate::run::{Options, Preference};
+use crate::run::{BuildChoice, Options, Preference};
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Settings {
     pub runtime: Preference,
+    pub build: BuildChoice,
     pub config: String,
     pub node_path: String,
     pub node_args: Vec<String>,
@@ -43,6 +44,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             runtime: Preference::Auto,
+            build: BuildChoice::Auto,
             config: String::new(),
             node_path: String::new(),
             node_args: Vec::new(),
@@ -100,6 +102,7 @@ impl Settings {
         };
         Options {
             runtime: self.runtime,
+            build: self.build,
             hang_timeout: Duration::try_from_secs_f64(self.hang_timeout).unwrap_or(Duration::MAX),
             node_path: program(&self.node_path),
             node_args: self.node_args.clone(),

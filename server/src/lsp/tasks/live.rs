@@ -133,7 +133,7 @@ impl Pass<'_> {
                 self.slow_files.insert(file.to_owned());
                 self.is_too_slow = true;
             }
-            Some(StaleReason::NeedsMore(_)) => _ = self.given_up.insert(file.to_owned()),
+            Some(StaleReason::NeedsMore(_) | StaleReason::NeedsOwnTool(_)) => _ = self.given_up.insert(file.to_owned()),
             None => _ = self.slow_files.remove(file),
         }
     }

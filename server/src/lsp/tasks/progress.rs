@@ -22,6 +22,8 @@ struct Counts {
     failed: usize,
     /// How many were done, and had failed, when the last project ended.
     settled: (usize, usize),
+    /// What takes the time, while no specs run.
+    phase: Option<String>,
     summary: Option<String>,
 }
 
@@ -40,8 +42,12 @@ impl Progress {
     pub fn expect(&self, total: usize) {
         self.0.send_modify(|counts| {
             (counts.done, counts.failed) = counts.settled;
-            counts.total = counts.done + total;
+            (counts.total, counts.phase) = (counts.done + total, None);
         });
+    }
+
+    pub fn phase(&self, phase: &str) {
+        self.0.send_modify(|counts| counts.phase = Some(phase.into()));
     }
 
     pub fn settle(&self) {
@@ -75,13 +81,15 @@ async fn show(session: Arc<Session>, token: String, mut counts: watch::Receiver<
     let send = |value: Value| session.outbox.notify("$/progress", json!({ "token": token, "value": value }));
     send(json!({ "kind": "begin", "title": "Jasmine", "cancellable": true, "percentage": 0 }));
     loop {
-        let Counts { total, done, failed, summary, .. } = counts.borrow_and_update().clone();
+        let Counts { total, done, failed, phase, summary, .. } = counts.borrow_and_update().clone();
         if summary.is_some() {
             return send(json!({ "kind": "end", "message": summary }));
         }
-        let message = match (total, failed) {
-            (0, _) => "loading".into(),
-            (_, 0) => format!("{done}/{total}"),
+        let message = match (phase, total, failed) {
+            (Some(phase), _, 0) => phase,
+            (Some(phase), ..) => format!("{failed} failed, {phase}"),
+            (_, 0, _) => "loading".into(),
+            (.., 0) => format!("{done}/{total}"),
             _ => format!("{done}/{total}, {failed} failed"),
         };
         send(json!({ "kind": "report", "message": message, "percentage": (done * 100 / total.max(1)).min(100) }));

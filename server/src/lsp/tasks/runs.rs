@@ -167,6 +167,7 @@ impl<'r, 'c> Run<'r, 'c> {
         match event {
             Event::Attempt { why, is_provisional, .. } => {
                 self.why = why.into();
+                self.progress.phase("loading");
                 self.stream.begin_attempt(is_provisional);
             }
             Event::Declared { all, selected, only_title } => {
@@ -190,6 +191,7 @@ impl<'r, 'c> Run<'r, 'c> {
                 }
             }),
             Event::SpecStarted(_) | Event::Project(_) => {}
+            Event::Phase(phase) => self.progress.phase(phase),
             Event::ProjectsChanged => {
                 session.forget_projects();
                 index::rebuild_soon(session);
@@ -212,13 +214,12 @@ impl<'r, 'c> Run<'r, 'c> {
             }
             Event::Debuggee(debuggee) => self.stream.debuggee(session, debuggee),
             Event::Stale(reason) => {
-                let (StaleReason::NeedsMore(why) | StaleReason::TooSlow(why)) = &reason;
                 session
                     .live
                     .stale_reasons
                     .lock()
                     .unwrap()
-                    .extend(self.files.iter().map(|file| (file.clone(), why.clone())));
+                    .extend(self.files.iter().map(|file| (file.clone(), reason.clone())));
                 // A spec may end before its connection or its timer is refused.
                 self.inputs.values().for_each(|inputs| _ = inputs.set(Inputs::outdated()));
                 self.stale_reason = Some(reason);

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::manifest::Manifest;
-use super::page_config::angular;
+use super::page_config::{angular, nx};
 use super::script::{self, Call, Callee, Invocation, Tool, Wrapping};
 use super::{Fault, Flavor, Installation, Project, Sources, layout, paths};
 
@@ -20,7 +20,7 @@ const TEST_FOLDERS: &[&str] = &["spec", "specs", "test", "tests", "jasmine", "co
 pub fn root_suggested_by(path: &Path) -> Option<&Path> {
     let (name, folder) = (paths::name_of(path), paths::folder_of(path));
     match name {
-        "package.json" | "spec" | "jasmine.json" | "angular.json" => Some(folder),
+        "package.json" | "spec" | "jasmine.json" | "angular.json" | nx::WORKSPACE_FILE => Some(folder),
         _ if KARMA_CONFIGS.contains(&name) && is_test_folder(folder) => folder.parent(),
         _ if KARMA_CONFIGS.contains(&name) => Some(folder),
         _ => pages::root_of(path),
@@ -167,6 +167,9 @@ fn unscripted_projects(root: &Path, manifest: Option<&Manifest>, calls: &[Call],
             found.push(unscripted(root, flavor, &[root.join("angular.json")], &format!("its project \"{name}\"")));
         }
     }
+    for (name, file) in nx::karma_projects(root) {
+        found.push(unscripted(root, Flavor::Angular(name), &[file], "a project of this Nx workspace"));
+    }
     let has_task = calls.iter().any(|call| matches!(call.callee, Callee::Runner { .. }));
     if !has_task && manifest.is_some_and(|manifest| manifest.depends_on("grunt-contrib-jasmine")) {
         found.extend(script::supplied("grunt jasmine", root).iter().flat_map(scripted::projects));
@@ -199,7 +202,10 @@ fn is_karma_with_jasmine(config: &Path, root: &Path) -> bool {
     let text = read(config);
     let is_angulars = text.contains("@angular-devkit")
         || text.contains("@angular/cli")
-        || root.ancestors().any(|folder| folder.join("angular.json").is_file());
+        || root.ancestors().any(|folder| {
+            folder.join("angular.json").is_file()
+                || (folder.join(nx::WORKSPACE_FILE).is_file() && !text.contains("files:"))
+        });
     let is_installed = || root.ancestors().filter_map(Manifest::in_folder).any(|one| one.depends_on("karma-jasmine"));
     config.is_file() && !is_angulars && (text.contains("jasmine") || (!text.contains("frameworks") && is_installed()))
 }

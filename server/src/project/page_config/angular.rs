@@ -4,13 +4,17 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use super::{expand, matches};
+use super::{expand, matches, nx};
 use crate::project::glob::Glob;
 use crate::project::script::split_flag;
 use crate::project::{Invocation, paths};
 
 #[derive(Debug)]
 pub struct Target {
+    pub name: String,
+    /// The project's entry in `angular.json`, or what stands for it in a workspace of Nx.
+    pub definition: Value,
+    is_nx: bool,
     files: Files,
     /// Those that `ng test` would run with no flags.
     usual: Files,
@@ -61,11 +65,6 @@ pub fn other_builder(workspace: &Value) -> Option<String> {
 
 /// The names of those projects.
 pub fn karma_projects(workspace: &Value) -> Vec<String> {
-    let uses_karma = |project: &Value| {
-        let test = test_target(project);
-        test["builder"].as_str().is_some_and(|builder| builder.ends_with(":karma"))
-            || test["options"]["runner"] == "karma"
-    };
     workspace["projects"]
         .as_object()
         .into_iter()
@@ -75,13 +74,21 @@ pub fn karma_projects(workspace: &Value) -> Vec<String> {
         .collect()
 }
 
+pub(super) fn uses_karma(project: &Value) -> bool {
+    let test = test_target(project);
+    test["builder"].as_str().is_some_and(|builder| builder.ends_with(":karma")) || test["options"]["runner"] == "karma"
+}
+
 fn test_target(project: &Value) -> &Value {
     &project.get("architect").unwrap_or(&project["targets"])["test"]
 }
 
 impl Target {
-    pub(super) fn read(root: &Path, workspace: &Value, name: &str, invocation: &Invocation) -> Self {
-        let project = &workspace["projects"][name];
+    /// `config` is what `file` holds: an `angular.json`, or a `project.json` of Nx.
+    pub(super) fn read(root: &Path, file: &Path, config: &Value, name: &str, invocation: &Invocation) -> Self {
+        let is_nx = paths::name_of(file) == nx::PROJECT_FILE;
+        let definition = if is_nx { nx::definition(root, file, config) } else { config["projects"][name].clone() };
+        let project = &definition;
         let in_root = || root.join(project["root"].as_str().unwrap_or_default()).join("src");
         let sources =
             paths::normalize(&project["sourceRoot"].as_str().map_or_else(in_root, |folder| root.join(folder)));
@@ -113,7 +120,8 @@ impl Target {
             Files { included, excluded: option("exclude").unwrap_or_default() }
         };
         let takes_source_map = test["builder"].as_str().is_some_and(|builder| builder.ends_with(":karma"));
-        Self { files: files(invocation), usual: files(&Invocation::default()), takes_source_map }
+        let (files, usual) = (files(invocation), files(&Invocation::default()));
+        Self { name: name.into(), definition, is_nx, files, usual, takes_source_map }
     }
 
     pub(super) fn has(&self, file: &Path) -> bool {
@@ -128,8 +136,36 @@ impl Target {
         expand(&self.files.included).iter().filter(|file| self.has(file)).map(|file| paths::canonical(file)).collect()
     }
 
+    /// The files that the test target names, such as `main`, polyfills and global styles.
+    pub fn named_files(&self, root: &Path) -> Vec<PathBuf> {
+        let (mut waiting, mut files) = (vec![test_target(&self.definition)], Vec::new());
+        while let Some(value) = waiting.pop() {
+            match value {
+                Value::Object(members) => waiting.extend(members.values()),
+                Value::Array(items) => waiting.extend(items),
+                Value::String(name) => files.push(paths::normalize(&root.join(name))),
+                _ => {}
+            }
+        }
+        files.retain(|file| file.is_file());
+        files
+    }
+
+    /// The flags that the script gives to `ng test`, each with its value.
+    pub fn flags(&self, invocation: &Invocation) -> Vec<(String, Option<String>)> {
+        let read = |group: &[String]| {
+            let (flag, value) = split_flag(&group[0]);
+            flag.starts_with('-').then(|| (flag.to_owned(), value.map(String::from).or(group.get(1).cloned())))
+        };
+        invocation.grouped(&|word| word == self.name).into_iter().filter_map(read).collect()
+    }
+
     /// The arguments of an `ng test` that keeps running. `more` are spec files to build though the script leaves them out.
-    pub fn arguments(&self, name: &str, invocation: &Invocation, more: &[String]) -> Vec<String> {
+    pub fn arguments(&self, invocation: &Invocation, more: &[String]) -> Vec<String> {
+        let name = &*self.name;
+        if self.is_nx {
+            return vec![name.into(), self.definition.to_string()];
+        }
         let is_passed = |group: &&[String]| {
             let flag = split_flag(&group[0]).0.trim_start_matches("--no-").trim_start_matches('-');
             let is_narrowing = !more.is_empty() && matches!(flag, "include" | "exclude");

@@ -5,6 +5,7 @@ mod grunt;
 mod html;
 mod karma;
 mod lists;
+pub mod nx;
 mod runner;
 
 use std::path::{Path, PathBuf};
@@ -93,7 +94,7 @@ impl PageConfig {
                 .map(Self::Karma)
                 .map_err(|cause| Fault::in_file(file, format!("This Karma config is not valid: {cause}."))),
             Flavor::Angular(name) => {
-                Ok(Self::Angular(angular::Target::read(&project.root, config, name, &project.invocation)))
+                Ok(Self::Angular(angular::Target::read(&project.root, file, config, name, &project.invocation)))
             }
             Flavor::Grunt(_) => {
                 Grunt::read(&project.root, config).map(Self::Grunt).map_err(|cause| Fault::in_file(file, cause))

@@ -258,9 +258,10 @@ impl Attempt<'_, '_> {
         let may_linger = self.progress.is_done && !matches!(project.found(), Some(Found::Runner { .. }));
         let timing = if may_linger { adapter.shutdown_timing(run.context.options) } else { ShutdownTiming::Now };
         run.pool.release(worker, timing);
-        for file in run.page.iter().flat_map(|page| page.inputs()).chain(run.compiled_from.values().cloned()) {
-            files.modules.graph.add_read(&file);
+        if let Some(page) = &run.page {
+            page.add_inputs(&mut files.modules, run.context.options.is_session);
         }
+        run.compiled_from.values().for_each(|file| files.modules.graph.add_read(file));
         Outcome { ending, report, files, helpers, spec_files }
     }
 }

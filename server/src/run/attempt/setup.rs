@@ -1,7 +1,7 @@
 //! What an attempt is to do, and what it may do.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::project::observation::Found;
@@ -63,11 +63,6 @@ pub struct AttemptSetup<'a> {
 }
 
 impl ProjectRun<'_, '_> {
-    /// The spec file, if the run is of one alone.
-    pub fn only_file(&self) -> Option<&Path> {
-        if let ([file], []) = (&self.plan.files[..], &self.plan.folders[..]) { Some(file) } else { None }
-    }
-
     /// Whether specs may be declared that are not wanted, whatever is focused.
     pub(super) fn is_narrowed(&self) -> bool {
         !self.plan.parts.is_empty() || self.has_other_files()

@@ -1,5 +1,6 @@
 //! Takes a run from its targets to its report.
 
+mod angular;
 mod caveats;
 mod config;
 mod project;
@@ -91,6 +92,7 @@ impl Engine {
     pub fn shut_down(&self) {
         self.pool.shut_down();
         page::build::BUILDS.clear();
+        page::direct::COMPILERS.clear();
         browser::shut_down();
         process::end_all();
     }

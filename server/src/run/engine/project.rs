@@ -1,17 +1,34 @@
 //! One project's part of a run.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Run, caveats, config};
+use crate::project::page_config::{BrowserSetup, PageConfig};
 use crate::project::{Fault, Flavor, Installation, Project};
 use crate::run::attempt::{self, Outcome, ProjectRun};
 use crate::run::context::Context;
 use crate::run::ladder::{Choices, Ladder, NoVerdict, Rungs};
+use crate::run::page::direct::Direct;
 use crate::run::page::{Page, build};
 use crate::run::plan::Plan;
-use crate::run::report::Report;
+use crate::run::report::{Report, Verdict};
 use crate::run::worker::{Need, Setup};
 use crate::run::{Event, Preference, StaleReason, script};
+
+/// What a project whose specs run in a page has to run.
+pub(super) struct Assignment<'a> {
+    pub plan: &'a Plan,
+    pub installation: &'a Installation,
+    config: Arc<PageConfig>,
+    pub spec_files: Vec<PathBuf>,
+}
+
+pub(super) enum Ran {
+    Done(Box<Outcome>),
+    Stale(StaleReason),
+    Cancelled,
+}
 
 impl Run<'_, '_> {
     pub(super) fn project(&mut self, plan: &Plan) -> Result<Report, Fault> {
@@ -21,7 +38,7 @@ impl Run<'_, '_> {
         }
         let refusal = project.refusal.as_ref().filter(|_| options.runtime == Preference::Auto);
         if context.is_live() && (refusal.is_some() || self.needs_node_for_page(project)) {
-            return Ok(self.leave_stale(StaleReason::NeedsMore(
+            return Ok(self.leave_stale(StaleReason::NeedsOwnTool(
                 "the project's own tool has to run it, and reads only saved files".into(),
             )));
         }
@@ -30,23 +47,50 @@ impl Run<'_, '_> {
         }
         let installation = &project.find_installation()?;
         context.workspace.check_config(project, context.sources)?;
-        let page = if project.flavor == Flavor::Jasmine {
-            None
+        let ran = if project.flavor == Flavor::Jasmine {
+            self.climb(plan, installation, None, false)?
         } else {
-            let Some(page) = self.page(plan, installation)? else { return Ok(Report::default()) };
-            Some(Arc::new(page))
+            let Some(work) = self.assignment(plan, installation)? else { return Ok(Report::default()) };
+            match &*work.config {
+                PageConfig::Angular(target) => self.angular(&work, target)?,
+                _ => self.climb(plan, installation, Some(self.page(&work, None)?), false)?,
+            }
         };
+        Ok(match ran {
+            Ran::Done(outcome) => {
+                if options.is_session {
+                    self.tell_inputs(project, &outcome);
+                }
+                outcome.report
+            }
+            Ran::Stale(reason) => self.leave_stale(reason),
+            Ran::Cancelled => Report { verdict: Verdict::Cancelled, ..Report::default() },
+        })
+    }
 
+    /// Runs `plan` on the first runtime that can. If it `may_be_repeated`, another build may yet overrule that.
+    pub(super) fn climb(
+        &mut self,
+        plan: &Plan,
+        installation: &Installation,
+        page: Option<Page>,
+        may_be_repeated: bool,
+    ) -> Result<Ran, Fault> {
+        let (context @ Context { options, .. }, project, page) = (self.context, &plan.project, page.map(Arc::new));
         let fault = |message| Fault::in_file(project.place(), message);
         let setup = Setup { project, installation, options, browser: page.as_ref().map(|page| &page.browser) };
-        let (rungs, mut choices) = (Rungs::find(&setup).map_err(fault)?, Choices::load(project));
+        let (mut rungs, mut choices) = (Rungs::find(&setup).map_err(fault)?, Choices::load(project));
+        if page.as_ref().is_some_and(|page| page.own_server_url().is_some()) {
+            rungs.guarded = Err("the project's own server could do anything with a request".into());
+        }
         let (runner, compiled_from) = (self.preparation.runner.take(), &self.preparation.sources);
         let run =
             ProjectRun { context, pool: self.pool, assigner: &self.assigner, plan, page: page.clone(), compiled_from };
-        let mut ladder = Ladder { run: &run, rungs: &rungs, choices: &mut choices, runner, to_warm: &mut self.to_warm };
+        let to_warm = &mut self.to_warm;
+        let mut ladder = Ladder { run: &run, rungs: &rungs, choices: &mut choices, runner, may_be_repeated, to_warm };
         let mut ran = match ladder.climb() {
             Ok(ran) => ran,
-            Err(NoVerdict::Stale(reason)) => return Ok(self.leave_stale(reason)),
+            Err(NoVerdict::Stale(reason)) => return Ok(Ran::Stale(reason)),
             Err(NoVerdict::Error(message)) => return Err(fault(message)),
         };
         ladder.note(&ran);
@@ -59,10 +103,7 @@ impl Run<'_, '_> {
         } else {
             self.to_store.push((project.clone(), choices));
         }
-        if options.is_session {
-            self.tell_inputs(project, &ran.outcome);
-        }
-        Ok(ran.outcome.report)
+        Ok(Ran::Done(Box::new(ran.outcome)))
     }
 
     fn tell_inputs(&self, project: &Project, outcome: &Outcome) {
@@ -75,12 +116,12 @@ impl Run<'_, '_> {
 
     fn needs_node_for_page(&self, project: &Project) -> bool {
         let layout = || self.context.workspace.layout(project, self.context.sources);
-        project.flavor != Flavor::Jasmine
+        !matches!(project.flavor, Flavor::Jasmine | Flavor::Angular(_))
             && !layout().is_ok_and(|layout| layout.page_config().is_some_and(|config| !config.needs_own_server()))
     }
 
     /// `None` if other projects or shards have all of this one's files.
-    fn page(&self, plan: &Plan, installation: &Installation) -> Result<Option<Page>, Fault> {
+    fn assignment<'a>(&self, plan: &'a Plan, installation: &'a Installation) -> Result<Option<Assignment<'a>>, Fault> {
         let (context, project) = (self.context, &plan.project);
         let layout = match context.workspace.layout(project, context.sources) {
             Ok(layout) => layout,
@@ -89,17 +130,36 @@ impl Run<'_, '_> {
         };
         let spec_files = self.assigner.files_for(plan, context);
         let has_work = !spec_files.is_empty() || !self.assigner.is_shared.get();
-        let Some(config) = layout.page_config().filter(|_| has_work) else { return Ok(None) };
-        if config.needs_own_server() {
-            let setup =
-                Setup { project, installation, options: context.options, browser: Some(&config.browser_setup()) };
-            let browser = Rungs::find(&setup).and_then(|rungs| rungs.real.map_err(|unavailable| unavailable.message));
-            let browser = browser.map_err(|message| Fault::in_file(project.place(), message))?;
-            // The browser starts while the project builds. After the first build, the one that it asks for is waiting.
-            if browser.may_start_early && !build::BUILDS.has(&project.key().to_owned()) {
-                self.pool.warm(&browser, Need::Now);
-            }
+        let config = layout.page_config().filter(|_| has_work).cloned();
+        Ok(config.map(|config| Assignment { plan, installation, config, spec_files }))
+    }
+
+    pub(super) fn page(&self, work: &Assignment, direct: Option<Direct>) -> Result<Page, Fault> {
+        // After the first build, the browser that it asks for is waiting.
+        let is_first_build = build::BUILDS.peek(&work.plan.project.key().to_owned()).is_none();
+        if direct.is_none() && work.config.needs_own_server() && is_first_build {
+            self.start_browser(work, &work.config.browser_setup(), false)?;
         }
-        Page::new(context, plan, config.clone(), installation, spec_files).map(Some)
+        Page::new(self.context, work.plan, work.config.clone(), work.installation, work.spec_files.clone(), direct)
+    }
+
+    /// The browser starts while the project builds.
+    pub(super) fn start_browser(
+        &self,
+        work: &Assignment,
+        browser: &BrowserSetup,
+        is_guarded: bool,
+    ) -> Result<(), Fault> {
+        let (project, installation) = (&work.plan.project, work.installation);
+        let setup = Setup { project, installation, options: self.context.options, browser: Some(browser) };
+        let launch = Rungs::find(&setup).and_then(|rungs| match rungs.guarded {
+            Ok(guarded) if is_guarded => Ok(guarded),
+            _ => rungs.real.map_err(|unavailable| unavailable.message),
+        });
+        let launch = launch.map_err(|message| Fault::in_file(project.place(), message))?;
+        if launch.may_start_early {
+            self.pool.warm(&launch, Need::Now);
+        }
+        Ok(())
     }
 }

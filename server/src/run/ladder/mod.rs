@@ -1,5 +1,6 @@
 //! Which runtime tries first, and when the next one takes over.
 
+mod builds;
 mod choices;
 mod lessons;
 mod rungs;
@@ -7,6 +8,7 @@ mod rungs;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use builds::{BuildRecords, Comparison};
 use choices::Choice;
 pub use choices::Choices;
 pub use rungs::Rungs;
@@ -49,6 +51,8 @@ pub struct Ladder<'l, 'r> {
     pub choices: &'l mut Choices,
     /// The project's own runner, stopped at `execute` and waiting for its job.
     pub runner: Option<Worker>,
+    /// Another build may yet overrule whatever runs here.
+    pub may_be_repeated: bool,
     /// Gets the launches that are worth having ready for the next run.
     pub to_warm: &'l mut Vec<(Launch, Need)>,
 }
@@ -59,10 +63,10 @@ impl<'l> Ladder<'l, '_> {
         let need = self.run.page.as_ref().and_then(|page| page.need_for_browser());
         let allows_side_effects = self.run.context.allows_side_effects();
         let why = match (&options.mode, options.runtime, need) {
-            (Mode::Live, _, Some(need)) if !allows_side_effects => {
+            (Mode::Live, Preference::Embedded, Some(need)) if !allows_side_effects => {
                 return Err(NoVerdict::Stale(StaleReason::NeedsMore(format!("it needs a browser, since {need}"))));
             }
-            _ if !allows_side_effects => return self.live(),
+            _ if !allows_side_effects => return self.live(need.is_none()),
             _ if self.runner.is_some() && options.runtime != Preference::Embedded => {
                 "the project's own runner starts Jasmine"
             }
@@ -76,7 +80,7 @@ impl<'l> Ladder<'l, '_> {
                 return Ok(self.decisive(&rungs.embedded, ASKED_FOR.into(), CHOOSE_AUTO)?);
             }
             (_, Preference::Auto, None) => return Ok(self.automatic(None)?),
-            (Mode::Plain | Mode::Live, _, None) => return Ok(self.automatic(Some(ASKED_FOR.into()))?),
+            (Mode::Plain | Mode::Live, _, need) => return Ok(self.automatic(Some(need.unwrap_or(ASKED_FOR).into()))?),
             (.., need) => need.unwrap_or(ASKED_FOR),
         };
         Ok(self.decisive(rungs.real()?, why.into(), CHOOSE_AUTO)?)
@@ -85,7 +89,9 @@ impl<'l> Ladder<'l, '_> {
     /// Gets ready for the next run, and notes where the spec files ran, for `doctor` to tell.
     pub fn note(&mut self, FinalAttempt { runtime, why, outcome }: &FinalAttempt) {
         let is_guarded = self.rungs.guarded.as_ref().is_ok_and(|launch| launch.runtime == *runtime);
-        if is_guarded || (self.run.only_file().is_some() && !runtime.profile().is_real && outcome.is_heavy()) {
+        // For a page, that would take a browser that nothing has needed so far.
+        let is_heavy = !runtime.profile().is_real && outcome.is_heavy() && self.run.page.is_none();
+        if is_guarded || (is_heavy && self.run.plan.only_file().is_some()) {
             self.run_ahead();
         }
         if outcome.report.verdict != Verdict::Cancelled && matches!(self.run.context.options.mode, Mode::Plain) {
@@ -108,13 +114,14 @@ impl<'l> Ladder<'l, '_> {
     }
 
     /// A live run never falls back to a runtime that allows side effects. Its failures stand, on any runtime.
-    fn live(&mut self) -> Result<FinalAttempt, NoVerdict> {
+    fn live(&mut self, fits_embedded: bool) -> Result<FinalAttempt, NoVerdict> {
         let Rungs { embedded, guarded, real, real_kind } = self.rungs;
         let preference = self.run.context.options.runtime;
         // A file that has once needed more stays out of the embedded engine until the user runs it again.
         let is_bound = self.run.plan.files.iter().any(|file| self.choices.was_bound(file));
         let is_customised = self.runner.is_some() || real.as_ref().is_ok_and(|real| real.customisation.is_some());
-        let suits_embedded = preference == Preference::Auto && !is_bound && !is_customised && !self.has_run_ahead();
+        let suits_embedded =
+            fits_embedded && preference == Preference::Auto && !is_bound && !is_customised && !self.has_run_ahead();
         let embedded = (suits_embedded || preference == Preference::Embedded)
             .then(|| (embedded, real.as_ref().map_or(400, |real| real.profile().start_ms)));
         let mut stale = StaleReason::NeedsMore(format!("it needs {real_kind}"));
@@ -152,7 +159,8 @@ impl<'l> Ladder<'l, '_> {
         let (known, has_side_effects) = self.known_need(real);
         let mut why = why.or(known);
         // A refusal late in a long run would double its time.
-        let guarded = self.rungs.guarded.as_ref().ok().filter(|_| self.run.only_file().is_some() && !has_side_effects);
+        let guarded =
+            self.rungs.guarded.as_ref().ok().filter(|_| self.run.plan.only_file().is_some() && !has_side_effects);
         let embedded = why.is_none().then_some(&self.rungs.embedded);
         let (mut tried, mut last, mut is_start_refused) = (Vec::new(), None, false);
         for (launch, successor) in embedded
@@ -200,7 +208,7 @@ impl<'l> Ladder<'l, '_> {
     }
 
     fn has_run_ahead(&self) -> bool {
-        let file = self.run.only_file();
+        let file = self.run.plan.only_file();
         self.rungs
             .guarded
             .as_ref()
@@ -225,7 +233,9 @@ impl<'l> Ladder<'l, '_> {
             return (earlier.or(Some("it had loaded the files ahead of time".into())), false);
         }
         // Most likely it still holds, and checking that takes a look at every input.
-        if !bound.is_empty() && real.may_start_early && (self.rungs.guarded.is_err() || self.run.only_file().is_none())
+        if !bound.is_empty()
+            && real.may_start_early
+            && (self.rungs.guarded.is_err() || self.run.plan.only_file().is_none())
         {
             self.run.pool.warm(real, Need::Now);
         }
@@ -266,7 +276,9 @@ impl<'l> Ladder<'l, '_> {
         let (project, kind) = (self.run.plan.project.title(), launch.profile());
         let worker = self.boot(launch)?;
         tracing::info!("{project}: running on {kind}, because {why}");
-        let is_provisional = matches!(policy.successor, Successor::Runtime(_));
+        let is_provisional = self.may_be_repeated || matches!(policy.successor, Successor::Runtime(_));
+        let build_note = self.run.page.as_ref().and_then(|page| page.build_note.as_ref());
+        let why = build_note.map_or(why.clone(), |note| format!("{why}. {note}"));
         self.run.context.tell(Event::Attempt { why: &why, is_provisional });
         let outcome = self.attempt(self.setup(launch, policy), worker)?;
         if let Ending::HandOver(handover) = &outcome.ending {
@@ -302,7 +314,7 @@ impl<'l> Ladder<'l, '_> {
         if let Some(runner) = self.runner.take().filter(|_| launch.profile().is_real) {
             return Ok(runner);
         }
-        let worker = self.run.pool.take(launch, self.run.only_file(), self.run.context)?;
+        let worker = self.run.pool.take(launch, self.run.plan.only_file(), self.run.page.as_ref(), self.run.context)?;
         if self.rungs.guarded.as_ref() == Ok(launch) {
             self.run_ahead();
         } else if launch.may_start_early && self.to_warm.iter().all(|(other, _)| other != launch) {
@@ -324,14 +336,19 @@ impl<'l> Ladder<'l, '_> {
         let policy = Policy { cpu_budget_ms: None, allows_side_effects: false, successor: Successor::StaleResults };
         let (job, helpers) = (self.run.job(&self.setup(launch, policy)), layout.helper_files());
         self.to_warm.retain(|(other, _)| other != launch);
-        for spec_file in [self.run.only_file().map(Path::to_owned), None] {
+        // The direct build keeps all that differs between spec files in one script, so its tab serves any of them.
+        let serves_any = self.run.page.as_ref().is_some_and(|page| page.direct.is_some());
+        let own_file = self.run.plan.only_file().filter(|_| !serves_any).map(Path::to_owned);
+        for spec_file in own_file.map(Some).into_iter().chain([None]) {
+            let is_blank = self.run.page.is_some() && spec_file.is_none() && !serves_any;
             let forecast = Forecast {
                 job: Job { seed: None, ..job.clone() },
                 helpers: helpers.clone(),
                 spec_file,
                 sources: context.sources.clone(),
+                page: self.run.page.clone(),
             };
-            self.to_warm.push((launch.clone(), Need::Ahead(Arc::new(forecast))));
+            self.to_warm.push((launch.clone(), if is_blank { Need::Later } else { Need::Ahead(Arc::new(forecast)) }));
         }
     }
 }

@@ -21,7 +21,7 @@ use crate::run::context::Context;
 use crate::run::process::script::{Launcher, yarn_arguments};
 use crate::run::process::{BUILD_LIMIT, IdleCache, POLL, Process, Program};
 use crate::run::report::{tool_output, without_colours};
-use crate::run::{Cancel, Options};
+use crate::run::{Cancel, Event, Options};
 
 /// Folders that builds write to.
 const OUTPUT_FOLDERS: &[&str] = &["dist/test-out", "coverage", "out-tsc"];
@@ -95,7 +95,7 @@ pub fn fresh(
     (node, installation): (Program, Installation),
     arguments: Vec<String>,
     spec_files: Vec<PathBuf>,
-    &Context { options, cancel, .. }: &Context,
+    context @ &Context { options, cancel, .. }: &Context,
 ) -> Result<(Arc<Build>, Served), Fault> {
     let fault = |message: String| {
         let place = tool_output::first_place(&message, &project.root);
@@ -120,12 +120,26 @@ pub fn fresh(
         let build = BUILDS
             .get(project.key().to_owned(), is_good, start)
             .map_err(|error| fault(format!("Node could not be started: {error}.")))?;
+        context.tell(Event::Phase(if is_new {
+            "building the whole project with its own tool"
+        } else {
+            "rebuilding with the project's own tool"
+        }));
         match build.catch_up(&project.root, &now, cancel) {
             Ok(Some(served)) => return Ok((build, served)),
             // A tool that was kept may have ended since, or lost track of the files. A new one is given one chance.
             _ if !is_new && build.must_restart.load(Ordering::Relaxed) => {}
             outcome => return Err(fault(format!("The build failed.\n{}", outcome.err().unwrap_or_default()))),
         }
+    }
+}
+
+/// Keeps the project's build from rebuilding at each save, until it is next needed.
+pub fn pause(project: &Project) {
+    if let Some(build) = BUILDS.peek(&project.key().to_owned())
+        && let Ok(state) = build.state.try_lock()
+    {
+        state.process.set_paused(true);
     }
 }
 
@@ -171,6 +185,7 @@ impl Build {
     /// `None` if the tool has to be started again.
     fn catch_up(&self, root: &Path, now: &Snapshot, cancel: &Cancel) -> Result<Option<Served>, String> {
         let mut state = self.state.lock().unwrap();
+        state.process.set_paused(false);
         if state.is_asked {
             let is_start = state.link.is_none();
             let first = self.answer(&mut state, cancel)?;
@@ -242,7 +257,7 @@ impl Build {
     pub fn files(&self) -> Vec<PathBuf> {
         let is_source = |file: &&PathBuf| {
             crate::syntax::Language::of(file).is_some()
-                || matches!(paths::extension_of(file), "html" | "css" | "scss" | "vue")
+                || matches!(paths::extension_of(file), "html" | "css" | "scss" | "sass" | "less" | "vue")
         };
         self.state.lock().unwrap().built_from.keys().filter(is_source).cloned().collect()
     }
@@ -286,6 +301,7 @@ impl Drop for Build {
         if let Ok(state) = self.state.get_mut()
             && let Some(link) = state.link.as_ref().filter(|_| !self.is_hosted)
         {
+            state.process.set_paused(false);
             _ = link.shutdown(Shutdown::Both);
             state.process.wait(Duration::from_secs(2));
         }

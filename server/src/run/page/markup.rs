@@ -5,11 +5,14 @@ use serde_json::Value;
 use super::{CORE_FOLDER, Page, encode};
 use crate::project::page_config::{Include, IncludeKind, PageConfig, Runner, Source};
 
-const VIEWPORT: &str =
+pub(super) const VIEWPORT: &str =
     r#"<meta name=viewport content="width=device-width, initial-scale=1, maximum-scale=1, user-scalable=no">"#;
 
 impl Page {
     pub(super) fn make_page(&self) -> String {
+        if let Some(direct) = &self.direct {
+            return direct.markup();
+        }
         let is_karma = matches!(*self.page_config, PageConfig::Karma(_));
         let runner = if let PageConfig::Runner(runner) = &*self.page_config { Some(runner) } else { None };
         let awaited = runner.and_then(Runner::awaited_ending);

@@ -2,6 +2,8 @@
 
 pub mod build;
 mod caveats;
+pub mod direct;
+mod inputs;
 pub mod loopback;
 mod maps;
 mod markup;
@@ -11,6 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use build::{Build, Served};
+use direct::Direct;
 use loopback::split_origin;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use serde_json::json;
@@ -23,7 +26,7 @@ use super::protocol::{Boot, PageJob, PageScript};
 use crate::project::page_config::{self, BrowserSetup, Include, IncludeKind, PageConfig, Role, Source};
 use crate::project::sandbox::Sandbox;
 use crate::project::source_map::SourceMap;
-use crate::project::{Fault, Installation, Place, Project, Sources, bundled, paths};
+use crate::project::{Fault, Installation, Place, Project, Sources, paths};
 use crate::syntax::Position;
 
 /// Where the pages that we make find the files of `jasmine-core`.
@@ -50,17 +53,21 @@ pub struct Page {
     /// What a standalone page may load.
     bounds: Sandbox,
     build: Option<(Arc<Build>, Served)>,
+    pub direct: Option<Direct>,
+    /// Where there is a choice of builds: which one this is and why, in whole sentences with no last full stop.
+    pub build_note: Option<String>,
     served: Mutex<HashSet<PathBuf>>,
 }
 
 impl Page {
-    /// Where the project has a build, this waits for it.
+    /// Where the project has a build and `direct` does not take its place, this waits for it.
     pub fn new(
         context: &Context,
         plan: &Plan,
         page_config: Arc<PageConfig>,
         installation: &Installation,
         spec_files: Vec<PathBuf>,
+        direct: Option<Direct>,
     ) -> Result<Self, Fault> {
         let project = &plan.project;
         let all_spec_files = context.workspace.spec_files(project, context.sources);
@@ -69,18 +76,18 @@ impl Page {
         let includes = page_config.includes();
         let mut bounds = Sandbox::wide(&project.root);
         includes.iter().filter_map(Include::file).chain([project.place()]).for_each(|file| bounds.allow(file));
-        let build = page_config.needs_own_server().then(|| {
+        let build = (page_config.needs_own_server() && direct.is_none()).then(|| {
             let node = Program::node(project, context.options).map_err(|trouble| {
                 Fault::in_file(project.place(), format!("This project's build needs Node. {trouble}"))
             })?;
-            let arguments = match (&*page_config, project.flavor.part()) {
-                (PageConfig::Angular(target), Some(name)) => {
+            let arguments = match &*page_config {
+                PageConfig::Angular(target) => {
                     let is_left_out = spec_files.iter().any(|file| page_config.leaves_out(file));
                     let more =
                         spec_files.iter().filter(|_| is_left_out).map(|file| paths::relative(file, &project.root));
-                    target.arguments(name, &project.invocation, &more.collect::<Vec<_>>())
+                    target.arguments(&project.invocation, &more.collect::<Vec<_>>())
                 }
-                (PageConfig::Karma(_), _) if project.invocation.config.is_none() => {
+                PageConfig::Karma(_) if project.invocation.config.is_none() => {
                     [&[project.place().to_string_lossy().into_owned()], &project.invocation.arguments[..]].concat()
                 }
                 _ => project.invocation.arguments.clone(),
@@ -91,17 +98,22 @@ impl Page {
         let browser = build
             .as_ref()
             .and_then(|(_, served)| served.browser.clone())
+            .or_else(|| Some(direct.as_ref()?.set_up.browser.clone()))
             .unwrap_or_else(|| page_config.browser_setup());
         Ok(Self {
             is_narrowed: !unwanted.is_empty() || !plan.is_whole_project(),
             omitted: unwanted
                 .into_iter()
                 .filter(|file| {
-                    build.is_none() && *file != project.place() && page_config::is_self_contained(file, context.sources)
+                    !page_config.needs_own_server()
+                        && *file != project.place()
+                        && page_config::is_self_contained(file, context.sources)
                 })
                 .cloned()
                 .collect(),
             build,
+            direct,
+            build_note: None,
             origin: loopback::local_origin(&browser.origin),
             browser,
             project: project.clone(),
@@ -126,6 +138,7 @@ impl Page {
         };
         match &*self.page_config {
             _ if self.build.is_some() => Some("the project's own tool builds and serves it"),
+            PageConfig::Angular(_) => Some("it is a spec of an Angular project"),
             _ if !self.includes.iter().all(is_plain) => {
                 Some("its page has modules, markup or scripts from another site")
             }
@@ -142,27 +155,11 @@ impl Page {
         self.includes.iter().filter_map(Include::file).chain([self.core.as_path()])
     }
 
-    /// The files other than specs on which the results rest.
-    pub fn inputs(&self) -> Vec<PathBuf> {
-        let mut files: HashSet<PathBuf> = self.build.iter().flat_map(|(build, _)| build.files()).collect();
-        files.extend(
-            self.includes
-                .iter()
-                .filter_map(Include::file)
-                .map(Path::to_owned)
-                .chain(self.served.lock().unwrap().iter().cloned()),
-        );
-        self.all_spec_files.iter().for_each(|file| _ = files.remove(file));
-        files
-            .into_iter()
-            .filter(|file| !paths::is_in_node_modules(file) && !bundled::holds(file) && *file != self.core)
-            .collect()
-    }
-
     /// A runtime that `reads_markup` finds the scripts by itself, and Jasmine's own boot scripts among them.
     pub fn job(&self, reads_markup: bool) -> PageJob {
         let boot = match &*self.page_config {
             _ if self.build.is_some() => None,
+            PageConfig::Angular(_) => self.direct.as_ref().map(Direct::boot),
             PageConfig::Karma(karma) => {
                 let files: serde_json::Map<_, _> =
                     karma.served_urls().into_iter().map(|url| (url, "".into())).collect();
@@ -212,7 +209,8 @@ impl Page {
             }
             PageConfig::Karma(karma) => format!("{}context.html", karma.url_root),
             PageConfig::Grunt(_) => "/_SpecRunner.html".into(),
-            PageConfig::Runner(_) | PageConfig::Angular(_) => "/".into(),
+            PageConfig::Angular(_) => "/context.html".into(),
+            PageConfig::Runner(_) => "/".into(),
         }
     }
 
@@ -221,16 +219,37 @@ impl Page {
         if target == self.page_path() && !matches!(*self.page_config, PageConfig::Page(_)) {
             return Some((self.make_page().into_bytes(), "text/html; charset=utf-8".into()));
         }
-        let file = self.file_at(target)?;
-        let bytes = if self.omitted.contains(&file) { Vec::new() } else { self.sources.bytes(&file).ok()? };
-        let kind = mime_guess::from_path(&file).first_raw().unwrap_or("text/plain");
+        let (file, bytes) = match self.direct.as_ref().and_then(|direct| direct.output(target)) {
+            Some(bytes) => (target.into(), bytes),
+            None => {
+                let file = self.file_at(target)?;
+                let bytes = if self.omitted.contains(&file) { Vec::new() } else { self.sources.bytes(&file).ok()? };
+                self.served.lock().unwrap().insert(file.clone());
+                (file, bytes)
+            }
+        };
+        let kind = mime_guess::from_path::<PathBuf>(file).first_raw().unwrap_or("text/plain");
         let charset = if (kind.starts_with("text/") || kind.ends_with("javascript")) && str::from_utf8(&bytes).is_ok() {
             "; charset=utf-8"
         } else {
             ""
         };
-        self.served.lock().unwrap().insert(file);
         Some((bytes, format!("{kind}{charset}")))
+    }
+
+    /// Whether a tab that runs ahead has to wait for its job before it gets `target`.
+    pub fn is_awaited(&self, target: &str) -> bool {
+        match &self.direct {
+            Some(direct) => direct.holds_specs(target),
+            None => self
+                .file_at(target)
+                .is_some_and(|file| self.all_spec_files.contains(&file) || self.sources.being_edited.contains(&file)),
+        }
+    }
+
+    /// Whether every page that has `target` has the same content there.
+    pub fn is_immutable(&self, target: &str) -> bool {
+        self.direct.as_ref().is_some_and(|direct| direct.is_immutable(target))
     }
 
     fn file_at(&self, target: &str) -> Option<PathBuf> {
@@ -249,7 +268,7 @@ impl Page {
                     .map(|file| paths::canonical(&file))
                     .find(|file| self.bounds.allows(file) && self.sources.is_file(file));
             }
-            PageConfig::Angular(_) => return None,
+            PageConfig::Angular(_) => self.direct.as_ref()?.asset_at(&path, &self.sources)?,
         };
         Some(paths::canonical(&file))
     }
@@ -269,6 +288,9 @@ impl Page {
     }
 
     fn map_at(&self, target: &str) -> Option<Arc<SourceMap>> {
+        if let Some(direct) = &self.direct {
+            return direct.map(target);
+        }
         let (build, served) = self.build.as_ref()?;
         let path = match &*self.page_config {
             PageConfig::Karma(karma) => {
@@ -295,6 +317,7 @@ impl Page {
         let file = self.file_at(target);
         let (bytes, map) = match self.on_own_server(target) {
             Some(url) => (loopback::get(&url)?, self.map_at(target)),
+            None if self.direct.is_some() => (self.direct.as_ref()?.output(target)?, Some(self.map_at(target)?)),
             None => (self.sources.bytes(file.as_ref().filter(|&file| !self.omitted.contains(file))?).ok()?, None),
         };
         Some(ServedScript {

@@ -90,6 +90,11 @@ impl Plan {
         self.folders.contains(&PathBuf::new())
     }
 
+    /// The spec file, if the run is of one alone.
+    pub fn only_file(&self) -> Option<&Path> {
+        if let ([file], []) = (&self.files[..], &self.folders[..]) { Some(file) } else { None }
+    }
+
     fn add(&mut self, file: &Path, part: Option<&Part>, workspace: &Workspace, sources: &Arc<Sources>) {
         let callers = shared_examples::callers(file, &self.project, workspace, sources);
         match (part, sources.document(file)) {

@@ -51,8 +51,9 @@ impl<K: PartialEq + Send, T: Send + Sync> IdleCache<K, T> {
         Some(IDLE_LIMIT.saturating_sub(used.elapsed()))
     }
 
-    pub fn has(&self, key: &K) -> bool {
-        self.kept.lock().unwrap().iter().any(|(other, ..)| other == key)
+    /// This does not count as a use.
+    pub fn peek(&self, key: &K) -> Option<Arc<T>> {
+        self.kept.lock().unwrap().iter().find(|(other, ..)| other == key).map(|(_, value, _)| value.clone())
     }
 
     pub fn clear(&self) {

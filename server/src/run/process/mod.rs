@@ -70,6 +70,17 @@ impl Process {
         Ok(Self(live))
     }
 
+    /// Stops the process where it is, or lets it go on. Windows has no such thing.
+    pub fn set_paused(&self, _is_paused: bool) {
+        #[cfg(unix)]
+        if let Ok(mut live) = self.0.lock()
+            && matches!(live.child.try_wait(), Ok(None))
+        {
+            // SAFETY: a plain system call. The id is ours for as long as the process has not been waited for.
+            unsafe { libc::kill(live.child.id() as i32, if _is_paused { libc::SIGSTOP } else { libc::SIGCONT }) };
+        }
+    }
+
     /// How the process ended, if it does so within `patience`.
     pub fn wait(&mut self, patience: Duration) -> Option<ExitStatus> {
         self.0.lock().unwrap().wait(patience)
@@ -128,8 +139,7 @@ mod tether {
     /// The kernel closes that pipe however this process ends, `SIGKILL` included.
     pub struct Tether(Child);
 
-    const SCRIPT: &str =
-        r#"trap '' HUP INT TERM; read -r line; kill -s TERM 0; sleep 1; [ -z "$1" ] || rm -rf -- "$1"; kill -s KILL 0"#;
+    const SCRIPT: &str = r#"trap '' HUP INT TERM; read -r line; kill -s TERM 0; kill -s CONT 0; sleep 1; [ -z "$1" ] || rm -rf -- "$1"; kill -s KILL 0"#;
 
     pub fn spawn(command: &mut Command, scratch: Option<&std::path::Path>) -> io::Result<(Child, Tether)> {
         let mut shell = Command::new("/bin/sh");
@@ -142,6 +152,7 @@ mod tether {
         /// Returns whether the system has a way to ask.
         pub fn ask_to_end(&self) -> bool {
             self.signal(libc::SIGTERM);
+            self.signal(libc::SIGCONT);
             true
         }
 

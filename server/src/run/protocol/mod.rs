@@ -2,10 +2,12 @@
 //! answer to a question, and never after an event. `js/protocol.d.ts` is generated from these types.
 
 mod answers;
+mod direct_build;
 mod messages;
 pub mod stack;
 
 pub use answers::*;
+pub use direct_build::*;
 pub use messages::*;
 use serde::de::DeserializeOwned;
 

@@ -8,4 +8,5 @@ pub mod node;
 use super::worker::Runtime;
 
 /// In the order in which a run tries them. The last that is for a project has the final say.
-pub const ALL: &[&dyn Runtime] = &[&embedded::Embedded, &guarded::GuardedNode, &node::Node, &browser::Browser];
+pub const ALL: &[&dyn Runtime] =
+    &[&embedded::Embedded, &guarded::GuardedNode, &node::Node, &browser::GUARDED, &browser::PLAIN];

@@ -9,6 +9,7 @@ use std::time::{Duration, SystemTime};
 use crate::project::leading_imports::{self, LeadingImport};
 use crate::project::modules::Modules;
 use crate::project::{Sources, changed_at, paths};
+use crate::run::page::Page;
 use crate::run::protocol::{AheadJob, Job};
 
 /// The kernel stamps files by a clock that runs this far behind.
@@ -21,12 +22,18 @@ pub struct Forecast {
     /// With none, the worker serves any spec file.
     pub spec_file: Option<PathBuf>,
     pub sources: Arc<Sources>,
+    /// For a tab. It runs ahead by loading this page.
+    pub page: Option<Arc<Page>>,
 }
 
 impl Forecast {
     /// Whether the worker would stop where one for any spec file does.
     pub fn gains_nothing(&self) -> bool {
-        leading(self.spec_file.as_deref(), &self.sources.being_edited, &self.sources).is_some_and(|it| it.is_empty())
+        match &self.page {
+            Some(page) => page.is_awaited(&page.page_path()),
+            None => leading(self.spec_file.as_deref(), &self.sources.being_edited, &self.sources)
+                .is_some_and(|it| it.is_empty()),
+        }
     }
 }
 

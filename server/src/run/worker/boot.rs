@@ -3,24 +3,26 @@
 use std::time::{Duration, Instant};
 
 use super::ahead::HeadStart;
-use super::{FileService, Inbox, Incoming, Launch, Need, Profile, Worker};
+use super::{FileService, Inbox, Incoming, Launch, Need, Profile, Worker, to_json};
 use crate::project::bundled;
 use crate::run::Cancel;
 use crate::run::process::BUILD_LIMIT;
-use crate::run::protocol::{Answer, FileQuestion, Message, Question, WorkerEvent};
+use crate::run::protocol::{Answer, FileQuestion, Job, Message, Question, WorkerEvent};
 
 const BOOT_TIMEOUT: Duration = Duration::from_secs(60);
 /// A worker that says more than this as it runs ahead is given up.
 const MAX_BACKLOG: usize = 50_000;
+/// About what a tab holds once it has loaded a framework.
+const LOADED_TAB_BYTES: u64 = 150_000_000;
 
 impl Worker {
     pub fn boot(launch: &Launch, need: &Need, cancel: &Cancel) -> Result<Self, String> {
         let (mut head_start, sources, mut ahead) = match need {
-            Need::Ahead(forecast) => {
+            Need::Ahead(forecast) if forecast.page.is_none() => {
                 let (head_start, sources, job) = HeadStart::begin(forecast);
                 (Some(head_start), sources, Some(Box::new(job)))
             }
-            Need::Now | Need::Later => Default::default(),
+            _ => Default::default(),
         };
         let (inbox, incoming) = Inbox::new();
         let Profile { kind, is_real, .. } = launch.profile();
@@ -62,6 +64,12 @@ impl Worker {
                 Message::Question(Question::Job) => {
                     worker.head_start = head_start.map(|head_start| (head_start, service.files.modules));
                     worker.backlog = backlog.into();
+                    if let Need::Ahead(forecast) = need
+                        && let Some(page) = &forecast.page
+                    {
+                        worker.connection.load_ahead(&to_json(&Job { runs_all: false, ..forecast.job.clone() }), page);
+                        worker.memory_bytes = LOADED_TAB_BYTES;
+                    }
                     return Ok(worker);
                 }
                 Message::Question(Question::File(question)) => {

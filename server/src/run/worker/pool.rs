@@ -8,6 +8,7 @@ use std::time::Duration;
 use super::{Launch, Need, Worker};
 use crate::run::Cancel;
 use crate::run::context::Context;
+use crate::run::page::Page;
 use crate::run::process::{IDLE_LIMIT, POLL};
 
 const MAX_WAITING: usize = 6;
@@ -146,7 +147,13 @@ impl Pool {
     }
 
     /// A waiting worker if one fits, or else a new one. `spec_file` is given if the run is of that file alone.
-    pub fn take(&self, launch: &Launch, spec_file: Option<&Path>, context: &Context) -> Result<Worker, String> {
+    pub fn take(
+        &self,
+        launch: &Launch,
+        spec_file: Option<&Path>,
+        page: Option<&Arc<Page>>,
+        context: &Context,
+    ) -> Result<Worker, String> {
         for slot in spec_file.map(Some).into_iter().chain([None]).filter_map(|file| self.find(launch, file)) {
             let mut state = slot.state.lock().unwrap();
             while matches!(*state, State::Booting) && !context.cancel.is_cancelled() {
@@ -158,7 +165,8 @@ impl Pool {
                 return Err("The run was cancelled.".into());
             }
             let State::Ready(mut worker) = slot.replace(State::Empty) else { continue };
-            let holds = worker.head_start.as_ref().is_none_or(|(head_start, _)| head_start.holds(context.sources));
+            let holds = worker.head_start.as_ref().is_none_or(|(head_start, _)| head_start.holds(context.sources))
+                && page.is_none_or(|page| worker.connection.switch_to(page));
             if holds && worker.is_alive() && launch.runtime.may_use_waiting_worker() {
                 if worker.head_start.is_some() && slot.spec_file.is_some() {
                     tracing::debug!("using the worker that has run ahead");

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use super::{Inbox, ProjectFiles, ShutdownTiming};
@@ -11,6 +12,7 @@ use crate::project::page_config::BrowserSetup;
 use crate::project::{Fault, Installation, Place, Project};
 use crate::run::Options;
 use crate::run::context::Context;
+use crate::run::page::Page;
 use crate::run::process::Program;
 use crate::run::protocol::stack::RawFrame;
 use crate::run::protocol::{Answer, FileQuestion, Job};
@@ -49,8 +51,11 @@ pub struct Profile {
 
 impl std::fmt::Display for Profile {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let is_guarded = self.is_real && !self.has_side_effects;
-        write!(f, "{}{}", if is_guarded { "guarded " } else { "" }, self.kind)
+        match (self.kind, self.is_real && !self.has_side_effects) {
+            (RuntimeKind::Browser, true) => f.write_str("a guarded tab"),
+            (kind, true) => write!(f, "guarded {kind}"),
+            (kind, false) => kind.fmt(f),
+        }
     }
 }
 
@@ -122,6 +127,12 @@ pub trait Connection: Any + Send {
     /// Answers the question with which the worker ended its boot.
     fn assign(&mut self, job: &str) {
         self.answer(0, job);
+    }
+    /// For a tab: starts to load `page`, and waits for its real job before the first text that is being edited.
+    fn load_ahead(&mut self, _job: &str, _page: &Arc<Page>) {}
+    /// Whether all that it has loaded ahead is the same in `page`. If so, it goes on with that one.
+    fn switch_to(&mut self, _page: &Arc<Page>) -> bool {
+        true
     }
     /// How it ended, if it does so within `patience`.
     fn ending(&mut self, patience: Duration) -> Option<String>;

@@ -33,7 +33,7 @@ const FLAGS: &[&str] = &[
     "--disable-renderer-backgrounding",
     "--disable-backgrounding-occluded-windows",
     "--disable-dev-shm-usage",
-    "--disable-features=Translate,BackForwardCache,RenderDocument,OptimizationHints,MediaRouter",
+    "--disable-features=Translate,BackForwardCache,RenderDocument,OptimizationHints,MediaRouter,AutofillServerCommunication,IsolateSandboxedIframes",
     "--password-store=basic",
     "--use-mock-keychain",
     "--mute-audio",

@@ -2,13 +2,13 @@
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
 
 use serde_json::{Value, json};
 
-use super::proxy;
-use crate::run::page::Page;
+use super::stage::Stage;
+use super::{guard, proxy};
 use crate::run::page::loopback::{PATIENCE, connect};
 
 const MAX_HEAD_BYTES: u64 = 64 << 10;
@@ -18,18 +18,19 @@ pub struct FileServer(Arc<Shared>);
 
 struct Shared {
     address: SocketAddr,
-    /// The host and port that the tab sees. If it is not `address`, the tab comes through `proxy`.
+    /// The host and port that the tab sees. If it is not `address`, or the tab is guarded, it comes through `proxy`.
     host: String,
-    page: OnceLock<Arc<Page>>,
+    stage: Arc<Stage>,
+    is_guarded: bool,
     is_closed: AtomicBool,
 }
 
 impl FileServer {
-    pub fn start(origin: Option<String>) -> io::Result<Self> {
+    pub fn start(origin: Option<String>, stage: Arc<Stage>, is_guarded: bool) -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         let address = listener.local_addr()?;
         let host = origin.map_or(address.to_string(), |origin| origin.trim_start_matches("http://").to_owned());
-        let server = Self(Arc::new(Shared { address, host, page: OnceLock::new(), is_closed: AtomicBool::new(false) }));
+        let server = Self(Arc::new(Shared { address, host, stage, is_guarded, is_closed: AtomicBool::new(false) }));
         let shared = server.0.clone();
         std::thread::spawn(move || {
             for stream in listener.incoming().flatten().take_while(|_| !shared.is_closed.load(Ordering::Relaxed)) {
@@ -45,14 +46,15 @@ impl FileServer {
         if !self.0.is_proxy() {
             return json!({});
         }
-        json!({ "proxyServer": format!("socks5://{}", self.0.address), "proxyBypassList": proxy::BYPASS_LIST })
+        let bypassed = if self.0.is_guarded { guard::BYPASS_LIST } else { proxy::BYPASS_LIST };
+        json!({ "proxyServer": format!("socks5://{}", self.0.address), "proxyBypassList": bypassed })
     }
 
     pub fn page_url(&self) -> Option<String> {
-        Some(self.url(&self.0.page.get()?.page_path()))
+        Some(self.url(&self.0.stage.page()?.page_path()))
     }
 
-    fn url(&self, path: &str) -> String {
+    pub fn url(&self, path: &str) -> String {
         format!("http://{}{path}", self.0.host)
     }
 
@@ -60,15 +62,12 @@ impl FileServer {
     pub fn blank_url(&self) -> String {
         self.url(&self.0.blank_path())
     }
-
-    pub fn serve(&self, page: Arc<Page>) {
-        _ = self.0.page.set(page);
-    }
 }
 
 impl Drop for FileServer {
     fn drop(&mut self) {
         self.0.is_closed.store(true, Ordering::Relaxed);
+        self.0.stage.close();
         // Wakes the thread that waits for a connection.
         _ = TcpStream::connect(self.0.address);
     }
@@ -76,7 +75,7 @@ impl Drop for FileServer {
 
 impl Shared {
     fn is_proxy(&self) -> bool {
-        self.host != self.address.to_string()
+        self.is_guarded || self.host != self.address.to_string()
     }
 
     fn blank_path(&self) -> String {
@@ -89,7 +88,10 @@ impl Shared {
         let mut first = [0];
         if self.is_proxy() && stream.peek(&mut first)? > 0 && first == [proxy::SOCKS_5] {
             let (host, port) = proxy::read_destination(stream)?;
-            if self.host != format!("{host}:{port}") {
+            if self.host != format!("{host}:{port}") && self.is_guarded {
+                self.stage.tell(guard::trap(format!("a connection to {host}:{port}")));
+                return proxy::reply(stream, false);
+            } else if self.host != format!("{host}:{port}") {
                 return proxy::pass_on(stream, &host, port);
             }
             proxy::reply(stream, true)?;
@@ -97,7 +99,7 @@ impl Shared {
             let mut start = [0; 64];
             let length = stream.peek(&mut start)?;
             let is_blank = start[..length].starts_with(format!("GET {}", self.blank_path()).as_bytes());
-            if let Some(own) = self.page.get().and_then(|page| page.own_server_url()).filter(|_| !is_blank) {
+            if let Some(own) = self.stage.page().as_ref().and_then(|page| page.own_server_url()).filter(|_| !is_blank) {
                 return proxy::join(stream, &connect(own)?.0);
             }
         }
@@ -137,11 +139,7 @@ fn converse(mut stream: &TcpStream, server: &Shared) -> io::Result<()> {
             _ if path == server.blank_path() => {
                 ("200 OK", Some((b"<!DOCTYPE html><link rel=icon href=data:,>".to_vec(), "text/html".into())))
             }
-            _ => server
-                .page
-                .get()
-                .and_then(|page| page.content(path))
-                .map_or(("404 Not Found", None), |content| ("200 OK", Some(content))),
+            _ => server.stage.content(path).map_or(("404 Not Found", None), |content| ("200 OK", Some(content))),
         };
         let range = header("range").zip(content.as_ref()).and_then(|(asked, (body, _))| byte_range(&asked, body.len()));
         let (body, kind) = content.unwrap_or_else(|| (status.into(), "text/plain".into()));
@@ -155,7 +153,7 @@ fn converse(mut stream: &TcpStream, server: &Shared) -> io::Result<()> {
             }
         };
         // The next request may be for the project's own server.
-        let is_last = server.page.get().is_none_or(|page| page.own_server_url().is_some());
+        let is_last = server.stage.page().is_none_or(|page| page.own_server_url().is_some());
         if is_last {
             more.push_str("Connection: close\r\n");
         }

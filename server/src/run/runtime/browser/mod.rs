@@ -1,8 +1,10 @@
 //! The browser runtime: one warm Chrome, and a fresh tab in a fresh context for each run.
 
 mod chrome;
+mod guard;
 mod http;
 mod proxy;
+mod stage;
 mod tab;
 
 use std::io;
@@ -10,11 +12,11 @@ use std::path::PathBuf;
 
 use crate::project::Fault;
 use crate::project::page_config::BrowserSetup;
-use crate::run::Options;
 use crate::run::page::loopback;
 use crate::run::process::Program;
 use crate::run::report::RuntimeKind;
 use crate::run::worker::{Adapter, Connection, Inbox, Launch, Profile, Runtime, Setup, Unavailable};
+use crate::run::{Mode, Options};
 
 const ON_PATH: &[&str] =
     &["google-chrome", "google-chrome-stable", "chromium", "chromium-browser", "chrome", "microsoft-edge", "msedge"];
@@ -51,22 +53,32 @@ pub fn find(options: &Options) -> Result<PathBuf, String> {
 const OWN_FLAGS: &[&str] =
     &["--headless", "--remote-debugging", "--user-data-dir", "--single-process", "--auto-open-devtools"];
 
-pub(in crate::run) struct Browser;
+pub(in crate::run) struct Browser {
+    /// Its tabs reach nothing but the page's own files.
+    is_guarded: bool,
+}
+
+pub(in crate::run) static PLAIN: Browser = Browser { is_guarded: false };
+pub(in crate::run) static GUARDED: Browser = Browser { is_guarded: true };
 
 impl Runtime for Browser {
     fn profile(&self) -> Profile {
-        Profile { kind: RuntimeKind::Browser, is_real: true, has_side_effects: true, start_ms: 400 }
+        Profile { kind: RuntimeKind::Browser, is_real: true, has_side_effects: !self.is_guarded, start_ms: 400 }
     }
 
     fn launch(&self, setup: &Setup) -> Option<Result<Launch, Unavailable>> {
         let (browser, options) = (setup.browser?, setup.options);
+        let is_shown = options.shows_browser && !(self.is_guarded && matches!(options.mode, Mode::Live));
+        if is_shown && self.is_guarded {
+            return Some(Err(Unavailable { message: "The browser is to be shown.".into(), is_misconfigured: false }));
+        }
         let launch = |program| Launch {
             origin: loopback::local_origin(&browser.origin),
-            may_start_early: !options.shows_browser,
-            ..Launch::new(&Self, program, setup)
+            may_start_early: !is_shown,
+            ..Launch::new(if self.is_guarded { &GUARDED } else { &PLAIN }, program, setup)
         };
         let unavailable = |message| Unavailable { message, is_misconfigured: options.browser_path.is_some() };
-        Some(program(browser, options).map(launch).map_err(unavailable))
+        Some(program(browser, options, is_shown).map(launch).map_err(unavailable))
     }
 
     fn start(&self, launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
@@ -83,7 +95,7 @@ impl Runtime for Browser {
     }
 }
 
-fn program(setup: &BrowserSetup, options: &Options) -> Result<Program, String> {
+fn program(setup: &BrowserSetup, options: &Options, is_shown: bool) -> Result<Program, String> {
     let own = named_by(setup).filter(|_| options.browser_path.is_none()).and_then(|path| which::which(path).ok());
     let is_passed = |flag: &&String| flag.starts_with("--") && !OWN_FLAGS.iter().any(|own| flag.starts_with(own));
     // A launcher's flags may be quoted as for a shell.
@@ -94,7 +106,7 @@ fn program(setup: &BrowserSetup, options: &Options) -> Result<Program, String> {
         .map(|flag| if flag.starts_with("--js-flags=") { flag.replace(['"', '\''], "") } else { flag.clone() });
     let mut env = options.env.clone();
     env.extend(setup.env.clone().into_iter().filter(|(name, _)| !name.ends_with("_BIN")));
-    let headless = (!options.shows_browser).then(|| chrome::HEADLESS.into());
+    let headless = (!is_shown).then(|| chrome::HEADLESS.into());
     let args = headless.into_iter().chain(flags).collect();
     Ok(Program { path: own.map_or_else(|| find(options), Ok)?, args, env, unset: Vec::new() })
 }

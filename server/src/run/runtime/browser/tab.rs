@@ -2,16 +2,20 @@
 
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock, Weak};
+use std::sync::{Arc, LazyLock, Weak, mpsc};
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
 use super::chrome::{self, Chrome};
+use super::guard;
 use super::http::FileServer;
+use super::stage::Stage;
 use crate::project::{Place, bundled};
 use crate::run::context::Context;
 use crate::run::coverage::Script;
+use crate::run::page::Page;
+use crate::run::page::loopback::PATIENCE;
 use crate::run::process::POLL;
 use crate::run::protocol::stack::RawFrame;
 use crate::run::protocol::{Failure, Job, Message, Question, WorkerEvent};
@@ -35,21 +39,24 @@ struct Tab {
     context: Value,
     session: String,
     server: FileServer,
-    inbox: Inbox,
+    stage: Arc<Stage>,
+    is_guarded: bool,
     is_broken: Arc<AtomicBool>,
     is_shown: bool,
 }
 
 pub fn start(launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
     let chrome = Chrome::shared(&launch.program)?;
-    let server = FileServer::start(launch.origin.clone())?;
+    let (stage, is_guarded) = (Arc::new(Stage::new(inbox)), !launch.profile().has_side_effects);
+    let server = FileServer::start(launch.origin.clone(), stage.clone(), is_guarded)?;
     let context = chrome.call(None, "Target.createBrowserContext", server.context_options())?;
     let mut tab = Tab {
         chrome: chrome.clone(),
         context,
         session: String::new(),
         server,
-        inbox,
+        stage,
+        is_guarded,
         is_broken: Arc::default(),
         is_shown: !launch.program.args.iter().any(|flag| flag == chrome::HEADLESS),
     };
@@ -66,7 +73,8 @@ pub fn start(launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
     let events = Events {
         chrome: Arc::downgrade(&chrome),
         session: tab.session.clone(),
-        inbox: tab.inbox.clone(),
+        stage: tab.stage.clone(),
+        only_origin: is_guarded.then(|| tab.server.url("/")),
         is_broken: tab.is_broken.clone(),
     };
     chrome.listen(&tab.session, Some(Arc::new(move |event| events.take(event))));
@@ -74,15 +82,20 @@ pub fn start(launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
         .iter()
         .for_each(|method| _ = chrome.send(Some(&tab.session), method, json!({})));
     chrome.send(Some(&tab.session), "Emulation.setFocusEmulationEnabled", json!({ "enabled": true }));
+    if is_guarded {
+        guard::watch(&chrome, &tab.context, &tab.session)?;
+    }
     chrome.call(Some(&tab.session), "Runtime.addBinding", json!({ "name": BINDING }))?;
-    tab.inbox.put(0, Incoming::Message(Message::Question(Question::Job)));
+    tab.stage.tell(Incoming::Message(Message::Question(Question::Job)));
     Ok(Box::new(tab))
 }
 
 struct Events {
     chrome: Weak<Chrome>,
     session: String,
-    inbox: Inbox,
+    stage: Arc<Stage>,
+    /// All that a guarded tab may reach.
+    only_origin: Option<String>,
     is_broken: Arc<AtomicBool>,
 }
 
@@ -116,9 +129,13 @@ impl Events {
             }
             Some(("Inspector.detached", _)) => broken("The browser's tab was closed.".into()),
             None => broken("The browser has ended.".into()),
-            Some(_) => return,
+            Some((method, params)) => {
+                let refusal = self.only_origin.as_ref().and_then(|origin| guard::refusal(method, params, origin));
+                let Some(refusal) = refusal else { return };
+                refusal
+            }
         };
-        self.inbox.put(0, incoming);
+        self.stage.tell(incoming);
     }
 }
 
@@ -149,7 +166,7 @@ impl Adapter for TabAdapter {
             }
             Mode::Plain | Mode::Live => {}
         }
-        tab.server.serve(page.clone());
+        tab.stage.serve(page);
     }
 
     fn place(&mut self, frame: &RawFrame, files: &mut ProjectFiles) -> Option<Place> {
@@ -177,22 +194,48 @@ impl Adapter for TabAdapter {
     }
 }
 
-impl Connection for Tab {
-    fn assign(&mut self, job: &str) {
-        let Some(url) = self.server.page_url() else { return };
+impl Tab {
+    /// The answer comes once the tab has the page's document.
+    fn load(&self, job: &str) -> io::Result<mpsc::Receiver<Value>> {
+        let url = self.server.page_url().ok_or_else(|| io::Error::other("it has no page"))?;
         let bootstrap = bundled::get("js/browser/bootstrap.js").unwrap_or_default();
+        let tab = json!({ "binding": BINDING, "isGuarded": self.is_guarded, "isAhead": self.stage.is_ahead() });
         let source = format!(
-            "(function (exports) {{{bootstrap}\nreturn exports; }})({{}}).start({}, {job}, {BINDING:?});\n//# sourceURL=jasmine-lsp:harness",
+            "(function (exports) {{{bootstrap}\nreturn exports; }})({{}}).start({}, {job}, {tab});\n//# sourceURL=jasmine-lsp:harness",
             *FILES
         );
-        match self.chrome.call(
-            Some(&self.session),
-            "Page.addScriptToEvaluateOnNewDocument",
-            json!({ "source": source }),
-        ) {
-            Ok(_) => _ = self.chrome.send(Some(&self.session), "Page.navigate", json!({ "url": url })),
-            Err(error) => self.inbox.put(0, Incoming::Broken(Some(format!("The browser failed: {error}.")))),
+        self.chrome.call(Some(&self.session), "Page.addScriptToEvaluateOnNewDocument", json!({ "source": source }))?;
+        Ok(self.chrome.send(Some(&self.session), "Page.navigate", json!({ "url": url })))
+    }
+
+    fn break_off(&self, error: io::Error) {
+        self.stage.tell(Incoming::Broken(Some(format!("The browser failed: {error}."))));
+    }
+}
+
+impl Connection for Tab {
+    fn assign(&mut self, job: &str) {
+        if !self.stage.is_ahead() {
+            return self.load(job).map_or_else(|error| self.break_off(error), drop);
         }
+        let call = json!({ "expression": format!("__jasmineLsp.resume({job})") });
+        let (answer, stage) = (self.chrome.send(Some(&self.session), "Runtime.evaluate", call), self.stage.clone());
+        // The page may be busy, and must have its job before it gets a spec.
+        std::thread::spawn(move || {
+            _ = answer.recv_timeout(PATIENCE);
+            stage.resume();
+        });
+    }
+
+    fn load_ahead(&mut self, job: &str, page: &Arc<Page>) {
+        self.stage.serve_ahead(page);
+        if let Err(error) = self.load(job).and_then(|answer| answer.recv_timeout(PATIENCE).map_err(io::Error::other)) {
+            self.break_off(error);
+        }
+    }
+
+    fn switch_to(&mut self, page: &Arc<Page>) -> bool {
+        self.stage.switch_to(page)
     }
 
     fn answer(&mut self, _: usize, answer: &str) {

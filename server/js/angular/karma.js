@@ -1,0 +1,101 @@
+'use strict';
+// Evaluates the Karma config of a test target, without loading Karma or its plugins.
+
+const fs = require('node:fs');
+const { createRequire } = require('node:module');
+const path = require('node:path');
+const vm = require('node:vm');
+const { LOG_LEVELS, readKarmaConfig } = require('../harness/karma-config.js');
+
+/** A config only lists these. */
+const PLUGIN = /^(?:@[^/]+\/)?karma(?:-|$)|\/plugins\/karma$/;
+/** Node's modules that can change nothing. */
+const HARMLESS = /^(?:node:)?(?:path|url|util)$/;
+const FRAMEWORKS = ['jasmine', '@angular-devkit/build-angular'];
+
+/**
+ * @typedef {object} Karma
+ * @property {unknown} client
+ * @property {import('../protocol').BrowserSetup} browser
+ * @property {string[]} files The config, and those that it requires.
+ * @property {string[]} unknown
+ */
+
+/** @type {Map<string, { karma: Karma, texts: string[] }>} */
+const evaluated = new Map();
+
+/** @param {string} file */
+const read = (file) => (fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : '');
+
+/**
+ * @param {import('./types').Build} build
+ * @returns {Promise<Karma>}
+ */
+exports.readKarma = async ({ target: { root, options }, request }) => {
+  const key = JSON.stringify([options.karmaConfig, options.browsers]);
+  const known = evaluated.get(key);
+  if (known?.karma.files.every((file, index) => read(file) === known.texts[index])) return known.karma;
+
+  const file = options.karmaConfig && path.resolve(root, options.karmaConfig);
+  /** @type {string[]} */
+  const files = [];
+  const job = { configs: [file ?? ''], arguments: options.browsers ? [`--browsers=${options.browsers}`] : [] };
+  const variables = { ...process.env };
+  try {
+    const config = await readKarmaConfig(file ? load(file, files, request.isLive) : () => {}, job);
+    const karma = { client: config.client, browser: config.browser, files, unknown: unknownIn(config) };
+    evaluated.set(key, { karma, texts: files.map(read) });
+    return karma;
+  } finally {
+    for (const name of Object.keys(process.env)) if (!(name in variables)) delete process.env[name];
+    Object.assign(process.env, variables);
+  }
+};
+
+/** @param {any} config */
+function unknownIn(config) {
+  /** @param {unknown} name */
+  const isIdle = (name) => name === 'coverage' || name === 'sourcemap';
+  const found = {
+    'lists files': config.files.length > 0,
+    'has proxies': Object.keys(config.proxies).length > 0,
+    'has preprocessors': !Object.values(config.preprocessors).flat().every(isIdle),
+    'has other frameworks': config.frameworks.some((/** @type {string} */ name) => !FRAMEWORKS.includes(name)),
+    'has options that only Karma can follow': config.needsServer || config.urlRoot !== '/',
+  };
+  return Object.entries(found).flatMap(([what, isSo]) => (isSo ? [`the Karma config ${what}`] : []));
+}
+
+/**
+ * @param {string} file
+ * @param {string[]} loaded Gets each file.
+ * @param {boolean} isLive Then the config gets nothing with which it could have a side effect.
+ * @returns {any}
+ */
+function load(file, loaded, isLive) {
+  loaded.push(file);
+  const text = fs.readFileSync(file, 'utf8');
+  if (file.endsWith('.json')) return JSON.parse(text);
+  const real = createRequire(file);
+  /** @param {string} name */
+  const require = (name) => {
+    if (PLUGIN.test(name)) return { constants: LOG_LEVELS };
+    if (name.startsWith('.') || path.isAbsolute(name)) return load(real.resolve(name), loaded, isLive);
+    if (isLive && !HARMLESS.test(name))
+      throw new Error(`its Karma config loads ${name}, which typing must not set off`);
+    return real(name);
+  };
+  const module = { exports: {} };
+  const { env, argv, platform, arch, version, versions } = process;
+  const facts = { env, argv, platform, arch, version, versions, cwd: () => process.cwd() };
+  const scope = {
+    module,
+    exports: module.exports,
+    require: Object.assign(require, { resolve: real.resolve }),
+    __filename: file,
+    __dirname: path.dirname(file),
+    ...(isLive && { process: facts, fetch: undefined }),
+  };
+  vm.compileFunction(text, Object.keys(scope), { filename: file })(...Object.values(scope));
+  return module.exports;
+}

@@ -1,0 +1,212 @@
+'use strict';
+// Bundles the project's own files. A file of a package is left to `packages.js`.
+
+const { existsSync, realpathSync } = require('node:fs');
+const path = require('node:path');
+const { isInModulePackage } = require('../node/formats.js');
+const { loading, sharedOptions } = require('./bundling.js');
+const { RESOURCE } = require('./resources.js');
+const { compileStyle } = require('./styles.js');
+const { tsconfigOf } = require('./tsconfig.js');
+const { createCompiler } = require('./typescript.js');
+
+const IN_PACKAGE = /[\\/]node_modules[\\/].*\.[cm]?js$/;
+const MAX_PASSES = 5;
+
+/**
+ * @typedef {object} Sources
+ * @property {Record<string, string>} outputs By name: each entry with `.js`, and with `.js.map`.
+ * @property {Map<string, string[]>} imports For each file, in order, the files that it imports or rests on.
+ * @property {string[]} packages
+ */
+
+/**
+ * @param {import('./types').Build} build
+ * @param {Record<string, string>} entries The code of each script, by its name.
+ * @returns {Promise<Sources>}
+ */
+exports.bundleSources = async (build, entries) => {
+  const { root, options } = build.target;
+  const loader = new Loader(build, entries);
+  const settings = {
+    ...sharedOptions(build.target),
+    entryPoints: Object.fromEntries(Object.keys(entries).map((name) => [name, `entry:${name}`])),
+    outdir: root,
+    tsconfig: tsconfigOf(build),
+    resolveExtensions: ['.ts', '.tsx', '.mjs', '.js', '.cjs', '.d.ts'],
+    loader: options.loader,
+    sourcemap: 'linked',
+    sourcesContent: false,
+    logOverride: { 'empty-import-meta': 'error' },
+    plugins: [{ name: 'angular', setup: (/** @type {any} */ esbuild) => loader.install(esbuild) }],
+  };
+  for (let pass = 1; ; pass++) {
+    try {
+      return loader.describe(await build.tools.load('esbuild').build(settings));
+    } catch (error) {
+      if (pass === MAX_PASSES || !loader.learnTypes(/** @type {any} */ (error).errors ?? [])) throw error;
+    }
+  }
+};
+
+class Loader {
+  /** @type {Map<string, Set<string>>} For each file, those of its imports that turned out to be types. */
+  #types = new Map();
+  /** @type {Map<string, string[]>} What the text of a resource or of a replaced file comes from. */
+  #restsOn = new Map();
+
+  /**
+   * @param {import('./types').Build} build
+   * @param {Record<string, string>} entries
+   */
+  constructor(build, entries) {
+    const { root, options } = build.target;
+    this.build = build;
+    this.entries = entries;
+    this.compile = createCompiler(build);
+    /** @param {any} one */
+    const pair = (one) => [one.replace ?? one.src, one.with ?? one.replaceWith].map((file) => path.resolve(root, file));
+    /** @type {Map<string, string>} */
+    this.replacements = new Map((options.fileReplacements ?? []).map(pair));
+  }
+
+  /** @param {any} esbuild */
+  install(esbuild) {
+    /** @type {(filter: RegExp, namespace: string, load: (args: any) => unknown) => void} */
+    const onLoad = (filter, namespace, load) =>
+      esbuild.onLoad({ filter, namespace }, async (/** @type {any} */ args) => {
+        try {
+          return await load(args);
+        } catch (error) {
+          const { message, file, line = 1, errors } = /** @type {any} */ (error);
+          return { errors: errors ?? [{ text: message, location: file ? { file, line } : null }] };
+        }
+      });
+    esbuild.onResolve({ filter: /^entry:/ }, (/** @type {any} */ args) => ({
+      path: args.path.slice('entry:'.length),
+      namespace: 'entry',
+    }));
+    // Found in the usual way, a spec file would be left out of a library whose manifest says `"sideEffects": false`.
+    esbuild.onResolve({ filter: /./, namespace: 'entry' }, (/** @type {any} */ args) =>
+      path.isAbsolute(args.path) ? { path: existsSync(args.path) ? realpathSync(args.path) : args.path } : undefined,
+    );
+    onLoad(/./, 'entry', (args) => ({ contents: this.entries[args.path], resolveDir: this.build.target.root }));
+    esbuild.onResolve({ filter: new RegExp(`^${RESOURCE}`) }, (/** @type {any} */ { path: specifier, importer }) => {
+      const [, kind, name] = /^(.*?):(.*)$/s.exec(specifier.slice(RESOURCE.length)) ?? [];
+      const from = this.replacements.get(importer) ?? importer;
+      const [file, text] = kind === 'inline-style' ? [from, name] : [path.resolve(from, '..', name)];
+      return { path: encodeURIComponent(JSON.stringify([kind, file, text])), namespace: 'resource' };
+    });
+    // The mark keeps esbuild from going by the file's ending.
+    esbuild.onResolve({ filter: /^package:/ }, (/** @type {any} */ args) => ({
+      path: `${args.importer}!`,
+      namespace: 'package',
+    }));
+    onLoad(/./, 'package', (args) => ({ contents: `module.exports = ${loading(args.path.slice(0, -1))};` }));
+    onLoad(/./, 'resource', (args) => this.resource(args.path));
+    onLoad(/\.(?:[cm]?[jt]s|tsx|json)$/, 'file', (args) => this.file(args.path));
+  }
+
+  /** @param {string} id */
+  async resource(id) {
+    const [kind, named, text] = JSON.parse(decodeURIComponent(id));
+    const file = text ? named : (this.replacements.get(named) ?? named);
+    const { value, inputs } =
+      kind === 'template'
+        ? { value: this.build.texts.get(file), inputs: [file] }
+        : await compileStyle(this.build, { file, text: text ?? undefined });
+    this.#restsOn.set(`resource:${id}`, inputs);
+    return { contents: `module.exports = ${JSON.stringify(value)};` };
+  }
+
+  /** @param {string} named */
+  async file(named) {
+    if (IN_PACKAGE.test(named)) return { contents: standIn(named) };
+    if (named.endsWith('.d.ts')) return { contents: 'export {};', loader: 'ts' };
+    const file = this.replacements.get(named) ?? named;
+    const resolveDir = path.dirname(file);
+    if (file !== named) this.#restsOn.set(named, [file]);
+    if (!/\.(?:[cm]?ts|tsx)$/.test(file))
+      return { contents: this.build.texts.get(file), loader: file.endsWith('.json') ? 'json' : 'js', resolveDir };
+    const { code, map } = await this.compile(file);
+    const sources = [path.relative(path.dirname(named), file).replaceAll('\\', '/')];
+    const link = Buffer.from(JSON.stringify({ ...JSON.parse(map), sources })).toString('base64');
+    const contents = `${withoutTypes(code, this.#types.get(named))}\n//# sourceMappingURL=data:application/json;base64,${link}`;
+    // In TypeScript, esbuild lets a file export a name again that turns out to be a type.
+    return { contents, loader: 'ts', resolveDir };
+  }
+
+  /**
+   * A file that is compiled alone takes each imported type of a constructor's parameter for a class.
+   * Returns whether the errors show more of them to be interfaces.
+   * @param {any[]} errors
+   */
+  learnTypes(errors) {
+    let hasLearnt = false;
+    for (const { text, location } of errors) {
+      const [, exported] = /^No matching export in .* for import "(.*)"$/.exec(text) ?? [];
+      if (!exported || !location) continue;
+      const file = path.resolve(this.build.target.root, location.file);
+      const local =
+        exported === 'default' ? /import (\w+)/ : new RegExp(`\\b${exported.replaceAll('$', '\\$')} as ([\\w$]+)`);
+      const [name, known] = [local.exec(location.lineText)?.[1] ?? exported, this.#types.get(file) ?? new Set()];
+      hasLearnt ||= !known.has(name);
+      this.#types.set(file, known.add(name));
+    }
+    return hasLearnt;
+  }
+
+  /**
+   * @param {any} result
+   * @returns {Sources}
+   */
+  describe({ outputFiles, metafile }) {
+    /** @param {string} name */
+    const locate = (name) =>
+      /^(?:entry|package|resource|\(disabled\)):/.test(name) ? name : path.resolve(this.build.target.root, name);
+    /** @type {Sources['imports']} */
+    const imports = new Map();
+    for (const [name, input] of Object.entries(metafile.inputs)) {
+      const imported = input.imports
+        .filter((/** @type {any} */ one) => !one.external)
+        .map((/** @type {any} */ one) => locate(one.path));
+      const files = imported.flatMap((/** @type {string} */ one) =>
+        one.startsWith('resource:') ? this.#restsOn.get(one) : one,
+      );
+      if (!name.startsWith('resource:'))
+        imports.set(locate(name), [...files, ...(this.#restsOn.get(locate(name)) ?? [])]);
+    }
+    const outputs = Object.fromEntries(
+      outputFiles.map((/** @type {any} */ file) => [path.basename(file.path), file.text]),
+    );
+    return {
+      outputs,
+      imports,
+      packages: [...imports.keys()].filter((file) => path.isAbsolute(file) && IN_PACKAGE.test(file)),
+    };
+  }
+}
+
+/**
+ * Code that exports what a package's file does. esbuild takes some files for ES modules whatever they hold, and only
+ * CommonJS can have exports that are not known until it runs. So those get theirs through a module of that kind.
+ * @param {string} file
+ */
+function standIn(file) {
+  if (!file.endsWith('.mjs') && (file.endsWith('.cjs') || !isInModulePackage(file)))
+    return `module.exports = ${loading(file)};`;
+  return `export * from 'package:'; export default ${loading(file)}.default;`;
+}
+
+/**
+ * Takes the names of types out of the metadata that Angular and `emitDecoratorMetadata` write.
+ * @param {string} code
+ * @param {Set<string>} [types]
+ */
+function withoutTypes(code, types) {
+  if (!types) return code;
+  const metadata = /(?<=\{ type: )([\w$]+)(?= \}|, decorators)|typeof ([\w$]+) !== "undefined" && \2\b/g;
+  return code.replace(metadata, (text, first, second) =>
+    types.has(first ?? second) ? 'void 0'.padEnd(text.length) : text,
+  );
+}

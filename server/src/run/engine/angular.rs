@@ -1,0 +1,192 @@
+//! Which of Angular's two builds runs some spec files, and when the project's own has the last word.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use super::Run;
+use super::project::{Assignment, Ran};
+use crate::project::page_config::angular::Target;
+use crate::project::{Fault, paths};
+use crate::run::ladder::{BuildRecords, Comparison};
+use crate::run::page::direct::{COMPILERS, Direct, Session};
+use crate::run::page::{Page, build};
+use crate::run::report::{Problem, Report, Status, Verdict};
+use crate::run::{BuildChoice, Event, Mode, StaleReason};
+
+/// For more files than this, one build of everything is about as quick.
+const MAX_DIRECT_FILES: usize = 50;
+
+/// Why the direct build does not run.
+enum NotDirect {
+    /// The text follows "because".
+    Because(String),
+    /// The project's own build could not do better.
+    Error(Fault),
+}
+
+impl Run<'_, '_> {
+    pub(super) fn angular(&mut self, work: &Assignment, target: &Target) -> Result<Ran, Fault> {
+        let mut records = BuildRecords::load(&work.plan.project);
+        let ran = match self.direct_build(work, target, &records) {
+            Ok(direct) => self.run_direct(work, direct, &mut records),
+            Err(_) if self.context.cancel.is_cancelled() => Ok(Ran::Cancelled),
+            Err(NotDirect::Because(why)) => self.run_own(work, &why, &mut records),
+            Err(NotDirect::Error(fault)) => Err(fault),
+        };
+        records.store();
+        ran
+    }
+
+    fn direct_build(&self, work: &Assignment, target: &Target, records: &BuildRecords) -> Result<Direct, NotDirect> {
+        let (context, project) = (self.context, &work.plan.project);
+        let is_forced = context.options.build == BuildChoice::Direct;
+        if let Some(why) = self.reason_for_own_build(work).filter(|_| !is_forced) {
+            return Err(NotDirect::Because(why.into()));
+        }
+        let failed = |fault: Fault| {
+            if !context.is_live() && (is_forced || context.sources.is_unsaved(&fault.place.file)) {
+                return NotDirect::Error(Fault { message: format!("The build failed.\n{}", fault.message), ..fault });
+            }
+            let (file, line) = (paths::relative(&fault.place.file, &project.root), fault.place.position.line + 1);
+            let place =
+                if *fault.place.file == *project.place() { String::new() } else { format!(" at {file}:{line}") };
+            NotDirect::Because(format!("the direct build failed{place}: {}", fault.message.trim_end_matches('.')))
+        };
+        let is_first = COMPILERS.peek(&project.root).is_none();
+        let session = Session::open(project, target, context).map_err(failed)?;
+        let set_up = session.set_up().map_err(failed)?;
+        let has_differed = |file: &PathBuf| records.comparison(file, &set_up.digest) == Some(Comparison::Differed);
+        if !is_forced && !set_up.unknown.is_empty() {
+            return Err(NotDirect::Because(set_up.unknown.join(", and ")));
+        }
+        if !is_forced && work.spec_files.iter().any(has_differed) {
+            return Err(NotDirect::Because("the direct build has once given another verdict here".into()));
+        }
+        build::pause(project);
+        if is_first {
+            self.start_browser(work, &set_up.browser, work.plan.only_file().is_some()).map_err(NotDirect::Error)?;
+        }
+        let bundle = session.build(&work.spec_files).map_err(failed)?;
+        Ok(Direct::new(set_up, bundle, &project.root))
+    }
+
+    fn reason_for_own_build(&self, work: &Assignment) -> Option<&'static str> {
+        match &self.context.options.mode {
+            _ if self.context.options.build == BuildChoice::Project => Some("it was asked for"),
+            _ if work.plan.is_whole_project() => Some("the whole project was run"),
+            _ if work.spec_files.len() > MAX_DIRECT_FILES => Some("many files were run"),
+            _ if work.spec_files.is_empty() => Some("no spec file was named"),
+            Mode::Debug(_) => Some("it was debugged"),
+            Mode::Coverage => Some("its coverage was counted"),
+            Mode::Plain | Mode::Live => None,
+        }
+    }
+
+    fn run_own(&mut self, work: &Assignment, why: &str, records: &mut BuildRecords) -> Result<Ran, Fault> {
+        if self.context.is_live() {
+            let why = format!("only the project's own build can run it ({why}), and that reads only saved files");
+            return Ok(Ran::Stale(StaleReason::NeedsOwnTool(why)));
+        }
+        let note = format!("The project's own build compiled it, because {why}");
+        tracing::info!("{}: {note}", work.plan.project.title());
+        work.spec_files.iter().for_each(|file| records.set_note(file, &note));
+        let mut page = self.page(work, None)?;
+        page.build_note = Some(note);
+        self.climb(work.plan, work.installation, Some(page), false)
+    }
+
+    fn run_direct(&mut self, work: &Assignment, direct: Direct, records: &mut BuildRecords) -> Result<Ran, Fault> {
+        let (context, digest, unknown) = (self.context, direct.set_up.digest.clone(), direct.set_up.unknown.clone());
+        let is_agreed = |file: &Path| records.comparison(file, &digest) == Some(Comparison::Agreed);
+        let (is_forced, has_unsaved) =
+            (context.options.build == BuildChoice::Direct, direct.has_unsaved(context.sources));
+        let why = match () {
+            () if is_forced => "it was asked for",
+            () if work.spec_files.iter().all(|file| is_agreed(file)) => "it has agreed with `ng test` on this file",
+            () if has_unsaved => "it needs only the spec's imports. `ng test` cannot confirm a failure of unsaved text",
+            () => "it needs only the spec's imports",
+        };
+        let note = format!("The direct build compiled it, because {why}");
+        let may_confirm = !is_forced && !has_unsaved && !context.is_live();
+        let mut page: Page = self.page(work, Some(direct))?;
+        page.build_note = Some(note.clone());
+        let mut first = match self.climb(work.plan, work.installation, Some(page), may_confirm)? {
+            Ran::Done(outcome) if outcome.report.verdict != Verdict::Cancelled => outcome,
+            other => return Ok(other),
+        };
+        let report = &mut first.report;
+        if let Some(error) = report.errors.last().filter(|_| context.is_live() && report.specs.is_empty()) {
+            let why = format!("it did not load in the direct build: {}", error.message.trim_end_matches('.'));
+            return Ok(Ran::Stale(StaleReason::NeedsOwnTool(why)));
+        }
+        let warning = |what| format!("The direct build may give another verdict than `ng test`, because {what}.");
+        let place = work.plan.project.place();
+        report.warnings.extend(unknown.iter().map(|what| Problem::from(Fault::in_file(place, warning(what)))));
+        let Some(why) =
+            need_for_confirmation(report, context.options.filter.is_some(), is_agreed).filter(|_| may_confirm)
+        else {
+            work.spec_files.iter().filter(|_| !context.is_live()).for_each(|file| records.set_note(file, &note));
+            return Ok(Ran::Done(first));
+        };
+
+        report.errors.iter().for_each(|error| tracing::info!("direct build: {}", error.message));
+        context.tell(Event::Phase("confirming with the project's own build"));
+        let second = self.run_own(work, why, records);
+        match &second {
+            _ if context.cancel.is_cancelled() => return Ok(Ran::Cancelled),
+            Ok(Ran::Done(own)) if own.report.verdict <= Verdict::Failed => {
+                for (file, comparison) in compare(&first.report, &own.report, &work.spec_files) {
+                    records.set_comparison(file, &digest, comparison);
+                }
+            }
+            _ => {}
+        }
+        build::pause(&work.plan.project);
+        second.or_else(|fault| {
+            // The cause of a failure that is a type error is best told by the build.
+            first.report = Report::could_not_load(fault);
+            Ok(Ran::Done(first))
+        })
+    }
+}
+
+/// Why the project's own build has to look at what the direct build has reported.
+fn need_for_confirmation(
+    report: &Report,
+    is_filtered: bool,
+    is_agreed: impl Fn(&Path) -> bool,
+) -> Option<&'static str> {
+    let failed = || report.specs.iter().filter(|result| result.status == Status::Failed);
+    let is_like_type_error =
+        |problem: &Problem| [" is not a function", " is not defined"].iter().any(|end| problem.message.ends_with(end));
+    if report.verdict > Verdict::Failed || (report.specs.is_empty() && !(is_filtered && report.errors.is_empty())) {
+        Some("it did not load in the direct build")
+    } else if !report.errors.is_empty() {
+        Some("it had an error outside any spec in the direct build")
+    } else if failed().any(|result| !is_agreed(&result.spec.loaded_from)) {
+        Some("it confirms the first failure that the direct build finds in a file")
+    } else if failed().flat_map(|result| &result.failures).any(is_like_type_error) {
+        Some("it failed in the direct build in a way that a type check may explain")
+    } else {
+        None
+    }
+}
+
+/// What two runs of the same specs show of each file. Passing in both shows nothing about failures.
+fn compare<'f>(direct: &Report, own: &Report, files: &'f [PathBuf]) -> Vec<(&'f Path, Comparison)> {
+    let statuses: HashMap<_, _> = direct.specs.iter().map(|result| (result.spec.key(), result.status)).collect();
+    let (mut differed, mut failed) = (HashSet::new(), HashSet::new());
+    for result in &own.specs {
+        if statuses.get(&result.spec.key()) != Some(&result.status) {
+            differed.insert(&result.spec.loaded_from);
+        } else if result.status == Status::Failed {
+            failed.insert(&result.spec.loaded_from);
+        }
+    }
+    let has_false_error = files.len() == 1 && !direct.errors.is_empty() && own.errors.is_empty();
+    let of = |file: &'f PathBuf| match differed.contains(file) || has_false_error {
+        true => Some((file.as_path(), Comparison::Differed)),
+        false => failed.contains(file).then_some((file.as_path(), Comparison::Agreed)),
+    };
+    files.iter().filter_map(of).collect()
+}
