@@ -2,12 +2,12 @@
 // What kind of module a file is, and the short way to load the plainest kind.
 
 const { existsSync, readFileSync } = require('node:fs');
+const { readFile } = require('node:fs/promises');
 const path = require('node:path');
-const { apply, Promise } = require('../harness/builtins.js');
+const { apply } = require('../harness/builtins.js');
 
 /** @type {any} The members that loaders have always patched are not in its published type. */
 const Module = require('node:module');
-const { setImmediate } = globalThis;
 /** Later releases differ in whether the event loop turns during an `import()`, and the short way must not change that. */
 const READS_IN_BACKGROUND = parseInt(process.versions.node, 10) < 22;
 
@@ -31,15 +31,9 @@ function watchForHooks() {
  */
 async function importPlain(file) {
   const isScript = file.endsWith('.cjs') || (file.endsWith('.js') && !isInModulePackage(file));
-  if (
-    !READS_IN_BACKGROUND ||
-    !isScript ||
-    !existsSync(file) ||
-    /\b(?:import|export)\b/.test(readFileSync(file, 'utf8'))
-  )
-    return undefined;
-  // `import()` reads the file in the background, so what the file before has left to do gets its turn.
-  await new Promise((resume) => setImmediate(resume));
+  if (!READS_IN_BACKGROUND || !isScript || !existsSync(file)) return undefined;
+  // `import()` reads the file in this way too, so what the file before has left to do gets the same turns.
+  if (/\b(?:import|export)\b/.test(await readFile(file, 'utf8'))) return undefined;
   try {
     return { default: Module._load(file, undefined, false) };
   } catch (error) {
