@@ -1,5 +1,6 @@
 // Prints a table of the races whose names contain one of the arguments, or of all.
 import { cli, SCRATCH } from '../tests/support/project.js';
+import angular from './angular.js';
 import clicks from './clicks.js';
 import editing from './editing.js';
 import published from './published.js';
@@ -16,7 +17,14 @@ const wanted = process.argv.slice(2);
 const show = (ms) => `${ms.toFixed(ms < 20 ? 1 : 0)} ms`;
 
 console.log('| Race | jasmine-lsp | Peer | Times faster |\n|---|---|---|---|');
-for (const [name, race] of Object.entries({ ...running, ...editing, ...workspaces, ...clicks, ...published })) {
+for (const [name, race] of Object.entries({
+  ...running,
+  ...editing,
+  ...workspaces,
+  ...clicks,
+  ...angular,
+  ...published,
+})) {
   if (wanted.length > 0 && !wanted.some((part) => name.includes(part))) continue;
   const result = await race();
   const cells =

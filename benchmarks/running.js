@@ -1,7 +1,7 @@
 // Running specs, beside the `jasmine` command and Karma.
 import assert from 'node:assert/strict';
 import { BINARY, SPEC } from '../tests/support/project.js';
-import { ANGULAR, karmaConfig, site, WEBPACK } from '../tests/support/sites.js';
+import { karmaConfig, site, WEBPACK } from '../tests/support/sites.js';
 import { command, JASMINE, medians, next, specFile, sumProject, timeClick, withEditor } from './measure.js';
 
 const small = () => sumProject({ [SPEC]: specFile(1) });
@@ -15,7 +15,7 @@ const click = (runtime) => async () => {
 };
 
 /** Chrome refuses to run as root with its sandbox. */
-const LAUNCHER = `browsers: ['Ours'], customLaunchers: { Ours: { base: 'ChromeHeadless', flags: ${JSON.stringify(process.getuid?.() === 0 ? ['--no-sandbox'] : [])} } }`;
+export const LAUNCHER = `browsers: ['Ours'], customLaunchers: { Ours: { base: 'ChromeHeadless', flags: ${JSON.stringify(process.getuid?.() === 0 ? ['--no-sandbox'] : [])} } }`;
 const KARMA = ['node', 'node_modules/karma/bin/karma', 'start', '--single-run'];
 
 /**
@@ -71,14 +71,5 @@ export default {
     { ...WEBPACK, 'karma.conf.js': withLauncher(WEBPACK['karma.conf.js']) },
     { file: 'test/view.jsx', line: 4 },
     KARMA,
-  ),
-  'lens-angular': browserClick(
-    {
-      ...ANGULAR,
-      'angular.json': ANGULAR['angular.json'].replace('"tsConfig"', '"karmaConfig":"karma.conf.js","tsConfig"'),
-      'karma.conf.js': withLauncher(karmaConfig("plugins: ['karma-jasmine', 'karma-chrome-launcher']")),
-    },
-    { file: 'src/badge.spec.ts', line: 8 },
-    ['node', 'node_modules/@angular/cli/bin/ng.js', 'test', '--watch=false'],
   ),
 };
