@@ -61,6 +61,10 @@ it('shows a first failure at once, confirms it, and lets later ones stand until 
       .join('\n');
   await eventually(() => assert.match(phases(), /1 failed, building the whole project/), 60_000);
   await editor.shows([`${COUNTS}: Expected '1' to be '2'.`], BADGE);
+  assert.deepEqual(
+    ['specUnconfirmed', 'specFinished'].map((name) => editor.received(`jasmine/${name}`).length),
+    [1, 0],
+  );
   assert.deepEqual(messages(await editor.report(runId, 120_000)), ["Expected '1' to be '2'."]);
   assert.match(await hover(editor), /own build compiled it, because it confirms the first failure/);
 
@@ -94,10 +98,14 @@ it("gives the last word to the project's own build, and keeps to it for that fil
   assert.equal((await click(editor, 1)).status, 'passed');
   assert.match(await hover(editor), /own build compiled it, because the direct build failed at src\/badge\.spec\.ts/);
 
+  const isDirect = async () =>
+    (await editor.request('jasmine/projects', {})).projects[0].files.map((file) => file.isBuiltDirectly);
+  assert.deepEqual(await isDirect(), [false, true, true]);
   for (const why of [/confirms the first failure/, /has once given another verdict/]) {
     assert.equal((await clickReport(editor, 0, LEANS)).status, 'passed');
     assert.match(await hover(editor, LEANS), why);
   }
+  assert.deepEqual(await isDirect(), [false, false, true]);
   assert.deepEqual((await nextLiveRun(editor, () => editor.replace('(1)', '(2)', LEANS))).specs, []);
   assert.match(
     await hover(editor, LEANS),

@@ -51,6 +51,16 @@ for (const [name, make] of Object.entries(PAGES)) {
   });
 }
 
+it('tells once what a page printed, though a plain tab repeats the run', async (t) => {
+  const spec = "console.log('loaded'); it('opens', () => { open().close(); expect(1).toBe(1); });";
+  const editor = await start(t, PAGES.Karma({ ...FILES, [SPEC]: spec }));
+  await editor.logs(/guarded tab hands over, because it needs a popup/, () => clickReport(editor, 0, SPEC));
+  assert.deepEqual(
+    editor.received('jasmine/output').map(({ text }) => text),
+    ['loaded\n'],
+  );
+});
+
 it('does not run ahead past a timer', async (t) => {
   const files = { ...FILES, 'lib/unit.js': "let UNIT = 'px'; setTimeout(() => {}, 60000);" };
   const editor = await start(t, PAGES.Karma(files));

@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import { Neovim } from './support/neovim.js';
 import { BINARY, PLUGIN } from './support/places.js';
 import { ADDS, HALF_COVERED, specRunner } from './support/projects.js';
-import { brokenCart, CART_SPEC, eventually, folder, lines, write } from './support/scratch.js';
+import { brokenCart, CART_SPEC, eventually, folder, lines, tip, TIP_SPEC, write } from './support/scratch.js';
 
 // So that each result is that of the run which the test asked for.
 const NOT_LIVE = "vim.lsp.config('jasmine', { settings = { jasmine = { live = 'off' } } })";
@@ -205,4 +205,21 @@ check('without a server, the command, :checkhealth and the help say what to do',
   await editor.type(`:execute 'helptags' nvim_get_runtime_file('doc/jasmine.txt', 0)[0]->fnamemodify(':h')<CR>`);
   await editor.type(':help :Jasmine<CR>');
   await editor.sees(/Run the innermost spec/);
+});
+
+check('an edit to an Angular template reruns its specs, and a run saves nothing', async (open) => {
+  const root = tip();
+  const editor = await open(root, TIP_SPEC, { config: [] });
+  await editor.sees(/▶ Run/);
+  await editor.type(':Jasmine file<CR>');
+  await editor.sees(/Jasmine: 3 passed/);
+  await editor.type(':split src/tip.html<CR>f:a!<Esc><C-w>j');
+  await editor.sees(/^✗ +it\('starts at a tenth/m);
+  await editor.type(':Jasmine file<CR>');
+  await editor.sees(/Jasmine: 1 passed, 2 failed/);
+  assert.doesNotMatch(fs.readFileSync(path.join(root, 'src/tip.html'), 'utf8'), /!/);
+
+  await editor.type(`:split ${write(folder('site'), { 'a.html': '<p>' })}/a.html<CR>`);
+  await editor.sees(/a\.html/);
+  assert.equal(await editor.evaluate('#vim.lsp.get_clients({ bufnr = 0 })'), 0);
 });

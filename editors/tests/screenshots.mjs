@@ -1,8 +1,8 @@
-// Takes the pictures in docs/images, in the real editors.
+// Takes the pictures in docs/images, in the real editors: all, or those that the arguments name.
 import path from 'node:path';
 import { REPOSITORY } from './support/places.js';
 import { prepare } from './support/prepare.js';
-import { brokenCart, CART_SPEC } from './support/scratch.js';
+import { brokenCart, CART_SPEC, tip, TIP_SPEC } from './support/scratch.js';
 
 await prepare();
 // These need the packages that were just installed.
@@ -28,6 +28,24 @@ async function vscode() {
   await host.stop();
 }
 
+async function angular() {
+  const host = await Host.start({
+    settings: { 'workbench.colorTheme': 'Dark Modern', 'workbench.hover.delay': 60_000 },
+  });
+  const root = tip();
+  const window = await host.open({ folder: root }, path.join(root, TIP_SPEC), { width: 1500, height: 720 });
+  await window.lenses.filter({ hasText: 'Run file' }).click();
+  await window.status(/3 passed/);
+  await window.command('View: New Editor Group to the Right');
+  await window.openFile('tip.html');
+  await window.goTo('Be generous');
+  await window.press(...Array('0)">Be generous</button>'.length).fill('ArrowLeft'), 'Backspace', '3', 'Escape');
+  await window.page.locator('.test-error-content-widget').waitFor();
+  await window.status(/1 failed/);
+  await window.page.screenshot(picture('angular.png'));
+  await host.stop();
+}
+
 async function neovim() {
   const config = [
     'vim.o.number = true',
@@ -47,5 +65,5 @@ async function neovim() {
   await Promise.all([browser.close(), editor.close()]);
 }
 
-await neovim();
-await vscode();
+const wanted = process.argv.slice(2);
+for (const take of [neovim, vscode, angular]) if (wanted.length === 0 || wanted.includes(take.name)) await take();

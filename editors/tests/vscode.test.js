@@ -5,7 +5,7 @@ import path from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { ADDS, HALF_COVERED, MANIFEST, specRunner, TYPED } from './support/projects.js';
 import { BINARY, TESTS } from './support/places.js';
-import { brokenCart, CART_SPEC, eventually, folder, lines, write } from './support/scratch.js';
+import { brokenCart, CART_SPEC, eventually, folder, lines, tip, TIP_SPEC, write } from './support/scratch.js';
 import { Host } from './support/vscode.js';
 
 // So that each result is that of the run which the test asked for.
@@ -300,6 +300,39 @@ describe('in a trusted workspace', () => {
       write(root, { 'package.json': MANIFEST });
       return window.statusItem.waitFor({ timeout: 2000 });
     });
+  });
+});
+
+describe('in an Angular project', () => {
+  useHost();
+
+  check('an edit to a template reruns its specs, and a click saves nothing', async (open) => {
+    const root = tip();
+    const window = await open({ folder: root }, path.join(root, TIP_SPEC));
+    await window.lenses.filter({ hasText: 'Run file' }).click();
+    await window.status(/3 passed/);
+    await window.openFile('tip.html');
+    await window.goTo('tip()');
+    await window.press(...Array('</p>'.length).fill('ArrowLeft'), '0');
+    await window.status(/2 failed/);
+    await window.openFile('tip.spec.ts');
+    await window.clickLens('keeps the button apart');
+    await window.status(/(?<!, )1 passed(?!,)/);
+    assert.doesNotMatch(fs.readFileSync(path.join(root, 'src/tip.html'), 'utf8'), /0<\/p>/);
+  });
+
+  check("a failure shows at once, and goes when the project's own build overrules it", async (open) => {
+    const root = write(tip(), {
+      'src/leans.spec.ts': "it('leans', () => { expect((window as any).shared).toBe(1); }); export {};\n",
+      'src/shares.spec.ts': "(window as any).shared = 1; it('shares', () => { expect(1).toBe(1); }); export {};\n",
+    });
+    const window = await open({ folder: root }, path.join(root, 'src/leans.spec.ts'));
+    await window.lenses.first().waitFor();
+    await window.showTests('tip', 'src/leans.spec.ts');
+    await window.lenses.filter({ hasText: 'Run file' }).click();
+    await window.page.locator('.test-error-content-widget').waitFor();
+    await window.row('leans', 'Passed').first().waitFor();
+    await window.page.locator('.test-error-content-widget').waitFor({ state: 'detached' });
   });
 });
 

@@ -1,4 +1,5 @@
 // Scratch projects, and waiting.
+import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -35,6 +36,21 @@ export function brokenCart(files = {}) {
   fs.cpSync(path.join(REPOSITORY, 'examples/cart'), root, { recursive: true });
   const spec = fs.readFileSync(path.join(root, CART_SPEC), 'utf8').replace('count: 2', 'count: 3');
   return write(root, { [CART_SPEC]: spec, ...files });
+}
+
+export const TIP_SPEC = 'src/tip.spec.ts';
+
+/** A copy of the Angular example, with its packages. */
+export function tip() {
+  const root = folder('tip');
+  fs.cpSync(path.join(REPOSITORY, 'examples/tip'), root, {
+    recursive: true,
+    filter: (file) => !file.endsWith('node_modules'),
+  });
+  const packages = path.join(REPOSITORY, 'tests/browser-packages/node_modules');
+  assert.ok(fs.existsSync(packages), 'The packages for browser projects are missing. `npm test` installs them.');
+  fs.symlinkSync(packages, path.join(root, 'node_modules'), 'junction');
+  return root;
 }
 
 /** An editor's environment, with no part of the user's own set-up. */

@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import * as convert from './convert';
 import { loadDetails } from './coverage';
 import type { Explorer } from './explorer';
+import * as protocol from './protocol';
 import type { Argument, Project, RunCommand } from './protocol';
 import type { Runs } from './runs';
 import type { Server } from './server';
@@ -65,10 +66,20 @@ export class Launcher {
   private async launch(command: RunCommand, args: Argument[], request: vscode.TestRunRequest): Promise<void> {
     // Neither a project's own build nor the debugger can see the editor's text.
     const projects = this.explorer.projectsOf(request.include);
-    await saveFilesOf(projects.filter((project) => project.readsDisk || command === 'jasmine.debug'));
+    const needSaving = projects.filter((project) => project.readsDisk || command === 'jasmine.debug');
+    if (needSaving.length > 0 && !(await this.isBuiltDirectly(command, args))) await saveFilesOf(needSaving);
     await this.runs.track(request, async (tag) => {
       if (await this.server.execute(command, [...args, { tag }])) this.last = request.include;
     });
+  }
+
+  /** Angular's direct build reads the editor's text. Each run may teach the server that a file needs the other build. */
+  private async isBuiltDirectly(command: RunCommand, [target, ...others]: Argument[]): Promise<boolean> {
+    const uri = others.length === 0 && ['jasmine.run', 'jasmine.runFile'].includes(command) && target?.uri;
+    if (!uri || !vscode.workspace.textDocuments.some((document) => document.isDirty)) return false;
+    const { projects } = await (await this.server.ready()).sendRequest(protocol.projects, {});
+    const files = projects.flatMap((project) => project.files);
+    return files.some((file) => file.isBuiltDirectly && convert.spelling(file.uri) === convert.spelling(uri));
   }
 
   /** What a command is about, so that VS Code's own "Rerun Last Run" repeats the same. None means everything. */

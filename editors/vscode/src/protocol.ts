@@ -21,6 +21,7 @@ export const treeChanged = new NotificationType<Tree>('jasmine/treeChanged');
 export const runStarted = new NotificationType<RunStarted>('jasmine/runStarted');
 export const specsQueued = new NotificationType<SpecsQueued>('jasmine/specsQueued');
 export const specStarted = new NotificationType<SpecStarted>('jasmine/specStarted');
+export const specUnconfirmed = new NotificationType<SpecFinished>('jasmine/specUnconfirmed');
 export const specFinished = new NotificationType<SpecFinished>('jasmine/specFinished');
 export const output = new NotificationType<OfRun<types.Output>>('jasmine/output');
 export const debuggee = new NotificationType<Debuggee>('jasmine/debuggee');

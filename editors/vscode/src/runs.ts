@@ -64,6 +64,7 @@ export class Runs {
       if (item) this.view(run).started(item);
     });
     on(protocol.specFinished, (run, event) => (run.isLive ? run.held.push(event) : this.record(run, event)));
+    on(protocol.specUnconfirmed, (run, event) => this.preview(run, event));
     on(protocol.output, (run, { text }) => run.isLive || this.view(run).appendOutput(convert.terminalText(text)));
     // Not awaited: the run's events go on while the debugger starts.
     on(protocol.debuggee, (run, event) => void debug.attach(event, this.view(run)));
@@ -152,6 +153,15 @@ export class Runs {
       const lines = result.failures.map((failure) => `  ${convert.label(failure.location)}: ${failure.message}\n`);
       view.appendOutput(convert.terminalText(`✗ ${item.label}\n${lines.join('')}`));
     }
+  }
+
+  /** A `TestRun` cannot take a failure back. So this one goes into a run of its own, and the verdict into a newer one. */
+  private async preview(run: Run, failure: protocol.SpecFinished): Promise<void> {
+    await this.record(run, failure);
+    this.view(run).appendOutput("The project's own build is to confirm this.\r\n");
+    this.view(run).end();
+    run.view = undefined;
+    this.view(run);
   }
 
   private async finish(run: Run, { report, summary, errors, coverage }: protocol.RunFinished): Promise<void> {

@@ -36,7 +36,11 @@ export type Problem = { message: string, location: Location, diff: Diff | null, 
 
 export type Project = { id: string, name: string, uri: string, jasmine: string | null, readsDisk: boolean, error: string | null, files: Array<ProjectFile>, };
 
-export type ProjectFile = { uri: string, name: string, };
+export type ProjectFile = { uri: string, name: string,
+/**
+ * A run of this file needs no save, though its project `readsDisk`.
+ */
+isBuiltDirectly?: boolean, };
 
 export type Projects = { projects: Array<Project>, };
 

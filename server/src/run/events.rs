@@ -37,10 +37,14 @@ pub enum Event<'e> {
     ProjectsChanged,
     /// What takes the time before the specs run, as in "compiling TypeScript".
     Phase(&'e str),
+    /// The failures of the latest attempt wait for the project's own build to repeat it.
+    Confirming,
     /// A runtime starts on one project. If the attempt is provisional, another may repeat it and overrule its results.
     Attempt {
         why: &'e str,
         is_provisional: bool,
+        /// It is on the runtime that the project is written for.
+        is_real: bool,
     },
     /// The files are loaded. `selected` tells, for each declaration, whether it is a spec that is to run.
     Declared {

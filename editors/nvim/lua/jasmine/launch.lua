@@ -10,12 +10,23 @@ local function holds(project, uri)
   return vim.fs.relpath(vim.uri_to_fname(project.uri), vim.uri_to_fname(uri)) ~= nil
 end
 
+--- Angular's direct build reads the editor's text.
+---@param project jasmine.Project
+---@param target? string
+---@return boolean
+local function is_built_directly(project, target)
+  return target ~= nil
+    and vim.iter(project.files):any(function(file)
+      return file.isBuiltDirectly and vim.uri_to_fname(file.uri) == vim.uri_to_fname(target)
+    end)
+end
+
 --- Neither a project's own build nor a debugger can see the editor's text.
 ---@param client vim.lsp.Client
 ---@param target? string The URI that is to run, if there is just one.
----@param is_debugged boolean
+---@param command string
 ---@param go fun()
-local function save_first(client, target, is_debugged, go)
+local function save_first(client, target, command, go)
   local changed = vim.tbl_filter(function(info)
     return info.name ~= '' and vim.bo[info.bufnr].buftype == ''
   end, vim.fn.getbufinfo({ bufmodified = 1 }))
@@ -24,7 +35,9 @@ local function save_first(client, target, is_debugged, go)
   end
   client:request('jasmine/projects', vim.empty_dict(), function(_, result)
     for _, project in ipairs(result and result.projects or {}) do
-      if (is_debugged or project.readsDisk) and (not target or holds(project, target)) then
+      local is_direct = (command == 'jasmine.run' or command == 'jasmine.runFile') and is_built_directly(project, target)
+      local needs_saving = command == 'jasmine.debug' or (project.readsDisk and not is_direct)
+      if needs_saving and (not target or holds(project, target)) then
         for _, info in ipairs(changed) do
           if vim.api.nvim_buf_is_loaded(info.bufnr) and holds(project, vim.uri_from_bufnr(info.bufnr)) then
             vim.api.nvim_buf_call(info.bufnr, function()
@@ -65,7 +78,7 @@ function M.run(client, command, arguments)
   if missing then
     return vim.notify('Jasmine: ' .. missing, vim.log.levels.WARN)
   end
-  save_first(client, vim.tbl_get(arguments or {}, 1, 'uri'), is_debugged, function()
+  save_first(client, vim.tbl_get(arguments or {}, 1, 'uri'), command, function()
     M.send(client, command, arguments)
   end)
 end

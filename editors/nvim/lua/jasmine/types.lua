@@ -18,7 +18,7 @@
 ---@field jasmine? string
 ---@field error? string
 ---@field readsDisk? boolean
----@field files { uri: string, name: string }[]
+---@field files { uri: string, name: string, isBuiltDirectly?: boolean }[]
 
 ---@class jasmine.ReportedProblem
 ---@field message string

@@ -11,7 +11,7 @@ use std::path::Path;
 use super::args::Reporter;
 use crate::project::{Place, Sources, paths};
 use crate::run::Event;
-use crate::run::report::{Problem, SpecResult, without_colours};
+use crate::run::report::{Problem, SpecResult, Status, without_colours};
 
 pub struct Printer<'p> {
     reporter: Reporter,
@@ -49,6 +49,16 @@ impl<'p> Printer<'p> {
             (_, Event::Attempt { is_provisional, .. }) => self.held = is_provisional.then(Vec::new),
             (_, Event::Phase(phase)) if std::io::stderr().is_terminal() && self.phases.insert(phase.to_string()) => {
                 eprintln!("… {phase}");
+            }
+            (_, Event::Confirming) => {
+                for held in self.held.iter().flatten() {
+                    if let Held::Spec(result @ SpecResult { status: Status::Failed, .. }) = held {
+                        let (place, name) =
+                            (locate(&result.spec.place, self.base), printable(&result.spec.path.join(" ")));
+                        eprintln!("{place}: \"{name}\" has failed. The project's own build is to confirm that.");
+                        result.failures.iter().for_each(|problem| eprintln!("  {}", message(problem)));
+                    }
+                }
             }
             (_, Event::Declared { all, selected, .. }) => self.terminal.expect(all, selected),
             (_, Event::SpecFinished(result)) => self.show(Held::Spec((*result).clone())),

@@ -47,9 +47,14 @@ pub struct Project {
 }
 
 #[derive(Serialize, TS)]
+#[serde(rename_all = "camelCase")]
 pub struct ProjectFile {
     pub uri: String,
     pub name: String,
+    /// A run of this file needs no save, though its project `readsDisk`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub is_built_directly: Option<bool>,
 }
 
 #[derive(Hash, Serialize, TS)]
@@ -95,6 +100,7 @@ pub enum RunEvent<'e> {
     SpecsQueued(SpecsQueued),
     SpecStarted(SpecStarted),
     SpecFinished(SpecFinished),
+    SpecUnconfirmed(&'e SpecFinished),
     Output(Output),
     Debuggee(Debuggee),
     RunFinished(Box<RunFinished<'e>>),
@@ -107,6 +113,7 @@ impl RunEvent<'_> {
             Self::SpecsQueued(_) => "jasmine/specsQueued",
             Self::SpecStarted(_) => "jasmine/specStarted",
             Self::SpecFinished(_) => "jasmine/specFinished",
+            Self::SpecUnconfirmed(_) => "jasmine/specUnconfirmed",
             Self::Output(_) => "jasmine/output",
             Self::Debuggee(_) => "jasmine/debuggee",
             Self::RunFinished(_) => "jasmine/runFinished",

@@ -1,6 +1,6 @@
 //! The `jasmine/…` methods, for test explorers. `docs/protocol.md` describes each.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -15,9 +15,11 @@ use crate::lsp::state::index::Listed;
 use crate::lsp::state::results::{Marked, Results};
 use crate::lsp::state::session::Session;
 use crate::lsp::state::tree::{self, Node};
+use crate::project::Flavor;
 use crate::project::paths;
 use crate::run::Debuggee;
 use crate::run::report::{Report, Status};
+use crate::run::{BuildChoice, BuildRecords};
 use crate::syntax::Document;
 
 pub fn projects(session: &Session) -> wire::Projects {
@@ -30,9 +32,13 @@ pub fn projects(session: &Session) -> wire::Projects {
             &project.root,
             paths::folder_of(if project.root.starts_with(&base) { &base } else { &project.root }),
         );
+        let may_be_direct =
+            matches!(project.flavor, Flavor::Angular(_)) && session.settings().build != BuildChoice::Project;
+        let records = may_be_direct.then(|| BuildRecords::load(project));
         let file = |file: &PathBuf| wire::ProjectFile {
             uri: spelled(session, file),
             name: paths::relative(file, &project.root),
+            is_built_directly: records.as_ref().map(|records| !records.needs_own_build(file)),
         };
         wire::Project {
             id: project.key().to_string_lossy().into_owned(),
@@ -98,16 +104,28 @@ pub struct Stream {
     run: u64,
     is_on: bool,
     ids: HashMap<Arc<Path>, Ids>,
-    /// Failures and output of a provisional attempt. An explorer cannot take a failure back, so these wait.
+    /// Failures of a provisional attempt, and the embedded engine's output. An explorer cannot take a failure back, so these wait.
     held: Option<Vec<RunEvent<'static>>>,
     /// Specs that are known to the client as passed or skipped. If Node agrees, that is not told again.
     told: HashSet<(Arc<Path>, String)>,
+    /// What a provisional attempt on the real runtime has printed. That is told at once, since such a run may be long.
+    told_output: Option<VecDeque<String>>,
+    /// What the attempt before has told in that way, and this one is likely to print again.
+    repeated_output: VecDeque<String>,
 }
 
 impl Stream {
     pub fn start(session: &Session, run: u64, cause: RunCause, tag: Option<Value>) -> Self {
         let is_on = session.capabilities().is_explorer;
-        let stream = Self { run, is_on, ids: HashMap::new(), held: None, told: HashSet::new() };
+        let stream = Self {
+            run,
+            is_on,
+            ids: HashMap::new(),
+            held: None,
+            told: HashSet::new(),
+            told_output: None,
+            repeated_output: VecDeque::new(),
+        };
         stream.send(session, RunEvent::RunStarted(wire::RunStarted { cause, tag }));
         stream
     }
@@ -126,11 +144,23 @@ impl Stream {
         }
     }
 
-    pub fn begin_attempt(&mut self, is_provisional: bool) {
+    pub fn begin_attempt(&mut self, is_provisional: bool, is_real: bool) {
+        self.repeated_output = self.told_output.take().unwrap_or_default();
+        self.told_output = (is_provisional && is_real).then(VecDeque::new);
         self.held = is_provisional.then(Vec::new);
     }
 
+    /// A build has to confirm the failures that are held, and that takes seconds.
+    pub fn tell_unconfirmed(&self, session: &Session) {
+        for event in self.held.iter().flatten() {
+            if let RunEvent::SpecFinished(failure) = event {
+                self.send(session, RunEvent::SpecUnconfirmed(failure));
+            }
+        }
+    }
+
     pub fn settle(&mut self, session: &Session) {
+        self.told_output = None;
         self.held.take().into_iter().flatten().for_each(|event| self.send(session, event));
     }
 
@@ -202,7 +232,13 @@ impl Stream {
     }
 
     pub fn output(&mut self, session: &Session, text: &str) {
-        self.send_or_hold(session, RunEvent::Output(wire::Output { text: text.into() }));
+        self.told_output.iter_mut().for_each(|told| told.push_back(text.into()));
+        let event = RunEvent::Output(wire::Output { text: text.into() });
+        match self.repeated_output.pop_front_if(|told| told == text) {
+            Some(_) => {}
+            None if self.told_output.is_some() => self.send(session, event),
+            None => self.send_or_hold(session, event),
+        }
     }
 
     /// `errors` are the report's, from `problem`.

@@ -165,10 +165,10 @@ impl<'r, 'c> Run<'r, 'c> {
             dependents.learn(&event);
         }
         match event {
-            Event::Attempt { why, is_provisional, .. } => {
+            Event::Attempt { why, is_provisional, is_real } => {
                 self.why = why.into();
                 self.progress.phase("loading");
-                self.stream.begin_attempt(is_provisional);
+                self.stream.begin_attempt(is_provisional, is_real);
             }
             Event::Declared { all, selected, only_title } => {
                 let mut by_file: BTreeMap<&Arc<Path>, Vec<(&Declaration, bool)>> = BTreeMap::new();
@@ -191,6 +191,7 @@ impl<'r, 'c> Run<'r, 'c> {
                 }
             }),
             Event::SpecStarted(_) | Event::Project(_) => {}
+            Event::Confirming => self.stream.tell_unconfirmed(session),
             Event::Phase(phase) => self.progress.phase(phase),
             Event::ProjectsChanged => {
                 session.forget_projects();

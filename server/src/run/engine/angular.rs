@@ -27,7 +27,14 @@ enum NotDirect {
 impl Run<'_, '_> {
     pub(super) fn angular(&mut self, work: &Assignment, target: &Target) -> Result<Ran, Fault> {
         let mut records = BuildRecords::load(&work.plan.project);
-        let ran = match self.direct_build(work, target, &records) {
+        let direct = self.direct_build(work, target, &records);
+        if let (Some(file), None, false) =
+            (work.plan.only_file(), self.reason_for_own_build(work), self.context.is_live())
+            && !self.context.cancel.is_cancelled()
+        {
+            records.set_needs_own_build(file, matches!(direct, Err(NotDirect::Because(_))));
+        }
+        let ran = match direct {
             Ok(direct) => self.run_direct(work, direct, &mut records),
             Err(_) if self.context.cancel.is_cancelled() => Ok(Ran::Cancelled),
             Err(NotDirect::Because(why)) => self.run_own(work, &why, &mut records),
@@ -130,7 +137,7 @@ impl Run<'_, '_> {
         };
 
         report.errors.iter().for_each(|error| tracing::info!("direct build: {}", error.message));
-        context.tell(Event::Phase("confirming with the project's own build"));
+        context.tell(Event::Confirming);
         let second = self.run_own(work, why, records);
         match &second {
             _ if context.cancel.is_cancelled() => return Ok(Ran::Cancelled),

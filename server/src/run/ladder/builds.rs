@@ -20,6 +20,8 @@ struct Record {
     comparison: Option<(String, Comparison)>,
     /// Which build ran last, and why.
     note: String,
+    /// The direct build could not run it at the last try.
+    needs_own_build: bool,
 }
 
 pub struct BuildRecords {
@@ -39,13 +41,26 @@ impl BuildRecords {
         self.records.get(spec_file).map(|record| &*record.note).filter(|note| !note.is_empty())
     }
 
+    pub fn needs_own_build(&self, spec_file: &Path) -> bool {
+        self.records.get(spec_file).is_some_and(|record| record.needs_own_build)
+    }
+
+    pub(in crate::run) fn set_needs_own_build(&mut self, spec_file: &Path, is_so: bool) {
+        if self.needs_own_build(spec_file) != is_so {
+            self.records.entry(spec_file.to_owned()).or_default().needs_own_build = is_so;
+            self.is_changed = true;
+        }
+    }
+
     pub(in crate::run) fn comparison(&self, spec_file: &Path, set_up: &str) -> Option<Comparison> {
         let (digest, comparison) = self.records.get(spec_file)?.comparison.as_ref()?;
         (digest == set_up).then_some(*comparison)
     }
 
     pub(in crate::run) fn set_comparison(&mut self, spec_file: &Path, set_up: &str, comparison: Comparison) {
-        self.records.entry(spec_file.to_owned()).or_default().comparison = Some((set_up.into(), comparison));
+        let record = self.records.entry(spec_file.to_owned()).or_default();
+        record.comparison = Some((set_up.into(), comparison));
+        record.needs_own_build = comparison == Comparison::Differed;
         self.is_changed = true;
     }
 

@@ -279,7 +279,7 @@ impl<'l> Ladder<'l, '_> {
         let is_provisional = self.may_be_repeated || matches!(policy.successor, Successor::Runtime(_));
         let build_note = self.run.page.as_ref().and_then(|page| page.build_note.as_ref());
         let why = build_note.map_or(why.clone(), |note| format!("{why}. {note}"));
-        self.run.context.tell(Event::Attempt { why: &why, is_provisional });
+        self.run.context.tell(Event::Attempt { why: &why, is_provisional, is_real: kind.is_real });
         let outcome = self.attempt(self.setup(launch, policy), worker)?;
         if let Ending::HandOver(handover) = &outcome.ending {
             tracing::info!("{project}: {kind} hands over, because {}", handover.why);
