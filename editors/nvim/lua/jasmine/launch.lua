@@ -35,7 +35,8 @@ local function save_first(client, target, command, go)
   end
   client:request('jasmine/projects', vim.empty_dict(), function(_, result)
     for _, project in ipairs(result and result.projects or {}) do
-      local is_direct = (command == 'jasmine.run' or command == 'jasmine.runFile') and is_built_directly(project, target)
+      local is_plain_run = command == 'jasmine.run' or command == 'jasmine.runFile'
+      local is_direct = is_plain_run and is_built_directly(project, target)
       local needs_saving = command == 'jasmine.debug' or (project.readsDisk and not is_direct)
       if needs_saving and (not target or holds(project, target)) then
         for _, info in ipairs(changed) do
