@@ -12,6 +12,7 @@ export const FOR_TESTS = [
     probes: [process.env.CHROMIUM ?? 'chromium', 'google-chrome'].map((name) => [name, '--version']),
   },
   { debian: 'g++', probes: [['g++', '--version']] },
+  { debian: 'git', probes: [['git', '--version']] },
   { debian: 'make', probes: [['make', '--version']] },
   { debian: 'python3-pip', probes: [['python3', '-m', 'pip', '--version']] },
 ];

@@ -10,6 +10,9 @@ interface Answers {
   observed: Job;
   files: With<'helpers'>;
   select: With<'only'>;
+  deal: With<'helpers'>;
+  news: With<'events'>;
+  padded: With<'padded'>;
   resolve: With<'file'> | With<'builtin'> | Refusal;
   load: Loaded | Refusal;
   digest: With<'digest'> | Refusal;

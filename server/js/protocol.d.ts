@@ -21,7 +21,11 @@ imports: Array<LeadingImport> | null,
  */
 beingEdited: Array<string>, };
 
-export type Answer = { core: string, isAheadOfTime: boolean, isPage: boolean, ahead: AheadJob | null, } | { helpers: Array<string>, specs: Array<string>, } | { only: Array<string>, clicked: Array<string>, } | { builtin: string, } | { file: string, loaded: Loaded | Refusal | null, } | Loaded | { digest: string, } | { text: string, } | { isUnsaved: boolean, } | { value: DiskValue, } | { members: any, } | { compiled: string | null, } | Refusal | { trap: string, };
+export type Answer = { core: string, isAheadOfTime: boolean, isPage: boolean, ahead: AheadJob | null, } | { helpers: Array<string>, specs: Array<string>, } | { only: Array<string>, clicked: Array<string>, } | { events: Array<string>, ending: ParallelEnding | null, } | { padded: string | null, } | { builtin: string, } | { file: string, loaded: Loaded | Refusal | null, } | Loaded | { digest: string, } | { text: string, } | { isUnsaved: boolean,
+/**
+ * Its coverage is being counted.
+ */
+isCounted: boolean, } | { value: DiskValue, } | { members: any, } | { compiled: string | null, } | Refusal | { trap: string, };
 
 /**
  * An entry of the option `assets`.
@@ -138,11 +142,28 @@ export type DiskValue = { text: string, } | { base64: string, } | { isFile: bool
 
 export type Failure = { message: string, stack: string, matcher?: string, expected?: string, actual?: string, };
 
-export type FileQuestion = { "ask": "resolve", specifier: string, from: string, how: How, loads?: boolean, } | { "ask": "load", file: string, format?: Format, } | { "ask": "digest", file: string, format: Format, } | { "ask": "text", file: string, } | { "ask": "isUnsaved", file: string, } | { "ask": "nodeMembers", name: string, } | { "ask": "compiled", file: string, options: string, } | { "ask": "disk", operation: DiskOperation, path: string, };
+export type FileQuestion = { "ask": "resolve", specifier: string, from: string, how: How, loads?: boolean, } | { "ask": "load", file: string, format?: Format, } | { "ask": "digest", file: string, format: Format, } | { "ask": "text", file: string, } | { "ask": "isUnsaved", file: string, } | { "ask": "padded", file: string, code: string, } | { "ask": "nodeMembers", name: string, } | { "ask": "compiled", file: string, options: string, } | { "ask": "disk", operation: DiskOperation, path: string, };
 
 export type Files = { specs: Array<string>, helpers: Array<string>, };
 
 export type Filter = string | { path: Array<string>, };
+
+/**
+ * How the files that a worker was last dealt have ended.
+ */
+export type FinishedFiles = { status: OverallStatus | null,
+/**
+ * Jasmine is configured to stop at the first failure.
+ */
+stopsOnFailure: boolean,
+/**
+ * The worker cannot run more files.
+ */
+isSpent: boolean,
+/**
+ * What Jasmine told its reporters, as JSON, if the job asks for it.
+ */
+events: string | null, };
 
 export type Format = "commonjs" | "module" | "json" | "script";
 
@@ -226,9 +247,23 @@ unsaved: Array<string>,
 /**
  * Whether the server wants to know which files load which, and which matchers the project adds.
  */
-isSession: boolean, mode: JobMode, };
+isSession: boolean, mode: JobMode, role: JobRole,
+/**
+ * Node: the module of `--reporter`.
+ */
+reporter: string | null,
+/**
+ * Node: this program, with which a child process has its sources padded for coverage.
+ */
+serverProgram: string | null, };
 
 export type JobMode = "plain" | "debug" | "coverage";
+
+export type JobRole = { "kind": "whole" } | { "kind": "primary" } | { "kind": "worker",
+/**
+ * For all workers alike, unless the config or the job has a seed.
+ */
+seed: string, env: { [key in string]: string }, recordsEvents: boolean, };
 
 export type Kind = "suite" | "spec";
 
@@ -266,7 +301,13 @@ ids: Array<string>, };
  */
 export type PageScript = { file: string, code: string | null, role: Role, };
 
-export type Question = { "ask": "boot" } | { "ask": "job" } | { "ask": "observed" } & Observed | { "ask": "files", configs: object[], } | { "ask": "select", nodes: Array<Declared>, } | FileQuestion;
+export type ParallelEnding = { status: string, incompleteReason: string | null,
+/**
+ * What Jasmine could not tell, such as a crash or a file that did not load.
+ */
+errors: Array<string>, };
+
+export type Question = { "ask": "boot" } | { "ask": "job" } | { "ask": "observed" } & Observed | { "ask": "files", configs: object[], } | { "ask": "select", nodes: Array<Declared>, } | { "ask": "deal", isReusable: boolean, finished: FinishedFiles | null, } | { "ask": "news", env: { [key in string]: string }, hasReporters: boolean, } | FileQuestion;
 
 /**
  * An error for the worker to throw.

@@ -17,19 +17,19 @@ mod typescript;
 
 use std::process::ExitCode;
 
+use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 fn main() -> ExitCode {
-    let level =
-        std::env::var("JASMINE_LSP_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(tracing::Level::WARN);
+    let command = match cli::parse() {
+        Ok(command) => command,
+        Err(code) => return code,
+    };
+    let usual = if command.as_ref().is_some_and(cli::Command::is_verbose) { Level::INFO } else { Level::WARN };
+    let level = std::env::var("JASMINE_LSP_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(usual);
     // At `debug`, the resolver would fill the log.
-    let ours =
-        Targets::new().with_target(env!("CARGO_CRATE_NAME"), level).with_default(level.min(tracing::Level::INFO));
+    let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), level).with_default(level.min(Level::INFO));
     tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr).finish().with(ours).init();
-    match cli::parse() {
-        Ok(Some(command)) => cli::execute(command),
-        Ok(None) => lsp::serve(),
-        Err(code) => code,
-    }
+    command.map_or_else(lsp::serve, cli::execute)
 }

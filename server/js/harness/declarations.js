@@ -24,6 +24,8 @@ exports.Declarations = class Declarations {
     this.locate = () => '';
     this.ignoresFocus = false;
     this.total = 0;
+    /** How many suites are being declared, one inside the other. */
+    this.depth = 0;
     this.counted = { file: '', count: 0 };
     /** @type {import('./shortcut.js').Shortcut | null} */
     this.shortcut = null;
@@ -70,6 +72,7 @@ exports.Declarations = class Declarations {
       const limit = Error.stackTraceLimit;
       if (isSpec) Error.stackTraceLimit = FRAMES_FOR_JASMINE;
       else shortcut?.enter(args[0]);
+      self.depth++;
       try {
         const node = apply((self.ignoresFocus && declareUnfocused) || declare, this, args);
         if (node) self.byId[node.id] = record;
@@ -78,6 +81,7 @@ exports.Declarations = class Declarations {
         if (isSpec && error instanceof Error) error.stack += `\n${stack}`;
         throw error;
       } finally {
+        self.depth--;
         if (isSpec) Error.stackTraceLimit = limit;
         else shortcut?.leave();
       }

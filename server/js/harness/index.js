@@ -58,14 +58,22 @@ class Harness {
     if (job.flavor !== 'jasmine') this.host.ask('files', { configs: [await readPageConfig(this.host, job)] });
     const pattern = readFilter(job.filter);
     const runner = new Runner(this.host, job, this.env);
+    const { role } = job;
+    if (role.kind === 'worker') Object.assign(globalThis.process.env, role.env);
     const { helpers, specs } = await runner.readConfigs();
+    if (job.reporter && role.kind !== 'worker') await runner.loadReporter(job.reporter);
+    if (role.kind === 'primary') return require('../node/primary.js').runPrimary(this.host, runner);
+    if (role.kind === 'whole') for (const reporter of runner.reporters) this.env.addReporter(reporter);
     this.prepare(job);
 
     let loading = '';
     this.declarations.locate = () => loading;
     /** @param {string} file */
     const noteFile = (file) => void (loading = file);
+    const dealt =
+      role.kind === 'worker' && new (require('../node/dealt-files.js').DealtFiles)(this, role.recordsEvents);
     await runner.loadAll([...runner.requires, ...job.requires, ...helpers], noteFile);
+    if (dealt) return dealt.run(job, pattern, (files) => runner.loadAll(files, noteFile));
     if (runner.globalHooks.globalSetup) this.headStart?.wait();
     await runner.runGlobalHook('globalSetup');
     try {
@@ -104,6 +112,8 @@ class Harness {
     const options = job.failFast ? { stopOnSpecFailure: true, stopSpecOnExpectationFailure: true } : {};
     if (job.random !== null) options.random = job.random;
     if (job.seed !== null) options.seed = job.seed;
+    else if (job.role.kind === 'worker' && (this.env.configuration?.().seed ?? null) === null)
+      options.seed = job.role.seed;
     configure(this.env, options);
   }
 

@@ -121,5 +121,19 @@ exports.readKarmaConfig = async (define, job) => {
   config.set(flags);
   const { basePath, files, exclude, frameworks, preprocessors, proxies, client, urlRoot } = config;
   const [browser, needsServer] = [exports.readBrowserSetup(config), needsKarma(config)];
-  return { basePath, files, exclude, frameworks, preprocessors, proxies, client, urlRoot, browser, needsServer };
+  const { check = config.coverageIstanbulReporter?.thresholds, includeAllSources } = config.coverageReporter ?? {};
+  const coverage = { check, includeAllSources };
+  return {
+    basePath,
+    files,
+    exclude,
+    frameworks,
+    preprocessors,
+    proxies,
+    client,
+    urlRoot,
+    browser,
+    needsServer,
+    coverage,
+  };
 };

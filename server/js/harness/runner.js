@@ -31,6 +31,8 @@ exports.Runner = class Runner {
     this.requires = [];
     /** @type {Record<string, any>} */
     this.globalHooks = {};
+    /** @type {any[]} Those of the configs, or the one of `--reporter`. */
+    this.reporters = [];
   }
 
   /**
@@ -49,7 +51,8 @@ exports.Runner = class Runner {
       if (typeof config !== 'object' || config === null) throw new Error('A Jasmine config must export an object.');
       await this.apply(config);
       const { spec_dir, spec_files, helpers, requires } = config;
-      configs.push({ spec_dir, spec_files, helpers, requires });
+      const needsPrimary = Object.keys(this.globalHooks).length + this.reporters.length > 0 || undefined;
+      configs.push({ spec_dir, spec_files, helpers, requires, needsPrimary });
     }
     return this.host.ask('files', { configs });
   }
@@ -70,9 +73,26 @@ exports.Runner = class Runner {
     }
     if (this.since(7, 0) && config.loader) this.customLoader = await this.load(config.loader);
     if (this.since(3, 2) && Array.isArray(config.requires)) this.requires.push(...config.requires);
-    if (this.since(4, 5)) for (const reporter of config.reporters ?? []) this.env.addReporter(reporter);
+    if (this.since(4, 5)) this.reporters.push(...(config.reporters ?? []));
     for (const key of ['globalSetup', 'globalSetupTimeout', 'globalTeardown', 'globalTeardownTimeout']) {
       if (this.since(5, 0) && config[key]) this.globalHooks[key] = config[key];
+    }
+  }
+
+  /** @param {string} name The module of `--reporter`, which takes the place of the configs' reporters. */
+  async loadReporter(name) {
+    try {
+      const Reporter = await this.load(name);
+      this.reporters = [new Reporter()];
+    } catch (cause) {
+      const why = String(/** @type {any} */ (cause)?.message ?? cause).split('\n')[0];
+      const names = 'spec, dots, json, junit, jenkins and github';
+      throw new Error(
+        `The reporter ${name} cannot be used: ${why}. Name a module that exports a class, or one of ${names}.`,
+        {
+          cause,
+        },
+      );
     }
   }
 

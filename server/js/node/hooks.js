@@ -27,6 +27,11 @@ function attempt(work, onValue, onError) {
   return typeof result.then === 'function' ? result.then(onValue, onError) : onValue(result);
 }
 
+/** @param {unknown} error */
+function rethrow(error) {
+  throw error;
+}
+
 /** @param {import('../host').Channel} channel */
 function createHooks(channel) {
   /** @param {any} context */
@@ -65,12 +70,17 @@ function createHooks(channel) {
       if (!file || isRequire(context)) return next(url, context);
       // A loader that handles TypeScript has named a plain format for it.
       const isOurs = needsTransform(file) && context.format !== 'module' && context.format !== 'commonjs';
-      if (!isOurs && !channel.ask('isUnsaved', { file }).isUnsaved) return next(url, context);
+      const { isUnsaved, isCounted } = channel.ask('isUnsaved', { file });
+      /** @param {any} loaded */
+      const counted = (loaded) => {
+        if (!isCounted || loaded.format !== 'module') return loaded;
+        const code = typeof loaded.source === 'string' ? loaded.source : new TextDecoder().decode(loaded.source);
+        return { ...loaded, source: channel.ask('padded', { file, code }).padded ?? code };
+      };
+      if (!isOurs && !isUnsaved) return attempt(() => next(url, context), counted, rethrow);
       const { code, format } = compile(channel, file, 'module');
       // Without a source, CommonJS goes to its own loader, which knows the unsaved text too.
-      return format === 'commonjs'
-        ? { format, source: null, shortCircuit: true }
-        : { format, source: code, shortCircuit: true };
+      return counted({ format, source: format === 'commonjs' ? null : code, shortCircuit: true });
     },
   };
 }

@@ -106,7 +106,7 @@ exports.createHost = (channel, hooksAddress) => {
     });
     process.on('exit', tellExit);
     if (job.mode === 'debug') require('./inspect.js').waitForDebugger(host);
-    if (job.mode === 'coverage') require('./inspect.js').startCoverage(host);
+    if (job.mode === 'coverage') require('./coverage/index.js').startCoverage(host, job.serverProgram);
     const compiled = job.reusesCompiled ? new (require('./compiled.js').CompiledOutput)(channel) : undefined;
     if (job.isSession) tellReads(host, compiled);
     loader.start(job, isAhead);

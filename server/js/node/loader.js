@@ -19,6 +19,10 @@ const Module = require('node:module');
  */
 const HAS_SOUND_HOOKS = parseInt(process.versions.node, 10) >= 26;
 
+const WARNS_OF_PARENT =
+  'NODE_PENDING_DEPRECATION' in process.env ||
+  /pending.deprecation/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
+
 exports.Loader = class Loader {
   /**
    * @param {import('../host').Channel} channel
@@ -89,7 +93,7 @@ exports.Loader = class Loader {
     this.patchResolution();
     this.patchLoading();
     if (this.unsaved.size > 0 || isAhead) this.patchReading();
-    if (this.unsaved.size > 0 || job.isSession) this.addHooks();
+    if (this.unsaved.size > 0 || job.isSession || job.mode === 'coverage') this.addHooks();
   }
 
   /** @param {string} specifier */
@@ -130,6 +134,11 @@ exports.Loader = class Loader {
       if (file.includes('node_modules')) continue;
       for (const child of Module._cache[file]?.children ?? [])
         if (child.filename) this.imports[this.imports.length] = [file, child.filename];
+      // A package such as require-all loads files for whoever has loaded it.
+      let parent = parentOf(Module._cache[file]);
+      while (parent?.filename?.includes('node_modules')) parent = parentOf(parent);
+      if (parent?.filename && parent !== parentOf(Module._cache[file]))
+        this.imports[this.imports.length] = [parent.filename, file];
     }
     this.channel.tell({ type: 'imports', edges: this.imports });
   }
@@ -241,6 +250,12 @@ exports.Loader = class Loader {
     return accepted(this.channel.ask('text', { file })).text;
   }
 };
+
+/**
+ * With `--pending-deprecation`, reading it would print a warning, or throw.
+ * @param {any} module
+ */
+const parentOf = (module) => (WARNS_OF_PARENT ? undefined : module?.parent);
 
 /** @param {any} exports */
 const defaultOf = (exports) => ({ default: exports?.__esModule ? exports.default : exports });

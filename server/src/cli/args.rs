@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 
-use crate::run::{BuildChoice, Preference, Shard, embedded};
+use super::run::RunArgs;
+use crate::run::coverage::padding;
+use crate::run::embedded;
 
 /// A language server and command-line runner for Jasmine specs.
 ///
@@ -27,6 +28,8 @@ pub enum Command {
     /// Run specs
     ///
     /// Exit codes are Jasmine's: 0 passed, 1 could not load or wrong usage, 2 incomplete, 3 failed, 4 exited early.
+    /// With --coverage, 5 is for coverage below the project's thresholds.
+    #[command(args_override_self = true)]
     Run(Box<RunArgs>),
     /// Print the outline of spec files, without running anything
     List(ListArgs),
@@ -38,53 +41,14 @@ pub enum Command {
     Licenses,
     #[command(name = embedded::WORKER_COMMAND, hide = true)]
     EmbeddedWorker,
+    #[command(name = padding::PAD_COMMAND, hide = true)]
+    Pad,
 }
 
-#[derive(Args)]
-pub struct RunArgs {
-    /// Folders, files, or the spec or suite around a line. With none, every project at or below this folder
-    #[arg(value_name = "PATH[:LINE]")]
-    pub targets: Vec<String>,
-    /// Where specs run. `auto` starts in the embedded engine and hands over to Node or a browser when it has to
-    #[arg(long, value_enum, default_value_t)]
-    pub runtime: Preference,
-    /// What compiles Angular specs. `auto` builds only what the files import, and confirms a first failure with `ng test`
-    #[arg(long, value_enum, default_value_t)]
-    pub build: BuildChoice,
-    /// How to print the results
-    #[arg(long, value_enum, default_value_t)]
-    pub reporter: Reporter,
-    #[command(flatten)]
-    pub project: ProjectArgs,
-    /// Run only specs whose full name matches this JavaScript regular expression
-    #[arg(long, value_name = "REGEX")]
-    pub filter: Option<String>,
-    /// Run specs in random order, or not
-    #[arg(long, value_name = "true|false", hide_possible_values = true)]
-    pub random: Option<bool>,
-    /// Replay the random order of an earlier run
-    #[arg(long, value_name = "N")]
-    pub seed: Option<String>,
-    /// Stop at the first failure
-    #[arg(long)]
-    pub fail_fast: bool,
-    /// Fail a spec that is stuck this long in code that never yields
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
-    pub hang_timeout: Duration,
-    /// Keep running, and rerun the spec files that a saved change affects
-    #[arg(long, conflicts_with = "shard")]
-    pub watch: bool,
-    /// Print the coverage, and write coverage/lcov.info and coverage/index.html
-    #[arg(long)]
-    pub coverage: bool,
-    /// Show the browser, which otherwise runs headless
-    #[arg(long)]
-    pub show_browser: bool,
-    /// Run part I of N of the spec files
-    #[arg(long, value_name = "I/N", value_parser = shard)]
-    pub shard: Option<Shard>,
-    #[command(flatten)]
-    pub programs: ProgramArgs,
+impl Command {
+    pub fn is_verbose(&self) -> bool {
+        matches!(self, Self::Run(args) if args.verbose)
+    }
 }
 
 #[derive(Args)]
@@ -132,34 +96,10 @@ pub struct DoctorArgs {
     pub programs: ProgramArgs,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-pub enum Reporter {
-    #[default]
-    Spec,
-    Dots,
-    Json,
-    Junit,
-}
-
 /// The command, or `None` to serve. Wrong usage exits with 1, as Jasmine does, and not with clap's 2.
 pub fn parse() -> Result<Option<Command>, ExitCode> {
     Cli::try_parse().map(|cli| cli.command).map_err(|error| {
         _ = error.print();
         ExitCode::from(u8::from(error.use_stderr()))
     })
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .filter(|time| !time.is_zero())
-        .ok_or("expected a number of seconds, above 0 and below 10^19")
-}
-
-fn shard(text: &str) -> Result<Shard, &'static str> {
-    let parsed = text
-        .split_once('/')
-        .and_then(|(index, count)| Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? }));
-    parsed.filter(|shard| (1..=shard.count).contains(&shard.index)).ok_or("expected I/N, with I from 1 to N, as in 2/4")
 }

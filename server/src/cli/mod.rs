@@ -3,13 +3,15 @@
 mod args;
 mod coverage;
 mod doctor;
+mod interrupt;
 mod lint;
 mod list;
 mod reporters;
 mod run;
-mod watch;
+mod status_line;
 
 use std::collections::BTreeSet;
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -18,6 +20,7 @@ use args::ProjectArgs;
 pub use args::{Command, parse};
 
 use crate::project::{Workspace, bundled, paths};
+use crate::run::coverage::padding;
 
 /// Runs every command but serving.
 pub fn execute(command: Command) -> ExitCode {
@@ -26,7 +29,7 @@ pub fn execute(command: Command) -> ExitCode {
         Command::List(args) => Some(&args.project),
         Command::Lint(args) => Some(&args.project),
         Command::Doctor(args) => Some(&args.project),
-        Command::Licenses | Command::EmbeddedWorker => None,
+        Command::Licenses | Command::EmbeddedWorker | Command::Pad => None,
     };
     if let Some(Err(message)) = project.map(check_name) {
         eprintln!("{}", reporters::printable(&message));
@@ -42,6 +45,13 @@ pub fn execute(command: Command) -> ExitCode {
             ExitCode::SUCCESS
         }
         Command::EmbeddedWorker => crate::run::embedded::work(),
+        Command::Pad => match std::io::read_to_string(std::io::stdin()).ok().and_then(|code| padding::pad(&code)) {
+            Some(padded) => {
+                print_verbatim(&padded);
+                ExitCode::SUCCESS
+            }
+            None => ExitCode::FAILURE,
+        },
     }
 }
 
@@ -73,7 +83,6 @@ fn check_name(args: &ProjectArgs) -> Result<(), String> {
 
 /// Writes to stdout, with colours only on a terminal. A reader that has left, such as `head`, is no error.
 fn print(text: &str) {
-    use std::io::Write;
     if text.is_empty() {
         return;
     }
@@ -81,10 +90,11 @@ fn print(text: &str) {
     // The stream would strip the colours itself, but with a write for each line.
     let is_plain = stdout.current_choice() == anstream::ColorChoice::Never;
     let text = if is_plain { &anstream::adapter::strip_str(text).to_string() } else { text };
-    _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
+    status_line::around(text, || _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()));
 }
 
 /// Like `print`, for text that another program reads.
 fn print_verbatim(text: &str) {
-    _ = std::io::Write::write_all(&mut std::io::stdout(), text.as_bytes());
+    let mut stdout = std::io::stdout();
+    status_line::around(text, || _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()));
 }

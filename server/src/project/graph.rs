@@ -24,6 +24,16 @@ impl Graph {
         }
     }
 
+    pub fn absorb(&mut self, other: Self) {
+        other.edges.into_iter().for_each(|(from, all)| self.edges.entry(from).or_default().extend(all));
+        self.read.extend(other.read);
+    }
+
+    /// Each file, with those that it has loaded.
+    pub fn edges(&self) -> impl Iterator<Item = (&PathBuf, &HashSet<PathBuf>)> {
+        self.edges.iter()
+    }
+
     pub fn add_read(&mut self, file: &Path) {
         self.read.insert(file.to_owned());
     }

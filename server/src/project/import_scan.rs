@@ -27,7 +27,7 @@ pub fn follow(mut waiting: Vec<PathBuf>, modules: &mut Modules) -> bool {
                 match modules.resolve(name, &file, How::Import) {
                     Ok(Resolved::File(next)) => waiting.push(next),
                     Ok(Resolved::Builtin(_)) => {}
-                    Err(_) if is_installed(name, &file) || declarations(name, &file).is_file() => {}
+                    Err(_) if needs_no_file(name, &file) => {}
                     Err(_) => return false,
                 }
             } else if is_resource(Path::new(name)) {
@@ -46,8 +46,9 @@ fn is_resource(file: &Path) -> bool {
     matches!(ending, "html" | "svg") || STYLE_ENDINGS.contains(&ending)
 }
 
-fn declarations(specifier: &str, from: &Path) -> PathBuf {
-    paths::folder_of(from).join(format!("{specifier}.d.ts"))
+/// Whether an import that leads to no file is in order all the same.
+pub fn needs_no_file(specifier: &str, from: &Path) -> bool {
+    is_installed(specifier, from) || paths::folder_of(from).join(format!("{specifier}.d.ts")).is_file()
 }
 
 /// A package may have only types, or only files for a bundler.

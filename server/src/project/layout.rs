@@ -53,6 +53,7 @@ pub struct Layout {
     /// The config's spec files, where the script names others in their place.
     replaced: Vec<List>,
     helpers: Vec<List>,
+    spec_dir: PathBuf,
     /// The files that an observation has shown, and its time. They take the place of all the rest.
     observed: Option<(Files, SystemTime)>,
     /// Real paths that only a walk reveals, because a link leads to them.
@@ -130,6 +131,7 @@ impl Layout {
             specs,
             replaced,
             helpers,
+            spec_dir: folder,
             observed,
             linked_specs: OnceLock::new(),
         })
@@ -162,13 +164,36 @@ impl Layout {
         self.observed.as_ref().map_or_else(|| self.expand(&self.helpers), |(files, _)| files.helpers.clone())
     }
 
+    /// Those, and then the files that the patterns of `--helper` name.
+    pub fn helper_files_with(&self, patterns: &[String]) -> Vec<PathBuf> {
+        let mut files = self.helper_files();
+        let more = self.expand(&[List::new(&self.spec_dir, patterns, self.version)]);
+        files.extend(Vec::from_iter(more.into_iter().filter(|file| !files.contains(file))));
+        files
+    }
+
+    /// Whether a config has reporters, or hooks that are to run once, however many workers there are.
+    pub fn needs_primary(&self) -> bool {
+        self.configs.iter().any(|config| config["needsPrimary"] == true)
+    }
+
+    /// What the first config evaluated to.
+    pub fn first_config(&self) -> &Value {
+        self.configs.first().unwrap_or(&Value::Null)
+    }
+
+    /// The `requires` of the configs.
+    pub fn requires(&self) -> impl Iterator<Item = &str> {
+        self.configs.iter().filter_map(|config| config["requires"].as_array()).flatten().filter_map(Value::as_str)
+    }
+
     /// The folders below which spec files can appear.
     pub fn spec_folders(&self) -> impl Iterator<Item = &Path> {
         self.specs.iter().flat_map(|list| list.included.iter().flatten()).map(Glob::folder)
     }
 
     /// Whether `file`, which need not be saved yet, is a spec file.
-    pub(super) fn claims(&self, file: &Path, sources: &Sources) -> bool {
+    pub fn claims(&self, file: &Path, sources: &Sources) -> bool {
         if let Some(page_config) = self.page_config() {
             return page_config.names_spec_file(file, sources);
         }
@@ -212,19 +237,29 @@ impl Layout {
     }
 
     fn expand(&self, lists: &[List]) -> Vec<PathBuf> {
-        let mut files = Vec::new();
-        for list in lists {
-            for pattern in &list.included {
-                let mut found: Vec<PathBuf> =
-                    pattern.iter().flat_map(Glob::files).filter(|file| !list.excludes(file)).collect();
-                found.sort_by_cached_key(|file| sort_key(&file.to_string_lossy(), self.version));
-                files.extend(found.iter().map(|file| paths::canonical(file)));
-            }
-        }
-        let mut seen = HashSet::new();
-        files.retain(|file| seen.insert(file.clone()));
-        files
+        expand(lists, self.version)
     }
+}
+
+fn expand(lists: &[List], version: Version) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for list in lists {
+        for pattern in &list.included {
+            let mut found: Vec<PathBuf> =
+                pattern.iter().flat_map(Glob::files).filter(|file| !list.excludes(file)).collect();
+            found.sort_by_cached_key(|file| sort_key(&file.to_string_lossy(), version));
+            files.extend(found.iter().map(|file| paths::canonical(file)));
+        }
+    }
+    let mut seen = HashSet::new();
+    files.retain(|file| seen.insert(file.clone()));
+    files
+}
+
+/// The files that the `jasmine` command finds for its arguments, of which those that start with `!` exclude.
+pub fn files_of_arguments(folder: &Path, patterns: &[String]) -> Vec<PathBuf> {
+    let version = Version::new(u32::MAX, 0, 0);
+    expand(&[List::new(folder, patterns, version)], version)
 }
 
 fn observed_files(project: &Project) -> Option<(Files, SystemTime)> {

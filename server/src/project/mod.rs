@@ -9,6 +9,7 @@ mod discovery;
 pub mod encoding;
 #[cfg(any(test, feature = "fuzz"))]
 pub mod fuzzing;
+pub mod git;
 pub mod glob;
 pub mod graph;
 pub mod import_scan;
@@ -17,6 +18,7 @@ mod layout;
 pub mod leading_imports;
 mod lookalike;
 mod manifest;
+pub mod mentions;
 pub mod modules;
 pub mod node_version;
 pub mod observation;
@@ -40,7 +42,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
 pub use installation::Installation;
-pub use layout::Layout;
+pub use layout::{Layout, files_of_arguments};
 pub use lookalike::has_spec_name;
 pub use manifest::Manifest;
 pub use script::Invocation;

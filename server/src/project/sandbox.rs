@@ -6,6 +6,7 @@ use super::{Manifest, paths};
 
 const REPOSITORY_MARKS: &[&str] = &[".git", ".hg", "pnpm-workspace.yaml", "lerna.json", "nx.json"];
 
+#[derive(Clone)]
 pub struct Sandbox {
     /// Real paths.
     roots: Vec<PathBuf>,

@@ -50,6 +50,11 @@ impl Sources {
         Ok(self.from_disk.lock().unwrap().entry(path.to_owned()).or_insert(document).clone())
     }
 
+    /// Frees a file whose positions are of no more use.
+    pub fn forget(&self, path: &Path) {
+        self.from_disk.lock().unwrap().remove(path);
+    }
+
     /// Like `document`, but nothing is kept: for walks over many files.
     pub fn peek(&self, path: &Path) -> io::Result<Arc<Document>> {
         match self.buffers.get(path) {

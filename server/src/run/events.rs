@@ -37,6 +37,10 @@ pub enum Event<'e> {
     ProjectsChanged,
     /// What takes the time before the specs run, as in "compiling TypeScript".
     Phase(&'e str),
+    /// Why more or fewer specs run than the user may expect, as a whole sentence.
+    Note(&'e str),
+    /// In a parallel run, where specs are declared file by file: the share of the work that is done, up to 1.
+    Progress(f64),
     /// The failures of the latest attempt wait for the project's own build to repeat it.
     Confirming,
     /// A runtime starts on one project. If the attempt is provisional, another may repeat it and overrule its results.
@@ -70,7 +74,7 @@ pub enum Event<'e> {
 }
 
 /// The names that a run gave to `addMatchers` and `addAsyncMatchers`. A part of a project may add only some.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct LearntMatchers {
     /// `Project::key`
     pub project: PathBuf,

@@ -6,6 +6,8 @@ mod engine;
 
 mod script;
 
+mod parallel;
+
 mod ladder;
 
 mod attempt;
@@ -37,5 +39,5 @@ pub use events::{Debuggee, Event, LearntMatchers, StaleReason};
 pub use ladder::{BuildRecords, Choices};
 pub use plan::{Dependents, Rerunner};
 pub use process::node;
-pub use request::{BuildChoice, Cancel, Mode, Options, Part, Preference, Shard, Target};
+pub use request::{BuildChoice, Cancel, Changes, JasmineArguments, Mode, Options, Part, Preference, Shard, Target};
 pub use runtime::{browser, embedded};

@@ -1,10 +1,12 @@
 //! What a caller asks of a run.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
+
+use crate::project::script::{Filter, Workers};
 
 /// What to run.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,16 +78,45 @@ pub struct Shard {
     pub count: usize,
 }
 
+/// What the `jasmine` command's arguments add to a project that runs on Node.
+#[derive(Clone, Debug, Default)]
+pub struct JasmineArguments {
+    pub requires: Vec<String>,
+    /// Patterns, relative to the config's `spec_dir`.
+    pub helpers: Vec<String>,
+    /// A module that takes the place of all other reporters.
+    pub reporter: Option<String>,
+    /// For the specs to find in `process.argv`.
+    pub passed_on: Vec<String>,
+}
+
+/// Only the spec files that these can affect are to run.
+#[derive(Clone, Debug, Default)]
+pub struct Changes {
+    pub files: BTreeSet<PathBuf>,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub mode: Mode,
     pub runtime: Preference,
     pub build: BuildChoice,
     pub filter: Option<String>,
+    pub filter_path: Option<Filter>,
+    pub jasmine: JasmineArguments,
     pub random: Option<bool>,
     pub seed: Option<String>,
     pub fail_fast: bool,
     pub shard: Option<Shard>,
+    pub changes: Option<Changes>,
+    /// With none, the project's script decides.
+    pub workers: Option<Workers>,
+    /// One worker runs the files one after another, in the order given, as a worker of a parallel run did.
+    pub is_file_by_file: bool,
+    /// Coverage below the project's thresholds fails the run.
+    pub checks_thresholds: bool,
+    /// Each file that is to be loaded is logged.
+    pub is_verbose: bool,
     /// How long a worker may be stuck in code that never yields.
     pub hang_timeout: Duration,
     pub node_path: Option<PathBuf>,

@@ -1,6 +1,7 @@
 //! JUnit XML, with a test suite for each file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::time::Duration;
 
@@ -10,30 +11,96 @@ use super::{locate, message, printable};
 use crate::project::paths;
 use crate::run::report::{Problem, Report, SpecResult, Status};
 
-pub fn render(report: &Report, base: &Path) -> String {
-    let mut files: BTreeMap<String, Vec<TestCase>> = BTreeMap::new();
-    for result in &report.specs {
-        let file = printable(&paths::relative(&result.spec.place.file, base));
-        files.entry(file.clone()).or_default().push(case(result, &file, base));
+const END: &str = "</testsuites>";
+
+/// The cases of one file, each with its place in the order of writing.
+#[derive(Default)]
+struct File {
+    awaited: usize,
+    cases: Vec<(usize, TestCase)>,
+    /// Where its XML lies in the temporary file: the start and the length.
+    rendered: (u64, u64),
+}
+
+/// With `has_classes`, a class name is the file, a dot and the outermost suite. Jenkins shows what follows the last dot.
+///
+/// A run may have more results than are worth keeping in memory, so each file is rendered as soon as it is complete.
+pub fn write(report: &Report, base: &Path, has_classes: bool, to: &mut dyn Write) -> io::Result<()> {
+    let name_of = |file: &Path| printable(&paths::relative(file, base));
+    let mut files: BTreeMap<String, File> = BTreeMap::new();
+    let names = report.results().map(|result| name_of(&result.spec.place.file));
+    let names = names.chain(report.errors.iter().map(|error| name_of(&error.place.file)));
+    names.for_each(|name| files.entry(name).or_default().awaited += 1);
+
+    let specs = report.results().map(|result| {
+        let file = name_of(&result.spec.place.file);
+        let suite = result.spec.path.first().filter(|_| result.spec.path.len() > 1);
+        (case(&result, &file, base), file, result.spec.order, suite.cloned())
+    });
+    let errors = report.errors.iter().map(|error| {
+        let status = problems(NonSuccessKind::Error, std::slice::from_ref(error), base);
+        (
+            TestCase::new(format!("Error at {}", locate(&error.place, base)), status),
+            name_of(&error.place.file),
+            usize::MAX,
+            None,
+        )
+    });
+    let (mut whole, mut rendered) = (quick_junit::Report::new("jasmine"), tempfile::spooled_tempfile(1 << 20));
+    for (mut case, name, order, suite) in specs.chain(errors) {
+        if has_classes {
+            let stem = || name.rsplit('/').next().and_then(|last| last.split('.').find(|part| !part.is_empty()));
+            let class = suite.as_deref().filter(|title| !title.is_empty()).or_else(stem).unwrap_or("specs");
+            case.set_classname(format!("{name}.{}", printable(class).replace('.', "·")));
+        }
+        let Some(file) = files.get_mut(&name) else { continue };
+        file.cases.push((order, case));
+        if file.cases.len() == file.awaited {
+            let suite = test_suite(name, std::mem::take(&mut file.cases), report);
+            (whole.tests, whole.failures, whole.errors) =
+                (whole.tests + suite.tests, whole.failures + suite.failures, whole.errors + suite.errors);
+            whole.skipped += suite.skipped;
+            let xml = render(quick_junit::Report::new("").add_test_suite(suite));
+            let own = xml.find("    <testsuite ").zip(xml.rfind(END)).map_or("", |(start, end)| &xml[start..end]);
+            file.rendered = (rendered.stream_position()?, own.len() as u64);
+            rendered.write_all(own.as_bytes())?;
+        }
     }
-    for error in &report.errors {
-        let case = TestCase::new(
-            format!("Error at {}", locate(&error.place, base)),
-            problems(NonSuccessKind::Error, std::slice::from_ref(error), base),
-        );
-        files.entry(printable(&paths::relative(&error.place.file, base))).or_default().push(case);
+
+    let frame = render(whole.set_time(report.duration));
+    let (head, tail) = frame.split_at(frame.rfind(END).unwrap_or(frame.len()));
+    to.write_all(head.as_bytes())?;
+    for File { rendered: (start, length), .. } in files.into_values() {
+        rendered.seek(SeekFrom::Start(start))?;
+        io::copy(&mut Read::take(&mut rendered, length), to)?;
     }
-    let mut junit = quick_junit::Report::new("jasmine");
-    junit.set_time(report.duration);
-    for (file, cases) in files {
-        let mut suite = TestSuite::new(file);
-        suite
-            .set_time(cases.iter().filter_map(|case| case.time).sum())
-            .add_properties(report.seed.as_deref().map(|seed| ("seed".to_owned(), printable(seed))))
-            .add_test_cases(cases);
-        junit.add_test_suite(suite);
+    to.write_all(tail.as_bytes())
+}
+
+fn render(report: &quick_junit::Report) -> String {
+    report.to_string().expect("writing to a string cannot fail")
+}
+
+fn test_suite(name: String, mut cases: Vec<(usize, TestCase)>, report: &Report) -> TestSuite {
+    // GitLab keeps only the first of two equal names. The numbers follow the order of writing, which no seed changes.
+    let written: HashSet<String> = cases.iter().map(|(_, case)| case.name.to_string()).collect();
+    let mut counts: BTreeMap<String, usize> = BTreeMap::new();
+    let mut in_order: Vec<_> = cases.iter_mut().collect();
+    in_order.sort_by_key(|(order, _)| *order);
+    for (_, case) in in_order {
+        let (name, mut unique) = (case.name.to_string(), None);
+        let count = counts.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+        while *count > 1 && written.contains(unique.insert(format!("{name} ({count})"))) {
+            *count += 1;
+        }
+        case.name = unique.unwrap_or(name).into();
     }
-    junit.to_string().expect("writing to a string cannot fail")
+    let mut suite = TestSuite::new(name);
+    suite
+        .set_time(cases.iter().filter_map(|(_, case)| case.time).sum())
+        .add_properties(report.seed.as_deref().map(|seed| ("seed".to_owned(), printable(seed))))
+        .add_test_cases(cases.into_iter().map(|(_, case)| case));
+    suite
 }
 
 fn case(result: &SpecResult, file: &str, base: &Path) -> TestCase {

@@ -1,22 +1,30 @@
 //! Prints a run.
 
+mod choice;
+mod github;
 mod junit;
 mod problem;
+mod progress;
 mod terminal;
 
 use std::collections::HashSet;
-use std::io::IsTerminal;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
-use super::args::Reporter;
+pub use choice::{Reporter, Reporters};
+use progress::Progress;
+
+use super::status_line::tell;
 use crate::project::{Place, Sources, paths};
 use crate::run::Event;
-use crate::run::report::{Problem, SpecResult, Status, without_colours};
+use crate::run::report::{Problem, Report, SpecResult, Status, Verdict, without_colours};
 
 pub struct Printer<'p> {
-    reporter: Reporter,
+    reporters: &'p Reporters,
     base: &'p Path,
     terminal: terminal::Terminal<'p>,
+    progress: Progress,
     /// What a provisional attempt has produced. It is printed only if the attempt stands.
     held: Option<Vec<Held>>,
     /// Those that have been printed.
@@ -29,45 +37,54 @@ enum Held {
 }
 
 impl<'p> Printer<'p> {
-    pub fn new(reporter: Reporter, base: &'p Path, sources: &'p Sources) -> Self {
+    pub fn new(reporters: &'p Reporters, base: &'p Path, sources: &'p Sources) -> Self {
         Self {
-            reporter,
+            reporters,
             base,
-            terminal: terminal::Terminal::new(reporter == Reporter::Dots, base, sources),
+            terminal: terminal::Terminal::new(reporters.printed == Reporter::Dots, base, sources),
+            progress: if reporters.module().is_some() { Progress::default() } else { Progress::start() },
             held: None,
             phases: HashSet::new(),
         }
     }
 
     pub fn on_event(&mut self, event: &Event) {
-        match (self.reporter, event) {
-            (Reporter::Json, Event::Finished(report)) => super::print_verbatim(
-                &(serde_json::to_string_pretty(&report.to_json(self.base)).expect("a report is plain data") + "\n"),
-            ),
-            (Reporter::Junit, Event::Finished(report)) => super::print_verbatim(&junit::render(report, self.base)),
-            (Reporter::Json | Reporter::Junit, _) => {}
-            (_, Event::Attempt { is_provisional, .. }) => self.held = is_provisional.then(Vec::new),
-            (_, Event::Phase(phase)) if std::io::stderr().is_terminal() && self.phases.insert(phase.to_string()) => {
-                eprintln!("… {phase}");
+        self.progress.on_event(event);
+        match event {
+            Event::Project(project) => {
+                let name = format!("{} in {}", project.title(), paths::relative(&project.root, self.base));
+                tell(&format!("Running {}", printable(name.trim_end_matches(" in ."))));
             }
-            (_, Event::Confirming) => {
+            Event::Note(note) if self.reporters.prints_for_people() => super::print(&format!("{}\n", printable(note))),
+            Event::Note(note) => tell(&printable(note)),
+            Event::Finished(report) => self.finish(report),
+            _ if self.reporters.printed.is_document() => {}
+            Event::Attempt { is_provisional, .. } => {
+                self.held = is_provisional.then(Vec::new);
+                self.terminal.begin_attempt();
+            }
+            Event::Phase(phase) if io::stderr().is_terminal() && self.phases.insert(phase.to_string()) => {
+                tell(&format!("… {phase}"));
+            }
+            Event::Confirming => {
                 for held in self.held.iter().flatten() {
                     if let Held::Spec(result @ SpecResult { status: Status::Failed, .. }) = held {
                         let (place, name) =
                             (locate(&result.spec.place, self.base), printable(&result.spec.path.join(" ")));
-                        eprintln!("{place}: \"{name}\" has failed. The project's own build is to confirm that.");
-                        result.failures.iter().for_each(|problem| eprintln!("  {}", message(problem)));
+                        tell(&format!("{place}: \"{name}\" has failed. The project's own build is to confirm that."));
+                        result.failures.iter().for_each(|problem| tell(&format!("  {}", message(problem))));
                     }
                 }
             }
-            (_, Event::Declared { all, selected, .. }) => self.terminal.expect(all, selected),
-            (_, Event::SpecFinished(result)) => self.show(Held::Spec((*result).clone())),
-            (_, Event::Output(text)) => self.show(Held::Output((*text).to_owned())),
-            (_, Event::Settled) => {
+            Event::Declared { all, selected, .. } => self.terminal.expect(all, selected),
+            Event::SpecFinished(result) if self.reporters.prints_for_people() => {
+                self.show(Held::Spec((*result).clone()))
+            }
+            Event::Output(text) => self.show(Held::Output((*text).to_owned())),
+            Event::Settled => {
                 self.held.take().into_iter().flatten().for_each(|held| self.show(held));
                 super::print(&self.terminal.flush());
             }
-            (_, Event::Finished(report)) => super::print(&self.terminal.summary(report)),
             _ => {}
         }
     }
@@ -76,9 +93,52 @@ impl<'p> Printer<'p> {
         match (&mut self.held, item) {
             (Some(held), item) => held.push(item),
             (None, Held::Spec(result)) => super::print(&self.terminal.spec(result)),
+            (None, Held::Output(text)) if self.reporters.module().is_some() => super::print_verbatim(&text),
             (None, Held::Output(text)) => super::print(&self.terminal.output(&text)),
         }
     }
+
+    fn finish(&mut self, report: &Report) {
+        let slowest = self.terminal.slowest(report, self.reporters.slowest);
+        let aside = |text: &str| text.lines().for_each(tell);
+        match &self.reporters.printed {
+            Reporter::Spec | Reporter::Dots => super::print(&self.terminal.summary(report, &slowest)),
+            Reporter::Github => {
+                super::print(&self.terminal.summary(report, &slowest));
+                super::print_verbatim(&github::annotations(report, self.base));
+            }
+            // The module has not heard of these endings.
+            Reporter::Module(_)
+                if report.has_broken_off || report.verdict == Verdict::Cancelled || !report.has_specs() =>
+            {
+                aside(&self.terminal.summary(report, &slowest))
+            }
+            Reporter::Module(_) => aside(&(slowest + &self.terminal.remarks(report))),
+            document => {
+                _ = write_document(document, report, self.base, io::stdout().lock());
+                aside(&slowest);
+            }
+        }
+    }
+
+    /// That of `--output`.
+    pub fn write_file(&self, report: &Report) -> Result<(), String> {
+        let Some((reporter, file)) = &self.reporters.written else { return Ok(()) };
+        let created = fs::create_dir_all(paths::folder_of(file)).and_then(|()| File::create(file));
+        let written = created.and_then(|created| write_document(reporter, report, self.base, created));
+        written.map_err(|error| format!("The report cannot be written to {}: {error}.", file.display()))
+    }
+}
+
+fn write_document(reporter: &Reporter, report: &Report, base: &Path, to: impl Write) -> io::Result<()> {
+    let mut to = BufWriter::new(to);
+    if *reporter == Reporter::Json {
+        serde_json::to_writer_pretty(&mut to, &report.to_json(base))?;
+        writeln!(to)?;
+    } else {
+        junit::write(report, base, *reporter == Reporter::Jenkins, &mut to)?;
+    }
+    to.flush()
 }
 
 /// `file:line:column`, which terminals and editors turn into a link. The start of a file is the file alone.

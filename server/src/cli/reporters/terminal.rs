@@ -1,15 +1,16 @@
 //! The reporters for people: `spec` and `dots`.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 use std::path::Path;
 use std::sync::Arc;
 
 use anstyle::{AnsiColor, Style};
 
-use super::{printable, problem};
+use super::{locate, printable, problem};
+use crate::project::script::shell;
 use crate::project::{Sources, paths};
-use crate::run::report::{Declaration, Report, SpecResult, Status, show_duration};
+use crate::run::report::{Declaration, Problem, Report, SpecResult, Status, Verdict, show_duration};
 
 pub const GREEN: Style = AnsiColor::Green.on_default();
 pub const RED: Style = AnsiColor::Red.on_default();
@@ -19,6 +20,8 @@ pub const DIM: Style = Style::new().dimmed();
 
 /// A spec that takes longer has its duration shown.
 const SLOW_MS: f64 = 50.0;
+/// A worker's order with more files than this is too long to print as a command.
+const MAX_REPLAYED_FILES: usize = 12;
 
 pub struct Terminal<'t> {
     is_dots: bool,
@@ -28,8 +31,7 @@ pub struct Terminal<'t> {
     files: HashMap<Arc<Path>, File>,
     /// Gives each file its `order`. The count of `files` would repeat once one is printed.
     lookups: usize,
-    /// The place of each declaration in the order of writing.
-    ranks: HashMap<*const Declaration, usize>,
+
     is_at_line_start: bool,
 }
 
@@ -42,24 +44,19 @@ struct File {
 
 impl<'t> Terminal<'t> {
     pub fn new(is_dots: bool, base: &'t Path, sources: &'t Sources) -> Self {
-        Self {
-            is_dots,
-            base,
-            sources,
-            files: HashMap::new(),
-            lookups: 0,
-            ranks: HashMap::new(),
-            is_at_line_start: true,
-        }
+        Self { is_dots, base, sources, files: HashMap::new(), lookups: 0, is_at_line_start: true }
     }
 
-    pub fn expect(&mut self, all: &[Arc<Declaration>], selected: &[bool]) {
+    pub fn begin_attempt(&mut self) {
         self.files.retain(|_, file| !file.results.is_empty());
         self.files.values_mut().for_each(|file| file.awaited = 0);
-        for (rank, (spec, _)) in all.iter().zip(selected).enumerate().filter(|(_, (_, selected))| **selected) {
-            self.ranks.insert(Arc::as_ptr(spec), rank);
-            self.file_of(spec).awaited += 1;
-        }
+    }
+
+    /// A file is declared again, with the specs that are left, when a worker takes over from one that has crashed.
+    pub fn expect(&mut self, all: &[Arc<Declaration>], selected: &[bool]) {
+        let specs = || all.iter().zip(selected).filter(|(_, selected)| **selected).map(|(spec, _)| spec);
+        specs().for_each(|spec| self.file_of(spec).awaited = 0);
+        specs().for_each(|spec| self.file_of(spec).awaited += 1);
     }
 
     fn file_of(&mut self, spec: &Declaration) -> &mut File {
@@ -105,7 +102,7 @@ impl<'t> Terminal<'t> {
     fn file(&mut self, mut file: File) -> String {
         let mut text = self.fresh_line();
         _ = writeln!(text, "{BOLD}{}{BOLD:#}", printable(&paths::relative(&file.path, self.base)));
-        file.results.sort_by_key(|result| self.ranks.get(&Arc::as_ptr(&result.spec)).copied());
+        file.results.sort_by_key(|result| result.spec.order);
         let mut open: &[String] = &[];
         for result in &file.results {
             let Some((title, suites)) = result.spec.path.split_last() else { continue };
@@ -128,18 +125,65 @@ impl<'t> Terminal<'t> {
         text + "\n"
     }
 
-    pub fn summary(&mut self, report: &Report) -> String {
-        let mut text = self.fresh_line() + if self.is_dots && !report.specs.is_empty() { "\n" } else { "" };
-        let failed = report.specs.iter().filter(|result| result.status == Status::Failed);
-        let failed = failed.map(|result| (RED, result.spec.path.join(" › "), &result.failures[..]));
-        let others = [(RED, "Error", &report.errors), (YELLOW, "Warning", &report.warnings)];
-        let others = others.into_iter().flat_map(|(style, title, problems)| {
-            problems.chunks(1).map(move |problem| (style, title.to_owned(), problem))
-        });
-        for (style, title, problems) in failed.chain(others) {
-            _ = writeln!(text, "{}● {}{:#}", style.bold(), printable(&title), style.bold());
-            problems.iter().for_each(|problem| text.push_str(&problem::render(problem, self.base, self.sources)));
+    pub fn slowest(&self, report: &Report, count: usize) -> String {
+        if count == 0 || !report.has_specs() {
+            return String::new();
         }
+        let mut slowest: Vec<(f64, Arc<Declaration>)> = Vec::new();
+        for result in report.results() {
+            slowest.insert(
+                slowest.partition_point(|(ms, _)| *ms >= result.duration_ms),
+                (result.duration_ms, result.spec.clone()),
+            );
+            slowest.truncate(count);
+        }
+        let rows = slowest.iter().map(|(ms, spec)| {
+            let (name, place) = (printable(&spec.path.join(" › ")), locate(&spec.place, self.base));
+            format!("{:>9}  {name} {DIM}{place}{DIM:#}\n", show_duration(*ms))
+        });
+        format!("{BOLD}Slowest specs{BOLD:#}\n{}\n", rows.collect::<String>())
+    }
+
+    fn problems(&self, style: Style, title: &str, problems: &[Problem]) -> String {
+        let rendered = problems.iter().map(|problem| problem::render(problem, self.base, self.sources));
+        format!("{}● {}{:#}\n{}", style.bold(), printable(title), style.bold(), rendered.collect::<String>())
+    }
+
+    /// The errors and warnings.
+    pub fn remarks(&self, report: &Report) -> String {
+        let errors = report.errors.chunks(1).map(|error| self.problems(RED, "Error", error));
+        errors.chain(report.warnings.chunks(1).map(|warning| self.problems(YELLOW, "Warning", warning))).collect()
+    }
+
+    /// For each worker of a parallel run in which a spec has failed: the command that gives its order again.
+    fn replays(&self, report: &Report) -> String {
+        let failed: HashSet<&Path> =
+            report.with_status(Status::Failed).map(|result| &*result.spec.loaded_from).collect();
+        let mut text = String::new();
+        for mut order in report.workers.iter().cloned() {
+            let Some(last) = order.files.iter().rposition(|file| failed.contains(file.as_path())) else { continue };
+            order.files.truncate(if order.is_file_by_file { last + 1 } else { usize::MAX });
+            if order.files.len() > MAX_REPLAYED_FILES {
+                return format!("{DIM}To replay the order of a worker, see \"workers\" in the JSON report.{DIM:#}\n");
+            }
+            let words = order.replay(report.seed.as_deref(), self.base);
+            let command = Vec::from_iter(words.iter().map(|word| shell::quote(word))).join(" ");
+            _ = writeln!(
+                text,
+                "{DIM}Replay worker {} with: jasmine-lsp run {}{DIM:#}",
+                order.number,
+                printable(&command)
+            );
+        }
+        text
+    }
+
+    pub fn summary(&mut self, report: &Report, slowest: &str) -> String {
+        let mut text = self.fresh_line() + if self.is_dots && report.has_specs() { "\n" } else { "" } + slowest;
+        for result in report.with_status(Status::Failed) {
+            text.push_str(&self.problems(RED, &result.spec.path.join(" › "), &result.failures));
+        }
+        text.push_str(&self.remarks(report));
         let style = match report.verdict.exit_code() {
             0 => GREEN,
             2 => YELLOW,
@@ -156,9 +200,14 @@ impl<'t> Terminal<'t> {
         if let Some(reason) = report.verdict.incomplete_reason() {
             _ = writeln!(text, "{YELLOW}Incomplete: {reason}{YELLOW:#}");
         }
-        if let Some(seed) = report.seed.as_deref().map(printable).filter(|_| !report.specs.is_empty()) {
-            _ = writeln!(text, "{DIM}Randomized with seed {seed} (replay with --seed {seed}){DIM:#}");
+        if report.verdict == Verdict::Cancelled {
+            _ = writeln!(text, "{YELLOW}The run was stopped before its end.{YELLOW:#}");
         }
+        if let Some(seed) = report.seed.as_deref().map(printable).filter(|_| report.has_specs()) {
+            let hint = if report.workers.is_empty() { format!(" (replay with --seed {seed})") } else { String::new() };
+            _ = writeln!(text, "{DIM}Randomized with seed {seed}{hint}{DIM:#}");
+        }
+        text.push_str(&self.replays(report));
         text
     }
 }

@@ -1,92 +1,151 @@
 //! `jasmine-lsp run`
 
-use std::path::Path;
+mod args;
+mod keys;
+mod targets;
+mod watch;
+
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use super::args::{ProgramArgs, Reporter, RunArgs};
-use super::coverage;
-use super::reporters::{Printer, printable};
-use crate::project::{Sources, Workspace, paths};
-use crate::run::{Cancel, Engine, Event, Mode, Options, Part, Target};
+pub use args::RunArgs;
+use targets::Operands;
 
-pub struct Runner<'a> {
-    args: &'a RunArgs,
+use super::args::{ProgramArgs, ProjectArgs};
+use super::reporters::{Printer, Reporters, printable};
+use super::{coverage, interrupt, status_line};
+use crate::project::{Sources, Workspace, git, glob, paths};
+use crate::run::{Cancel, Changes, Engine, Event, JasmineArguments, Mode, Options, Target};
+
+pub struct Runner {
+    project: ProjectArgs,
+    reporters: Reporters,
     options: Options,
     engine: Engine,
 }
 
 pub fn run(args: &RunArgs) -> ExitCode {
-    let options = Options {
-        mode: if args.coverage { Mode::Coverage } else { Mode::Plain },
-        runtime: args.runtime,
-        build: args.build,
-        filter: args.filter.clone(),
-        random: args.random,
-        seed: args.seed.clone(),
-        fail_fast: args.fail_fast,
-        shard: args.shard,
-        shows_browser: args.show_browser,
-        hang_timeout: args.hang_timeout,
-        is_session: args.watch,
-        ..program_options(&args.programs)
+    if args.color || args.no_color {
+        (if args.color { anstream::ColorChoice::Always } else { anstream::ColorChoice::Never }).write_global();
+    }
+    let (runner, targets) = match Runner::new(args) {
+        Ok(both) => both,
+        Err(message) => {
+            eprintln!("{}", printable(&message));
+            return ExitCode::FAILURE;
+        }
     };
-    let runner = Runner { args, options, engine: Engine::default() };
-    let workspace = runner.workspace();
-    let targets = if args.targets.is_empty() {
-        vec![Target::Folder(workspace.roots()[0].clone())]
-    } else {
-        args.targets.iter().map(|text| target(text)).collect()
-    };
+    let cancel = interrupt::on_ctrl_c();
     // A mistyped path is reported, and not waited for.
-    let exit_code = if args.watch && targets.iter().all(|target| target.path().exists()) {
-        super::watch::watch(&runner, &targets)
+    let exit_code = if args.watch && !targets.is_empty() && targets.iter().all(|target| target.path().exists()) {
+        watch::watch(&runner, &targets, &cancel)
     } else {
-        runner.run(&targets, &workspace, &Arc::default(), &mut |_| {})
+        runner.run(&targets, &runner.options, &runner.workspace(), &Arc::default(), &cancel, &mut |_| {})
     };
     runner.engine.shut_down();
+    interrupt::end_if_interrupted(&cancel);
     exit_code
 }
 
-impl Runner<'_> {
+impl Runner {
+    pub fn new(args: &RunArgs) -> Result<(Self, Vec<Target>), String> {
+        let folder = paths::canonical(".".as_ref());
+        let Operands { targets, env, in_vain } = Operands::read(args, &folder)?;
+        in_vain.iter().for_each(|pattern| eprintln!("No file matches {}.", printable(pattern)));
+        args.helper.iter().try_for_each(|pattern| glob::check(pattern))?;
+        let config = args.project.config.clone().or_else(|| env.get("JASMINE_CONFIG_PATH").map(PathBuf::from));
+        let reporters = Reporters::choose(&args.reporter, args.output.as_deref(), args.slowest)?;
+        let changes = changes(args, &folder)?;
+        let dashes = args.passed_on.first().map(|_| "--".to_owned());
+        let options = Options {
+            mode: if args.coverage { Mode::Coverage } else { Mode::Plain },
+            runtime: args.runtime,
+            build: args.build,
+            filter: args.filter.clone(),
+            filter_path: args.filter_path.clone(),
+            jasmine: JasmineArguments {
+                requires: args.require.iter().map(|name| module_in(&folder, name)).collect(),
+                helpers: args.helper.clone(),
+                reporter: reporters.module().map(|name| module_in(&folder, name)),
+                passed_on: dashes.into_iter().chain(args.passed_on.iter().cloned()).collect(),
+            },
+            random: args.random,
+            seed: args.seed.clone(),
+            fail_fast: args.fail_fast,
+            shard: args.shard,
+            workers: args.parallel,
+            is_file_by_file: args.file_by_file,
+            checks_thresholds: args.shard.is_none() && changes.is_none() && !args.watch,
+            changes,
+            is_verbose: args.verbose,
+            shows_browser: args.show_browser,
+            hang_timeout: args.hang_timeout,
+            env,
+            is_session: args.watch,
+            ..program_options(&args.programs)
+        };
+        let project = ProjectArgs { config, name: args.project.name.clone() };
+        Ok((Self { project, reporters, options, engine: Engine::default() }, targets))
+    }
+
     pub fn workspace(&self) -> Workspace {
-        super::workspace(&self.args.project)
+        super::workspace(&self.project)
     }
 
     /// Runs once, and prints the results.
-    pub fn run(
+    fn run(
         &self,
         targets: &[Target],
+        options: &Options,
         workspace: &Workspace,
         sources: &Arc<Sources>,
+        cancel: &Cancel,
         listener: &mut dyn FnMut(&Event),
     ) -> ExitCode {
         let base = &workspace.roots()[0];
-        let mut printer = Printer::new(self.args.reporter, base, sources);
+        let mut printer = Printer::new(&self.reporters, base, sources);
         let mut exit_code = 1;
-        self.engine.run(targets, workspace, sources, &self.options, &Cancel::default(), &mut |event| {
+        self.engine.run(targets, workspace, sources, options, cancel, &mut |event| {
             listener(&event);
             printer.on_event(&event);
-            if let Event::Project(project) = event {
-                let name = format!("{} in {}", project.title(), paths::relative(&project.root, base));
-                eprintln!("Running {}", printable(name.trim_end_matches(" in .")));
-            }
             let Event::Finished(report) = event else { return };
             exit_code = report.verdict.exit_code();
-            match report.coverage.as_ref().map(|coverage| coverage::report(coverage, base, sources)) {
-                Some(Ok(table)) if matches!(self.args.reporter, Reporter::Spec | Reporter::Dots) => {
-                    super::print(&table)
-                }
+            let table = report.coverage.as_ref().map(|coverage| coverage::report(coverage, base, sources));
+            match &table {
+                Some(Ok(table)) if self.reporters.prints_for_people() => super::print(table),
                 Some(Ok(table)) => eprint!("{table}"),
-                Some(Err(trouble)) => {
-                    eprintln!("{trouble}");
-                    exit_code = exit_code.max(1);
-                }
-                None => {}
+                Some(Err(_)) | None => {}
+            }
+            for trouble in table.and_then(Result::err).into_iter().chain(printer.write_file(report).err()) {
+                status_line::tell(&trouble);
+                exit_code = exit_code.max(1);
             }
         });
         ExitCode::from(exit_code)
     }
+}
+
+fn changes(args: &RunArgs, folder: &Path) -> Result<Option<Changes>, String> {
+    if args.changed.is_none() && args.related.is_empty() {
+        return Ok(None);
+    }
+    let of_git = args.changed.as_ref().map(|reference| git::changed_files(folder, reference.as_deref()));
+    let mut files = of_git.transpose()?.unwrap_or_default();
+    for name in &args.related {
+        let file = paths::canonical(&folder.join(name));
+        if !file.exists() {
+            eprintln!("{} does not exist, and is taken to have been deleted.", printable(name));
+        }
+        files.insert(file);
+    }
+    Ok(Some(Changes { files }))
+}
+
+/// A relative path starts at the working folder, which need not be the project's root.
+fn module_in(folder: &Path, name: &str) -> String {
+    let is_path = ["./", "../", ".\\", "..\\"].iter().any(|start| name.starts_with(start));
+    if is_path { paths::normalize(&folder.join(name)).to_string_lossy().into_owned() } else { name.into() }
 }
 
 pub fn program_options(args: &ProgramArgs) -> Options {
@@ -95,25 +154,5 @@ pub fn program_options(args: &ProgramArgs) -> Options {
         node_args: args.node_arg.clone(),
         browser_path: args.browser_path.clone(),
         ..Options::default()
-    }
-}
-
-/// Reads `PATH`, `PATH:LINE`, or the `PATH:LINE:COLUMN` that a stack trace has.
-fn target(text: &str) -> Target {
-    let (mut path, mut line) = (text, None);
-    for _ in 0..2 {
-        if let Some((before, Ok(number))) = path
-            .rsplit_once(':')
-            .filter(|_| !Path::new(path).exists())
-            .map(|(before, number)| (before, number.parse::<u32>()))
-        {
-            (path, line) = (before, Some(number));
-        }
-    }
-    let path = paths::canonical(path.as_ref());
-    match line {
-        Some(line) => Target::Part(path, Part::Line(line.saturating_sub(1))),
-        None if path.is_dir() => Target::Folder(path),
-        None => Target::File(path),
     }
 }

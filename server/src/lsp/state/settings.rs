@@ -7,6 +7,7 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use crate::project::script::Workers;
 use crate::run::{BuildChoice, Options, Preference};
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -14,6 +15,7 @@ use crate::run::{BuildChoice, Options, Preference};
 pub struct Settings {
     pub runtime: Preference,
     pub build: BuildChoice,
+    pub parallel: Option<Workers>,
     pub config: String,
     pub node_path: String,
     pub node_args: Vec<String>,
@@ -45,6 +47,7 @@ impl Default for Settings {
         Self {
             runtime: Preference::Auto,
             build: BuildChoice::Auto,
+            parallel: None,
             config: String::new(),
             node_path: String::new(),
             node_args: Vec::new(),
@@ -103,6 +106,7 @@ impl Settings {
         Options {
             runtime: self.runtime,
             build: self.build,
+            workers: self.parallel,
             hang_timeout: Duration::try_from_secs_f64(self.hang_timeout).unwrap_or(Duration::MAX),
             node_path: program(&self.node_path),
             node_args: self.node_args.clone(),

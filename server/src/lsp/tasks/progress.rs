@@ -38,12 +38,17 @@ impl Progress {
         Self(sender)
     }
 
-    /// A project's specs are about to run, for the first time or on another runtime.
-    pub fn expect(&self, total: usize) {
+    /// A project's specs are about to load, for the first time or on another runtime.
+    pub fn begin_attempt(&self) {
         self.0.send_modify(|counts| {
             (counts.done, counts.failed) = counts.settled;
-            (counts.total, counts.phase) = (counts.done + total, None);
+            (counts.total, counts.phase) = (counts.done, Some("loading".into()));
         });
+    }
+
+    /// In a parallel run, each file adds its own.
+    pub fn expect(&self, more: usize) {
+        self.0.send_modify(|counts| (counts.total, counts.phase) = (counts.total + more, None));
     }
 
     pub fn phase(&self, phase: &str) {

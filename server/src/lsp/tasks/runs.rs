@@ -167,7 +167,7 @@ impl<'r, 'c> Run<'r, 'c> {
         match event {
             Event::Attempt { why, is_provisional, is_real } => {
                 self.why = why.into();
-                self.progress.phase("loading");
+                self.progress.begin_attempt();
                 self.stream.begin_attempt(is_provisional, is_real);
             }
             Event::Declared { all, selected, only_title } => {
@@ -190,7 +190,8 @@ impl<'r, 'c> Run<'r, 'c> {
                     stream.spec_started(session, recorder.results, &spec.place.file, entry);
                 }
             }),
-            Event::SpecStarted(_) | Event::Project(_) => {}
+            Event::SpecStarted(_) | Event::Project(_) | Event::Progress(_) => {}
+            Event::Note(note) => self.stream.output(session, &format!("{note}\n")),
             Event::Confirming => self.stream.tell_unconfirmed(session),
             Event::Phase(phase) => self.progress.phase(phase),
             Event::ProjectsChanged => {

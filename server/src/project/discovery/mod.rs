@@ -68,7 +68,26 @@ fn calls_of(manifest: &Manifest, root: &Path) -> Vec<Call> {
     if !calls.is_empty() && script::plug_n_play(root).is_some() {
         calls.iter_mut().for_each(|call| call.wrapping = Wrapping::Unknown);
     }
+    calls.retain(|call| !call.is_of_own_command() || stands_for_jasmine(call));
     calls
+}
+
+/// Our own command also runs pages, and cannot be observed.
+fn stands_for_jasmine(call: &Call) -> bool {
+    let root = &call.folder;
+    let has_pages = || {
+        let has_workspace = ["angular.json", nx::WORKSPACE_FILE].iter().any(|name| root.join(name).is_file());
+        has_workspace
+            || default_karma_config(root).or_else(|| default_runner_config(root)).is_some()
+            || pages::below(root).into_iter().next().is_some()
+    };
+    let is_for_node = |project: &Project| match project.configs.first() {
+        Some(config) => flavor_of(config) == Flavor::Jasmine,
+        None => !has_pages(),
+    };
+    call.wrapping == Wrapping::Plain
+        && !script::own_command::has_started_this_process()
+        && scripted::projects(call).iter().all(is_for_node)
 }
 
 /// The project of a package whose specs no config names.

@@ -136,6 +136,10 @@ impl Target {
         expand(&self.files.included).iter().filter(|file| self.has(file)).map(|file| paths::canonical(file)).collect()
     }
 
+    pub fn test_options(&self) -> &Value {
+        &test_target(&self.definition)["options"]
+    }
+
     /// The files that the test target names, such as `main`, polyfills and global styles.
     pub fn named_files(&self, root: &Path) -> Vec<PathBuf> {
         let (mut waiting, mut files) = (vec![test_target(&self.definition)], Vec::new());

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::runner_file;
 use super::shell::{self, Item, Word};
+use super::{own_command, runner_file};
 
 /// A program that runs specs.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ts_rs::TS)]
@@ -179,6 +179,7 @@ fn tool(word: &Word, after: &[Word]) -> Option<Callee> {
         _ if !is_installed || word.assignment().is_some() => None,
         ("jasmine" | "jasmine-browser-runner", "init" | "examples" | "enumerate" | "help" | "version") => None,
         ("jasmine" | "jasmine-ts", _) => call(Tool::Jasmine, 0),
+        ("jasmine-lsp", "run") => Some(Callee::Tool(Tool::Jasmine, own_command::jasmine_arguments(&after[1..])?)),
         ("karma", "start") => call(Tool::Karma, 1),
         ("ng", "test" | "t") => call(Tool::Angular, 1),
         ("ng", "run") => {

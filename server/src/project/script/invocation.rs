@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use super::Workers;
 use super::command::Tool;
 use super::shell::Word;
 
@@ -19,6 +20,7 @@ pub struct Invocation {
     pub seed: Option<String>,
     pub fail_fast: bool,
     pub filter: Option<Filter>,
+    pub workers: Option<Workers>,
     /// Flags that have no effect here, and may have one under the tool.
     pub ignored: Vec<String>,
     pub env: BTreeMap<String, String>,
@@ -79,6 +81,10 @@ impl Invocation {
                 "--filter" => self.filter = value().filter(|text| !text.is_empty()).map(Filter::Pattern),
                 "--filter-path" => match serde_json::from_str(&value().unwrap_or_default()) {
                     Ok(path) => self.filter = Some(Filter::Path { path }),
+                    Err(_) => self.ignored.push(flag.into()),
+                },
+                "--parallel" => match value().unwrap_or_default().parse() {
+                    Ok(workers) => self.workers = Some(workers),
                     Err(_) => self.ignored.push(flag.into()),
                 },
                 // jasmine-browser-runner's page takes them from `values_of`.

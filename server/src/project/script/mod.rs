@@ -6,10 +6,12 @@
 mod command;
 mod environment;
 mod invocation;
+pub mod own_command;
 mod runner_file;
 pub mod shell;
 #[cfg(all(test, unix))]
 mod tests;
+mod workers;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -18,6 +20,7 @@ pub use command::{Callee, Tool, Wrapping};
 pub use environment::{Environment, plug_n_play};
 pub use invocation::{Filter, Invocation, split_flag};
 use shell::{Item, Word};
+pub use workers::Workers;
 
 use super::paths;
 

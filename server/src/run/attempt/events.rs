@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::{Attempt, Ending};
-use crate::run::protocol::{Failure, FileQuestion, Question, WorkerEvent};
-use crate::run::report::{Report, Verdict};
+use crate::run::protocol::{FileQuestion, Question, WorkerEvent};
+use crate::run::report::Report;
 use crate::run::{Debuggee, Event, LearntMatchers};
 
-impl Attempt<'_, '_> {
+impl Attempt<'_, '_, '_> {
     pub(super) fn on_question(&mut self, question: Question) -> ControlFlow<Ending> {
         match question {
             Question::File(question) => {
@@ -23,10 +23,9 @@ impl Attempt<'_, '_> {
             }
             Question::Files { configs } => return self.on_files(&configs),
             Question::Select { nodes } => return self.on_declared(&nodes, true),
-            Question::Boot | Question::Job | Question::Observed(_) => {
-                let message = "The worker broke the protocol: it asked for a second job.";
-                return self.abort(Failure::plain(message), Verdict::Failed);
-            }
+            Question::Deal { is_reusable, finished } => return self.on_deal(is_reusable, finished),
+            Question::News { env, has_reporters } => return self.on_news(env, has_reporters),
+            Question::Boot | Question::Job | Question::Observed(_) => return self.refuse_question(),
         }
         Continue(())
     }

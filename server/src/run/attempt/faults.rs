@@ -12,7 +12,7 @@ use crate::run::report::{Problem, Report, SpecResult, Status, Verdict};
 /// A guarded try that loses no more than this is worth it, since the file's other specs may need no side effect.
 const QUICK_REFUSAL: Duration = Duration::from_millis(100);
 
-impl Attempt<'_, '_> {
+impl Attempt<'_, '_, '_> {
     pub(super) fn on_trap(&mut self, what: &str, stack: String) -> ControlFlow<Ending> {
         let mut problem =
             self.locate(Failure { stack, ..Failure::default() }, &|specifier| what == format!("\"{specifier}\""));
@@ -86,6 +86,7 @@ impl Attempt<'_, '_> {
     }
 
     fn interrupt(&mut self, problem: Problem, verdict: Verdict) -> ControlFlow<Ending> {
+        self.report.has_broken_off = true;
         if !self.progress.is_loaded && verdict != Verdict::ExitedEarly {
             return self.fail_to_load(problem);
         }

@@ -23,7 +23,7 @@ impl Default for Reads {
     }
 }
 
-impl Attempt<'_, '_> {
+impl Attempt<'_, '_, '_> {
     pub(super) fn on_read(&mut self, file: PathBuf) {
         let progress = &mut self.progress;
         if !paths::is_in_node_modules(&file) && progress.reads.files.len() < MAX_READS {

@@ -4,7 +4,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::PathBuf;
 
 use super::selection::{self, Selection};
-use super::{Attempt, Ending, declarations};
+use super::{Attempt, Ending, Role, declarations};
 use crate::run::Event;
 use crate::run::protocol::{Answer, Declared};
 use crate::run::report::Verdict;
@@ -15,22 +15,25 @@ const MAX_SPECS_PER_MS: u64 = 5;
 /// A file with more specs would go over Node's budget, and is not tried.
 pub const MAX_PROVISIONAL_SPECS: usize = 500;
 
-impl Attempt<'_, '_> {
+impl Attempt<'_, '_, '_> {
     pub(super) fn on_files(&mut self, configs: &[serde_json::Value]) -> ControlFlow<Ending> {
-        match self.run.plan.project.learn(configs, self.run.context.sources) {
-            Ok(layout) => self.helpers = layout.helper_files(),
+        let context = self.run.context;
+        match self.run.plan.project.learn(configs, context.sources) {
+            Ok(layout) => self.helpers = layout.helper_files_with(&context.options.jasmine.helpers),
             Err(fault) => return self.fail_to_load(fault.into()),
         }
-        self.spec_files = self.run.assigner.files_for(self.run.plan, self.run.context);
-        if self.spec_files.is_empty() && self.run.assigner.is_shared.get() {
+        let is_whole = matches!(self.role, Role::Whole);
+        if is_whole {
+            self.spec_files = self.run.assigner.files_for(self.run.plan, context);
+        }
+        if is_whole && self.spec_files.is_empty() && self.run.assigner.is_shared.get() {
             return Break(Ending::Over);
         }
-        if let Some(collector) = &mut self.service.files.collector {
-            collector.excluded.extend(self.helpers.iter().chain(&self.spec_files).cloned());
+        if context.options.is_verbose {
+            self.run.plan.project.configs.iter().for_each(|file| tracing::info!("config: {}", file.display()));
+            self.helpers.iter().for_each(|file| tracing::info!("helper: {}", file.display()));
         }
-        // A link may lead out of the project. Code that the config names is loaded all the same, and data is not.
-        let code = self.helpers.iter().chain(&self.spec_files).filter(|file| Language::of(file).is_some());
-        code.for_each(|file| self.service.adapter.allow(file));
+        self.expect_spec_files();
         self.worker.answer(&Answer::Files { helpers: lossy(&self.helpers), specs: lossy(&self.spec_files) });
         if self.has_too_many_specs() {
             return Break(self.too_slow());
@@ -43,6 +46,18 @@ impl Attempt<'_, '_> {
             );
         }
         Continue(())
+    }
+
+    pub(super) fn expect_spec_files(&mut self) {
+        if self.run.context.options.is_verbose {
+            self.spec_files.iter().for_each(|file| tracing::info!("spec file: {}", file.display()));
+        }
+        if let Some(collector) = &mut self.service.files.collector {
+            collector.excluded.extend(self.helpers.iter().chain(&self.spec_files).cloned());
+        }
+        // A link may lead out of the project. Code that the config names is loaded all the same, and data is not.
+        let code = self.helpers.iter().chain(&self.spec_files).filter(|file| Language::of(file).is_some());
+        code.for_each(|file| self.service.adapter.allow(file));
     }
 
     /// Whether a provisional attempt is bound to go over its budget.
@@ -65,7 +80,8 @@ impl Attempt<'_, '_> {
 
     pub(super) fn on_declared(&mut self, nodes: &[Declared], is_question: bool) -> ControlFlow<Ending> {
         let all = declarations::locate(nodes, self.run.plan, &self.spec_files, &mut self.service);
-        let scope = Some(&self.spec_files[..]).filter(|_| self.run.has_other_files());
+        let is_dealt = matches!(self.role, Role::Worker(_));
+        let scope = Some(&self.spec_files[..]).filter(|_| self.run.has_other_files() && !is_dealt);
         let (mut selected, clicked, is_focused) =
             match selection::select(self.run.plan, scope, &all, self.run.context.sources) {
                 // Jasmine shuffles by ids, which it counts as it declares. Several specs would not get their seed's order.
@@ -85,6 +101,9 @@ impl Attempt<'_, '_> {
                 .zip(&mut selected)
                 .for_each(|(spec, selected)| *selected &= !self.setup.skipped.contains(&spec.key()));
         }
+        if let Role::Worker(dealer) = &mut self.role {
+            all.iter().zip(&mut selected).for_each(|(spec, selected)| *selected = *selected && dealer.owns(spec));
+        }
         if is_question {
             let chosen = nodes.iter().zip(&selected).filter(|&(_, &selected)| selected);
             let only = chosen.map(|(node, _)| node.id.clone()).collect();
@@ -100,6 +119,6 @@ impl Attempt<'_, '_> {
     }
 }
 
-fn lossy(files: &[PathBuf]) -> Vec<String> {
+pub(super) fn lossy(files: &[PathBuf]) -> Vec<String> {
     files.iter().map(|file| file.to_string_lossy().into_owned()).collect()
 }

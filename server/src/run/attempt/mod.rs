@@ -7,6 +7,7 @@ mod inputs;
 mod loading;
 mod output;
 mod results;
+mod roles;
 mod selection;
 mod setup;
 mod titles;
@@ -18,13 +19,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use declarations::parse_ahead;
+pub use roles::{Dealer, Role};
 pub use selection::only_title;
 pub use setup::{AttemptSetup, Policy, ProjectRun, Successor};
 
 use super::Mode;
 use super::coverage::Collector;
 use super::process::BUILD_LIMIT;
-use super::protocol::{Failure, FileQuestion, Message, Question, WorkerEvent};
+use super::protocol::{Failure, FileQuestion, Job, Message, Question, WorkerEvent};
 use super::report::{Declaration, Log, Problem, Report, Verdict};
 use super::worker::{FileService, Incoming, Need, ProjectFiles, ShutdownTiming, Worker};
 use crate::project::graph::Inputs;
@@ -83,6 +85,17 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// Takes in what another worker of the same project has loaded and found.
+    pub fn absorb(&mut self, other: Self) {
+        self.report.absorb(other.report);
+        self.files.modules.graph.absorb(other.files.modules.graph);
+        self.files.modules.foreign.extend(other.files.modules.foreign);
+        self.spec_files.extend(other.spec_files);
+        if self.helpers.is_empty() {
+            self.helpers = other.helpers;
+        }
+    }
+
     pub fn handover(&self) -> Option<&Handover> {
         if let Ending::HandOver(handover) = &self.ending { Some(handover) } else { None }
     }
@@ -101,7 +114,8 @@ impl Outcome {
     }
 }
 
-struct Attempt<'a, 'r> {
+struct Attempt<'a, 'r, 'p> {
+    role: Role<'p>,
     run: &'a ProjectRun<'a, 'r>,
     setup: AttemptSetup<'a>,
     worker: Worker,
@@ -117,6 +131,8 @@ struct Progress {
     loading: PathBuf,
     /// By Jasmine's id, each with whether it is to run. Empty until the files are loaded.
     declared: HashMap<String, (Arc<Declaration>, bool)>,
+    /// In a parallel run: the spec files that the worker has finished.
+    earlier_files: Vec<PathBuf>,
     is_loaded: bool,
     is_focused: bool,
     is_compiling: bool,
@@ -135,16 +151,17 @@ struct RunningSpec {
     logs: Vec<Log>,
 }
 
-pub fn execute(run: &ProjectRun, setup: AttemptSetup, mut worker: Worker) -> Outcome {
+pub fn execute(run: &ProjectRun, setup: AttemptSetup, role: Role, mut worker: Worker) -> Outcome {
     assert!(setup.policy.allows_side_effects || !setup.launch.profile().has_side_effects);
     let mut service = file_service(run, &setup, worker.take_modules());
-    let mut job = run.job(&setup);
+    let mut job = Job { role: role.of_job(), ..run.job(&setup) };
+    job.runs_all &= matches!(role, Role::Whole);
     service.adapter.begin(&mut job, &*worker.connection, &service.files, run.context);
     worker.assign(&job);
     let spec_files = run.page.as_ref().map(|page| page.spec_files.clone()).unwrap_or_default();
     let progress = Progress { loading: run.plan.project.place().to_owned(), ..Progress::default() };
     let (report, helpers) = Default::default();
-    let mut attempt = Attempt { run, setup, worker, service, report, helpers, spec_files, progress };
+    let mut attempt = Attempt { role, run, setup, worker, service, report, helpers, spec_files, progress };
     let ending = attempt.converse();
     attempt.conclude(ending)
 }
@@ -152,7 +169,8 @@ pub fn execute(run: &ProjectRun, setup: AttemptSetup, mut worker: Worker) -> Out
 fn file_service(run: &ProjectRun, setup: &AttemptSetup, loaded_ahead: Option<Modules>) -> FileService {
     let (project, context) = (&run.plan.project, run.context);
     let collector = matches!(context.options.mode, Mode::Coverage).then(|| {
-        Collector::new(project, context.workspace.roots(), context.workspace.spec_files(project, context.sources))
+        let spec_files = context.workspace.spec_files(project, context.sources);
+        Collector::new(project, context.workspace.roots(), spec_files, run.coverage.clone())
     });
     let mut service = FileService::new(setup.launch, context.sources.clone(), run.page.clone(), collector);
     if let Some(mut modules) = loaded_ahead {
@@ -170,7 +188,7 @@ fn file_service(run: &ProjectRun, setup: &AttemptSetup, loaded_ahead: Option<Mod
     service
 }
 
-impl Attempt<'_, '_> {
+impl Attempt<'_, '_, '_> {
     fn converse(&mut self) -> Ending {
         let started = Instant::now();
         let mut last_sign_of_life = started;
@@ -241,6 +259,7 @@ impl Attempt<'_, '_> {
     fn conclude(mut self, ending: Ending) -> Outcome {
         self.count_cut_errors();
         self.add_reads_to_graph();
+        self.spec_files.append(&mut self.progress.earlier_files);
         let Self {
             run, worker, service: FileService { mut files, mut adapter }, mut report, helpers, spec_files, ..
         } = self;

@@ -12,8 +12,13 @@ const MAX_OUTPUT_BYTES: usize = 1 << 20;
 const MAX_LOGS: usize = 100;
 const CUT: &str = "\n… (the rest of the output is cut)\n";
 
-impl Attempt<'_, '_> {
+impl Attempt<'_, '_, '_> {
     pub(super) fn on_output(&mut self, text: &str, stack: &str, is_from_reporter: bool) -> ControlFlow<Ending> {
+        // The module of `--reporter` prints the run's report, so nothing of it may be cut or moved.
+        let is_streamed = self.run.context.options.jasmine.reporter.is_some();
+        if is_streamed {
+            self.run.context.tell(Event::Output(text));
+        }
         let current = self.progress.current.as_mut().filter(|_| !is_from_reporter);
         let is_general = current.is_none();
         let general = (&mut self.report.output, &mut self.report.logs);
@@ -34,7 +39,7 @@ impl Attempt<'_, '_> {
             let place = stack::parse(stack).find_map(|frame| self.service.place(&frame));
             logs.extend(place.map(|place| Log { place, text: output[before..].to_owned() }));
         }
-        if is_general {
+        if is_general && !is_streamed {
             self.run.context.tell(Event::Output(&output[before..]));
         }
         Continue(())

@@ -26,7 +26,7 @@ fn size(problem: &Problem) -> usize {
     problem.message.len() + [&problem.expected, &problem.actual].into_iter().flatten().map(String::len).sum::<usize>()
 }
 
-impl Attempt<'_, '_> {
+impl Attempt<'_, '_, '_> {
     pub(super) fn on_spec_started(&mut self, id: &str) {
         self.progress.current = None;
         if let Some((spec, true)) = self.progress.declared.get(id) {
@@ -124,6 +124,11 @@ impl Attempt<'_, '_> {
 
     pub(super) fn on_done(&mut self, status: Option<OverallStatus>) -> ControlFlow<Ending> {
         self.progress.is_done = true;
+        self.take_status(status);
+        Break(if self.report.verdict >= Verdict::Failed { self.after_failure() } else { Ending::Over })
+    }
+
+    pub(super) fn take_status(&mut self, status: Option<OverallStatus>) {
         let has_specs = self.progress.declared.values().any(|(declaration, _)| declaration.kind == Kind::Spec);
         self.report.verdict = self.report.verdict.max(match status {
             Some(OverallStatus::Failed) => Verdict::Failed,
@@ -131,6 +136,5 @@ impl Attempt<'_, '_> {
             _ if self.progress.is_focused => Verdict::Focused,
             Some(OverallStatus::Passed | OverallStatus::Incomplete) | None => Verdict::Passed,
         });
-        Break(if self.report.verdict >= Verdict::Failed { self.after_failure() } else { Ending::Over })
     }
 }

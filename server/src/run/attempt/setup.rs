@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crate::project::observation::Found;
 use crate::run::Mode;
 use crate::run::context::Context;
+use crate::run::coverage::Settings;
 use crate::run::page::Page;
 use crate::run::plan::{FileAssigner, Plan};
 use crate::run::protocol::{Job, JobMode};
@@ -22,6 +23,7 @@ pub struct ProjectRun<'p, 'r> {
     pub page: Option<Arc<Page>>,
     /// The source of each file that the script's `tsc` writes.
     pub compiled_from: &'p HashMap<PathBuf, PathBuf>,
+    pub coverage: Option<Arc<Settings>>,
 }
 
 #[derive(Clone, Copy)]
@@ -77,12 +79,17 @@ impl ProjectRun<'_, '_> {
     pub fn job(&self, setup: &AttemptSetup) -> Job {
         let (project, options) = (&self.plan.project, self.context.options);
         let node = setup.real.1.filter(|_| setup.policy.is_provisional()).map(|real| &real.program.path);
+        let mut job = Job::of(project, &setup.launch.installation);
+        job.requires.extend_from_slice(&options.jasmine.requires);
+        job.arguments.extend_from_slice(&options.jasmine.passed_on);
         Job {
+            reporter: options.jasmine.reporter.clone(),
+            server_program: matches!(options.mode, Mode::Coverage).then(|| std::env::current_exe().ok()).flatten(),
             page: self.page.as_ref().map(|page| page.job(setup.launch.profile().is_real)),
             random: options.random.or(project.invocation.random),
             seed: self.context.seed.get().or(project.invocation.seed.as_ref()).cloned(),
             filter: options.filter.clone(),
-            script_filter: project.invocation.filter.clone(),
+            script_filter: options.filter_path.clone().or_else(|| project.invocation.filter.clone()),
             fail_fast: options.fail_fast || project.invocation.fail_fast,
             ignores_focus: self.is_narrowed(),
             only_title: setup.title.map(String::from),
@@ -97,7 +104,7 @@ impl ProjectRun<'_, '_> {
                 Mode::Debug(_) => JobMode::Debug,
                 Mode::Coverage => JobMode::Coverage,
             },
-            ..Job::of(project, &setup.launch.installation)
+            ..job
         }
     }
 }

@@ -7,11 +7,11 @@ use std::sync::Arc;
 use oxc_coverage_instrument::FileCoverage;
 
 use super::counts::{Counts, Mappings, Script};
-use super::{Coverage, instrument};
+use super::{Coverage, Settings, instrument, padding};
 use crate::project::modules::Modules;
 use crate::project::source_map::SourceMap;
 use crate::project::{Fault, Project, Sources, has_spec_name, page_config, paths};
-use crate::syntax::{Language, Text};
+use crate::syntax::{Language, Position, Text};
 
 const TEST_FOLDERS: &[&str] = &["spec", "specs", "test", "tests", "__tests__", "node_modules", "bower_components"];
 
@@ -28,22 +28,37 @@ pub struct Collector {
     bounds: Vec<PathBuf>,
     /// Configs, helpers and spec files.
     pub excluded: HashSet<PathBuf>,
+    settings: Option<Arc<Settings>>,
+    /// What ran in place of each file whose frames are not mapped by others.
+    padded: HashMap<PathBuf, Text>,
     pub coverage: Coverage,
     pub warnings: Vec<Fault>,
 }
 
 impl Collector {
-    pub fn new(project: &Project, workspace_roots: &[PathBuf], spec_files: Vec<PathBuf>) -> Self {
+    pub fn new(
+        project: &Project,
+        workspace_roots: &[PathBuf],
+        spec_files: Vec<PathBuf>,
+        settings: Option<Arc<Settings>>,
+    ) -> Self {
         Self {
             root: project.root.clone(),
             bounds: workspace_roots.iter().chain([&project.root]).cloned().collect(),
             excluded: project.configs.iter().cloned().chain(spec_files).collect(),
+            settings,
+            padded: HashMap::new(),
             coverage: Coverage::default(),
             warnings: Vec::new(),
         }
     }
 
-    fn is_subject(&self, file: &Path) -> bool {
+    pub fn is_subject(&self, file: &Path) -> bool {
+        if let Some(settings) = &self.settings
+            && (settings.is_complete || !settings.includes(file))
+        {
+            return Language::of(file).is_some() && settings.includes(file);
+        }
         let Some(inside) = [&self.root].into_iter().chain(&self.bounds).find_map(|root| file.strip_prefix(root).ok())
         else {
             return false;
@@ -64,6 +79,29 @@ impl Collector {
         Some((done.code, SourceMap::onto(file, &map)))
     }
 
+    /// For Node: the code to run in place of `code`, which a loader may have compiled from `file`.
+    pub fn pad(&mut self, file: &Path, code: &str) -> Option<String> {
+        let may_be_compiled = || code.contains("sourceMappingURL=") && !self.excluded.contains(file);
+        let padded = padding::pad(Some(code).filter(|_| self.is_subject(file) || may_be_compiled())?)?;
+        if !code.contains("sourceMappingURL=data:") {
+            self.padded.insert(file.to_owned(), Text::new(&padded));
+        }
+        Some(padded)
+    }
+
+    pub fn unpadded(&self, file: &Path, position: Position) -> Position {
+        self.padded.get(file).map_or(position, |padded| padding::unpadded_position(padded, position))
+    }
+
+    /// For a file that no run has loaded.
+    pub fn add_unloaded(&mut self, file: &Path, sources: &Sources) {
+        match sources.peek(file).map(|document| instrument::instrument(file, &document.text().to_string())) {
+            Ok(Ok(done)) => self.coverage.add(file.to_owned(), done.coverage_map),
+            Ok(Err(why)) => self.leave_out(file, &why),
+            Err(error) => self.leave_out(file, &error.to_string()),
+        }
+    }
+
     pub fn add_instrumented(&mut self, files: HashMap<PathBuf, FileCoverage>, sources: &Sources) {
         for (file, counted) in files {
             let code = text_of(&file, sources).unwrap_or_default();
@@ -76,6 +114,7 @@ impl Collector {
 
     pub fn add_from_node(&mut self, script: &Script, modules: &Modules) {
         let file = paths::canonical(&paths::from_file_url(&script.url).unwrap_or_else(|| script.url.clone().into()));
+        let script = &script.unpadded();
         let (code, sources) = (&script.source, &modules.sources);
         match usable(SourceMap::named_in(&file, code), sources).as_ref().or(modules.compiled_map(&file)) {
             Some(map) => self.add_mapped(&Counts::from_v8(script, code), map, sources),
@@ -97,6 +136,8 @@ impl Collector {
         let Some(text) = self.is_subject(file).then(|| text_of(file, sources)).flatten() else { return };
         if text == code.trim_start_matches('\u{feff}') {
             self.add_source(&Counts::from_v8(script, code), file, None, sources);
+        } else if let Some(cropped) = script.cropped_to(&text) {
+            self.add_source(&Counts::from_v8(&cropped, &text), file, None, sources);
         } else {
             self.leave_out(file, "what ran is not its text, and has no source map");
         }

@@ -7,6 +7,7 @@ use std::ops::Range;
 use oxc_coverage_instrument::FileCoverage;
 use serde::Deserialize;
 
+use super::padding::Unpadded;
 use super::span;
 use crate::syntax::{Position, Text, Unit};
 
@@ -14,22 +15,60 @@ use crate::syntax::{Position, Text, Unit};
 const SAME_BYTES: usize = 12;
 
 /// V8's `Profiler.ScriptCoverage`.
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 pub struct Script {
     pub url: String,
     /// The code that ran. A browser leaves it out.
     #[serde(default)]
     pub source: String,
     functions: Vec<Function>,
+    /// By the byte at which an `if` with no `else` starts: how often its condition was false.
+    #[serde(skip)]
+    elses: HashMap<usize, u32>,
 }
 
-#[derive(Debug, Deserialize)]
+impl Script {
+    /// The counts for the code as it was before it was padded.
+    pub fn unpadded(&self) -> Self {
+        let unpadded = Unpadded::of(&self.source);
+        let mut script = self.shifted(unpadded.code.clone(), |offset| unpadded.offset(offset));
+        if !unpadded.elses.is_empty() {
+            let (counts, position) = Counts::with_positions(self, &self.source);
+            script.elses =
+                unpadded.elses.iter().map(|(&start, &inside)| (start, counts.at(position(inside)))).collect();
+        }
+        script
+    }
+
+    /// The counts for `text`, where the script has it with other code around. So it is with rewire, which also turns
+    /// `const` into a `let` of the same length, and drops a first line that starts with `#!`.
+    pub fn cropped_to(&self, text: &str) -> Option<Self> {
+        let alike = |code: &str| code.replace("const", "let  ");
+        let skipped = if text.starts_with("#!") { text.find(['\r', '\n']).unwrap_or(0) } else { 0 };
+        let start = alike(&self.source).find(&alike(&text[skipped..]))?;
+        let units = |text: &str| text.encode_utf16().count() as u32;
+        let (before, added, length) = (units(&self.source[..start]), units(&text[..skipped]), units(text));
+        let shift = |offset: u32| offset.checked_sub(before).map_or(0, |inside| (inside + added).min(length));
+        let elses = self.elses.iter().filter_map(|(at, &count)| Some((at.checked_sub(start)? + skipped, count)));
+        Some(Self { elses: elses.collect(), ..self.shifted(text.into(), shift) })
+    }
+
+    fn shifted(&self, source: String, shift: impl Fn(u32) -> u32) -> Self {
+        let mut functions = self.functions.clone();
+        for block in functions.iter_mut().flat_map(|function| &mut function.ranges) {
+            (block.start_offset, block.end_offset) = (shift(block.start_offset), shift(block.end_offset));
+        }
+        Self { url: self.url.clone(), source, functions, elses: HashMap::new() }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
 struct Function {
     /// The whole function, and then those blocks in it that have another count.
     ranges: Vec<Block>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Block {
     start_offset: u32,
@@ -41,6 +80,8 @@ pub struct Counts {
     code: Text,
     /// Each count holds from its position to the next.
     steps: Vec<(Position, u32)>,
+    /// `Script::elses`
+    elses: HashMap<usize, u32>,
 }
 
 /// Pairs of a position in a source and one in the script, in order. `None` where the source is the script.
@@ -48,17 +89,23 @@ pub type Mappings<'m> = Option<&'m [(Position, Position)]>;
 
 impl Counts {
     pub fn from_v8(script: &Script, code: &str) -> Self {
+        Self { elses: script.elses.clone(), ..Self::with_positions(script, code).0 }
+    }
+
+    /// Also returns the way from an offset of V8's to its position.
+    fn with_positions(script: &Script, code: &str) -> (Self, impl Fn(u32) -> Position + use<>) {
         let text = Text::new(code);
         let mut starts = vec![0];
         for line in 1..text.line_count() {
             let units = text.chunks(text.line(line - 1).start..text.line(line).start).flat_map(str::encode_utf16);
             starts.push(starts[line - 1] + units.count() as u32);
         }
-        let position = |offset: u32| {
+        let position = move |offset: u32| {
             let line = starts.partition_point(|&start| start <= offset) - 1;
             Position::new(line as u32, offset - starts[line])
         };
         let blocks = script.functions.iter().enumerate().flat_map(|(function, Function { ranges })| {
+            let position = &position;
             ranges.iter().enumerate().map(move |(index, block)| {
                 // A statement may start with a function, and has run even if that has not.
                 let is_inner_function = index == 0 && (function > 0 || block.start_offset > 0);
@@ -66,7 +113,7 @@ impl Counts {
             })
         });
         let blocks = blocks.collect();
-        Self::flatten(text, blocks)
+        (Self::flatten(text, blocks), position)
     }
 
     pub fn from_instrumented(file: &FileCoverage, code: &str) -> Self {
@@ -94,7 +141,7 @@ impl Counts {
             steps.push((range.start, count));
             open.push((open.last().map_or(range.end, |&(end, _)| end.min(range.end)), count));
         }
-        Self { code, steps }
+        Self { code, steps, elses: HashMap::new() }
     }
 
     fn at(&self, position: Position) -> u32 {
@@ -151,7 +198,11 @@ impl Counts {
             for (arm, slot) in entry.locations.iter().map(span).zip(slots) {
                 *slot = match taken {
                     Some(taken) if arm == whole => taken,
-                    Some(taken) if arm.is_empty() => count(whole.clone()).saturating_sub(taken),
+                    Some(taken) if arm.is_empty() => {
+                        let start = generated(whole.clone()).map(|start| self.code.offset(start, Unit::Utf16));
+                        let counted = start.and_then(|start| self.elses.get(&start).copied());
+                        counted.unwrap_or_else(|| count(whole.clone()).saturating_sub(taken))
+                    }
                     Some(_) if !branch_starts.contains(&arm.start) => {
                         count(guarded.get(&arm.start).cloned().unwrap_or(arm))
                     }

@@ -1,20 +1,24 @@
 //! How often each statement, function and branch ran, in the original sources.
 //!
-//! An instrumenter says what there is to count, so that all runtimes agree on that. Node and browsers run the code
-//! unchanged, and give V8's own counts. The embedded engine has no counts, and runs the instrumented code.
+//! An instrumenter says what there is to count, so that all runtimes agree on that. Node and browsers give V8's own
+//! counts, which padding makes exact on Node. The embedded engine has no counts, and runs the instrumented code.
 
 mod collector;
 mod counts;
 mod instrument;
+pub mod padding;
+mod settings;
+mod thresholds;
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use oxc_coverage_instrument::{FileCoverage, Location};
 use serde::Serialize;
 
 pub(super) use collector::{Collector, ServedScript};
 pub(super) use counts::Script;
+pub(super) use settings::{ConfigReader, Settings};
 
 use crate::syntax::Position;
 
@@ -67,6 +71,10 @@ impl Coverage {
 
     pub(super) fn absorb(&mut self, other: Self) {
         other.0.into_iter().for_each(|(file, counts)| self.add(file, counts));
+    }
+
+    pub(super) fn has(&self, file: &Path) -> bool {
+        self.0.contains_key(file)
     }
 
     /// The files that have anything to count, in order.

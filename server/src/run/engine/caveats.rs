@@ -10,13 +10,13 @@ use crate::run::page::Page;
 use crate::run::report::{Problem, Report, RuntimeKind, Status, Verdict};
 use crate::run::script::{self, Preparation};
 use crate::run::worker::{Profile, Setup};
-use crate::run::{Preference, node};
+use crate::run::{JasmineArguments, Preference, node};
 
 pub fn add(ran: &mut FinalAttempt, run: &ProjectRun, setup: &Setup, rungs: &Rungs, preparation: &Preparation) {
     let (&Setup { project, installation, options, .. }, plan, outcome) = (setup, run.plan, &mut ran.outcome);
     let Profile { kind, is_real, .. } = ran.runtime.profile();
     let fault = |message: &str| Fault::in_file(project.place(), message);
-    let (has_files, has_specs) = (!outcome.spec_files.is_empty(), !outcome.report.specs.is_empty());
+    let (has_files, has_specs) = (!outcome.spec_files.is_empty(), outcome.report.has_specs());
     let has_runner = matches!(project.found(), Some(Found::Runner { .. }));
     let mut caveats = Vec::new();
     if !has_files && !has_specs && outcome.report.verdict == Verdict::Passed && !run.assigner.is_shared.get() {
@@ -40,6 +40,13 @@ pub fn add(ran: &mut FinalAttempt, run: &ProjectRun, setup: &Setup, rungs: &Rung
         caveats.extend(installation.caveat(&project.root));
     } else if !is_real {
         caveats.push(fault("The embedded engine ran these specs without what the project's runner sets up."));
+    }
+    let JasmineArguments { requires, helpers, reporter, .. } = &options.jasmine;
+    if (has_runner || run.page.is_some()) && (!requires.is_empty() || !helpers.is_empty() || reporter.is_some()) {
+        let starter = if has_runner { "its own runner" } else { "a page" };
+        caveats.push(fault(&format!(
+            "--require, --helper and a module as --reporter have no effect on this project, because {starter} starts its Jasmine."
+        )));
     }
     caveats.extend(ran.runtime.caveats(setup));
     if let Some(page) = &run.page {
@@ -81,9 +88,10 @@ pub fn add(ran: &mut FinalAttempt, run: &ProjectRun, setup: &Setup, rungs: &Rung
 }
 
 fn fail_if_skipped(report: &mut Report) {
-    if let Some(skipped) = report.specs.iter().find(|result| result.status == Status::Pending) {
+    let place = report.with_status(Status::Pending).next().map(|skipped| skipped.spec.place.clone());
+    if let Some(place) = place {
         let message = "This spec was skipped, and the Karma config sets failOnSkippedTests.";
-        report.errors.push(Problem::new(message, skipped.spec.place.clone()));
+        report.errors.push(Problem::new(message, place));
         report.verdict = report.verdict.max(Verdict::Failed);
     }
 }

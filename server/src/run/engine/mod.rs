@@ -2,7 +2,10 @@
 
 mod angular;
 mod caveats;
+mod changes;
 mod config;
+mod coverage;
+mod parallel;
 mod project;
 
 use std::cell::RefCell;
@@ -13,7 +16,7 @@ use std::time::Instant;
 pub use config::{deferred, evaluate_config};
 
 use super::context::Context;
-use super::ladder::Choices;
+use super::coverage::Settings;
 use super::plan::{self, FileAssigner};
 use super::report::{Report, Verdict};
 use super::runtime::{browser, embedded::Embedded};
@@ -33,8 +36,14 @@ struct Run<'a, 'r> {
     pool: &'a Pool,
     assigner: FileAssigner,
     preparation: Preparation,
+    notes: RefCell<Vec<String>>,
+    /// Those of the project at hand, and of all projects so far.
+    coverage: Option<Arc<Settings>>,
+    all_coverage: Vec<(Arc<Project>, Arc<Settings>)>,
+    /// With `Options::changes`: whether they affect any spec file.
+    is_affected: bool,
     /// These two are put off until the report is out.
-    to_store: Vec<(Arc<Project>, Choices)>,
+    to_store: Vec<Box<dyn FnOnce()>>,
     to_warm: Vec<(Launch, Need)>,
 }
 
@@ -52,8 +61,10 @@ impl Engine {
         let started = Instant::now();
         let seed = options.seed.clone().map(Into::into).unwrap_or_default();
         let context = &Context { workspace, sources, options, cancel, listener: RefCell::new(listener), seed };
-        let (assigner, preparation, to_store, to_warm) = Default::default();
-        let mut run = Run { context, pool: &self.pool, assigner, preparation, to_store, to_warm };
+        let (assigner, preparation, notes, coverage, all_coverage, is_affected, to_store, to_warm) = Default::default();
+        let pool = &self.pool;
+        let mut run =
+            Run { context, pool, assigner, preparation, notes, coverage, all_coverage, is_affected, to_store, to_warm };
         let mut report = Report::default();
         if let Err(fault) = run.projects(targets, &mut report) {
             report.absorb(Report::could_not_load(fault));
@@ -61,9 +72,13 @@ impl Engine {
         run.preparation.runner = None;
         if cancel.is_cancelled() {
             report.verdict = Verdict::Cancelled;
-        } else if report.specs.is_empty() {
+        } else if options.changes.is_some() && !run.is_affected && run.assigner.has_met_files() {
+            run.note("No spec file is affected.".into());
+        } else if !report.has_specs() {
             report.verdict = report.verdict.max(Verdict::NoSpecs);
         }
+        run.complete_coverage(&mut report);
+        report.notes = run.notes.take();
         report.duration = started.elapsed();
         context.tell(Event::Finished(&report));
 
@@ -71,7 +86,7 @@ impl Engine {
             std::thread::sleep(REPORT_HEAD_START);
             run.to_warm.into_iter().for_each(|(launch, need)| self.pool.warm(&launch, need));
         }
-        run.to_store.into_iter().for_each(|(project, choices)| choices.store(&project));
+        run.to_store.into_iter().for_each(|store| store());
     }
 
     /// Has an embedded worker wait for the first click in `project`. This runs no project code outside the sandbox.
@@ -106,7 +121,7 @@ impl Run<'_, '_> {
             let mut plans = plan::plan(targets, context.workspace, context.sources)?;
             // Where two projects share files, the one for the runtime that was asked for gets them.
             plans.sort_by_key(|plan| options.runtime == Preference::Browser && plan.project.flavor == Flavor::Jasmine);
-            self.assigner.is_shared.set(plans.len() > 1 || options.shard.is_some());
+            self.assigner.is_shared.set(plans.len() > 1 || options.shard.is_some() || options.changes.is_some());
             for plan in &plans {
                 let key = plan.project.key().to_owned();
                 if context.cancel.is_cancelled() || (options.fail_fast && report.verdict >= Verdict::Failed) {
@@ -133,7 +148,7 @@ impl Run<'_, '_> {
                         continue 'planning;
                     }
                     Ok(Readiness::Stale(why)) => Ok(self.leave_stale(StaleReason::NeedsMore(why))),
-                    Ok(Readiness::Ready) => self.project(plan),
+                    Ok(Readiness::Ready) => self.affected_part(plan),
                     Err(fault) => Err(fault),
                 };
                 done.insert(key);
@@ -142,6 +157,11 @@ impl Run<'_, '_> {
             }
             return Ok(());
         }
+    }
+
+    fn note(&self, note: String) {
+        self.context.tell(Event::Note(&note));
+        self.notes.borrow_mut().push(note);
     }
 
     fn leave_stale(&self, reason: StaleReason) -> Report {

@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use super::{Run, caveats, config};
 use crate::project::page_config::{BrowserSetup, PageConfig};
-use crate::project::{Fault, Flavor, Installation, Project};
+use crate::project::{Fault, Flavor, Installation, Layout, Project, paths};
 use crate::run::attempt::{self, Outcome, ProjectRun};
 use crate::run::context::Context;
 use crate::run::ladder::{Choices, Ladder, NoVerdict, Rungs};
 use crate::run::page::direct::Direct;
 use crate::run::page::{Page, build};
-use crate::run::plan::Plan;
+use crate::run::parallel::Timings;
+use crate::run::plan::{Loads, Plan};
 use crate::run::report::{Report, Verdict};
 use crate::run::worker::{Need, Setup};
 use crate::run::{Event, Preference, StaleReason, script};
@@ -47,6 +48,7 @@ impl Run<'_, '_> {
         }
         let installation = &project.find_installation()?;
         context.workspace.check_config(project, context.sources)?;
+        self.read_coverage_settings(plan)?;
         let ran = if project.flavor == Flavor::Jasmine {
             self.climb(plan, installation, None, false)?
         } else {
@@ -60,6 +62,10 @@ impl Run<'_, '_> {
             Ran::Done(outcome) => {
                 if options.is_session {
                     self.tell_inputs(project, &outcome);
+                }
+                if plan.only_file().is_none() && !context.is_live() {
+                    let (project, graph) = (project.clone(), outcome.files.modules.graph);
+                    self.to_store.push(Box::new(move || Loads::store(&project, &graph)));
                 }
                 outcome.report
             }
@@ -84,16 +90,28 @@ impl Run<'_, '_> {
             rungs.guarded = Err("the project's own server could do anything with a request".into());
         }
         let (runner, compiled_from) = (self.preparation.runner.take(), &self.preparation.sources);
-        let run =
-            ProjectRun { context, pool: self.pool, assigner: &self.assigner, plan, page: page.clone(), compiled_from };
-        let to_warm = &mut self.to_warm;
-        let mut ladder = Ladder { run: &run, rungs: &rungs, choices: &mut choices, runner, may_be_repeated, to_warm };
-        let mut ran = match ladder.climb() {
-            Ok(ran) => ran,
-            Err(NoVerdict::Stale(reason)) => return Ok(Ran::Stale(reason)),
-            Err(NoVerdict::Error(message)) => return Err(fault(message)),
+        let (assigner, coverage) = (&self.assigner, self.coverage.clone());
+        let run = ProjectRun { context, pool: self.pool, assigner, plan, page: page.clone(), compiled_from, coverage };
+        let (mut ran, timings) = match self.in_parallel(&run, &rungs, may_be_repeated)? {
+            Some((ran, timings)) => (ran, Some(timings)),
+            None => {
+                let (rungs, choices, to_warm) = (&rungs, &mut choices, &mut self.to_warm);
+                let mut ladder = Ladder { run: &run, rungs, choices, runner, may_be_repeated, to_warm };
+                let ran = match ladder.climb() {
+                    Ok(ran) => ran,
+                    Err(NoVerdict::Stale(reason)) => return Ok(Ran::Stale(reason)),
+                    Err(NoVerdict::Error(message)) => return Err(fault(message)),
+                };
+                ladder.note(&ran);
+                (ran, None)
+            }
         };
-        ladder.note(&ran);
+        let is_complete =
+            plan.parts.is_empty() && options.filter.is_none() && ran.outcome.report.verdict <= Verdict::Failed;
+        if is_complete && plan.only_file().is_none() && ran.runtime.profile().is_real {
+            let (project, timings) = (project.clone(), timings.unwrap_or_else(|| Timings::of(&ran.outcome.report)));
+            self.to_store.push(Box::new(move || timings.store(&project)));
+        }
 
         caveats::add(&mut ran, &run, &setup, &rungs, &self.preparation);
         script::share_files(project, context);
@@ -101,7 +119,8 @@ impl Run<'_, '_> {
         if choices.are_binding() {
             choices.store(project);
         } else {
-            self.to_store.push((project.clone(), choices));
+            let project = project.clone();
+            self.to_store.push(Box::new(move || choices.store(&project)));
         }
         Ok(Ran::Done(Box::new(ran.outcome)))
     }
@@ -120,14 +139,27 @@ impl Run<'_, '_> {
             && !layout().is_ok_and(|layout| layout.page_config().is_some_and(|config| !config.needs_own_server()))
     }
 
+    pub(super) fn layout(&self, project: &Project) -> Result<Arc<Layout>, Fault> {
+        let context = self.context;
+        // A config that fails in the sandbox may yet work on Node, which has the last word.
+        let on_node = |_| project.learn(&config::evaluate_on_node(project, context)?, context.sources);
+        context.workspace.layout(project, context.sources).or_else(on_node)
+    }
+
+    /// The layout as a worker would find it. The sandbox does not know this run's variables.
+    pub(super) fn sure_layout(&self, project: &Project) -> Result<Arc<Layout>, Fault> {
+        let context = self.context;
+        let is_script = project.configs.iter().any(|config| paths::extension_of(config) != "json");
+        if is_script && project.flavor == Flavor::Jasmine && !context.options.env.is_empty() {
+            return project.learn(&config::evaluate_on_node(project, context)?, context.sources);
+        }
+        self.layout(project)
+    }
+
     /// `None` if other projects or shards have all of this one's files.
     fn assignment<'a>(&self, plan: &'a Plan, installation: &'a Installation) -> Result<Option<Assignment<'a>>, Fault> {
         let (context, project) = (self.context, &plan.project);
-        let layout = match context.workspace.layout(project, context.sources) {
-            Ok(layout) => layout,
-            // A config that fails in the sandbox may yet work on Node, which has the last word.
-            Err(_) => project.learn(&config::evaluate_on_node(project, context)?, context.sources)?,
-        };
+        let layout = self.layout(project)?;
         let spec_files = self.assigner.files_for(plan, context);
         let has_work = !spec_files.is_empty() || !self.assigner.is_shared.get();
         let config = layout.page_config().filter(|_| has_work).cloned();

@@ -13,7 +13,7 @@ use choices::Choice;
 pub use choices::Choices;
 pub use rungs::Rungs;
 
-use super::attempt::{self, AttemptSetup, Cause, Ending, Handover, Outcome, Policy, ProjectRun, Successor};
+use super::attempt::{self, AttemptSetup, Cause, Ending, Handover, Outcome, Policy, ProjectRun, Role, Successor};
 use super::protocol::Job;
 use super::report::{Problem, Verdict};
 use super::worker::{Forecast, Launch, Need, Runtime, Worker};
@@ -301,7 +301,8 @@ impl<'l> Ladder<'l, '_> {
         let mut title =
             if setup.launch.profile().is_real { None } else { attempt::only_title(self.run.plan, context.sources) };
         loop {
-            let outcome = attempt::execute(self.run, AttemptSetup { title: title.as_deref(), ..setup }, worker);
+            let outcome =
+                attempt::execute(self.run, AttemptSetup { title: title.as_deref(), ..setup }, Role::Whole, worker);
             worker = match outcome.ending {
                 Ending::NeedsAllSpecs if title.take().is_some() => self.boot(setup.launch)?,
                 Ending::NeedsNewWorker => Worker::boot(setup.launch, &Need::Now, context.cancel)?,

@@ -79,7 +79,7 @@ struct Answer {
 }
 
 /// What the tool serves.
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 pub struct Served {
     /// Of the page, on the port that the tool really has.
     pub url: String,

@@ -34,6 +34,7 @@ const CORE_FOLDER: &str = "/__jasmine__/";
 const NOT_IN_A_PATH: &AsciiSet =
     &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'%').add(b'<').add(b'>').add(b'?').add(b'&').add(b'\\');
 
+#[derive(Clone)]
 pub struct Page {
     project: Arc<Project>,
     page_config: Arc<PageConfig>,
@@ -53,10 +54,10 @@ pub struct Page {
     /// What a standalone page may load.
     bounds: Sandbox,
     build: Option<(Arc<Build>, Served)>,
-    pub direct: Option<Direct>,
+    pub direct: Option<Arc<Direct>>,
     /// Where there is a choice of builds: which one this is and why, in whole sentences with no last full stop.
     pub build_note: Option<String>,
-    served: Mutex<HashSet<PathBuf>>,
+    served: Arc<Mutex<HashSet<PathBuf>>>,
 }
 
 impl Page {
@@ -71,8 +72,6 @@ impl Page {
     ) -> Result<Self, Fault> {
         let project = &plan.project;
         let all_spec_files = context.workspace.spec_files(project, context.sources);
-        let wanted: HashSet<&PathBuf> = spec_files.iter().collect();
-        let unwanted: Vec<&PathBuf> = all_spec_files.iter().filter(|file| !wanted.contains(file)).collect();
         let includes = page_config.includes();
         let mut bounds = Sandbox::wide(&project.root);
         includes.iter().filter_map(Include::file).chain([project.place()]).for_each(|file| bounds.allow(file));
@@ -100,32 +99,43 @@ impl Page {
             .and_then(|(_, served)| served.browser.clone())
             .or_else(|| Some(direct.as_ref()?.set_up.browser.clone()))
             .unwrap_or_else(|| page_config.browser_setup());
-        Ok(Self {
-            is_narrowed: !unwanted.is_empty() || !plan.is_whole_project(),
-            omitted: unwanted
-                .into_iter()
-                .filter(|file| {
-                    !page_config.needs_own_server()
-                        && *file != project.place()
-                        && page_config::is_self_contained(file, context.sources)
-                })
-                .cloned()
-                .collect(),
+        let page = Self {
+            is_narrowed: !plan.is_whole_project(),
+            omitted: HashSet::new(),
             build,
-            direct,
+            direct: direct.map(Arc::new),
             build_note: None,
             origin: loopback::local_origin(&browser.origin),
             browser,
             project: project.clone(),
             sources: context.sources.clone(),
             core: installation.script(),
-            served: Mutex::default(),
+            served: Arc::default(),
             page_config,
             includes,
-            spec_files,
+            spec_files: Vec::new(),
             all_spec_files,
             bounds,
-        })
+        };
+        Ok(page.narrowed_to(spec_files))
+    }
+
+    /// The same page and build, in which only `spec_files` are to run.
+    pub fn narrowed_to(&self, spec_files: Vec<PathBuf>) -> Self {
+        let wanted: HashSet<&PathBuf> = spec_files.iter().collect();
+        let mut unwanted = self.all_spec_files.iter().filter(|file| !wanted.contains(file)).peekable();
+        let can_be_omitted = |file: &&PathBuf| {
+            !self.page_config.needs_own_server()
+                && *file != self.project.place()
+                && page_config::is_self_contained(file, &self.sources)
+        };
+        Self {
+            is_narrowed: self.is_narrowed || unwanted.peek().is_some(),
+            omitted: unwanted.filter(can_be_omitted).cloned().collect(),
+            served: Arc::default(),
+            spec_files,
+            ..self.clone()
+        }
     }
 
     /// Why only a browser can run this page, if that is so.
@@ -159,7 +169,7 @@ impl Page {
     pub fn job(&self, reads_markup: bool) -> PageJob {
         let boot = match &*self.page_config {
             _ if self.build.is_some() => None,
-            PageConfig::Angular(_) => self.direct.as_ref().map(Direct::boot),
+            PageConfig::Angular(_) => self.direct.as_deref().map(Direct::boot),
             PageConfig::Karma(karma) => {
                 let files: serde_json::Map<_, _> =
                     karma.served_urls().into_iter().map(|url| (url, "".into())).collect();

@@ -1,6 +1,8 @@
 //! Sorts a run's targets into projects, and assigns each spec file to one.
 
 mod affected;
+pub mod changes;
+mod loads;
 
 use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, HashSet};
@@ -8,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use affected::{Dependents, Rerunner};
+pub use loads::Loads;
 
 use super::context::Context;
 use super::{Part, Shard, Target};
@@ -90,6 +93,14 @@ impl Plan {
         self.folders.contains(&PathBuf::new())
     }
 
+    /// The same, for those of its spec files that are among `files`.
+    pub fn narrowed_to(&self, files: Vec<PathBuf>) -> Self {
+        let mut whole_files: HashSet<PathBuf> = files.iter().cloned().collect();
+        let parts = self.parts.iter().filter(|(file, _)| whole_files.contains(file)).cloned().collect();
+        whole_files.retain(|file| self.parts.is_empty() || self.whole_files.contains(file));
+        Self { project: self.project.clone(), folders: Vec::new(), files, whole_files, parts }
+    }
+
     /// The spec file, if the run is of one alone.
     pub fn only_file(&self) -> Option<&Path> {
         if let ([file], []) = (&self.files[..], &self.folders[..]) { Some(file) } else { None }
@@ -106,8 +117,8 @@ impl Plan {
                 self.parts.extend(parts.map(|part| (file.to_owned(), part)));
             }
             (None, _) => {
-                self.whole_files.insert(file.to_owned());
-                return self.load([file.to_owned()]);
+                let is_new = self.whole_files.insert(file.to_owned()) && self.parts.is_empty();
+                return if is_new { self.files.push(file.to_owned()) } else { self.load([file.to_owned()]) };
             }
         }
         if callers.is_empty() || workspace.owner(file, sources).is_some() {
@@ -144,10 +155,16 @@ impl FileAssigner {
     /// The spec files to load for `plan`. Asking again gives the same answer.
     pub fn files_for(&self, plan: &Plan, context: &Context) -> Vec<PathBuf> {
         let mut files = plan.files_in_folders(context.workspace, context.sources);
-        let named: Vec<_> = plan.files.iter().filter(|file| !files.contains(file)).cloned().collect();
+        let in_folders: HashSet<&PathBuf> = files.iter().collect();
+        let named: Vec<_> = plan.files.iter().filter(|file| !in_folders.contains(file)).cloned().collect();
         files.extend(named);
         files.retain(|file| self.is_for(file, plan.project.key(), context.options.shard));
         files
+    }
+
+    /// Whether any project has had a spec file, in this shard or in another.
+    pub fn has_met_files(&self) -> bool {
+        !self.assigned.borrow().is_empty()
     }
 
     /// Whether earlier projects have had every file of `plan`, so that its script need not be started.

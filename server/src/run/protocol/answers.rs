@@ -1,5 +1,6 @@
 //! What the server answers. `js/host.d.ts` says which answer goes with which question.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::Serialize;
@@ -31,6 +32,14 @@ pub enum Answer {
         only: Vec<String>,
         clicked: Vec<String>,
     },
+    /// Each of `events` is what one worker's Jasmine said of some files. `ending` comes once all workers are done.
+    News {
+        events: Vec<String>,
+        ending: Option<ParallelEnding>,
+    },
+    Padded {
+        padded: Option<String>,
+    },
     Builtin {
         builtin: String,
     },
@@ -48,6 +57,8 @@ pub enum Answer {
     },
     IsUnsaved {
         is_unsaved: bool,
+        /// Its coverage is being counted.
+        is_counted: bool,
     },
     Disk {
         value: DiskValue,
@@ -73,6 +84,15 @@ pub enum DiskValue {
     Bytes { base64: String },
     Stat { is_file: bool, is_directory: bool, size: u64 },
     Names(Vec<String>),
+}
+
+#[derive(Clone, Serialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct ParallelEnding {
+    pub status: &'static str,
+    pub incomplete_reason: Option<&'static str>,
+    /// What Jasmine could not tell, such as a crash or a file that did not load.
+    pub errors: Vec<String>,
 }
 
 /// An error for the worker to throw.
@@ -165,6 +185,28 @@ pub struct Job {
     /// Whether the server wants to know which files load which, and which matchers the project adds.
     pub is_session: bool,
     pub mode: JobMode,
+    pub role: JobRole,
+    /// Node: the module of `--reporter`.
+    pub reporter: Option<String>,
+    /// Node: this program, with which a child process has its sources padded for coverage.
+    pub server_program: Option<PathBuf>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, TS)]
+#[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
+pub enum JobRole {
+    /// It runs all that there is to run.
+    #[default]
+    Whole,
+    /// It runs the global hooks and the reporters of a parallel run, and no specs.
+    Primary,
+    /// It runs the files that it is dealt.
+    Worker {
+        /// For all workers alike, unless the config or the job has a seed.
+        seed: String,
+        env: BTreeMap<String, String>,
+        records_events: bool,
+    },
 }
 
 impl Job {

@@ -12,7 +12,7 @@ use crate::run::coverage::Script;
 use crate::syntax::Kind;
 
 #[derive(Debug, Deserialize, TS)]
-#[serde(tag = "ask", rename_all = "camelCase")]
+#[serde(tag = "ask", rename_all = "camelCase", rename_all_fields = "camelCase")]
 pub enum Question {
     Boot,
     Job,
@@ -25,8 +25,32 @@ pub enum Question {
     Select {
         nodes: Vec<Declared>,
     },
+    /// A worker of a parallel run wants spec files. One that `is_reusable` can run more after those.
+    Deal {
+        is_reusable: bool,
+        finished: Option<FinishedFiles>,
+    },
+    /// The primary process of a parallel run wants news for its reporters. The first time, it tells the variables that
+    /// `globalSetup` has set.
+    News {
+        env: BTreeMap<String, String>,
+        has_reporters: bool,
+    },
     #[serde(untagged)]
     File(FileQuestion),
+}
+
+/// How the files that a worker was last dealt have ended.
+#[derive(Debug, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct FinishedFiles {
+    pub status: Option<OverallStatus>,
+    /// Jasmine is configured to stop at the first failure.
+    pub stops_on_failure: bool,
+    /// The worker cannot run more files.
+    pub is_spent: bool,
+    /// What Jasmine told its reporters, as JSON, if the job asks for it.
+    pub events: Option<String>,
 }
 
 #[derive(Debug, Deserialize, TS)]
@@ -55,6 +79,11 @@ pub enum FileQuestion {
     },
     IsUnsaved {
         file: PathBuf,
+    },
+    /// The code to run in place of `code`, so that V8 counts each statement.
+    Padded {
+        file: PathBuf,
+        code: String,
     },
     /// What the project's Node has under this name.
     NodeMembers {

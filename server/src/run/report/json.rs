@@ -2,21 +2,24 @@
 
 use std::path::Path;
 
-use serde::Serialize;
+use serde::ser::SerializeSeq;
+use serde::{Serialize, Serializer};
 
-use super::{Problem, Report, RuntimeKind, SpecResult, Status};
+use super::{Problem, Report, RuntimeKind, SpecResult, Status, WorkerOrder};
 use crate::project::{Place, paths};
 
 impl Report {
     /// Paths are relative to `base`.
-    pub fn to_json(&self, base: &Path) -> ReportJson<'_> {
+    pub fn to_json<'r>(&'r self, base: &'r Path) -> ReportJson<'r> {
         let problems = |problems| ProblemJson::list(problems, base);
         ReportJson {
             status: self.verdict.status(),
             incomplete_reason: self.verdict.incomplete_reason(),
             seed: self.seed.as_deref(),
             duration_ms: rounded(self.duration.as_secs_f64() * 1000.0),
-            specs: self.specs.iter().map(|spec| SpecJson::new(spec, base)).collect(),
+            specs: SpecsJson(self, base),
+            workers: self.workers.iter().map(|order| WorkerJson::new(order, self.seed.as_deref(), base)).collect(),
+            notes: &self.notes,
             errors: problems(&self.errors),
             warnings: problems(&self.warnings),
             output: &self.output,
@@ -36,10 +39,39 @@ pub struct ReportJson<'r> {
     incomplete_reason: Option<&'static str>,
     seed: Option<&'r str>,
     duration_ms: f64,
-    specs: Vec<SpecJson<'r>>,
+    specs: SpecsJson<'r>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    workers: Vec<WorkerJson>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    notes: &'r [String],
     errors: Vec<ProblemJson<'r>>,
     warnings: Vec<ProblemJson<'r>>,
     output: &'r str,
+}
+
+#[derive(Serialize)]
+struct WorkerJson {
+    id: usize,
+    files: Vec<String>,
+    replay: Vec<String>,
+}
+
+impl WorkerJson {
+    fn new(order: &WorkerOrder, seed: Option<&str>, base: &Path) -> Self {
+        let files = order.files.iter().map(|file| paths::relative(file, base)).collect();
+        Self { id: order.number, files, replay: order.replay(seed, base) }
+    }
+}
+
+/// They are written one at a time, since they may not be in memory.
+struct SpecsJson<'r>(&'r Report, &'r Path);
+
+impl Serialize for SpecsJson<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut list = serializer.serialize_seq(None)?;
+        self.0.results().try_for_each(|result| list.serialize_element(&SpecJson::new(&result, self.1)))?;
+        list.end()
+    }
 }
 
 #[derive(Serialize)]

@@ -3,9 +3,12 @@
 mod colours;
 mod declaration;
 mod json;
+mod spill;
 pub(super) mod tool_output;
 
+use std::borrow::Cow;
 use std::fmt;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -13,10 +16,11 @@ pub use colours::without_colours;
 pub use declaration::{Declaration, Key};
 pub use json::ReportJson;
 use serde::{Deserialize, Serialize};
+pub use spill::Spill;
 use ts_rs::TS;
 
 use super::coverage::Coverage;
-use crate::project::{Fault, Place};
+use crate::project::{Fault, Place, paths};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
@@ -50,6 +54,8 @@ pub enum Status {
 pub enum Verdict {
     #[default]
     Passed,
+    /// The specs have passed, and the coverage is below a threshold.
+    Uncovered,
     Focused,
     NoSpecs,
     Failed,
@@ -63,7 +69,7 @@ impl Verdict {
         match self {
             Self::Passed => "passed",
             Self::Focused | Self::NoSpecs => "incomplete",
-            Self::Failed | Self::ExitedEarly | Self::CouldNotLoad => "failed",
+            Self::Uncovered | Self::Failed | Self::ExitedEarly | Self::CouldNotLoad => "failed",
             Self::Cancelled => "cancelled",
         }
     }
@@ -83,6 +89,7 @@ impl Verdict {
             Self::Focused | Self::NoSpecs => 2,
             Self::Failed => 3,
             Self::ExitedEarly | Self::Cancelled => 4,
+            Self::Uncovered => 5,
         }
     }
 }
@@ -155,11 +162,28 @@ pub struct SpecResult {
     pub failures: Vec<Problem>,
 }
 
+/// What one process or tab of a parallel run has run.
+#[derive(Clone, Debug, Default)]
+pub struct WorkerOrder {
+    /// From 1. A worker that takes the place of another has its number.
+    pub number: usize,
+    pub files: Vec<PathBuf>,
+    /// It ran each file to its end before it loaded the next.
+    pub is_file_by_file: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     pub verdict: Verdict,
     pub seed: Option<String>,
     pub specs: Vec<SpecResult>,
+    /// On the command line, a parallel run keeps its results here in place of `specs`.
+    pub spills: Vec<Arc<Spill>>,
+    pub workers: Vec<WorkerOrder>,
+    /// Each `Event::Note`.
+    pub notes: Vec<String>,
+    /// A worker has ended before its Jasmine did.
+    pub has_broken_off: bool,
     /// What belongs to no spec.
     pub errors: Vec<Problem>,
     /// What does not change the verdict.
@@ -173,13 +197,17 @@ pub struct Report {
 
 impl Report {
     pub fn could_not_load(problem: impl Into<Problem>) -> Self {
-        Self { verdict: Verdict::CouldNotLoad, errors: vec![problem.into()], ..Self::default() }
+        Self { verdict: Verdict::CouldNotLoad, errors: vec![problem.into()], has_broken_off: true, ..Self::default() }
     }
 
     pub(super) fn absorb(&mut self, other: Self) {
         self.verdict = self.verdict.max(other.verdict);
         self.seed = self.seed.take().or(other.seed);
         self.specs.extend(other.specs);
+        self.spills.extend(other.spills);
+        self.workers.extend(other.workers);
+        self.notes.extend(other.notes);
+        self.has_broken_off |= other.has_broken_off;
         self.output.push_str(&other.output);
         self.logs.extend(other.logs);
         if let Some(more) = other.coverage {
@@ -195,8 +223,22 @@ impl Report {
         }
     }
 
+    pub fn results(&self) -> impl Iterator<Item = Cow<'_, SpecResult>> {
+        self.spills.iter().flat_map(|spill| spill.results()).chain(self.specs.iter().map(Cow::Borrowed))
+    }
+
+    /// For any status but `Passed`, these are all.
+    pub fn with_status(&self, status: Status) -> impl Iterator<Item = &SpecResult> {
+        self.spills.iter().flat_map(|spill| spill.kept()).chain(&self.specs).filter(move |spec| spec.status == status)
+    }
+
+    pub fn has_specs(&self) -> bool {
+        !self.specs.is_empty() || self.spills.iter().any(|spill| !spill.is_empty())
+    }
+
     pub fn count(&self, status: Status) -> usize {
-        self.specs.iter().filter(|spec| spec.status == status).count()
+        let spilled = self.spills.iter().filter(|_| status == Status::Passed).map(|spill| spill.passed());
+        self.with_status(status).count() + spilled.sum::<usize>()
     }
 
     /// As in "3 passed, 1 failed".
@@ -212,6 +254,15 @@ impl Report {
         let parts: Vec<_> =
             parts.iter().filter(|&&(count, _)| count > 0).map(|(count, word)| format!("{count} {word}")).collect();
         if parts.is_empty() { "No specs ran".into() } else { parts.join(", ") }
+    }
+}
+
+impl WorkerOrder {
+    /// The arguments of `jasmine-lsp run` that give the same order. Paths are relative to `base`.
+    pub fn replay(&self, seed: Option<&str>, base: &Path) -> Vec<String> {
+        let manner = if self.is_file_by_file { "--file-by-file" } else { "--parallel=1" };
+        let files = self.files.iter().map(|file| paths::relative(file, base));
+        [manner.into()].into_iter().chain(seed.map(|seed| format!("--seed={seed}"))).chain(files).collect()
     }
 }
 

@@ -39,7 +39,13 @@ impl ProjectFiles {
             FileQuestion::Text { file } => {
                 self.modules.text(file).map_or_else(Answer::from, |text| Answer::Text { text })
             }
-            FileQuestion::IsUnsaved { file } => Answer::IsUnsaved { is_unsaved: self.modules.sources.is_unsaved(file) },
+            FileQuestion::IsUnsaved { file } => Answer::IsUnsaved {
+                is_unsaved: self.modules.sources.is_unsaved(file),
+                is_counted: self.collector.is_some(),
+            },
+            FileQuestion::Padded { file, code } => {
+                Answer::Padded { padded: self.collector.as_mut().and_then(|collector| collector.pad(file, code)) }
+            }
             FileQuestion::Compiled { file, options } => {
                 let Some((code, map)) = self.compiled.get(file, options, &self.modules.sources) else {
                     return Answer::Compiled { compiled: None };

@@ -104,7 +104,7 @@ impl Sandboxed {
             }),
             FileQuestion::Text { file } => self.check(&paths::canonical(file)).map(|()| files.answer(question)),
             FileQuestion::IsUnsaved { .. } => Ok(files.answer(question)),
-            FileQuestion::Compiled { .. } => Ok(Answer::Compiled { compiled: None }),
+            FileQuestion::Compiled { .. } | FileQuestion::Padded { .. } => Ok(Answer::Compiled { compiled: None }),
             FileQuestion::NodeMembers { name } => Ok(Answer::NodeMembers {
                 members: self.node.as_ref().and_then(|facts| facts.members.get(name).cloned()),
             }),

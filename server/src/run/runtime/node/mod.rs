@@ -112,7 +112,9 @@ fn launch(mut program: Program, setup: &Setup) -> Launch {
     Launch {
         manifest_time: setup.project.root.join("package.json").metadata().and_then(|found| found.modified()).ok(),
         may_start_early: flag_among(&program, PRELOAD_FLAGS).is_none(),
-        customisation: (!custom.is_empty()).then(|| format!("Node is given {}", custom.join(" "))),
+        customisation: (!custom.is_empty())
+            .then(|| format!("Node is given {}", custom.join(" ")))
+            .or_else(|| Some(format!("it has the reporter {}", setup.options.jasmine.reporter.as_ref()?))),
         ..Launch::new(&Node, program, setup)
     }
 }

@@ -1,0 +1,27 @@
+'use strict';
+// Tells the server the counts of the worker, and of the Node processes that it has started.
+
+const { mkdtempSync, readdirSync, readFileSync, rmSync } = require('node:fs');
+const { tmpdir } = require('node:os');
+const path = require('node:path');
+const { parse } = require('../../harness/builtins.js');
+const { followChildren } = require('./children.js');
+const { startCounting } = require('./counts.js');
+
+/**
+ * @param {import('../../host').Host} host
+ * @param {string | null} server
+ */
+exports.startCoverage = (host, server) => {
+  const start = path.join(tmpdir(), 'jasmine-lsp-counts-');
+  let folder = '';
+  if (server) followChildren(() => ({ folder: (folder ||= mkdtempSync(start)), server }));
+  const take = startCounting((file, code) => host.ask('padded', { file, code }).padded);
+  host.tellCoverage = () => {
+    for (const script of take()) host.tell({ type: 'counts', script });
+    if (!folder) return;
+    for (const name of readdirSync(folder).filter((name) => name.endsWith('.json')))
+      for (const script of parse(readFileSync(path.join(folder, name), 'utf8'))) host.tell({ type: 'counts', script });
+    rmSync(folder, { recursive: true, force: true });
+  };
+};

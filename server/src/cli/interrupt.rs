@@ -1,0 +1,34 @@
+//! Ctrl+C ends the run, and lets its report be printed.
+
+use crate::run::Cancel;
+
+/// What a shell reports for a command that Ctrl+C has ended.
+const EXIT_CODE: i32 = 130;
+
+/// The first Ctrl+C cancels what is returned. The second ends the process at once.
+pub fn on_ctrl_c() -> Cancel {
+    let (cancel, mut is_first) = (Cancel::default(), true);
+    let own = cancel.clone();
+    let handler = move || if std::mem::take(&mut is_first) { own.cancel() } else { end() };
+    if let Err(error) = ctrlc::set_handler(handler) {
+        tracing::debug!("Ctrl+C will end the run with no report: {error}");
+    }
+    cancel
+}
+
+pub fn end_if_interrupted(cancel: &Cancel) {
+    if cancel.is_cancelled() {
+        end();
+    }
+}
+
+/// Only a process that dies of the signal makes a shell script stop too.
+fn end() {
+    // SAFETY: plain system calls.
+    #[cfg(unix)]
+    unsafe {
+        libc::signal(libc::SIGINT, libc::SIG_DFL);
+        libc::raise(libc::SIGINT);
+    }
+    std::process::exit(EXIT_CODE);
+}

@@ -1,0 +1,75 @@
+//! What `--reporter` and `--output` ask for.
+
+use std::path::{Path, PathBuf};
+
+use crate::project::paths;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Reporter {
+    Spec,
+    Dots,
+    /// Like `Spec`, with annotations for GitHub Actions.
+    Github,
+    Json,
+    Junit,
+    /// JUnit XML whose class names Jenkins can split.
+    Jenkins,
+    /// A module that exports a Jasmine reporter's class.
+    Module(String),
+}
+
+impl From<String> for Reporter {
+    fn from(name: String) -> Self {
+        match &*name {
+            "spec" => Self::Spec,
+            "dots" => Self::Dots,
+            "github" => Self::Github,
+            "json" => Self::Json,
+            "junit" if std::env::var_os("JENKINS_URL").is_none() => Self::Junit,
+            "junit" | "jenkins" => Self::Jenkins,
+            _ => Self::Module(name),
+        }
+    }
+}
+
+impl Reporter {
+    /// It writes one document, once the run is over.
+    pub fn is_document(&self) -> bool {
+        matches!(self, Self::Json | Self::Junit | Self::Jenkins)
+    }
+}
+
+pub struct Reporters {
+    pub printed: Reporter,
+    pub written: Option<(Reporter, PathBuf)>,
+    pub slowest: usize,
+}
+
+impl Reporters {
+    /// The last one counts. With a file to write, that is the last of each kind.
+    pub fn choose(named: &[Reporter], output: Option<&Path>, slowest: Option<usize>) -> Result<Self, String> {
+        let printed = named.iter().rfind(|reporter| output.is_none() || !reporter.is_document());
+        let written =
+            |file: &Path| match (named.iter().rfind(|reporter| reporter.is_document()), paths::extension_of(file)) {
+                _ if file.is_dir() => Err(format!("--output takes a file, and {} is a folder.", file.display())),
+                (Some(reporter), _) => Ok((reporter.clone(), file.to_owned())),
+                (None, "json") => Ok((Reporter::Json, file.to_owned())),
+                (None, "xml") => Ok((Reporter::Jenkins, file.to_owned())),
+                _ => {
+                    Err("--output needs a file that ends in .xml or .json, or else --reporter json, junit or jenkins."
+                        .into())
+                }
+            };
+        let written = output.map(written).transpose()?;
+        Ok(Self { printed: printed.cloned().unwrap_or(Reporter::Spec), written, slowest: slowest.unwrap_or(0) })
+    }
+
+    pub fn module(&self) -> Option<&str> {
+        if let Reporter::Module(name) = &self.printed { Some(name) } else { None }
+    }
+
+    /// Whether standard output is ours to add to.
+    pub fn prints_for_people(&self) -> bool {
+        matches!(self.printed, Reporter::Spec | Reporter::Dots | Reporter::Github)
+    }
+}

@@ -1,0 +1,121 @@
+//! The arguments of `jasmine-lsp run`, which include those of `jasmine`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+
+use crate::cli::args::{ProgramArgs, ProjectArgs};
+use crate::cli::reporters::Reporter;
+use crate::project::script::{Filter, Workers};
+use crate::run::{BuildChoice, Preference, Shard};
+
+#[derive(Args)]
+pub struct RunArgs {
+    /// Folders, files, globs, or the spec or suite around a line. With none, every project at or below this folder.
+    /// NAME=value sets an environment variable
+    #[arg(value_name = "PATH[:LINE]")]
+    pub targets: Vec<String>,
+    /// Arguments for the specs to find in process.argv
+    #[arg(last = true, value_name = "ARG")]
+    pub passed_on: Vec<String>,
+    /// Where specs run. `auto` starts in the embedded engine and hands over to Node or a browser when it has to
+    #[arg(long, value_enum, default_value_t)]
+    pub runtime: Preference,
+    /// What compiles Angular specs. `auto` builds only what the files import, and confirms a first failure with `ng test`
+    #[arg(long, value_enum, default_value_t)]
+    pub build: BuildChoice,
+    /// How to print the results: spec (the default), dots, github, json, junit, jenkins, or a module with a Jasmine reporter
+    #[arg(long, value_name = "NAME|MODULE")]
+    pub reporter: Vec<Reporter>,
+    /// Write the report to this file, and print the results too
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// List the N specs that took longest
+    #[arg(long, value_name = "N")]
+    pub slowest: Option<usize>,
+    /// Use colours, even where the output is no terminal
+    #[arg(long, overrides_with = "no_color")]
+    pub color: bool,
+    /// Use no colours
+    #[arg(long, overrides_with = "color")]
+    pub no_color: bool,
+    /// Tell which configs, helpers and spec files are loaded, and where they run
+    #[arg(long)]
+    pub verbose: bool,
+    /// Jasmine has it. Such specs are listed in any case.
+    #[arg(long, hide = true)]
+    pub list_not_applicable: bool,
+    /// Load this module before the helpers. May be repeated
+    #[arg(long, value_name = "MODULE")]
+    pub require: Vec<String>,
+    /// Load these helpers too, relative to the config's spec_dir. May be repeated
+    #[arg(long, value_name = "GLOB")]
+    pub helper: Vec<String>,
+    #[command(flatten)]
+    pub project: ProjectArgs,
+    /// Run only specs whose full name matches this JavaScript regular expression
+    #[arg(long, value_name = "REGEX")]
+    pub filter: Option<String>,
+    /// Run only the spec or suite with these titles, as in '["Cart", "adds"]'
+    #[arg(long, value_name = "JSON", value_parser = filter_path)]
+    pub filter_path: Option<Filter>,
+    /// Run only the spec files that uncommitted changes can affect, and with REF those since this branch left it
+    #[arg(long, value_name = "REF", require_equals = true)]
+    pub changed: Option<Option<String>>,
+    /// Run only the spec files that these files can affect
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    pub related: Vec<String>,
+    /// Run the spec files in this many workers at once. `auto` is one for each core
+    #[arg(long, value_name = "N|auto")]
+    pub parallel: Option<Workers>,
+    /// Run the files one after another in the order given, as a worker of a parallel run did
+    #[arg(long)]
+    pub file_by_file: bool,
+    /// Run specs in random order, or not
+    #[arg(long, value_name = "true|false", hide_possible_values = true)]
+    pub random: Option<bool>,
+    /// Replay the random order of an earlier run
+    #[arg(long, value_name = "N")]
+    pub seed: Option<String>,
+    /// Stop at the first failure
+    #[arg(long)]
+    pub fail_fast: bool,
+    /// Fail a spec that is stuck this long in code that never yields
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub hang_timeout: Duration,
+    /// Keep running, and rerun the spec files that a saved change affects
+    #[arg(long, conflicts_with = "shard")]
+    pub watch: bool,
+    /// Print the coverage, write coverage/lcov.info and coverage/index.html, and check the project's thresholds
+    #[arg(long)]
+    pub coverage: bool,
+    /// Show the browser, which otherwise runs headless
+    #[arg(long)]
+    pub show_browser: bool,
+    /// Run part I of N of the spec files
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<Shard>,
+    #[command(flatten)]
+    pub programs: ProgramArgs,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .filter(|time| !time.is_zero())
+        .ok_or("expected a number of seconds, above 0 and below 10^19")
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let parsed = text
+        .split_once('/')
+        .and_then(|(index, count)| Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? }));
+    parsed.filter(|shard| (1..=shard.count).contains(&shard.index)).ok_or("expected I/N, with I from 1 to N, as in 2/4")
+}
+
+fn filter_path(text: &str) -> Result<Filter, &'static str> {
+    let path = serde_json::from_str(text).map_err(|_| r#"expected a JSON list of titles, as in ["Cart", "adds"]"#)?;
+    Ok(Filter::Path { path })
+}

@@ -1,0 +1,139 @@
+// Coverage beside the real nyc: its counts, its choice of files and its thresholds.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { it } from 'node:test';
+import { packageSet } from './support/package-sets.js';
+import { execute, lines, project, run, SPEC } from './support/project.js';
+
+const NYC = path.join(packageSet('wrappers'), 'nyc/bin/nyc.js');
+
+/** By file, the counts in `coverage/lcov.info`. */
+function lcov(root) {
+  const records = fs.readFileSync(path.join(root, 'coverage/lcov.info'), 'utf8').split('end_of_record\n').slice(0, -1);
+  const counts = (record) =>
+    [...record.matchAll(/^(DA:.*)|^(FNDA:\d+)|^(BRDA:\d+),\d+(,.*)/gm)].map((match) => match.slice(1).join('')).sort();
+  fs.rmSync(path.join(root, 'coverage'), { recursive: true });
+  return Object.fromEntries(records.map((record) => [/^SF:(.*)/m.exec(record)[1], counts(record)]));
+}
+
+/** Returns our report, and the counts. */
+async function agreesWithNyc(files) {
+  const root = project(files, { packages: ['rewire'] });
+  const command = [NYC, '--reporter=lcovonly', '--cache=false', 'node', 'node_modules/jasmine/bin/jasmine.js'];
+  const theirs = await execute(process.execPath, command, { cwd: root });
+  const wanted = lcov(root);
+  const ours = await run(root, ['--coverage']);
+  assert.deepEqual(lcov(root), wanted, ours.said);
+  assert.deepEqual([ours.exit, ours.warnings], [theirs.exit && 5, []], theirs.stdout + theirs.stderr + ours.said);
+  return { ...ours, counts: wanted };
+}
+
+const SAVE = lines(
+  "const check = (n) => { if (n < 0) throw new Error('no'); return n; };",
+  "exports.save = (n, mode = 'plain', { tries = 3 } = {}) => {",
+  '  check(n)',
+  '  const a = check(n - 1),',
+  '    b = 2;',
+  '  if (check(n - 2)) {',
+  '    check(n - 4); exports.done = 1;',
+  '  }',
+  '  return [a, b, mode, tries];',
+  '};',
+);
+const calling = (load) =>
+  `it('saves', () => { const { save } = ${load}; for (const n of [-1, 0, 1, 2, 3, 4]) try { save(n, 'x', { tries: 1 }); } catch {} });`;
+const ONLY_SOURCES = { '.nycrc': '{"include": ["src"]}', 'src/save.js': SAVE };
+
+it('counts after a call that throws, and unused defaults', async () => {
+  const { counts } = await agreesWithNyc({ ...ONLY_SOURCES, [SPEC]: calling("require('../src/save')") });
+  assert.ok(counts['src/save.js'].includes('DA:9,2'));
+});
+
+it('counts through rewire', () =>
+  agreesWithNyc({ ...ONLY_SOURCES, [SPEC]: calling("require('rewire')('../src/save')") }));
+
+it('counts in a child Node, whatever its variables, and however it ends', async () => {
+  const { counts } = await agreesWithNyc({
+    ...ONLY_SOURCES,
+    'src/cli.js': "require('./save').save(Number(process.argv[2]));",
+    'src/server.js': "require('./save').save(9);\nsetInterval(() => {}, 1000);\nconsole.log('up');",
+    [SPEC]: lines(
+      "const { execFile, execSync, spawn, spawnSync } = require('child_process');",
+      "it('blocks', () => { expect(spawnSync(process.execPath, ['src/cli.js', '-1'], { env: {} }).status).toBe(1); execSync('node src/cli.js 5'); }, 60000);",
+      "it('waits', (done) => { execFile(process.execPath, ['src/cli.js', '6'], { env: {} }, () => done()); }, 60000);",
+      "it('kills', (done) => { const child = spawn(process.execPath, ['src/server.js']); child.stdout.once('data', () => child.kill());",
+      "  child.on('exit', (_, signal) => { expect(signal).toBe('SIGTERM'); done(); }); }, 60000);",
+    ),
+  });
+  assert.ok(counts['src/save.js'].includes('DA:3,4'));
+});
+
+it('counts exactly in an ES module, and keeps the columns of a failure', async () => {
+  const source = 'export function f(n = 1) { Math.abs(n); null.x;\n  return 1;\n}';
+  const root = project({
+    'package.json': '{"type": "module"}',
+    'f.js': source,
+    [SPEC]: "import { f } from '../f.js'; it('a', () => f(2));",
+  });
+  const [plain, counted] = [await run(root), await run(root, ['--coverage'])];
+  assert.deepEqual(counted.problems[0].stack, plain.problems[0].stack);
+  assert.deepEqual(lcov(root), { 'f.js': ['BRDA:1,0,0', 'DA:1,1', 'DA:2,0', 'FNDA:1'] });
+});
+
+const SHOP = {
+  'src/used.js': 'exports.a = () => 1;\nexports.b = () => {\n  return 2;\n};',
+  'src/never.js': 'exports.c = 3;',
+  'src/made/big.js': 'exports.d = 4;',
+  'src/made/kept.js': 'exports.e = 5;',
+  'test/tool.js': 'exports.f = 6;',
+  [SPEC]: "require('../test/tool'); it('a', () => { require('../src/used').a(); });",
+};
+const SETTINGS = {
+  'the usual exclusions': [{ '.nycrc': '{"all": true}' }, 0],
+  'package.json': [
+    { 'package.json': '{"nyc": {"all": true, "include": "src", "exclude": ["**/made", "!**/kept.js"]}}' },
+    0,
+  ],
+  'the usual threshold': [{ '.nycrc.json': '{"check-coverage": true}' }, 5],
+  'thresholds that are not checked': [{ '.nycrc': '{"lines": 100}' }, 0],
+  'a threshold that is just met': [{ '.nycrc': '{"check-coverage": true, "include": ["src/**"], "lines": 66.66}' }, 0],
+  YAML: [{ '.nycrc.yml': 'check-coverage: true\nper-file: true\nlines: 0\nfunctions: 60\ninclude:\n  - src/*.js' }, 5],
+  'a script that extends another': [
+    {
+      'nyc.config.js': "module.exports = { extends: './base.json', statements: 80 };",
+      'base.json': '{"checkCoverage": true, "lines": 1, "include": ["src"]}',
+    },
+    5,
+  ],
+};
+for (const [name, [files, exit]] of Object.entries(SETTINGS))
+  it(`follows ${name}`, async () => assert.equal((await agreesWithNyc({ ...SHOP, ...files })).exit, exit));
+
+it("follows c8's file, and the flags in a script", async () => {
+  const scripts = { coverage: 'nyc --check-coverage --lines 70 -n src npm test' };
+  for (const files of [
+    { '.c8rc.json': '{"check-coverage": true, "lines": 70, "include": ["src"]}' },
+    { 'package.json': JSON.stringify({ scripts }) },
+  ]) {
+    const { exit, status, said } = await run(project({ ...SHOP, ...files }), ['--coverage']);
+    assert.deepEqual(
+      [exit, status, said],
+      [5, 'failed', 'The coverage of lines is 66.66%, below the threshold of 70%.'],
+    );
+  }
+});
+
+it('lets a failure keep its exit code, and checks no part of a suite', async () => {
+  const files = { ...SHOP, '.nycrc': '{"check-coverage": true, "include": "src"}' };
+  assert.equal((await run(project({ ...files, 'spec/b.spec.js': "it('b', () => fail());" }), ['--coverage'])).exit, 3);
+  const { exit, notes } = await run(project(files), ['--coverage', '--shard=1/2']);
+  assert.match(`${exit} ${notes}`, /^0 The coverage thresholds are not checked/);
+});
+
+it('does not pass with settings that it cannot read', async () => {
+  for (const text of ['{"lines": ', '{"check-coverage": true, "lines": "most"}', '{"extends": "missing"}']) {
+    const { exit, places, said } = await run(project({ ...SHOP, '.nycrc': text }), ['--coverage']);
+    assert.match(`${exit} ${places} ${said}`, /^1 \.nycrc:1 The coverage settings cannot be read/);
+  }
+});
