@@ -5,6 +5,7 @@ import clicks from './clicks.js';
 import editing from './editing.js';
 import published from './published.js';
 import running from './running.js';
+import suites from './suites.js';
 import workspaces from './workspaces.js';
 
 /** @typedef {Record<string, () => Promise<number[] | string>>} Races Each gives our time and the peer's, or a finding. */
@@ -21,6 +22,7 @@ for (const [name, race] of Object.entries({
   ...running,
   ...editing,
   ...workspaces,
+  ...suites,
   ...clicks,
   ...angular,
   ...published,

@@ -46,7 +46,7 @@ it('runs files at once, for the flag, the script and the setting', async (t) => 
   const scripted = project({ ...MEETING, 'package.json': '{"scripts": {"test": "jasmine --parallel=2"}}' });
   assert.deepEqual((({ exit, warnings }) => [exit, warnings])(await run(scripted)), [0, []]);
   const editor = await Editor.start(t, project(MEETING), { settings: { parallel: 2 }, open: [] });
-  const report = await editor.run('jasmine.runAll');
+  const report = await editor.report(await editor.start('jasmine.run'));
   assert.deepEqual([report.status, report.workers.length], ['passed', 2]);
 });
 
