@@ -37,16 +37,54 @@ function largeProject(count) {
 
 /**
  * The most memory that the server holds in a run that writes a JUnit report. Linux keeps that figure for each process.
- * @param {number} count
+ * @param {() => string} make
  * @param {string[]} args
  */
-const peakMemory = (count, args) => async () => {
-  const root = largeProject(count / 20);
+const peakMemory = (make, args) => async () => {
+  const root = make();
   const watch = `"$@" > /dev/null & while peak=$(grep VmHWM /proc/$!/status); do last=$peak; sleep 0.02; done; echo $last; wait $!`;
   const run = [BINARY, 'run', '--output=junit.xml', ...args];
   const { exit, stdout } = await execute('sh', ['-c', watch, 'sh', ...run], { cwd: root });
   assert.equal(exit, 0);
   return `${(Number(/\d+/.exec(stdout)) / 1000).toFixed(0)} MB`;
+};
+
+/**
+ * 2,000 specs, of which the last fails after one other.
+ * @param {number} files
+ */
+const polluted = (files) => async () => {
+  const sources = range(files).map((n) => specFile(100 / files, 'sum', `file ${n}`));
+  sources[files >> 1] = sources[files >> 1].replace("it('spec 7', () => {", '$& globalThis.dirt = 1;');
+  sources[files - 1] += "it('victim', () => { expect(globalThis.dirt).toBeUndefined(); });";
+  const root = sumProject(Object.fromEntries(sources.map((source, n) => [`spec/${n + 100}.spec.js`, source])));
+  let seed = 1;
+  while ((await execute('node', [JASMINE, `--seed=${seed}`], { cwd: root })).exit !== 3) seed++;
+  const search = async () => {
+    const { findings } = JSON.parse((await execute(BINARY, ['bisect', '--json', `--seed=${seed}`], { cwd: root })).stdout);
+    assert.equal(findings[0].causes[0].path[1], 'spec 7');
+  };
+  return medians([search, command(root, ['node', JASMINE, `--seed=${seed}`], [3])], TURNS);
+};
+
+/**
+ * A line that one spec executes, in a source that all specs use.
+ * @param {number} count
+ */
+function lineProject(count) {
+  const specs = range(count / 20).map((n) => [`spec/${n}.spec.js`, specFile(1, 'sum', `file ${n}`)]);
+  return sumProject({
+    ...Object.fromEntries(specs),
+    'src/sum.js': lines('module.exports = (a, b) => {', '  if (b === undefined) {', '    return a;', '  }', '  return a + b;', '};'),
+    'spec/one.spec.js': "it('one', () => { expect(require('../src/sum')(1)).toBe(1); });",
+  });
+}
+const FOR_LINE = ['--related', 'src/sum.js:3'];
+
+/** @param {number} count */
+const lineRace = (count) => async () => {
+  const root = lineProject(count);
+  return medians([command(root, [BINARY, 'run', ...FOR_LINE]), command(root, ['node', JASMINE])], { turns: 3 });
 };
 
 /** @type {import('./run.js').Races} */
@@ -64,7 +102,13 @@ export default {
     };
     return medians([changed, command(root, ['node', JASMINE])], TURNS);
   },
-  'suite-memory-10000-parallel': peakMemory(10_000, ['--parallel=2']),
-  'suite-memory-100000-parallel': peakMemory(100_000, ['--parallel=2']),
-  'suite-memory-100000-serial': peakMemory(100_000, []),
+  'suite-memory-10000-parallel': peakMemory(() => largeProject(500), ['--parallel=2']),
+  'suite-memory-100000-parallel': peakMemory(() => largeProject(5000), ['--parallel=2']),
+  'suite-memory-100000-serial': peakMemory(() => largeProject(5000), []),
+  'bisect-100-files': polluted(100),
+  'bisect-1-file': polluted(1),
+  'line-2000-specs': lineRace(2000),
+  'line-20000-specs': lineRace(20_000),
+  'line-memory-2000-specs': peakMemory(() => lineProject(2000), FOR_LINE),
+  'line-memory-20000-specs': peakMemory(() => lineProject(20_000), FOR_LINE),
 };

@@ -1,9 +1,10 @@
-// Whole suites in a browser: in parallel, only what has changed, and with karma-coverage's thresholds.
+// Whole suites in a browser: in parallel, only what has changed, with thresholds, and bisected.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
-import { passing, run, write } from './support/project.js';
+import { bisect, replay, summaries } from './support/bisect.js';
+import { lines, passing, run, write } from './support/project.js';
 import { ANGULAR, karmaConfig, site, standalone, WEBPACK } from './support/sites.js';
 
 const TWO = '--parallel=2';
@@ -95,3 +96,28 @@ it("follows an Angular project's exclusions, and the thresholds of its Karma con
     'SF:src/half.ts',
   ]);
 });
+
+const DIRTY =
+  "document.body.append(document.createElement('dialog')); localStorage.setItem('user', 'a'); setInterval(() => {}, 9000);";
+const polluted = (ending) => ({
+  [`src/a.spec.${ending}`]: lines(passing('innocent'), `it('cause', () => { ${DIRTY} expect(1).toBe(1); });`),
+  [`src/z.spec.${ending}`]: "it('victim', () => { expect(document.querySelector('dialog')).toBeNull(); });",
+});
+const POLLUTED = {
+  'a page of Jasmine 2': () => standalone(polluted('js'), { jasmine: '2', scripts: Object.keys(polluted('js')) }),
+  Karma: () => site({ ...polluted('js'), 'karma.conf.js': karmaConfig("files: ['src/*.js']") }),
+  Angular: () => site({ ...ANGULAR, ...polluted('ts'), 'src/badge.spec.ts': null }),
+};
+for (const [name, make] of Object.entries(POLLUTED)) {
+  it(`finds a polluter, and what it has left, under ${name}`, async () => {
+    const root = make();
+    const found = await bisect(root, '--tries=30');
+    assert.match(summaries(found).join(), /^polluted src\/z\.spec\..s:1 src\/a\.spec\..s:2$/);
+    assert.deepEqual(found.findings[0].leaks, [
+      'The key "user" of localStorage is set.',
+      'The element <dialog> is left in the document.',
+      'A timer is still pending.',
+    ]);
+    assert.deepEqual(await replay(root, found.findings[0]), ['passed: cause', 'failed: victim']);
+  });
+}

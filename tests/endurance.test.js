@@ -121,7 +121,7 @@ for (const [runtime, [pattern, make, file]] of Object.entries(VICTIMS)) {
   it(`lets an idle ${runtime} worker go, and starts another when it is needed`, async (t) => {
     const options = { settings: { runtime, live: 'off' }, env: { JASMINE_LSP_IDLE: '1' }, open: [file] };
     const editor = await Editor.start(t, make(), options);
-    const waiting = new RegExp(`a worker is waiting on .*${runtime}`, 'i');
+    const waiting = new RegExp(`a worker is waiting on .*(${runtime}|tab)`, 'i');
     assert.deepEqual(await editor.logs(waiting, () => editor.click(0, file)), ['passed: a']);
     await eventually(async () => assert.deepEqual(await descendants(editor.server.pid), []));
     assert.deepEqual(await editor.click(0, file), ['passed: a']);

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { Neovim } from './support/neovim.js';
 import { BINARY, PLUGIN } from './support/places.js';
-import { ADDS, HALF_COVERED, specRunner } from './support/projects.js';
+import { ADDS, HALF_COVERED, POLLUTED, specRunner } from './support/projects.js';
 import { brokenCart, CART_SPEC, eventually, folder, lines, tip, TIP_SPEC, write } from './support/scratch.js';
 
 // So that each result is that of the run which the test asked for.
@@ -222,4 +222,23 @@ check('an edit to an Angular template reruns its specs, and a run saves nothing'
   await editor.type(`:split ${write(folder('site'), { 'a.html': '<p>' })}/a.html<CR>`);
   await editor.sees(/a\.html/);
   assert.equal(await editor.evaluate('#vim.lsp.get_clients({ bufnr = 0 })'), 0);
+});
+
+check('the cause of a failure is found, and a source line leads to its specs', async (open) => {
+  const editor = await open(folder('polluted', POLLUTED), 'spec/mode.spec.js');
+  await editor.sees(/is day.*▶ Run/);
+  await editor.type(':Jasmine all<CR>');
+  await editor.sees(/Jasmine: 1 passed, 1 failed/);
+  await editor.type('2G:Jasmine<CR>');
+  await editor.sees(/is day.*Find the cause/);
+  await editor.type(':Jasmine cause<CR>');
+  await editor.sees(/Jasmine: “is day” passes alone, and fails after “darkens”/);
+  assert.match(await editor.evaluate('vim.diagnostic.get(0)[1].message'), /The global isNight is set/);
+
+  await editor.type(':Jasmine alternate<CR>');
+  await editor.sees(/exports\.isDay/);
+  await editor.type('5G:Jasmine line<CR>');
+  await editor.sees(/Jasmine: 1 passed\s*$/m);
+  await editor.type(':lua vim.lsp.buf.hover()<CR>');
+  await editor.sees(/Specs that execute this line[^]*✓ \[?darkens/);
 });

@@ -33,7 +33,7 @@ async function angular() {
     settings: { 'workbench.colorTheme': 'Dark Modern', 'workbench.hover.delay': 60_000 },
   });
   const root = tip();
-  const window = await host.open({ folder: root }, path.join(root, TIP_SPEC), { width: 1500, height: 720 });
+  const window = await host.open({ folder: root }, path.join(root, TIP_SPEC), { width: 1760, height: 720 });
   await window.lenses.filter({ hasText: 'Run file' }).click();
   await window.status(/3 passed/);
   await window.command('View: New Editor Group to the Right');
@@ -42,6 +42,7 @@ async function angular() {
   await window.press(...Array('0)">Be generous</button>'.length).fill('ArrowLeft'), 'Backspace', '3', 'Escape');
   await window.page.locator('.test-error-content-widget').waitFor();
   await window.status(/1 failed/);
+  await window.line(/doubles.*✗/).waitFor();
   await window.page.screenshot(picture('angular.png'));
   await host.stop();
 }

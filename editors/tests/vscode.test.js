@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { after, before, describe, test } from 'node:test';
-import { ADDS, HALF_COVERED, MANIFEST, specRunner, TYPED } from './support/projects.js';
+import { ADDS, HALF_COVERED, MANIFEST, POLLUTED, specRunner, TYPED } from './support/projects.js';
 import { BINARY, TESTS } from './support/places.js';
 import { brokenCart, CART_SPEC, eventually, folder, lines, tip, TIP_SPEC, write } from './support/scratch.js';
 import { Host } from './support/vscode.js';
@@ -235,6 +235,39 @@ describe('in a trusted workspace', () => {
     const file = page.locator('.pane:has([aria-label^="Test Coverage"]) .monaco-list-row', { hasText: 'sign.js' });
     await file.locator('.monaco-tl-twistie').click();
     await page.locator('.monaco-list-row', { hasText: 'unused' }).waitFor();
+  });
+
+  check('the cause of a failure is found, and a source line leads to its specs and their coverage', async (open) => {
+    const root = folder('polluted', POLLUTED);
+    const window = await open({ folder: root }, path.join(root, 'spec/mode.spec.js'));
+    const { page } = window;
+    await window.lenses.filter({ hasText: 'Run project' }).click();
+    await window.status(/1 passed, 1 failed/);
+    await window.press('Escape');
+    await window.clickLens('is day');
+    await window.clickLens('is day', 'Find the cause');
+    await window.status(/passes alone/);
+    await window.command('Problems: Focus on Problems View');
+    await page
+      .locator('.markers-panel .monaco-list-row', { hasText: '“is day” passes alone, and fails after' })
+      .waitFor();
+    await page.locator('.markers-panel .monaco-list-row', { hasText: 'The cause: “darkens”' }).waitFor();
+
+    await window.command('Jasmine: Go to the Spec File or Its Source');
+    await page.locator('.tab.active', { hasText: 'mode.js' }).waitFor();
+    await window.goTo('isNight = true');
+    await window.command('Jasmine: Run the Specs for This Line');
+    await window.status(/: 1 passed\s*$/);
+    await window.command('Show or Focus Hover');
+    await page.locator('.monaco-hover', { hasText: /Specs that execute this line\s*✓ darkens/ }).waitFor();
+
+    await window.command('Test: Run All Tests with Coverage');
+    const missed = () => page.locator('.line-numbers.coverage-deco-miss').allTextContents();
+    await page.locator('.line-numbers.coverage-deco-hit').first().waitFor();
+    assert.deepEqual(await missed(), []);
+    await window.command('Test: Filter Coverage by Test');
+    await page.locator('.quick-input-list .monaco-list-row', { hasText: 'darkens' }).click();
+    await eventually(async () => assert.ok((await missed()).includes('2') && !(await missed()).includes('5')));
   });
 
   check('a continuous run follows the disk, until it is turned off', async (open) => {

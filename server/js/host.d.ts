@@ -13,6 +13,7 @@ interface Answers {
   deal: With<'helpers'>;
   news: With<'events'>;
   padded: With<'padded'>;
+  lines: With<'isTaken'>;
   resolve: With<'file'> | With<'builtin'> | Refusal;
   load: Loaded | Refusal;
   digest: With<'digest'> | Refusal;
@@ -41,4 +42,7 @@ export interface Host extends Channel {
   /** Called once Jasmine has its verdict, just before the server is told. It may yet throw. */
   finish?(status: OverallStatus | null): void;
   tellCoverage?(): void;
+  /** All that ran since the last call is this spec's or suite's, or nobody's. A page has to wait for what it returns. */
+  markLines?(id: string | null): Promise<unknown> | undefined;
+  pendingTimers?(): number;
 }

@@ -21,7 +21,7 @@ imports: Array<LeadingImport> | null,
  */
 beingEdited: Array<string>, };
 
-export type Answer = { core: string, isAheadOfTime: boolean, isPage: boolean, ahead: AheadJob | null, } | { helpers: Array<string>, specs: Array<string>, } | { only: Array<string>, clicked: Array<string>, } | { events: Array<string>, ending: ParallelEnding | null, } | { padded: string | null, } | { builtin: string, } | { file: string, loaded: Loaded | Refusal | null, } | Loaded | { digest: string, } | { text: string, } | { isUnsaved: boolean,
+export type Answer = { core: string, isAheadOfTime: boolean, isPage: boolean, ahead: AheadJob | null, } | { helpers: Array<string>, specs: Array<string>, } | { only: Array<string>, clicked: Array<string>, } | { isTaken: boolean, } | { events: Array<string>, ending: ParallelEnding | null, } | { padded: string | null, } | { builtin: string, } | { file: string, loaded: Loaded | Refusal | null, } | Loaded | { digest: string, } | { text: string, } | { isUnsaved: boolean,
 /**
  * Its coverage is being counted.
  */
@@ -209,6 +209,26 @@ isBuiltIn: boolean, random: boolean | null, seed: string | null, filter: string 
  */
 scriptFilter: Filter | RegExp | null, failFast: boolean,
 /**
+ * No failure stops the run, whatever the config says.
+ */
+neverStops: boolean,
+/**
+ * The config's reporters are left out.
+ */
+isTrial: boolean,
+/**
+ * The specs run in the order of the answer to `select`.
+ */
+isInOrder: boolean,
+/**
+ * It tells `state` as the last spec starts.
+ */
+tellsState: boolean,
+/**
+ * It tells or asks `lines` between specs.
+ */
+mapsLines: boolean,
+/**
  * The worker tells `declared`, and does not ask `select`.
  */
 runsAll: boolean,
@@ -307,7 +327,7 @@ export type ParallelEnding = { status: string, incompleteReason: string | null,
  */
 errors: Array<string>, };
 
-export type Question = { "ask": "boot" } | { "ask": "job" } | { "ask": "observed" } & Observed | { "ask": "files", configs: object[], } | { "ask": "select", nodes: Array<Declared>, } | { "ask": "deal", isReusable: boolean, finished: FinishedFiles | null, } | { "ask": "news", env: { [key in string]: string }, hasReporters: boolean, } | FileQuestion;
+export type Question = { "ask": "boot" } | { "ask": "job" } | { "ask": "observed" } & Observed | { "ask": "files", configs: object[], } | { "ask": "select", nodes: Array<Declared>, } | { "ask": "lines", id: string | null, } | { "ask": "deal", isReusable: boolean, finished: FinishedFiles | null, } | { "ask": "news", env: { [key in string]: string }, hasReporters: boolean, } | FileQuestion;
 
 /**
  * An error for the worker to throw.
@@ -330,4 +350,4 @@ export type Thrown = { code: string, message: string, stack: string | null, };
  */
 export type Tool = "jasmine" | "karma" | "angular" | "browserRunner";
 
-export type WorkerEvent = { "type": "loading", file: string, } | { "type": "imports", edges: Array<[string, string]>, } | { "type": "read", file: string, } | { "type": "compilerOutput", file: string, options: string, code: string, map: string, inputs: Array<string>, } | { "type": "waiting", memoryBytes: number, isBusy: boolean, loaded: Array<string>, } | { "type": "outdated" } | { "type": "sourceMap", file: string, map: string, } | { "type": "declared", nodes: Array<Declared>, } | { "type": "started", seed: string | null, } | { "type": "specStarted", id: string, } | { "type": "specDone" } & SpecDone | { "type": "error", suite: string | null, failure: Failure, } | { "type": "output", text: string, stack: string, isFromReporter: boolean, } | { "type": "warning", failure: Failure, } | { "type": "alive" } | { "type": "compiling" } | { "type": "matchers", names: Array<string>, isAsync: boolean, } | { "type": "debugging", url: string, } | { "type": "counts", script: { url: string, source: string, functions: object[] }, } | { "type": "instrumented", files: object, } | { "type": "needsAllSpecs" } | { "type": "done", status: OverallStatus | null, } | { "type": "fatal", failure: Failure, isEarlyExit?: boolean, } | { "type": "exited", code: number | null, stack: string, } | { "type": "trap", what: string, stack: string, } | { "type": "overBudget" } | { "type": "outOfMemory", limitMib: number | null, };
+export type WorkerEvent = { "type": "loading", file: string, } | { "type": "imports", edges: Array<[string, string]>, } | { "type": "read", file: string, } | { "type": "compilerOutput", file: string, options: string, code: string, map: string, inputs: Array<string>, } | { "type": "waiting", memoryBytes: number, isBusy: boolean, loaded: Array<string>, } | { "type": "outdated" } | { "type": "sourceMap", file: string, map: string, } | { "type": "declared", nodes: Array<Declared>, } | { "type": "started", seed: string | null, } | { "type": "specStarted", id: string, } | { "type": "specDone" } & SpecDone | { "type": "error", suite: string | null, failure: Failure, } | { "type": "output", text: string, stack: string, isFromReporter: boolean, } | { "type": "warning", failure: Failure, } | { "type": "alive" } | { "type": "compiling" } | { "type": "matchers", names: Array<string>, isAsync: boolean, } | { "type": "debugging", url: string, } | { "type": "counts", script: { url: string, source: string, functions: object[] }, } | { "type": "lines", id: string | null, probes: Array<number>, } | { "type": "state", state: { [key in string]: string }, } | { "type": "instrumented", files: object, } | { "type": "needsAllSpecs" } | { "type": "done", status: OverallStatus | null, } | { "type": "fatal", failure: Failure, isEarlyExit?: boolean, } | { "type": "exited", code: number | null, stack: string, } | { "type": "trap", what: string, stack: string, } | { "type": "overBudget" } | { "type": "outOfMemory", limitMib: number | null, };

@@ -64,3 +64,24 @@ export function specRunner() {
   const tags = Object.keys(scripts).map((name) => `<script src="${name}"></script>`);
   return folder('page', { ...scripts, 'SpecRunner.html': lines('<!DOCTYPE html>', ...tags, '<p>hi</p>') });
 }
+
+export const POLLUTED = {
+  'package.json': MANIFEST,
+  'spec/support/jasmine.json': '{ "spec_dir": "spec", "spec_files": ["*.spec.js"], "random": false }',
+  'src/mode.js': lines(
+    'exports.isDay = () => {',
+    '  return !globalThis.isNight;',
+    '};',
+    'exports.dusk = () => {',
+    '  globalThis.isNight = true;',
+    '};',
+  ),
+  'spec/dusk.spec.js': lines(
+    "const { dusk } = require('../src/mode');",
+    "it('darkens', () => { expect(dusk()).toBe(); });",
+  ),
+  'spec/mode.spec.js': lines(
+    "const { isDay } = require('../src/mode');",
+    "it('is day', () => { expect(isDay()).toBe(true); });",
+  ),
+};

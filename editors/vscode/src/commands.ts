@@ -1,18 +1,25 @@
 // The commands of the palette. Those of the lenses belong to the server, and exist only while it runs.
 import * as vscode from 'vscode';
-import type { Argument } from './protocol';
+import type { Argument, RunCommand } from './protocol';
 import type { Session } from './session';
 
 export function registerCommands(session: () => Session): vscode.Disposable[] {
-  const runInEditor = (target: (editor: vscode.TextEditor) => Argument) => {
+  const runInEditor = (target: (editor: vscode.TextEditor) => Argument, command: RunCommand = 'jasmine.run') => {
     const editor = vscode.window.activeTextEditor;
     if (editor?.document.uri.scheme !== 'file') {
       return vscode.window.showInformationMessage('Open a spec file first. A new file must be saved once.');
     }
-    return session().launcher.execute('jasmine.run', [{ uri: editor.document.uri.toString(), ...target(editor) }]);
+    return session().launcher.execute(command, [{ uri: editor.document.uri.toString(), ...target(editor) }]);
   };
+  const atCursor = (editor: vscode.TextEditor) => ({ line: editor.selection.active.line });
   const commands = {
-    runAtCursor: () => runInEditor((editor) => ({ line: editor.selection.active.line })),
+    runAtCursor: () => runInEditor(atCursor),
+    findCauseAtCursor: () => runInEditor(atCursor, 'jasmine.findCause'),
+    runSpecsForLine: () => runInEditor(atCursor, 'jasmine.runForLine'),
+    switchFile: () =>
+      session().server.execute('jasmine.goToCounterpart', [
+        { uri: vscode.window.activeTextEditor?.document.uri.toString() },
+      ]),
     runCurrentFile: () => runInEditor(() => ({})),
     runAll: () => session().launcher.execute('jasmine.run', []),
     rerunFailed: () => session().launcher.execute('jasmine.runFailed', []),

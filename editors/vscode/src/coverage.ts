@@ -4,14 +4,24 @@ import type { CoveredFile } from './protocol';
 
 const details = new WeakMap<vscode.FileCoverage, vscode.FileCoverageDetail[]>();
 
-export function fileCoverage(file: CoveredFile): vscode.FileCoverage {
+const bySpec = new WeakMap<vscode.FileCoverage, (item: vscode.TestItem) => vscode.StatementCoverage[]>();
+
+/** `items` are those of `file.specs`, where they are known. */
+export function fileCoverage(file: CoveredFile, items: (vscode.TestItem | undefined)[]): vscode.FileCoverage {
   const declarations = file.functions.map(
     ({ name, line, count }) => new vscode.DeclarationCoverage(name, count, new vscode.Position(line, 0)),
   );
   const all = [...statements(file), ...declarations];
   const coverage = vscode.FileCoverage.fromDetails(vscode.Uri.parse(file.uri), all);
   details.set(coverage, all);
-  return coverage;
+  bySpec.set(coverage, (item) => {
+    const holds = (outer?: vscode.TestItem, inner?: vscode.TestItem): boolean =>
+      !!inner && (inner === outer || holds(outer, inner.parent));
+    const own = file.specs.filter((_, index) => holds(item, items[index]));
+    const ran = new Set(own.flatMap(({ lines }) => lines));
+    return file.lines.map(({ line }) => new vscode.StatementCoverage(ran.has(line), new vscode.Position(line, 0)));
+  });
+  return Object.assign(coverage, { includesTests: items.filter((item) => !!item) });
 }
 
 export async function loadDetails(
@@ -19,6 +29,14 @@ export async function loadDetails(
   coverage: vscode.FileCoverage,
 ): Promise<vscode.FileCoverageDetail[]> {
   return details.get(coverage) ?? [];
+}
+
+export async function loadDetailsOfSpec(
+  _: vscode.TestRun,
+  coverage: vscode.FileCoverage,
+  item: vscode.TestItem,
+): Promise<vscode.FileCoverageDetail[]> {
+  return bySpec.get(coverage)?.(item) ?? [];
 }
 
 function statements({ lines, branches }: CoveredFile): vscode.StatementCoverage[] {

@@ -1,7 +1,7 @@
 // Starts runs. The gutter, the Testing view, the lenses and the palette all come through here.
 import * as vscode from 'vscode';
 import * as convert from './convert';
-import { loadDetails } from './coverage';
+import { loadDetails, loadDetailsOfSpec } from './coverage';
 import type { Explorer } from './explorer';
 import * as protocol from './protocol';
 import type { Argument, Project, RunCommand } from './protocol';
@@ -34,7 +34,11 @@ export class Launcher {
     };
     add('Run', vscode.TestRunProfileKind.Run, 'jasmine.run').supportsContinuousRun = true;
     add('Debug', vscode.TestRunProfileKind.Debug, 'jasmine.debug');
-    add('Coverage', vscode.TestRunProfileKind.Coverage, 'jasmine.coverage').loadDetailedCoverage = loadDetails;
+    // VS Code has coverage by test from 1.96, and before that ignores the second member.
+    Object.assign(add('Coverage', vscode.TestRunProfileKind.Coverage, 'jasmine.coverage'), {
+      loadDetailedCoverage: loadDetails,
+      loadDetailedCoverageForTest: loadDetailsOfSpec,
+    });
   }
 
   /** Runs one of the server's commands as a test run. */

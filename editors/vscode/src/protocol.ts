@@ -35,5 +35,7 @@ export const RUN_COMMANDS = [
   'jasmine.runLast',
   'jasmine.debug',
   'jasmine.coverage',
+  'jasmine.findCause',
+  'jasmine.runForLine',
 ] as const;
 export type RunCommand = (typeof RUN_COMMANDS)[number];

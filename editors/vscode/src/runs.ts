@@ -161,7 +161,8 @@ export class Runs {
     this.view(run).appendOutput("The project's own build is to confirm this.\r\n");
     this.view(run).end();
     run.view = undefined;
-    this.view(run);
+    // VS Code shows all runs of one request as one result, in which the failure would win.
+    run.request &&= new vscode.TestRunRequest(run.request.include, run.request.exclude, run.request.profile);
   }
 
   private async finish(run: Run, { report, summary, errors, coverage }: protocol.RunFinished): Promise<void> {
@@ -171,7 +172,10 @@ export class Runs {
     // Half-typed code fails to load, and is overtaken, all the time.
     if (run.isLive && (!run.hasResults || report.status === 'cancelled')) return;
     const view = this.view(run);
-    coverage?.forEach((file) => view.addCoverage(fileCoverage(file)));
+    for (const file of coverage ?? []) {
+      const items = await Promise.all(file.specs.map(({ uri, id }) => this.explorer.node(uri, id)));
+      view.addCoverage(fileCoverage(file, items));
+    }
     const asked = run.request?.include;
     for (const error of errors) {
       const message = convert.error(error);

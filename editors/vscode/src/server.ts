@@ -1,12 +1,15 @@
 // The server's process: which binary, what it is told at the start, and when it starts again.
 import * as os from 'node:os';
 import * as path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import * as lsp from 'vscode-languageclient/node';
 import { SOURCES } from './detection';
 
 /** Templates and stylesheets. The server gets their text, so that an edit in one reruns the specs that load it. */
 const RESOURCES = ['html', 'css', 'scss', 'sass', 'less'].map((language) => ({ scheme: 'file', language }));
+
+const SETTLING_MS = 300;
 
 export type Health = 'starting' | 'running' | 'stopped';
 
@@ -19,6 +22,7 @@ export class Server implements vscode.Disposable {
   private readonly subscriptions: vscode.Disposable;
   private client: lsp.LanguageClient | undefined;
   private started: Promise<void> = Promise.resolve();
+  private startedWith = '';
 
   constructor(
     private readonly extension: vscode.Uri,
@@ -27,10 +31,10 @@ export class Server implements vscode.Disposable {
     this.subscriptions = vscode.Disposable.from(
       this.log,
       this.health,
-      vscode.workspace.onDidGrantWorkspaceTrust(() => this.restart()),
+      vscode.workspace.onDidGrantWorkspaceTrust(() => this.restartIfOutdated()),
       vscode.workspace.onDidChangeConfiguration(async (event) => {
-        if (event.affectsConfiguration('jasmine.serverPath')) await this.restart();
-        else if (event.affectsConfiguration('jasmine') && this.client?.isRunning()) {
+        if (event.affectsConfiguration('jasmine.serverPath')) await this.restartIfOutdated();
+        if (event.affectsConfiguration('jasmine') && this.client?.isRunning()) {
           await this.client.sendNotification(lsp.DidChangeConfigurationNotification.type, { settings: null });
         }
       }),
@@ -43,7 +47,7 @@ export class Server implements vscode.Disposable {
 
   /** The client, once any restart is over. */
   async ready(): Promise<lsp.LanguageClient> {
-    await this.started;
+    for (let awaited; awaited !== this.started; await awaited) awaited = this.started;
     if (!this.client || this.client.state === lsp.State.Stopped || this.client.state === lsp.State.StartFailed) {
       throw new Error('The Jasmine server is not running. Try "Jasmine: Restart Server".');
     }
@@ -63,6 +67,20 @@ export class Server implements vscode.Disposable {
     return (this.started = this.started.then(() => this.stop()).then(() => this.start()));
   }
 
+  /** Trust also lets the workspace's own settings count. Those are two events, and a run must not fall between them. */
+  private restartIfOutdated(): Promise<void> {
+    return (this.started = this.started.then(async () => {
+      await sleep(SETTLING_MS);
+      if (this.startedWith === this.conditions()) return;
+      await this.stop();
+      await this.start();
+    }));
+  }
+
+  private conditions(): string {
+    return `${vscode.workspace.isTrusted} ${this.binary()}`;
+  }
+
   async stop(): Promise<void> {
     const client = this.client;
     this.client = undefined;
@@ -75,6 +93,7 @@ export class Server implements vscode.Disposable {
 
   private async start(): Promise<void> {
     const command = this.binary();
+    this.startedWith = this.conditions();
     this.log.info(`Starting ${command}`);
     const client = new Client(
       'jasmine',

@@ -14,7 +14,12 @@ counts: Array<number>, };
 
 export type CountedFunction = { name: string, line: number, count: number, };
 
-export type CoveredFile = { uri: string, lines: Array<Line>, functions: Array<CountedFunction>, branches: Array<Branch>, };
+export type CoveredFile = { uri: string, specs: Array<CoveringSpec>, lines: Array<Line>, functions: Array<CountedFunction>, branches: Array<Branch>, };
+
+/**
+ * A spec, and the lines of one file that it or the hooks of its suites have executed.
+ */
+export type CoveringSpec = { uri: string, id: string, lines: Array<number>, };
 
 export type Debuggee = { runtime: RuntimeKind, port: number, url: string, root: string, folders: Record<string, string>, };
 

@@ -6,7 +6,7 @@ const { tellFatal } = require('../harness/reporter.js');
 const { adoptJasmine } = require('../page/adopt.js');
 const { bootJasmine } = require('../page/boot.js');
 const { captureConsole } = require('../page/console.js');
-const { watchTimers } = require('./timers.js');
+const { countTimers, watchTimers } = require('./timers.js');
 
 /** @type {any} */
 const window = globalThis;
@@ -28,7 +28,7 @@ exports.run = (job, send, isAhead) => {
   /** @type {import('../host').Host} */
   const host = {
     tell: (event) => send(serialize(event)),
-    // The one question that a page asks is awaited.
+    // A page awaits each question before it asks the next.
     ask: (name, question) =>
       /** @type {any} */ (
         new Promise((resolve) => ((onAnswer = resolve), send(serialize({ ask: name, ...question }))))
@@ -41,6 +41,10 @@ exports.run = (job, send, isAhead) => {
       return stack;
     },
     now: performance.now.bind(performance),
+    // Jasmine 2 does not wait for a reporter.
+    markLines: (id) =>
+      parseInt(window.jasmine.version, 10) > 2 ? Promise.resolve(host.ask('lines', { id })) : undefined,
+    pendingTimers: job.tellsState ? countTimers() : undefined,
   };
   /** @param {string} message */
   const fail = (message, stack = '') => void (isOver || host.tell({ type: 'fatal', failure: { message, stack } }));

@@ -32,3 +32,24 @@ exports.watchTimers = (isWatching, onTimer) => {
     });
   }
 };
+
+/** Returns a function that tells how many timeouts and intervals are pending. */
+exports.countTimers = () => {
+  const pending = new Set();
+  for (const [set, clear] of Object.entries(TIMERS).slice(0, 2)) {
+    window[set] = new Proxy(window[set], {
+      apply(real, self, [callback, ...rest]) {
+        const forgetting = (/** @type {unknown[]} */ ...args) => (pending.delete(id), apply(callback, window, args));
+        const endsByItself = set === 'setTimeout' && typeof callback === 'function';
+        /** @type {unknown} */
+        const id = apply(real, self, [endsByItself ? forgetting : callback, ...rest]);
+        pending.add(id);
+        return id;
+      },
+    });
+    window[clear] = new Proxy(window[clear], {
+      apply: (real, self, args) => (pending.delete(args[0]), apply(real, self, args)),
+    });
+  }
+  return () => pending.size;
+};

@@ -28,6 +28,8 @@ class Harness {
     this.comparisons = new Comparisons(jasmine, targets);
     /** @type {import('../node/head-start.js').HeadStart | undefined} Set in a worker that runs ahead of its job. */
     this.headStart = undefined;
+    /** @type {(() => Record<string, string>) | undefined} */
+    this.takeState = undefined;
   }
 
   /**
@@ -63,7 +65,7 @@ class Harness {
     const { helpers, specs } = await runner.readConfigs();
     if (job.reporter && role.kind !== 'worker') await runner.loadReporter(job.reporter);
     if (role.kind === 'primary') return require('../node/primary.js').runPrimary(this.host, runner);
-    if (role.kind === 'whole') for (const reporter of runner.reporters) this.env.addReporter(reporter);
+    if (role.kind === 'whole' && !job.isTrial) for (const reporter of runner.reporters) this.env.addReporter(reporter);
     this.prepare(job);
 
     let loading = '';
@@ -80,12 +82,17 @@ class Harness {
       if (this.headStart) await this.headStart.beforeSpecs(noteFile);
       await runner.loadAll(specs, noteFile);
       this.headStart?.wait();
-      return await this.execute(job, pattern, () => this.env.execute());
+      return await this.execute(job, pattern, (ids) => this.start(ids));
     } finally {
       await runner.runGlobalHook('globalTeardown');
       // From version 4 the command waits for its output, and so what the last spec left for the next tick still runs.
       if (runner.since(4, 0) && this.host.nextTick) await new Promise(this.host.nextTick);
     }
+  }
+
+  /** @param {string[]} [ids] */
+  start(ids) {
+    return ids ? this.env.execute(ids) : this.env.execute();
   }
 
   /**
@@ -95,6 +102,7 @@ class Harness {
   prepare(job) {
     this.applyOptions(job);
     if (job.mode === 'debug') require('./timeouts.js').liftTimeouts(this.jasmine, this.targets);
+    if (job.tellsState) this.takeState = require('./state.js').watchState(this.host);
     if (job.isSession) this.comparisons.matchers = new Matchers(this.host);
     // Jasmine names a spec's file by counting stack frames, and our wrappers add one.
     const present = this.env.configuration?.() ?? {};
@@ -120,7 +128,7 @@ class Harness {
   /**
    * @param {import('../protocol').Job} job
    * @param {RegExp | null} pattern
-   * @param {() => Promise<unknown> | undefined} start Calls Jasmine's own `execute`.
+   * @param {(ids?: string[]) => Promise<unknown> | undefined} start Calls Jasmine's own `execute`, for these specs in turn.
    * @param {(reporter: object) => void} [addReporter]
    * @returns {Promise<import('../protocol').OverallStatus | null>} Jasmine's overall status, where this version has one.
    */
@@ -155,15 +163,33 @@ class Harness {
       configure(this.env, { specFilter: (/** @type {any} */ spec) => isSelected(spec.id) && isLetIn(spec) });
     }
 
+    const ids = job.isInOrder && only?.length ? only.filter(isSelected) : undefined;
+    if (ids) configure(this.env, { random: false });
+    if (job.neverStops) configure(this.env, { stopOnSpecFailure: false });
+    const { markLines } = this.host;
+    const lines = job.mapsLines && markLines ? require('./lines.js').followLines(markLines, nodes) : undefined;
+    /** @param {string} id */
+    const onStart = (id) => void (id === ids?.[ids.length - 1] && this.tellState());
+
     const isFollowed = countDown(nodes, isSelected);
     return new Promise((onDone, reject) => {
       const onFailure = () => {
         if (job.failFast && this.isVersion2) for (const spec of specs) spec.disable();
       };
       // Added last, because helpers often clear the reporters.
-      addReporter(createReporter(this.host, this.comparisons, { isSelected, isFollowed, onFailure, onDone }));
-      start()?.catch(reject);
+      addReporter(
+        createReporter(this.host, this.comparisons, { isSelected, isFollowed, onStart, onFailure, onDone, lines }),
+      );
+      start(ids)?.catch(reject);
     });
+  }
+
+  tellState() {
+    try {
+      if (this.takeState) this.host.tell({ type: 'state', state: this.takeState() });
+    } catch {
+      // A spec has replaced something that this needs. No leak is named then.
+    }
   }
 }
 

@@ -6,7 +6,13 @@ const { exec, String } = require('./builtins.js');
  * A Jasmine reporter that tells the server what happens.
  * @param {import('../host').Host} host
  * @param {import('./comparisons.js').Comparisons} comparisons
- * @param {{ isSelected(id: string): boolean, isFollowed(id: string): boolean, onFailure(): void, onDone(status: import('../protocol').OverallStatus | null): void }} run
+ * @param {object} run
+ * @param {(id: string) => boolean} run.isSelected
+ * @param {(id: string) => boolean} run.isFollowed
+ * @param {(id: string) => void} run.onStart
+ * @param {() => void} run.onFailure
+ * @param {(status: import('../protocol').OverallStatus | null) => void} run.onDone
+ * @param {ReturnType<typeof import('./lines.js').followLines>} [run.lines]
  */
 exports.createReporter = (host, comparisons, run) => {
   let startedAt = 0;
@@ -27,17 +33,20 @@ exports.createReporter = (host, comparisons, run) => {
   const tellSeed = (info) => host.tell({ type: 'started', seed: info?.order?.random ? String(info.order.seed) : null });
 
   return {
-    jasmineStarted: tellSeed,
+    /** @param {any} info */
+    jasmineStarted: (info) => (tellSeed(info), run.lines?.jasmineStarted()),
     /** @param {any} result */
     specStarted(result) {
-      if (!run.isSelected(result.id)) return;
+      if (!run.isSelected(result.id)) return undefined;
       host.tell({ type: 'specStarted', id: result.id });
+      run.onStart(result.id);
       comparisons.matchers?.nextSpec();
       startedAt = host.now();
+      return run.lines?.specStarted(result.id);
     },
     /** @param {any} result */
     specDone(result) {
-      if (!run.isSelected(result.id)) return;
+      if (!run.isSelected(result.id)) return undefined;
       const { id, status } = result;
       const reason = String(result.pendingReason || result.notApplicableReason || '');
       const durationMs = host.now() - startedAt;
@@ -46,9 +55,10 @@ exports.createReporter = (host, comparisons, run) => {
         run.isFollowed(id) && status === 'passed',
       );
       if (status === 'failed') run.onFailure();
+      return run.lines?.specDone(id);
     },
     /** @param {any} result */
-    suiteDone: (result) => tellErrors(result, result.id),
+    suiteDone: (result) => (tellErrors(result, result.id), run.lines?.suiteDone(result.id)),
     /** @param {any} result */
     jasmineDone(result) {
       // Jasmine 2.4 to 2.7 give the order only now.

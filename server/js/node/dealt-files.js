@@ -66,7 +66,7 @@ exports.DealtFiles = class DealtFiles {
       const status = await this.harness.execute(
         job,
         pattern,
-        () => env.execute(),
+        (ids) => this.harness.start(ids),
         (reporter) => this.follow(reporter),
       );
       if (isReusable) configure(env, { specFilter });

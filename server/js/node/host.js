@@ -13,7 +13,7 @@ const { reportCompilers } = require('./compilers.js');
 const { Error, setInterval } = globalThis;
 const { captureStackTrace } = Error;
 const { create } = Object;
-const { nextTick } = process;
+const { getActiveResourcesInfo, nextTick } = process;
 const now = performance.now.bind(performance);
 const { from } = Buffer;
 
@@ -88,6 +88,7 @@ exports.createHost = (channel, hooksAddress) => {
     stack,
     now,
     nextTick: (callback) => nextTick(callback),
+    pendingTimers: () => getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length,
     require: (specifier) => loader.require(specifier),
     import: (specifier) => loader.import(specifier),
     finish(status) {
@@ -106,7 +107,7 @@ exports.createHost = (channel, hooksAddress) => {
     });
     process.on('exit', tellExit);
     if (job.mode === 'debug') require('./inspect.js').waitForDebugger(host);
-    if (job.mode === 'coverage') require('./coverage/index.js').startCoverage(host, job.serverProgram);
+    if (job.mode === 'coverage') require('./coverage/index.js').startCoverage(host, job);
     const compiled = job.reusesCompiled ? new (require('./compiled.js').CompiledOutput)(channel) : undefined;
     if (job.isSession) tellReads(host, compiled);
     loader.start(job, isAhead);

@@ -70,7 +70,12 @@ exports.warmUp = async (host, entry) => {
     () => '{"only":null}',
   );
   const harness = new Harness({ ...host, ...silence }, ...bootCore(core));
-  const job = /** @type {import('../protocol').Job} */ ({ random: null, seed: null, isSession: true });
+  const job = /** @type {import('../protocol').Job} */ ({
+    random: null,
+    seed: null,
+    isSession: true,
+    role: { kind: 'whole' },
+  });
   harness.prepare(job);
   declareSpecs(globalThis);
   /** @type {Promise<unknown> | undefined} */

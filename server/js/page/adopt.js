@@ -72,7 +72,7 @@ exports.adoptJasmine = (host, job, onDone) => {
       try {
         const pattern = readFilter(job.filter);
         adopt().applyOptions(job);
-        await adopt().conclude(adopt().execute(job, pattern, () => apply(execute, env, args)));
+        await adopt().conclude(adopt().execute(job, pattern, (ids) => apply(execute, env, ids ? [ids] : args)));
       } catch (error) {
         tellFatal(host, error);
       }

@@ -9,7 +9,7 @@ const { defineProperty, freeze, isFrozen } = Object;
  * @typedef {object} Listener
  * @property {object} reporter It stays the first of each environment's reporters.
  * @property {(jasmine: any, core: any) => void} onBoot Called once `it` and the rest are in their places.
- * @property {(start: () => any) => any} onExecute Called in place of `execute`.
+ * @property {(start: (ids?: string[]) => any) => any} onExecute Called in place of `execute`.
  * @property {(owner: any, name: string, value: unknown) => void} patch Replaces a member until the specs load.
  */
 
@@ -23,7 +23,9 @@ exports.followBoot = ({ reporter, onBoot, onExecute, patch }) => {
     const { execute, clearReporters } = env;
     /** @type {(name: string, value: Function) => void} */
     const replace = (name, value) => defineProperty(env, name, { value, writable: true });
-    replace('execute', (/** @type {unknown[]} */ ...args) => onExecute(() => apply(execute, env, args)));
+    replace('execute', (/** @type {unknown[]} */ ...args) =>
+      onExecute((ids) => apply(execute, env, ids ? [ids, ...args.slice(1)] : args)),
+    );
     if (clearReporters) replace('clearReporters', () => (apply(clearReporters, env, []), env.addReporter(reporter)));
   }
 

@@ -156,13 +156,13 @@ exports.ProjectRunner = class ProjectRunner {
     return wanted;
   }
 
-  /** @param {() => any} start Calls Jasmine's own `execute`. */
+  /** @param {(ids?: string[]) => any} start Calls Jasmine's own `execute`. */
   execute(start) {
     if (this.reporter) return start();
     if (!this.job) this.begin([], [], []);
     const [harness, job] = /** @type {[Harness, import('../protocol').Job]} */ ([this.harness, this.job]);
     let running;
-    const begin = () => (running = start());
+    const begin = (/** @type {string[] | undefined} */ ids) => (running = start(ids));
     harness
       .execute(job, readFilter(job.filter), begin, (reporter) => (this.reporter = reporter))
       .catch((error) => this.fail(error));

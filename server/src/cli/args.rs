@@ -31,6 +31,11 @@ pub enum Command {
     /// With --coverage, 5 is for coverage below the project's thresholds.
     #[command(args_override_self = true)]
     Run(Box<RunArgs>),
+    /// Find out why specs fail: after which others, by chance, or by themselves
+    ///
+    /// It exits with 3 if it has findings, 2 if a failure stays unexplained, and 0 if none could be reproduced.
+    #[command(args_override_self = true)]
+    Bisect(Box<super::bisect::BisectArgs>),
     /// Print the outline of spec files, without running anything
     List(ListArgs),
     /// Find specs that check nothing, and other mistakes, without running anything

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod args;
+mod bisect;
 mod coverage;
 mod doctor;
 mod interrupt;
@@ -25,7 +26,8 @@ use crate::run::coverage::padding;
 /// Runs every command but serving.
 pub fn execute(command: Command) -> ExitCode {
     let project = match &command {
-        Command::Run(args) => Some(&args.project),
+        Command::Run(args) => Some(&args.shared.project),
+        Command::Bisect(args) => Some(&args.shared.project),
         Command::List(args) => Some(&args.project),
         Command::Lint(args) => Some(&args.project),
         Command::Doctor(args) => Some(&args.project),
@@ -37,6 +39,7 @@ pub fn execute(command: Command) -> ExitCode {
     }
     match command {
         Command::Run(args) => run::run(&args),
+        Command::Bisect(args) => bisect::bisect(&args),
         Command::List(args) => list::list(&args),
         Command::Lint(args) => lint::lint(&args),
         Command::Doctor(args) => doctor::doctor(&args),
@@ -45,9 +48,10 @@ pub fn execute(command: Command) -> ExitCode {
             ExitCode::SUCCESS
         }
         Command::EmbeddedWorker => crate::run::embedded::work(),
-        Command::Pad => match std::io::read_to_string(std::io::stdin()).ok().and_then(|code| padding::pad(&code)) {
+        Command::Pad => match std::io::read_to_string(std::io::stdin()).ok().and_then(|code| padding::pad(&code, None))
+        {
             Some(padded) => {
-                print_verbatim(&padded);
+                print_verbatim(&padded.code);
                 ExitCode::SUCCESS
             }
             None => ExitCode::FAILURE,

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::coverage::LineMap;
 use super::report::{Declaration, Report, RuntimeKind, SpecResult};
 use crate::project::Project;
 use crate::project::graph::Inputs;
@@ -66,6 +67,8 @@ pub enum Event<'e> {
     /// In a session: the other files that the results of a spec file rest on.
     Inputs(&'e Path, Inputs),
     Debuggee(&'e Debuggee),
+    /// Which specs execute each line, of the sources that the run has counted.
+    Lines(&'e LineMap),
     /// A live run ends with no verdict.
     Stale(StaleReason),
     /// In a session: the custom matchers that were added.

@@ -2,6 +2,8 @@
 //!
 //! Each module imports only those that are listed after it. `tests/layers.test.js` checks that.
 
+pub mod bisect;
+
 mod engine;
 
 mod script;
@@ -29,6 +31,8 @@ pub mod report;
 pub mod protocol;
 
 pub mod coverage;
+
+mod declaration;
 
 mod process;
 

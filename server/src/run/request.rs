@@ -1,6 +1,7 @@
 //! What a caller asks of a run.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -35,6 +36,10 @@ pub enum Part {
     Line(u32),
     /// All that the call with this anchor declares, narrowed to the specs whose path starts with `path`.
     Call { anchor: usize, path: Vec<String> },
+    /// One of the specs that this zero-based line declares, counted from 0.
+    Nth { line: u32, nth: u32 },
+    /// The file is only loaded.
+    Nothing,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
@@ -94,6 +99,16 @@ pub struct JasmineArguments {
 #[derive(Clone, Debug, Default)]
 pub struct Changes {
     pub files: BTreeSet<PathBuf>,
+    /// Zero-based lines of sources. The specs that execute them are to run.
+    pub lines: Vec<(PathBuf, u32)>,
+    /// Those specs, once they are known.
+    pub parts: Vec<(PathBuf, Part)>,
+}
+
+impl Changes {
+    pub fn is_of_lines_alone(&self) -> bool {
+        self.files.is_empty() && !self.lines.is_empty()
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -113,6 +128,17 @@ pub struct Options {
     pub workers: Option<Workers>,
     /// One worker runs the files one after another, in the order given, as a worker of a parallel run did.
     pub is_file_by_file: bool,
+    /// Specs that are chosen by their lines run in the order given.
+    pub is_in_order: bool,
+    /// How often failed specs are tried again.
+    pub retries: usize,
+    /// How often all is run. 0 is as 1.
+    pub repeats: usize,
+    /// With `Mode::Coverage`: note which specs execute each line.
+    pub maps_lines: bool,
+    /// The run only serves another, or a search. It goes straight to the real runtime, does not stop at a failure,
+    /// leaves out the config's reporters, and teaches later runs nothing.
+    pub is_trial: bool,
     /// Coverage below the project's thresholds fails the run.
     pub checks_thresholds: bool,
     /// Each file that is to be loaded is logged.
@@ -130,6 +156,33 @@ pub struct Options {
     pub is_editor: bool,
     /// Even a live run may have side effects.
     pub is_always_live: bool,
+}
+
+impl Options {
+    /// Those for a run that serves one with these options.
+    pub fn for_trial(&self) -> Self {
+        Self {
+            mode: Mode::Plain,
+            jasmine: JasmineArguments { reporter: None, ..self.jasmine.clone() },
+            fail_fast: false,
+            shard: None,
+            changes: None,
+            workers: Some(Workers::Count(1)),
+            is_file_by_file: false,
+            retries: 0,
+            repeats: 0,
+            maps_lines: false,
+            is_trial: true,
+            checks_thresholds: false,
+            is_session: false,
+            ..self.clone()
+        }
+    }
+}
+
+/// Five digits, as Jasmine's own seeds have.
+pub fn new_seed() -> String {
+    format!("{:05}", RandomState::new().hash_one(0) % 100_000)
 }
 
 /// Stops a run. It holds the flags of its parents, and then its own.

@@ -1,7 +1,15 @@
 -- Starts runs, for both :Jasmine and the lenses.
 local M = {}
 
-local LENS_COMMANDS = { 'jasmine.run', 'jasmine.runFile', 'jasmine.runProject', 'jasmine.runFailed', 'jasmine.debug' }
+local LENS_COMMANDS = {
+  'jasmine.run',
+  'jasmine.runFile',
+  'jasmine.runProject',
+  'jasmine.runFailed',
+  'jasmine.debug',
+  'jasmine.findCause',
+  'jasmine.runForLine',
+}
 
 ---@param project jasmine.Project
 ---@param uri string

@@ -10,9 +10,10 @@ const { startCounting } = require('./counts.js');
 
 /**
  * @param {import('../../host').Host} host
- * @param {string | null} server
+ * @param {import('../../protocol').Job} job
  */
-exports.startCoverage = (host, server) => {
+exports.startCoverage = (host, { serverProgram: server, mapsLines }) => {
+  if (mapsLines) followProbes(host);
   const start = path.join(tmpdir(), 'jasmine-lsp-counts-');
   let folder = '';
   if (server) followChildren(() => ({ folder: (folder ||= mkdtempSync(start)), server }));
@@ -25,3 +26,25 @@ exports.startCoverage = (host, server) => {
     rmSync(folder, { recursive: true, force: true });
   };
 };
+
+/**
+ * Defines the function that the probes of `run/coverage/padding.rs` call.
+ * @param {import('../../host').Host} host
+ */
+function followProbes(host) {
+  /** @type {number[]} By probe, the stretch in which it was last passed. */
+  const passedIn = [];
+  let [stretch, probes] = [0, /** @type {number[]} */ ([])];
+  /** @param {number} probe */
+  const value = (probe) => {
+    if (passedIn[probe] === stretch) return;
+    passedIn[probe] = stretch;
+    probes[probes.length] = probe;
+  };
+  Object.defineProperty(globalThis, '__jasmineLspLine', { value });
+  host.markLines = (id) => {
+    if (probes.length > 0) host.tell({ type: 'lines', id, probes }, true);
+    [stretch, probes] = [stretch + 1, []];
+    return undefined;
+  };
+}

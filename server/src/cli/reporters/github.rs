@@ -11,8 +11,11 @@ pub fn annotations(report: &Report, base: &Path) -> String {
     let named = std::env::var_os("GITHUB_WORKSPACE").map(|folder| paths::canonical(&PathBuf::from(folder)));
     let repository = base.ancestors().find(|folder| folder.join(".git").exists());
     let root = repository.or(named.as_deref().filter(|folder| base.starts_with(folder))).unwrap_or(base);
-    let failures = report.with_status(Status::Failed).flat_map(|result| {
-        result.failures.iter().map(|problem| annotation("error", &result.spec.path.join(" › "), problem, root))
+    let failures = report.with_status(Status::Failed).chain(report.flaky()).flat_map(|result| {
+        let level = if result.reruns.is_flaky { "warning" } else { "error" };
+        let title = result.spec.path.join(" › ")
+            + &result.reruns.remark().map(|remark| format!(": {remark}")).unwrap_or_default();
+        result.failures.iter().map(move |problem| annotation(level, &title, problem, root))
     });
     let errors = report.errors.iter().map(|problem| annotation("error", "Jasmine", problem, root));
     let warnings = report.warnings.iter().map(|problem| annotation("warning", "Jasmine", problem, root));

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
+use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestRerun, TestSuite};
 
 use super::{locate, message, printable};
 use crate::project::paths;
@@ -105,7 +105,14 @@ fn test_suite(name: String, mut cases: Vec<(usize, TestCase)>, report: &Report) 
 
 fn case(result: &SpecResult, file: &str, base: &Path) -> TestCase {
     let status = match result.status {
-        Status::Passed => TestCaseStatus::success(),
+        Status::Passed => {
+            let first_try = |problem: &Problem| {
+                let mut rerun = TestRerun::new(NonSuccessKind::Failure);
+                rerun.set_message(message(problem)).set_stack_trace(format!("at {}", locate(&problem.place, base)));
+                rerun
+            };
+            TestCaseStatus::Success { flaky_runs: Vec::from_iter(result.failures.first().map(first_try)) }
+        }
         Status::Failed => problems(NonSuccessKind::Failure, &result.failures, base),
         Status::Pending | Status::NotApplicable => {
             let mut skipped = TestCaseStatus::skipped();
@@ -119,6 +126,9 @@ fn case(result: &SpecResult, file: &str, base: &Path) -> TestCase {
         ("file".into(), file.into()),
         ("line".into(), (result.spec.place.position.line + 1).to_string().into()),
     ]);
+    if let Some(remark) = result.reruns.remark() {
+        case.add_property(("reruns".to_owned(), printable(&remark)));
+    }
     if !result.output.is_empty() {
         case.set_system_out(printable(&result.output));
     }

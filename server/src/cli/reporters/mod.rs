@@ -5,7 +5,7 @@ mod github;
 mod junit;
 mod problem;
 mod progress;
-mod terminal;
+pub mod terminal;
 
 use std::collections::HashSet;
 use std::fs::{self, File};

@@ -149,10 +149,19 @@ impl<'t> Terminal<'t> {
         format!("{}● {}{:#}\n{}", style.bold(), printable(title), style.bold(), rendered.collect::<String>())
     }
 
-    /// The errors and warnings.
+    fn of_spec(&self, style: Style, result: &SpecResult) -> String {
+        let remark = result.reruns.remark().map(|remark| format!(": {remark}")).unwrap_or_default();
+        self.problems(style, &(result.spec.path.join(" › ") + &remark), &result.failures)
+    }
+
+    /// The flaky specs, the errors and the warnings.
     pub fn remarks(&self, report: &Report) -> String {
+        let flaky = report.flaky().map(|result| self.of_spec(YELLOW, result));
         let errors = report.errors.chunks(1).map(|error| self.problems(RED, "Error", error));
-        errors.chain(report.warnings.chunks(1).map(|warning| self.problems(YELLOW, "Warning", warning))).collect()
+        flaky
+            .chain(errors)
+            .chain(report.warnings.chunks(1).map(|warning| self.problems(YELLOW, "Warning", warning)))
+            .collect()
     }
 
     /// For each worker of a parallel run in which a spec has failed: the command that gives its order again.
@@ -167,7 +176,7 @@ impl<'t> Terminal<'t> {
                 return format!("{DIM}To replay the order of a worker, see \"workers\" in the JSON report.{DIM:#}\n");
             }
             let words = order.replay(report.seed.as_deref(), self.base);
-            let command = Vec::from_iter(words.iter().map(|word| shell::quote(word))).join(" ");
+            let command = Vec::from_iter(words.iter().map(|word| shell::quote_if_needed(word))).join(" ");
             _ = writeln!(
                 text,
                 "{DIM}Replay worker {} with: jasmine-lsp run {}{DIM:#}",
@@ -181,7 +190,7 @@ impl<'t> Terminal<'t> {
     pub fn summary(&mut self, report: &Report, slowest: &str) -> String {
         let mut text = self.fresh_line() + if self.is_dots && report.has_specs() { "\n" } else { "" } + slowest;
         for result in report.with_status(Status::Failed) {
-            text.push_str(&self.problems(RED, &result.spec.path.join(" › "), &result.failures));
+            text.push_str(&self.of_spec(RED, result));
         }
         text.push_str(&self.remarks(report));
         let style = match report.verdict.exit_code() {
@@ -208,6 +217,15 @@ impl<'t> Terminal<'t> {
             _ = writeln!(text, "{DIM}Randomized with seed {seed}{hint}{DIM:#}");
         }
         text.push_str(&self.replays(report));
+        let first_failed = report.with_status(Status::Failed).next().filter(|_| report.count(Status::Passed) > 0);
+        let seed =
+            first_failed.and_then(|result| result.reruns.failed_seeds.iter().flatten().next().or(report.seed.as_ref()));
+        if let Some(seed) = seed.map(|seed| printable(seed)).filter(|_| report.workers.is_empty()) {
+            _ = writeln!(
+                text,
+                "{DIM}If the order may be the cause, find out with: jasmine-lsp bisect --seed {seed}{DIM:#}"
+            );
+        }
         text
     }
 }

@@ -1,5 +1,6 @@
 //! The arguments of `jasmine-lsp run`, which include those of `jasmine`.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -10,8 +11,9 @@ use crate::cli::reporters::Reporter;
 use crate::project::script::{Filter, Workers};
 use crate::run::{BuildChoice, Preference, Shard};
 
+/// What `bisect` takes too.
 #[derive(Args)]
-pub struct RunArgs {
+pub struct SharedArgs {
     /// Folders, files, globs, or the spec or suite around a line. With none, every project at or below this folder.
     /// NAME=value sets an environment variable
     #[arg(value_name = "PATH[:LINE]")]
@@ -25,6 +27,34 @@ pub struct RunArgs {
     /// What compiles Angular specs. `auto` builds only what the files import, and confirms a first failure with `ng test`
     #[arg(long, value_enum, default_value_t)]
     pub build: BuildChoice,
+    /// Load this module before the helpers. May be repeated
+    #[arg(long, value_name = "MODULE")]
+    pub require: Vec<String>,
+    /// Load these helpers too, relative to the config's spec_dir. May be repeated
+    #[arg(long, value_name = "GLOB")]
+    pub helper: Vec<String>,
+    #[command(flatten)]
+    pub project: ProjectArgs,
+    /// Run only specs whose full name matches this JavaScript regular expression
+    #[arg(long, value_name = "REGEX")]
+    pub filter: Option<String>,
+    /// Run specs in random order, or not
+    #[arg(long, value_name = "true|false", hide_possible_values = true)]
+    pub random: Option<bool>,
+    /// Replay the random order of an earlier run
+    #[arg(long, value_name = "N")]
+    pub seed: Option<String>,
+    /// Fail a spec that is stuck this long in code that never yields
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub hang_timeout: Duration,
+    #[command(flatten)]
+    pub programs: ProgramArgs,
+}
+
+#[derive(Args)]
+pub struct RunArgs {
+    #[command(flatten)]
+    pub shared: SharedArgs,
     /// How to print the results: spec (the default), dots, github, json, junit, jenkins, or a module with a Jasmine reporter
     #[arg(long, value_name = "NAME|MODULE")]
     pub reporter: Vec<Reporter>,
@@ -46,25 +76,14 @@ pub struct RunArgs {
     /// Jasmine has it. Such specs are listed in any case.
     #[arg(long, hide = true)]
     pub list_not_applicable: bool,
-    /// Load this module before the helpers. May be repeated
-    #[arg(long, value_name = "MODULE")]
-    pub require: Vec<String>,
-    /// Load these helpers too, relative to the config's spec_dir. May be repeated
-    #[arg(long, value_name = "GLOB")]
-    pub helper: Vec<String>,
-    #[command(flatten)]
-    pub project: ProjectArgs,
-    /// Run only specs whose full name matches this JavaScript regular expression
-    #[arg(long, value_name = "REGEX")]
-    pub filter: Option<String>,
     /// Run only the spec or suite with these titles, as in '["Cart", "adds"]'
     #[arg(long, value_name = "JSON", value_parser = filter_path)]
     pub filter_path: Option<Filter>,
     /// Run only the spec files that uncommitted changes can affect, and with REF those since this branch left it
     #[arg(long, value_name = "REF", require_equals = true)]
     pub changed: Option<Option<String>>,
-    /// Run only the spec files that these files can affect
-    #[arg(long, value_name = "FILE", num_args = 1..)]
+    /// Run only the spec files that these files can affect, or the specs that execute a line
+    #[arg(long, value_name = "FILE[:LINE]", num_args = 1..)]
     pub related: Vec<String>,
     /// Run the spec files in this many workers at once. `auto` is one for each core
     #[arg(long, value_name = "N|auto")]
@@ -72,18 +91,21 @@ pub struct RunArgs {
     /// Run the files one after another in the order given, as a worker of a parallel run did
     #[arg(long)]
     pub file_by_file: bool,
-    /// Run specs in random order, or not
-    #[arg(long, value_name = "true|false", hide_possible_values = true)]
-    pub random: Option<bool>,
-    /// Replay the random order of an earlier run
-    #[arg(long, value_name = "N")]
-    pub seed: Option<String>,
+    /// Run the specs that are named by their lines in the order given
+    #[arg(long)]
+    pub in_order: bool,
+    /// Load this spec file too, and run none of its specs. May be repeated
+    #[arg(long, value_name = "FILE")]
+    pub load: Vec<PathBuf>,
+    /// Run failed specs again in a fresh worker, up to N times. One that then passes is marked as flaky
+    #[arg(long, value_name = "N", conflicts_with = "fail_fast")]
+    pub retry: Option<usize>,
+    /// Run everything N times with new seeds, and tell how often each spec fails
+    #[arg(long, value_name = "N", conflicts_with_all = ["retry", "coverage", "watch"])]
+    pub repeat: Option<NonZeroUsize>,
     /// Stop at the first failure
     #[arg(long)]
     pub fail_fast: bool,
-    /// Fail a spec that is stuck this long in code that never yields
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
-    pub hang_timeout: Duration,
     /// Keep running, and rerun the spec files that a saved change affects
     #[arg(long, conflicts_with = "shard")]
     pub watch: bool,
@@ -96,8 +118,6 @@ pub struct RunArgs {
     /// Run part I of N of the spec files
     #[arg(long, value_name = "I/N", value_parser = shard)]
     pub shard: Option<Shard>,
-    #[command(flatten)]
-    pub programs: ProgramArgs,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

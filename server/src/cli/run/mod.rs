@@ -5,18 +5,19 @@ mod keys;
 mod targets;
 mod watch;
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
-pub use args::RunArgs;
+pub use args::{RunArgs, SharedArgs};
 use targets::Operands;
 
 use super::args::{ProgramArgs, ProjectArgs};
 use super::reporters::{Printer, Reporters, printable};
 use super::{coverage, interrupt, status_line};
 use crate::project::{Sources, Workspace, git, glob, paths};
-use crate::run::{Cancel, Changes, Engine, Event, JasmineArguments, Mode, Options, Target};
+use crate::run::{Cancel, Changes, Engine, Event, JasmineArguments, Mode, Options, Part, Target};
 
 pub struct Runner {
     project: ProjectArgs,
@@ -48,44 +49,70 @@ pub fn run(args: &RunArgs) -> ExitCode {
     exit_code
 }
 
-impl Runner {
-    pub fn new(args: &RunArgs) -> Result<(Self, Vec<Target>), String> {
+/// What `SharedArgs` ask for.
+pub struct Request {
+    pub targets: Vec<Target>,
+    pub project: ProjectArgs,
+    pub options: Options,
+}
+
+impl Request {
+    pub fn read(args: &SharedArgs) -> Result<Self, String> {
         let folder = paths::canonical(".".as_ref());
         let Operands { targets, env, in_vain } = Operands::read(args, &folder)?;
         in_vain.iter().for_each(|pattern| eprintln!("No file matches {}.", printable(pattern)));
         args.helper.iter().try_for_each(|pattern| glob::check(pattern))?;
         let config = args.project.config.clone().or_else(|| env.get("JASMINE_CONFIG_PATH").map(PathBuf::from));
-        let reporters = Reporters::choose(&args.reporter, args.output.as_deref(), args.slowest)?;
-        let changes = changes(args, &folder)?;
         let dashes = args.passed_on.first().map(|_| "--".to_owned());
         let options = Options {
-            mode: if args.coverage { Mode::Coverage } else { Mode::Plain },
             runtime: args.runtime,
             build: args.build,
             filter: args.filter.clone(),
-            filter_path: args.filter_path.clone(),
             jasmine: JasmineArguments {
                 requires: args.require.iter().map(|name| module_in(&folder, name)).collect(),
                 helpers: args.helper.clone(),
-                reporter: reporters.module().map(|name| module_in(&folder, name)),
+                reporter: None,
                 passed_on: dashes.into_iter().chain(args.passed_on.iter().cloned()).collect(),
             },
             random: args.random,
             seed: args.seed.clone(),
+            hang_timeout: args.hang_timeout,
+            env,
+            ..program_options(&args.programs)
+        };
+        Ok(Self { targets, project: ProjectArgs { config, name: args.project.name.clone() }, options })
+    }
+}
+
+impl Runner {
+    fn new(args: &RunArgs) -> Result<(Self, Vec<Target>), String> {
+        let folder = paths::canonical(".".as_ref());
+        let Request { mut targets, project, mut options } = Request::read(&args.shared)?;
+        targets.extend(args.load.iter().map(|file| Target::Part(paths::canonical(file), Part::Nothing)));
+        let reporters = Reporters::choose(&args.reporter, args.output.as_deref(), args.slowest)?;
+        options.jasmine.reporter = reporters.module().map(|name| module_in(&folder, name));
+        let repeats = args.repeat.map_or(1, NonZeroUsize::get);
+        if repeats > 1 && reporters.module().is_some() {
+            return Err("--repeat makes one report of several runs, which a module as --reporter cannot.".into());
+        }
+        let changes = changes(args, &folder)?;
+        let options = Options {
+            mode: if args.coverage { Mode::Coverage } else { Mode::Plain },
+            filter_path: args.filter_path.clone(),
             fail_fast: args.fail_fast,
             shard: args.shard,
             workers: args.parallel,
             is_file_by_file: args.file_by_file,
+            is_in_order: args.in_order,
+            retries: args.retry.unwrap_or(0),
+            repeats,
             checks_thresholds: args.shard.is_none() && changes.is_none() && !args.watch,
             changes,
             is_verbose: args.verbose,
             shows_browser: args.show_browser,
-            hang_timeout: args.hang_timeout,
-            env,
             is_session: args.watch,
-            ..program_options(&args.programs)
+            ..options
         };
-        let project = ProjectArgs { config, name: args.project.name.clone() };
         Ok((Self { project, reporters, options, engine: Engine::default() }, targets))
     }
 
@@ -131,15 +158,19 @@ fn changes(args: &RunArgs, folder: &Path) -> Result<Option<Changes>, String> {
         return Ok(None);
     }
     let of_git = args.changed.as_ref().map(|reference| git::changed_files(folder, reference.as_deref()));
-    let mut files = of_git.transpose()?.unwrap_or_default();
+    let mut changes = Changes { files: of_git.transpose()?.unwrap_or_default(), ..Changes::default() };
     for name in &args.related {
-        let file = paths::canonical(&folder.join(name));
-        if !file.exists() {
-            eprintln!("{} does not exist, and is taken to have been deleted.", printable(name));
+        match targets::target(name) {
+            Target::Part(file, Part::Line(line)) => changes.lines.push((file, line)),
+            other => {
+                if !other.path().exists() {
+                    eprintln!("{} does not exist, and is taken to have been deleted.", printable(name));
+                }
+                changes.files.insert(other.path().to_owned());
+            }
         }
-        files.insert(file);
     }
-    Ok(Some(Changes { files }))
+    Ok(Some(changes))
 }
 
 /// A relative path starts at the working folder, which need not be the project's root.

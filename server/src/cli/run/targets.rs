@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::RunArgs;
+use super::SharedArgs;
 use crate::project::{files_of_arguments, glob, paths};
 use crate::run::{Part, Target};
 use crate::syntax::Language;
@@ -16,7 +16,7 @@ pub struct Operands {
 }
 
 impl Operands {
-    pub fn read(args: &RunArgs, folder: &Path) -> Result<Self, String> {
+    pub fn read(args: &SharedArgs, folder: &Path) -> Result<Self, String> {
         let assignment = |text: &&String| {
             let (name, value) = text.split_once('=').filter(|_| !target(text).path().exists())?;
             let is_name = !name.is_empty() && !name.starts_with('-') && !name.contains(['/', '\\', '*']);
@@ -57,8 +57,13 @@ impl Operands {
     }
 }
 
-/// Reads `PATH`, `PATH:LINE`, or the `PATH:LINE:COLUMN` that a stack trace has.
+/// Reads `PATH`, `PATH:LINE`, the `PATH:LINE:COLUMN` that a stack trace has, or `PATH:LINE#N` for one spec of a line.
 pub fn target(text: &str) -> Target {
+    if let Some((before, Ok(nth @ 1..))) = text.rsplit_once('#').map(|(before, nth)| (before, nth.parse::<u32>()))
+        && let Target::Part(file, Part::Line(line)) = target(before)
+    {
+        return Target::Part(file, Part::Nth { line, nth: nth - 1 });
+    }
     let (mut path, mut line) = (text, None);
     for _ in 0..2 {
         if let Some((before, Ok(number))) = path

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use serde_json::{Value, json};
-use tower_lsp_server::ls_types::MessageType;
+use tower_lsp_server::ls_types::{MessageType, ShowDocumentParams};
 
+use super::sources;
 use crate::lsp::protocol::convert;
 use crate::lsp::protocol::extensions::Argument;
 use crate::lsp::state::queue::RunRequest;
 use crate::lsp::state::session::Session;
 use crate::lsp::tasks::runs::{self, RunCommand};
-use crate::lsp::tasks::watching;
+use crate::lsp::tasks::{causes, watching};
 use crate::run::Mode;
 
 pub const RUN: &str = "jasmine.run";
@@ -20,12 +21,29 @@ pub const RUN_FAILED: &str = "jasmine.runFailed";
 pub const RUN_LAST: &str = "jasmine.runLast";
 pub const STOP: &str = "jasmine.stop";
 pub const DEBUG: &str = "jasmine.debug";
+pub const FIND_CAUSE: &str = "jasmine.findCause";
+pub const RUN_FOR_LINE: &str = "jasmine.runForLine";
+pub const GO_TO_COUNTERPART: &str = "jasmine.goToCounterpart";
 const DEBUGGER_ATTACHED: &str = "jasmine.debuggerAttached";
 const COVERAGE: &str = "jasmine.coverage";
 const WATCH: &str = "jasmine.watch";
 const UNWATCH: &str = "jasmine.unwatch";
-pub const ALL: &[&str] =
-    &[RUN, RUN_FILE, RUN_PROJECT, RUN_FAILED, RUN_LAST, STOP, DEBUG, DEBUGGER_ATTACHED, COVERAGE, WATCH, UNWATCH];
+pub const ALL: &[&str] = &[
+    RUN,
+    RUN_FILE,
+    RUN_PROJECT,
+    RUN_FAILED,
+    RUN_LAST,
+    STOP,
+    DEBUG,
+    DEBUGGER_ATTACHED,
+    COVERAGE,
+    WATCH,
+    UNWATCH,
+    FIND_CAUSE,
+    RUN_FOR_LINE,
+    GO_TO_COUNTERPART,
+];
 
 pub fn execute(session: &Arc<Session>, command: &str, arguments: Vec<Value>) -> Result<Option<Value>, String> {
     let mut arguments: Vec<Argument> = serde_json::from_value(arguments.into())
@@ -39,6 +57,7 @@ pub fn execute(session: &Arc<Session>, command: &str, arguments: Vec<Value>) -> 
             }
             session.runs.cancel(run);
         }
+        GO_TO_COUNTERPART => return go_to_counterpart(session, &arguments),
         UNWATCH => session.watching.stop(tag.as_ref()),
         DEBUGGER_ATTACHED => session.runs.note_debugger(run),
         _ => return start(session, command, arguments, tag),
@@ -65,7 +84,11 @@ fn start(
         return Err(format!("Only files can be run, and {} is none.", uri.as_str()));
     }
     let request = match command {
-        RUN | RUN_FILE | DEBUG | COVERAGE | WATCH => RunRequest::Named(
+        RUN_FOR_LINE => match arguments.into_iter().find_map(|argument| argument.uri.zip(argument.line)) {
+            Some((uri, line)) => RunRequest::ForLine(uri, line),
+            None => return Err(format!("{command} takes {{\"uri\": …, \"line\": 0}}.")),
+        },
+        RUN | RUN_FILE | DEBUG | COVERAGE | WATCH | FIND_CAUSE => RunRequest::Named(
             arguments.into_iter().filter(|argument| argument.uri.is_some() || argument.project.is_some()).collect(),
         ),
         RUN_PROJECT => RunRequest::ProjectsOf(arguments.into_iter().filter_map(|argument| argument.uri).collect()),
@@ -87,11 +110,29 @@ fn start(
             watching::start(session, request, tag);
             return Ok(None);
         }
+        FIND_CAUSE => return Ok(Some(json!({ "runId": causes::start(session, request, seed, tag) }))),
         DEBUG => Mode::Debug(Arc::default()),
         COVERAGE => Mode::Coverage,
         _ => Mode::Plain,
     };
     Ok(Some(json!({ "runId": runs::start(session, RunCommand { request, mode, seed, tag }) })))
+}
+
+/// Answers with the place too, for a client that cannot be asked to show it.
+fn go_to_counterpart(session: &Arc<Session>, arguments: &[Argument]) -> Result<Option<Value>, String> {
+    let file = arguments.iter().find_map(|argument| convert::real_path(argument.uri.as_ref()?));
+    let Some(place) =
+        sources::counterpart(session, &file.ok_or(format!("{GO_TO_COUNTERPART} takes the uri of a file."))?)
+    else {
+        return Ok(decline(session, "No spec file or source is known to go with this file."));
+    };
+    if session.capabilities().shows_documents {
+        let params =
+            ShowDocumentParams { uri: place.uri.clone(), external: None, take_focus: Some(true), selection: None };
+        let client = session.client.clone();
+        session.runtime.spawn(async move { client.show_document(params).await });
+    }
+    Ok(Some(json!({ "uri": session.outbox.spell(&place.uri) })))
 }
 
 fn decline(session: &Session, why: &str) -> Option<Value> {

@@ -1,8 +1,9 @@
-//! Hovering over the first line of a spec shows its result and its output, and over any other what it printed.
+//! Hovering over the first line of a spec shows its result and its output, and over any other what it printed, and
+//! in a source the specs that execute it.
 
 use tower_lsp_server::ls_types::{Hover, HoverContents, Position};
 
-use super::logs;
+use super::{logs, sources};
 use crate::lsp::protocol::convert::{escaped, fenced, markdown};
 use crate::lsp::state::results::{Entry, Outcome};
 use crate::lsp::state::session::{Buffer, Session};
@@ -18,8 +19,10 @@ const MAX_BLOCK_BYTES: usize = 20_000;
 
 pub fn hover(session: &Session, buffer: &Buffer, position: Position) -> Option<Hover> {
     of_spec(session, buffer, position).or_else(|| {
-        let printed = logs::on_line(session, buffer, position.line)?;
-        Some(Hover { contents: HoverContents::Markup(markdown(printed)), range: None })
+        let parts =
+            [logs::on_line(session, buffer, position.line), sources::specs_of_line(session, buffer, position.line)];
+        let text = Vec::from_iter(parts.into_iter().flatten()).join("\n\n");
+        (!text.is_empty()).then(|| Hover { contents: HoverContents::Markup(markdown(text)), range: None })
     })
 }
 

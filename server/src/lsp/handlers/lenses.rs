@@ -18,6 +18,10 @@ pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
         command: Some(Command::new(title, command.into(), Some(argument.into_iter().collect()))),
         data: None,
     };
+    let results = session.results.lock().unwrap();
+    let in_doubt: Vec<usize> =
+        results.conflicts().filter(|(file, ..)| **file == buffer.path).map(|(_, entry, _)| entry.anchor).collect();
+    drop(results);
     let of_node = |node: &tree::Node| {
         let range = ranges.of(&node.head);
         let title = node.tally.label(node.kind).map_or("▶ Run".into(), |label| format!("▶ Run · {label}"));
@@ -27,7 +31,10 @@ pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
             (Range::new(range.start, range.start), json!({ "uri": uri, "id": id, "line": range.start.line }));
         let debug =
             session.capabilities().debugs.then(|| lens(start, "Debug".into(), commands::DEBUG, Some(target.clone())));
-        [lens(start, title, commands::RUN, Some(target))].into_iter().chain(debug)
+        let cause = in_doubt
+            .contains(&node.anchor)
+            .then(|| lens(start, "Find the cause".into(), commands::FIND_CAUSE, Some(target.clone())));
+        [lens(start, title, commands::RUN, Some(target))].into_iter().chain(debug).chain(cause)
     };
     let mut lenses: Vec<CodeLens> = tree::flatten(&nodes).filter(|node| node.leads).flat_map(of_node).collect();
 

@@ -5,6 +5,7 @@ pub mod hints;
 mod hover;
 pub mod lenses;
 mod logs;
+pub mod sources;
 pub mod symbols;
 pub mod sync;
 pub mod writing;

@@ -31,6 +31,11 @@ pub fn open(session: &Arc<Session>, item: TextDocumentItem) {
 
     let session = session.clone();
     tokio::task::spawn_blocking(move || {
+        // A quick user has typed before the editor tells of the file. Opening must have no side effects, even so.
+        let is_in_use = session.results.lock().unwrap().cares_about(&buffer.path);
+        if is_in_use && session.settings().live == Trigger::Type && session.sources().is_unsaved(&buffer.path) {
+            session.live.note_change(&buffer.path);
+        }
         let Some(project) = session.owner(&buffer) else { return };
         if session.capabilities().is_trusted {
             session.engine.prepare(&project, &session.run_options());

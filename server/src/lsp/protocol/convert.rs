@@ -21,6 +21,7 @@ pub struct Capabilities {
     pub has_label_offsets: bool,
     pub has_progress: bool,
     pub has_configuration: bool,
+    pub shows_documents: bool,
     pub refreshes_lenses: bool,
     pub refreshes_hints: bool,
     /// It takes the `jasmine/…` notifications.
@@ -47,6 +48,7 @@ impl Capabilities {
             ),
             has_progress: has("/window/workDoneProgress"),
             has_configuration: has("/workspace/configuration"),
+            shows_documents: has("/window/showDocument/support"),
             refreshes_lenses: has("/workspace/codeLens/refreshSupport"),
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
             is_explorer: has("/experimental/jasmine"),

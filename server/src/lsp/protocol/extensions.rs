@@ -191,6 +191,15 @@ pub struct CoveredFile {
     pub uri: String,
     #[serde(flatten)]
     pub counted: Counted,
+    pub specs: Vec<CoveringSpec>,
+}
+
+/// A spec, and the lines of one file that it or the hooks of its suites have executed.
+#[derive(Serialize, TS)]
+pub struct CoveringSpec {
+    pub uri: String,
+    pub id: String,
+    pub lines: Vec<u32>,
 }
 
 #[derive(Serialize, TS)]

@@ -2,6 +2,7 @@
 
 pub mod disk;
 pub mod index;
+pub mod lines;
 pub mod live;
 pub mod published;
 pub mod queue;

@@ -15,6 +15,8 @@ pub enum RunRequest {
     Named(Vec<Argument>),
     ProjectsOf(Vec<Uri>),
     Failed,
+    /// The specs that execute a zero-based line of a source.
+    ForLine(Uri, u32),
 }
 
 /// Further runs wait their turn.

@@ -11,6 +11,7 @@ use tower_lsp_server::ls_types::{InitializeParams, Location, MessageType, Range,
 
 use super::disk::Disk;
 use super::index::Index;
+use super::lines::Lines;
 use super::live::Live;
 use super::published::Published;
 use super::queue::Runs;
@@ -35,6 +36,7 @@ pub struct Session {
     pub results: Mutex<Results>,
     pub runs: Runs,
     pub live: Live,
+    pub lines: Lines,
     pub watching: Watching,
     pub engine: Engine,
     pub index: Index,
@@ -80,6 +82,7 @@ impl Session {
             results: Mutex::default(),
             runs: Runs::default(),
             live: Live::default(),
+            lines: Lines::default(),
             watching: Watching::default(),
             engine: Engine::default(),
             index: Index::default(),

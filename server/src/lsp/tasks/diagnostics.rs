@@ -9,7 +9,7 @@ use serde_json::json;
 use tower_lsp_server::ls_types::{self as lsp, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Range};
 
 use super::explorer;
-use crate::lsp::state::results::{Mark, Marked, Results};
+use crate::lsp::state::results::{Entry, Mark, Marked, Results};
 use crate::lsp::state::session::Session;
 
 /// Changes within this time are published together.
@@ -102,57 +102,68 @@ pub fn publish(session: &Session) {
 
 fn of_results(session: &Session, results: &Results) -> ByFile {
     let mut found = ByFile::new();
-    let mut add = |mark: &Mark, marked: &Marked, note: Option<String>, severity, is_stale: bool| {
-        let lines = [Some(marked.problem.message.as_str()), note.as_deref(), is_stale.then_some(STALE)];
-        let message = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
-        let related = marked.frames.iter().filter(|(_, frame)| marked.frames.len() > 1 || frame == mark).map(
-            |(function, frame)| DiagnosticRelatedInformation {
-                location: session.mark_location(results, frame),
-                message: if function.is_empty() || function.contains("<anonymous>") {
-                    "at this call".into()
-                } else {
-                    format!("in {function}")
+    let mut add =
+        |mark: &Mark, marked: &Marked, note: Option<String>, severity, is_stale: bool, links: &[(String, Mark)]| {
+            let lines = [Some(marked.problem.message.as_str()), note.as_deref(), is_stale.then_some(STALE)];
+            let message = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
+            let related = marked.frames.iter().filter(|(_, frame)| marked.frames.len() > 1 || frame == mark).map(
+                |(function, frame)| DiagnosticRelatedInformation {
+                    location: session.mark_location(results, frame),
+                    message: if function.is_empty() || function.contains("<anonymous>") {
+                        "at this call".into()
+                    } else {
+                        format!("in {function}")
+                    },
                 },
-            },
-        );
-        found.entry(mark.file.clone()).or_default().push(Diagnostic {
-            related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
-            data: Some(
-                json!({ "expected": marked.problem.expected, "actual": marked.problem.actual, "stale": is_stale }),
-            ),
-            ..new(
-                session.mark_location(results, mark).range,
-                if is_stale { DiagnosticSeverity::WARNING } else { severity },
-                message,
-            )
-        });
-    };
+            );
+            let related = related.chain(links.iter().map(|(message, mark)| DiagnosticRelatedInformation {
+                location: session.mark_location(results, mark),
+                message: message.clone(),
+            }));
+            found.entry(mark.file.clone()).or_default().push(Diagnostic {
+                related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+                data: Some(
+                    json!({ "expected": marked.problem.expected, "actual": marked.problem.actual, "stale": is_stale }),
+                ),
+                ..new(
+                    session.mark_location(results, mark).range,
+                    if is_stale { DiagnosticSeverity::WARNING } else { severity },
+                    message,
+                )
+            });
+        };
     for (file, entry, outcome) in results.failed().filter(|_| !session.capabilities().shows_failures) {
         let is_stale = results.is_stale(file, entry, outcome);
         for marked in &outcome.failures {
             let title = || format!("in “{}”", entry.path.join(" "));
-            let own_line = || Mark {
-                file: file.clone(),
-                span: entry.anchor
-                    ..results.text(file).map_or(entry.anchor, |document| document.text().line_end(entry.anchor)),
-            };
+            let own_line = || first_line(results, file, entry);
             let marks = [&marked.mark].into_iter().chain(marked.frames.iter().map(|(_, frame)| frame));
             let in_spec_file = marks.into_iter().find(|mark| mark.file == *file).cloned().unwrap_or_else(own_line);
             // Where one line declares many specs, the place alone does not say which failed.
-            add(&in_spec_file, marked, entry.is_one_of_many.then(title), DiagnosticSeverity::ERROR, is_stale);
-            if marked.mark.file != *file && marked.problem.matcher.is_some() {
-                add(&marked.mark, marked, Some(title()), DiagnosticSeverity::ERROR, is_stale);
+            add(&in_spec_file, marked, entry.is_one_of_many.then(title), DiagnosticSeverity::ERROR, is_stale, &[]);
+            if marked.mark.file != *file {
+                add(&marked.mark, marked, Some(title()), DiagnosticSeverity::ERROR, is_stale, &[]);
             }
         }
     }
     for notice in results.notices().iter().filter(|notice| !notice.marked.mark.file.is_dir()) {
         let severity = if notice.is_error { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING };
-        add(&notice.marked.mark, &notice.marked, None, severity, results.is_notice_stale(notice));
+        add(&notice.marked.mark, &notice.marked, None, severity, results.is_notice_stale(notice), &notice.links);
+    }
+    for (file, entry, sentence) in results.conflicts() {
+        let range = session.mark_location(results, &first_line(results, file, entry)).range;
+        let message = format!("{sentence} The action “Find the cause” can tell why.");
+        found.entry(file.clone()).or_default().push(new(range, DiagnosticSeverity::INFORMATION, message));
     }
     found
         .values_mut()
         .for_each(|list| list.sort_by(|a, b| (a.range.start, &a.message).cmp(&(b.range.start, &b.message))));
     found
+}
+
+fn first_line(results: &Results, file: &Arc<Path>, entry: &Entry) -> Mark {
+    let end = results.text(file).map_or(entry.anchor, |document| document.text().line_end(entry.anchor));
+    Mark { file: file.clone(), span: entry.anchor..end }
 }
 
 fn new(range: Range, severity: DiagnosticSeverity, message: String) -> Diagnostic {

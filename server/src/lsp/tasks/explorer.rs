@@ -1,6 +1,6 @@
 //! The `jasmine/…` methods, for test explorers. `docs/protocol.md` describes each.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,15 +12,15 @@ use super::index;
 use crate::lsp::protocol::convert::{self, Ranges};
 use crate::lsp::protocol::extensions::{self as wire, RunCause, RunEvent, Tree};
 use crate::lsp::state::index::Listed;
-use crate::lsp::state::results::{Marked, Results};
+use crate::lsp::state::results::{Marked, Recorder, Results};
 use crate::lsp::state::session::Session;
 use crate::lsp::state::tree::{self, Node};
 use crate::project::Flavor;
 use crate::project::paths;
 use crate::run::Debuggee;
-use crate::run::report::{Report, Status};
+use crate::run::report::{Declaration, Report, Status};
 use crate::run::{BuildChoice, BuildRecords};
-use crate::syntax::Document;
+use crate::syntax::{Document, Kind};
 
 pub fn projects(session: &Session) -> wire::Projects {
     let listing = index::listing(session);
@@ -241,11 +241,65 @@ impl Stream {
         }
     }
 
-    /// `errors` are the report's, from `problem`.
-    pub fn finish(&self, session: &Session, report: &Report, errors: Vec<wire::Problem>, base: &Path) {
-        let covered = |(file, counted): (&PathBuf, _)| wire::CoveredFile { uri: spelled(session, file), counted };
-        let coverage = report.coverage.as_ref().map(|coverage| coverage.files().map(covered).collect());
-        let finished = wire::RunFinished { report: report.to_json(base), summary: report.tally(), errors, coverage };
+    /// The URI and the id of a spec, or of each spec in a suite.
+    fn specs_of(&mut self, session: &Session, recorder: &mut Recorder, owner: &Declaration) -> Vec<(String, String)> {
+        let file = &owner.place.file;
+        let entries: Vec<usize> = match owner.kind {
+            Kind::Spec => Vec::from_iter(recorder.find(owner)),
+            Kind::Suite => {
+                let all = recorder.results.entries(file).iter().enumerate();
+                all.filter(|(_, entry)| entry.kind == Kind::Spec && entry.path.starts_with(&owner.path))
+                    .map(|(index, _)| index)
+                    .collect()
+            }
+        };
+        entries
+            .into_iter()
+            .filter_map(|entry| Some((spelled(session, file), self.id(recorder.results, file, entry)?)))
+            .collect()
+    }
+
+    pub fn coverage(
+        &mut self,
+        session: &Session,
+        recorder: &mut Recorder,
+        report: &Report,
+    ) -> Option<Vec<wire::CoveredFile>> {
+        let mut nodes = HashMap::new();
+        let mut covered = |(file, counted): (&PathBuf, _)| {
+            let mut by_spec: BTreeMap<(String, String), Vec<u32>> = BTreeMap::new();
+            for (&line, owners) in report.lines.0.get(file.as_path()).into_iter().flatten() {
+                for owner in owners.iter().flatten() {
+                    let own =
+                        nodes.entry(Arc::as_ptr(owner)).or_insert_with(|| self.specs_of(session, recorder, owner));
+                    own.iter().for_each(|node| by_spec.entry(node.clone()).or_default().push(line));
+                }
+            }
+            let of_spec = |((uri, id), mut lines): (_, Vec<u32>)| {
+                lines.sort_unstable();
+                lines.dedup();
+                wire::CoveringSpec { uri, id, lines }
+            };
+            wire::CoveredFile {
+                uri: spelled(session, file),
+                counted,
+                specs: by_spec.into_iter().map(of_spec).collect(),
+            }
+        };
+        Some(report.coverage.as_ref()?.files().map(&mut covered).collect())
+    }
+
+    /// `errors` are the report's, from `problem`, and `coverage` is from the method of that name.
+    pub fn finish(
+        &self,
+        session: &Session,
+        report: &Report,
+        summary: String,
+        errors: Vec<wire::Problem>,
+        coverage: Option<Vec<wire::CoveredFile>>,
+        base: &Path,
+    ) {
+        let finished = wire::RunFinished { report: report.to_json(base), summary, errors, coverage };
         self.send(session, RunEvent::RunFinished(Box::new(finished)));
     }
 }

@@ -1,5 +1,6 @@
 //! Work that goes on between requests: runs, and keeping the state and the client up to date.
 
+pub mod causes;
 pub mod diagnostics;
 pub mod disk;
 pub mod explorer;

@@ -8,7 +8,7 @@ use tokio::sync::watch;
 use tower_lsp_server::ls_types::ProgressToken;
 
 use crate::lsp::state::session::Session;
-use crate::run::report::{Report, Status};
+use crate::run::report::Status;
 
 /// A run that is over sooner shows no progress.
 const SHOW_AFTER: Duration = Duration::from_millis(300);
@@ -66,8 +66,8 @@ impl Progress {
         });
     }
 
-    pub fn end(&self, report: &Report) {
-        self.0.send_modify(|counts| counts.summary = Some(report.tally()));
+    pub fn end(&self, summary: &str) {
+        self.0.send_modify(|counts| counts.summary = Some(summary.into()));
     }
 }
 

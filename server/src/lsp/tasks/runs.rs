@@ -16,14 +16,15 @@ use super::index;
 use super::progress::Progress;
 use super::targets;
 use super::writing;
+use crate::lsp::protocol::convert;
 use crate::lsp::protocol::extensions::RunCause;
 use crate::lsp::state::queue::RunRequest;
-use crate::lsp::state::results::Recorder;
+use crate::lsp::state::results::{Recorder, RunOrder};
 use crate::lsp::state::session::Session;
 use crate::project::graph::Inputs;
 use crate::project::{Fault, Sources, paths};
 use crate::run::report::{Declaration, Report, Verdict};
-use crate::run::{Cancel, Dependents, Event, Mode, Options, StaleReason, Target};
+use crate::run::{Cancel, Changes, Dependents, Event, Mode, Options, StaleReason, Target};
 
 pub struct RunCommand {
     pub request: RunRequest,
@@ -50,6 +51,11 @@ pub fn start(session: &Arc<Session>, RunCommand { request, mode, seed, tag }: Ru
     let session = session.clone();
     std::thread::spawn(move || {
         let mut options = Options { mode, seed, ..session.run_options() };
+        options.maps_lines = matches!(options.mode, Mode::Coverage);
+        if let RunRequest::ForLine(uri, line) = &request {
+            let lines = Vec::from_iter(convert::real_path(uri).map(|file| (file, *line)));
+            options.changes = Some(Changes { lines, ..Changes::default() });
+        }
         if matches!(options.mode, Mode::Debug(_)) {
             options.hang_timeout = Duration::MAX;
         }
@@ -97,6 +103,12 @@ struct Run<'r, 'c> {
     inputs: HashMap<PathBuf, Arc<OnceLock<Inputs>>>,
     /// Whether it is of single specs or suites.
     is_partial: bool,
+    /// Unless it is live.
+    order: Option<Arc<RunOrder>>,
+    /// It has selected one spec, and no more.
+    is_of_one_spec: bool,
+    /// It was asked for in a source, where no lens shows its results.
+    is_for_line: bool,
     stale_reason: Option<StaleReason>,
     is_finished: bool,
 }
@@ -115,6 +127,9 @@ impl<'r, 'c> Run<'r, 'c> {
             files: Vec::new(),
             inputs: HashMap::new(),
             is_partial: false,
+            order: None,
+            is_of_one_spec: false,
+            is_for_line: false,
             stale_reason: None,
             is_finished: false,
         }
@@ -127,6 +142,9 @@ impl<'r, 'c> Run<'r, 'c> {
             self.base = session.base_for(targets.first().map(Target::path));
             self.files = targets.iter().map(|target| target.path().to_owned()).collect();
             self.is_partial = targets.iter().any(|target| matches!(target, Target::Part(..)));
+            self.is_for_line = options.changes.is_some();
+            self.order =
+                (!self.is_live()).then(|| Arc::new(RunOrder { targets: targets.clone(), seed: OnceLock::new() }));
             session.runs.wait_for_turn(self.id);
             session
                 .engine
@@ -182,7 +200,13 @@ impl<'r, 'c> Run<'r, 'c> {
                         stream.declared(session, recorder.results, file, has_changed);
                     });
                 }
-                self.progress.expect(selected.iter().filter(|&&is_selected| is_selected).count());
+                let count = selected.iter().filter(|&&is_selected| is_selected).count();
+                let is_of_one_file = matches!(
+                    self.order.as_ref().map(|order| &order.targets[..]),
+                    Some([Target::File(_) | Target::Part(..)])
+                );
+                self.is_of_one_spec = count == 1 && is_of_one_file;
+                self.progress.expect(count);
                 session.published.touch_results();
             }
             Event::SpecStarted(spec) if session.capabilities().is_explorer => self.record(|recorder, stream| {
@@ -201,8 +225,11 @@ impl<'r, 'c> Run<'r, 'c> {
             Event::SpecFinished(result) => {
                 let (why, inputs) =
                     (self.why.clone(), self.inputs.entry(result.spec.loaded_from.clone()).or_default().clone());
+                let (order, is_alone) = (self.order.clone(), self.is_of_one_spec);
                 self.record(|recorder, stream| {
-                    if let Some(entry) = recorder.finish(result, &why, inputs) {
+                    if let Some(entry) =
+                        recorder.finish(result, &why, inputs, order.as_ref().map(|order| (order, is_alone)))
+                    {
                         stream.spec_finished(session, recorder.results, &result.spec.place.file, entry);
                     }
                 });
@@ -232,6 +259,7 @@ impl<'r, 'c> Run<'r, 'c> {
                 _ = self.inputs.entry(file.to_owned()).or_default().set(inputs);
                 self.files.push(file.to_owned());
             }
+            Event::Lines(map) => session.lines.learn(map, self.sources),
             Event::Matchers(matchers) => writing::learn(session, matchers),
             Event::Finished(report) => self.finish(report),
         }
@@ -254,8 +282,12 @@ impl<'r, 'c> Run<'r, 'c> {
                 recorder.notify(files.into(), report);
             }
         });
+        self.order.iter().zip(&report.seed).for_each(|(order, seed)| _ = order.seed.set(seed.clone()));
         session.runs.leave(id, report.seed.as_ref());
-        self.progress.end(report);
+        // Where no spec executes a line, the note says more than the count.
+        let note = report.notes.last().filter(|_| !report.has_specs() && report.errors.is_empty());
+        let summary = note.map_or_else(|| report.tally(), |note| note.trim_end_matches('.').into());
+        self.progress.end(&summary);
         diagnostics::publish(session);
         // A client places results by its trees, and a live run can overtake those.
         diagnostics::tell_trees(session);
@@ -264,7 +296,8 @@ impl<'r, 'c> Run<'r, 'c> {
                 let errors: Vec<_> = report.errors.iter().map(|error| recorder.marked(error)).collect();
                 errors.iter().map(|marked| explorer::problem(session, recorder.results, marked)).collect()
             });
-            self.stream.finish(session, report, errors, &self.base);
+            let coverage = self.record(|recorder, stream| stream.coverage(session, recorder, report));
+            self.stream.finish(session, report, summary, errors, coverage, &self.base);
         }
         diagnostics::refresh(session);
         if has_learnt_files && !self.is_live() {
@@ -289,7 +322,8 @@ impl<'r, 'c> Run<'r, 'c> {
                 MessageType::WARNING,
                 &format!("{}. {}.", report.tally(), report.verdict.incomplete_reason().unwrap_or_default()),
             ),
-            (verdict, _) if spans_files => self.session.show(
+            (_, _) if !report.has_specs() => self.session.show(MessageType::INFO, &report.notes.join(" ")),
+            (verdict, _) if spans_files || self.is_for_line => self.session.show(
                 if verdict == Verdict::Passed { MessageType::INFO } else { MessageType::WARNING },
                 &format!("Jasmine: {}.", report.tally()),
             ),

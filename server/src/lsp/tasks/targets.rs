@@ -1,5 +1,6 @@
 //! Turns what the user asked for into targets in the present text.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::lsp::protocol::convert;
@@ -32,6 +33,15 @@ pub fn of(session: &Session, request: &RunRequest, sources: &Arc<Sources>) -> Ve
         RunRequest::Failed => return failed_targets(session),
         RunRequest::Named(arguments) => {
             arguments.iter().filter_map(|argument| target(session, argument, sources)).collect()
+        }
+        RunRequest::ForLine(uri, _) => {
+            let loaders = convert::real_path(uri).map(|file| session.live.dependents.lock().unwrap().loading(&file));
+            let keys: BTreeMap<_, _> = loaders
+                .into_iter()
+                .flatten()
+                .map(|file| (workspace.runner_of(&file, sources).key().to_owned(), file))
+                .collect();
+            keys.into_values().map(Target::ProjectOf).collect()
         }
         RunRequest::ProjectsOf(uris) => uris.iter().filter_map(convert::real_path).map(Target::ProjectOf).collect(),
     };

@@ -8,7 +8,8 @@ const PROGRAM: &str = "jasmine-lsp";
 const SHARED: &[&str] =
     &["--config", "--helper", "--require", "--random", "--seed", "--filter", "--filter-path", "--parallel"];
 /// With one of these, the script runs some part of the specs, and so does not define the project.
-const NARROWING: &[&str] = &["--changed", "--related", "--shard", "--watch", "--project", "--file-by-file"];
+const NARROWING: &[&str] =
+    &["--changed", "--related", "--shard", "--watch", "--project", "--file-by-file", "--in-order", "--load"];
 const OWN_SWITCHES: &[&str] =
     &["--coverage", "--show-browser", "--color", "--no-color", "--verbose", "--list-not-applicable"];
 

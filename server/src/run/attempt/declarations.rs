@@ -12,7 +12,7 @@ use crate::run::protocol::{Declared, stack};
 use crate::run::report::{Declaration, Key, cut};
 use crate::run::worker::FileService;
 use crate::syntax::calls::{self, Call};
-use crate::syntax::{Document, Language, Unit};
+use crate::syntax::{Document, Kind, Language, Unit};
 
 /// Parses spec files while a worker boots or loads them, so that it need not wait for that later.
 /// Only the embedded engine's frames need a tree, and it is not left with many files or specs.
@@ -49,6 +49,7 @@ pub fn locate(
     let mut found: Vec<Arc<Declaration>> = Vec::with_capacity(nodes.len());
     let mut ordinals: HashMap<Key, u32> = HashMap::new();
     let mut orders: HashMap<Arc<Path>, usize> = HashMap::new();
+    let mut on_line: HashMap<(Arc<Path>, u32), u32> = HashMap::new();
     for (index, node) in nodes.iter().enumerate() {
         let parent = parent_of(node).and_then(|parent| found.get(parent));
         let (own, others) = frames_of(node, parent.map(|parent| &*parent.place.file), service);
@@ -72,7 +73,14 @@ pub fn locate(
         // A browser does not tell which script is loading.
         let loaded_from = if service.files.page.is_some() { place.file.to_path_buf() } else { node.file.clone() };
         let order = *orders.entry(place.file.clone()).and_modify(|count| *count += 1).or_default();
+        let nth = match node.kind {
+            Kind::Spec => {
+                *on_line.entry((place.file.clone(), place.position.line)).and_modify(|count| *count += 1).or_default()
+            }
+            Kind::Suite => 0,
+        };
         let mut declaration = Declaration {
+            nth,
             kind: node.kind,
             place,
             anchor,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::{Attempt, Ending};
-use crate::run::protocol::{FileQuestion, Question, WorkerEvent};
+use crate::run::protocol::{Answer, FileQuestion, Question, WorkerEvent};
 use crate::run::report::Report;
 use crate::run::{Debuggee, Event, LearntMatchers};
 
@@ -23,6 +23,11 @@ impl Attempt<'_, '_, '_> {
             }
             Question::Files { configs } => return self.on_files(&configs),
             Question::Select { nodes } => return self.on_declared(&nodes, true),
+            Question::Lines { id } => {
+                let owner = id.and_then(|id| Some(self.progress.declared.get(&id)?.0.clone()));
+                self.service.adapter.take_lines(&*self.worker.connection, &mut self.service.files, owner);
+                self.worker.answer(&Answer::Taken { is_taken: true });
+            }
             Question::Deal { is_reusable, finished } => return self.on_deal(is_reusable, finished),
             Question::News { env, has_reporters } => return self.on_news(env, has_reporters),
             Question::Boot | Question::Job | Question::Observed(_) => return self.refuse_question(),
@@ -79,6 +84,12 @@ impl Attempt<'_, '_, '_> {
                     collector.add_from_node(&script, &files.modules);
                 }
             }
+            WorkerEvent::Lines { id, probes } => {
+                if let Some(collector) = &mut files.collector {
+                    collector.add_probes(&probes, id.and_then(|id| Some(self.progress.declared.get(&id)?.0.clone())));
+                }
+            }
+            WorkerEvent::State { state } => self.report.state = state,
             WorkerEvent::Instrumented { files: counts } => {
                 if let Some(collector) = &mut files.collector {
                     collector.add_instrumented(counts, context.sources);

@@ -104,6 +104,7 @@ impl Attempt<'_, '_, '_> {
                     output,
                     logs,
                     reason: String::new(),
+                    reruns: Default::default(),
                     failures: vec![problem],
                 });
             }

@@ -105,8 +105,10 @@ impl Attempt<'_, '_, '_> {
             all.iter().zip(&mut selected).for_each(|(spec, selected)| *selected = *selected && dealer.owns(spec));
         }
         if is_question {
-            let chosen = nodes.iter().zip(&selected).filter(|&(_, &selected)| selected);
-            let only = chosen.map(|(node, _)| node.id.clone()).collect();
+            let mut left = selected.clone();
+            let in_order =
+                clicked.iter().copied().chain(0..nodes.len()).filter(|&index| std::mem::take(&mut left[index]));
+            let only = in_order.map(|index| nodes[index].id.clone()).collect();
             let clicked = clicked.iter().map(|&index| nodes[index].id.clone()).collect();
             self.worker.answer(&Answer::Select { only, clicked });
         }
@@ -114,6 +116,7 @@ impl Attempt<'_, '_, '_> {
         self.run.context.tell(Event::Declared { all: &all, selected: &selected, only_title: self.setup.title });
         self.progress.declared = nodes.iter().map(|node| node.id.clone()).zip(all.into_iter().zip(selected)).collect();
         self.progress.is_loaded = true;
+        self.report.has_focus |= is_focused;
         self.progress.is_focused = is_focused && self.run.is_narrowed();
         Continue(())
     }

@@ -170,7 +170,9 @@ fn file_service(run: &ProjectRun, setup: &AttemptSetup, loaded_ahead: Option<Mod
     let (project, context) = (&run.plan.project, run.context);
     let collector = matches!(context.options.mode, Mode::Coverage).then(|| {
         let spec_files = context.workspace.spec_files(project, context.sources);
-        Collector::new(project, context.workspace.roots(), spec_files, run.coverage.clone())
+        let mut collector = Collector::new(project, context.workspace.roots(), spec_files, run.coverage.clone());
+        collector.maps_lines = context.options.maps_lines;
+        collector
     });
     let mut service = FileService::new(setup.launch, context.sources.clone(), run.page.clone(), collector);
     if let Some(mut modules) = loaded_ahead {
@@ -272,6 +274,7 @@ impl Attempt<'_, '_, '_> {
         if let Some(collector) = files.collector.take() {
             report.warnings.extend(collector.warnings.into_iter().map(Problem::from));
             report.coverage = Some(collector.coverage);
+            report.lines = collector.lines;
         }
         // A project's own runner would go on with the rest of its script.
         let may_linger = self.progress.is_done && !matches!(project.found(), Some(Found::Runner { .. }));

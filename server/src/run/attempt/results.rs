@@ -62,6 +62,7 @@ impl Attempt<'_, '_, '_> {
             output,
             logs,
             reason: cut(reason),
+            reruns: Default::default(),
             failures,
         });
     }

@@ -13,7 +13,7 @@ use crate::syntax::{Kind, Position, Span, Unit};
 pub struct Selection {
     /// For each declaration, whether it is a spec that is to run.
     pub selected: Vec<bool>,
-    /// The declarations that were asked for by their line, which no filter of the project's hides.
+    /// The declarations that were asked for by their line, which no filter of the project's hides, in the order asked.
     pub clicked: Vec<usize>,
     /// Whether focus left out specs that were asked for.
     pub is_focused: bool,
@@ -46,11 +46,20 @@ pub fn select(
             by_call.entry((file, *anchor)).or_default().push(index);
         }
     }
+    let has_nth = plan.parts.iter().any(|(_, part)| matches!(part, Part::Nth { .. }));
+    let specs = all.iter().enumerate().filter(|(_, declaration)| has_nth && declaration.kind == Kind::Spec);
+    let by_line: HashMap<(&Path, u32, u32), usize> =
+        specs.map(|(index, spec)| ((&*spec.place.file, spec.place.position.line, spec.nth), index)).collect();
     let mut clicked = Vec::new();
     for (file, part) in &plan.parts {
         let (anchors, path) = match part {
             Part::Line(line) => (anchors_around(file, *line, all, sources), &[][..]),
             Part::Call { anchor, path } => (vec![*anchor], &path[..]),
+            Part::Nth { line, nth } => {
+                clicked.push(*by_line.get(&(file, *line, *nth)).ok_or_else(|| nothing_at(file, part, true, sources))?);
+                continue;
+            }
+            Part::Nothing => continue,
         };
         let led_to = anchors.iter().filter_map(|&anchor| by_call.get(&(file.as_path(), anchor))).flatten();
         let wanted: Vec<usize> = led_to.copied().filter(|&index| all[index].path.starts_with(path)).collect();
@@ -75,6 +84,7 @@ pub fn only_title(plan: &Plan, sources: &Sources) -> Option<String> {
         Part::Line(line) => anchors_around(file, *line, &[], sources),
         Part::Call { path, .. } if !path.is_empty() => return path.last().cloned(),
         Part::Call { anchor, .. } => vec![*anchor],
+        Part::Nth { .. } | Part::Nothing => return None,
     };
     let ([anchor], Ok(document)) = (&anchors[..], sources.document(file)) else { return None };
     let item = &document.outline().items[document.outline().at_anchor(*anchor)?];
@@ -103,7 +113,8 @@ fn anchors_around(file: &Path, line: u32, all: &[Arc<Declaration>], sources: &So
 
 fn nothing_at(file: &Path, part: &Part, is_written: bool, sources: &Sources) -> Fault {
     let position = match part {
-        Part::Line(line) => Position::new(*line, 0),
+        Part::Line(line) | Part::Nth { line, .. } => Position::new(*line, 0),
+        Part::Nothing => Position::default(),
         Part::Call { anchor, .. } => {
             sources.document(file).map(|document| document.text().position(*anchor, Unit::Utf16)).unwrap_or_default()
         }

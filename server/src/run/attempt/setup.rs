@@ -79,6 +79,7 @@ impl ProjectRun<'_, '_> {
     pub fn job(&self, setup: &AttemptSetup) -> Job {
         let (project, options) = (&self.plan.project, self.context.options);
         let node = setup.real.1.filter(|_| setup.policy.is_provisional()).map(|real| &real.program.path);
+        let never_stops = options.is_trial || options.retries > 0;
         let mut job = Job::of(project, &setup.launch.installation);
         job.requires.extend_from_slice(&options.jasmine.requires);
         job.arguments.extend_from_slice(&options.jasmine.passed_on);
@@ -90,12 +91,17 @@ impl ProjectRun<'_, '_> {
             seed: self.context.seed.get().or(project.invocation.seed.as_ref()).cloned(),
             filter: options.filter.clone(),
             script_filter: options.filter_path.clone().or_else(|| project.invocation.filter.clone()),
-            fail_fast: options.fail_fast || project.invocation.fail_fast,
+            fail_fast: (options.fail_fast || project.invocation.fail_fast) && !never_stops,
+            never_stops,
+            is_trial: options.is_trial,
+            is_in_order: options.is_in_order,
+            tells_state: options.is_trial && options.is_in_order,
+            maps_lines: options.maps_lines && setup.launch.profile().is_real,
             ignores_focus: self.is_narrowed(),
             only_title: setup.title.map(String::from),
             heartbeat_ms: (options.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
             budget_ms: setup.policy.cpu_budget_ms,
-            runs_all: !self.is_narrowed() && setup.skipped.is_empty(),
+            runs_all: !self.is_narrowed() && setup.skipped.is_empty() && !options.is_in_order,
             argv: node.map(|node| [node.clone(), project.root.join("node_modules/jasmine/bin/jasmine.js")]),
             reuses_compiled: options.is_editor && matches!(options.mode, Mode::Plain | Mode::Live),
             is_session: options.is_session,

@@ -7,11 +7,12 @@ use std::sync::Arc;
 use oxc_coverage_instrument::FileCoverage;
 
 use super::counts::{Counts, Mappings, Script};
-use super::{Coverage, Settings, instrument, padding};
+use super::steps::SteppedScript;
+use super::{Coverage, LineMap, Owner, Settings, instrument, padding};
 use crate::project::modules::Modules;
 use crate::project::source_map::SourceMap;
-use crate::project::{Fault, Project, Sources, has_spec_name, page_config, paths};
-use crate::syntax::{Language, Position, Text};
+use crate::project::{Fault, Place, Project, Sources, has_spec_name, page_config, paths};
+use crate::syntax::{Language, Position, Text, Unit};
 
 const TEST_FOLDERS: &[&str] = &["spec", "specs", "test", "tests", "__tests__", "node_modules", "bower_components"];
 
@@ -22,6 +23,17 @@ pub struct ServedScript {
     pub map: Option<Arc<SourceMap>>,
 }
 
+impl ServedScript {
+    fn map(&self, sources: &Sources) -> Option<Arc<SourceMap>> {
+        self.map
+            .clone()
+            .or_else(|| usable(SourceMap::named_in(self.file.as_ref()?, &self.code), sources).map(Into::into))
+    }
+}
+
+/// Gives the script at a URL, unless it is a package's.
+type Served<'s> = &'s dyn Fn(&str) -> Option<ServedScript>;
+
 pub struct Collector {
     root: PathBuf,
     /// The project's root, and the workspace folders around it.
@@ -31,6 +43,12 @@ pub struct Collector {
     settings: Option<Arc<Settings>>,
     /// What ran in place of each file whose frames are not mapped by others.
     padded: HashMap<PathBuf, Text>,
+    pub maps_lines: bool,
+    /// On Node: by its number, where in the sources each probe is.
+    probes: Vec<Option<Place>>,
+    /// In a page: by URL, the scripts of which some counts have been taken.
+    stepped: HashMap<String, Option<SteppedScript>>,
+    pub lines: LineMap,
     pub coverage: Coverage,
     pub warnings: Vec<Fault>,
 }
@@ -48,6 +66,10 @@ impl Collector {
             excluded: project.configs.iter().cloned().chain(spec_files).collect(),
             settings,
             padded: HashMap::new(),
+            maps_lines: false,
+            probes: Vec::new(),
+            stepped: HashMap::new(),
+            lines: LineMap::default(),
             coverage: Coverage::default(),
             warnings: Vec::new(),
         }
@@ -80,13 +102,30 @@ impl Collector {
     }
 
     /// For Node: the code to run in place of `code`, which a loader may have compiled from `file`.
-    pub fn pad(&mut self, file: &Path, code: &str) -> Option<String> {
+    pub fn pad(&mut self, file: &Path, code: &str, modules: &Modules) -> Option<String> {
         let may_be_compiled = || code.contains("sourceMappingURL=") && !self.excluded.contains(file);
-        let padded = padding::pad(Some(code).filter(|_| self.is_subject(file) || may_be_compiled())?)?;
+        let first_probe = (self.maps_lines && !self.excluded.contains(file)).then_some(self.probes.len());
+        let padded = padding::pad(Some(code).filter(|_| self.is_subject(file) || may_be_compiled())?, first_probe)?;
         if !code.contains("sourceMappingURL=data:") {
-            self.padded.insert(file.to_owned(), Text::new(&padded));
+            self.padded.insert(file.to_owned(), Text::new(&padded.code));
         }
-        Some(padded)
+        if first_probe.is_some() {
+            let (named, text, own) =
+                (usable(SourceMap::named_in(file, code), &modules.sources), Text::new(code), Arc::<Path>::from(file));
+            let map = named.as_ref().or(modules.compiled_map(file));
+            for position in padded.probes.into_iter().map(|offset| text.position(offset, Unit::Utf16)) {
+                let place = map.map_or(Some(Place { file: own.clone(), position }), |map| map.original(position));
+                place.iter().for_each(|place| self.lines.follow(&place.file));
+                self.probes.push(place);
+            }
+        }
+        Some(padded.code)
+    }
+
+    pub fn add_probes(&mut self, probes: &[usize], owner: Owner) {
+        for place in probes.iter().filter_map(|&probe| self.probes.get(probe)?.as_ref()) {
+            self.lines.add(&place.file, place.position.line, &owner);
+        }
     }
 
     pub fn unpadded(&self, file: &Path, position: Position) -> Position {
@@ -122,13 +161,47 @@ impl Collector {
         }
     }
 
-    pub fn add_from_browser(&mut self, script: &Script, served: ServedScript, sources: &Sources) {
-        let ServedScript { code, file, map: built } = served;
-        let named = || usable(SourceMap::named_in(file.as_ref()?, &code), sources).map(Into::into);
-        match (built.or_else(named), &file) {
-            (Some(map), _) => self.add_mapped(&Counts::from_v8(script, &code), &map, sources),
-            (None, Some(file)) => self.add_plain(script, &code, file, sources),
-            (None, None) => {}
+    /// The counts of a page since they were last taken.
+    pub fn add_step(&mut self, scripts: &[Script], owner: Owner, served: Served, sources: &Sources) {
+        for script in scripts {
+            if !self.stepped.contains_key(&script.url) {
+                let stepped = served(&script.url).map(|served| self.start_steps(&served, sources));
+                self.stepped.insert(script.url.clone(), stepped);
+            }
+            if let Some(Some(stepped)) = self.stepped.get_mut(&script.url) {
+                stepped.add(script, |file, line| self.lines.add(file, line, &owner));
+            }
+        }
+    }
+
+    fn start_steps(&mut self, served: &ServedScript, sources: &Sources) -> SteppedScript {
+        let (map, own) = (served.map(sources), served.file.as_deref().filter(|file| self.is_subject(file)));
+        let mapped = map.as_ref().map(|map| map.by_source(&|file| self.is_subject(file))).unwrap_or_default();
+        let parts = mapped.iter().map(|(&file, mappings)| (file, Some(&mappings[..])));
+        let parts = parts.chain(own.filter(|_| map.is_none()).map(|file| (file, None)));
+        let parts: Vec<_> =
+            parts.filter_map(|(file, mappings)| Some((file.into(), text_of(file, sources)?, mappings))).collect();
+        parts.iter().for_each(|(file, ..)| self.lines.follow(file));
+        SteppedScript::new(&served.code, parts)
+    }
+
+    /// The last counts of a page.
+    pub fn add_from_browser(&mut self, mut scripts: Vec<Script>, served: Served, sources: &Sources) {
+        if !self.stepped.is_empty() {
+            self.add_step(&scripts, None, served, sources);
+            let total = |(url, stepped): (String, Option<SteppedScript>)| {
+                let mut total = stepped?.total();
+                total.url = url;
+                Some(total)
+            };
+            scripts = self.stepped.drain().filter_map(total).collect();
+        }
+        for (script, served) in scripts.iter().filter_map(|script| Some((script, served(&script.url)?))) {
+            match (served.map(sources), &served.file) {
+                (Some(map), _) => self.add_mapped(&Counts::from_v8(script, &served.code), &map, sources),
+                (None, Some(file)) => self.add_plain(script, &served.code, file, sources),
+                (None, None) => {}
+            }
         }
     }
 

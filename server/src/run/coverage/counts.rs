@@ -28,6 +28,26 @@ pub struct Script {
 }
 
 impl Script {
+    /// Each count holds from its offset to the next.
+    pub fn steps(&self) -> Vec<(u32, u32)> {
+        let blocks = self.functions.iter().enumerate().flat_map(|(function, Function { ranges })| {
+            ranges.iter().enumerate().map(move |(index, block)| {
+                // A statement may start with a function, and has run even if that has not.
+                let is_inner_function = index == 0 && (function > 0 || block.start_offset > 0);
+                (block.start_offset + u32::from(is_inner_function)..block.end_offset, block.count)
+            })
+        });
+        flatten(blocks.collect(), u32::MAX)
+    }
+
+    pub fn from_steps(steps: &[(u32, u32)]) -> Self {
+        let block = |pair: &[(u32, u32)]| Block { start_offset: pair[0].0, end_offset: pair[1].0, count: pair[0].1 };
+        let ranges =
+            [Block { start_offset: 0, end_offset: 0, count: 0 }].into_iter().chain(steps.windows(2).map(block));
+        let (url, source, elses) = Default::default();
+        Self { url, source, functions: vec![Function { ranges: ranges.collect() }], elses }
+    }
+
     /// The counts for the code as it was before it was padded.
     pub fn unpadded(&self) -> Self {
         let unpadded = Unpadded::of(&self.source);
@@ -94,26 +114,24 @@ impl Counts {
 
     /// Also returns the way from an offset of V8's to its position.
     fn with_positions(script: &Script, code: &str) -> (Self, impl Fn(u32) -> Position + use<>) {
-        let text = Text::new(code);
-        let mut starts = vec![0];
-        for line in 1..text.line_count() {
-            let units = text.chunks(text.line(line - 1).start..text.line(line).start).flat_map(str::encode_utf16);
-            starts.push(starts[line - 1] + units.count() as u32);
-        }
+        let code = Text::new(code);
+        let starts = line_starts(&code);
         let position = move |offset: u32| {
             let line = starts.partition_point(|&start| start <= offset) - 1;
             Position::new(line as u32, offset - starts[line])
         };
-        let blocks = script.functions.iter().enumerate().flat_map(|(function, Function { ranges })| {
-            let position = &position;
-            ranges.iter().enumerate().map(move |(index, block)| {
-                // A statement may start with a function, and has run even if that has not.
-                let is_inner_function = index == 0 && (function > 0 || block.start_offset > 0);
-                (position(block.start_offset + u32::from(is_inner_function))..position(block.end_offset), block.count)
-            })
-        });
-        let blocks = blocks.collect();
-        (Self::flatten(text, blocks), position)
+        let steps = script.steps().into_iter().map(|(offset, count)| (position(offset), count)).collect();
+        (Self { code, steps, elses: HashMap::new() }, position)
+    }
+
+    /// Returns the way from a range of a source to V8's offset of its start in `code`.
+    pub fn locator(code: &str) -> impl Fn(Range<Position>, &Text, Mappings) -> Option<u32> + use<> {
+        let counts = Self { code: Text::new(code), steps: Vec::new(), elses: HashMap::new() };
+        let starts = line_starts(&counts.code);
+        move |range, source, mappings| {
+            let found = counts.find(range, false, source, mappings)?;
+            Some(starts.get(found.line as usize)? + found.column)
+        }
     }
 
     pub fn from_instrumented(file: &FileCoverage, code: &str) -> Self {
@@ -124,24 +142,8 @@ impl Counts {
         });
         let all = functions.chain(arms).chain(statements).map(|(location, &count)| (span(location), count));
         let whole = (Position::default()..Position::new(u32::MAX, 0), 1);
-        Self::flatten(Text::new(code), [whole].into_iter().chain(all).collect())
-    }
-
-    /// Of nested ranges, the innermost counts.
-    fn flatten(code: Text, mut ranges: Vec<(Range<Position>, u32)>) -> Self {
-        ranges.retain(|(range, _)| !range.is_empty());
-        ranges.sort_by_key(|(range, _)| (range.start, Reverse(range.end)));
-        let mut steps = Vec::new();
-        let mut open: Vec<(Position, u32)> = Vec::new();
-        let last = Position::new(u32::MAX, u32::MAX);
-        for (range, count) in ranges.into_iter().chain([(last..last, 0)]) {
-            while let Some((end, _)) = open.pop_if(|(end, _)| *end <= range.start) {
-                steps.push((end, open.last().map_or(0, |&(_, count)| count)));
-            }
-            steps.push((range.start, count));
-            open.push((open.last().map_or(range.end, |&(end, _)| end.min(range.end)), count));
-        }
-        Self { code, steps, elses: HashMap::new() }
+        let steps = flatten([whole].into_iter().chain(all).collect(), Position::new(u32::MAX, u32::MAX));
+        Self { code: Text::new(code), steps, elses: HashMap::new() }
     }
 
     fn at(&self, position: Position) -> u32 {
@@ -211,6 +213,32 @@ impl Counts {
             }
         }
     }
+}
+
+/// Turns ranges into counts that each hold up to the next. Of nested ranges, the innermost counts. All lie before `last`.
+fn flatten<P: Copy + Ord>(mut ranges: Vec<(Range<P>, u32)>, last: P) -> Vec<(P, u32)> {
+    ranges.retain(|(range, _)| !range.is_empty());
+    ranges.sort_by_key(|(range, _)| (range.start, Reverse(range.end)));
+    let mut steps = Vec::new();
+    let mut open: Vec<(P, u32)> = Vec::new();
+    for (range, count) in ranges.into_iter().chain([(last..last, 0)]) {
+        while let Some((end, _)) = open.pop_if(|(end, _)| *end <= range.start) {
+            steps.push((end, open.last().map_or(0, |&(_, count)| count)));
+        }
+        steps.push((range.start, count));
+        open.push((open.last().map_or(range.end, |&(end, _)| end.min(range.end)), count));
+    }
+    steps
+}
+
+/// In UTF-16 units.
+fn line_starts(text: &Text) -> Vec<u32> {
+    let mut starts = vec![0];
+    for line in 1..text.line_count() {
+        let units = text.chunks(text.line(line - 1).start..text.line(line).start).flat_map(str::encode_utf16);
+        starts.push(starts[line - 1] + units.count() as u32);
+    }
+    starts
 }
 
 /// The rest of the line.

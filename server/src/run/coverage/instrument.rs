@@ -56,9 +56,13 @@ pub fn guarded_statements(file: &Path, code: &str) -> HashMap<Position, Range<Po
         }
     }
 
-    let extension = paths::extension_of(file);
-    let kind = SourceType::unambiguous().with_typescript(extension.contains("ts")).with_jsx(!extension.ends_with("ts"));
+    let kind = source_type(file);
     let mut finder = Finder(Text::new(code), HashMap::new());
     _ = with_room(code, || finder.visit_program(&Parser::new(&Allocator::default(), code, kind).parse().program));
     finder.1
+}
+
+pub fn source_type(file: &Path) -> SourceType {
+    let extension = paths::extension_of(file);
+    SourceType::unambiguous().with_typescript(extension.contains("ts")).with_jsx(!extension.ends_with("ts"))
 }

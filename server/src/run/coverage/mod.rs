@@ -6,8 +6,11 @@
 mod collector;
 mod counts;
 mod instrument;
+mod lines;
 pub mod padding;
 mod settings;
+mod statements;
+mod steps;
 mod thresholds;
 
 use std::collections::BTreeMap;
@@ -18,7 +21,9 @@ use serde::Serialize;
 
 pub(super) use collector::{Collector, ServedScript};
 pub(super) use counts::Script;
+pub use lines::{FileLines, LineMap, Owner, Runners};
 pub(super) use settings::{ConfigReader, Settings};
+pub use statements::starts_function;
 
 use crate::syntax::Position;
 

@@ -1,53 +1,110 @@
 //! Makes V8's counts exact. V8 counts blocks, so it takes what follows a call that threw to have run, and a default
 //! argument to have been used. It does count what follows an `if` and each arm of a `?:`, and so code that does nothing is
 //! put in those places. That needs no global and adds no line.
+//!
+//! Where the lines of each spec are wanted, the conditions of that code are probes, which note that they were passed.
+//! Taking V8's counts after each spec would cost as much as there are functions, and so as there are specs.
 
 use std::collections::HashMap;
 
 use oxc::allocator::{Allocator, Vec as Nodes};
-use oxc::ast::ast::{AssignmentPattern, Expression, FormalParameter, IfStatement, Statement, VariableDeclaration};
+use oxc::ast::ast::{
+    ArrowFunctionExpression, AssignmentPattern, BlockStatement, Expression, FormalParameter, FunctionBody, IfStatement,
+    LabeledStatement, Statement, VariableDeclaration,
+};
 use oxc::ast_visit::{Visit, walk};
 use oxc::parser::{ParseOptions, Parser};
 use oxc::span::{GetSpan, SourceType};
 
+use super::statements::is_executed;
 use crate::syntax::nesting::with_room;
 use crate::syntax::{Position, Text, Unit};
 
 /// The hidden command with which a child process of a spec has its sources padded.
 pub const PAD_COMMAND: &str = "pad-for-coverage";
 
-/// Each piece has a zero as nobody would write it, by which it is found again.
-const ZERO: &str = "0e-00";
-const AFTER_STATEMENT: &str = ";if(0e-00);";
-const BEFORE_VALUE: &str = "0e-00?0:";
+/// These stand around each piece, so that it is found again.
+const OPEN: &str = "/*<pad*/";
+const CLOSE: &str = "/*pad>*/";
 /// The number of bytes back to the start of its `if` follows, and a closing brace.
-const ELSE: &str = "else{0e-00,";
+const ELSE: &str = "else{";
+/// `js/node/coverage/index.js` defines it. A function's text may also run where it is not defined.
+const PROBE: &str = "__jasmineLspLine";
 
-/// Each piece with its offset, in order.
-struct Pieces<'c>(&'c str, Vec<(usize, String)>);
+struct Padder<'c> {
+    code: &'c str,
+    /// Each with its offset.
+    pieces: Vec<(usize, String)>,
+    /// With none, there are no probes.
+    first_probe: Option<usize>,
+    probes: Vec<usize>,
+    /// Where the block starts whose statements come next. A piece there moves no column of theirs.
+    opening: Option<u32>,
+}
 
-impl Pieces<'_> {
+impl Padder<'_> {
     fn before(&mut self, value: &Expression) {
-        self.1.push((value.span().start as usize, BEFORE_VALUE.into()));
+        self.pieces.push((value.span().start as usize, "0?0:".into()));
+    }
+
+    /// A condition that is false, and notes that `node` is reached.
+    fn probe(&mut self, node: &impl GetSpan) -> Option<String> {
+        let number = self.first_probe? + self.probes.len();
+        self.probes.push(node.span().start as usize);
+        Some(format!("typeof {PROBE}==\"function\"&&{PROBE}({number})"))
     }
 }
 
-impl<'a> Visit<'a> for Pieces<'_> {
+impl<'a> Visit<'a> for Padder<'_> {
+    fn visit_block_statement(&mut self, node: &BlockStatement<'a>) {
+        self.opening = Some(node.span.start + 1);
+        walk::walk_block_statement(self, node);
+    }
+
+    fn visit_function_body(&mut self, node: &FunctionBody<'a>) {
+        self.opening = Some(node.directives.last().map_or(node.span.start + 1, |last| last.span.end));
+        walk::walk_function_body(self, node);
+    }
+
     fn visit_statements(&mut self, statements: &Nodes<'a, Statement<'a>>) {
-        for (index, statement) in statements.iter().enumerate() {
-            self.visit_statement(statement);
-            let may_throw = matches!(statement, Statement::ExpressionStatement(_) | Statement::VariableDeclaration(_))
-                || (statement.is_module_declaration() && !matches!(statement, Statement::ImportDeclaration(_)));
-            if may_throw && index + 1 < statements.len() {
-                self.1.push((statement.span().end as usize, AFTER_STATEMENT.into()));
+        let (mut gap, mut may_have_thrown) = (self.opening.take(), false);
+        for statement in statements {
+            let probe = is_executed(statement).then(|| self.probe(statement)).flatten();
+            if let Some(condition) = probe.or(may_have_thrown.then(|| "0".into())) {
+                self.pieces.push((gap.unwrap_or(statement.span().start) as usize, format!(";if({condition});")));
             }
+            walk::walk_statement(self, statement);
+            gap = Some(statement.span().end);
+            may_have_thrown =
+                matches!(statement, Statement::ExpressionStatement(_) | Statement::VariableDeclaration(_))
+                    || (statement.is_module_declaration() && !matches!(statement, Statement::ImportDeclaration(_)));
         }
+    }
+
+    /// Only one that is in no list comes here, such as the body of an `if` that has no braces.
+    fn visit_statement(&mut self, node: &Statement<'a>) {
+        if let Some(probe) = is_executed(node).then(|| self.probe(node)).flatten() {
+            self.pieces.push((node.span().start as usize, format!("if({probe});else")));
+        }
+        walk::walk_statement(self, node);
+    }
+
+    /// `continue` needs its label right before the loop.
+    fn visit_labeled_statement(&mut self, node: &LabeledStatement<'a>) {
+        walk::walk_statement(self, &node.body);
+    }
+
+    fn visit_arrow_function_expression(&mut self, node: &ArrowFunctionExpression<'a>) {
+        if let Some((value, probe)) = node.body.as_expression().and_then(|value| Some((value, self.probe(value)?))) {
+            self.pieces.push((value.span().start as usize, format!("{probe}?0:")));
+        }
+        walk::walk_arrow_function_expression(self, node);
     }
 
     fn visit_if_statement(&mut self, node: &IfStatement<'a>) {
         walk::walk_if_statement(self, node);
         let (start, end) = (node.span.start as usize, node.span.end as usize);
-        let is_closed = matches!(node.consequent, Statement::BlockStatement(_)) || self.0[..end].ends_with(';');
+        let is_closed = matches!(node.consequent, Statement::BlockStatement(_)) || self.code[..end].ends_with(';');
         // An `else` would go to an `if` inside that has none.
         let is_simple = matches!(
             node.consequent,
@@ -59,7 +116,7 @@ impl<'a> Visit<'a> for Pieces<'_> {
                 | Statement::ContinueStatement(_)
         );
         if node.alternate.is_none() && is_closed && is_simple {
-            self.1.push((end, format!("{ELSE}{}}}", end - start)));
+            self.pieces.push((end, format!("{ELSE}{}}}", end - start)));
         }
     }
 
@@ -81,27 +138,30 @@ impl<'a> Visit<'a> for Pieces<'_> {
     }
 }
 
-/// `None` for what is no JavaScript.
-pub fn pad(code: &str) -> Option<String> {
-    let mut pieces = Pieces(code, Vec::new());
+pub struct Padded {
+    pub code: String,
+    /// For each probe in turn, the offset of its statement in the code before.
+    pub probes: Vec<usize>,
+}
+
+/// `None` for what is no JavaScript, or is padded already. With `first_probe`, there are probes, numbered from that.
+pub fn pad(code: &str, first_probe: Option<usize>) -> Option<Padded> {
+    let mut padder = Padder { code, pieces: Vec::new(), first_probe, probes: Vec::new(), opening: None };
     let mut parses_as = |kind: SourceType| {
-        let (allocator, options) =
-            (Allocator::default(), ParseOptions { allow_return_outside_function: true, ..Default::default() });
+        let options = ParseOptions { allow_return_outside_function: true, ..Default::default() };
+        let allocator = Allocator::default();
         let parsed = Parser::new(&allocator, code, kind).with_options(options).parse();
-        parsed.diagnostics.is_empty().then(|| pieces.visit_program(&parsed.program))
+        parsed.diagnostics.is_empty().then(|| padder.visit_program(&parsed.program))
     };
-    with_room(code, || parses_as(SourceType::cjs()).or_else(|| parses_as(SourceType::mjs()))).ok()??;
-    if code.contains(ZERO) {
-        // It is padded already.
-        pieces.1.clear();
-    }
-    pieces.1.sort_by_key(|(offset, _)| *offset);
-    let (mut padded, mut done) = (String::with_capacity(code.len() * 5 / 4), 0);
-    for (offset, piece) in &pieces.1 {
-        padded.extend([&code[done..*offset], piece]);
+    let parse = || parses_as(SourceType::cjs()).or_else(|| parses_as(SourceType::mjs()));
+    with_room(Some(code).filter(|code| !code.contains(OPEN))?, parse).ok()??;
+    padder.pieces.sort_by_key(|(offset, _)| *offset);
+    let (mut padded, mut done) = (String::with_capacity(code.len() * 2), 0);
+    for (offset, piece) in &padder.pieces {
+        padded.extend([&code[done..*offset], OPEN, piece, CLOSE]);
         done = *offset;
     }
-    Some(padded + &code[done..])
+    Some(Padded { code: padded + &code[done..], probes: padder.probes })
 }
 
 /// Padded code, as it was before.
@@ -117,17 +177,20 @@ impl Unpadded {
     pub fn of(padded: &str) -> Self {
         let units = |text: &str| text.encode_utf16().count() as u32;
         let mut found = Self { code: String::new(), pieces: Vec::new(), elses: HashMap::new() };
-        let (mut done, mut padded_units, mut own_units) = (0, 0, 0);
-        for (start, length, distance) in padded.match_indices(ZERO).filter_map(|(zero, _)| piece_at(padded, zero)) {
-            let Some(between) = padded.get(done..start) else { continue };
+        let (mut rest, mut padded_units, mut own_units) = (padded, 0, 0);
+        while let Some((between, (piece, after))) =
+            rest.split_once(OPEN).and_then(|(between, open)| Some((between, open.split_once(CLOSE)?)))
+        {
             found.code.push_str(between);
             (padded_units, own_units) = (padded_units + units(between), own_units + units(between));
-            found.pieces.push((padded_units, padded_units + length as u32, own_units));
+            let end = padded_units + (OPEN.len() + piece.len() + CLOSE.len()) as u32;
+            found.pieces.push((padded_units, end, own_units));
+            let distance = piece.strip_prefix(ELSE).and_then(|digits| digits.trim_end_matches('}').parse().ok());
             let if_start = distance.and_then(|distance| found.code.len().checked_sub(distance));
-            found.elses.extend(if_start.map(|if_start| (if_start, padded_units + ELSE.len() as u32)));
-            (done, padded_units) = (start + length, padded_units + length as u32);
+            found.elses.extend(if_start.map(|if_start| (if_start, padded_units + (OPEN.len() + ELSE.len()) as u32)));
+            (rest, padded_units) = (after, end);
         }
-        found.code.push_str(&padded[done..]);
+        found.code.push_str(rest);
         found
     }
 
@@ -136,21 +199,6 @@ impl Unpadded {
         let before = &self.pieces[..self.pieces.partition_point(|&(start, ..)| start <= padded)];
         before.last().map_or(padded, |&(_, end, own)| own + padded.saturating_sub(end))
     }
-}
-
-/// The start and the length of the piece that has its zero at `zero`, and for an `else` its distance.
-fn piece_at(padded: &str, zero: usize) -> Option<(usize, usize, Option<usize>)> {
-    let start_of = |piece: &str| {
-        zero.checked_sub(piece.find(ZERO)?)
-            .filter(|&start| padded.get(start..).is_some_and(|rest| rest.starts_with(piece)))
-    };
-    let fixed =
-        [AFTER_STATEMENT, BEFORE_VALUE].into_iter().find_map(|piece| Some((start_of(piece)?, piece.len(), None)));
-    fixed.or_else(|| {
-        let start = start_of(ELSE)?;
-        let (digits, _) = padded[start + ELSE.len()..].split_once('}')?;
-        Some((start, ELSE.len() + digits.len() + 1, Some(digits.parse().ok()?)))
-    })
 }
 
 /// Where a position of `padded` was before.
@@ -166,17 +214,36 @@ mod tests {
 
     #[test]
     fn pads_statements_defaults_and_ifs() {
-        let padded = pad("function f(a = 1) { g()\n if (a) return; h(); }").unwrap();
-        assert_eq!(padded, "function f(a = 0e-00?0:1) { g();if(0e-00);\n if (a) return;else{0e-00,14} h(); }");
+        let padded = pad("function f(a = 1) { g()\n if (a) return; h(); }", None).unwrap().code;
+        let bare = padded.replace(OPEN, "").replace(CLOSE, "");
+        assert_eq!(bare, "function f(a = 0?0:1) { g();if(0);\n if (a) return;else{14} h(); }");
     }
+
+    const PIECES: &[&str] = &[
+        "f()",
+        ";",
+        "\n",
+        "if (a) ",
+        " else ",
+        "{",
+        "}",
+        "var a, é = 1",
+        "(a = '🧺') => ",
+        "for (;;) ",
+        "b: ",
+        "/x/",
+        "'use strict'",
+        "do ",
+        " while (a) ",
+    ];
 
     proptest::proptest! {
         #![proptest_config(crate::properties::config())]
 
         #[test]
-        fn padding_parses_and_comes_off_again(code in soup(&["f()", ";", "\n", "if (a) ", " else ", "{", "}", "var a, é = 1", "(a = '🧺') => ", "for (;;) "])) {
-            if let Some(padded) = pad(&code) {
-                proptest::prop_assert!(pad(&padded).is_some(), "{padded}");
+        fn padding_parses_and_comes_off_again(code in soup(PIECES), has_probes: bool) {
+            if let Some(Padded { code: padded, .. }) = pad(&code, has_probes.then_some(0)) {
+                proptest::prop_assert!(pad(&padded.replace(OPEN, "/**/"), None).is_some(), "{padded}");
                 proptest::prop_assert_eq!(Unpadded::of(&padded).code, code);
             }
         }

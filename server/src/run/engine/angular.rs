@@ -84,8 +84,8 @@ impl Run<'_, '_> {
             _ if work.spec_files.len() > MAX_DIRECT_FILES => Some("many files were run"),
             _ if work.spec_files.is_empty() => Some("no spec file was named"),
             Mode::Debug(_) => Some("it was debugged"),
-            Mode::Coverage => Some("its coverage was counted"),
-            Mode::Plain | Mode::Live => None,
+            Mode::Coverage if !self.context.options.is_trial => Some("its coverage was counted"),
+            Mode::Plain | Mode::Live | Mode::Coverage => None,
         }
     }
 
@@ -114,7 +114,7 @@ impl Run<'_, '_> {
             () => "it needs only the spec's imports",
         };
         let note = format!("The direct build compiled it, because {why}");
-        let may_confirm = !is_forced && !has_unsaved && !context.is_live();
+        let may_confirm = !is_forced && !has_unsaved && !context.is_live() && !context.options.is_trial;
         let mut page: Page = self.page(work, Some(direct))?;
         page.build_note = Some(note.clone());
         let mut first = match self.climb(work.plan, work.installation, Some(page), may_confirm)? {

@@ -1,5 +1,8 @@
 //! Narrows a project's part of a run to the spec files that some changes can affect.
 
+use std::collections::HashSet;
+use std::path::PathBuf;
+
 use super::Run;
 use crate::project::Fault;
 use crate::run::plan::Plan;
@@ -22,6 +25,15 @@ impl Run<'_, '_> {
         );
         let (arguments, sources, follows_build) = (&context.options.jasmine, context.sources, !compiled.is_empty());
         let subject = Subject { project, layout, arguments, spec_files, follows_build, sources };
+        let own: HashSet<&PathBuf> = spec_files.iter().collect();
+        // A spec may lie in a file that only another one loads.
+        let is_loaded_here = |file: &PathBuf| {
+            context.workspace.owner(file, sources).is_none()
+                && context.workspace.runner_of(file, sources).key() == project.key()
+        };
+        let is_own = |file: &PathBuf| own.contains(file) || is_loaded_here(file);
+        let parts: Vec<_> =
+            changes.parts.chunk_by(|a, b| a.0 == b.0).filter(|parts| is_own(&parts[0].0)).flatten().cloned().collect();
         match subject.affected_by(&changed) {
             _ if spec_files.is_empty() => Ok(Report::default()),
             Affected::All(why) => {
@@ -29,16 +41,18 @@ impl Run<'_, '_> {
                 self.note(format!("All spec files run, because {why}."));
                 self.project(plan)
             }
-            Affected::Files(files, _) if files.is_empty() => Ok(Report::default()),
+            Affected::Files(files, _) if files.is_empty() && parts.is_empty() => Ok(Report::default()),
             Affected::Files(files, notes) => {
                 self.is_affected = true;
-                self.note(format!("Affected: {} of {} spec files.", files.len(), spec_files.len()));
+                if !files.is_empty() {
+                    self.note(format!("Affected: {} of {} spec files.", files.len(), spec_files.len()));
+                }
                 let untold = notes.len().saturating_sub(MAX_NOTES);
                 notes.into_iter().take(MAX_NOTES).for_each(|note| self.note(note));
                 if untold > 0 {
                     self.note(format!("Others run for {untold} more such reasons."));
                 }
-                self.project(&plan.narrowed_to(files))
+                self.project(&plan.narrowed_to(files).with_parts(&parts, context.workspace, sources))
             }
         }
     }

@@ -16,7 +16,7 @@ use crate::run::report::{Problem, Report, Verdict};
 impl Run<'_, '_> {
     pub(super) fn read_coverage_settings(&mut self, plan: &Plan) -> Result<(), Fault> {
         let (options, project) = (self.context.options, &plan.project);
-        if !matches!(options.mode, Mode::Coverage) {
+        if !matches!(options.mode, Mode::Coverage) || options.is_trial {
             return Ok(());
         }
         let layout = (project.flavor != Flavor::Jasmine).then(|| self.layout(project)).transpose()?;

@@ -5,8 +5,10 @@ mod caveats;
 mod changes;
 mod config;
 mod coverage;
+mod lines;
 mod parallel;
 mod project;
+mod reruns;
 
 use std::cell::RefCell;
 use std::collections::HashSet;
@@ -58,9 +60,31 @@ impl Engine {
         cancel: &Cancel,
         listener: &mut dyn FnMut(Event),
     ) {
-        let started = Instant::now();
         let seed = options.seed.clone().map(Into::into).unwrap_or_default();
         let context = &Context { workspace, sources, options, cancel, listener: RefCell::new(listener), seed };
+        match &options.changes {
+            Some(changes) if !changes.lines.is_empty() => self.run_for_lines(targets, changes, context),
+            _ if options.repeats > 1 => self.repeat(targets, context),
+            _ => self.run_once(targets, context, &mut |report| context.tell(Event::Finished(&report))),
+        }
+    }
+
+    /// A run that serves the one of `context`, whose caller hears only of its phases.
+    pub(super) fn run_quietly(&self, targets: &[Target], options: &Options, context: &Context) -> Report {
+        let mut listener = |event: Event| {
+            if matches!(event, Event::Phase(_) | Event::ProjectsChanged) {
+                context.tell(event);
+            }
+        };
+        let seed = options.seed.clone().map(Into::into).unwrap_or_default();
+        let (&Context { workspace, sources, cancel, .. }, mut finished) = (context, Report::default());
+        let context = &Context { workspace, sources, options, cancel, listener: RefCell::new(&mut listener), seed };
+        self.run_once(targets, context, &mut |report| finished = report);
+        finished
+    }
+
+    fn run_once(&self, targets: &[Target], context: &Context, finish: &mut dyn FnMut(Report)) {
+        let (started, &Context { options, cancel, .. }) = (Instant::now(), context);
         let (assigner, preparation, notes, coverage, all_coverage, is_affected, to_store, to_warm) = Default::default();
         let pool = &self.pool;
         let mut run =
@@ -70,17 +94,23 @@ impl Engine {
             report.absorb(Report::could_not_load(fault));
         }
         run.preparation.runner = None;
+        self.retry(&mut report, context);
         if cancel.is_cancelled() {
             report.verdict = Verdict::Cancelled;
         } else if options.changes.is_some() && !run.is_affected && run.assigner.has_met_files() {
-            run.note("No spec file is affected.".into());
+            if !options.changes.as_ref().is_some_and(|changes| changes.is_of_lines_alone()) {
+                run.note("No spec file is affected.".into());
+            }
         } else if !report.has_specs() {
             report.verdict = report.verdict.max(Verdict::NoSpecs);
         }
         run.complete_coverage(&mut report);
         report.notes = run.notes.take();
         report.duration = started.elapsed();
-        context.tell(Event::Finished(&report));
+        if options.maps_lines {
+            context.tell(Event::Lines(&report.lines));
+        }
+        finish(report);
 
         if options.is_session {
             std::thread::sleep(REPORT_HEAD_START);

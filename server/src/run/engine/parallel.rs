@@ -46,7 +46,7 @@ impl Run<'_, '_> {
         context.tell(Event::Progress(0.0));
         let needs_primary =
             plan.project.flavor == Flavor::Jasmine && (layout.needs_primary() || options.jasmine.reporter.is_some());
-        let may_spill = !options.is_session && !may_be_repeated;
+        let may_spill = !options.is_session && !may_be_repeated && options.repeats < 2;
         let (mut outcome, timings) = Parallel { run, launch, files: &files, workers, needs_primary, may_spill }
             .execute()
             .map_err(|message| Fault::in_file(plan.project.place(), message))?;

@@ -63,7 +63,7 @@ impl Run<'_, '_> {
                 if options.is_session {
                     self.tell_inputs(project, &outcome);
                 }
-                if plan.only_file().is_none() && !context.is_live() {
+                if plan.only_file().is_none() && !context.is_live() && !options.is_trial {
                     let (project, graph) = (project.clone(), outcome.files.modules.graph);
                     self.to_store.push(Box::new(move || Loads::store(&project, &graph)));
                 }
@@ -102,7 +102,9 @@ impl Run<'_, '_> {
                     Err(NoVerdict::Stale(reason)) => return Ok(Ran::Stale(reason)),
                     Err(NoVerdict::Error(message)) => return Err(fault(message)),
                 };
-                ladder.note(&ran);
+                if !options.is_trial {
+                    ladder.note(&ran);
+                }
                 (ran, None)
             }
         };

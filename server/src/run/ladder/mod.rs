@@ -71,6 +71,7 @@ impl<'l> Ladder<'l, '_> {
                 "the project's own runner starts Jasmine"
             }
             (Mode::Debug(_), ..) => "it was debugged",
+            _ if options.is_trial && options.runtime != Preference::Embedded && rungs.real.is_ok() => "it is a trial",
             // V8 counts without changing the code.
             (Mode::Coverage, Preference::Auto, _) if rungs.real.is_ok() => "it counts coverage itself",
             (_, Preference::Embedded, Some(need)) => {
@@ -262,6 +263,7 @@ impl<'l> Ladder<'l, '_> {
                 let message = format!("The run ended here, before {unrun} more of its specs had run.");
                 let place = last.unwrap_or_else(|| Place::start_of(self.run.plan.project.place()));
                 report.warnings.push(Problem::new(message, place));
+                report.has_unrun_specs = true;
                 break;
             };
             let done: Vec<_> = report.specs.iter().map(|result| result.spec.key()).collect();
@@ -316,7 +318,10 @@ impl<'l> Ladder<'l, '_> {
             return Ok(runner);
         }
         let worker = self.run.pool.take(launch, self.run.plan.only_file(), self.run.page.as_ref(), self.run.context)?;
-        if self.rungs.guarded.as_ref() == Ok(launch) {
+        if self.run.context.options.is_trial && self.run.context.options.is_in_order && launch.may_start_early {
+            // The next trial follows at once.
+            self.run.pool.warm(launch, Need::Now);
+        } else if self.rungs.guarded.as_ref() == Ok(launch) {
             self.run_ahead();
         } else if launch.may_start_early && self.to_warm.iter().all(|(other, _)| other != launch) {
             self.to_warm.push((launch.clone(), Need::Later));

@@ -10,7 +10,6 @@ mod relay;
 mod timings;
 
 use std::collections::{BTreeMap, HashSet};
-use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -26,6 +25,7 @@ use super::attempt::{Ending, Outcome, ProjectRun, Role};
 use super::context::Context;
 use super::protocol::{Answer, ParallelEnding};
 use super::report::{Report, Spill, Status, Verdict};
+use super::request::new_seed;
 use super::worker::Launch;
 use crate::project::Fault;
 
@@ -70,7 +70,7 @@ impl Parallel<'_, '_> {
         let (shared, news) = (&Shared::of(self.run, self.launch), &Mutex::new(News::default()));
         let queue = &Mutex::new(Queue::new(self.files, &Timings::load(project), self.workers));
         let files: &HashSet<PathBuf> = &self.files.iter().cloned().collect();
-        let seed = &format!("{:05}", RandomState::new().hash_one(0) % 100_000);
+        let seed = &new_seed();
         let (report, outcome, timings, share_done, untold, not_started, prepared, lanes) = Default::default();
         let (spill, has_primary) = (self.may_spill.then(|| Spill::new().ok()).flatten(), self.needs_primary);
         let mut gathered = Gathered {

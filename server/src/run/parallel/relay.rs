@@ -102,7 +102,9 @@ impl<'s> Shared<'s> {
     }
 
     pub fn fails_fast(&self) -> bool {
-        self.options.fail_fast || self.plan.project.invocation.fail_fast
+        (self.options.fail_fast || self.plan.project.invocation.fail_fast)
+            && self.options.retries == 0
+            && !self.options.is_trial
     }
 
     /// Starts a worker, and returns when it is over.

@@ -43,6 +43,18 @@ impl Dependents {
         self.inputs.keys().filter(is_affected).cloned().collect()
     }
 
+    /// The spec files that have loaded `source`, in order. There are none for a spec file.
+    pub fn loading(&self, source: &Path) -> Vec<PathBuf> {
+        let loaders =
+            self.inputs.iter().filter(|(_, inputs)| inputs.contains(source) && !self.inputs.contains_key(source));
+        BTreeSet::from_iter(loaders.map(|(file, _)| file.clone())).into_iter().collect()
+    }
+
+    /// What a spec file has loaded.
+    pub fn inputs_of(&self, spec_file: &Path) -> Vec<PathBuf> {
+        BTreeSet::from_iter(self.inputs.get(spec_file).into_iter().flatten().cloned()).into_iter().collect()
+    }
+
     pub fn folders(&self, workspace: &Workspace) -> BTreeSet<PathBuf> {
         self.known_files().flat_map(|file| watch::folders_of(file, workspace.roots())).map(Path::to_owned).collect()
     }

@@ -30,8 +30,13 @@ pub struct Plan {
 
 pub fn plan(targets: &[Target], workspace: &Workspace, sources: &Arc<Sources>) -> Result<Vec<Plan>, Fault> {
     let mut plans: Vec<Plan> = Vec::new();
+    // A search names thousands of specs, in few files.
+    let mut with_parts: HashMap<&Path, Arc<Project>> = HashMap::new();
     for target in targets {
         match target {
+            Target::Part(file, part) if with_parts.contains_key(file.as_path()) => {
+                plan_of(&mut plans, with_parts[file.as_path()].clone()).parts.push((file.clone(), part.clone()))
+            }
             Target::Folder(folder) => {
                 for project in workspace.projects_around(folder, sources) {
                     // A config may name files outside its project's root.
@@ -64,6 +69,7 @@ pub fn plan(targets: &[Target], workspace: &Workspace, sources: &Arc<Sources>) -
                     return Err(Fault::in_file(file, "This file is in no project of that name."));
                 }
                 let part = if let Target::Part(_, part) = target { Some(part) } else { None };
+                with_parts.extend(part.map(|_| (file.as_path(), project.clone())));
                 plan_of(&mut plans, project).add(file, part, workspace, sources);
             }
         }
@@ -99,6 +105,15 @@ impl Plan {
         let parts = self.parts.iter().filter(|(file, _)| whole_files.contains(file)).cloned().collect();
         whole_files.retain(|file| self.parts.is_empty() || self.whole_files.contains(file));
         Self { project: self.project.clone(), folders: Vec::new(), files, whole_files, parts }
+    }
+
+    /// The same, and these parts of other files too.
+    pub fn with_parts(mut self, parts: &[(PathBuf, Part)], workspace: &Workspace, sources: &Arc<Sources>) -> Self {
+        for same_file in parts.chunk_by(|a, b| a.0 == b.0) {
+            self.add(&same_file[0].0, Some(&same_file[0].1), workspace, sources);
+            self.parts.extend_from_slice(&same_file[1..]);
+        }
+        self
     }
 
     /// The spec file, if the run is of one alone.
@@ -158,6 +173,12 @@ impl FileAssigner {
         let in_folders: HashSet<&PathBuf> = files.iter().collect();
         let named: Vec<_> = plan.files.iter().filter(|file| !in_folders.contains(file)).cloned().collect();
         files.extend(named);
+        if context.options.is_in_order && files.len() > 1 {
+            // They load as they do in a run of the whole project.
+            let all = context.workspace.spec_files(&plan.project, context.sources);
+            let ranks: HashMap<&PathBuf, usize> = all.iter().zip(0..).collect();
+            files.sort_by_key(|file| ranks.get(file).copied().unwrap_or(usize::MAX));
+        }
         files.retain(|file| self.is_for(file, plan.project.key(), context.options.shard));
         files
     }

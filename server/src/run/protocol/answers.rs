@@ -32,6 +32,9 @@ pub enum Answer {
         only: Vec<String>,
         clicked: Vec<String>,
     },
+    Taken {
+        is_taken: bool,
+    },
     /// Each of `events` is what one worker's Jasmine said of some files. `ending` comes once all workers are done.
     News {
         events: Vec<String>,
@@ -164,6 +167,16 @@ pub struct Job {
     #[ts(type = "Filter | RegExp | null")]
     pub script_filter: Option<Filter>,
     pub fail_fast: bool,
+    /// No failure stops the run, whatever the config says.
+    pub never_stops: bool,
+    /// The config's reporters are left out.
+    pub is_trial: bool,
+    /// The specs run in the order of the answer to `select`.
+    pub is_in_order: bool,
+    /// It tells `state` as the last spec starts.
+    pub tells_state: bool,
+    /// It tells or asks `lines` between specs.
+    pub maps_lines: bool,
     /// The worker tells `declared`, and does not ask `select`.
     pub runs_all: bool,
     /// The user chose specs by line, so `fit` and `fdescribe` are not to exclude them.

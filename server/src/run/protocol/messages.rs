@@ -25,6 +25,10 @@ pub enum Question {
     Select {
         nodes: Vec<Declared>,
     },
+    /// A page waits while its counts are taken. What ran since they were last taken is this spec's or suite's, or nobody's.
+    Lines {
+        id: Option<String>,
+    },
     /// A worker of a parallel run wants spec files. One that `is_reusable` can run more after those.
     Deal {
         is_reusable: bool,
@@ -173,6 +177,15 @@ pub enum WorkerEvent {
     Counts {
         #[ts(type = "{ url: string, source: string, functions: object[] }")]
         script: Script,
+    },
+    /// Node: the probes that were passed since this was last told. They are this spec's or suite's, or nobody's.
+    Lines {
+        id: Option<String>,
+        probes: Vec<usize>,
+    },
+    /// What a spec can find that others have left, by a key such as `global:name`.
+    State {
+        state: BTreeMap<String, String>,
     },
     /// Istanbul's counts, by file.
     Instrumented {

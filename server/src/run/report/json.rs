@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::ser::SerializeSeq;
 use serde::{Serialize, Serializer};
 
-use super::{Problem, Report, RuntimeKind, SpecResult, Status, WorkerOrder};
+use super::{Problem, Report, Reruns, RuntimeKind, SpecResult, Status, WorkerOrder};
 use crate::project::{Place, paths};
 
 impl Report {
@@ -87,10 +87,23 @@ struct SpecJson<'r> {
     #[serde(skip_serializing_if = "str::is_empty")]
     reason: &'r str,
     failures: Vec<ProblemJson<'r>>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    flaky: bool,
+    #[serde(flatten)]
+    repeats: Option<RepeatsJson<'r>>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct RepeatsJson<'r> {
+    runs: usize,
+    failure_rate: f64,
+    failed_seeds: &'r [Option<String>],
 }
 
 impl<'r> SpecJson<'r> {
     fn new(result: &'r SpecResult, base: &Path) -> Self {
+        let Reruns { is_flaky, runs, failed_seeds } = &result.reruns;
         Self {
             file: paths::relative(&result.spec.place.file, base),
             line: result.spec.place.position.line + 1,
@@ -101,6 +114,12 @@ impl<'r> SpecJson<'r> {
             output: &result.output,
             reason: &result.reason,
             failures: ProblemJson::list(&result.failures, base),
+            flaky: *is_flaky,
+            repeats: (*runs > 0).then(|| RepeatsJson {
+                runs: *runs,
+                failure_rate: failed_seeds.len() as f64 / *runs as f64,
+                failed_seeds,
+            }),
         }
     }
 }

@@ -1,25 +1,25 @@
 //! What a run found, as plain data.
 
 mod colours;
-mod declaration;
 mod json;
 mod spill;
 pub(super) mod tool_output;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 pub use colours::without_colours;
-pub use declaration::{Declaration, Key};
 pub use json::ReportJson;
 use serde::{Deserialize, Serialize};
 pub use spill::Spill;
 use ts_rs::TS;
 
-use super::coverage::Coverage;
+use super::coverage::{Coverage, LineMap};
+pub use super::declaration::{Declaration, Key};
 use crate::project::{Fault, Place, paths};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -159,7 +159,37 @@ pub struct SpecResult {
     pub logs: Vec<Log>,
     /// Why it is pending or not applicable.
     pub reason: String,
+    /// Of a flaky spec, those of its first try.
     pub failures: Vec<Problem>,
+    pub reruns: Reruns,
+}
+
+/// What `--retry` or `--repeat` has shown of a spec.
+#[derive(Clone, Debug, Default)]
+pub struct Reruns {
+    /// It failed, and passed when it was tried again.
+    pub is_flaky: bool,
+    /// How many of the repeated runs it was in.
+    pub runs: usize,
+    /// For each of those in which it failed, the seed.
+    pub failed_seeds: Vec<Option<String>>,
+}
+
+impl Reruns {
+    /// As in "failed 3 of 10 runs (30%)", or "flaky, …".
+    pub fn remark(&self) -> Option<String> {
+        let (failed, runs) = (self.failed_seeds.len(), self.runs);
+        let seed = self.failed_seeds.iter().flatten().next().map(|seed| format!(", first with seed {seed}"));
+        match failed {
+            _ if self.is_flaky => Some("flaky, it passed when it was tried again".into()),
+            0 => None,
+            _ => Some(format!(
+                "failed {failed} of {runs} runs ({:.0}%){}",
+                failed as f64 * 100.0 / runs as f64,
+                seed.unwrap_or_default()
+            )),
+        }
+    }
 }
 
 /// What one process or tab of a parallel run has run.
@@ -184,6 +214,13 @@ pub struct Report {
     pub notes: Vec<String>,
     /// A worker has ended before its Jasmine did.
     pub has_broken_off: bool,
+    /// No other worker has taken over from it.
+    pub has_unrun_specs: bool,
+    /// A failure hides this in the verdict.
+    pub has_focus: bool,
+    /// In a trial: `WorkerEvent::State`.
+    pub state: BTreeMap<String, String>,
+    pub lines: LineMap,
     /// What belongs to no spec.
     pub errors: Vec<Problem>,
     /// What does not change the verdict.
@@ -208,6 +245,10 @@ impl Report {
         self.workers.extend(other.workers);
         self.notes.extend(other.notes);
         self.has_broken_off |= other.has_broken_off;
+        self.has_unrun_specs |= other.has_unrun_specs;
+        self.has_focus |= other.has_focus;
+        self.state.extend(other.state);
+        self.lines.absorb(other.lines);
         self.output.push_str(&other.output);
         self.logs.extend(other.logs);
         if let Some(more) = other.coverage {
@@ -227,9 +268,18 @@ impl Report {
         self.spills.iter().flat_map(|spill| spill.results()).chain(self.specs.iter().map(Cow::Borrowed))
     }
 
-    /// For any status but `Passed`, these are all.
+    /// Specs that passed at once may be missing.
     pub fn with_status(&self, status: Status) -> impl Iterator<Item = &SpecResult> {
         self.spills.iter().flat_map(|spill| spill.kept()).chain(&self.specs).filter(move |spec| spec.status == status)
+    }
+
+    pub fn failed_mut(&mut self) -> impl Iterator<Item = &mut SpecResult> {
+        let spilled = self.spills.iter_mut().filter_map(Arc::get_mut).flat_map(Spill::kept_mut);
+        spilled.chain(&mut self.specs).filter(|result| result.status == Status::Failed)
+    }
+
+    pub fn flaky(&self) -> impl Iterator<Item = &SpecResult> {
+        self.with_status(Status::Passed).filter(|result| result.reruns.is_flaky)
     }
 
     pub fn has_specs(&self) -> bool {
@@ -250,6 +300,7 @@ impl Report {
             (Status::NotApplicable, "not applicable"),
         ];
         let mut parts: Vec<_> = counts.iter().map(|&(status, word)| (self.count(status), word)).collect();
+        parts.insert(1, (self.flaky().count(), "of them flaky"));
         parts.push((self.errors.len(), if self.errors.len() == 1 { "error" } else { "errors" }));
         let parts: Vec<_> =
             parts.iter().filter(|&&(count, _)| count > 0).map(|(count, word)| format!("{count} {word}")).collect();

@@ -46,9 +46,13 @@ impl Spill {
         self.file.flush()
     }
 
-    /// All that did not pass.
+    /// All that did not pass at once.
     pub fn kept(&self) -> &[SpecResult] {
         &self.kept
+    }
+
+    pub fn kept_mut(&mut self) -> &mut [SpecResult] {
+        &mut self.kept
     }
 
     pub fn is_empty(&self) -> bool {
@@ -81,10 +85,21 @@ impl From<Passed<'_>> for SpecResult {
             calls: Vec::new(),
             shared_calls: Vec::new(),
             ordinal: 0,
+            nth: 0,
             is_focused: false,
             loaded_from: PathBuf::new(),
         });
-        let (logs, reason, failures) = Default::default();
-        Self { spec, status: Status::Passed, runtime, duration_ms, output: output.into(), logs, reason, failures }
+        let (logs, reason, failures, reruns) = Default::default();
+        Self {
+            spec,
+            status: Status::Passed,
+            runtime,
+            duration_ms,
+            output: output.into(),
+            logs,
+            reason,
+            failures,
+            reruns,
+        }
     }
 }

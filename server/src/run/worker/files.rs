@@ -43,9 +43,9 @@ impl ProjectFiles {
                 is_unsaved: self.modules.sources.is_unsaved(file),
                 is_counted: self.collector.is_some(),
             },
-            FileQuestion::Padded { file, code } => {
-                Answer::Padded { padded: self.collector.as_mut().and_then(|collector| collector.pad(file, code)) }
-            }
+            FileQuestion::Padded { file, code } => Answer::Padded {
+                padded: self.collector.as_mut().and_then(|collector| collector.pad(file, code, &self.modules)),
+            },
             FileQuestion::Compiled { file, options } => {
                 let Some((code, map)) = self.compiled.get(file, options, &self.modules.sources) else {
                     return Answer::Compiled { compiled: None };

@@ -12,6 +12,7 @@ use crate::project::page_config::BrowserSetup;
 use crate::project::{Fault, Installation, Place, Project};
 use crate::run::Options;
 use crate::run::context::Context;
+use crate::run::coverage::Owner;
 use crate::run::page::Page;
 use crate::run::process::Program;
 use crate::run::protocol::stack::RawFrame;
@@ -164,6 +165,8 @@ pub trait Adapter {
     fn place_of_call(&self, place: Place, _names: &[&str], _files: &ProjectFiles) -> Place {
         place
     }
+    /// For a tab: notes that `owner` has executed what ran since the last call.
+    fn take_lines(&mut self, _connection: &dyn Connection, _files: &mut ProjectFiles, _owner: Owner) {}
     /// Called once the worker has finished its run. Returns what went wrong, if anything did.
     fn finish(&mut self, _connection: &dyn Connection, _files: &mut ProjectFiles) -> Option<String> {
         None

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use tower_lsp_server::ls_types::{CodeAction, CodeActionKind, Command, Range, TextEdit, WorkspaceEdit};
 
-use crate::lsp::handlers::commands;
+use crate::lsp::handlers::{commands, sources};
 use crate::lsp::state::session::{Buffer, Session};
 use crate::lsp::state::writing::Linted;
 use crate::lsp::tasks::lints;
@@ -41,6 +41,10 @@ pub fn actions(session: &Session, buffer: &Buffer, range: Range, only: Option<&[
         }
     }
     actions.extend(request.on_declaration());
+    if session.capabilities().is_trusted {
+        actions.extend(request.finding_cause());
+        actions.extend(request.between_source_and_specs());
+    }
     actions.retain(|action| is_wanted(action.kind.as_ref().unwrap_or(&CodeActionKind::EMPTY)));
     // A lint's fix and an action on its spec may be one and the same.
     let mut unique: Vec<CodeAction> = Vec::new();
@@ -70,6 +74,47 @@ impl Request<'_> {
             edit: Some(WorkspaceEdit::new(changes)),
             ..Default::default()
         }
+    }
+
+    /// For the line of `offset`.
+    fn commanding(&self, title: &str, command: &str, offset: usize) -> CodeAction {
+        let line = self.buffer.document.text().line_of(offset);
+        let argument = serde_json::json!({ "uri": self.session.outbox.spell(&self.buffer.uri), "line": line });
+        let command = Command::new(title.into(), command.into(), Some(vec![argument]));
+        CodeAction { title: title.into(), command: Some(command), ..Default::default() }
+    }
+
+    fn finding_cause(&self) -> Option<CodeAction> {
+        let Buffer { path, document, .. } = self.buffer;
+        let results = self.session.results.lock().unwrap();
+        let in_doubt = results.failed().map(|(file, entry, _)| (file, entry));
+        let mut in_doubt = in_doubt.chain(results.conflicts().map(|(file, entry, _)| (file, entry)));
+        let is_here = |anchor| {
+            self.reaches(
+                &document
+                    .outline()
+                    .at_anchor(anchor)
+                    .map_or(anchor..anchor, |index| document.outline().items[index].span.clone()),
+            )
+        };
+        let is_current = results.text(path).is_some_and(|text| text.text() == document.text());
+        let (_, entry) = in_doubt.find(|(file, entry)| is_current && *file == path && is_here(entry.anchor))?;
+        Some(self.commanding("Find the cause", commands::FIND_CAUSE, entry.anchor))
+    }
+
+    fn between_source_and_specs(&self) -> Vec<CodeAction> {
+        let (session, buffer) = (self.session, self.buffer);
+        let is_source = !sources::loaders(session, buffer).is_empty();
+        let has_run = || !session.results.lock().unwrap().entries(&buffer.path).is_empty();
+        let can_jump = session.capabilities().shows_documents
+            && (is_source || (has_run() && sources::counterpart(session, &buffer.path).is_some()));
+        let jump = if is_source { "Go to the spec file" } else { "Go to the source file" };
+        let offered = [
+            (is_source, "Run the specs for this line", commands::RUN_FOR_LINE),
+            (can_jump, jump, commands::GO_TO_COUNTERPART),
+        ];
+        let offered = offered.into_iter().filter(|(is_offered, ..)| *is_offered);
+        offered.map(|(_, title, command)| self.commanding(title, command, self.span.start)).collect()
     }
 
     fn quick_fixes(&self, linted: &Linted) -> Vec<CodeAction> {
@@ -147,13 +192,8 @@ impl Request<'_> {
             return Vec::new();
         };
         let noun = item.kind.noun();
-        let run = self.session.capabilities().is_trusted.then(|| {
-            let line = document.text().line_of(item.span.start);
-            let argument = serde_json::json!({ "uri": self.session.outbox.spell(&self.buffer.uri), "line": line });
-            let title = format!("Run this {noun}");
-            let command = Command::new(title.clone(), commands::RUN.into(), Some(vec![argument]));
-            CodeAction { title, command: Some(command), ..Default::default() }
-        });
+        let is_trusted = self.session.capabilities().is_trusted;
+        let run = is_trusted.then(|| self.commanding(&format!("Run this {noun}"), commands::RUN, item.span.start));
         let changes: &[(&str, Mode)] = match item.mode {
             Mode::Normal => &[("Focus", Mode::Focused), ("Disable", Mode::Disabled)],
             Mode::Focused => &[("Unfocus", Mode::Normal), ("Disable", Mode::Disabled)],

@@ -1,11 +1,13 @@
 //! The latest result of every spec, kept in step with the text as it is edited.
 
+mod order;
 mod recorder;
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+pub use order::{OrderHistory, RunOrder};
 pub use recorder::Recorder;
 
 use crate::project::graph::{self, Inputs};
@@ -56,6 +58,7 @@ pub struct Outcome {
     pub output: String,
     pub reason: String,
     pub failures: Vec<Marked>,
+    pub order: OrderHistory,
     logs: Vec<Printed>,
     /// The text that ran, and the spec's anchor in it.
     ran: (Arc<Document>, usize),
@@ -84,6 +87,10 @@ pub struct Mark {
 pub struct Notice {
     pub marked: Marked,
     pub is_error: bool,
+    /// Other places that it speaks of, each with what is there.
+    pub links: Vec<(String, Mark)>,
+    /// It is what a search has found of the spec with these titles.
+    finding_of: Option<Vec<String>>,
     /// The spec files of its run. A new run of any of them replaces it.
     scope: Arc<[PathBuf]>,
     /// The text of its file when it was made.
@@ -148,6 +155,15 @@ impl Results {
         })
     }
 
+    /// The specs whose result alone differs from that among others, each with a sentence that says so.
+    pub fn conflicts(&self) -> impl Iterator<Item = (&Arc<Path>, &Entry, &'static str)> {
+        let all = self.marked_files.iter().flat_map(|file| self.entries(file).iter().map(move |entry| (file, entry)));
+        all.filter_map(|(file, entry)| {
+            let outcome = entry.outcome.as_ref()?;
+            Some((file, entry, outcome.order.conflict().filter(|_| !self.is_stale(file, entry, outcome))?))
+        })
+    }
+
     /// Whether the code behind a result of `file` has changed since.
     pub fn is_stale(&self, file: &Path, entry: &Entry, outcome: &Outcome) -> bool {
         let (now, (then, anchor)) = (&self.texts[file], &outcome.ran);
@@ -207,7 +223,9 @@ impl Results {
                 outcome.logs.iter_mut().map(|log| &mut log.mark).for_each(carry);
             }
         }
-        self.notices.iter_mut().flat_map(|notice| notice.marked.marks()).for_each(carry);
+        for Notice { marked, links, .. } in &mut self.notices {
+            marked.marks().chain(links.iter_mut().map(|(_, mark)| mark)).for_each(carry);
+        }
         self.loose_logs.iter_mut().map(|(_, log)| &mut log.mark).for_each(carry);
     }
 

@@ -4,9 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use super::{Entry, Mark, Marked, Notice, Outcome, Printed, Results, edits, follow, stretch};
+use super::{Entry, Mark, Marked, Notice, Outcome, Printed, Results, RunOrder, edits, follow, stretch};
 use crate::project::graph::Inputs;
 use crate::project::{Place, Sources};
+use crate::run::bisect::Finding;
 use crate::run::report::{Declaration, Log, Problem, Report, SpecResult};
 use crate::syntax::edit::Edit;
 use crate::syntax::{Document, Kind, Unit, calls};
@@ -103,10 +104,24 @@ impl Recorder<'_> {
         entries[..expected].iter().rposition(is_same).or_else(|| entries.iter().position(is_same))
     }
 
-    pub fn finish(&mut self, result: &SpecResult, why: &Arc<str>, inputs: Arc<OnceLock<Inputs>>) -> Option<usize> {
+    /// `asked` is given for a run that the user asked for, with whether this spec is its only one.
+    pub fn finish(
+        &mut self,
+        result: &SpecResult,
+        why: &Arc<str>,
+        inputs: Arc<OnceLock<Inputs>>,
+        asked: Option<(&Arc<RunOrder>, bool)>,
+    ) -> Option<usize> {
         let file = &result.spec.place.file;
         let index = self.find(&result.spec)?;
+        let entry = &self.results.entries(file)[index];
+        let earlier = entry.outcome.as_ref().filter(|earlier| !self.results.is_stale(file, entry, earlier));
+        let mut order = earlier.map(|earlier| earlier.order.clone()).unwrap_or_default();
+        if let Some((run, is_alone)) = asked {
+            order.note(result.status, run, is_alone);
+        }
         let outcome = Outcome {
+            order,
             status: result.status,
             runtime: result.runtime,
             why: why.clone(),
@@ -143,12 +158,50 @@ impl Recorder<'_> {
             let notice = Notice {
                 marked: self.marked(problem),
                 is_error,
+                links: Vec::new(),
+                finding_of: None,
                 scope: scope.clone(),
                 ran: self.ran.document(&problem.place.file).ok(),
             };
             self.results.notices.retain(|other| other.marked.problem != *problem);
             self.results.notices.push(notice);
         }
+    }
+
+    /// Puts a notice on the spec and on each cause. They stay until the causes' files, or else the spec's, run again.
+    pub fn explain(&mut self, finding: &Finding, base: &Path) {
+        let (spec, name) = (&finding.spec, format!("“{}”", finding.spec.path.join(" ")));
+        self.results.notices.retain(|notice| notice.finding_of.as_ref() != Some(&spec.path));
+        let files = finding.causes.iter().map(|cause| cause.place().file);
+        let scope: Arc<[PathBuf]> = files
+            .chain(finding.causes.is_empty().then(|| spec.place.file.clone()))
+            .map(|file| file.to_path_buf())
+            .collect();
+        let leaks: String = finding.leaks.iter().map(|leak| format!("\n{leak}")).collect();
+        let to_causes =
+            finding.causes.iter().map(|cause| (format!("The cause: {}", cause.name(base)), cause.place())).collect();
+        let on_spec = (spec.place.clone(), format!("This spec {}.{leaks}", finding.verdict(base)), to_causes);
+        let on_causes = finding.causes.iter().map(|cause| {
+            (
+                cause.place(),
+                format!("{name} {}.{leaks}", finding.verdict(base)),
+                vec![(name.clone(), spec.place.clone())],
+            )
+        });
+        for (place, message, links) in on_causes.chain([on_spec]) {
+            let notice = Notice {
+                ran: self.ran.document(&place.file).ok(),
+                marked: self.marked(&Problem::new(message, place)),
+                is_error: false,
+                links: links.into_iter().map(|(text, place)| (text, self.mark(&place))).collect(),
+                finding_of: Some(spec.path.clone()),
+                scope: scope.clone(),
+            };
+            self.results.notices.push(notice);
+        }
+        let index = self.find(spec);
+        let entry = index.and_then(|index| self.results.entries.get_mut(&spec.place.file)?.get_mut(index));
+        entry.and_then(|entry| entry.outcome.as_mut()).into_iter().for_each(|outcome| outcome.order.settle());
     }
 
     pub fn marked(&mut self, problem: &Problem) -> Marked {

@@ -86,7 +86,7 @@ impl Runtime for Browser {
     }
 
     fn adapter(&self, _: &Launch) -> Box<dyn Adapter> {
-        Box::new(tab::TabAdapter)
+        Box::new(tab::TabAdapter::default())
     }
 
     fn caveats(&self, setup: &Setup) -> Vec<Fault> {

@@ -13,7 +13,7 @@ use super::http::FileServer;
 use super::stage::Stage;
 use crate::project::{Place, bundled};
 use crate::run::context::Context;
-use crate::run::coverage::Script;
+use crate::run::coverage::{Owner, Script};
 use crate::run::page::Page;
 use crate::run::page::loopback::PATIENCE;
 use crate::run::process::POLL;
@@ -139,7 +139,11 @@ impl Events {
     }
 }
 
-pub struct TabAdapter;
+#[derive(Default)]
+pub struct TabAdapter {
+    /// Why some counts could not be taken.
+    trouble: Option<io::Error>,
+}
 
 fn as_tab(connection: &dyn Connection) -> &Tab {
     (connection as &dyn std::any::Any).downcast_ref().expect("this runtime starts only tabs")
@@ -179,14 +183,19 @@ impl Adapter for TabAdapter {
         Some(place).filter(|place| place.file.is_absolute())
     }
 
+    fn take_lines(&mut self, connection: &dyn Connection, files: &mut ProjectFiles, owner: Owner) {
+        let (Some(page), Some(collector)) = (&files.page, &mut files.collector) else { return };
+        match as_tab(connection).take_counts() {
+            Ok(scripts) => collector.add_step(&scripts, owner, &|url| page.script(url), &files.modules.sources),
+            Err(error) => self.trouble = Some(error),
+        }
+    }
+
     fn finish(&mut self, connection: &dyn Connection, files: &mut ProjectFiles) -> Option<String> {
-        let (tab, page, collector) = (as_tab(connection), files.page.as_ref()?, files.collector.as_mut()?);
-        let taken = tab.chrome.call(Some(&tab.session), "Profiler.takePreciseCoverage", json!({}));
-        match taken.and_then(|mut answer| Ok(serde_json::from_value::<Vec<Script>>(answer["result"].take())?)) {
+        let (page, collector) = (files.page.as_ref()?, files.collector.as_mut()?);
+        match self.trouble.take().map_or_else(|| as_tab(connection).take_counts(), Err) {
             Ok(scripts) => {
-                for (script, served) in scripts.iter().filter_map(|script| Some((script, page.script(&script.url)?))) {
-                    collector.add_from_browser(script, served, &files.modules.sources);
-                }
+                collector.add_from_browser(scripts, &|url| page.script(url), &files.modules.sources);
                 None
             }
             Err(error) => Some(format!("The browser gave no coverage: {error}.")),
@@ -195,6 +204,12 @@ impl Adapter for TabAdapter {
 }
 
 impl Tab {
+    /// Those since they were last taken.
+    fn take_counts(&self) -> io::Result<Vec<Script>> {
+        let mut answer = self.chrome.call(Some(&self.session), "Profiler.takePreciseCoverage", json!({}))?;
+        Ok(serde_json::from_value(answer["result"].take())?)
+    }
+
     /// The answer comes once the tab has the page's document.
     fn load(&self, job: &str) -> io::Result<mpsc::Receiver<Value>> {
         let url = self.server.page_url().ok_or_else(|| io::Error::other("it has no page"))?;

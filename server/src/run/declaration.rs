@@ -1,7 +1,10 @@
+//! The suites and specs that a run has declared.
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::project::Place;
+use crate::run::{Part, Target};
 use crate::syntax::Kind;
 use crate::syntax::calls::Call;
 
@@ -21,6 +24,8 @@ pub struct Declaration {
     pub ordinal: u32,
     /// How many earlier declarations have the same file.
     pub order: usize,
+    /// For a spec: how many earlier ones are declared on the same line.
+    pub nth: u32,
     /// Whether it is focused, or lies in a focused suite that holds no other focus.
     pub is_focused: bool,
     /// The spec file or helper whose loading declared it.
@@ -33,5 +38,24 @@ pub type Key = (Arc<Path>, usize, Vec<String>, u32);
 impl Declaration {
     pub fn key(&self) -> Key {
         (self.place.file.clone(), self.anchor, self.path.clone(), self.ordinal)
+    }
+
+    /// What a spec has in every run of the same text: its file, its line and `nth`. Its titles may be computed.
+    pub fn identity(&self) -> (Arc<Path>, u32, u32) {
+        (self.place.file.clone(), self.place.position.line, self.nth)
+    }
+
+    /// What runs this spec or suite, and no other.
+    pub fn part(&self) -> (PathBuf, Part) {
+        let part = match self.kind {
+            Kind::Spec => Part::Nth { line: self.place.position.line, nth: self.nth },
+            Kind::Suite => Part::Call { anchor: self.anchor, path: self.path.clone() },
+        };
+        (self.place.file.to_path_buf(), part)
+    }
+
+    pub fn target(&self) -> Target {
+        let (file, part) = self.part();
+        Target::Part(file, part)
     }
 }

@@ -1,0 +1,128 @@
+//! Finds out why one spec has failed.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::findings::{Finding, FindingKind, Suspect};
+use super::trials::Trials;
+use super::{Cancelled, Search, Witness, leaks, search};
+use crate::run::plan;
+use crate::run::report::{Declaration, Status};
+
+impl Search<'_, '_> {
+    /// `None` if no order that is tried explains what one of `witnesses` has seen.
+    pub(super) fn explain(
+        &self,
+        spec: &Arc<Declaration>,
+        witnesses: &mut Vec<Witness>,
+    ) -> Result<Option<Finding>, Cancelled> {
+        let mut trials = Trials::new(self, spec);
+        let passes_alone = trials.status(&[])? == Some(Status::Passed);
+        let other = if passes_alone { Status::Failed } else { Status::Passed };
+        if !passes_alone && witnesses.iter().all(|witness| witness.status(spec) != Some(other)) {
+            self.add_declared_order(spec, witnesses)?;
+        }
+        let (mut causes, mut leaks) = (Vec::new(), Vec::new());
+        let mut kind = match witnesses.iter().find(|witness| witness.status(spec) == Some(other)) {
+            None => {
+                (trials.confirm(&[])? && trials.status(&[])? == Some(Status::Failed)).then_some(FindingKind::Broken)
+            }
+            Some(witness) => {
+                trials.suspects = self.suspects(spec, witness);
+                match confirmed_causes(&mut trials, other)? {
+                    Some(found) => {
+                        leaks = leaks_of(&mut trials, &found)?;
+                        causes = found.into_iter().map(|index| trials.suspects[index].clone()).collect();
+                        Some(if passes_alone { FindingKind::Polluted } else { FindingKind::Dependent })
+                    }
+                    None if trials.has_wavered() => None,
+                    None => self.wavers_in(witness, spec, &mut trials)?.then_some(FindingKind::Flaky),
+                }
+            }
+        };
+        if trials.has_wavered() {
+            (kind, causes, leaks) = (Some(FindingKind::Flaky), Vec::new(), Vec::new());
+        }
+
+        let results = || witnesses.iter().flat_map(|witness| &witness.report.specs);
+        let is_crowded = |one: &&Arc<Declaration>| {
+            let is_second =
+                |other: &Declaration| other.identity() == (one.place.file.clone(), one.place.position.line, 1);
+            one.nth > 0 || results().any(|result| is_second(&result.spec))
+        };
+        let specs = causes.iter().filter_map(|cause| if let Suspect::Spec(spec) = cause { Some(spec) } else { None });
+        let crowded = specs.chain([spec]).filter(is_crowded).cloned().collect();
+        let own = results().filter(|result| result.spec.identity() == spec.identity());
+        let failure = own.flat_map(|result| &result.failures).next().cloned().or(trials.failure);
+        Ok(kind.map(|kind| Finding { kind, spec: spec.clone(), failure, causes, leaks, crowded }))
+    }
+
+    /// The other files of its project that were loaded, and then the specs that ran before it.
+    fn suspects(&self, spec: &Declaration, witness: &Witness) -> Vec<Suspect> {
+        let (workspace, sources) = (self.context.workspace, self.context.sources);
+        let project = workspace.runner_of(&spec.place.file, sources);
+        let plans = plan::plan(&witness.targets, workspace, sources).unwrap_or_default();
+        let (own, others): (Vec<_>, Vec<_>) = plans.iter().partition(|plan| plan.project.key() == project.key());
+        let files = |plans: &[&plan::Plan]| -> Vec<PathBuf> {
+            plans
+                .iter()
+                .flat_map(|plan| plan.files_in_folders(workspace, sources).into_iter().chain(plan.files.clone()))
+                .collect()
+        };
+        let (own, others) = (files(&own), files(&others));
+        let earlier = witness.report.specs.iter().take_while(|result| result.spec.identity() != spec.identity());
+        let is_foreign = |file: &PathBuf| others.contains(file) && !own.contains(file);
+        let earlier = earlier.filter(|result| !is_foreign(&result.spec.loaded_from));
+        let loaded = own.iter().filter(|file| **file != *spec.place.file).cloned().map(Suspect::Loading);
+        loaded.chain(earlier.map(|result| Suspect::Spec(result.spec.clone()))).collect()
+    }
+
+    /// Whether `spec` fares otherwise when the run of `witness` is repeated, or when it runs alone again.
+    fn wavers_in(&self, witness: &Witness, spec: &Declaration, trials: &mut Trials) -> Result<bool, Cancelled> {
+        for _ in 0..2 {
+            let again = self.witness(witness.targets.clone(), witness.order.clone())?;
+            if again.status(spec).is_some_and(|status| Some(status) != witness.status(spec)) {
+                return Ok(true);
+            }
+        }
+        trials.confirm(&[])?;
+        Ok(trials.has_wavered())
+    }
+}
+
+/// The fewest suspects after which the spec has the status `wanted` every time, which alone it never has.
+fn confirmed_causes(trials: &mut Trials, wanted: Status) -> Result<Option<Vec<usize>>, Cancelled> {
+    let Some(mut found) = search::fewest(trials.suspects.len(), |some| Ok(trials.status(some)? == Some(wanted)))?
+    else {
+        return Ok(None);
+    };
+    // A spec is blamed only if loading its file is not enough.
+    for cause in found.clone() {
+        let Some(loading) = loading_of(trials, cause).filter(|_| found.contains(&cause)) else { continue };
+        let milder = sorted(found.iter().map(|&index| if index == cause { loading } else { index }));
+        if loading != cause && trials.status(&milder)? == Some(wanted) {
+            found = milder;
+        }
+    }
+    Ok((trials.confirm(&found)? && trials.confirm(&[])?).then_some(found))
+}
+
+/// The suspect that is the loading of this one's file, unless that is the file of the spec that is being tried.
+fn loading_of(trials: &Trials, index: usize) -> Option<usize> {
+    let file = trials.suspects[index].place().file;
+    trials.suspects.iter().position(|other| matches!(other, Suspect::Loading(loaded) if *loaded == *file))
+}
+
+fn sorted(indices: impl Iterator<Item = usize>) -> Vec<usize> {
+    BTreeSet::from_iter(indices).into_iter().collect()
+}
+
+fn leaks_of(trials: &mut Trials, causes: &[usize]) -> Result<Vec<String>, Cancelled> {
+    // What the files of the specs among the causes define as they load has not leaked.
+    let files =
+        causes.iter().filter_map(|&cause| loading_of(trials, cause).filter(|loading| !causes.contains(loading)));
+    let without = sorted(files);
+    trials.run_up_to(2, &without)?;
+    Ok(leaks::between(&trials.states(&without), &trials.states(causes)))
+}
