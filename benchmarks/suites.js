@@ -61,7 +61,9 @@ const polluted = (files) => async () => {
   let seed = 1;
   while ((await execute('node', [JASMINE, `--seed=${seed}`], { cwd: root })).exit !== 3) seed++;
   const search = async () => {
-    const { findings } = JSON.parse((await execute(BINARY, ['bisect', '--json', `--seed=${seed}`], { cwd: root })).stdout);
+    const { findings } = JSON.parse(
+      (await execute(BINARY, ['bisect', '--json', `--seed=${seed}`], { cwd: root })).stdout,
+    );
     assert.equal(findings[0].causes[0].path[1], 'spec 7');
   };
   return medians([search, command(root, ['node', JASMINE, `--seed=${seed}`], [3])], TURNS);
@@ -75,7 +77,14 @@ function lineProject(count) {
   const specs = range(count / 20).map((n) => [`spec/${n}.spec.js`, specFile(1, 'sum', `file ${n}`)]);
   return sumProject({
     ...Object.fromEntries(specs),
-    'src/sum.js': lines('module.exports = (a, b) => {', '  if (b === undefined) {', '    return a;', '  }', '  return a + b;', '};'),
+    'src/sum.js': lines(
+      'module.exports = (a, b) => {',
+      '  if (b === undefined) {',
+      '    return a;',
+      '  }',
+      '  return a + b;',
+      '};',
+    ),
     'spec/one.spec.js': "it('one', () => { expect(require('../src/sum')(1)).toBe(1); });",
   });
 }

@@ -9,7 +9,8 @@ install('tests');
 install('tests/browser-packages');
 for (const name of fs.readdirSync(path.join(ROOT, 'tests/package-sets'))) install(`tests/package-sets/${name}`);
 cargo('build', '--release', '--locked');
-cargo('test', '--release', '--locked');
+// Optimising the server a second time would take minutes, and its unit tests take seconds without.
+cargo('test', '--release', '--locked', '--config=profile.release.package.jasmine-lsp.opt-level=0');
 
 const files = fs.readdirSync(path.join(ROOT, 'tests')).filter((name) => name.endsWith('.test.js'));
 step(process.execPath, ['--test', '--test-concurrency=2', '--test-reporter=spec', ...files], { cwd: 'tests' });

@@ -38,6 +38,7 @@ const SAVE = lines(
   '  if (check(n - 2)) {',
   '    check(n - 4); exports.done = 1;',
   '  }',
+  '  for (const key in n > 3 ? [1] : []) exports[key] = 1;',
   '  return [a, b, mode, tries];',
   '};',
 );
@@ -47,7 +48,7 @@ const ONLY_SOURCES = { '.nycrc': '{"include": ["src"]}', 'src/save.js': SAVE };
 
 it('counts after a call that throws, and unused defaults', async () => {
   const { counts } = await agreesWithNyc({ ...ONLY_SOURCES, [SPEC]: calling("require('../src/save')") });
-  assert.ok(counts['src/save.js'].includes('DA:9,2'));
+  assert.ok(counts['src/save.js'].includes('DA:10,2'));
 });
 
 it('counts through rewire', () =>

@@ -152,19 +152,26 @@ it('uses one worker for a focus, and says so', async () => {
   assert.match(notes[0], /one worker, because spec\/f\.spec\.js has a focused/);
 });
 
-it('warns of hooks and reporters that cannot reach all files', async () => {
+it('warns of a hook that cannot reach all files, and keeps it from them', async () => {
   const root = project({
     ...each((name) => `it('${name}', () => { expect(globalThis.hooked).toBe(${name === 'a' || undefined}); });`),
-    'spec/helpers/reporter.js': '\njasmine.getEnv().addReporter({});',
   });
   write(root, {
     'spec/a.spec.js': `${read(root, 'spec/a.spec.js')}\n\nbeforeEach(() => { globalThis.hooked = true; });`,
   });
   const { exit, warnings } = await run(root, [TWO]);
+  assert.deepEqual([exit, warnings.map(({ file, line }) => `${file}:${line}`)], [0, ['spec/a.spec.js:3']]);
+});
+
+it("gives a helper's reporter one run in each process, and warns of it", async () => {
+  const helper = `let runs = 0;\njasmine.getEnv().addReporter({ jasmineStarted() { ${log('++runs')} } });`;
+  const root = project({ ...each(suite), 'spec/helpers/reporter.js': helper });
+  const { warnings } = await run(root, [TWO]);
   assert.deepEqual(
-    [exit, warnings.map(({ file, line }) => `${file}:${line}`)],
-    [0, ['spec/a.spec.js:3', 'spec/helpers/reporter.js:2']],
+    warnings.map(({ file, line }) => `${file}:${line}`),
+    ['spec/helpers/reporter.js:2'],
   );
+  assert.match(read(root, 'log'), /^(1\n){2,}$/);
 });
 
 it('keeps the partition of --shard, and a filter', async () => {

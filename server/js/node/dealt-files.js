@@ -49,7 +49,8 @@ exports.DealtFiles = class DealtFiles {
     const { env, host, jasmine } = this.harness;
     // Before version 4, an environment executes only once. A helper's `afterAll` may end what the next file would need.
     const hasHooksForAll = this.topHooks.splice(0).some(({ name }) => name.endsWith('All'));
-    const isReusable = parseInt(jasmine.version, 10) >= 4 && !hasHooksForAll;
+    const runsOnce = job.role.kind === 'worker' && job.role.runsOnce;
+    const isReusable = parseInt(jasmine.version, 10) >= 4 && !hasHooksForAll && !runsOnce;
     /** @type {import('../protocol').FinishedFiles | null} */
     let finished = null;
     for (;;) {

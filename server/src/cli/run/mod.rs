@@ -159,6 +159,8 @@ fn changes(args: &RunArgs, folder: &Path) -> Result<Option<Changes>, String> {
     }
     let of_git = args.changed.as_ref().map(|reference| git::changed_files(folder, reference.as_deref()));
     let mut changes = Changes { files: of_git.transpose()?.unwrap_or_default(), ..Changes::default() };
+    // An earlier run has written it.
+    args.output.iter().for_each(|file| _ = changes.files.remove(&paths::canonical(file)));
     for name in &args.related {
         match targets::target(name) {
             Target::Part(file, Part::Line(line)) => changes.lines.push((file, line)),

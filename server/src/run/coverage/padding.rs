@@ -75,9 +75,8 @@ impl<'a> Visit<'a> for Padder<'_> {
             }
             walk::walk_statement(self, statement);
             gap = Some(statement.span().end);
-            may_have_thrown =
-                matches!(statement, Statement::ExpressionStatement(_) | Statement::VariableDeclaration(_))
-                    || (statement.is_module_declaration() && !matches!(statement, Statement::ImportDeclaration(_)));
+            // V8's own count of what follows a `for…in` misses those over nothing.
+            may_have_thrown = is_executed(statement) || matches!(statement, Statement::ExportDefaultDeclaration(_));
         }
     }
 
@@ -216,7 +215,7 @@ mod tests {
     fn pads_statements_defaults_and_ifs() {
         let padded = pad("function f(a = 1) { g()\n if (a) return; h(); }", None).unwrap().code;
         let bare = padded.replace(OPEN, "").replace(CLOSE, "");
-        assert_eq!(bare, "function f(a = 0?0:1) { g();if(0);\n if (a) return;else{14} h(); }");
+        assert_eq!(bare, "function f(a = 0?0:1) { g();if(0);\n if (a) return;else{14};if(0); h(); }");
     }
 
     const PIECES: &[&str] = &[

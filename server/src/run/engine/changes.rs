@@ -4,18 +4,36 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::Run;
-use crate::project::Fault;
+use crate::project::{Fault, Flavor, Project};
+use crate::run::ladder::Rungs;
 use crate::run::plan::Plan;
 use crate::run::plan::changes::{Affected, Subject};
 use crate::run::report::Report;
+use crate::run::worker::{Need, Setup};
+use crate::run::{Preference, embedded};
 
 /// More doubts than this are only counted.
 const MAX_NOTES: usize = 10;
 
 impl Run<'_, '_> {
+    /// With an empty cache, as in CI, the embedded engine takes longer to start than Node does.
+    fn start_node_if_cold(&self, project: &Project) {
+        let options = self.context.options;
+        if let Ok(installation) = &project.installation
+            && (project.flavor == Flavor::Jasmine && options.runtime == Preference::Auto && !options.is_session)
+            && (self.preparation.runner.is_none() && embedded::is_cold())
+            && let Ok(Rungs { real: Ok(node), .. }) =
+                Rungs::find(&Setup { project, installation, options, browser: None })
+            && node.may_start_early
+        {
+            self.pool.warm(&node, Need::Now);
+        }
+    }
+
     pub(super) fn affected_part(&mut self, plan: &Plan) -> Result<Report, Fault> {
         let (context, project) = (self.context, &plan.project);
         let Some(changes) = &context.options.changes else { return self.project(plan) };
+        self.start_node_if_cold(project);
         let layout = &self.sure_layout(project)?;
         let spec_files = &self.assigner.files_for(plan, context);
         let mut changed = changes.files.clone();

@@ -47,10 +47,14 @@ impl Run<'_, '_> {
         let needs_primary =
             plan.project.flavor == Flavor::Jasmine && (layout.needs_primary() || options.jasmine.reporter.is_some());
         let may_spill = !options.is_session && !may_be_repeated && options.repeats < 2;
-        let (mut outcome, timings) = Parallel { run, launch, files: &files, workers, needs_primary, may_spill }
-            .execute()
-            .map_err(|message| Fault::in_file(plan.project.place(), message))?;
-        let warnings = parallel::helpers_with_reporters(&outcome.helpers, context.sources).map(Problem::from);
+        let helpers = layout.helper_files_with(&options.jasmine.helpers);
+        let warnings: Vec<Problem> =
+            parallel::helpers_with_reporters(&helpers, context.sources).map(Problem::from).collect();
+        let runs_once = !warnings.is_empty();
+        let (mut outcome, timings) =
+            Parallel { run, launch, files: &files, workers, needs_primary, runs_once, may_spill }
+                .execute()
+                .map_err(|message| Fault::in_file(plan.project.place(), message))?;
         outcome.report.warnings.extend(warnings);
         Ok(Some((FinalAttempt { runtime: launch.runtime, why, outcome }, timings)))
     }

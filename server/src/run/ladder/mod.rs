@@ -72,7 +72,14 @@ impl<'l> Ladder<'l, '_> {
             }
             (Mode::Debug(_), ..) => "it was debugged",
             _ if options.is_trial && options.runtime != Preference::Embedded && rungs.real.is_ok() => "it is a trial",
-            // V8 counts without changing the code.
+            (Mode::Plain, Preference::Auto, _)
+                if options.changes.is_some()
+                    && !options.is_session
+                    && rungs.real.as_ref().is_ok_and(|real| self.run.pool.has(real)) =>
+            {
+                "it was started while the changes were followed"
+            }
+            // V8's counts need no instrumenter.
             (Mode::Coverage, Preference::Auto, _) if rungs.real.is_ok() => "it counts coverage itself",
             (_, Preference::Embedded, Some(need)) => {
                 return Err(format!("This project needs a browser, because {need}. {CHOOSE_AUTO}").into());

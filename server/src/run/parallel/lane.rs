@@ -23,6 +23,7 @@ pub struct Lane<'l> {
     pub seed: &'l str,
     pub env: &'l BTreeMap<String, String>,
     pub records_events: bool,
+    pub runs_once: bool,
     pub number: usize,
     pub sender: SyncSender<Message>,
 }
@@ -98,8 +99,8 @@ impl Hand<'_> {
 
 impl Dealer for Hand<'_> {
     fn job_role(&self) -> JobRole {
-        let Lane { seed, env, records_events, .. } = *self.lane;
-        JobRole::Worker { seed: seed.into(), env: env.clone(), records_events }
+        let Lane { seed, env, records_events, runs_once, .. } = *self.lane;
+        JobRole::Worker { seed: seed.into(), env: env.clone(), records_events, runs_once }
     }
 
     fn deal(&mut self, is_reusable: bool) -> Vec<PathBuf> {

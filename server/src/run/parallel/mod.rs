@@ -35,6 +35,8 @@ pub struct Parallel<'p, 'r> {
     pub files: &'p [PathBuf],
     pub workers: usize,
     pub needs_primary: bool,
+    /// Each process is to execute only once. A reporter would add up the counts of several executions.
+    pub runs_once: bool,
     /// Results may leave memory, since nothing but the reporters of the command line will read them.
     pub may_spill: bool,
 }
@@ -99,10 +101,10 @@ impl Parallel<'_, '_> {
                 gathered.lanes = self.workers.min(files.len());
                 std::thread::scope(|lanes| {
                     for number in 1..=gathered.lanes {
-                        let (sender, env) = (sender.clone(), &env);
+                        let (sender, env, runs_once) = (sender.clone(), &env, self.runs_once);
                         lanes.spawn(move || {
                             let _notice = EndNotice(sender.clone());
-                            Lane { shared, queue, files, seed, env, records_events, number, sender }.run();
+                            Lane { shared, queue, files, seed, env, records_events, runs_once, number, sender }.run();
                         });
                     }
                     gathered.receive_while(&receiver, |gathered| gathered.lanes > 0);

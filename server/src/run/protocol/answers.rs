@@ -219,6 +219,8 @@ pub enum JobRole {
         seed: String,
         env: BTreeMap<String, String>,
         records_events: bool,
+        /// It is to execute only once.
+        runs_once: bool,
     },
 }
 

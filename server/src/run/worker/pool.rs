@@ -136,6 +136,11 @@ impl Pool {
         std::thread::spawn(move || slot.boot_and_keep(&need, &all));
     }
 
+    /// Whether such a worker is waiting, or on its way.
+    pub fn has(&self, launch: &Launch) -> bool {
+        self.find(launch, None).is_some_and(|slot| !matches!(*slot.state.lock().unwrap(), State::Empty))
+    }
+
     /// Whether a worker is ready that has run ahead into `spec_file`.
     pub fn has_run_ahead(&self, launch: &Launch, spec_file: &Path) -> bool {
         self.find(launch, Some(spec_file)).is_some_and(|slot| matches!(*slot.state.lock().unwrap(), State::Ready(_)))

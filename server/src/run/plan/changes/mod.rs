@@ -66,7 +66,7 @@ const IDLE_NAMES: &[&str] = &[
     ".c8rc",
     ".DS_Store",
 ];
-const IDLE_FOLDERS: &[&str] = &["docs", "doc", "coverage"];
+const IDLE_FOLDERS: &[&str] = &["docs", "doc", "coverage", "reports", "test-results"];
 
 pub struct Subject<'s> {
     pub project: &'s Project,

@@ -34,6 +34,11 @@ pub fn evaluate_stored<'js>(ctx: &Ctx<'js>, digest: &str, file: &str) -> Option<
     Entry::new(digest, file).evaluate_stored(ctx)
 }
 
+/// Whether no worker of this build has stored anything, as on a fresh machine.
+pub fn is_cold() -> bool {
+    FOLDER.as_ref().is_none_or(|folder| !folder.is_dir())
+}
+
 struct Entry {
     key: blake3::Hash,
     path: Option<PathBuf>,

@@ -15,6 +15,7 @@ use crate::project::bundled;
 use crate::run::process::{Process, Program};
 use crate::run::report::RuntimeKind;
 use crate::run::worker::{Adapter, Connection, Inbox, Launch, Profile, Runtime, Setup, Unavailable, pipes, raw_output};
+pub use bytecode::is_cold;
 
 /// The argument that makes this binary a worker.
 pub const WORKER_COMMAND: &str = "embedded-worker";
