@@ -283,7 +283,11 @@ export type JobRole = { "kind": "whole" } | { "kind": "primary" } | { "kind": "w
 /**
  * For all workers alike, unless the config or the job has a seed.
  */
-seed: string, env: { [key in string]: string }, recordsEvents: boolean, };
+seed: string, env: { [key in string]: string }, recordsEvents: boolean,
+/**
+ * It is to execute only once.
+ */
+runsOnce: boolean, };
 
 export type Kind = "suite" | "spec";
 
@@ -350,4 +354,4 @@ export type Thrown = { code: string, message: string, stack: string | null, };
  */
 export type Tool = "jasmine" | "karma" | "angular" | "browserRunner";
 
-export type WorkerEvent = { "type": "loading", file: string, } | { "type": "imports", edges: Array<[string, string]>, } | { "type": "read", file: string, } | { "type": "compilerOutput", file: string, options: string, code: string, map: string, inputs: Array<string>, } | { "type": "waiting", memoryBytes: number, isBusy: boolean, loaded: Array<string>, } | { "type": "outdated" } | { "type": "sourceMap", file: string, map: string, } | { "type": "declared", nodes: Array<Declared>, } | { "type": "started", seed: string | null, } | { "type": "specStarted", id: string, } | { "type": "specDone" } & SpecDone | { "type": "error", suite: string | null, failure: Failure, } | { "type": "output", text: string, stack: string, isFromReporter: boolean, } | { "type": "warning", failure: Failure, } | { "type": "alive" } | { "type": "compiling" } | { "type": "matchers", names: Array<string>, isAsync: boolean, } | { "type": "debugging", url: string, } | { "type": "counts", script: { url: string, source: string, functions: object[] }, } | { "type": "lines", id: string | null, probes: Array<number>, } | { "type": "state", state: { [key in string]: string }, } | { "type": "instrumented", files: object, } | { "type": "needsAllSpecs" } | { "type": "done", status: OverallStatus | null, } | { "type": "fatal", failure: Failure, isEarlyExit?: boolean, } | { "type": "exited", code: number | null, stack: string, } | { "type": "trap", what: string, stack: string, } | { "type": "overBudget" } | { "type": "outOfMemory", limitMib: number | null, };
+export type WorkerEvent = { "type": "loading", file: string, } | { "type": "imports", edges: Array<[string, string]>, } | { "type": "read", file: string, } | { "type": "compilerOutput", file: string, options: string, code: string, map: string, inputs: Array<string>, } | { "type": "waiting", memoryBytes: number, isBusy: boolean, loaded: Array<string>, } | { "type": "outdated" } | { "type": "sourceMap", file: string, map: string, } | { "type": "declaring", nodes: Array<Declared>, } | { "type": "declared", nodes: Array<Declared>, } | { "type": "started", seed: string | null, } | { "type": "specStarted", id: string, } | { "type": "specDone" } & SpecDone | { "type": "error", suite: string | null, failure: Failure, } | { "type": "output", text: string, stack: string, isFromReporter: boolean, } | { "type": "warning", failure: Failure, } | { "type": "alive" } | { "type": "compiling" } | { "type": "matchers", names: Array<string>, isAsync: boolean, } | { "type": "debugging", url: string, } | { "type": "counts", script: { url: string, source: string, functions: object[] }, } | { "type": "lines", id: string | null, probes: Array<number>, } | { "type": "state", state: { [key in string]: string }, } | { "type": "instrumented", files: object, } | { "type": "needsAllSpecs" } | { "type": "done", status: OverallStatus | null, } | { "type": "fatal", failure: Failure, isEarlyExit?: boolean, } | { "type": "exited", code: number | null, stack: string, } | { "type": "trap", what: string, stack: string, } | { "type": "overBudget" } | { "type": "outOfMemory", limitMib: number | null, };

@@ -11,6 +11,8 @@ const { Runner } = require('./runner.js');
 const { Shortcut } = require('./shortcut.js');
 const { readPageConfig } = require('./page-config.js');
 
+const NODES_PER_MESSAGE = 1000;
+
 class Harness {
   /**
    * Does all that can be done before the job is known.
@@ -136,8 +138,12 @@ class Harness {
     this.declarations.shortcut = null;
     const all = this.declarations.list(this.env);
     const nodes = all.map(({ declared }) => declared);
-    if (job.runsAll) this.host.tell({ type: 'declared', nodes });
-    const answer = job.runsAll ? { only: null, clicked: [] } : this.host.ask('select', { nodes });
+    let told = 0;
+    for (; nodes.length - told > NODES_PER_MESSAGE; told += NODES_PER_MESSAGE)
+      this.host.tell({ type: 'declaring', nodes: nodes.slice(told, told + NODES_PER_MESSAGE) });
+    const last = told === 0 ? nodes : nodes.slice(told);
+    if (job.runsAll) this.host.tell({ type: 'declared', nodes: last });
+    const answer = job.runsAll ? { only: null, clicked: [] } : this.host.ask('select', { nodes: last });
     // Only a browser answers later. Elsewhere, no promise job of the project's may slip in here.
     const { only, clicked } = 'then' in answer ? await answer : answer;
     const specs = all.filter(({ declared }) => declared.kind === 'spec').map(({ node }) => node);

@@ -22,7 +22,7 @@ impl Attempt<'_, '_, '_> {
                 }
             }
             Question::Files { configs } => return self.on_files(&configs),
-            Question::Select { nodes } => return self.on_declared(&nodes, true),
+            Question::Select { nodes } => return self.on_declared(nodes, true),
             Question::Lines { id } => {
                 let owner = id.and_then(|id| Some(self.progress.declared.get(&id)?.0.clone()));
                 self.service.adapter.take_lines(&*self.worker.connection, &mut self.service.files, owner);
@@ -50,7 +50,8 @@ impl Attempt<'_, '_, '_> {
             WorkerEvent::Loading { file } => self.progress.loading = file,
             WorkerEvent::Imports { edges } => edges.iter().for_each(|(from, to)| files.modules.graph.add(from, to)),
             WorkerEvent::SourceMap { file, map } => files.modules.learn_map(&file, &map),
-            WorkerEvent::Declared { nodes } => return self.on_declared(&nodes, false),
+            WorkerEvent::Declaring { nodes } => self.progress.declaring.extend(nodes),
+            WorkerEvent::Declared { nodes } => return self.on_declared(nodes, false),
             WorkerEvent::Started { seed: None } => {}
             WorkerEvent::Started { seed: Some(seed) } => {
                 context.seed.get_or_init(|| seed.clone());

@@ -78,8 +78,10 @@ impl Attempt<'_, '_, '_> {
         counts.any(|count| count > budget_ms * MAX_SPECS_PER_MS)
     }
 
-    pub(super) fn on_declared(&mut self, nodes: &[Declared], is_question: bool) -> ControlFlow<Ending> {
-        let all = declarations::locate(nodes, self.run.plan, &self.spec_files, &mut self.service);
+    pub(super) fn on_declared(&mut self, last: Vec<Declared>, is_question: bool) -> ControlFlow<Ending> {
+        let mut nodes = std::mem::take(&mut self.progress.declaring);
+        nodes.extend(last);
+        let all = declarations::locate(&nodes, self.run.plan, &self.spec_files, &mut self.service);
         let is_dealt = matches!(self.role, Role::Worker(_));
         let scope = Some(&self.spec_files[..]).filter(|_| self.run.has_other_files() && !is_dealt);
         let (mut selected, clicked, is_focused) =
@@ -114,7 +116,7 @@ impl Attempt<'_, '_, '_> {
         }
 
         self.run.context.tell(Event::Declared { all: &all, selected: &selected, only_title: self.setup.title });
-        self.progress.declared = nodes.iter().map(|node| node.id.clone()).zip(all.into_iter().zip(selected)).collect();
+        self.progress.declared = nodes.into_iter().map(|node| node.id).zip(all.into_iter().zip(selected)).collect();
         self.progress.is_loaded = true;
         self.report.has_focus |= is_focused;
         self.progress.is_focused = is_focused && self.run.is_narrowed();

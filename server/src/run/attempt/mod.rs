@@ -26,7 +26,7 @@ pub use setup::{AttemptSetup, Policy, ProjectRun, Successor};
 use super::Mode;
 use super::coverage::Collector;
 use super::process::BUILD_LIMIT;
-use super::protocol::{Failure, FileQuestion, Job, Message, Question, WorkerEvent};
+use super::protocol::{Declared, Failure, FileQuestion, Job, Message, Question, WorkerEvent};
 use super::report::{Declaration, Log, Problem, Report, Verdict};
 use super::worker::{FileService, Incoming, Need, ProjectFiles, ShutdownTiming, Worker};
 use crate::project::graph::Inputs;
@@ -133,6 +133,8 @@ struct Progress {
     declared: HashMap<String, (Arc<Declaration>, bool)>,
     /// In a parallel run: the spec files that the worker has finished.
     earlier_files: Vec<PathBuf>,
+    /// Those of `WorkerEvent::Declaring`.
+    declaring: Vec<Declared>,
     is_loaded: bool,
     is_focused: bool,
     is_compiling: bool,

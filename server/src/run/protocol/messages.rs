@@ -137,6 +137,11 @@ pub enum WorkerEvent {
         file: PathBuf,
         map: String,
     },
+    /// Those that come before the nodes of `Select` or `Declared`. One message with all would take several times their size
+    /// to parse.
+    Declaring {
+        nodes: Vec<Declared>,
+    },
     /// In place of the question `Select`, when every spec is to run.
     Declared {
         nodes: Vec<Declared>,
