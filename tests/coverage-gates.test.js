@@ -138,3 +138,10 @@ it('does not pass with settings that it cannot read', async () => {
     assert.match(`${exit} ${places} ${said}`, /^1 \.nycrc:1 The coverage settings cannot be read/);
   }
 });
+
+it('warns of thresholds that check no file', async () => {
+  const { warnings } = await run(project({ ...SHOP, '.nycrc': '{"check-coverage": true, "include": "source"}' }), [
+    '--coverage',
+  ]);
+  assert.match(warnings[0].message, /the thresholds check nothing/);
+});

@@ -60,6 +60,10 @@ impl Run<'_, '_> {
                 report.warnings.extend(collector.warnings.into_iter().map(Problem::from));
             }
             if options.checks_thresholds {
+                if settings.has_thresholds() && !coverage.files().any(|(file, _)| settings.includes(file)) {
+                    let message = "These settings include no file that was counted, so the thresholds check nothing.";
+                    report.warnings.push(Fault::in_file(&settings.file, message).into());
+                }
                 let shortfalls = settings.shortfalls(coverage);
                 report.verdict =
                     report.verdict.max(if shortfalls.is_empty() { Verdict::Passed } else { Verdict::Uncovered });
