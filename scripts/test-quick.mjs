@@ -6,7 +6,7 @@ import { cargo, install, ROOT, step } from './steps.mjs';
 
 /** Test files that start a browser, or that are slow, with real tools of many releases. A NAME still selects them. */
 const LEFT_OUT =
-  /^(?:browser-|bundlers|tool-pages|releases|runners|compiled|endurance|limits|run-ahead|scripts|guard|angular)/;
+  /^(?:browser-|bundlers|tool-pages|releases|runners|compiled|endurance|limits|run-ahead|scripts|guard|angular|bisect|coverage-gates|parallel|terminal)/;
 
 // The server is built unoptimised and incrementally, against the optimised dependencies of the release build.
 process.env.CARGO_BUILD_BUILD_DIR = path.join(ROOT, 'target');

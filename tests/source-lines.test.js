@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import { Editor } from './support/editor.js';
-import { config, CONFIG, lines, passing, project, run, SPEC } from './support/project.js';
+import { config, CONFIG, lines, outcomes, passing, project, run, SPEC } from './support/project.js';
 import { ANGULAR, IN_BROWSER, site, standalone } from './support/sites.js';
 
 const source = (lead, type = '') =>
@@ -147,6 +147,13 @@ for (const [name, [make, options]] of Object.entries(COVERED)) {
     );
   });
 }
+
+it('gives the same verdicts under zone.js while it follows the lines', IN_BROWSER, async (t) => {
+  const editor = await Editor.start(t, site(ANGULAR), { open: [] });
+  const report = await editor.report(await editor.start('jasmine.coverage'), 180_000);
+  assert.deepEqual(outcomes(report), ['failed: Badge counts', 'passed: Badge ticks']);
+  assert.deepEqual(report.errors, []);
+});
 
 it('shows a failure on the line of the source that threw', async (t) => {
   const root = project({
