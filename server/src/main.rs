@@ -21,9 +21,15 @@ use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
+/// The launcher of the npm package puts its process id here, since it cannot pass on `SIGKILL`.
+const LAUNCHER_VARIABLE: &str = "JASMINE_LSP_LAUNCHER";
+
 fn main() -> ExitCode {
-    let command = match cli::parse() {
-        Ok(command) => command,
+    let launcher = std::env::var(LAUNCHER_VARIABLE).ok().and_then(|id| id.parse().ok());
+    // SAFETY: there is no other thread yet.
+    unsafe { std::env::remove_var(LAUNCHER_VARIABLE) };
+    let cli::Cli { command, client_process_id, .. } = match cli::parse() {
+        Ok(arguments) => arguments,
         Err(code) => return code,
     };
     let usual = if command.as_ref().is_some_and(cli::Command::is_verbose) { Level::INFO } else { Level::WARN };
@@ -31,5 +37,8 @@ fn main() -> ExitCode {
     // At `debug`, the resolver would fill the log.
     let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), level).with_default(level.min(Level::INFO));
     tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr).finish().with(ours).init();
-    command.map_or_else(lsp::serve, cli::execute)
+    if let Some(launcher) = launcher {
+        run::parent::on_end(launcher, || std::process::exit(1));
+    }
+    command.map_or_else(|| lsp::serve(client_process_id.and_then(|id| id.parse().ok())), cli::execute)
 }

@@ -30,9 +30,9 @@ export class Editor {
   static async start(
     test,
     root,
-    { settings = { live: 'off' }, capabilities, folders = [root], env, open = [SPEC], command = BINARY } = {},
+    { settings = { live: 'off' }, capabilities, folders = [root], env, open = [SPEC], command = BINARY, initialize } = {},
   ) {
-    const editor = new Editor();
+    const editor = new this();
     const server = spawn(command, ['--stdio'], {
       cwd: root,
       env: { ...process.env, JASMINE_LSP_LOG: 'debug', ...env },
@@ -62,9 +62,10 @@ export class Editor {
     test.after(() => editor.stop());
     editor.initialized = await editor.request('initialize', {
       processId: null,
-      workspaceFolders: folders.map((folder) => ({ uri: pathToFileURL(folder).href, name: path.basename(folder) })),
+      workspaceFolders: folders.map((folder) => ({ uri: editor.uri(folder), name: path.basename(folder) })),
       capabilities: { ...CAPABILITIES, ...capabilities },
       initializationOptions: settings,
+      ...initialize,
     });
     editor.notify('initialized', {});
     open.forEach((file) => editor.open(file));

@@ -3,4 +3,5 @@
 declare module 'cjs-module-lexer';
 declare module 'node-inspect-extracted';
 declare module 'path-browserify';
+declare module 'path-browserify-win32';
 declare module 'whatwg-url';

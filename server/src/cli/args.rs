@@ -12,15 +12,15 @@ use crate::run::embedded;
 /// With no command, it serves the Language Server Protocol on standard input and output.
 #[derive(Parser)]
 #[command(name = "jasmine-lsp", version, args_conflicts_with_subcommands = true)]
-struct Cli {
+pub struct Cli {
     /// Serve on standard input and output (the default)
     #[arg(long)]
     stdio: bool,
-    /// Some clients pass this. It is not needed: the server ends when its input closes.
+    /// The editor's process, with which the server ends
     #[arg(long = "clientProcessId", hide = true)]
-    client_process_id: Option<String>,
+    pub client_process_id: Option<String>,
     #[command(subcommand)]
-    command: Option<Command>,
+    pub command: Option<Command>,
 }
 
 #[derive(Subcommand)]
@@ -101,9 +101,9 @@ pub struct DoctorArgs {
     pub programs: ProgramArgs,
 }
 
-/// The command, or `None` to serve. Wrong usage exits with 1, as Jasmine does, and not with clap's 2.
-pub fn parse() -> Result<Option<Command>, ExitCode> {
-    Cli::try_parse().map(|cli| cli.command).map_err(|error| {
+/// Wrong usage exits with 1, as Jasmine does, and not with clap's 2.
+pub fn parse() -> Result<Cli, ExitCode> {
+    Cli::try_parse().map_err(|error| {
         _ = error.print();
         ExitCode::from(u8::from(error.use_stderr()))
     })

@@ -1,15 +1,19 @@
 //! Ctrl+C ends the run, and lets its report be printed.
 
+use std::time::{Duration, Instant};
+
 use crate::run::Cancel;
 
 /// What a shell reports for a command that Ctrl+C has ended.
 const EXIT_CODE: i32 = 130;
+/// One Ctrl+C comes several times within this time: from the terminal, and passed on by npm and by our launcher.
+const ECHO: Duration = Duration::from_millis(300);
 
 /// The first Ctrl+C cancels what is returned. The second ends the process at once.
 pub fn on_ctrl_c() -> Cancel {
-    let (cancel, mut is_first) = (Cancel::default(), true);
+    let (cancel, mut first) = (Cancel::default(), None);
     let own = cancel.clone();
-    let handler = move || if std::mem::take(&mut is_first) { own.cancel() } else { end() };
+    let handler = move || if first.get_or_insert_with(Instant::now).elapsed() < ECHO { own.cancel() } else { end() };
     if let Err(error) = ctrlc::set_handler(handler) {
         tracing::debug!("Ctrl+C will end the run with no report: {error}");
     }

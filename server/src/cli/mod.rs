@@ -18,7 +18,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use args::ProjectArgs;
-pub use args::{Command, parse};
+pub use args::{Cli, Command, parse};
 
 use crate::project::{Workspace, bundled, paths};
 use crate::run::coverage::padding;

@@ -22,7 +22,7 @@ use server::Server;
 use state::session::Session;
 
 /// Serves on standard input and output until the client says `exit`, or goes away.
-pub fn serve() -> ExitCode {
+pub fn serve(client_process: Option<u32>) -> ExitCode {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .build()
@@ -35,7 +35,7 @@ pub fn serve() -> ExitCode {
             .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
             .finish();
     let session = service.inner().0.clone();
-    runtime.block_on(transport::serve(service, socket, &outbox));
+    runtime.block_on(transport::serve(service, socket, &outbox, client_process));
     session.stop_running();
     session.engine.shut_down();
     outbox.flush();

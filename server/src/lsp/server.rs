@@ -116,10 +116,11 @@ impl LanguageServer for Server {
             }),
             definition_provider: Some(OneOf::Left(true)),
             references_provider: Some(OneOf::Left(true)),
-            code_action_provider: Some(CodeActionProviderCapability::Options(CodeActionOptions {
-                code_action_kinds: Some(actions::KINDS.into()),
-                ..Default::default()
-            })),
+            code_action_provider: Some(if self.0.capabilities().has_action_literals {
+                CodeActionOptions { code_action_kinds: Some(actions::KINDS.into()), ..Default::default() }.into()
+            } else {
+                true.into()
+            }),
             execute_command_provider: Some(ExecuteCommandOptions {
                 commands: commands::ALL.iter().map(|&name| name.into()).collect(),
                 ..Default::default()
@@ -246,7 +247,7 @@ impl LanguageServer for Server {
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         self.with_buffer(&params.text_document.uri, move |session, buffer| {
             let found = actions::actions(session, buffer, params.range, params.context.only.as_deref());
-            Some(found.into_iter().map(CodeActionOrCommand::CodeAction).collect())
+            Some(found.into_iter().filter_map(|action| actions::for_client(session, action)).collect())
         })
         .await
     }

@@ -20,6 +20,7 @@ mod lookalike;
 mod manifest;
 pub mod mentions;
 pub mod modules;
+mod node_managers;
 pub mod node_version;
 pub mod observation;
 pub mod page_config;

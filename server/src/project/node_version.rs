@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Manifest, encoding, sources};
+use super::{Manifest, encoding, node_managers, sources};
 use crate::catalog::Version;
 
 /// The names of the releases with long-term support, from Node 4 on.
@@ -48,37 +48,15 @@ impl Pin {
 
     /// The newest Node that it allows, of those that a version manager has installed and that can run our worker.
     pub fn installed(&self) -> Option<PathBuf> {
-        let releases = version_folders().flat_map(std::fs::read_dir).flatten().flatten().filter_map(|entry| {
-            let version = Version::parse(entry.file_name().to_str()?.trim_start_matches('v'))?;
-            let programs = ["bin/node", "installation/bin/node", "node.exe", "installation/node.exe"];
-            Some((version, programs.iter().map(|name| entry.path().join(name)).find(|program| program.is_file())?))
-        });
-        let allowed =
-            releases.filter(|&(version, _)| self.text != "system" && version.major >= 18 && self.allows(version));
+        let allowed = node_managers::releases().filter(|&(version, _)| self.text != "system" && self.allows(version));
         allowed.max().map(|(_, program)| program)
     }
 }
 
-/// Where nvm, fnm, Volta, asdf, mise, nodenv and n keep a folder for each release.
-fn version_folders() -> impl Iterator<Item = PathBuf> {
-    let (home, data, local) = (dirs::home_dir(), dirs::data_dir(), dirs::data_local_dir());
-    let managers = [
-        ("NVM_DIR", &home, ".nvm", "versions/node"),
-        ("NVM_HOME", &data, "nvm", ""),
-        ("FNM_DIR", &data, "fnm", "node-versions"),
-        ("FNM_DIR", &home, ".fnm", "node-versions"),
-        ("VOLTA_HOME", &home, ".volta", "tools/image/node"),
-        ("VOLTA_HOME", &local, "Volta", "tools/image/node"),
-        ("ASDF_DATA_DIR", &home, ".asdf", "installs/nodejs"),
-        ("MISE_DATA_DIR", &home, ".local/share/mise", "installs/node"),
-        ("NODENV_ROOT", &home, ".nodenv", "versions"),
-        ("N_PREFIX", &Some(PathBuf::from("/usr")), "local", "n/versions/node"),
-    ];
-    let folders = managers.map(|(variable, base, usual, inside)| {
-        let root = std::env::var_os(variable).map(PathBuf::from).or_else(|| Some(base.as_ref()?.join(usual)));
-        root.map(|root| root.join(inside))
-    });
-    folders.into_iter().flatten()
+/// The Node that the user's shell would most likely have, for a program that no shell has started.
+pub fn without_path() -> Option<PathBuf> {
+    let chosen = node_managers::defaults().find_map(|text| Pin { file: PathBuf::new(), text }.installed());
+    chosen.or_else(node_managers::from_installer).or_else(|| Some(node_managers::releases().max()?.1))
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender};
+use std::sync::{Arc, RwLock};
 use std::time::{Duration, Instant};
 
 use notify::event::{EventKind, ModifyKind};
@@ -14,67 +15,132 @@ use super::{Project, discovery, paths};
 const QUIET: Duration = Duration::from_millis(40);
 const MAX_DELAY: Duration = Duration::from_secs(1);
 
-/// Each folder is watched by itself, since a recursive watch would take in `node_modules`.
+/// Tells of changes directly inside the folders that were added to it.
 pub struct Watch {
     watcher: RecommendedWatcher,
+    reach: Reach,
+    interest: Arc<RwLock<Interest>>,
+    /// Under `Reach::Tree`, the outermost folders. The system watches only these.
+    trees: Vec<PathBuf>,
+    has_warned: bool,
+}
+
+/// How much one watch of the system's covers.
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    /// On Linux a recursive watch is one for each folder anyway, and would take in `node_modules`.
+    Folder,
+    /// On Windows a watch on a folder stops users from renaming those around it, and macOS allows only a few watches.
+    Tree,
+}
+
+#[derive(Default)]
+struct Interest {
     folders: HashSet<PathBuf>,
     /// Watched only until a missing folder below them is back.
     stand_ins: Vec<PathBuf>,
-    has_warned: bool,
+}
+
+impl Interest {
+    fn changes_in(&self, event: notify::Event) -> Vec<PathBuf> {
+        let is_watched = |path: &Path| self.folders.contains(path) || self.stand_ins.iter().any(|known| known == path);
+        let is_change = |path: &PathBuf| match event.kind {
+            EventKind::Access(_) | EventKind::Modify(ModifyKind::Metadata(_)) => false,
+            // Windows calls a folder modified when a file in it is.
+            EventKind::Modify(ModifyKind::Any) if path.is_dir() => false,
+            _ => self.folders.contains(path) || is_watched(paths::folder_of(path)),
+        };
+        if event.need_rescan() {
+            // The system has lost some events, so all is looked at again.
+            return self.folders.iter().filter(|folder| !is_watched(paths::folder_of(folder))).cloned().collect();
+        }
+        event.paths.iter().filter(|path| is_change(path)).cloned().collect()
+    }
 }
 
 impl Watch {
     /// Sends the path of all that is created, changed or removed.
     pub fn new(changes: Sender<PathBuf>) -> Option<Self> {
+        Self::with_reach(if cfg!(any(windows, target_os = "macos")) { Reach::Tree } else { Reach::Folder }, changes)
+    }
+
+    fn with_reach(reach: Reach, changes: Sender<PathBuf>) -> Option<Self> {
+        let interest = Arc::new(RwLock::new(Interest::default()));
+        let shared = interest.clone();
         let forward = move |event: notify::Result<notify::Event>| {
-            let is_change = |event: &notify::Event| {
-                !matches!(event.kind, EventKind::Access(_) | EventKind::Modify(ModifyKind::Metadata(_)))
-            };
-            event.into_iter().filter(is_change).flat_map(|event| event.paths).for_each(|path| _ = changes.send(path));
+            for path in event.into_iter().flat_map(|event| shared.read().unwrap().changes_in(event)) {
+                _ = changes.send(path);
+            }
         };
         let config = notify::Config::default().with_event_kinds(notify::EventKindMask::CORE);
         let watcher = RecommendedWatcher::new(forward, config)
             .inspect_err(|error| tracing::warn!("changes on disk are not followed: {error}"))
             .ok()?;
-        Some(Self { watcher, folders: HashSet::new(), stand_ins: Vec::new(), has_warned: false })
+        Some(Self { watcher, reach, interest, trees: Vec::new(), has_warned: false })
     }
 
+    // No method holds the lock while it calls the watcher, which waits for the thread that `forward` runs on.
     pub fn add(&mut self, folders: impl IntoIterator<Item = PathBuf>) {
         for folder in folders {
-            if self.folders.contains(&folder) || !folder.is_dir() {
+            if self.interest.read().unwrap().folders.contains(&folder) || !folder.is_dir() {
                 continue;
             }
-            match self.watcher.watch(&folder, RecursiveMode::NonRecursive) {
-                Ok(()) => _ = self.folders.insert(folder),
-                Err(error) if !std::mem::replace(&mut self.has_warned, true) => {
+            self.interest.write().unwrap().folders.insert(folder.clone());
+            if let Err(error) = self.start(&folder) {
+                self.interest.write().unwrap().folders.remove(&folder);
+                if !std::mem::replace(&mut self.has_warned, true) {
                     tracing::warn!("changes in {} are not followed: {error}", folder.display())
                 }
-                Err(_) => {}
             }
         }
+    }
+
+    fn start(&mut self, folder: &Path) -> notify::Result<()> {
+        if self.reach == Reach::Folder {
+            return self.watcher.watch(folder, RecursiveMode::NonRecursive);
+        }
+        if !self.is_in_a_tree(folder) {
+            self.end_trees_in(folder);
+            self.watcher.watch(folder, RecursiveMode::Recursive)?;
+            self.trees.push(folder.to_owned());
+        }
+        Ok(())
+    }
+
+    fn is_in_a_tree(&self, folder: &Path) -> bool {
+        self.trees.iter().any(|tree| folder.starts_with(tree))
+    }
+
+    fn end_trees_in(&mut self, folder: &Path) {
+        self.trees.extract_if(.., |tree| tree.starts_with(folder)).for_each(|tree| _ = self.watcher.unwatch(&tree));
     }
 
     /// Watches for the return of those `roots` that are missing.
     pub fn await_missing(&mut self, roots: &[PathBuf]) {
-        for folder in self.stand_ins.drain(..).filter(|folder| !self.folders.contains(folder)) {
-            _ = self.watcher.unwatch(&folder);
-        }
-        for root in roots.iter().filter(|root| !root.is_dir()) {
-            let nearest = root.ancestors().find(|folder| folder.is_dir());
-            let watched = nearest.filter(|folder| self.watcher.watch(folder, RecursiveMode::NonRecursive).is_ok());
-            self.stand_ins.extend(watched.map(Path::to_owned));
-        }
+        let missing = roots.iter().filter(|root| !root.is_dir());
+        let new: Vec<PathBuf> =
+            missing.filter_map(|root| root.ancestors().find(|folder| folder.is_dir())).map(Path::to_owned).collect();
+        let old = std::mem::replace(&mut self.interest.write().unwrap().stand_ins, new.clone());
+        let has_no_watch =
+            |folder: &PathBuf| !self.interest.read().unwrap().folders.contains(folder) && !self.is_in_a_tree(folder);
+        let [old, new] = [old, new].map(|folders| Vec::from_iter(folders.into_iter().filter(has_no_watch)));
+        old.iter().for_each(|folder| _ = self.watcher.unwatch(folder));
+        new.iter().for_each(|folder| _ = self.watcher.watch(folder, RecursiveMode::NonRecursive));
     }
 
     /// For a path that has changed: if it was a watched folder, it has to be added again. Returns whether it was.
     pub fn forget(&mut self, path: &Path) -> bool {
-        let was_watched = self.folders.contains(path);
-        if was_watched {
-            self.folders
-                .extract_if(|folder| folder.starts_with(path))
-                .for_each(|folder| _ = self.watcher.unwatch(&folder));
+        let mut interest = self.interest.write().unwrap();
+        if !interest.folders.contains(path) {
+            return false;
         }
-        was_watched
+        let gone: Vec<PathBuf> = interest.folders.extract_if(|folder| folder.starts_with(path)).collect();
+        drop(interest);
+        match self.reach {
+            Reach::Folder => gone.iter().for_each(|folder| _ = self.watcher.unwatch(folder)),
+            Reach::Tree => self.end_trees_in(path),
+        }
+        true
     }
 }
 
@@ -131,4 +197,26 @@ pub fn affects_projects<'p>(path: &Path, mut known: impl Iterator<Item = &'p Pro
             project.configs.iter().any(|config| config == path)
                 || project.observation().is_some_and(|observation| observation.inputs().any(|input| input == path))
         })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_recursive_watch_tells_of_the_added_folders_alone() {
+        let scratch = tempfile::tempdir().unwrap();
+        let root = paths::canonical(scratch.path());
+        let [spec, package] = ["spec", "node_modules/a"].map(|name| root.join(name));
+        [&spec, &package].map(std::fs::create_dir_all).into_iter().for_each(Result::unwrap);
+        let (sender, changes) = std::sync::mpsc::channel();
+        let mut watch = Watch::with_reach(Reach::Tree, sender).unwrap();
+        watch.add([spec.clone(), root.clone()]);
+        assert_eq!(watch.trees, [root]);
+
+        std::fs::write(package.join("index.js"), "").unwrap();
+        std::fs::write(spec.join("a.spec.js"), "").unwrap();
+        let files = std::iter::from_fn(|| changes.recv_timeout(Duration::from_secs(60)).ok());
+        assert_eq!(files.into_iter().find(|path| path.is_file()), Some(spec.join("a.spec.js")));
+    }
 }

@@ -42,6 +42,6 @@ pub use engine::{Engine, deferred, evaluate_config};
 pub use events::{Debuggee, Event, LearntMatchers, StaleReason};
 pub use ladder::{BuildRecords, Choices};
 pub use plan::{Dependents, Rerunner};
-pub use process::node;
+pub use process::{node, parent};
 pub use request::{BuildChoice, Cancel, Changes, JasmineArguments, Mode, Options, Part, Preference, Shard, Target};
 pub use runtime::{browser, embedded};

@@ -17,15 +17,18 @@ function fileURLToPath(url) {
   const path =
     /^file:\/\/((?:\/(?!\.\.?(?:\/|$))[^/?#\\]*)+)$/.exec(String(url))?.[1] ??
     /^file:\/\/(\/[^?#]*)/.exec(new URL(url).href)?.[1];
-  if (path === undefined || /%2f/i.test(path) || IS_WINDOWS) return trap('url.fileURLToPath of this URL');
-  return decodeURIComponent(path);
+  if (path === undefined || /%2f/i.test(path)) return trap('url.fileURLToPath of this URL');
+  if (!IS_WINDOWS) return decodeURIComponent(path);
+  if (!/^\/[a-z]:\//i.test(path) || /%5c/i.test(path)) return trap('url.fileURLToPath of this URL');
+  return decodeURIComponent(path).slice(1).replaceAll('/', '\\');
 }
 
 /** @param {string} file */
 function pathToFileURL(file) {
+  if (IS_WINDOWS) file = file.replaceAll('\\', '/');
   if (/[[\]^|~\\]/.test(file)) trap('url.pathToFileURL of this path');
   const resolved = require('./index.js').load('path').resolve(file);
-  return new URL(toFileUrl(file.endsWith('/') && resolved !== '/' ? `${resolved}/` : resolved));
+  return new URL(toFileUrl(file.endsWith('/') && !/[\\/]$/.test(resolved) ? `${resolved}/` : resolved));
 }
 
 module.exports = { toFileUrl, members: { fileURLToPath, pathToFileURL } };

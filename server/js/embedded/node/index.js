@@ -16,7 +16,7 @@ const MAKERS = {
   'fs/promises': () => require('./fs.js').promises,
   module: () => trapTheRest('module', { createRequire }),
   os: () => trapTheRest('os', { EOL: native.platform === 'win32' ? '\r\n' : '\n', platform: () => native.platform }),
-  path: () => (native.platform === 'win32' ? trap('"path" on Windows') : load('path/posix')),
+  path: () => (native.platform === 'win32' ? require('./windows-path.js') : load('path/posix')),
   'path/posix': posixPath,
   process: () => require('../process.js').process,
   timers: () => trapTheRest('timers', { ...timers }),
@@ -46,6 +46,8 @@ function posixPath() {
   const path = require('path-browserify');
   const { format, parse } = path;
   delete path.win32;
+  // Node makes a POSIX path of the working folder.
+  if (native.platform === 'win32') path.resolve = () => trap('path.posix.resolve on Windows');
   path.format = (/** @type {any} */ parts) =>
     parts?.ext && parts.ext[0] !== '.' ? trap('path.format with a bare extension') : format(parts);
   path.parse = (/** @type {string} */ text) => (/\/\.\.\/*$/.test(text) ? trap('path.parse of “..”') : parse(text));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use serde_json::{Value, json};
-use tower_lsp_server::ls_types::{MessageType, ShowDocumentParams};
+use tower_lsp_server::ls_types::{ApplyWorkspaceEditParams, MessageType, ShowDocumentParams};
 
 use super::sources;
 use crate::lsp::protocol::convert;
@@ -24,6 +24,7 @@ pub const DEBUG: &str = "jasmine.debug";
 pub const FIND_CAUSE: &str = "jasmine.findCause";
 pub const RUN_FOR_LINE: &str = "jasmine.runForLine";
 pub const GO_TO_COUNTERPART: &str = "jasmine.goToCounterpart";
+pub const APPLY_EDIT: &str = "jasmine.applyEdit";
 const DEBUGGER_ATTACHED: &str = "jasmine.debuggerAttached";
 const COVERAGE: &str = "jasmine.coverage";
 const WATCH: &str = "jasmine.watch";
@@ -43,9 +44,13 @@ pub const ALL: &[&str] = &[
     FIND_CAUSE,
     RUN_FOR_LINE,
     GO_TO_COUNTERPART,
+    APPLY_EDIT,
 ];
 
 pub fn execute(session: &Arc<Session>, command: &str, arguments: Vec<Value>) -> Result<Option<Value>, String> {
+    if command == APPLY_EDIT {
+        return apply_edit(session, arguments);
+    }
     let mut arguments: Vec<Argument> = serde_json::from_value(arguments.into())
         .map_err(|error| format!("{command} takes objects such as {{\"uri\": …, \"line\": 0}}: {error}"))?;
     let run = arguments.iter().find_map(|argument| argument.run_id);
@@ -133,6 +138,14 @@ fn go_to_counterpart(session: &Arc<Session>, arguments: &[Argument]) -> Result<O
         session.runtime.spawn(async move { client.show_document(params).await });
     }
     Ok(Some(json!({ "uri": session.outbox.spell(&place.uri) })))
+}
+
+fn apply_edit(session: &Session, arguments: Vec<Value>) -> Result<Option<Value>, String> {
+    let [params]: [ApplyWorkspaceEditParams; 1] = serde_json::from_value(arguments.into())
+        .map_err(|error| format!("{APPLY_EDIT} takes the argument that its code action has: {error}"))?;
+    let client = session.client.clone();
+    session.runtime.spawn(async move { client.apply_edit(params.edit).await });
+    Ok(None)
 }
 
 fn decline(session: &Session, why: &str) -> Option<Value> {

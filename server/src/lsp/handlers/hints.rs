@@ -8,7 +8,8 @@ use crate::lsp::state::tree;
 
 pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint> {
     let printed = logs::hints(session, buffer, range);
-    if !session.settings().inlay_hints || session.owner(buffer).is_none() {
+    let is_wanted = session.settings().inlay_hints.unwrap_or(!session.capabilities().shows_results);
+    if !is_wanted || session.owner(buffer).is_none() {
         return printed;
     }
     let text = buffer.document.text();

@@ -1,10 +1,10 @@
 //! Hovering over the first line of a spec shows its result and its output, and over any other what it printed, and
 //! in a source the specs that execute it.
 
-use tower_lsp_server::ls_types::{Hover, HoverContents, Position};
+use tower_lsp_server::ls_types::{Position, Range};
 
 use super::{logs, sources};
-use crate::lsp::protocol::convert::{escaped, fenced, markdown};
+use crate::lsp::protocol::markup::{escaped, fenced};
 use crate::lsp::state::results::{Entry, Outcome};
 use crate::lsp::state::session::{Buffer, Session};
 use crate::lsp::state::settings::Trigger;
@@ -17,16 +17,21 @@ use crate::syntax::Kind;
 const MAX_SPECS: usize = 20;
 const MAX_BLOCK_BYTES: usize = 20_000;
 
-pub fn hover(session: &Session, buffer: &Buffer, position: Position) -> Option<Hover> {
+pub struct Hovered {
+    pub markdown: String,
+    pub range: Option<Range>,
+}
+
+pub fn hover(session: &Session, buffer: &Buffer, position: Position) -> Option<Hovered> {
     of_spec(session, buffer, position).or_else(|| {
         let parts =
             [logs::on_line(session, buffer, position.line), sources::specs_of_line(session, buffer, position.line)];
         let text = Vec::from_iter(parts.into_iter().flatten()).join("\n\n");
-        (!text.is_empty()).then(|| Hover { contents: HoverContents::Markup(markdown(text)), range: None })
+        (!text.is_empty()).then_some(Hovered { markdown: text, range: None })
     })
 }
 
-fn of_spec(session: &Session, buffer: &Buffer, position: Position) -> Option<Hover> {
+fn of_spec(session: &Session, buffer: &Buffer, position: Position) -> Option<Hovered> {
     session.owner(buffer)?;
     let document = &buffer.document;
     let offset = session.capabilities().offset(document, position);
@@ -61,10 +66,7 @@ fn of_spec(session: &Session, buffer: &Buffer, position: Position) -> Option<Hov
     if node.tally.is_stale {
         sections.push(why_stale(session, buffer));
     }
-    Some(Hover {
-        contents: HoverContents::Markup(markdown(sections.join("\n\n"))),
-        range: Some(session.capabilities().range(document, &node.head)),
-    })
+    Some(Hovered { markdown: sections.join("\n\n"), range: Some(session.capabilities().range(document, &node.head)) })
 }
 
 fn why_stale(session: &Session, buffer: &Buffer) -> String {

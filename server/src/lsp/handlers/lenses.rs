@@ -22,9 +22,11 @@ pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
     let in_doubt: Vec<usize> =
         results.conflicts().filter(|(file, ..)| **file == buffer.path).map(|(_, entry, _)| entry.anchor).collect();
     drop(results);
+    let has_results = session.settings().lens_results.unwrap_or(!session.capabilities().shows_results);
     let of_node = |node: &tree::Node| {
         let range = ranges.of(&node.head);
-        let title = node.tally.label(node.kind).map_or("▶ Run".into(), |label| format!("▶ Run · {label}"));
+        let result = node.tally.label(node.kind).filter(|_| has_results);
+        let title = result.map_or("▶ Run".into(), |label| format!("▶ Run · {label}"));
         // A call that reveals several specs has one lens for them all, which its line selects.
         let id = node.path.is_empty().then_some(&node.id);
         let (start, target) =

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use tower_lsp_server::ls_types::{InlayHint, InlayHintLabel, InlayHintTooltip, Range};
 
-use crate::lsp::protocol::convert::{fenced, markdown};
+use crate::lsp::protocol::markup::fenced;
 use crate::lsp::state::session::{Buffer, Session};
 use crate::run::report::{cut_at, without_colours};
 
@@ -38,7 +38,9 @@ pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint>
             label: InlayHintLabel::String(format!("» {label}")),
             kind: None,
             text_edits: None,
-            tooltip: Some(InlayHintTooltip::MarkupContent(markdown(in_full(&printed)))),
+            tooltip: Some(InlayHintTooltip::MarkupContent(
+                session.capabilities().hover_format.content(in_full(&printed)),
+            )),
             padding_left: Some(true),
             padding_right: None,
             data: None,

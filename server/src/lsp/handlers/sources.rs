@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use tower_lsp_server::ls_types::{Location, Range};
 
-use crate::lsp::protocol::convert::escaped;
+use crate::lsp::protocol::markup::escaped;
 use crate::lsp::state::results::{Entry, Results};
 use crate::lsp::state::session::{Buffer, Session};
 use crate::project::modules::{How, Modules, Resolved};

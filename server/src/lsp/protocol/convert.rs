@@ -6,6 +6,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
 use tower_lsp_server::ls_types::{self as lsp, InitializeParams, Uri};
 
+use super::markup::Format;
 use crate::project::paths;
 use crate::syntax::{Document, Lines, Position, Span, Unit};
 
@@ -21,6 +22,12 @@ pub struct Capabilities {
     pub has_label_offsets: bool,
     pub has_progress: bool,
     pub has_configuration: bool,
+    /// It takes code actions as objects of their own, and not only as commands.
+    pub has_action_literals: bool,
+    pub applies_edits: bool,
+    pub hover_format: Format,
+    pub completion_format: Format,
+    pub signature_format: Format,
     pub shows_documents: bool,
     pub refreshes_lenses: bool,
     pub refreshes_hints: bool,
@@ -28,6 +35,8 @@ pub struct Capabilities {
     pub is_explorer: bool,
     /// It shows the failures of the runs that it is told of, so they are not to be diagnostics too.
     pub shows_failures: bool,
+    /// It marks each result in its gutter, so lenses and hints are not to repeat it.
+    pub shows_results: bool,
     /// It can attach a debugger.
     pub debugs: bool,
     /// The user trusts the workspace's code.
@@ -39,7 +48,23 @@ impl Capabilities {
         let declared = serde_json::to_value(&params.capabilities).unwrap_or_default();
         let has = |pointer: &str| declared.pointer(pointer) == Some(&Value::Bool(true));
         let encodings = declared.pointer("/general/positionEncodings").and_then(Value::as_array);
+        // A client that was written for this server knows its answers, and has to declare only what it cannot take.
+        let knows_us = declared["experimental"]
+            .as_object()
+            .is_some_and(|flags| flags.keys().any(|flag| flag.starts_with("jasmine")));
+        let format = |pointer: &str| {
+            let listed = declared.pointer(pointer).and_then(Value::as_array);
+            let has_markdown = listed.map_or(knows_us, |formats| formats.contains(&"markdown".into()));
+            if has_markdown { Format::Markdown } else { Format::Plain }
+        };
+        let actions = declared.pointer("/textDocument/codeAction");
         Self {
+            has_action_literals: actions.map_or(knows_us, |actions| actions["codeActionLiteralSupport"].is_object()),
+            applies_edits: has("/workspace/applyEdit"),
+            hover_format: format("/textDocument/hover/contentFormat"),
+            completion_format: format("/textDocument/completion/completionItem/documentationFormat"),
+            signature_format: format("/textDocument/signatureHelp/signatureInformation/documentationFormat"),
+            shows_results: has("/experimental/jasmineShowsResults"),
             has_utf8: encodings.is_some_and(|encodings| encodings.contains(&"utf-8".into())),
             has_nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             has_snippets: has("/textDocument/completion/completionItem/snippetSupport"),
@@ -120,24 +145,4 @@ pub fn file_uri(path: &Path) -> Uri {
 /// LSP allows no blank name.
 pub fn name(title: &str) -> String {
     if title.trim().is_empty() { "(untitled)".into() } else { title.into() }
-}
-
-pub fn markdown(value: String) -> lsp::MarkupContent {
-    lsp::MarkupContent { kind: lsp::MarkupKind::Markdown, value }
-}
-
-/// A code block that no text can break out of.
-pub fn fenced(language: &str, text: &str) -> String {
-    let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
-    let fence = "`".repeat(longest.max(2) + 1);
-    format!("{fence}{language}\n{}\n{fence}", text.trim_end_matches('\n'))
-}
-
-/// Text from a project, as Markdown that shows just that text.
-pub fn escaped(text: &str) -> String {
-    text.chars()
-        .flat_map(|c| {
-            c.is_ascii_punctuation().then_some('\\').into_iter().chain([if c.is_control() { ' ' } else { c }])
-        })
-        .collect()
 }

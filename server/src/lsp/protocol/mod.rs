@@ -2,5 +2,6 @@
 
 pub mod convert;
 pub mod extensions;
+pub mod markup;
 pub mod raw_json;
 pub mod transport;

@@ -12,7 +12,7 @@ use std::time::Duration;
 use dashmap::DashMap;
 use futures_util::{FutureExt, SinkExt, StreamExt};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use tower_lsp_server::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp_server::ls_types::Uri;
@@ -124,7 +124,13 @@ impl Outbox {
     }
 }
 
-pub async fn serve<S: LanguageServer>(mut service: LspService<S>, socket: ClientSocket, outbox: &Outbox) {
+/// Returns at `exit`, at the end of the input, or when the client's process is gone.
+pub async fn serve<S: LanguageServer>(
+    mut service: LspService<S>,
+    socket: ClientSocket,
+    outbox: &Outbox,
+    client_process: Option<u32>,
+) {
     let (mut to_client, mut from_client) = socket.split();
     let forwarder = outbox.clone();
     tokio::spawn(async move {
@@ -133,13 +139,21 @@ pub async fn serve<S: LanguageServer>(mut service: LspService<S>, socket: Client
         }
     });
     let (sender, mut incoming) = tokio::sync::mpsc::unbounded_channel();
+    let leave = sender.clone();
+    // Another process may hold the input open after the client has died.
+    let leave_with = |id: u32| {
+        let leave = leave.clone();
+        crate::run::parent::on_end(id, move || _ = leave.send(None));
+    };
+    client_process.into_iter().for_each(leave_with);
     std::thread::spawn(move || {
         while read_frame(&mut io::stdin().lock())
-            .is_some_and(|frame| sender.send(crate::run::protocol::parse::<Value>(&frame)).is_ok())
+            .is_some_and(|frame| sender.send(Some(crate::run::protocol::parse::<Value>(&frame))).is_ok())
         {}
+        _ = sender.send(None);
     });
 
-    while let Some(message) = incoming.recv().await {
+    while let Some(message) = incoming.recv().await.flatten() {
         let Ok(mut message) = message else {
             outbox.send(&Response::from_error(Id::Null, Error::parse_error()));
             continue;
@@ -150,6 +164,10 @@ pub async fn serve<S: LanguageServer>(mut service: LspService<S>, socket: Client
             }
             continue;
         }
+        if message["method"] == "initialize" {
+            u32::deserialize(&message["params"]["processId"]).into_iter().for_each(leave_with);
+        }
+        drop_empty_parts(&mut message);
         outbox.mend_uris(&mut message);
         let id: Option<Id> = message.get("id").and_then(|id| serde_json::from_value(id.clone()).ok());
         let Ok(request) = serde_json::from_value::<Request>(message) else {
@@ -174,6 +192,17 @@ pub async fn serve<S: LanguageServer>(mut service: LspService<S>, socket: Client
         if std::future::poll_fn(|context| Poll::Ready(answering.poll_unpin(context))).await.is_pending() {
             tokio::spawn(answering);
         }
+    }
+}
+
+/// Some clients send an empty object, list or string where LSP wants nothing.
+fn drop_empty_parts(message: &mut Value) {
+    match (message["method"].as_str(), message.get("params").is_some()) {
+        (Some("shutdown" | "exit"), true) => _ = message.as_object_mut().map(|message| message.remove("params")),
+        (Some("initialize"), true) => {
+            message.pointer_mut("/params/rootUri").filter(|uri| **uri == "").map(Value::take);
+        }
+        _ => {}
     }
 }
 

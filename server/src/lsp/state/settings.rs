@@ -24,7 +24,9 @@ pub struct Settings {
     pub env: BTreeMap<String, String>,
     pub hang_timeout: f64,
     pub code_lens: bool,
-    pub inlay_hints: bool,
+    /// With `None`, each of these two is on unless the client shows results itself.
+    pub inlay_hints: Option<bool>,
+    pub lens_results: Option<bool>,
     pub inline_logs: bool,
     pub live: Trigger,
     /// A severity by the code of a lint.
@@ -56,7 +58,8 @@ impl Default for Settings {
             env: BTreeMap::new(),
             hang_timeout: 60.0,
             code_lens: true,
-            inlay_hints: true,
+            inlay_hints: None,
+            lens_results: None,
             inline_logs: true,
             live: Trigger::Type,
             lint: BTreeMap::new(),

@@ -309,9 +309,12 @@ impl<'r, 'c> Run<'r, 'c> {
         }
     }
 
-    /// Tells what the lens that was clicked cannot show.
+    /// Tells what no lens shows. Hints do not count, since Helix and others declare them and have them off.
     fn announce(&self, report: &Report) {
         let spans_files = report.specs.iter().any(|result| result.spec.place.file != report.specs[0].spec.place.file);
+        let settings = self.session.settings();
+        let has_lenses =
+            self.session.capabilities().refreshes_lenses && settings.code_lens && settings.lens_results != Some(false);
         match (report.verdict, report.errors.first()) {
             (Verdict::Cancelled, _) => {}
             (_, Some(error)) => {
@@ -323,7 +326,7 @@ impl<'r, 'c> Run<'r, 'c> {
                 &format!("{}. {}.", report.tally(), report.verdict.incomplete_reason().unwrap_or_default()),
             ),
             (_, _) if !report.has_specs() => self.session.show(MessageType::INFO, &report.notes.join(" ")),
-            (verdict, _) if spans_files || self.is_for_line => self.session.show(
+            (verdict, _) if spans_files || self.is_for_line || !has_lenses => self.session.show(
                 if verdict == Verdict::Passed { MessageType::INFO } else { MessageType::WARNING },
                 &format!("Jasmine: {}.", report.tally()),
             ),

@@ -126,7 +126,8 @@ struct Scope {
 
 impl Scope {
     fn layers_with(&self, command: String) -> Vec<String> {
-        let last = [&self.set_up[..], &[command]].concat().join(" && ");
+        // For cmd.exe, a space before the operator would be part of a variable's value.
+        let last = [&self.set_up[..], &[command]].concat().join(if cfg!(windows) { "&& " } else { " && " });
         [&self.layers[..], &[last]].concat()
     }
 
@@ -252,7 +253,8 @@ impl Reader<'_> {
 /// Returns whether `words` changes the shell's folder or variables.
 fn take_set_up(words: &[Word], scope: &mut Scope) -> bool {
     let Some((first, rest)) = words.split_first() else { return true };
-    let is_read = match (&*first.text, rest) {
+    let name = if cfg!(windows) { first.text.to_ascii_lowercase() } else { first.text.clone() };
+    let is_read = match (&*name, rest) {
         ("cd", [folder]) if !folder.is_computed => {
             scope.folder = paths::canonical(&paths::normalize(&scope.folder.join(&folder.text)));
             true

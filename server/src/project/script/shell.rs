@@ -69,6 +69,9 @@ pub fn parse(script: &str) -> Vec<Item> {
             }
             '#' => while chars.next_if(|&c| c != '\n').is_some() {},
             _ if c.is_whitespace() => _ = chars.next(),
+            _ if cfg!(windows) && is_set(&words) && starts_assignment(chars.clone()) => {
+                words.push(read_to_operator(&mut chars));
+            }
             _ => {
                 let word = read_word(&mut chars);
                 let is_descriptor = matches!(&*word.raw, "1" | "2") && chars.peek() == Some(&'>');
@@ -88,6 +91,25 @@ fn end_command(words: &mut Vec<Word>, items: &mut Vec<Item>) {
     if !command.is_empty() {
         items.push(Item::Command(command));
     }
+}
+
+fn is_set(words: &[Word]) -> bool {
+    matches!(words, [only] if only.raw.eq_ignore_ascii_case("set"))
+}
+
+fn starts_assignment(mut chars: Peekable<Chars>) -> bool {
+    chars.find(|&c| c != '_' && !c.is_ascii_alphanumeric()) == Some('=')
+}
+
+/// cmd.exe's `set` takes all up to the next operator as it stands, so `set A=1 && b` gives `A` a space at its end.
+fn read_to_operator(chars: &mut Peekable<Chars>) -> Word {
+    let mut is_quoted = false;
+    let mut is_inside = |&c: &char| {
+        is_quoted ^= c == '"';
+        is_quoted || !"&|<>\n".contains(c)
+    };
+    let text: String = std::iter::from_fn(|| chars.next_if(&mut is_inside)).collect();
+    Word { raw: text.clone(), is_computed: text.contains(['%', '^']), text, has_wildcard: false }
 }
 
 fn read_word(chars: &mut Peekable<Chars>) -> Word {

@@ -2,6 +2,7 @@
 
 mod idle_cache;
 pub mod node;
+pub mod parent;
 mod program;
 pub mod script;
 

@@ -8,11 +8,12 @@ use std::sync::{Arc, Mutex};
 use serde::Deserialize;
 
 use crate::catalog::Version;
-use crate::project::node_version::Pin;
+use crate::project::node_version::{self, Pin};
 use crate::project::{Fault, bundled, cache, paths};
 use crate::run::Options;
 
-/// The Node that the options name, or else the one that the project in `folder` asks for, or else the one on `PATH`.
+/// The Node that the options name, or else the one that the project in `folder` asks for, or else the one on `PATH`,
+/// or else the one that the user's shell would have there.
 pub fn find(options: &Options, folder: &Path) -> Result<PathBuf, String> {
     if options.node_path.is_none()
         && let Some(pinned) = Pin::find(folder).and_then(|pin| pin.installed())
@@ -23,7 +24,9 @@ pub fn find(options: &Options, folder: &Path) -> Result<PathBuf, String> {
         Some(path) => which::which(path)
             .map_err(|_| format!("There is no Node at {}. Correct jasmine.nodePath or --node-path.", path.display())),
         None => which::which("node")
-            .map_err(|_| "No Node was found on PATH. Install Node, or set jasmine.nodePath or --node-path.".into()),
+            .ok()
+            .or_else(node_version::without_path)
+            .ok_or_else(|| "No Node was found on PATH. Install Node, or set jasmine.nodePath or --node-path.".into()),
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use tower_lsp_server::ls_types::{CodeAction, CodeActionKind, Command, Range, TextEdit, WorkspaceEdit};
+use tower_lsp_server::ls_types::{
+    CodeAction, CodeActionKind, CodeActionOrCommand, Command, Range, TextEdit, WorkspaceEdit,
+};
 
 use crate::lsp::handlers::{commands, sources};
 use crate::lsp::state::session::{Buffer, Session};
@@ -54,6 +56,18 @@ pub fn actions(session: &Session, buffer: &Buffer, range: Range, only: Option<&[
         }
     }
     unique
+}
+
+/// A client that takes no action literals gets a command. For an edit, that command has the server ask for it.
+pub fn for_client(session: &Session, action: CodeAction) -> Option<CodeActionOrCommand> {
+    if session.capabilities().has_action_literals {
+        return Some(action.into());
+    }
+    let apply = |edit: WorkspaceEdit| {
+        let argument = serde_json::json!({ "edit": edit });
+        Command::new(action.title.clone(), commands::APPLY_EDIT.into(), Some(vec![argument]))
+    };
+    action.command.or(action.edit.filter(|_| session.capabilities().applies_edits).map(apply)).map(Into::into)
 }
 
 impl Request<'_> {

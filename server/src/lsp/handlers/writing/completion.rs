@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use tower_lsp_server::ls_types::{
-    CompletionItem, CompletionItemKind, CompletionTextEdit, Documentation, InsertTextFormat, Position, TextEdit,
+    CompletionItem, CompletionItemKind, CompletionTextEdit, InsertTextFormat, Position, TextEdit,
 };
 
 use super::context::Context;
 use super::member::Member;
 use crate::catalog::{self, Scope};
-use crate::lsp::protocol::convert::markdown;
 use crate::lsp::state::session::{Buffer, Session};
 use crate::syntax::chain::{self, Role};
 use crate::syntax::origin::Origin;
@@ -50,7 +49,7 @@ pub fn complete(session: &Arc<Session>, buffer: &Buffer, position: Position) -> 
             label: member.name().into(),
             kind: Some(kind),
             detail: Some(member.signature()),
-            documentation: Some(Documentation::MarkupContent(markdown(member.documentation(&context)))),
+            documentation: Some(capabilities.completion_format.documentation(member.documentation(&context))),
             filter_text: Some(member.name().into()),
             sort_text: Some(format!("{order:04}")),
             insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),

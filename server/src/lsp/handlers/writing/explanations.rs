@@ -3,25 +3,28 @@
 use std::sync::Arc;
 
 use tower_lsp_server::ls_types::{
-    Documentation, Hover, HoverContents, ParameterInformation, ParameterLabel, Position, Range, SignatureHelp,
-    SignatureInformation,
+    Hover, HoverContents, ParameterInformation, ParameterLabel, Position, Range, SignatureHelp, SignatureInformation,
 };
 
 use super::context::Context;
-use crate::lsp::protocol::convert::{fenced, markdown};
+use crate::lsp::handlers::hover::{self, Hovered};
+use crate::lsp::protocol::markup::fenced;
 use crate::lsp::state::session::{Buffer, Session};
 use crate::syntax::chain;
 
 /// On the name of a suite or spec that has run, its result comes first.
 pub fn hover(session: &Arc<Session>, buffer: &Buffer, position: Position) -> Option<Hover> {
-    let of_result = crate::lsp::handlers::hover::hover(session, buffer, position);
-    let Some((mut text, range)) = explain(session, buffer, position) else { return of_result };
-    if let Some(Hover { contents: HoverContents::Markup(result), range: Some(head) }) = of_result
-        && head.start == range.start
-    {
-        text = format!("{}\n\n---\n\n{text}", result.value);
-    }
-    Some(Hover { contents: HoverContents::Markup(markdown(text)), range: Some(range) })
+    let Hovered { markdown, range } =
+        match (hover::hover(session, buffer, position), explain(session, buffer, position)) {
+            (Some(Hovered { markdown: result, range: Some(head) }), Some((text, range)))
+                if head.start == range.start =>
+            {
+                Hovered { markdown: format!("{result}\n\n---\n\n{text}"), range: Some(range) }
+            }
+            (_, Some((markdown, range))) => Hovered { markdown, range: Some(range) },
+            (result, None) => result?,
+        };
+    Some(Hover { contents: HoverContents::Markup(session.capabilities().hover_format.content(markdown)), range })
 }
 
 fn explain(session: &Arc<Session>, buffer: &Buffer, position: Position) -> Option<(String, Range)> {
@@ -65,7 +68,7 @@ pub fn signature_help(session: &Arc<Session>, buffer: &Buffer, position: Positio
     };
     let signature = SignatureInformation {
         label: member.signature(),
-        documentation: Some(Documentation::MarkupContent(markdown(member.documentation(&context)))),
+        documentation: Some(session.capabilities().signature_format.documentation(member.documentation(&context))),
         parameters: Some(names.iter().map(parameter).collect()),
         active_parameter: None,
     };

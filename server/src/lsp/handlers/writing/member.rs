@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use crate::catalog::{self, Entry, Version};
-use crate::lsp::protocol::convert::{escaped, fenced};
+use crate::lsp::protocol::markup::{escaped, fenced};
 use crate::project::paths;
 use crate::project::vocabulary::CustomMatcher;
 use crate::syntax::origin;
