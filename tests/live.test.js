@@ -155,3 +155,11 @@ for (const runtime of ['embedded', 'node']) {
     assert.equal((await editor.hints()).length, 2);
   });
 }
+
+it('reruns for an edit that is made during the very first run', async (t) => {
+  const editor = await Editor.start(t, project("it('a', () => expect(1).toBe(2));"), { settings: {} });
+  const started = editor.start('jasmine.run');
+  editor.replace('2', '3');
+  await editor.report(await started);
+  await editor.shows(['0: Expected 1 to be 3.']);
+});

@@ -32,8 +32,13 @@ impl Live {
     pub fn learn(&self, event: &Event) {
         if matches!(event, Event::Inputs(..) | Event::Finished(_)) {
             self.dependents.lock().unwrap().learn(event);
-            self.is_active.store(true, Ordering::Relaxed);
+            self.activate();
         }
+    }
+
+    /// From now on, edits are noted. One during the first run has to be, since it makes that run's results stale.
+    pub fn activate(&self) {
+        self.is_active.store(true, Ordering::Relaxed);
     }
 
     pub fn note_cursor(&self, file: &Path, offset: usize) {

@@ -44,6 +44,7 @@ pub enum Cause<'c> {
 pub fn start(session: &Arc<Session>, RunCommand { request, mode, seed, tag }: RunCommand) -> u64 {
     let cancel = Cancel::default();
     let id = session.runs.enter(Some(&request), &mode, &cancel);
+    session.live.activate();
     session.live.interrupt();
     let sources = session.sources();
     let failed = (request == RunRequest::Failed).then(|| targets::of(session, &request, &sources));
