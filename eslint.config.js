@@ -11,7 +11,7 @@ export default defineConfig(
   // The workers pass on values of the project's, which have no type that could be known.
   { files: ['server/js/**/*.d.ts'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   {
-    files: ['server/js/**/*.js'],
+    files: ['server/js/**/*.js', 'npm/**/*.js'],
     languageOptions: { sourceType: 'commonjs' },
     // They take their own references to built-ins, under the same names.
     rules: { 'no-redeclare': ['error', { builtinGlobals: false }] },

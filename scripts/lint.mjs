@@ -11,4 +11,5 @@ step('npx', ['eslint', '--max-warnings=0']);
 step('npx', ['tsc']);
 install('editors/vscode');
 step('npx', ['tsc'], { cwd: 'editors/vscode' });
+step('npx', ['action-validator', '.github/workflows/release.yml']);
 step('luacheck', ['--quiet', '.']);

@@ -15,10 +15,14 @@ export function step(command, args, { cwd = '.', hint = '' } = {}) {
   console.log(`\n$ ${command} ${args.join(' ')}`);
   // On Windows, npm and npx are batch files.
   const shell = process.platform === 'win32' && /^np[mx]$/.test(command);
-  const { status, error } = spawnSync(command, args, { cwd: path.join(ROOT, cwd), stdio: 'inherit', shell });
+  const words = shell ? args.map((arg) => `"${arg}"`) : args;
+  const { status, error } = spawnSync(command, words, { cwd: path.resolve(ROOT, cwd), stdio: 'inherit', shell });
   if (error) console.error(`${command} did not start: ${error.message}. ${hint}`);
   if (status !== 0) process.exit(status ?? 1);
 }
+
+/** @param {string[]} command */
+export const works = ([program = '', ...args]) => spawnSync(program, args, { stdio: 'ignore' }).status === 0;
 
 /**
  * Installs a folder's packages, unless they are newer than its lock file.

@@ -1,6 +1,5 @@
 // The system's programs that the tests and the linters need.
-import { spawnSync } from 'node:child_process';
-import { step } from './steps.mjs';
+import { step, works } from './steps.mjs';
 
 /** @typedef {{ debian: string, probes: string[][] }} Need A package, which is not needed if any of the commands works. */
 
@@ -11,6 +10,11 @@ export const FOR_TESTS = [
     debian: 'chromium',
     probes: [process.env.CHROMIUM ?? 'chromium', 'google-chrome'].map((name) => [name, '--version']),
   },
+  { debian: 'emacs-nox', probes: [['emacs', '--version']] },
+  ...['eglot', 'lsp-mode'].map((name) => ({
+    debian: `elpa-${name}`,
+    probes: [['emacs', '--batch', '--eval', `(progn (package-initialize) (require '${name}))`]],
+  })),
   { debian: 'g++', probes: [['g++', '--version']] },
   { debian: 'git', probes: [['git', '--version']] },
   { debian: 'make', probes: [['make', '--version']] },
@@ -18,10 +22,23 @@ export const FOR_TESTS = [
 ];
 
 /** @type {Need[]} */
-export const FOR_LINTERS = [{ debian: 'lua-check', probes: [['luacheck', '--version']] }];
+export const FOR_WINDOWS = [
+  ...['wine', 'wine64'].map((debian) => ({ debian, probes: [['wine', '--version']] })),
+  { debian: 'gcc-mingw-w64-x86-64-posix', probes: [['x86_64-w64-mingw32-gcc-posix', '--version']] },
+  { debian: 'g++-mingw-w64-x86-64-posix', probes: [['x86_64-w64-mingw32-g++-posix', '--version']] },
+];
 
-/** @param {string[]} command */
-const works = ([program, ...args]) => spawnSync(program, args, { stdio: 'ignore' }).status === 0;
+/**
+ * Debian's compiler can build the standard library for a target that rustup has not added.
+ * @type {Need[]}
+ */
+export const FOR_ANOTHER_TARGET = ['rustc-web', 'cargo-web', 'rust-web-src'].map((debian) => ({
+  debian,
+  probes: [['dpkg', '--status', debian]],
+}));
+
+/** @type {Need[]} */
+export const FOR_LINTERS = [{ debian: 'lua-check', probes: [['luacheck', '--version']] }];
 
 /**
  * Installs what is missing with `apt-get`. On a system without it, says what is missing, and exits.
@@ -37,5 +54,5 @@ export function installSystemPackages(needs) {
   const [program, ...before] = process.getuid?.() === 0 ? ['apt-get'] : ['sudo', 'apt-get'];
   const hint = `Run \`apt-get install ${missing.join(' ')}\` as root.`;
   step(program, [...before, 'update', '-qq'], { hint });
-  step(program, [...before, 'install', '-y', '-qq', ...missing], { hint });
+  step(program, [...before, 'install', '-y', '-qq', '--no-install-recommends', ...missing], { hint });
 }

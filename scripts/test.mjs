@@ -15,3 +15,5 @@ cargo('test', '--release', '--locked', '--config=profile.release.package.jasmine
 const files = fs.readdirSync(path.join(ROOT, 'tests')).filter((name) => name.endsWith('.test.js'));
 step(process.execPath, ['--test', '--test-concurrency=2', '--test-reporter=spec', ...files], { cwd: 'tests' });
 step(process.execPath, ['editors/tests/run.mjs']);
+// The editors' tests have run `npm run dist`.
+step('npm', ['run', 'test:package']);

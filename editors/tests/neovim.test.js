@@ -1,10 +1,11 @@
 // The plugin, in Neovim.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { Neovim } from './support/neovim.js';
-import { BINARY, PLUGIN } from './support/places.js';
+import { BINARY, PLUGIN, REPOSITORY } from './support/places.js';
 import { ADDS, HALF_COVERED, POLLUTED, specRunner } from './support/projects.js';
 import { brokenCart, CART_SPEC, eventually, folder, lines, tip, TIP_SPEC, write } from './support/scratch.js';
 
@@ -194,6 +195,38 @@ check('the server is found on PATH', async (open) => {
   const { options } = checkout();
   fs.symlinkSync(BINARY, path.join(options.env.PATH, 'jasmine-lsp'));
   await (await open(brokenCart(), CART_SPEC, options)).sees(/▶ Run/);
+});
+
+/** Installs the tarballs of `npm run dist`. */
+function npmInstall(prefix, ...flags) {
+  const dist = path.join(REPOSITORY, 'dist');
+  const tarballs = fs.readdirSync(dist).filter((name) => name.endsWith('.tgz'));
+  execFileSync('npm', [
+    'install',
+    '--offline',
+    '--ignore-scripts',
+    '--prefix',
+    prefix,
+    ...flags,
+    ...tarballs.map((name) => path.join(dist, name)),
+  ]);
+  return prefix;
+}
+
+check('the plugin and the server come from one global npm install', async (open) => {
+  const plugin = path.join(npmInstall(folder('global'), '--global'), 'lib/node_modules/jasmine-lsp/editors/nvim');
+  await (await open(brokenCart(), CART_SPEC, { ...checkout().options, plugin })).sees(/▶ Run/);
+});
+
+check("the server is found in the project's node_modules, unless that is turned off", async (open) => {
+  const root = npmInstall(brokenCart());
+  const editor = await open(folder('elsewhere'), path.join(root, CART_SPEC), checkout().options);
+  await editor.sees(/▶ Run/);
+  await editor.type(':checkhealth jasmine<CR>');
+  await editor.sees(/OK jasmine-lsp \d[^]*node_modules/);
+  const wary = await open(root, CART_SPEC, { ...checkout().options, config: ['vim.g.jasmine_project_server = false'] });
+  await wary.type(':checkhealth jasmine<CR>');
+  await wary.sees(/jasmine-lsp was not found[^]*No server is running/);
 });
 
 check('without a server, the command, :checkhealth and the help say what to do', async (open) => {

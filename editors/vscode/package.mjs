@@ -2,26 +2,16 @@
 // JASMINE_LSP names a binary to take in place of a build.
 import { createVSIX } from '@vscode/vsce';
 import { build } from 'esbuild';
-import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { thisPlatform } from '../../npm/platforms.js';
+import { licencesIn, noticesOf, RULE } from '../../scripts/notices.mjs';
+import { binary, HOME, VERSION, vsixOf } from '../../scripts/release.mjs';
+import { ROOT } from '../../scripts/steps.mjs';
 
 const HERE = import.meta.dirname;
-const REPOSITORY = path.resolve(HERE, '../..');
 const STAGE = path.join(HERE, 'dist');
-const PROGRAM = process.platform === 'win32' ? 'jasmine-lsp.exe' : 'jasmine-lsp';
-
-function server() {
-  // npm changes folder before it runs a script.
-  if (process.env.JASMINE_LSP) return path.resolve(process.env.INIT_CWD ?? '', process.env.JASMINE_LSP);
-  const { status, error } = spawnSync('cargo', ['build', '--release', '--locked'], {
-    cwd: REPOSITORY,
-    stdio: 'inherit',
-  });
-  if (error) console.error(`cargo did not start: ${error.message}. Install Rust with rustup, or set JASMINE_LSP.`);
-  if (status !== 0) process.exit(status ?? 1);
-  return path.resolve(REPOSITORY, process.env.CARGO_TARGET_DIR ?? 'target', 'release', PROGRAM);
-}
+const PICTURES = path.join(ROOT, 'docs/images');
 
 /**
  * The licence of each npm package that went into the bundle.
@@ -30,23 +20,26 @@ function server() {
 function bundledNotices(inputs) {
   const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []));
   return [...folders].sort().map((folder) => {
-    const licence = fs.readdirSync(path.join(HERE, folder)).find((name) => /^licen[cs]e/i.test(name));
-    if (!licence) throw new Error(`${folder} has no licence file to ship.`);
-    return `${folder.replace(/^.*node_modules\//, '')}\n\n${fs.readFileSync(path.join(HERE, folder, licence), 'utf8')}`;
+    const licences = licencesIn(path.join(HERE, folder));
+    if (licences.length === 0) throw new Error(`${folder} has no licence file to ship.`);
+    return [folder.replace(/^.*node_modules\//, ''), ...licences].join('\n\n');
   });
 }
 
-function platform() {
-  const { header } = /** @type {{ header: { glibcVersionRuntime?: string } }} */ (process.report.getReport());
-  const system = process.platform === 'linux' && !header.glibcVersionRuntime ? 'alpine' : process.platform;
-  return `${system}-${process.arch === 'arm' ? 'armhf' : process.arch}`;
+/** VS Code shows a picture on this page only from the web. Where there is no such address, the walkthrough has them. */
+function page() {
+  const text = fs.readFileSync(path.join(HERE, 'README.md'), 'utf8');
+  if (HOME) return text.replaceAll('](../../', `](${HOME}/raw/${process.env.GITHUB_SHA ?? 'HEAD'}/`);
+  console.warn("This clone has no origin on GitHub, so the extension's page goes without its pictures.");
+  return text.replace(/^!\[.*\n\n/gm, '');
 }
 
-const binary = server();
-const staged = path.join(STAGE, 'bin', PROGRAM);
+const platform = thisPlatform();
+const built = binary();
+const staged = path.join(STAGE, platform.program);
 fs.rmSync(STAGE, { recursive: true, force: true });
 fs.mkdirSync(path.dirname(staged), { recursive: true });
-fs.copyFileSync(binary, staged);
+fs.copyFileSync(built, staged);
 fs.chmodSync(staged, 0o755);
 
 const { metafile } = await build({
@@ -62,25 +55,29 @@ const { metafile } = await build({
   metafile: true,
 });
 
-const notices = [
-  execFileSync(staged, ['licenses'], { encoding: 'utf8' }),
-  ...bundledNotices(Object.keys(metafile.inputs)),
-];
-fs.writeFileSync(path.join(STAGE, 'NOTICES.txt'), notices.join(`\n${'-'.repeat(80)}\n\n`));
-fs.copyFileSync(path.join(REPOSITORY, 'LICENSE'), path.join(STAGE, 'LICENSE'));
-fs.copyFileSync(path.join(HERE, 'README.md'), path.join(STAGE, 'README.md'));
+const notices = [noticesOf(staged), ...bundledNotices(Object.keys(metafile.inputs))];
+fs.writeFileSync(path.join(STAGE, 'NOTICES.txt'), notices.join(RULE));
+fs.copyFileSync(path.join(ROOT, 'LICENSE'), path.join(STAGE, 'LICENSE'));
+fs.cpSync(path.join(HERE, 'media'), path.join(STAGE, 'media'), { recursive: true });
+
+fs.writeFileSync(path.join(STAGE, 'README.md'), page());
 
 const manifest = JSON.parse(fs.readFileSync(path.join(HERE, 'package.json'), 'utf8'));
-const files = ['extension.js', 'bin', 'NOTICES.txt', 'LICENSE', 'README.md'];
-const shipped = { ...manifest, files, scripts: undefined, dependencies: undefined, devDependencies: undefined };
+if (manifest.version !== VERSION)
+  throw new Error(`The extension is ${manifest.version}, but Cargo.toml has ${VERSION}.`);
+for (const { media } of manifest.contributes.walkthroughs[0].steps) {
+  fs.copyFileSync(path.join(PICTURES, path.basename(media.image)), path.join(STAGE, media.image));
+}
+const files = ['extension.js', 'bin', 'media', 'NOTICES.txt', 'LICENSE', 'README.md'];
+const dropped = { private: undefined, scripts: undefined, dependencies: undefined, devDependencies: undefined };
+const shipped = { ...manifest, ...dropped, files, repository: HOME };
 fs.writeFileSync(path.join(STAGE, 'package.json'), JSON.stringify(shipped, null, 2));
 
-const target = platform();
 for (const old of fs.readdirSync(HERE).filter((name) => name.endsWith('.vsix'))) fs.rmSync(path.join(HERE, old));
 await createVSIX({
   cwd: STAGE,
-  packagePath: path.join(HERE, `${manifest.name}-${target}-${manifest.version}.vsix`),
-  target,
+  packagePath: path.join(HERE, vsixOf(platform)),
+  target: platform.vsix,
   dependencies: false,
   allowMissingRepository: true,
 });

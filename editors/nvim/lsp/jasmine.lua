@@ -3,6 +3,7 @@
 -- plugin/ is not read if this folder joins the runtime path after start-up.
 require('jasmine').install()
 
+local binary = require('jasmine.binary')
 local runs = require('jasmine.runs')
 
 local SOURCES = { 'javascript', 'javascriptreact', 'typescript', 'typescriptreact' }
@@ -13,14 +14,22 @@ local RESOURCES = { 'html', 'htmlangular', 'css', 'scss', 'sass', 'less' }
 ---@param on_dir fun(root?: string)
 local function root_dir(buffer, on_dir)
   local is_resource = vim.list_contains(RESOURCES, vim.bo[buffer].filetype)
-  if not is_resource or vim.fs.root(buffer, { 'angular.json', 'nx.json' }) then
-    on_dir(vim.fs.root(buffer, vim.lsp.config.jasmine.root_markers))
+  if is_resource and not vim.fs.root(buffer, { 'angular.json', 'nx.json' }) then
+    return
+  end
+  local root = vim.fs.root(buffer, vim.lsp.config.jasmine.root_markers)
+  -- A project with no server gets no error for each file. :Jasmine and :checkhealth say what is missing.
+  if vim.lsp.config.jasmine.cmd ~= binary.start_from_project or binary.find() or binary.of_project(root) then
+    binary.next_root = root
+    on_dir(root)
   end
 end
 
+local own_server = binary.find()
+
 ---@type vim.lsp.Config
 return {
-  cmd = { require('jasmine.binary').find() or 'jasmine-lsp', '--stdio' },
+  cmd = own_server and { own_server, '--stdio' } or binary.start_from_project,
   filetypes = vim.iter({ SOURCES, RESOURCES }):flatten():totable(),
   root_dir = root_dir,
   root_markers = { 'package.json', '.git' },

@@ -1,11 +1,18 @@
-// Installs the editors and the npm packages, builds the server and packages the extension.
+// Installs the editors and the npm packages, builds the server, and packs it with `npm run dist`.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
-import { BINARY, CHROMIUM, EXTENSION, NEOVIM, onPath, REPOSITORY, TESTS, VSCODE } from './places.js';
+import { BINARY, CHROMIUM, NEOVIM, onPath, REPOSITORY, TESTS, VSCODE } from './places.js';
 
-const DEBIAN_PACKAGES = { python3: 'python3 python3-pip', make: 'make', cc: 'gcc', 'g++': 'g++', ps: 'procps' };
+const DEBIAN_PACKAGES = {
+  python3: 'python3 python3-pip',
+  make: 'make',
+  cc: 'gcc',
+  'g++': 'g++',
+  ps: 'procps',
+  emacs: 'emacs-nox elpa-eglot elpa-lsp-mode',
+};
 
 function fail(message) {
   console.error(message);
@@ -42,8 +49,7 @@ export async function prepare() {
   const rest = async () =>
     (await step(TESTS, 'bash', 'install/neovim.sh', NEOVIM)) &&
     (await install(TESTS)) &&
-    (await install(EXTENSION)) &&
-    step(EXTENSION, 'npm', 'run', 'package');
+    step(REPOSITORY, 'npm', 'run', 'dist');
   const outcomes = await Promise.all([step(TESTS, 'bash', 'install/vscode.sh', VSCODE), rest()]);
   if (outcomes.includes(false)) process.exit(1);
 }

@@ -4,15 +4,19 @@ local M = {}
 local PATIENCE_MS = 10000
 
 local function check_binary()
+  local binary = require('jasmine.binary')
   local command = vim.lsp.config.jasmine.cmd
+  if command == binary.start_from_project then
+    command = { binary.find() or binary.of_project(binary.next_root) or 'jasmine-lsp' }
+  end
   if type(command) ~= 'table' then
     return vim.health.info('The server is started by a function of yours.')
   elseif vim.fn.executable(command[1]) == 0 then
-    local repository = require('jasmine.binary').repository
-    local is_checkout = vim.uv.fs_stat(vim.fs.joinpath(repository, 'Cargo.toml'))
+    local is_checkout = vim.uv.fs_stat(vim.fs.joinpath(binary.repository, 'Cargo.toml'))
     return vim.health.error(command[1] .. ' was not found.', {
-      is_checkout and ('Run `cargo build --release --locked` in %s, and restart Neovim.'):format(repository)
-        or 'Run `cargo install --locked --path .` in a checkout of jasmine-lsp, and restart Neovim.',
+      'Install it with npm, globally or in the project, as its README says.',
+      is_checkout and ('Or run `cargo build --release --locked` in %s.'):format(binary.repository)
+        or 'Or run `cargo install --locked --path .` in a checkout of jasmine-lsp.',
       "Or name a binary: vim.lsp.config('jasmine', { cmd = { '/path/to/jasmine-lsp' } })",
     })
   end
@@ -29,7 +33,7 @@ local function check_node()
   if vim.fn.executable(node) == 1 then
     vim.health.ok('Node is at ' .. vim.fn.exepath(node))
   else
-    vim.health.warn('Node was not found, so specs that need it cannot run.', 'Install Node, or set nodePath.')
+    vim.health.warn('Node was not found on PATH.', '`jasmine-lsp doctor` says if the server finds one elsewhere.')
   end
 end
 

@@ -53,6 +53,7 @@ local function without_results(client, buffer, lenses)
   if
     not vim.lsp.inlay_hint.is_enabled({ bufnr = buffer })
     or vim.tbl_get(client.settings, 'jasmine', 'inlayHints') == false
+    or vim.tbl_get(client.settings, 'jasmine', 'lensResults') == true
   then
     return lenses
   end
