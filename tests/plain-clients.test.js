@@ -6,7 +6,10 @@ import { Editor } from './support/editor.js';
 import { eventually, passing, project } from './support/project.js';
 
 const BARE = { textDocument: {}, experimental: undefined };
-const FIRST_LINE = { range: { start: { line: 0, character: 0 }, end: { line: 0, character: 0 } }, context: { diagnostics: [] } };
+const FIRST_LINE = {
+  range: { start: { line: 0, character: 0 }, end: { line: 0, character: 0 } },
+  context: { diagnostics: [] },
+};
 const messages = (editor) => editor.received('window/showMessage').map(({ message }) => message);
 
 it('takes an empty rootUri, and shutdown with any empty parameters', async (t) => {
@@ -39,7 +42,11 @@ it('sends Markdown only where the client declares it', async (t) => {
     completion: { completionItem: { documentationFormat } },
     signatureHelp: { signatureInformation: { documentationFormat } },
   };
-  for (const [textDocument, isRich] of [[{}, false], [{ hover: { contentFormat: ['plaintext'] } }, false], [rich, true]]) {
+  for (const [textDocument, isRich] of [
+    [{}, false],
+    [{ hover: { contentFormat: ['plaintext'] } }, false],
+    [rich, true],
+  ]) {
     const editor = await Editor.start(t, project(passing('a')), { capabilities: { ...BARE, textDocument } });
     const { contents } = await editor.ask('hover', { position: editor.at('toBe', 1) });
     const [item] = await editor.ask('completion', { position: editor.at('toBe', 1) });
@@ -53,7 +60,8 @@ it('sends Markdown only where the client declares it', async (t) => {
 
 it('sends commands to a client that takes no action literals, and asks for their edits itself', async (t) => {
   const start = (more) => Editor.start(t, project(passing('a')), { capabilities: { ...BARE, ...more } });
-  const actions = async (editor) => (await editor.ask('codeAction', FIRST_LINE)).map(({ title, command }) => `${title}: ${command}`);
+  const actions = async (editor) =>
+    (await editor.ask('codeAction', FIRST_LINE)).map(({ title, command }) => `${title}: ${command}`);
   assert.deepEqual(await actions(await start()), ['Run this spec: jasmine.run']);
 
   const editor = await start({ workspace: { applyEdit: true } });
@@ -63,7 +71,9 @@ it('sends commands to a client that takes no action literals, and asks for their
   const { edit } = await eventually(() => editor.received('workspace/applyEdit')[0] ?? assert.fail('no edit'));
   assert.deepEqual([focus.title, Object.values(edit.changes)[0][0].newText], ['Focus this spec', 'fit']);
 
-  const literals = await start({ textDocument: { codeAction: { codeActionLiteralSupport: { codeActionKind: { valueSet: [] } } } } });
+  const literals = await start({
+    textDocument: { codeAction: { codeActionLiteralSupport: { codeActionKind: { valueSet: [] } } } },
+  });
   assert.equal((await literals.ask('codeAction', FIRST_LINE))[1].kind, 'refactor.rewrite');
 });
 

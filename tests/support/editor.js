@@ -30,7 +30,15 @@ export class Editor {
   static async start(
     test,
     root,
-    { settings = { live: 'off' }, capabilities, folders = [root], env, open = [SPEC], command = BINARY, initialize } = {},
+    {
+      settings = { live: 'off' },
+      capabilities,
+      folders = [root],
+      env,
+      open = [SPEC],
+      command = BINARY,
+      initialize,
+    } = {},
   ) {
     const editor = new this();
     const server = spawn(command, ['--stdio'], {

@@ -8,6 +8,22 @@ const path = require('node:path');
 
 const task = /** @type {import('./task.js').Task} */ (require('./task.js').task);
 
+let commands = 0;
+
+/**
+ * @param {string} file
+ * @param {string} program
+ */
+function writeCommand(file, program) {
+  if (process.platform !== 'win32') {
+    return fs.writeFileSync(file, `#!/bin/sh\nexec node '${program.replaceAll("'", "'\\''")}' "$@"\n`, { mode: 0o700 });
+  }
+  // cmd.exe reads a batch file in the console's code page, which would garble an accent in a path.
+  const variable = `JASMINE_LSP_BIN_${++commands}`;
+  process.env[variable] = program;
+  fs.writeFileSync(`${file}.cmd`, `@node "%${variable}%" %*\r\n`);
+}
+
 /** Under Plug'n'Play, Yarn makes a command for each `bin` of the package's dependencies. */
 function writeCommands() {
   const yarn = createRequire(path.join(task.folder, 'package.json'))('pnpapi');
@@ -21,8 +37,7 @@ function writeCommands() {
     for (const [command, file] of Object.entries(typeof bin === 'string' ? { [path.basename(name)]: bin } : bin)) {
       const [at, program] = [path.join(task.tools, path.basename(command)), path.join(packageLocation, file)];
       if (command === 'node') continue;
-      if (process.platform === 'win32') fs.writeFileSync(`${at}.cmd`, `@node "${program}" %*\r\n`);
-      else fs.writeFileSync(at, `#!/bin/sh\nexec node '${program.replaceAll("'", "'\\''")}' "$@"\n`, { mode: 0o700 });
+      writeCommand(at, program);
     }
   }
 }

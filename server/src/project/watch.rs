@@ -102,6 +102,7 @@ impl Watch {
         if !self.is_in_a_tree(folder) {
             self.end_trees_in(folder);
             self.watcher.watch(folder, RecursiveMode::Recursive)?;
+            tracing::debug!("watching all in {}", folder.display());
             self.trees.push(folder.to_owned());
         }
         Ok(())

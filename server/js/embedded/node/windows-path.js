@@ -31,7 +31,9 @@ const path = { sep: '\\', delimiter: ';' };
 for (const [name, call] of Object.entries(functions)) {
   path[name] = (/** @type {unknown[]} */ ...args) => {
     const isUsual = (/** @type {unknown} */ arg) => (typeof arg === 'string' ? !UNUSUAL.test(arg) : name === 'format');
-    return args.every(isUsual) ? call(...args) : trap(`path.${name} of this path`);
+    const result = args.every(isUsual) ? call(...args) : null;
+    const isKnown = typeof result === 'string' ? !UNUSUAL.test(result) : result !== null;
+    return isKnown ? result : trap(`path.${name} of this path`);
   };
 }
 path.posix = require('./index.js').load('path/posix');

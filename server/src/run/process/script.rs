@@ -1,5 +1,6 @@
 //! Starts a command of a project's script as its package manager would.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -58,7 +59,7 @@ impl<'l> Launcher<'l> {
         let layers: Vec<String> =
             layers.enumerate().map(|(index, text)| text.replace(NEXT_LAYER, &next(index))).collect();
 
-        let tools = self.write_node_command(&flags, purpose.is_some())?;
+        let tools = self.write_node_command(&flags, purpose.is_some(), &mut variables)?;
         let path = std::env::split_paths(variables.get("PATH").map_or("", String::as_str));
         let path = std::env::join_paths([tools.clone()].into_iter().chain(path)).map_err(io::Error::other)?;
         let inherited =
@@ -74,7 +75,12 @@ impl<'l> Launcher<'l> {
     }
 
     /// A script may set `NODE_OPTIONS` anew, so the `node` on its `PATH` adds `flags` again. Returns the folder.
-    fn write_node_command(&self, flags: &str, takes_arguments: bool) -> io::Result<PathBuf> {
+    fn write_node_command(
+        &self,
+        flags: &str,
+        takes_arguments: bool,
+        variables: &mut BTreeMap<String, String>,
+    ) -> io::Result<PathBuf> {
         let folder = self.scratch.path().join("bin");
         std::fs::create_dir_all(&folder)?;
         let arguments = self.options.node_args.iter().filter(|_| takes_arguments).map(|argument| quote(argument));
@@ -84,7 +90,11 @@ impl<'l> Launcher<'l> {
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut file, 0o700);
         let (name, text) = if cfg!(windows) {
-            ("node.cmd", format!("@setlocal\r\n@set NODE_OPTIONS={flags} %NODE_OPTIONS%\r\n@{node} %*\r\n"))
+            // cmd.exe reads a batch file in the console's code page, which would garble an accent in a path.
+            variables.extend([("JASMINE_LSP_FLAGS".into(), format!("{flags} ")), ("JASMINE_LSP_NODE".into(), node)]);
+            let lines =
+                ["@setlocal", "@set NODE_OPTIONS=%JASMINE_LSP_FLAGS%%NODE_OPTIONS%", "@%JASMINE_LSP_NODE% %*", ""];
+            ("node.cmd", lines.join("\r\n"))
         } else {
             let flags = quote(flags);
             let add =

@@ -1,0 +1,34 @@
+// `npm run test:windows`: tests the Windows binary with Windows' Node, on Windows itself or on Linux under Wine.
+// Arguments go to Node's test runner.
+import fs from 'node:fs';
+import path from 'node:path';
+import { PLATFORMS } from '../npm/platforms.js';
+import { binary } from './release.mjs';
+import { install, ROOT, step } from './steps.mjs';
+import { packBinary, packLauncher } from './tarballs.mjs';
+import { crossBuild, FOLDER, setUpWine, toWindows, windowsNode } from './windows/wine.mjs';
+
+const isNative = process.platform === 'win32';
+const built = isNative ? binary() : crossBuild();
+install('tests');
+install('tests/windows');
+
+// The tests install the binary from its npm packages.
+const platform = PLATFORMS.filter(({ name }) => name === `win32-${process.arch}`)[0];
+packLauncher(path.join(FOLDER, 'dist'));
+packBinary(platform, built, 'This build is for tests alone.', path.join(FOLDER, 'dist'));
+
+const files = fs.readdirSync(path.join(ROOT, 'tests/windows')).filter((name) => name.endsWith('.test.js'));
+const args = [
+  '--test',
+  '--test-reporter=spec',
+  ...process.argv.slice(2),
+  ...files.map((name) => `tests/windows/${name}`),
+];
+process.env.JASMINE_LSP = isNative ? built : toWindows(built);
+if (isNative) {
+  step(process.execPath, args);
+} else {
+  setUpWine();
+  process.exitCode = windowsNode(args);
+}
