@@ -1,6 +1,7 @@
-// Takes the pictures in docs/images, in the real editors: all, or those that the arguments name.
+// Takes the pictures in docs/images in the real editors, and draws the icon: all, or those that the arguments name.
+import fs from 'node:fs';
 import path from 'node:path';
-import { REPOSITORY } from './support/places.js';
+import { EXTENSION, REPOSITORY } from './support/places.js';
 import { prepare } from './support/prepare.js';
 import { brokenCart, CART_SPEC, tip, TIP_SPEC } from './support/scratch.js';
 
@@ -10,12 +11,11 @@ const { launchBrowser } = await import('./support/browser.js');
 const { Neovim } = await import('./support/neovim.js');
 const { Host } = await import('./support/vscode.js');
 
+const LOOK = { 'workbench.colorTheme': 'Dark Modern', 'workbench.hover.delay': 60_000 };
 const picture = (name) => ({ path: path.join(REPOSITORY, 'docs/images', name) });
 
 async function vscode() {
-  const host = await Host.start({
-    settings: { 'workbench.colorTheme': 'Dark Modern', 'workbench.hover.delay': 60_000 },
-  });
+  const host = await Host.start({ settings: LOOK });
   const root = brokenCart();
   const window = await host.open({ folder: root }, path.join(root, CART_SPEC), { width: 1360, height: 820 });
   await window.lenses.filter({ hasText: 'Run file' }).click();
@@ -28,10 +28,28 @@ async function vscode() {
   await host.stop();
 }
 
+async function run() {
+  const host = await Host.start({ settings: LOOK });
+  const root = brokenCart({ [CART_SPEC]: fs.readFileSync(path.join(REPOSITORY, 'examples/cart', CART_SPEC)) });
+  const window = await host.open({ folder: root }, path.join(root, CART_SPEC), { width: 1180, height: 640 });
+  await window.lenses.filter({ hasText: 'Run file' }).click();
+  await window.status(/6 passed/);
+  await window.lenses.filter({ hasText: 'Stop' }).waitFor({ state: 'detached' });
+  await window.showTests('cart', CART_SPEC, 'Cart', 'total');
+  await window.page.screenshot(picture('run.png'));
+  await host.stop();
+}
+
+async function icon() {
+  const browser = await launchBrowser();
+  const page = await browser.newPage();
+  await page.setContent(fs.readFileSync(path.join(EXTENSION, 'icon.svg'), 'utf8'));
+  await page.locator('svg').screenshot({ path: path.join(EXTENSION, 'media/icon.png'), omitBackground: true });
+  await browser.close();
+}
+
 async function angular() {
-  const host = await Host.start({
-    settings: { 'workbench.colorTheme': 'Dark Modern', 'workbench.hover.delay': 60_000 },
-  });
+  const host = await Host.start({ settings: LOOK });
   const root = tip();
   const window = await host.open({ folder: root }, path.join(root, TIP_SPEC), { width: 1760, height: 720 });
   await window.lenses.filter({ hasText: 'Run file' }).click();
@@ -42,7 +60,7 @@ async function angular() {
   await window.press(...Array('0)">Be generous</button>'.length).fill('ArrowLeft'), 'Backspace', '3', 'Escape');
   await window.page.locator('.test-error-content-widget').waitFor();
   await window.status(/1 failed/);
-  await window.line(/doubles.*✗/).waitFor();
+  await window.page.locator('.glyph-margin-widgets .codicon-testing-failed-icon').nth(1).waitFor();
   await window.page.screenshot(picture('angular.png'));
   await host.stop();
 }
@@ -67,4 +85,5 @@ async function neovim() {
 }
 
 const wanted = process.argv.slice(2);
-for (const take of [neovim, vscode, angular]) if (wanted.length === 0 || wanted.includes(take.name)) await take();
+for (const take of [icon, neovim, run, vscode, angular])
+  if (wanted.length === 0 || wanted.includes(take.name)) await take();

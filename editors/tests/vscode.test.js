@@ -34,7 +34,8 @@ function check(name, body) {
 }
 
 describe('in a trusted workspace', () => {
-  useHost({ settings: NOT_LIVE });
+  // A result in a lens tells these tests when a run is over, and when it is stale.
+  useHost({ settings: { ...NOT_LIVE, 'jasmine.lensResults': true, 'jasmine.inlayHints': true } });
 
   check('a lens runs a spec, which fails with a diff, is corrected, and passes', async (open) => {
     const root = brokenCart();
@@ -366,6 +367,51 @@ describe('in an Angular project', () => {
     await window.page.locator('.test-error-content-widget').waitFor();
     await window.row('leans', 'Passed').first().waitFor();
     await window.page.locator('.test-error-content-widget').waitFor({ state: 'detached' });
+  });
+});
+
+describe('at first sight', () => {
+  useHost();
+
+  check('a result shows once on its line, in the gutter', async (open) => {
+    const spec = lines("it('adds', () => {", "  console.log('hello'); expect(1 + 1).toBe(3);", '});');
+    const root = folder('once', { 'package.json': MANIFEST, 'spec/a.spec.js': spec });
+    const window = await open({ folder: root }, path.join(root, 'spec/a.spec.js'));
+    await window.clickLens('adds');
+    await window.page.locator('.glyph-margin-widgets .codicon-testing-failed-icon').waitFor();
+    // These two come in the same answers as a repeated result would.
+    await window.lenses.filter({ hasText: 'Run failed' }).waitFor();
+    await window.line(/».hello/).waitFor();
+    assert.doesNotMatch(await window.page.locator('.editor-instance').textContent(), /✗/);
+  });
+
+  check('it starts in a Karma or Angular project with no file open, whatever its package.json says', async (open) => {
+    const karma = "module.exports = (config) => config.set({ frameworks: ['jasmine'], files: ['*.spec.js'] });";
+    const angular = write(tip(), { 'package.json': '{}' });
+    for (const root of [folder('karma', { 'web/karma.conf.js': karma, 'web/a.spec.js': ADDS }), angular]) {
+      const window = await open({ folder: root });
+      await window.statusItem.waitFor();
+      await window.page.close();
+    }
+  });
+
+  check('it has a walkthrough with pictures, and a page with an icon', async (open) => {
+    const window = await open({ folder: brokenCart() });
+    const isDrawn = (image) => eventually(async () => assert.ok(await image().evaluate((it) => it.naturalWidth > 100)));
+    await window.command('Welcome: Open Walkthrough...');
+    await window.page.locator('.quick-input-list .label-name', { hasText: 'Get Started with Jasmine' }).click();
+    await window.page.locator('.getting-started-step', { hasText: 'Keep typing' }).waitFor();
+    await isDrawn(() => window.page.locator('.getting-started-media img'));
+
+    await window.command('Extensions: Show Installed Extensions');
+    await window.page.locator('.extension-list-item', { hasText: 'Jasmine LSP' }).click();
+    await isDrawn(() => window.page.locator('.extension-editor .header img').first());
+    await window.page
+      .frameLocator('iframe.webview')
+      .last()
+      .frameLocator('#active-frame')
+      .getByText('Keep typing')
+      .waitFor();
   });
 });
 

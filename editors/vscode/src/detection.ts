@@ -6,7 +6,10 @@ export const SOURCES = ['javascript', 'javascriptreact', 'typescript', 'typescri
   language,
 }));
 
-const MARKERS = '{**/package.json,**/jasmine.json,**/spec/support/jasmine*}';
+/** A sign only if they mention Jasmine or Karma. */
+const MANIFESTS = ['package.json', 'angular.json', 'project.json', 'nx.json'];
+const CONFIGS = ['jasmine.json', 'spec/support/jasmine*', 'karma.conf.*', 'karma.*.conf.*', 'SpecRunner.html'];
+const MARKERS = `{${[...MANIFESTS, ...CONFIGS].map((name) => `**/${name}`).join()}}`;
 const MAX_MARKERS = 2000;
 const DECLARATION = /(?<![\w.$])[fx]?(?:describe|it)\s*\(/;
 const OTHER_RUNNER = /["'](?:jest|@jest\/globals|vitest|mocha|node:test|bun:test|cypress|@playwright\/test)["']/;
@@ -15,7 +18,8 @@ const OTHER_RUNNER = /["'](?:jest|@jest\/globals|vitest|mocha|node:test|bun:test
 export function watchForJasmine(found: () => void): vscode.Disposable {
   const checkMarker = async (uri: vscode.Uri) => {
     if (uri.path.includes('/node_modules/')) return;
-    if (!uri.path.endsWith('/package.json') || (await read(uri)).includes('jasmine')) found();
+    const isManifest = MANIFESTS.some((name) => uri.path.endsWith(`/${name}`));
+    if (!isManifest || /jasmine|karma/.test(await read(uri))) found();
   };
   const checkFolders = async () => {
     for (const uri of await vscode.workspace.findFiles(MARKERS, '**/node_modules/**', MAX_MARKERS)) {

@@ -150,6 +150,7 @@ class Client extends lsp.LanguageClient {
       jasmine: true,
       jasmineDebugs: true,
       jasmineShowsFailures: true,
+      jasmineShowsResults: true,
       jasmineUntrusted: !vscode.workspace.isTrusted,
     };
   }
