@@ -5,6 +5,9 @@ import path from 'node:path';
 
 export const ROOT = path.resolve(import.meta.dirname, '..');
 
+/** Options for `cpSync`. With no filter, Node 22 on Windows may copy nothing to a path that has an accent. */
+export const ALL = { recursive: true, filter: () => true };
+
 /**
  * Runs a command, and exits if it fails.
  * @param {string} command

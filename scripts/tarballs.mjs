@@ -4,7 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { PLATFORMS } from '../npm/platforms.js';
 import { HOME, read, VERSION } from './release.mjs';
-import { ROOT, step } from './steps.mjs';
+import { ALL, ROOT, step } from './steps.mjs';
 
 const SHARED = { version: VERSION, license: 'MIT', repository: HOME && { type: 'git', url: `git+${HOME}.git` } };
 
@@ -30,9 +30,9 @@ function pack(manifest, fill, destination) {
 export function packLauncher(destination) {
   const optionalDependencies = Object.fromEntries(PLATFORMS.map((platform) => [platform.package, VERSION]));
   const fill = (/** @type {string} */ stage) => {
-    fs.cpSync(path.join(ROOT, 'npm'), stage, { recursive: true });
+    fs.cpSync(path.join(ROOT, 'npm'), stage, ALL);
     for (const name of ['README.md', 'docs', 'editors/nvim']) {
-      fs.cpSync(path.join(ROOT, name), path.join(stage, name), { recursive: true });
+      fs.cpSync(path.join(ROOT, name), path.join(stage, name), ALL);
     }
   };
   pack({ ...JSON.parse(read('npm/package.json')), optionalDependencies }, fill, destination);

@@ -15,6 +15,7 @@ install('tests/windows');
 
 // The tests install the binary from its npm packages.
 const platform = PLATFORMS.filter(({ name }) => name === `win32-${process.arch}`)[0];
+fs.rmSync(path.join(FOLDER, 'dist'), { recursive: true, force: true });
 packLauncher(path.join(FOLDER, 'dist'));
 packBinary(platform, built, 'This build is for tests alone.', path.join(FOLDER, 'dist'));
 

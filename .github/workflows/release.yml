@@ -14,6 +14,7 @@ jobs:
   build:
     name: ${{ matrix.platform }}
     runs-on: ${{ matrix.runner }}
+    timeout-minutes: 60
     # A binary needs the glibc that it was built with, so Linux builds in an old Debian.
     container: ${{ matrix.container }}
     strategy:
@@ -29,6 +30,8 @@ jobs:
           - { platform: win32-arm64, runner: windows-11-arm, flags: -C target-feature=+crt-static }
     env:
       RUSTFLAGS: ${{ matrix.flags }}
+      # Otherwise the C code would need a macOS as new as the runner's.
+      MACOSX_DEPLOYMENT_TARGET: '11.0'
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-node@v5
@@ -49,6 +52,7 @@ jobs:
   build-musl:
     name: ${{ matrix.platform }}
     runs-on: ${{ matrix.runner }}
+    timeout-minutes: 60
     strategy:
       fail-fast: false
       matrix:

@@ -7,7 +7,7 @@ import path from 'node:path';
 import { thisPlatform } from '../../npm/platforms.js';
 import { licencesIn, noticesOf, RULE } from '../../scripts/notices.mjs';
 import { binary, HOME, VERSION, vsixOf } from '../../scripts/release.mjs';
-import { ROOT } from '../../scripts/steps.mjs';
+import { ALL, ROOT } from '../../scripts/steps.mjs';
 
 const HERE = import.meta.dirname;
 const STAGE = path.join(HERE, 'dist');
@@ -58,7 +58,7 @@ const { metafile } = await build({
 const notices = [noticesOf(staged), ...bundledNotices(Object.keys(metafile.inputs))];
 fs.writeFileSync(path.join(STAGE, 'NOTICES.txt'), notices.join(RULE));
 fs.copyFileSync(path.join(ROOT, 'LICENSE'), path.join(STAGE, 'LICENSE'));
-fs.cpSync(path.join(HERE, 'media'), path.join(STAGE, 'media'), { recursive: true });
+fs.cpSync(path.join(HERE, 'media'), path.join(STAGE, 'media'), ALL);
 
 fs.writeFileSync(path.join(STAGE, 'README.md'), page());
 

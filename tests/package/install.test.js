@@ -91,14 +91,15 @@ it('names a platform that has no binary, and a package that is missing', () => {
 
 // Windows has no signals: there, `kill` ends the launcher at once.
 for (const signal of IS_WINDOWS ? ['SIGKILL'] : ['SIGINT', 'SIGTERM', 'SIGKILL']) {
-  it(`ends its run at ${signal}`, { timeout: 120_000 }, async () => {
+  it(`ends its run at ${signal}`, { timeout: 120_000 }, async (t) => {
     const started = path.join(root, signal);
     writeSpec(`it('waits', (done) => require('fs').writeFileSync('${signal}', ''), 600000);`);
     const launcher = spawn(process.execPath, [launcherIn(root), 'run'], { cwd: root, detached: !IS_WINDOWS });
     // The output ends only when the binary has ended too.
     const [output, closed] = [launcher.stdout.toArray(), once(launcher, 'close')];
     launcher.stderr.resume();
-    while (!fs.existsSync(started)) await sleep(20);
+    t.after(() => launcher.kill('SIGKILL'));
+    while (!fs.existsSync(started)) await sleep(20, null, { signal: t.signal });
     // A terminal sends Ctrl+C to the whole group, so the binary gets it twice.
     process.kill(signal === 'SIGINT' ? -launcher.pid : launcher.pid, signal);
     assert.deepEqual(await closed, IS_WINDOWS ? [1, null] : [null, signal]);

@@ -6,7 +6,7 @@ import path from 'node:path';
 const PATIENCE_MS = 10_000;
 
 export function temporaryFolder(prefix) {
-  const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), prefix)));
+  const folder = fs.realpathSync.native(fs.mkdtempSync(path.join(os.tmpdir(), prefix)));
   process.on('exit', () => remove(folder));
   return folder;
 }

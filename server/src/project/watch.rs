@@ -44,17 +44,18 @@ struct Interest {
 impl Interest {
     fn changes_in(&self, event: notify::Event) -> Vec<PathBuf> {
         let is_watched = |path: &Path| self.folders.contains(path) || self.stand_ins.iter().any(|known| known == path);
+        let is_wanted = |path: &&PathBuf| is_watched(path) || is_watched(paths::folder_of(path));
         let is_change = |path: &PathBuf| match event.kind {
             EventKind::Access(_) | EventKind::Modify(ModifyKind::Metadata(_)) => false,
             // Windows calls a folder modified when a file in it is.
-            EventKind::Modify(ModifyKind::Any) if path.is_dir() => false,
-            _ => self.folders.contains(path) || is_watched(paths::folder_of(path)),
+            EventKind::Modify(ModifyKind::Any) => !path.is_dir(),
+            _ => true,
         };
         if event.need_rescan() {
             // The system has lost some events, so all is looked at again.
             return self.folders.iter().filter(|folder| !is_watched(paths::folder_of(folder))).cloned().collect();
         }
-        event.paths.iter().filter(|path| is_change(path)).cloned().collect()
+        event.paths.iter().filter(is_wanted).filter(|path| is_change(path)).cloned().collect()
     }
 }
 
@@ -99,9 +100,10 @@ impl Watch {
         if self.reach == Reach::Folder {
             return self.watcher.watch(folder, RecursiveMode::NonRecursive);
         }
-        if !self.is_in_a_tree(folder) {
-            self.end_trees_in(folder);
+        // A recursive watch follows no link.
+        if !self.is_in_a_tree(folder) || folder.is_symlink() {
             self.watcher.watch(folder, RecursiveMode::Recursive)?;
+            self.end_trees_in(folder);
             tracing::debug!("watching all in {}", folder.display());
             self.trees.push(folder.to_owned());
         }
