@@ -154,7 +154,8 @@ it('says so when nothing fails, and when nothing loads', async () => {
 
 it('is mentioned after a failure in random order, and prints for people', async () => {
   const root = project({ ...CROWD, 'spec/z.spec.js': "it('z', () => fail());" });
-  assert.match((await cli(root, ['run', '--seed=7'])).stdout, /jasmine-lsp bisect --seed 7\n/);
+  assert.match((await cli(root, ['run', '--seed=7'])).stderr, /jasmine-lsp bisect --seed 7\n/);
+  assert.match((await cli(root, ['run'])).stdout, /with seed (\d+) [^]*jasmine-lsp bisect --seed \1\n/);
   const { stdout, stderr } = await cli(project({ ...IN_ORDER, ...POLLUTED }), ['bisect', 'MODE=a b']);
   assert.match(
     stdout,

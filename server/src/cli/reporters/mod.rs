@@ -29,6 +29,8 @@ pub struct Printer<'p> {
     held: Option<Vec<Held>>,
     /// Those that have been printed.
     phases: HashSet<String>,
+    /// The user has named the seed. People compare the output of such runs, so advice stays out of it.
+    is_replay: bool,
 }
 
 enum Held {
@@ -37,7 +39,7 @@ enum Held {
 }
 
 impl<'p> Printer<'p> {
-    pub fn new(reporters: &'p Reporters, base: &'p Path, sources: &'p Sources) -> Self {
+    pub fn new(reporters: &'p Reporters, base: &'p Path, sources: &'p Sources, is_replay: bool) -> Self {
         Self {
             reporters,
             base,
@@ -45,6 +47,7 @@ impl<'p> Printer<'p> {
             progress: if reporters.module().is_some() { Progress::default() } else { Progress::start() },
             held: None,
             phases: HashSet::new(),
+            is_replay,
         }
     }
 
@@ -118,6 +121,11 @@ impl<'p> Printer<'p> {
                 _ = write_document(document, report, self.base, io::stdout().lock());
                 aside(&slowest);
             }
+        }
+        match terminal::bisect_advice(report).filter(|_| self.reporters.prints_for_people()) {
+            Some(advice) if self.is_replay => tell(&advice),
+            Some(advice) => super::print(&format!("{advice}\n")),
+            None => {}
         }
     }
 

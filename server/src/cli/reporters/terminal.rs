@@ -217,17 +217,16 @@ impl<'t> Terminal<'t> {
             _ = writeln!(text, "{DIM}Randomized with seed {seed}{hint}{DIM:#}");
         }
         text.push_str(&self.replays(report));
-        let first_failed = report.with_status(Status::Failed).next().filter(|_| report.count(Status::Passed) > 0);
-        let seed =
-            first_failed.and_then(|result| result.reruns.failed_seeds.iter().flatten().next().or(report.seed.as_ref()));
-        if let Some(seed) = seed.map(|seed| printable(seed)).filter(|_| report.workers.is_empty()) {
-            _ = writeln!(
-                text,
-                "{DIM}If the order may be the cause, find out with: jasmine-lsp bisect --seed {seed}{DIM:#}"
-            );
-        }
         text
     }
+}
+
+/// What to do next, if some specs have failed in a random order.
+pub fn bisect_advice(report: &Report) -> Option<String> {
+    let failed = report.with_status(Status::Failed).next()?;
+    let seed = printable(failed.reruns.failed_seeds.iter().flatten().next().or(report.seed.as_ref())?);
+    (report.count(Status::Passed) > 0 && report.workers.is_empty())
+        .then(|| format!("{DIM}If the order may be the cause, find out with: jasmine-lsp bisect --seed {seed}{DIM:#}"))
 }
 
 fn marks(status: Status) -> (Style, char, char) {

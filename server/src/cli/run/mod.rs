@@ -131,7 +131,7 @@ impl Runner {
         listener: &mut dyn FnMut(&Event),
     ) -> ExitCode {
         let base = &workspace.roots()[0];
-        let mut printer = Printer::new(&self.reporters, base, sources);
+        let mut printer = Printer::new(&self.reporters, base, sources, options.seed.is_some());
         let mut exit_code = 1;
         self.engine.run(targets, workspace, sources, options, cancel, &mut |event| {
             listener(&event);
