@@ -264,11 +264,11 @@ check('the cause of a failure is found, and a source line leads to its specs', a
   await editor.sees(/Jasmine: 1 passed, 1 failed/);
   await editor.type('2G:Jasmine<CR>');
   await editor.sees(/is day.*Find the cause/);
-  await editor.type(':Jasmine cause<CR>');
+  await editor.type(':Jasmine why<CR>');
   await editor.sees(/Jasmine: “is day” passes alone, and fails after “darkens”/);
   assert.match(await editor.evaluate('vim.diagnostic.get(0)[1].message'), /The global isNight is set/);
 
-  await editor.type(':Jasmine alternate<CR>');
+  await editor.type(':Jasmine switch<CR>');
   await editor.sees(/exports\.isDay/);
   await editor.type('5G:Jasmine line<CR>');
   await editor.sees(/Jasmine: 1 passed\s*$/m);

@@ -57,9 +57,9 @@ end
 local ACTIONS = {
   nearest = at_cursor('jasmine.run'),
   debug = at_cursor('jasmine.debug'),
-  cause = at_cursor('jasmine.findCause'),
+  why = at_cursor('jasmine.findCause'),
   line = at_cursor('jasmine.runForLine'),
-  alternate = in_buffer(function(client, uri)
+  switch = in_buffer(function(client, uri)
     launch.send(client, 'jasmine.goToCounterpart', { { uri = uri } })
   end),
   file = in_buffer(function(client, uri)
