@@ -1,8 +1,8 @@
 // The licences that have to go with a binary.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { ROOT } from './steps.mjs';
+import { ROOT, works } from './steps.mjs';
 
 export const RULE = `\n${'-'.repeat(80)}\n\n`;
 
@@ -25,7 +25,7 @@ const ask = (...args) =>
 
 /** Crates with the same texts are listed together. A crate that ships no text has the name of its licence alone. */
 function ofCrates() {
-  if (spawnSync('cargo', ['--version']).status !== 0) {
+  if (!works(['cargo', '--version'])) {
     console.warn('There is no cargo, so NOTICES.txt lacks the licences of the Rust crates. Do not pass this build on.');
     return [];
   }

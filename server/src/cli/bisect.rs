@@ -55,7 +55,7 @@ pub fn bisect(args: &BisectArgs) -> ExitCode {
             .into_iter()
             .chain(finding.replay(base))
             .chain(options.jasmine.passed_on.clone());
-        format!("jasmine-lsp run {}", Vec::from_iter(words.map(|word| shell::quote_if_needed(&word))).join(" "))
+        format!("jasmine-lsp run {}", shell::command_line(words))
     };
     if args.json {
         super::print_verbatim(&format!("{:#}\n", to_json(&found, base, &command)));

@@ -159,6 +159,11 @@ pub struct Options {
 }
 
 impl Options {
+    /// Whether all specs have to run, even if `--fail-fast` or the config would stop at a failure.
+    pub fn never_stops(&self) -> bool {
+        self.is_trial || self.retries > 0
+    }
+
     /// Those for a run that serves one with these options.
     pub fn for_trial(&self) -> Self {
         Self {

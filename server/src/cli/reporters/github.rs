@@ -13,8 +13,7 @@ pub fn annotations(report: &Report, base: &Path) -> String {
     let root = repository.or(named.as_deref().filter(|folder| base.starts_with(folder))).unwrap_or(base);
     let failures = report.with_status(Status::Failed).chain(report.flaky()).flat_map(|result| {
         let level = if result.reruns.is_flaky { "warning" } else { "error" };
-        let title = result.spec.path.join(" › ")
-            + &result.reruns.remark().map(|remark| format!(": {remark}")).unwrap_or_default();
+        let title = super::terminal::heading(result);
         result.failures.iter().map(move |problem| annotation(level, &title, problem, root))
     });
     let errors = report.errors.iter().map(|problem| annotation("error", "Jasmine", problem, root));

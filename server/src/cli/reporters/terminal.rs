@@ -150,8 +150,7 @@ impl<'t> Terminal<'t> {
     }
 
     fn of_spec(&self, style: Style, result: &SpecResult) -> String {
-        let remark = result.reruns.remark().map(|remark| format!(": {remark}")).unwrap_or_default();
-        self.problems(style, &(result.spec.path.join(" › ") + &remark), &result.failures)
+        self.problems(style, &heading(result), &result.failures)
     }
 
     /// The flaky specs, the errors and the warnings.
@@ -176,7 +175,7 @@ impl<'t> Terminal<'t> {
                 return format!("{DIM}To replay the order of a worker, see \"workers\" in the JSON report.{DIM:#}\n");
             }
             let words = order.replay(report.seed.as_deref(), self.base);
-            let command = Vec::from_iter(words.iter().map(|word| shell::quote_if_needed(word))).join(" ");
+            let command = shell::command_line(words);
             _ = writeln!(
                 text,
                 "{DIM}Replay worker {} with: jasmine-lsp run {}{DIM:#}",
@@ -219,6 +218,12 @@ impl<'t> Terminal<'t> {
         text.push_str(&self.replays(report));
         text
     }
+}
+
+/// The spec's full name, and what running it again has shown.
+pub fn heading(result: &SpecResult) -> String {
+    let remark = result.reruns.remark().map(|remark| format!(": {remark}")).unwrap_or_default();
+    result.spec.path.join(" › ") + &remark
 }
 
 /// What to do next, if some specs have failed in a random order.

@@ -153,8 +153,12 @@ pub fn quote(text: &str) -> String {
     if cfg!(windows) { format!("\"{text}\"") } else { shlex::try_quote(text).unwrap_or_default().into_owned() }
 }
 
-/// For a command that people read.
-pub fn quote_if_needed(text: &str) -> String {
+/// `words` as a command that people read, with quotes only where they are needed.
+pub fn command_line(words: impl IntoIterator<Item = String>) -> String {
+    Vec::from_iter(words.into_iter().map(|word| quote_if_needed(&word))).join(" ")
+}
+
+fn quote_if_needed(text: &str) -> String {
     let is_plain = |c: char| c.is_alphanumeric() || "-_./:=#@".contains(c);
     if text.chars().all(is_plain) && !text.is_empty() && !text.starts_with('#') { text.into() } else { quote(text) }
 }

@@ -79,7 +79,7 @@ impl ProjectRun<'_, '_> {
     pub fn job(&self, setup: &AttemptSetup) -> Job {
         let (project, options) = (&self.plan.project, self.context.options);
         let node = setup.real.1.filter(|_| setup.policy.is_provisional()).map(|real| &real.program.path);
-        let never_stops = options.is_trial || options.retries > 0;
+        let never_stops = options.never_stops();
         let mut job = Job::of(project, &setup.launch.installation);
         job.requires.extend_from_slice(&options.jasmine.requires);
         job.arguments.extend_from_slice(&options.jasmine.passed_on);

@@ -102,9 +102,7 @@ impl<'s> Shared<'s> {
     }
 
     pub fn fails_fast(&self) -> bool {
-        (self.options.fail_fast || self.plan.project.invocation.fail_fast)
-            && self.options.retries == 0
-            && !self.options.is_trial
+        (self.options.fail_fast || self.plan.project.invocation.fail_fast) && !self.options.never_stops()
     }
 
     /// Starts a worker, and returns when it is over.
