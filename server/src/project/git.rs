@@ -3,39 +3,139 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::{env, fmt, io};
 
 use super::paths;
 
+/// Git sets these for a hook. They hold only in the folder where the hook starts: with `GIT_DIR` alone, git takes any
+/// working folder for the top of the repository.
+const HOOK_VARIABLES: &[&str] = &["GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE", "GIT_PREFIX"];
+/// The start of a submodule's entry in the index.
+const SUBMODULE_MODE: &str = "160000 ";
+
+#[derive(Debug)]
+pub enum GitError {
+    NotStarted(io::Error),
+    NoRepository { folder: PathBuf, said: String },
+    UnknownReference(String),
+    Failed(String),
+}
+
+impl fmt::Display for GitError {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::NotStarted(error) => write!(out, "--changed needs git, which did not start: {error}."),
+            Self::NoRepository { folder, said } => {
+                write!(out, "--changed needs a git repository, and git finds none at {}: {said}", folder.display())
+            }
+            Self::UnknownReference(name) => {
+                write!(out, "--changed: git knows no branch, tag or commit \"{name}\". In CI, fetch it first.")
+            }
+            Self::Failed(said) => write!(out, "--changed could not ask git: {said}"),
+        }
+    }
+}
+
+impl From<GitError> for String {
+    fn from(error: GitError) -> Self {
+        error.to_string()
+    }
+}
+
 /// The files of the repository around `folder` that are not as they were committed, new ones included. With a
 /// `reference`, also those that commits have changed since this branch left it.
-pub fn changed_files(folder: &Path, reference: Option<&str>) -> Result<BTreeSet<PathBuf>, String> {
-    let git = |arguments: &[&str]| {
+/// A submodule is named itself only if its files cannot be compared.
+pub fn changed_files(folder: &Path, reference: Option<&str>) -> Result<BTreeSet<PathBuf>, GitError> {
+    let repository = Repository::around(folder)?;
+    let base = reference.map(|reference| repository.base_with(reference)).transpose()?;
+    repository.changed_since(base.as_deref())
+}
+
+struct Repository {
+    folder: PathBuf,
+    /// Whether git is left to find it through the variables of this process.
+    is_named_by_variables: bool,
+}
+
+impl Repository {
+    fn around(folder: &Path) -> Result<Self, GitError> {
+        let find = |is_named_by_variables| {
+            let here = Self { folder: folder.to_owned(), is_named_by_variables };
+            match here.ask(&["rev-parse", "--show-toplevel"]) {
+                Ok(top) => Ok(Self { folder: paths::canonical(top.trim_end_matches(['\r', '\n']).as_ref()), ..here }),
+                Err(GitError::Failed(said)) => Err(GitError::NoRepository { folder: here.folder, said }),
+                Err(other) => Err(other),
+            }
+        };
+        // A work tree that is kept apart from its repository has no `.git` to find.
+        let is_whole_path = |name| env::var_os(name).is_some_and(|path| Path::new(&path).is_absolute());
+        let is_named = is_whole_path("GIT_DIR") && is_whole_path("GIT_WORK_TREE");
+        find(is_named).or_else(|error| if env::var_os("GIT_DIR").is_some() { find(!is_named) } else { Err(error) })
+    }
+
+    fn ask(&self, arguments: &[&str]) -> Result<String, GitError> {
         let mut command = Command::new("git");
-        command.arg("--no-optional-locks").args(arguments).current_dir(folder).stdin(Stdio::null());
-        let output = command.output().map_err(|error| format!("--changed needs git, which did not start: {error}."))?;
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Ok::<_, String>(if output.status.success() { Ok(text(&output.stdout)) } else { Err(text(&output.stderr)) })
-    };
-    let failed = |said: String| format!("--changed could not ask git: {}", said.trim());
-    let top = git(&["rev-parse", "--show-toplevel"])?.map_err(|said| {
-        format!("--changed needs a git repository, and git finds none at {}: {}", folder.display(), said.trim())
-    })?;
-    let status = git(&["status", "--porcelain", "-z", "--untracked-files=all", "--no-renames"])?.map_err(failed)?;
-    let committed = match reference {
-        None => String::new(),
-        Some(reference) => {
-            let commit =
-                git(&["rev-parse", "--verify", "--quiet", "--end-of-options", &format!("{reference}^{{commit}}")])?
-                    .map_err(|_| {
-                        format!("--changed: git knows no branch, tag or commit \"{reference}\". In CI, fetch it first.")
-                    })?;
-            // A shallow clone may lack the commit that both come from. All that differs between the two counts then.
-            let base = git(&["merge-base", commit.trim(), "HEAD"])?.unwrap_or(commit);
-            git(&["diff", "--name-only", "-z", "--no-renames", "--no-relative", base.trim(), "HEAD", "--"])?
-                .map_err(failed)?
+        command.arg("--no-optional-locks").args(arguments).current_dir(&self.folder).stdin(Stdio::null());
+        for name in HOOK_VARIABLES.iter().filter(|_| !self.is_named_by_variables) {
+            command.env_remove(name);
         }
-    };
-    let top = paths::canonical(top.trim_end_matches(['\r', '\n']).as_ref());
-    let names = status.split('\0').filter_map(|entry| entry.get(3..)).chain(committed.split('\0'));
-    Ok(names.filter(|name| !name.is_empty()).map(|name| paths::canonical(&top.join(name))).collect())
+        let output = command.output().map_err(GitError::NotStarted)?;
+        if !output.status.success() {
+            return Err(GitError::Failed(String::from_utf8_lossy(&output.stderr).trim().to_owned()));
+        }
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    }
+
+    fn object_named(&self, name: &str) -> Option<String> {
+        Some(self.ask(&["rev-parse", "--verify", "--quiet", "--end-of-options", name]).ok()?.trim().to_owned())
+    }
+
+    /// The commit at which this branch left `reference`.
+    fn base_with(&self, reference: &str) -> Result<String, GitError> {
+        let commit = self
+            .object_named(&format!("{reference}^{{commit}}"))
+            .ok_or_else(|| GitError::UnknownReference(reference.to_owned()))?;
+        // A shallow clone may lack the commit that both come from. All that differs between the two counts then.
+        Ok(self.ask(&["merge-base", &commit, "HEAD"]).map_or(commit, |base| base.trim().to_owned()))
+    }
+
+    /// With no `base`, only what is not committed.
+    fn changed_since(&self, base: Option<&str>) -> Result<BTreeSet<PathBuf>, GitError> {
+        // This overrules every `ignore` of a submodule. Their files are asked for below, where git would not name them.
+        let common = ["-z", "--no-renames", "--ignore-submodules=dirty"];
+        let status = self.ask(&[&["status", "--porcelain", "--untracked-files=all"], &common[..]].concat())?;
+        let diff =
+            |base| self.ask(&[&["diff", "--name-only", "--no-relative"], &common[..], &[base, "HEAD", "--"]].concat());
+        let committed = base.map(diff).transpose()?.unwrap_or_default();
+        let names = status.split('\0').filter_map(|entry| entry.get(3..)).chain(committed.split('\0'));
+        let mut files: BTreeSet<PathBuf> =
+            names.filter(|name| !name.is_empty()).map(|name| paths::canonical(&self.folder.join(name))).collect();
+
+        for (name, submodule) in self.submodules()? {
+            let recorded = self.object_named(&format!("{}:{name}", base.unwrap_or("HEAD")));
+            // It may be new, or be a shallow clone that lacks the recorded commit.
+            match recorded.and_then(|commit| submodule.changed_since(Some(&commit)).ok()) {
+                Some(inside) => {
+                    files.remove(&submodule.folder);
+                    files.extend(inside);
+                }
+                None => _ = files.insert(submodule.folder),
+            }
+        }
+        Ok(files)
+    }
+
+    /// Those that are checked out, each with its path in this repository.
+    fn submodules(&self) -> Result<Vec<(String, Self)>, GitError> {
+        let index = self.ask(&["ls-files", "--stage", "-z"])?;
+        let names = index.split('\0').filter_map(|entry| Some(entry.strip_prefix(SUBMODULE_MODE)?.split_once('\t')?.1));
+        let open = |name: &str| {
+            let folder = paths::canonical(&self.folder.join(name));
+            // A link in its place could lead back here.
+            let is_checked_out =
+                folder != self.folder && folder.starts_with(&self.folder) && folder.join(".git").exists();
+            is_checked_out.then(|| (name.to_owned(), Self { folder, is_named_by_variables: false }))
+        };
+        Ok(names.filter_map(open).collect())
+    }
 }
