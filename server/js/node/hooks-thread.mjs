@@ -1,6 +1,14 @@
 // Runs in Node's hooks thread, which has its own channel to the server.
-import { openChannel } from './channel.js';
-import { createHooks } from './hooks.js';
+import { createRequire } from 'node:module';
+
+// An `import` would pass through the project's hooks in this thread.
+const require = createRequire(import.meta.url);
+/** @type {typeof import('./own-modules.js')} */
+const { load: loadOwn } = require('./own-modules.js');
+/** @type {typeof import('./channel.js')} */
+const { openChannel } = loadOwn(require.resolve('./channel.js'));
+/** @type {typeof import('./hooks.js')} */
+const { createHooks } = loadOwn(require.resolve('./hooks.js'));
 
 /** @type {ReturnType<typeof createHooks>} */
 let hooks;

@@ -11,6 +11,9 @@ include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
 /// The folder in which the embedded engine sees these files. It is not on disk.
 pub const ROOT: &str = "/jasmine-lsp";
 
+/// Where they go in the cache. A hook for ES modules sees the entry point of a process, and leaves alone one in a package.
+const PACKAGE_FOLDER: [&str; 2] = ["node_modules", "jasmine-lsp"];
+
 /// The starts of the names of those that Node has to find on disk.
 const FOR_NODE: &[&str] =
     &["js/angular/", "js/harness/", "js/node/", "js/script/", "js/embedded/node-members.json", "js/package.json"];
@@ -58,7 +61,8 @@ pub fn is_still_unpacked() -> bool {
 /// Writes the files that Node needs into the user's cache, mending any that are damaged, and returns their root.
 pub fn unpack() -> io::Result<PathBuf> {
     let mut fault = io::Error::other("no folder is private to this user");
-    let root = cache::folders().find(|root| write_into(root, FOR_NODE).map_err(|error| fault = error).is_ok());
+    let mut roots = cache::folders().map(|folder| folder.join(PathBuf::from_iter(PACKAGE_FOLDER)));
+    let root = roots.find(|root| write_into(root, FOR_NODE).map_err(|error| fault = error).is_ok());
     let root = root.map(|root| paths::canonical(&root)).ok_or_else(|| {
         io::Error::other(format!("the cache cannot be written ({fault}). Set JASMINE_LSP_CACHE to a folder that can"))
     })?;

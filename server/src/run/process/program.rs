@@ -5,9 +5,12 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use super::node;
-use crate::project::Project;
 use crate::project::script::Environment;
+use crate::project::{Project, bundled};
 use crate::run::Options;
+
+/// Flags with which Node loads the project's code before its entry point.
+const HOOK_FLAGS: &[&str] = &["-r", "--require", "--import", "--loader", "--experimental-loader"];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
@@ -39,7 +42,27 @@ impl Program {
         Ok(Self::in_project(path, [&options.node_args[..], &project.invocation.node_args].concat(), project, options))
     }
 
+    /// For a Node that is to run a file of ours. `js/node/own-modules.js` comes before any hook of the project's.
     pub fn command(&self) -> Command {
+        let inherited = || std::env::var("NODE_OPTIONS").ok().filter(|_| !self.unset.contains(&"NODE_OPTIONS".into()));
+        let options = self.env.get("NODE_OPTIONS").cloned().or_else(inherited).unwrap_or_default();
+        let is_hook = |word: &str| HOOK_FLAGS.iter().any(|flag| word.trim_start_matches('"').starts_with(flag));
+        // Node follows the variable before its arguments.
+        let is_in_variable = options.split_whitespace().any(is_hook);
+        let has_hook = is_in_variable || self.args.iter().any(|argument| is_hook(argument));
+        let mut program = self.clone();
+        if has_hook && let Ok(root) = bundled::unpack() {
+            let first = root.join("js/node/own-modules.js").to_string_lossy().into_owned();
+            if is_in_variable {
+                program.env.insert("NODE_OPTIONS".into(), format!("--require {} {options}", serde_json::json!(first)));
+            } else {
+                program.args.splice(..0, ["--require".into(), first]);
+            }
+        }
+        program.bare_command()
+    }
+
+    pub fn bare_command(&self) -> Command {
         let mut command = Command::new(&self.path);
         for name in &self.unset {
             command.env_remove(name);

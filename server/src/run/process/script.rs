@@ -74,7 +74,7 @@ impl<'l> Launcher<'l> {
         Ok(command)
     }
 
-    /// A script may set `NODE_OPTIONS` anew, so the `node` on its `PATH` adds `flags` again. Returns the folder.
+    /// A script may set `NODE_OPTIONS` anew, or put a hook first, so the `node` on its `PATH` adds `flags` again. Returns the folder.
     fn write_node_command(
         &self,
         flags: &str,
@@ -98,7 +98,7 @@ impl<'l> Launcher<'l> {
         } else {
             let flags = quote(flags);
             let add =
-                format!("case $NODE_OPTIONS in *{flags}*) ;; *) export NODE_OPTIONS={flags}\" $NODE_OPTIONS\" ;; esac");
+                format!("case $NODE_OPTIONS in {flags}*) ;; *) export NODE_OPTIONS={flags}\" $NODE_OPTIONS\" ;; esac");
             ("node", format!("#!/bin/sh\n{add}\nexec {node} \"$@\"\n"))
         };
         io::Write::write_all(

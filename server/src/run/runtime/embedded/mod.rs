@@ -51,7 +51,7 @@ impl Runtime for Embedded {
         let (errors, flusher) = raw_output::listen(inbox.clone())?;
         let (from_worker, output) = io::pipe()?;
         let (input, to_worker) = io::pipe()?;
-        let mut command = launch.program.command();
+        let mut command = launch.program.bare_command();
         #[cfg(unix)]
         std::os::unix::process::CommandExt::arg0(&mut command, "jasmine-lsp");
         let process = Process::spawn_alone(command.stdin(input).stdout(output).stderr(errors))?;

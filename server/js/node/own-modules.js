@@ -1,0 +1,88 @@
+'use strict';
+// Loads our own files past a project's hooks, such as Babel's or ts-node's, which would compile, count or reject them.
+// `run/process/program.rs` preloads this file wherever a hook could come before our entry point.
+
+const { readFileSync } = require('node:fs');
+const { dirname, resolve, sep } = require('node:path');
+
+/** @type {any} The members that loaders have always patched are not in its published type. */
+const Module = require('node:module');
+
+const { _cache: cache, _nodeModulePaths: searchPaths } = Module;
+const { _compile: compile } = Module.prototype;
+const ROOT = resolve(__dirname, '../..');
+const SCRIPTS = `${ROOT}${sep}js${sep}`;
+const HELPERS = `${ROOT}${sep}node_modules${sep}@oxc-project${sep}`;
+
+/**
+ * Our file that `specifier` names, if it names one. Jasmine itself is not among them.
+ * @param {string} specifier
+ * @param {string} folder
+ */
+function ownFile(specifier, folder) {
+  const isPath = specifier.startsWith('.');
+  const file = isPath ? resolve(folder, specifier) : resolve(ROOT, 'node_modules', specifier);
+  return file.endsWith('.js') && (file.startsWith(SCRIPTS) || file.startsWith(HELPERS)) ? file : undefined;
+}
+
+/**
+ * From now on, a `require` of one of our files in `module` reaches no hook.
+ * @param {any} module
+ */
+function adopt(module) {
+  const folder = dirname(module.filename);
+  module.require = (/** @type {string} */ specifier) => {
+    const file = ownFile(specifier, folder);
+    return file ? load(file) : Module.prototype.require.call(module, specifier);
+  };
+}
+
+/**
+ * @param {string} file
+ * @returns {any} Its exports.
+ */
+function load(file) {
+  if (!cache[file]) return evaluate((cache[file] = new Module(file)), file);
+  return cache[file].exports;
+}
+
+/**
+ * @param {any} module
+ * @param {string} file
+ */
+function evaluate(module, file) {
+  Object.assign(module, { filename: file, paths: searchPaths(dirname(file)) });
+  adopt(module);
+  try {
+    compile.call(module, readFileSync(file, 'utf8'), file, 'commonjs');
+  } catch (error) {
+    delete cache[file];
+    throw error;
+  }
+  module.loaded = true;
+  return module.exports;
+}
+
+/** Node itself loads the entry point and our other preloads. This takes them over, and steps aside at the entry point. */
+function takeOverEntryPoint() {
+  const { load: real } = Module.prototype;
+  const entryPoint = resolve(process.argv[1]);
+  /** @type {(this: unknown, file: string) => void} */
+  const ours = function (file) {
+    if (file === entryPoint && Module.prototype.load === ours) Module.prototype.load = real;
+    return file.startsWith(SCRIPTS) ? evaluate(this, file) : real.call(this, file);
+  };
+  Module.prototype.load = ours;
+}
+
+/** Specs and their children are to see the project's own flags. */
+function hidePreload() {
+  const { env, execArgv } = process;
+  if (execArgv[1]?.endsWith('own-modules.js')) execArgv.splice(0, 2);
+  if (env.NODE_OPTIONS) env.NODE_OPTIONS = env.NODE_OPTIONS.replace(/^--require "[^"]*own-modules\.js" /, '');
+}
+
+hidePreload();
+if (!require.main && process.argv[1] && resolve(process.argv[1]).startsWith(SCRIPTS)) takeOverEntryPoint();
+
+module.exports = { adopt, load };
