@@ -65,12 +65,23 @@ exports.run = (job, send, isAhead) => {
     );
   else startHeartbeat();
 
-  window.addEventListener('beforeunload', () =>
+  window.addEventListener('beforeunload', (/** @type {Event} */ event) => {
+    // Only the browser's own event means that the page is left. A spec may send one to test a warning.
+    if (!event.isTrusted) return;
     fail(
       'The page was reloaded or left before Jasmine had finished. Does a spec submit a form, follow a link or set location?',
       host.stack(20),
-    ),
-  );
+    );
+  });
+  // Karma's handler cannot tell the two apart, and fails the run unless the spec has taken it away.
+  if (job.page?.isKarma && job.page.boot)
+    window.onbeforeunload = (/** @type {Event | undefined} */ event) => {
+      if (event?.isTrusted) return;
+      fail(
+        'Karma takes this beforeunload event for a full page reload, and fails the run. Set window.onbeforeunload to null before the spec sends it.',
+        host.stack(20),
+      );
+    };
   window.addEventListener('load', () => {
     const check = () =>
       state.isStarted ||

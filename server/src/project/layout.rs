@@ -1,6 +1,6 @@
 //! Which files a config names, and in which order Jasmine loads them.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
@@ -10,8 +10,9 @@ use serde_json::Value;
 use super::glob::{self, Dots, Glob};
 use super::observation::{Files, Found};
 use super::page_config::PageConfig;
+use super::script::Step;
 use super::script::shell::Word;
-use super::{Fault, Flavor, Place, Project, Sources, encoding, lookalike, paths};
+use super::{Fault, Flavor, Place, Project, Sources, compiled, encoding, lookalike, paths};
 use crate::catalog::Version;
 use crate::syntax::{Language, Position};
 
@@ -58,6 +59,9 @@ pub struct Layout {
     observed: Option<(Files, SystemTime)>,
     /// Real paths that only a walk reveals, because a link leads to them.
     linked_specs: OnceLock<HashSet<PathBuf>>,
+    /// What the script does before it opens a page, which can load no TypeScript by itself.
+    steps_before_page: Vec<Step>,
+    page_outputs: OnceLock<HashMap<PathBuf, PathBuf>>,
 }
 
 /// One list of patterns from a config. Each included pattern may stand for several globs.
@@ -124,7 +128,11 @@ impl Layout {
         let page_config = page_config
             .map(|page_config| (page_config.loads_specs_indirectly(sources), page_config))
             .map(|(is_indirect, page_config)| (Arc::new(page_config), is_indirect));
+        let has_plain_page = page_config.is_some() && !matches!(project.flavor, Flavor::Angular(_));
+        let script = project.script.as_ref().filter(|_| has_plain_page);
         Ok(Self {
+            steps_before_page: script.map(|script| script.call.before.clone()).unwrap_or_default(),
+            page_outputs: OnceLock::new(),
             configs: configs.to_vec(),
             page_config,
             version,
@@ -210,6 +218,10 @@ impl Layout {
 
     /// Whether `file` is TypeScript whose compiled output the config would name, in a project that runs only such output.
     pub(super) fn claims_output_of(&self, file: &Path) -> bool {
+        if let Some(page) = self.page_config() {
+            return !page.includes_as_spec(file)
+                && self.page_outputs().get(file).is_some_and(|output| page.includes_as_spec(output));
+        }
         let globs = || self.specs.iter().flat_map(|list| list.included.iter().flatten());
         let observed = self.observed.iter().flat_map(|(files, _)| &files.specs);
         let names = |file: &Path| {
@@ -219,6 +231,14 @@ impl Layout {
         Language::of(file).is_some_and(|language| language != Language::JavaScript)
             && !names(file)
             && names(&file.with_extension("js"))
+    }
+
+    /// For a browser project: what the script's `tsc` writes for each source.
+    pub fn page_outputs(&self) -> &HashMap<PathBuf, PathBuf> {
+        self.page_outputs.get_or_init(|| {
+            let compilations = self.steps_before_page.iter().filter_map(compiled::compilation);
+            compilations.flat_map(|it| it.sources).map(|(output, source)| (source, output)).collect()
+        })
     }
 
     /// Whether the config names `file` as a spec file, though the script leaves it out.

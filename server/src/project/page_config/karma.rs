@@ -3,17 +3,21 @@
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
+use percent_encoding::percent_decode_str;
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::karma_proxies::{self, Proxy};
 use super::{BrowserSetup, Include, IncludeKind, Source, expand, is_url, matches};
 use crate::project::glob::Glob;
 use crate::project::observation::Found;
 use crate::project::script;
-use crate::project::{Project, paths};
+use crate::project::{Project, Sources, paths};
 
 /// Preprocessors that change nothing that a spec can see, and so can be done without.
 const IDLE_PREPROCESSORS: &[&str] = &["coverage", "sourcemap"];
+/// Proxies may lead to each other, and so in a circle.
+const MAX_PROXY_HOPS: usize = 20;
 pub const USUAL_ORIGIN: &str = "http://localhost:9876";
 
 #[derive(Debug)]
@@ -21,8 +25,7 @@ pub struct Karma {
     base: PathBuf,
     patterns: Vec<Pattern>,
     pub(super) excluded: Vec<Glob>,
-    /// From the start of an address to what replaces it, longest first.
-    proxies: Vec<(String, String)>,
+    proxies: Vec<Proxy>,
     pub client: Value,
     /// The start of every address of Karma's own, with both slashes.
     pub url_root: String,
@@ -76,17 +79,9 @@ impl Karma {
                 options,
             })
         };
-        let own_origin = &config.browser.origin;
         let url_root = format!("/{}/", config.url_root.trim_matches('/')).replace("//", "/");
-        let local = |target: &Value| {
-            target
-                .as_str()
-                .map(|target| target.strip_prefix(own_origin).unwrap_or(target).to_owned())
-                .filter(|target| target.starts_with('/'))
-        };
-        let mut proxies: Vec<_> =
-            config.proxies.iter().filter_map(|(from, target)| Some((from.clone(), local(target)?))).collect();
-        proxies.sort_by_key(|(from, _)| std::cmp::Reverse(from.len()));
+        let proxies: Vec<_> =
+            config.proxies.iter().filter_map(|(from, to)| Proxy::read(from, to, &config.browser.origin)).collect();
         let mut preprocessors = config
             .preprocessors
             .values()
@@ -173,18 +168,15 @@ impl Karma {
         }
     }
 
-    /// The file that Karma serves under a decoded path.
-    pub fn file_at(&self, url: &str) -> Option<PathBuf> {
-        let proxied = || {
-            self.proxies.iter().find_map(|(from, to)| {
-                Some(format!(
-                    "{}/{}",
-                    to.trim_end_matches('/'),
-                    url.strip_prefix(from.as_str())?.trim_start_matches('/')
-                ))
-            })
-        };
-        self.own_file_at(url).or_else(|| self.own_file_at(&proxied()?))
+    /// The file that Karma serves for a request's path and query, as they were sent. Its own files come before its
+    /// proxies, and what a proxy asks for is a request like any other.
+    pub fn file_at(&self, target: &str, sources: &Sources) -> Option<PathBuf> {
+        let requests = std::iter::successors(Some(target.to_owned()), |it| karma_proxies::forward(&self.proxies, it));
+        let spellings = |target: String| [target.clone(), percent_decode_str(&target).decode_utf8_lossy().into_owned()];
+        let urls = requests.take(MAX_PROXY_HOPS).flat_map(spellings);
+        let mut named = urls.filter_map(|url| self.own_file_at(&url));
+        // What a preprocessor serves need not be on the disk.
+        named.clone().find(|file| sources.is_file(&paths::canonical(file))).or_else(|| named.next())
     }
 
     fn own_file_at(&self, url: &str) -> Option<PathBuf> {
@@ -193,11 +185,12 @@ impl Karma {
 
     /// The path that an address stands for. A preprocessor may serve a file under another name, which no pattern matches.
     pub fn path_at(&self, url: &str) -> Option<PathBuf> {
-        let url = url.strip_prefix(&self.url_root).or(url.strip_prefix('/'))?.trim_end_matches('/');
-        let file = url
-            .strip_prefix("base/")
-            .map(|path| self.base.join(path))
-            .or_else(|| url.strip_prefix("absolute").map(PathBuf::from))?;
-        Some(paths::normalize(&file))
+        let with_slashes = |path: &Path| path.to_string_lossy().replace('\\', "/");
+        let url = url.split('?').next()?.replacen(&self.url_root, "/", 1);
+        // A file's whole path is an address of it too, which a proxy to `path.resolve(…)` relies on.
+        let url = url.strip_prefix("/absolute").unwrap_or(&url);
+        let name = url.strip_prefix("/base").map_or(url.to_owned(), |rest| with_slashes(&self.base) + rest);
+        // Karma compares texts, so a second slash or a `..` finds nothing.
+        Some(paths::normalize(name.as_ref())).filter(|file| with_slashes(file) == name)
     }
 }

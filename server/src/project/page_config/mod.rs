@@ -4,6 +4,7 @@ pub mod angular;
 mod grunt;
 mod html;
 mod karma;
+mod karma_proxies;
 mod lists;
 pub mod nx;
 mod runner;
@@ -166,14 +167,19 @@ impl PageConfig {
 
     /// Whether `file`, which need not be saved yet, is one of those.
     pub(super) fn names_spec_file(&self, file: &Path, sources: &Sources) -> bool {
-        let is_included = match self {
-            Self::Angular(target) => return target.has(file),
+        self.includes_as_spec(file)
+            && (matches!(self, Self::Angular(_)) || lookalike::has_spec_name(file) || declares_specs(file, sources))
+    }
+
+    /// Whether `file`, which need not exist, lies where the page takes its specs from.
+    pub(super) fn includes_as_spec(&self, file: &Path) -> bool {
+        match self {
+            Self::Angular(target) => target.has(file),
             Self::Page(page) => page.includes.iter().any(|include| include.file() == Some(file)),
             Self::Karma(karma) => karma.includes_file(file),
             Self::Runner(runner) => runner.includes_as_spec(file),
             Self::Grunt(grunt) => grunt.includes_as_spec(file),
-        };
-        is_included && (lookalike::has_spec_name(file) || declares_specs(file, sources))
+        }
     }
 
     /// Whether specs may be loaded by other code, as through a bundler's index of specs or a module loader.

@@ -45,7 +45,8 @@ pub fn locate(
     }
 
     let (sources, page) = (service.files.modules.sources.clone(), service.files.page.clone());
-    let mut titles = Titles::new(nodes, page.as_ref().map_or(spec_files, |page| &page.all_spec_files), &sources);
+    let in_page = page.map(|page| page.spec_sources());
+    let mut titles = Titles::new(nodes, in_page.as_deref().unwrap_or(spec_files), &sources);
     let mut found: Vec<Arc<Declaration>> = Vec::with_capacity(nodes.len());
     let mut ordinals: HashMap<Key, u32> = HashMap::new();
     let mut orders: HashMap<Arc<Path>, usize> = HashMap::new();

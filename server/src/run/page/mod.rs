@@ -8,7 +8,7 @@ pub mod loopback;
 mod maps;
 mod markup;
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -23,6 +23,7 @@ use super::coverage::ServedScript;
 use super::plan::Plan;
 use super::process::Program;
 use super::protocol::{Boot, PageJob, PageScript};
+use crate::project::modules::needs_transform;
 use crate::project::page_config::{self, BrowserSetup, Include, IncludeKind, PageConfig, Role, Source};
 use crate::project::sandbox::Sandbox;
 use crate::project::source_map::SourceMap;
@@ -41,11 +42,13 @@ pub struct Page {
     sources: Arc<Sources>,
     core: PathBuf,
     includes: Vec<Include>,
-    /// The spec files that are to run.
+    /// The spec files that are to run. One that `tsc` has compiled is there both as its source and as its output.
     pub spec_files: Vec<PathBuf>,
     /// Whether those are not all that the page may declare specs in.
     pub is_narrowed: bool,
     pub all_spec_files: Vec<PathBuf>,
+    /// The source of each of those that the script's `tsc` has written.
+    compiled_from: Arc<HashMap<PathBuf, PathBuf>>,
     pub browser: BrowserSetup,
     /// The start of the page's address, where a tool decides it.
     origin: Option<String>,
@@ -72,6 +75,11 @@ impl Page {
     ) -> Result<Self, Fault> {
         let project = &plan.project;
         let all_spec_files = context.workspace.spec_files(project, context.sources);
+        let (layout, loaded) =
+            (context.workspace.layout(project, context.sources), HashSet::<_>::from_iter(&all_spec_files));
+        let outputs =
+            layout.iter().flat_map(|layout| layout.page_outputs()).filter(|(_, output)| loaded.contains(output));
+        let compiled_from = Arc::new(outputs.map(|(source, output)| (output.clone(), source.clone())).collect());
         let includes = page_config.includes();
         let mut bounds = Sandbox::wide(&project.root);
         includes.iter().filter_map(Include::file).chain([project.place()]).for_each(|file| bounds.allow(file));
@@ -115,17 +123,31 @@ impl Page {
             includes,
             spec_files: Vec::new(),
             all_spec_files,
+            compiled_from,
             bounds,
         };
         Ok(page.narrowed_to(spec_files))
     }
 
     /// The same page and build, in which only `spec_files` are to run.
-    pub fn narrowed_to(&self, spec_files: Vec<PathBuf>) -> Self {
+    pub fn narrowed_to(&self, mut spec_files: Vec<PathBuf>) -> Self {
+        let asked: HashSet<PathBuf> = spec_files.iter().cloned().collect();
+        for (output, source) in self.all_spec_files.iter().filter_map(|file| self.compiled_from.get_key_value(file)) {
+            match (asked.contains(output), asked.contains(source)) {
+                (true, false) => spec_files.push(source.clone()),
+                (false, true) => spec_files.push(output.clone()),
+                _ => {}
+            }
+        }
+        // Any script may hold the code of TypeScript that has no output of its own, as under `outFile`.
+        let may_be_bundled = |file: &PathBuf| needs_transform(file) && self.output_of(file).is_none();
+        let needs_all =
+            !self.page_config.needs_own_server() && self.direct.is_none() && asked.iter().any(may_be_bundled);
         let wanted: HashSet<&PathBuf> = spec_files.iter().collect();
         let mut unwanted = self.all_spec_files.iter().filter(|file| !wanted.contains(file)).peekable();
         let can_be_omitted = |file: &&PathBuf| {
             !self.page_config.needs_own_server()
+                && !needs_all
                 && *file != self.project.place()
                 && page_config::is_self_contained(file, &self.sources)
         };
@@ -136,6 +158,16 @@ impl Page {
             spec_files,
             ..self.clone()
         }
+    }
+
+    /// The spec file of the page that `tsc` has made from `source`.
+    pub fn output_of(&self, source: &Path) -> Option<&Path> {
+        self.compiled_from.iter().find(|(_, known)| *known == source).map(|(output, _)| output.as_path())
+    }
+
+    /// The files in which the page's specs are written.
+    pub fn spec_sources(&self) -> Vec<PathBuf> {
+        self.all_spec_files.iter().map(|file| self.compiled_from.get(file).unwrap_or(file).clone()).collect()
     }
 
     /// Why only a browser can run this page, if that is so.
@@ -269,7 +301,7 @@ impl Page {
         }
         let file = match &*self.page_config {
             PageConfig::Grunt(grunt) => grunt.file_at(&path)?,
-            PageConfig::Karma(karma) => karma.file_at(&path)?,
+            PageConfig::Karma(karma) => karma.file_at(target.split('#').next()?, &self.sources)?,
             PageConfig::Runner(runner) => runner.file_at(&path)?,
             PageConfig::Page(_) => {
                 let whole = paths::from_file_url(&format!("file://{target}"));

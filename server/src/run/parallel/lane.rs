@@ -115,6 +115,8 @@ impl Dealer for Hand<'_> {
         let (Some(batch), Lane { files, shared, queue, .. }) = (&self.batch, self.lane) else { return false };
         // One spec file may load another, and a helper or a page may declare specs.
         let file = if files.contains(&*spec.place.file) { &*spec.place.file } else { &spec.loaded_from };
+        let output = shared.page.as_ref().filter(|_| !files.contains(file)).and_then(|page| page.output_of(file));
+        let file = output.unwrap_or(file);
         let is_here = match &shared.page {
             Some(_) if files.contains(file) => batch.files.iter().any(|own| own == file),
             Some(page) if page.is_narrowed => false,

@@ -9,7 +9,7 @@ use std::time::Instant;
 use super::{Preparation, fault_in, name_of};
 use crate::project::modules::needs_transform;
 use crate::project::script::{Call, Callee, Step};
-use crate::project::{Fault, Project, cache, compiled, paths};
+use crate::project::{Fault, Flavor, Project, cache, compiled, paths};
 use crate::run::context::Context;
 use crate::run::plan::Plan;
 use crate::run::process::script::Launcher;
@@ -23,8 +23,8 @@ static BUILDING: Mutex<()> = Mutex::new(());
 impl Preparation {
     /// Makes each of the script's calls of `tsc` whose output is missing or stale. Returns whether there was one.
     pub(super) fn compile(&mut self, plan: &Plan, call: &Call, context: &Context) -> Result<bool, Fault> {
-        // A spec file in TypeScript runs from its source, unless the runner itself may be compiled.
-        let runs_sources = plan.folders.is_empty() && plan.files.iter().all(|file| needs_transform(file));
+        let runs_sources = !call.before.is_empty() && runs_sources(plan, context);
+        // The project's own runner may itself be compiled.
         let needs_no_output =
             || runs_sources && matches!(call.callee, Callee::Tool(..)) && !lacks_helpers(&plan.project, call, context);
         if call.before.is_empty() || needs_no_output() {
@@ -63,6 +63,30 @@ impl Preparation {
         self.warnings.extend(warnings);
         Ok(last_made.is_some())
     }
+
+    /// For a live run, which makes no call of `tsc`. Returns false if a page would load an older text than its sources'.
+    pub(super) fn use_page_output(&mut self, plan: &Plan, call: &Call, context: &Context) -> bool {
+        let has_plain_page = !matches!(plan.project.flavor, Flavor::Jasmine | Flavor::Angular(_));
+        if !has_plain_page || call.before.is_empty() || runs_sources(plan, context) {
+            return true;
+        }
+        for compilation in call.before.iter().filter_map(compiled::compilation) {
+            if compilation.is_stale {
+                return false;
+            }
+            self.sources.extend(compilation.sources);
+        }
+        !context.sources.unsaved().into_iter().any(needs_transform)
+    }
+}
+
+/// Whether `plan` has only TypeScript that runs from its source. In a page, that takes a build of the page's own.
+fn runs_sources(plan: &Plan, &Context { workspace, sources, .. }: &Context) -> bool {
+    let is_loaded_as_it_is = |file: &Path| {
+        matches!(plan.project.flavor, Flavor::Jasmine | Flavor::Angular(_))
+            || workspace.layout(&plan.project, sources).is_ok_and(|layout| layout.claims(file, sources))
+    };
+    plan.folders.is_empty() && plan.files.iter().all(|file| needs_transform(file) && is_loaded_as_it_is(file))
 }
 
 /// Whether the config's helpers are output that `tsc` has yet to write.

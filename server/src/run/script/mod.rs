@@ -62,6 +62,10 @@ impl Preparation {
                     Err(why) => Readiness::Stale(why),
                 });
             }
+            if context.is_live() && !self.use_page_output(plan, call, context) {
+                self.call = None;
+                return Ok(Readiness::Stale("the page loads what tsc writes, and tsc reads only saved files".into()));
+            }
             has_built = !context.is_live() && self.compile(plan, call, context)?;
             if must_observe {
                 self.observe_if_possible(project, call, context)?;
