@@ -12,6 +12,16 @@ const PLUGIN = /^(?:@[^/]+\/)?karma(?:-|$)|\/plugins\/karma$/;
 /** Node's modules that can change nothing. */
 const HARMLESS = /^(?:node:)?(?:path|url|util)$/;
 const FRAMEWORKS = ['jasmine', '@angular-devkit/build-angular'];
+/** Of the config that the builders use where the target names none, what a spec can notice. */
+const BUILT_IN = {
+  browsers: ['Chrome'],
+  customLaunchers: {
+    ChromeHeadlessNoSandbox: {
+      base: 'ChromeHeadless',
+      flags: ['--no-sandbox', '--headless', '--disable-gpu', '--disable-dev-shm-usage'],
+    },
+  },
+};
 
 /**
  * @typedef {object} Karma
@@ -39,10 +49,12 @@ exports.readKarma = async ({ target: { root, options }, request }) => {
   const file = options.karmaConfig && path.resolve(root, options.karmaConfig);
   /** @type {string[]} */
   const files = [];
-  const job = { configs: [file ?? ''], arguments: options.browsers ? [`--browsers=${options.browsers}`] : [] };
+  const browsers = String(options.browsers || '').replace(/\s*,\s*/g, ',');
+  const job = { configs: [file ?? ''], arguments: browsers ? [`--browsers=${browsers}`] : [] };
   const variables = { ...process.env };
   try {
-    const config = await readKarmaConfig(file ? load(file, files, request.isLive) : () => {}, job);
+    const define = file ? load(file, files, request.isLive) : (/** @type {any} */ config) => config.set(BUILT_IN);
+    const config = await readKarmaConfig(define, job);
     const karma = { client: config.client, browser: config.browser, files, unknown: unknownIn(config) };
     evaluated.set(key, { karma, texts: files.map(read) });
     return karma;

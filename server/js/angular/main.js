@@ -36,7 +36,7 @@ async function serve(request, reply) {
   const build = { request, target, tools, texts, cache, tellPhase: (phase) => reply({ type: 'phase', phase }) };
   const karma = await readKarma(build);
   if (request.specFiles) return reply({ type: 'built', ...(await makePage(build, karma.client)) });
-  const { digest, files, unknown } = describeSetUp(build, karma.files);
+  const { digest, files, unknown } = await describeSetUp(build, karma.files);
   reply({
     type: 'setUp',
     digest,

@@ -7,41 +7,43 @@ const { loading } = require('./bundling.js');
 const { bundlePackages } = require('./packages.js');
 const { bundleSources } = require('./sources.js');
 const { compileStyle } = require('./styles.js');
+const { testBedSetUp } = require('./test-bed.js');
+const { readModulesAndTypes } = require('./tsconfig.js');
 
 const ZONE_TESTING = 'zone.js/testing';
+const LOCALIZE = '@angular/localize/init';
 
 /** @param {string[]} names */
 const importing = (names) => names.map((name) => `import ${JSON.stringify(name)};`).join('\n');
 
 /**
- * What the builders do for a target that has no `main`.
- * @param {import('./types').Build} build
+ * Of the entries of the option `styles` or `scripts`, those that the builder's page loads, in its order.
+ * @param {import('./types').Target} target
+ * @param {'styles' | 'scripts'} option
+ * @returns {any[]}
  */
-function testBedSetUp({ target, tools }) {
-  const isDynamic = target.usesWebpack || tools.angularMajor < 20;
-  const [from, kind] = isDynamic ? ['platform-browser-dynamic', 'BrowserDynamic'] : ['platform-browser', 'Browser'];
-  // From 21, Angular uses no zone unless it is asked to.
-  const asksForZone = tools.angularMajor >= 21 && (target.usesWebpack || target.options.polyfills.includes('zone.js'));
-  const localizes = !target.usesWebpack && tools.angularMajor >= 21 && tools.has('@angular/localize');
-  const zoneModule = `window.Zone ? [core.NgModule({ providers: [core.provideZoneChangeDetection()] })(class TestModule {})] : []`;
-  return `${importing(localizes ? ['@angular/localize/init'] : [])}
-    import * as core from '@angular/core';
-    import { TestBed } from '@angular/core/testing';
-    import * as platform from '@angular/${from}/testing';
-    const modules = [platform.${kind}TestingModule, ...(${asksForZone ? zoneModule : '[]'})];
-    const checks = { errorOnUnknownElements: true, errorOnUnknownProperties: true };
-    TestBed.initTestEnvironment(modules, platform.platform${kind}Testing(), checks);`;
+function loadedEntries({ options, usesWebpack }, option) {
+  /** @param {any} entry */
+  const bundleOf = (entry) => entry.bundleName ?? (entry.inject === false ? path.parse(entry.input).name : option);
+  /** @type {any[]} */
+  const entries = options[option] ?? [];
+  // Webpack's page names `styles.css` and `scripts.js` alone. The other takes every stylesheet that was built.
+  const bundles = usesWebpack
+    ? [option]
+    : option === 'styles'
+      ? entries.map(bundleOf).sort((a, b) => `${a}.css`.localeCompare(`${b}.css`))
+      : entries.filter((entry) => entry.inject !== false).map(bundleOf);
+  return [...new Set(bundles)].flatMap((bundle) => entries.filter((entry) => bundleOf(entry) === bundle));
 }
 
 /**
- * The files of the option `styles` or `scripts` that go into the page.
+ * The files of those entries.
  * @param {import('./types').Build} build
  * @param {'styles' | 'scripts'} option
  * @returns {string[]}
  */
 function globalFiles({ target, tools }, option) {
-  const entries = (target.options[option] ?? []).filter((/** @type {any} */ entry) => entry.inject !== false);
-  return entries.map((/** @type {any} */ entry) => {
+  return loadedEntries(target, option).map((entry) => {
     const name = entry.input ?? entry;
     const places = [target.root, ...(tools.fromProject.resolve.paths(name) ?? [])].map((folder) =>
       path.resolve(folder, name),
@@ -74,21 +76,23 @@ function assetsOf({ target: { root, projectRoot, options }, request }) {
 
 /**
  * @param {import('./types').Build} build
- * @returns {Record<string, string>}
+ * @returns {Promise<Record<string, string>>}
  */
-function entriesOf(build) {
-  const { root, options } = build.target;
+async function entriesOf(build) {
+  const { root, options, usesWebpack } = build.target;
   /** @param {string} name */
   const located = (name) =>
     fs.statSync(path.resolve(root, name), { throwIfNoEntry: false })?.isFile() ? path.resolve(root, name) : name;
-  const polyfills = options.polyfills.map((/** @type {string} */ name) =>
-    name === '@angular/localize' ? `${name}/init` : located(name),
-  );
+  /** @type {string[]} */
+  const own = options.polyfills.filter((/** @type {string} */ name) => name !== ZONE_TESTING).map(located);
   // zone.js comes before Jasmine, and its patch of Jasmine after.
-  const zoneTesting = polyfills.includes(ZONE_TESTING) ? [ZONE_TESTING] : [];
+  const zoneTesting = options.polyfills.includes(ZONE_TESTING) ? [ZONE_TESTING] : [];
+  // Webpack's builder loads `$localize` where the tsconfig has its types.
+  const { types } = usesWebpack ? await readModulesAndTypes(build) : { types: [] };
+  const localize = types.some((name) => name === '@angular/localize' || name === LOCALIZE) ? [LOCALIZE] : [];
   return {
-    polyfills: importing(polyfills.filter((/** @type {string} */ name) => name !== ZONE_TESTING)),
-    'set-up': importing([...zoneTesting, '@angular/compiler']) + (options.main ? '' : testBedSetUp(build)),
+    polyfills: importing(usesWebpack ? [...own, '@angular/compiler'] : ['@angular/compiler', ...own]),
+    'set-up': importing([...zoneTesting, ...localize]) + (options.main ? '' : testBedSetUp(build)),
     // `main` may share modules with the specs.
     specs: importing([...(options.main ? [located(options.main)] : []), ...(build.request.specFiles ?? [])]),
   };
@@ -101,7 +105,7 @@ function entriesOf(build) {
  */
 exports.makePage = async (build, client) => {
   const { root, options, usesWebpack } = build.target;
-  const { outputs, imports, packages } = await bundleSources(build, entriesOf(build));
+  const { outputs, imports, packages } = await bundleSources(build, await entriesOf(build));
   const [packagesFile, ...styles] = await Promise.all([
     bundlePackages(build, packages),
     ...globalFiles(build, 'styles').map((file) => compileStyle(build, { file })),

@@ -1,10 +1,17 @@
 'use strict';
 // Reads a project's test target as `ng test` would, and finds what the direct build does not know of it.
 
+const fs = require('node:fs');
 const path = require('node:path');
 
 const KARMA_BUILDERS = ['@angular/build:karma', '@angular-devkit/build-angular:karma'];
 const UNIT_TEST_BUILDER = '@angular/build:unit-test';
+/** With these as the build target's, `"builderMode": "detect"` chooses esbuild. */
+const ESBUILD_BUILDERS = [
+  '@angular/build:application',
+  '@angular-devkit/build-angular:application',
+  '@angular-devkit/build-angular:browser-esbuild',
+];
 
 const FOLLOWED =
   `assets browsers builderMode define externalDependencies fileReplacements inlineStyleLanguage karmaConfig
@@ -12,11 +19,14 @@ const FOLLOWED =
 /** These choose spec files, or say how to watch and what to print. The server has dealt with them. */
 const IDLE = `codeCoverage codeCoverageExclude configuration exclude include poll progress project reporters singleRun
   sourceMap watch`.split(/\s+/);
-/** The builder `unit-test` has these too. With Karma it ignores `providersFile` and `setupFiles`. */
-const IDLE_IN_UNIT_TEST = /^(?:buildTarget|runner|runnerConfig|providersFile|setupFiles|coverage.*)$/;
+/** The builder `unit-test` has these too. They are dealt with below, or it ignores them with Karma. */
+const IDLE_IN_UNIT_TEST = `browserViewport buildTarget codeCoverageReporters debug dumpVirtualFiles headless outputFile
+  providersFile quiet runner runnerArgs runnerConfig setupFiles splitting`.split(/\s+/);
 /** What that builder takes from the build target. */
 const INHERITED = `aot assets define externalDependencies fileReplacements inlineStyleLanguage loader polyfills
-  preserveSymlinks scripts stylePreprocessorOptions styles tsConfig`.split(/\s+/);
+  preserveSymlinks scripts stylePreprocessorOptions styles tsConfig webWorkerTsConfig`.split(/\s+/);
+/** A flag of these may be given more than once. */
+const LISTS = ['browsers', 'polyfills'];
 
 /**
  * @param {any} target
@@ -33,33 +43,53 @@ function optionsOf(target, configurations = target?.defaultConfiguration) {
  * @returns {Record<string, any>}
  */
 function readFlags(flags) {
-  const entries = flags.map(([flag, value]) => {
+  /** @type {Record<string, any>} */
+  const options = {};
+  for (const [flag, value] of flags) {
     const name = flag === '-c' ? 'configuration' : flag.replace(/^--(?:no-)?/, '');
+    const key = name.replace(/-(.)/g, (_, letter) => letter.toUpperCase());
     const given = value ?? String(!flag.startsWith('--no-'));
-    return [
-      name.replace(/-(.)/g, (_, letter) => letter.toUpperCase()),
-      /^(?:true|false)$/.test(given) ? given === 'true' : given,
-    ];
-  });
-  return Object.fromEntries(entries);
+    if (/^(?:true|false)$/.test(given)) options[key] = given === 'true';
+    else options[key] = LISTS.includes(key) ? [...(options[key] || []), given] : given;
+  }
+  return options;
+}
+
+/**
+ * The options of the target that `buildTarget` names, if there is one.
+ * @param {import('../protocol').BuildRequest} request
+ * @param {string} buildTarget
+ */
+function buildOptions({ name, definition }, buildTarget = '::development') {
+  const [project, target, configuration] = buildTarget.split(':');
+  const owner = !project || project === name ? definition : definition.otherProjects?.[project];
+  const found = (owner?.architect ?? owner?.targets)?.[target || 'build'];
+  return found && optionsOf(found, configuration || undefined);
 }
 
 /**
  * The options that the builder `unit-test` gives to the Karma builder.
  * @param {import('../protocol').BuildRequest} request
  * @param {Record<string, any>} own
+ * @param {string[]} unknown Gets what is not known.
  */
-function fromUnitTest({ name, definition }, own) {
-  const [project, target, configuration] = String(own.buildTarget ?? '::development').split(':');
-  const targets = definition.architect ?? definition.targets;
-  const build = !project || project === name ? optionsOf(targets[target || 'build'], configuration) : {};
+function fromUnitTest(request, own, unknown) {
+  const build = buildOptions(request, own.buildTarget);
+  if (!build) unknown.push('its build target was not found');
+  /** @param {string} name */
+  const inProject = (name) => {
+    const file = path.join(request.definition.root ?? '', name);
+    return fs.existsSync(path.resolve(request.root, file)) ? file : undefined;
+  };
   const inherited = Object.entries({ aot: true, ...build }).filter(([key]) => INHERITED.includes(key));
-  const kept = Object.entries(own).filter(([key]) => !IDLE_IN_UNIT_TEST.test(key));
+  const kept = Object.entries(own).filter(([key]) => !IDLE_IN_UNIT_TEST.includes(key) && !key.startsWith('coverage'));
   /** @type {Record<string, any>} */
   const options = Object.fromEntries([...inherited, ...kept]);
-  if (options.polyfills?.includes('zone.js')) options.polyfills = [...options.polyfills, 'zone.js/testing'];
-  const usual = path.join(definition.root ?? '', 'karma.conf.js');
-  if (own.runnerConfig) options.karmaConfig = own.runnerConfig === true ? usual : own.runnerConfig;
+  options.tsConfig = own.tsConfig || inProject('tsconfig.spec.json') || options.tsConfig;
+  const polyfills = [options.polyfills ?? []].flat();
+  options.polyfills = polyfills.includes('zone.js') ? [...polyfills, 'zone.js/testing'] : polyfills;
+  const isUsual = own.runnerConfig === true || own.runnerConfig === '';
+  options.karmaConfig = isUsual ? inProject('karma.conf.js') : own.runnerConfig;
   return options;
 }
 
@@ -73,10 +103,11 @@ exports.readTarget = (request) => {
   const { builder } = targets.test;
   const flags = readFlags(request.flags);
   const own = { ...optionsOf(targets.test, flags.configuration), ...flags };
-  const options = builder === UNIT_TEST_BUILDER ? fromUnitTest(request, own) : own;
+  /** @type {string[]} */
+  const unknown = [];
+  const options = builder === UNIT_TEST_BUILDER ? fromUnitTest(request, own, unknown) : own;
   options.polyfills = [options.polyfills ?? []].flat();
 
-  const unknown = [];
   const isKnown = builder === UNIT_TEST_BUILDER || KARMA_BUILDERS.includes(builder);
   if (!isKnown) unknown.push(`the test target has the builder ${builder}`);
   for (const [key, value] of Object.entries(options)) {
@@ -84,7 +115,7 @@ exports.readTarget = (request) => {
     else if (value && !FOLLOWED.includes(key) && !IDLE.includes(key))
       unknown.push(`the test target has the option ${key}`);
   }
-  const buildsWithEsbuild = /:(?:application|browser-esbuild)$/.test(targets.build?.builder);
+  const buildsWithEsbuild = ESBUILD_BUILDERS.includes(targets.build?.builder);
   const asksForEsbuild =
     options.builderMode === 'application' || (options.builderMode === 'detect' && buildsWithEsbuild);
   const builderPackage = builder.startsWith('@angular/build:') ? '@angular/build' : '@angular-devkit/build-angular';
