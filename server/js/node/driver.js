@@ -61,7 +61,7 @@ async function main() {
       200,
     );
     if (path.basename(configFile) === 'project.json')
-      await runNxTarget(requireFromProject, args[0], JSON.parse(args[1]));
+      await runNxTarget(requireFromProject, args[0], JSON.parse(args[1]), JSON.parse(args[2]));
     else if (flavor === 'angular') runCommand('@angular/cli', args);
     else runCommand('karma', ['start', ...args]);
   } catch (error) {

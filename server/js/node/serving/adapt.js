@@ -27,7 +27,8 @@ exports.adapt = (config, origin) => {
 };
 
 /** @param {any} config */
-exports.webpackOf = (config) => config.buildWebpack?.webpackConfig ?? config.webpack;
+exports.webpackOf = (config) =>
+  config.buildWebpack?.webpackConfig ?? config.buildWebpack?.compiler?.options ?? config.webpack;
 
 /** @param {any} config */
 function askForMaps(config) {

@@ -72,6 +72,23 @@ class AngularBuilds {
   }
 }
 
+/**
+ * The builder `unit-test` has no flag for source maps. It gives Karma's builder the setting of the build target.
+ * @param {NodeJS.Require} requireFromProject
+ */
+function askForSourceMaps(requireFromProject) {
+  try {
+    const requireFromBuilder = createRequire(requireFromProject.resolve('@angular/build/package.json'));
+    requireFromBuilder.resolve('./src/builders/unit-test/index.js');
+    const builder = requireFromBuilder('./src/builders/karma/index.js');
+    const { execute } = builder;
+    builder.execute = (/** @type {object} */ options, /** @type {unknown[]} */ ...rest) =>
+      execute({ ...options, sourceMap: true }, ...rest);
+  } catch {
+    // This version has no such builder.
+  }
+}
+
 /** @param {NodeJS.Require} requireFromProject */
 function followAngular(requireFromProject) {
   const builds = new AngularBuilds();
@@ -90,6 +107,7 @@ function followAngular(requireFromProject) {
       // This version watches in some other way.
     }
   }
+  askForSourceMaps(requireFromProject);
   return builds;
 }
 

@@ -63,7 +63,9 @@ exports.KarmaServer = class KarmaServer {
     const browser = readBrowserSetup(config);
     adapt(config, browser.origin);
     const webpack = webpackOf(config);
-    if (webpack)
+    // From Angular 21.1, the builder has made the compiler already.
+    if (config.buildWebpack?.compiler) this.followWebpack(config.buildWebpack.compiler, true);
+    else if (webpack)
       webpack.plugins = [
         ...(webpack.plugins ?? []),
         { apply: (/** @type {unknown} */ compiler) => this.followWebpack(compiler, Boolean(config.buildWebpack)) },

@@ -8,8 +8,9 @@ const { createRequire } = require('node:module');
  * @param {NodeJS.Require} requireFromProject
  * @param {string} project
  * @param {any} definition The entry that `angular.json` would have for it.
+ * @param {object} overrides Options to set, whatever the target says.
  */
-exports.runNxTarget = async (requireFromProject, project, definition) => {
+exports.runNxTarget = async (requireFromProject, project, definition, overrides) => {
   const { targets } = definition;
   const [builderPackage] = targets.test.builder.split(':');
   const fromBuilder = createRequire(requireFromProject.resolve(`${builderPackage}/package.json`));
@@ -18,26 +19,31 @@ exports.runNxTarget = async (requireFromProject, project, definition) => {
   const { WorkspaceNodeModulesArchitectHost } = fromBuilder('@angular-devkit/architect/node');
   const { json, logging } = architectPackage('@angular-devkit/core');
 
+  /** @param {string} name */
+  const projectNamed = (name) => (name === project ? definition : definition.otherProjects?.[name]);
+  /** @type {(name: string, target: string) => any} */
+  const targetOf = (name, target) => {
+    const found = projectNamed(name)?.targets?.[target];
+    if (!found) throw new Error(`The target ${name}:${target} does not exist.`);
+    return found;
+  };
   /** @type {Record<string, (project: string, target: string, configuration?: string) => Promise<unknown>>} */
   const workspace = {
-    getBuilderName: async (_, target) => targets[target].builder,
-    getMetadata: async () => definition,
-    hasTarget: async (name, target) => name === project && target in targets,
-    getDefaultConfigurationName: async (_, target) => targets[target].defaultConfiguration,
-    getOptions: async (_, target, name) =>
-      (name ? targets[target].configurations?.[name] : targets[target].options) ?? {},
+    getBuilderName: async (name, target) => targetOf(name, target).builder,
+    getMetadata: async (name) => projectNamed(name),
+    hasTarget: async (name, target) => target in (projectNamed(name)?.targets ?? {}),
+    getDefaultConfigurationName: async (name, target) => targetOf(name, target).defaultConfiguration,
+    getOptions: async (name, target, configuration) => {
+      const { options, configurations } = targetOf(name, target);
+      return (configuration ? configurations?.[configuration] : options) ?? {};
+    },
   };
   const registry = new json.schema.CoreSchemaRegistry();
   registry.addPostTransform(json.schema.transforms.addUndefinedDefaults);
   const architect = new Architect(new WorkspaceNodeModulesArchitectHost(workspace, process.cwd()), registry);
   const logger = new logging.Logger('test');
   logger.subscribe((/** @type {{ message: string }} */ { message }) => console.log(message));
-  const sourceMap = targets.test.builder.endsWith(':karma') && { sourceMap: true };
-  const run = await architect.scheduleTarget(
-    { project, target: 'test' },
-    { watch: true, progress: false, ...sourceMap },
-    { logger },
-  );
+  const run = await architect.scheduleTarget({ project, target: 'test' }, overrides, { logger });
   /** @param {Error} [error] */
   const end = (error) => {
     if (error) console.error(error.message);
