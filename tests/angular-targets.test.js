@@ -1,19 +1,9 @@
 // Angular's direct build follows the test target, and gives the verdicts of `ng test` on each release.
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
-import { angular, BADGE, RELEASES, SMALL, tsconfig, workspace, ZONE } from './support/angular.js';
-import { npmTest, onNode, warnings } from './support/package-sets.js';
+import { agreeWithNgTest, angular, BADGE, RELEASES, SMALL, tsconfig, workspace, ZONE } from './support/angular.js';
+import { onNode } from './support/package-sets.js';
 import { cli, lines, run } from './support/project.js';
-
-/** Runs `src` in the direct build alone, and expects the counts of `npm test`. */
-async function agreeWithNgTest(root, env) {
-  const report = await run(root, ['--build=direct', 'src'], env);
-  const { output, specs, failed } = await npmTest(root, env);
-  const count = (status) => report.specs.filter((spec) => spec.status === status).length;
-  const ours = [count('passed') + count('failed'), count('failed'), report.errors, warnings(report)];
-  assert.deepEqual(ours, [specs, failed, [], ''], `${report.said}\n${output}`);
-  return report;
-}
 
 const MODULES = {
   'src/shared/index.ts': "export { Settings, SETTINGS, Size } from './settings'; export * from './store';",

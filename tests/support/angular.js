@@ -1,8 +1,9 @@
 // Angular projects, on each release that the tests install.
-import { scripted } from './package-sets.js';
-import { CONFIG, lines } from './project.js';
+import assert from 'node:assert/strict';
+import { npmTest, scripted, warnings } from './package-sets.js';
+import { CONFIG, lines, run } from './project.js';
 
-const [WEBPACK, ESBUILD] = ['@angular-devkit/build-angular:karma', '@angular/build:karma'];
+export const [WEBPACK, ESBUILD] = ['@angular-devkit/build-angular:karma', '@angular/build:karma'];
 export const RELEASES = [
   { version: 15, set: 'angular-15', builder: WEBPACK, node: 18 },
   { version: 19, set: 'angular-19', builder: WEBPACK, node: 22 },
@@ -60,4 +61,14 @@ export function angular(files, options, { version, set, builder } = RELEASES[2])
   const test = { builder, options: { polyfills: ZONE, tsConfig: 'tsconfig.json', ...options } };
   const all = { [CONFIG]: null, 'angular.json': workspace(test), 'tsconfig.json': tsconfig(version), ...files };
   return scripted('ng test --watch=false --browsers=ChromeHeadless', all, { set });
+}
+
+/** Runs `src` in the direct build alone, and expects the counts of `npm test`. */
+export async function agreeWithNgTest(root, env) {
+  const report = await run(root, ['--build=direct', 'src'], env);
+  const { output, specs, failed } = await npmTest(root, env);
+  const count = (status) => report.specs.filter((spec) => spec.status === status).length;
+  const ours = [count('passed') + count('failed'), count('failed'), report.errors, warnings(report)];
+  assert.deepEqual(ours, [specs, failed, [], ''], `${report.said}\n${output}`);
+  return report;
 }
