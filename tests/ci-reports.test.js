@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
-import { cli, lines, passing, project, SPEC } from './support/project.js';
+import { BINARY, cli, execute, lines, passing, project, SPEC } from './support/project.js';
 
 const FILES = {
   [SPEC]: lines(
@@ -68,4 +68,43 @@ it('prints and writes in one run', async () => {
   assert.equal(cases(read('report')).length, 4);
   const { exit, stderr } = await cli(root, ['run', 'spec/b.spec.js', '--output=report/below.xml']);
   assert.match(`${exit} ${stderr}`, /^1 The report cannot be written to report.below\.xml/);
+});
+
+it("adds every failure to GitHub's job summary, as text, and stays within its size", async () => {
+  const summarise = async (count, message) => {
+    const root = project(`for (let n = 0; n < ${count}; n++) it('<b>' + n, () => fail(${message}));`);
+    const file = path.join(root, 'summary.md');
+    fs.writeFileSync(file, 'Earlier\n');
+    assert.equal((await cli(root, ['run', '--reporter=github'], { GITHUB_STEP_SUMMARY: file })).exit, 3);
+    return fs.readFileSync(file, 'utf8');
+  };
+  const text = await summarise(12, "'a\\n\\n# </pre>'");
+  assert.match(text, /^Earlier\n\n### ❌ Jasmine failed\n\n12 failed in /);
+  const entries = text.match(
+    /<b>&lt;b&gt;\d+<\/b> <code>spec\/a\.spec\.js:1<.*<pre>Failed: a&#10;&#10;# &lt;\/pre&gt;<\/pre>$/gm,
+  );
+  assert.equal(entries.length, 12);
+  const long = await summarise(400, "'x'.repeat(5000)");
+  assert.deepEqual([long.match(/<pre>/g).length, Buffer.byteLength(long) < 2 ** 20], [400, true]);
+});
+
+it('gives Jenkins a case that says why no spec ran', async () => {
+  const root = project({ ...FILES, 'notes.md': '' });
+  const unaffected = await cli(root, ['run', '--reporter=jenkins', '--related', 'notes.md']);
+  assert.match(
+    `${unaffected.exit} ${unaffected.stdout}`,
+    /^0 [^]*tests="1"[^]*<skipped message="No spec file is affected/,
+  );
+  const none = await cli(root, ['run', '--reporter=jenkins', '--filter=none']);
+  assert.match(`${none.exit} ${none.stdout}`, /^2 [^]*<error message="No specs found"/);
+});
+
+it('fails when standard output cannot take the report, but not when its reader has left', async () => {
+  const root = project(passing('a'));
+  const shell = (script) => execute('bash', ['-o', 'pipefail', '-c', script, BINARY], { cwd: root });
+  for (const command of ['run --reporter=junit', 'run --reporter=json', 'run', 'list --json']) {
+    const { exit, stderr } = await shell(`"$0" ${command} > /dev/full`);
+    assert.match(`${exit} ${stderr}`, /^1 Standard output cannot be written to: No space left/, command);
+  }
+  assert.equal((await shell('"$0" run --reporter=json | true')).exit, 0);
 });

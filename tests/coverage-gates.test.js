@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
-import { packageSet } from './support/package-sets.js';
-import { execute, lines, project, run, SPEC } from './support/project.js';
+import { npmTest, packageSet, scripted } from './support/package-sets.js';
+import { cli, execute, lines, project, run, SPEC } from './support/project.js';
 
 const NYC = path.join(packageSet('wrappers'), 'nyc/bin/nyc.js');
 
@@ -144,4 +144,62 @@ it('warns of thresholds that check no file', async () => {
     '--coverage',
   ]);
   assert.match(warnings[0].message, /the thresholds check nothing/);
+});
+
+for (const [name, [scripts, passes, manifest, files]] of Object.entries({
+  'a later step': ['nyc jasmine && nyc report --check-coverage --lines 100', false],
+  'a later step of c8': ['c8 jasmine && c8 report --100', false],
+  'a hook': [
+    { test: 'nyc npm run unit', unit: 'jasmine', posttest: 'nyc check-coverage --functions 100 --lines 0' },
+    false,
+  ],
+  'a step that may fail': ['nyc jasmine && nyc check-coverage --lines 100 || true', true],
+  'a step with files of its own': ['nyc jasmine && nyc check-coverage --lines 100 --include test --exclude none', true],
+  'a value apart from its flag': [
+    'nyc --all true --check-coverage -n src/never.js -n src/used.js --lines 60 jasmine',
+    false,
+  ],
+  'a flag with no value': ['nyc --check-coverage --lines 100 --skip-empty jasmine --random=false', false],
+  'a variable': ['nyc --check-coverage --lines $npm_package_config_least jasmine', true, { config: { least: 10 } }],
+  "the other tool's key": ['c8 jasmine', true, { nyc: { 'check-coverage': true, lines: 100 } }],
+  "c8's own key": ['c8 jasmine', false, { c8: { 'check-coverage': true, lines: 100 } }],
+  "the other tool's file": ['nyc jasmine', true, {}, { '.c8rc.json': '{"check-coverage": true, "lines": 100}' }],
+})) {
+  it(`has the verdict of \`npm test\` with ${name}`, async () => {
+    const root = scripted(scripts, { ...SHOP, ...files }, { manifest });
+    const exits = [(await run(root, ['--coverage'])).exit, (await cli(root, ['test'])).exit];
+    assert.deepEqual([...exits, (await npmTest(root)).passes], [passes ? 0 : 5, passes ? 0 : 5, passes]);
+  });
+}
+
+it('counts under `test` only for a threshold that the script checks', async () => {
+  const files = { ...SHOP, '.nycrc': '{"check-coverage": true, "lines": 100}' };
+  const outcome = async (script, ...args) => {
+    const root = scripted({ test: script, coverage: 'nyc jasmine' }, files);
+    return [(await cli(root, ['test', ...args])).exit, fs.existsSync(path.join(root, 'coverage'))];
+  };
+  assert.deepEqual(await outcome('jasmine'), [0, false]);
+  assert.deepEqual(await outcome('nyc jasmine', '--no-coverage'), [0, false]);
+  assert.deepEqual(await outcome('nyc jasmine', SPEC), [0, false]);
+  assert.deepEqual(await outcome('jasmine-lsp run --coverage'), [5, true]);
+});
+
+it('reads the same flags where the tool is not installed', async () => {
+  for (const [test, exit, more] of [
+    ['nyc --all true -n src/never.js -n src/used.js jasmine && nyc report --check-coverage --lines 60', 5],
+    ['c8 jasmine', 0, { nyc: { 'check-coverage': true, lines: 100 } }],
+  ]) {
+    const root = project({ ...SHOP, 'package.json': JSON.stringify({ scripts: { cover: test }, ...more }) });
+    fs.rmSync(path.join(root, 'node_modules'), { recursive: true });
+    assert.equal((await run(root, ['--coverage'])).exit, exit, test);
+  }
+});
+
+it('gives up on a config that never ends', async () => {
+  const files = { ...SHOP, 'nyc.config.js': 'module.exports = new Promise(() => setInterval(() => {}, 100));' };
+  const { exit, places, said } = await run(project(files), ['--coverage', '--hang-timeout=2']);
+  assert.equal(
+    `${exit} ${places} ${said}`,
+    '1 nyc.config.js:1 The coverage settings cannot be read: it took more than 2 seconds.',
+  );
 });

@@ -122,7 +122,8 @@ exports.readKarmaConfig = async (define, job) => {
   const { basePath, files, exclude, frameworks, preprocessors, proxies, client, urlRoot } = config;
   const [browser, needsServer] = [exports.readBrowserSetup(config), needsKarma(config)];
   const { check = config.coverageIstanbulReporter?.thresholds, includeAllSources } = config.coverageReporter ?? {};
-  const coverage = { check, includeAllSources };
+  const isOn = [config.reporters].flat().some((name) => /^coverage/.test(name));
+  const coverage = { check, includeAllSources, isOn };
   return {
     basePath,
     files,

@@ -65,3 +65,4 @@ async function dispatch(reporters, name, event) {
     else await reporter[name]?.(event);
   }
 }
+exports.dispatch = dispatch;

@@ -25,12 +25,22 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Run the specs that `npm test` runs, and no others
+    ///
+    /// It takes the flags of `run`, and has its exit codes. It checks the coverage thresholds that the script checks.
+    #[command(args_override_self = true)]
+    Test(Box<RunArgs>),
     /// Run specs
     ///
     /// Exit codes are Jasmine's: 0 passed, 1 could not load or wrong usage, 2 incomplete, 3 failed, 4 exited early.
     /// With --coverage, 5 is for coverage below the project's thresholds.
     #[command(args_override_self = true)]
-    Run(Box<RunArgs>),
+    Run(AllArgs),
+    /// Join the JSON reports of all shards of a run into one report
+    ///
+    /// It exits as the whole run would have, and with 1 if a shard is missing, repeated, or from another commit.
+    #[command(args_override_self = true)]
+    Merge(super::merge::MergeArgs),
     /// Find out why specs fail: after which others, by chance, or by themselves
     ///
     /// It exits with 3 if it has findings, 2 if a failure stays unexplained, and 0 if none could be reproduced.
@@ -52,8 +62,18 @@ pub enum Command {
 
 impl Command {
     pub fn is_verbose(&self) -> bool {
-        matches!(self, Self::Run(args) if args.verbose)
+        matches!(self, Self::Run(AllArgs { args, .. }) | Self::Test(args) if args.verbose)
     }
+}
+
+/// The arguments of `run`.
+#[derive(Args)]
+pub struct AllArgs {
+    #[command(flatten)]
+    pub args: Box<RunArgs>,
+    /// Run every project, even when an npm script calls this command
+    #[arg(long)]
+    pub all_projects: bool,
 }
 
 #[derive(Args)]
@@ -64,6 +84,13 @@ pub struct ProjectArgs {
     /// Only the project that has this name: that of its npm script, or its name in angular.json
     #[arg(long = "project", value_name = "NAME")]
     pub name: Option<String>,
+}
+
+impl ProjectArgs {
+    pub fn named_config(&self) -> Option<PathBuf> {
+        let from_environment = || std::env::var_os("JASMINE_CONFIG_PATH").filter(|path| !path.is_empty());
+        self.config.clone().or_else(|| from_environment().map(PathBuf::from))
+    }
 }
 
 #[derive(Args)]

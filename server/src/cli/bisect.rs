@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use super::reporters::terminal::{BOLD, DIM, RED};
 use super::reporters::{locate, printable};
-use super::run::{Request, SharedArgs};
+use super::run::{Extent, Request, SharedArgs};
 use super::{interrupt, status_line};
 use crate::project::script::shell;
 use crate::project::{Place, paths};
@@ -26,20 +26,24 @@ pub struct BisectArgs {
     /// Without --seed: how many orders to try for a failure
     #[arg(long, value_name = "N", default_value = "20")]
     tries: NonZeroUsize,
+    /// Search only in the projects that `npm test` reaches
+    #[arg(long)]
+    test: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
 }
 
 pub fn bisect(args: &BisectArgs) -> ExitCode {
-    let Request { targets, project, options } = match Request::read(&args.shared) {
+    let extent = if args.test { Extent::Test } else { Extent::AllProjects };
+    let Request { targets, projects, options } = match Request::read(&args.shared, extent) {
         Ok(request) => request,
         Err(message) => {
             eprintln!("{}", printable(&message));
             return ExitCode::FAILURE;
         }
     };
-    let (engine, workspace, cancel) = (Engine::default(), super::workspace(&project), interrupt::on_ctrl_c());
+    let (engine, workspace, cancel) = (Engine::default(), projects.workspace(), interrupt::on_ctrl_c());
     let inquiry = Inquiry { targets, company: Vec::new(), tries: args.tries.get() };
     let is_terminal = std::io::stderr().is_terminal();
     let found =

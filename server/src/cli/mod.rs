@@ -7,38 +7,52 @@ mod doctor;
 mod interrupt;
 mod lint;
 mod list;
+mod merge;
 mod reporters;
+mod results;
 mod run;
 mod status_line;
+mod stdout;
 
 use std::collections::BTreeSet;
-use std::io::Write;
-use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use args::ProjectArgs;
+use args::{AllArgs, ProjectArgs};
 pub use args::{Cli, Command, parse};
+use run::Extent;
+use stdout::{print, print_verbatim};
 
 use crate::project::{Workspace, bundled, paths};
 use crate::run::coverage::padding;
 
 /// Runs every command but serving.
 pub fn execute(command: Command) -> ExitCode {
+    let exit_code = dispatch(command);
+    let Some(failure) = stdout::failure() else { return exit_code };
+    status_line::tell(failure);
+    if exit_code == ExitCode::SUCCESS { ExitCode::FAILURE } else { exit_code }
+}
+
+fn dispatch(command: Command) -> ExitCode {
     let project = match &command {
-        Command::Run(args) => Some(&args.shared.project),
+        Command::Run(AllArgs { args, .. }) | Command::Test(args) => Some(&args.shared.project),
         Command::Bisect(args) => Some(&args.shared.project),
         Command::List(args) => Some(&args.project),
         Command::Lint(args) => Some(&args.project),
         Command::Doctor(args) => Some(&args.project),
-        Command::Licenses | Command::EmbeddedWorker | Command::Pad => None,
+        Command::Merge(_) | Command::Licenses | Command::EmbeddedWorker | Command::Pad => None,
     };
     if let Some(Err(message)) = project.map(check_name) {
         eprintln!("{}", reporters::printable(&message));
         return ExitCode::FAILURE;
     }
     match command {
-        Command::Run(args) => run::run(&args),
+        Command::Test(args) => run::run(&args, Extent::Test),
+        Command::Run(AllArgs { args, all_projects }) => {
+            run::run(&args, if all_projects { Extent::AllProjects } else { Extent::Usual })
+        }
+        Command::Merge(args) => merge::merge(&args),
         Command::Bisect(args) => bisect::bisect(&args),
         Command::List(args) => list::list(&args),
         Command::Lint(args) => lint::lint(&args),
@@ -61,13 +75,8 @@ pub fn execute(command: Command) -> ExitCode {
 
 /// The working folder, as a workspace.
 fn workspace(args: &ProjectArgs) -> Workspace {
-    let from_environment = std::env::var_os("JASMINE_CONFIG_PATH").filter(|path| !path.is_empty()).map(PathBuf::from);
-    Workspace::new(
-        vec![paths::canonical(".".as_ref())],
-        args.config.as_ref().or(from_environment.as_ref()).map(PathBuf::as_path),
-        crate::run::evaluate_config,
-    )
-    .choosing(args.name.clone())
+    Workspace::new(vec![paths::canonical(".".as_ref())], args.named_config().as_deref(), crate::run::evaluate_config)
+        .choosing(args.name.clone())
 }
 
 /// Says what is wrong, if `--project` names no project.
@@ -83,22 +92,4 @@ fn check_name(args: &ProjectArgs) -> Result<(), String> {
         }
         names => Err(format!("There is no project named \"{name}\". The names are: {}.", names.join(", "))),
     }
-}
-
-/// Writes to stdout, with colours only on a terminal. A reader that has left, such as `head`, is no error.
-fn print(text: &str) {
-    if text.is_empty() {
-        return;
-    }
-    let mut stdout = anstream::stdout().lock();
-    // The stream would strip the colours itself, but with a write for each line.
-    let is_plain = stdout.current_choice() == anstream::ColorChoice::Never;
-    let text = if is_plain { &anstream::adapter::strip_str(text).to_string() } else { text };
-    status_line::around(text, || _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()));
-}
-
-/// Like `print`, for text that another program reads.
-fn print_verbatim(text: &str) {
-    let mut stdout = std::io::stdout();
-    status_line::around(text, || _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()));
 }

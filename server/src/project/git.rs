@@ -1,4 +1,4 @@
-//! Asks git which files have changed.
+//! Asks git which files have changed, and which commit is checked out.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -49,6 +49,15 @@ pub fn changed_files(folder: &Path, reference: Option<&str>) -> Result<BTreeSet<
     let repository = Repository::around(folder)?;
     let base = reference.map(|reference| repository.base_with(reference)).transpose()?;
     repository.changed_since(base.as_deref())
+}
+
+/// The commit that `folder` is checked out at. Outside a repository there is none.
+pub fn head(folder: &Path) -> Option<String> {
+    Repository::around(folder).ok()?.object_named("HEAD")
+}
+
+pub fn has_commit(folder: &Path, commit: &str) -> bool {
+    Repository::around(folder).is_ok_and(|found| found.object_named(&format!("{commit}^{{commit}}")).is_some())
 }
 
 struct Repository {

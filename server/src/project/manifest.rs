@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use super::{encoding, sources};
+use super::{encoding, paths, sources};
 
 /// Frameworks whose tests look like Jasmine's.
 const RIVALS: &[&str] = &[
@@ -20,6 +20,7 @@ const RIVALS: &[&str] = &[
     "tap",
     "@web/test-runner",
 ];
+const SECTIONS: [&str; 2] = ["devDependencies", "dependencies"];
 const RIVAL_CONFIGS: &[&str] = &["jest.config.", "vitest.config.", ".mocharc."];
 const JASMINES: &[&str] = &[
     "jasmine",
@@ -46,6 +47,19 @@ impl Manifest {
         Some(Self { path, json })
     }
 
+    /// That of the package which `folder` is in.
+    pub fn nearest(folder: &Path) -> Option<Self> {
+        folder.ancestors().find_map(Self::in_folder)
+    }
+
+    pub fn folder(&self) -> &Path {
+        paths::folder_of(&self.path)
+    }
+
+    pub fn script(&self, name: &str) -> Option<&str> {
+        self.json["scripts"][name].as_str()
+    }
+
     pub fn text(&self, key: &str) -> Option<&str> {
         self.json[key].as_str()
     }
@@ -70,7 +84,22 @@ impl Manifest {
     }
 
     pub fn depends_on(&self, package: &str) -> bool {
-        ["devDependencies", "dependencies"].iter().any(|section| self.json[section].get(package).is_some())
+        SECTIONS.iter().any(|section| self.json[section].get(package).is_some())
+    }
+
+    pub fn depends_on_jasmine(&self) -> bool {
+        JASMINES.iter().any(|package| self.depends_on(package))
+    }
+
+    /// A dependency that Node would not find, if nothing was installed in this package.
+    pub fn missing_dependency(&self) -> Option<&str> {
+        let holds = |folder: &Path, name: &str| folder.join("node_modules").join(name).exists();
+        let names = SECTIONS.iter().filter_map(|section| self.json[section].as_object()).flat_map(|list| list.keys());
+        let names: Vec<&str> = names.map(String::as_str).collect();
+        if names.iter().any(|name| holds(self.folder(), name)) {
+            return None;
+        }
+        names.into_iter().find(|name| !self.folder().ancestors().any(|folder| holds(folder, name)))
     }
 
     pub fn uses_jasmine(&self) -> bool {

@@ -28,6 +28,7 @@ pub mod paths;
 mod resolve;
 pub mod rewrite;
 pub mod sandbox;
+mod scope;
 pub mod script;
 pub mod shared_examples;
 pub mod source_map;
@@ -42,10 +43,12 @@ mod workspace;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
+pub use discovery::Reach;
 pub use installation::Installation;
 pub use layout::{Layout, files_of_arguments};
 pub use lookalike::has_spec_name;
 pub use manifest::Manifest;
+pub use scope::Scope;
 pub use script::Invocation;
 pub use sources::{Sources, changed_at};
 pub use workspace::{Workspace, entries, folders};
@@ -154,6 +157,10 @@ pub struct Project {
     pub origin: String,
     /// The npm scripts that run it, the outermost first.
     names: Vec<String>,
+    /// `Call::entries`
+    entries: Vec<String>,
+    /// The script that has started this process stands for it.
+    is_of_caller: bool,
     pub script: Option<Script>,
     /// What the script adds to the config.
     pub invocation: Invocation,
@@ -199,6 +206,8 @@ impl Project {
             origin,
             installation,
             names: Vec::new(),
+            entries: Vec::new(),
+            is_of_caller: false,
             script: None,
             invocation: Invocation::default(),
             notes: Vec::new(),
@@ -237,6 +246,14 @@ impl Project {
         }
     }
 
+    /// Its title, with its folder if that is not `base`.
+    pub fn title_from(&self, base: &Path) -> String {
+        match &*paths::relative(&self.root, base) {
+            "." => self.title(),
+            folder => format!("{} in {folder}", self.title()),
+        }
+    }
+
     /// Its script's command, for a log. The values of variables are left out, since they may be secrets.
     pub fn command(&self) -> String {
         let Some(script) = &self.script else { return self.flavor.name().into() };
@@ -272,6 +289,11 @@ impl Project {
 
     pub fn may_skip_type_check(&self) -> bool {
         *self.may_skip_type_check.get_or_init(|| type_check::may_be_skipped(&self.root))
+    }
+
+    /// Whether its command is one that we supply, and no script's.
+    fn is_supplied(&self) -> bool {
+        self.script.as_ref().is_some_and(|script| script.call.script.is_empty())
     }
 
     fn names_files(&self) -> bool {

@@ -6,8 +6,10 @@ use std::sync::{Arc, Mutex};
 
 use serde_json::Value;
 
+use super::discovery::Reached;
 use super::manifest::{Manifest, has_rival_config};
-use super::{Fault, Layout, Project, Sources, discovery, layout, lookalike, paths};
+use super::script::Caller;
+use super::{Fault, Layout, Project, Reach, Scope, Sources, discovery, layout, lookalike, paths};
 use crate::syntax::Language;
 
 /// Evaluates a project's script configs where they can have no side effects.
@@ -20,6 +22,9 @@ pub struct Workspace {
     named: Option<(PathBuf, PathBuf)>,
     /// The name of the only projects that count.
     chosen: Option<String>,
+    scope: Scope,
+    /// The script that has started this process.
+    caller: Option<Caller>,
     evaluate: Evaluator,
     configured: Mutex<HashMap<PathBuf, Vec<Arc<Project>>>>,
     unconfigured: Mutex<HashMap<PathBuf, Arc<Project>>>,
@@ -56,7 +61,8 @@ impl Workspace {
     pub fn new(roots: Vec<PathBuf>, config: Option<&Path>, evaluate: Evaluator) -> Self {
         let named =
             config.zip(roots.first()).map(|(config, root)| (root.clone(), paths::canonical(&root.join(config))));
-        Self { roots, named, chosen: None, evaluate, configured: Mutex::default(), unconfigured: Mutex::default() }
+        let (chosen, scope, caller, configured, unconfigured) = Default::default();
+        Self { roots, named, chosen, scope, caller, evaluate, configured, unconfigured }
     }
 
     /// Leaves out the projects that do not have this name.
@@ -64,8 +70,61 @@ impl Workspace {
         Self { chosen: name, ..self }
     }
 
+    /// Leaves out the projects that are not in `scope`.
+    pub fn within(self, scope: Scope, caller: Option<Caller>) -> Self {
+        Self { scope, caller, ..self }
+    }
+
+    pub fn scope(&self) -> &Scope {
+        &self.scope
+    }
+
     pub fn is_chosen(&self, project: &Project) -> bool {
-        self.chosen.as_ref().is_none_or(|name| project.is_named(name))
+        self.chosen.as_ref().is_none_or(|name| project.is_named(name)) && self.scope.includes(project)
+    }
+
+    /// The projects at or below `folder` that are not in the scope.
+    pub fn left_out(&self, folder: &Path, sources: &Arc<Sources>) -> Vec<Arc<Project>> {
+        let all = Self::new(self.roots.clone(), None, self.evaluate).within(Scope::All, self.caller.clone());
+        let mut projects = all.projects_below(folder, sources);
+        projects.retain(|project| !self.scope.includes(project));
+        projects.sort_by_key(|project| project.package().components().count());
+        projects
+    }
+
+    /// The projects that `npm test` in `folder` reaches, in its order. There is at least one.
+    pub fn tested(&self, folder: &Path, sources: &Arc<Sources>) -> Result<Vec<Arc<Project>>, Fault> {
+        self.reached(&Reach::of_test(folder)?, sources)
+    }
+
+    /// Like `tested`, for a script that has been read.
+    pub fn reached(&self, reach: &Reach, sources: &Arc<Sources>) -> Result<Vec<Arc<Project>>, Fault> {
+        let mut projects: Vec<Arc<Project>> = Vec::new();
+        for part in &reach.parts {
+            let found = match part {
+                Reached::Below { folder, .. } => self.projects_around(folder, sources),
+                _ => self.configured_in(part.folder()),
+            };
+            // Several scripts may run one project of Nx, which runs it once.
+            let is_twin = |a: &Project, b: &Project| matches!(part, Reached::Nx { .. }) && a.flavor == b.flavor;
+            for project in found.into_iter().filter(|project| part.includes(project)) {
+                if projects.iter().all(|known| known.key() != project.key() && !is_twin(known, &project)) {
+                    projects.push(project);
+                }
+            }
+        }
+        if projects.is_empty() {
+            let others = match &reach.other_commands[..] {
+                [] => String::new(),
+                commands => format!(" It runs {}.", commands.join(", ")),
+            };
+            let name = self.chosen.as_ref().map(|name| format!(" named \"{name}\"")).unwrap_or_default();
+            let message = format!(
+                "`npm test` reaches no Jasmine project{name}.{others} `jasmine-lsp doctor` shows the projects that there are, and `jasmine-lsp run` runs them."
+            );
+            return Err(Fault::in_file(&reach.manifest, message));
+        }
+        Ok(projects)
     }
 
     /// Has the projects of one package found again, now that one of its scripts has been observed.
@@ -212,7 +271,7 @@ impl Workspace {
             .skip(1)
             .flat_map(|folder| self.configured_in(folder))
             .find(|project| project.configs.first().is_some_and(|config| config == file));
-        let page = || discovery::projects_in(&self.unconfigured_for(file).root, Some(file)).pop().map(Arc::new);
+        let page = || discovery::projects_in(&self.unconfigured_for(file).root, Some(file), None).pop().map(Arc::new);
         found.or_else(|| matches!(paths::extension_of(file), "html" | "htm").then(page).flatten())
     }
 
@@ -250,8 +309,21 @@ impl Workspace {
             .filter(|file| lookalike::has_spec_name(file) && wanted(file));
         named
             .filter(|file| self.owner(file, sources).is_some_and(|owner| owner.key() == project.key()))
+            .filter(|file| !self.is_outside_scope(file, project, sources))
             .map(|file| paths::canonical(&file))
             .collect()
+    }
+
+    /// Whether a file that only looks like one of `project`'s specs is in another package, or named by another script.
+    fn is_outside_scope(&self, file: &Path, project: &Project, sources: &Arc<Sources>) -> bool {
+        let names_it = |other: Arc<Project>| {
+            !self.scope.includes(&other)
+                && self.layout(&other, sources).is_ok_and(|layout| layout.names_specs() && layout.claims(file, sources))
+        };
+        let mut inner = file.ancestors().skip(1).take_while(|folder| *folder != project.root);
+        !matches!(self.scope, Scope::All)
+            && (inner.any(|folder| folder.join("package.json").is_file())
+                || file.ancestors().skip(1).flat_map(|folder| self.all_in(folder)).any(names_it))
     }
 
     /// Reads the project's config on first use.
@@ -285,17 +357,18 @@ impl Workspace {
     }
 
     fn configured_in(&self, folder: &Path) -> Vec<Arc<Project>> {
+        let mut projects = self.all_in(folder);
+        projects.retain(|project| self.is_chosen(project));
+        projects
+    }
+
+    /// With those that are not chosen.
+    fn all_in(&self, folder: &Path) -> Vec<Arc<Project>> {
         let mut known = self.configured.lock().unwrap();
         if !known.contains_key(folder) {
             let named = self.named.as_ref().filter(|(root, _)| root == folder).map(|(_, config)| config.as_path());
-            known.insert(
-                folder.to_owned(),
-                discovery::projects_in(folder, named)
-                    .into_iter()
-                    .filter(|project| self.is_chosen(project))
-                    .map(Arc::new)
-                    .collect(),
-            );
+            let projects = discovery::projects_in(folder, named, self.caller.as_ref());
+            known.insert(folder.to_owned(), projects.into_iter().map(Arc::new).collect());
         }
         known[folder].clone()
     }

@@ -36,6 +36,24 @@ pub struct Declaration {
 pub type Key = (Arc<Path>, usize, Vec<String>, u32);
 
 impl Declaration {
+    /// A spec of which only what a report shows is known.
+    pub fn of_report(place: Place, path: Vec<String>, order: usize) -> Self {
+        let (anchor, calls, shared_calls, ordinal, nth, is_focused, loaded_from) = Default::default();
+        Self {
+            kind: Kind::Spec,
+            place,
+            path,
+            order,
+            anchor,
+            calls,
+            shared_calls,
+            ordinal,
+            nth,
+            is_focused,
+            loaded_from,
+        }
+    }
+
     pub fn key(&self) -> Key {
         (self.place.file.clone(), self.anchor, self.path.clone(), self.ordinal)
     }

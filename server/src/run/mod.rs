@@ -43,5 +43,7 @@ pub use events::{Debuggee, Event, LearntMatchers, StaleReason};
 pub use ladder::{BuildRecords, Choices};
 pub use plan::{Dependents, Rerunner};
 pub use process::{node, parent};
-pub use request::{BuildChoice, Cancel, Changes, JasmineArguments, Mode, Options, Part, Preference, Shard, Target};
+pub use request::{
+    BuildChoice, Cancel, Changes, Gates, JasmineArguments, Mode, Options, Part, Preference, Shard, Target,
+};
 pub use runtime::{browser, embedded};

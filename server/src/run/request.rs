@@ -14,6 +14,8 @@ use crate::project::script::{Filter, Workers};
 pub enum Target {
     /// Every project at or below a folder, or else the spec files in it.
     Folder(PathBuf),
+    /// The projects that `npm test` in this folder reaches.
+    Test(PathBuf),
     /// The project with this `Project::key`.
     Project(PathBuf),
     /// The whole project in which this file runs.
@@ -24,9 +26,10 @@ pub enum Target {
 
 impl Target {
     pub fn path(&self) -> &Path {
-        let (Self::Folder(path) | Self::Project(path) | Self::ProjectOf(path) | Self::File(path) | Self::Part(path, _)) =
-            self;
-        path
+        match self {
+            Self::Folder(path) | Self::Test(path) | Self::Project(path) | Self::ProjectOf(path) => path,
+            Self::File(path) | Self::Part(path, _) => path,
+        }
     }
 }
 
@@ -77,10 +80,20 @@ pub enum Mode {
 pub type Attached = Arc<AtomicBool>;
 
 /// Part `index` of `count`, from 1.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Shard {
     pub index: usize,
     pub count: usize,
+}
+
+/// Which of a project's coverage thresholds a run with coverage is held to.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Gates {
+    #[default]
+    None,
+    /// Those that its script checks. If there is one, even a plain run counts coverage.
+    OfScripts,
+    All,
 }
 
 /// What the `jasmine` command's arguments add to a project that runs on Node.
@@ -139,8 +152,7 @@ pub struct Options {
     /// The run only serves another, or a search. It goes straight to the real runtime, does not stop at a failure,
     /// leaves out the config's reporters, and teaches later runs nothing.
     pub is_trial: bool,
-    /// Coverage below the project's thresholds fails the run.
-    pub checks_thresholds: bool,
+    pub gates: Gates,
     /// Each file that is to be loaded is logged.
     pub is_verbose: bool,
     /// How long a worker may be stuck in code that never yields.
@@ -178,7 +190,7 @@ impl Options {
             repeats: 0,
             maps_lines: false,
             is_trial: true,
-            checks_thresholds: false,
+            gates: Gates::None,
             is_session: false,
             ..self.clone()
         }

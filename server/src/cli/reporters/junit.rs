@@ -9,7 +9,7 @@ use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestRerun, TestSuite
 
 use super::{locate, message, printable};
 use crate::project::paths;
-use crate::run::report::{Problem, Report, SpecResult, Status};
+use crate::run::report::{Problem, Report, SpecResult, Status, Verdict};
 
 const END: &str = "</testsuites>";
 
@@ -26,6 +26,9 @@ struct File {
 ///
 /// A run may have more results than are worth keeping in memory, so each file is rendered as soon as it is complete.
 pub fn write(report: &Report, base: &Path, has_classes: bool, to: &mut dyn Write) -> io::Result<()> {
+    if !report.has_specs() && report.errors.is_empty() {
+        return to.write_all(render(&without_cases(report)).as_bytes());
+    }
     let name_of = |file: &Path| printable(&paths::relative(file, base));
     let mut files: BTreeMap<String, File> = BTreeMap::new();
     let names = report.results().map(|result| name_of(&result.spec.place.file));
@@ -75,6 +78,21 @@ pub fn write(report: &Report, base: &Path, has_classes: bool, to: &mut dyn Write
         io::copy(&mut Read::take(&mut rendered, length), to)?;
     }
     to.write_all(tail.as_bytes())
+}
+
+/// Jenkins rejects a report that has no case, so this one has a case that says why no spec ran.
+fn without_cases(report: &Report) -> quick_junit::Report {
+    let mut status = match report.verdict {
+        Verdict::Passed => TestCaseStatus::skipped(),
+        _ => TestCaseStatus::non_success(NonSuccessKind::Error),
+    };
+    let usual = report.verdict.incomplete_reason().or(report.notes.last().map(String::as_str));
+    status.set_message(printable(usual.unwrap_or("The run was stopped before its first spec.")));
+    let mut case = TestCase::new("No specs ran", status);
+    case.set_classname("jasmine-lsp.run").set_time(Duration::ZERO);
+    let mut whole = quick_junit::Report::new("jasmine");
+    whole.set_time(report.duration).add_test_suite(test_suite("jasmine-lsp".into(), vec![(0, case)], report));
+    whole
 }
 
 fn render(report: &quick_junit::Report) -> String {

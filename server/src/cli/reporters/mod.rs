@@ -2,6 +2,7 @@
 
 mod choice;
 mod github;
+mod job_summary;
 mod junit;
 mod problem;
 mod progress;
@@ -21,16 +22,28 @@ use crate::run::Event;
 use crate::run::report::{Problem, Report, SpecResult, Status, Verdict, without_colours};
 
 pub struct Printer<'p> {
-    reporters: &'p Reporters,
-    base: &'p Path,
+    pub reporters: &'p Reporters,
+    pub base: &'p Path,
+    pub sources: &'p Sources,
     terminal: terminal::Terminal<'p>,
     progress: Progress,
     /// What a provisional attempt has produced. It is printed only if the attempt stands.
     held: Option<Vec<Held>>,
     /// Those that have been printed.
     phases: HashSet<String>,
-    /// The user has named the seed. People compare the output of such runs, so advice stays out of it.
-    is_replay: bool,
+    advice: Advice,
+}
+
+/// What to say after a failure that the order may have caused.
+#[derive(Clone, Copy)]
+pub enum Advice {
+    None,
+    Bisect {
+        /// The run is of what `npm test` reaches.
+        is_of_test: bool,
+        /// The user has named the seed. People compare the output of such runs, so advice stays out of it.
+        is_replay: bool,
+    },
 }
 
 enum Held {
@@ -39,15 +52,16 @@ enum Held {
 }
 
 impl<'p> Printer<'p> {
-    pub fn new(reporters: &'p Reporters, base: &'p Path, sources: &'p Sources, is_replay: bool) -> Self {
+    pub fn new(reporters: &'p Reporters, base: &'p Path, sources: &'p Sources, advice: Advice) -> Self {
         Self {
             reporters,
             base,
+            sources,
             terminal: terminal::Terminal::new(reporters.printed == Reporter::Dots, base, sources),
             progress: if reporters.module().is_some() { Progress::default() } else { Progress::start() },
             held: None,
             phases: HashSet::new(),
-            is_replay,
+            advice,
         }
     }
 
@@ -55,8 +69,7 @@ impl<'p> Printer<'p> {
         self.progress.on_event(event);
         match event {
             Event::Project(project) => {
-                let name = format!("{} in {}", project.title(), paths::relative(&project.root, self.base));
-                tell(&format!("Running {}", printable(name.trim_end_matches(" in ."))));
+                tell(&format!("Running {}", printable(&project.title_from(self.base))));
             }
             Event::Note(note) if self.reporters.prints_for_people() => super::print(&format!("{}\n", printable(note))),
             Event::Note(note) => tell(&printable(note)),
@@ -118,15 +131,24 @@ impl<'p> Printer<'p> {
             }
             Reporter::Module(_) => aside(&(slowest + &self.terminal.remarks(report))),
             document => {
-                _ = write_document(document, report, self.base, io::stdout().lock());
+                super::stdout::check(write_document(document, report, self.base, io::stdout().lock()));
                 aside(&slowest);
             }
         }
-        match terminal::bisect_advice(report).filter(|_| self.reporters.prints_for_people()) {
-            Some(advice) if self.is_replay => tell(&advice),
+        let Advice::Bisect { is_of_test, is_replay } = self.advice else { return };
+        match terminal::bisect_advice(report, is_of_test).filter(|_| self.reporters.prints_for_people()) {
+            Some(advice) if is_replay => tell(&advice),
             Some(advice) => super::print(&format!("{advice}\n")),
             None => {}
         }
+    }
+
+    /// GitHub shows only ten annotations of a kind for a step, and the summary has all.
+    pub fn write_job_summary(&self, report: &Report) -> Result<(), String> {
+        let file = std::env::var_os("GITHUB_STEP_SUMMARY").filter(|file| !file.is_empty());
+        let Some(file) = file.filter(|_| self.reporters.printed == Reporter::Github) else { return Ok(()) };
+        job_summary::append(report, self.base, file.as_ref())
+            .map_err(|error| format!("The job summary cannot be written to {}: {error}.", file.display()))
     }
 
     /// That of `--output`.

@@ -227,11 +227,13 @@ pub fn heading(result: &SpecResult) -> String {
 }
 
 /// What to do next, if some specs have failed in a random order.
-pub fn bisect_advice(report: &Report) -> Option<String> {
+pub fn bisect_advice(report: &Report, is_of_test: bool) -> Option<String> {
     let failed = report.with_status(Status::Failed).next()?;
     let seed = printable(failed.reruns.failed_seeds.iter().flatten().next().or(report.seed.as_ref())?);
-    (report.count(Status::Passed) > 0 && report.workers.is_empty())
-        .then(|| format!("{DIM}If the order may be the cause, find out with: jasmine-lsp bisect --seed {seed}{DIM:#}"))
+    let scope = if is_of_test { " --test" } else { "" };
+    (report.count(Status::Passed) > 0 && report.workers.is_empty()).then(|| {
+        format!("{DIM}If the order may be the cause, find out with: jasmine-lsp bisect{scope} --seed {seed}{DIM:#}")
+    })
 }
 
 fn marks(status: Status) -> (Style, char, char) {

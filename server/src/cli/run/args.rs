@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::Args;
 
 use crate::cli::args::{ProgramArgs, ProjectArgs};
-use crate::cli::reporters::Reporter;
+use crate::cli::results::OutputArgs;
 use crate::project::script::{Filter, Workers};
 use crate::run::{BuildChoice, Preference, Shard};
 
@@ -55,21 +55,8 @@ pub struct SharedArgs {
 pub struct RunArgs {
     #[command(flatten)]
     pub shared: SharedArgs,
-    /// How to print the results: spec (the default), dots, github, json, junit, jenkins, or a module with a Jasmine reporter
-    #[arg(long, value_name = "NAME|MODULE")]
-    pub reporter: Vec<Reporter>,
-    /// Write the report to this file, and print the results too
-    #[arg(long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
-    /// List the N specs that took longest
-    #[arg(long, value_name = "N")]
-    pub slowest: Option<usize>,
-    /// Use colours, even where the output is no terminal
-    #[arg(long, overrides_with = "no_color")]
-    pub color: bool,
-    /// Use no colours
-    #[arg(long, overrides_with = "color")]
-    pub no_color: bool,
+    #[command(flatten)]
+    pub output: OutputArgs,
     /// Tell which configs, helpers and spec files are loaded, and where they run
     #[arg(long)]
     pub verbose: bool,
@@ -110,8 +97,11 @@ pub struct RunArgs {
     #[arg(long, conflicts_with = "shard")]
     pub watch: bool,
     /// Print the coverage, write coverage/lcov.info and coverage/index.html, and check the project's thresholds
-    #[arg(long)]
+    #[arg(long, overrides_with = "no_coverage")]
     pub coverage: bool,
+    /// Count no coverage, even if the test script checks it
+    #[arg(long, overrides_with = "coverage")]
+    pub no_coverage: bool,
     /// Show the browser, which otherwise runs headless
     #[arg(long)]
     pub show_browser: bool,

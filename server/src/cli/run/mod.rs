@@ -1,6 +1,7 @@
-//! `jasmine-lsp run`
+//! `jasmine-lsp run` and `jasmine-lsp test`
 
 mod args;
+mod extent;
 mod keys;
 mod targets;
 mod watch;
@@ -11,26 +12,25 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 pub use args::{RunArgs, SharedArgs};
+pub use extent::Extent;
+use extent::Projects;
 use targets::Operands;
 
 use super::args::{ProgramArgs, ProjectArgs};
-use super::reporters::{Printer, Reporters, printable};
-use super::{coverage, interrupt, status_line};
+use super::reporters::{Advice, Printer, Reporters, printable};
+use super::{interrupt, results};
 use crate::project::{Sources, Workspace, git, glob, paths};
-use crate::run::{Cancel, Changes, Engine, Event, JasmineArguments, Mode, Options, Part, Target};
+use crate::run::{Cancel, Changes, Engine, Event, Gates, JasmineArguments, Mode, Options, Part, Preference, Target};
 
 pub struct Runner {
-    project: ProjectArgs,
+    projects: Projects,
     reporters: Reporters,
     options: Options,
     engine: Engine,
 }
 
-pub fn run(args: &RunArgs) -> ExitCode {
-    if args.color || args.no_color {
-        (if args.color { anstream::ColorChoice::Always } else { anstream::ColorChoice::Never }).write_global();
-    }
-    let (runner, targets) = match Runner::new(args) {
+pub fn run(args: &RunArgs, extent: Extent) -> ExitCode {
+    let (runner, targets) = match Runner::new(args, extent) {
         Ok(both) => both,
         Err(message) => {
             eprintln!("{}", printable(&message));
@@ -52,14 +52,14 @@ pub fn run(args: &RunArgs) -> ExitCode {
 /// What `SharedArgs` ask for.
 pub struct Request {
     pub targets: Vec<Target>,
-    pub project: ProjectArgs,
+    pub projects: Projects,
     pub options: Options,
 }
 
 impl Request {
-    pub fn read(args: &SharedArgs) -> Result<Self, String> {
+    pub fn read(args: &SharedArgs, extent: Extent) -> Result<Self, String> {
         let folder = paths::canonical(".".as_ref());
-        let Operands { targets, env, in_vain } = Operands::read(args, &folder)?;
+        let Operands { targets, is_bare, env, in_vain } = Operands::read(args, &folder)?;
         in_vain.iter().for_each(|pattern| eprintln!("No file matches {}.", printable(pattern)));
         args.helper.iter().try_for_each(|pattern| glob::check(pattern))?;
         let config = args.project.config.clone().or_else(|| env.get("JASMINE_CONFIG_PATH").map(PathBuf::from));
@@ -80,22 +80,32 @@ impl Request {
             env,
             ..program_options(&args.programs)
         };
-        Ok(Self { targets, project: ProjectArgs { config, name: args.project.name.clone() }, options })
+        let project = ProjectArgs { config, name: args.project.name.clone() };
+        let projects = Projects::new(project, extent, &folder, is_bare, args.runtime == Preference::Browser);
+        Ok(Self { targets: projects.targets(extent, targets, is_bare), projects, options })
     }
 }
 
 impl Runner {
-    fn new(args: &RunArgs) -> Result<(Self, Vec<Target>), String> {
+    fn new(args: &RunArgs, extent: Extent) -> Result<(Self, Vec<Target>), String> {
         let folder = paths::canonical(".".as_ref());
-        let Request { mut targets, project, mut options } = Request::read(&args.shared)?;
+        let Request { mut targets, projects, mut options } = Request::read(&args.shared, extent)?;
         targets.extend(args.load.iter().map(|file| Target::Part(paths::canonical(file), Part::Nothing)));
-        let reporters = Reporters::choose(&args.reporter, args.output.as_deref(), args.slowest)?;
+        let reporters = args.output.reporters()?;
         options.jasmine.reporter = reporters.module().map(|name| module_in(&folder, name));
         let repeats = args.repeat.map_or(1, NonZeroUsize::get);
         if repeats > 1 && reporters.module().is_some() {
             return Err("--repeat makes one report of several runs, which a module as --reporter cannot.".into());
         }
         let changes = changes(args, &folder)?;
+        let is_all_of_test = matches!(targets[..], [Target::Test(_)])
+            && (args.shared.filter.is_none() && args.filter_path.is_none() && args.shared.project.name.is_none());
+        let gates = match () {
+            () if changes.is_some() || args.watch => Gates::None,
+            () if args.coverage => Gates::All,
+            () if is_all_of_test && !args.no_coverage && repeats == 1 => Gates::OfScripts,
+            () => Gates::None,
+        };
         let options = Options {
             mode: if args.coverage { Mode::Coverage } else { Mode::Plain },
             filter_path: args.filter_path.clone(),
@@ -106,18 +116,18 @@ impl Runner {
             is_in_order: args.in_order,
             retries: args.retry.unwrap_or(0),
             repeats,
-            checks_thresholds: args.shard.is_none() && changes.is_none() && !args.watch,
+            gates,
             changes,
             is_verbose: args.verbose,
             shows_browser: args.show_browser,
             is_session: args.watch,
             ..options
         };
-        Ok((Self { project, reporters, options, engine: Engine::default() }, targets))
+        Ok((Self { projects, reporters, options, engine: Engine::default() }, targets))
     }
 
     pub fn workspace(&self) -> Workspace {
-        super::workspace(&self.project)
+        self.projects.workspace()
     }
 
     /// Runs once, and prints the results.
@@ -131,22 +141,14 @@ impl Runner {
         listener: &mut dyn FnMut(&Event),
     ) -> ExitCode {
         let base = &workspace.roots()[0];
-        let mut printer = Printer::new(&self.reporters, base, sources, options.seed.is_some());
+        let advice = Advice::Bisect { is_of_test: self.projects.are_of_test(), is_replay: options.seed.is_some() };
+        let mut printer = Printer::new(&self.reporters, base, sources, advice);
         let mut exit_code = 1;
         self.engine.run(targets, workspace, sources, options, cancel, &mut |event| {
             listener(&event);
             printer.on_event(&event);
-            let Event::Finished(report) = event else { return };
-            exit_code = report.verdict.exit_code();
-            let table = report.coverage.as_ref().map(|coverage| coverage::report(coverage, base, sources));
-            match &table {
-                Some(Ok(table)) if self.reporters.prints_for_people() => super::print(table),
-                Some(Ok(table)) => eprint!("{table}"),
-                Some(Err(_)) | None => {}
-            }
-            for trouble in table.and_then(Result::err).into_iter().chain(printer.write_file(report).err()) {
-                status_line::tell(&trouble);
-                exit_code = exit_code.max(1);
+            if let Event::Finished(report) = event {
+                exit_code = results::conclude(report, &printer);
             }
         });
         ExitCode::from(exit_code)
@@ -160,7 +162,7 @@ fn changes(args: &RunArgs, folder: &Path) -> Result<Option<Changes>, String> {
     let of_git = args.changed.as_ref().map(|reference| git::changed_files(folder, reference.as_deref()));
     let mut changes = Changes { files: of_git.transpose()?.unwrap_or_default(), ..Changes::default() };
     // An earlier run has written it.
-    args.output.iter().for_each(|file| _ = changes.files.remove(&paths::canonical(file)));
+    args.output.output.iter().for_each(|file| _ = changes.files.remove(&paths::canonical(file)));
     for name in &args.related {
         match targets::target(name) {
             Target::Part(file, Part::Line(line)) => changes.lines.push((file, line)),
@@ -176,7 +178,7 @@ fn changes(args: &RunArgs, folder: &Path) -> Result<Option<Changes>, String> {
 }
 
 /// A relative path starts at the working folder, which need not be the project's root.
-fn module_in(folder: &Path, name: &str) -> String {
+pub fn module_in(folder: &Path, name: &str) -> String {
     let is_path = ["./", "../", ".\\", "..\\"].iter().any(|start| name.starts_with(start));
     if is_path { paths::normalize(&folder.join(name)).to_string_lossy().into_owned() } else { name.into() }
 }

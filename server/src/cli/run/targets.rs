@@ -10,6 +10,8 @@ use crate::syntax::Language;
 
 pub struct Operands {
     pub targets: Vec<Target>,
+    /// No file, folder or glob is named, so `targets` is the working folder.
+    pub is_bare: bool,
     pub env: BTreeMap<String, String>,
     /// The globs that match no file.
     pub in_vain: Vec<String>,
@@ -38,7 +40,8 @@ impl Operands {
         let (negated, named): (Vec<&String>, Vec<&String>) =
             named.into_iter().partition(|text| is_glob(text) && text.starts_with('!'));
         let (mut targets, mut in_vain) = (Vec::new(), Vec::new());
-        if named.is_empty() && negated.is_empty() {
+        let is_bare = named.is_empty() && negated.is_empty();
+        if is_bare {
             targets.push(Target::Folder(folder.to_owned()));
         }
         let without: Vec<String> = negated.iter().map(|pattern| pattern[1..].to_owned()).collect();
@@ -53,7 +56,7 @@ impl Operands {
             }
         }
         targets.retain(|target| !excluded.iter().any(|file| file == target.path()));
-        Ok(Self { targets, env, in_vain })
+        Ok(Self { targets, is_bare, env, in_vain })
     }
 }
 

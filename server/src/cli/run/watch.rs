@@ -47,7 +47,7 @@ pub fn watch(runner: &Runner, watched: &[Target], interrupt: &Cancel) -> ExitCod
         let homes: BTreeSet<PathBuf> = watched
             .iter()
             .map(|target| match target {
-                Target::Folder(folder) => folder.clone(),
+                Target::Folder(folder) | Target::Test(folder) => folder.clone(),
                 _ => workspace.runner_of(target.path(), &sources).root.clone(),
             })
             .collect();

@@ -2,14 +2,18 @@
 //! script uses.
 
 mod pages;
+mod reach;
 mod scripted;
+mod stand_ins;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+pub use reach::{Reach, Reached};
+
 use super::manifest::Manifest;
 use super::page_config::{angular, nx};
-use super::script::{self, Call, Callee, Invocation, Tool, Wrapping};
+use super::script::{self, Call, Callee, Caller, Invocation, Tool, Wrapping};
 use super::{Fault, Flavor, Installation, Project, Sources, layout, paths};
 
 const KARMA_CONFIGS: &[&str] = &["karma.conf.js", "karma.conf.cjs", "karma.conf.ts"];
@@ -36,20 +40,26 @@ fn is_test_folder(folder: &Path) -> bool {
     TEST_FOLDERS.contains(&paths::name_of(folder)) && !folder.join("package.json").is_file()
 }
 
-/// `named` takes the place of the configs that would be found.
-pub fn projects_in(root: &Path, named: Option<&Path>) -> Vec<Project> {
+/// `named` takes the place of the configs that would be found. `caller` is the script that has started this process.
+pub fn projects_in(root: &Path, named: Option<&Path>, caller: Option<&Caller>) -> Vec<Project> {
     let manifest = Manifest::in_folder(root);
     let calls = manifest.as_ref().map(|manifest| calls_of(manifest, root)).unwrap_or_default();
-    let scripted: Vec<Project> = calls.iter().flat_map(scripted::projects).collect();
+    let mut scripted = scripted_projects(&calls, caller);
     let mut projects = match named {
-        Some(config) => named_projects(root, config, scripted),
+        // The caller has set all that it wants, and another script's variables are not among that.
+        Some(config) => named_projects(root, config, if caller.is_some() { Vec::new() } else { scripted }),
         None => {
+            if let Some(caller) = caller.filter(|caller| stand_ins::home_of(&caller.folder) == root) {
+                scripted.extend(stand_ins::of_caller(caller, &scripted));
+            }
             let unscripted = unscripted_projects(root, manifest.as_ref(), &calls, &scripted);
             scripted.into_iter().chain(unscripted).collect()
         }
     };
     // Of the projects that could run one file, the first gets it.
-    projects.sort_by_key(|project| (project.names.is_empty(), !project.is_named("test"), project.flavor.rank()));
+    projects.sort_by_key(|project| {
+        (!project.is_of_caller, project.names.is_empty(), !project.is_named(script::TEST), project.flavor.rank())
+    });
     let mut keys = HashSet::new();
     for project in &mut projects {
         while !keys.insert(project.key.clone()) {
@@ -68,26 +78,17 @@ fn calls_of(manifest: &Manifest, root: &Path) -> Vec<Call> {
     if !calls.is_empty() && script::plug_n_play(root).is_some() {
         calls.iter_mut().for_each(|call| call.wrapping = Wrapping::Unknown);
     }
-    calls.retain(|call| !call.is_of_own_command() || stands_for_jasmine(call));
     calls
 }
 
-/// Our own command also runs pages, and cannot be observed.
-fn stands_for_jasmine(call: &Call) -> bool {
-    let root = &call.folder;
-    let has_pages = || {
-        let has_workspace = ["angular.json", nx::WORKSPACE_FILE].iter().any(|name| root.join(name).is_file());
-        has_workspace
-            || default_karma_config(root).or_else(|| default_runner_config(root)).is_some()
-            || pages::below(root).into_iter().next().is_some()
-    };
-    let is_for_node = |project: &Project| match project.configs.first() {
-        Some(config) => flavor_of(config) == Flavor::Jasmine,
-        None => !has_pages(),
-    };
-    call.wrapping == Wrapping::Plain
-        && !script::own_command::has_started_this_process()
-        && scripted::projects(call).iter().all(is_for_node)
+fn scripted_projects(calls: &[Call], caller: Option<&Caller>) -> Vec<Project> {
+    let mut projects: Vec<Project> = calls.iter().flat_map(scripted::projects).collect();
+    // This process has the arguments of such a call, and has had its steps.
+    let is_running = |call: &Call| caller.is_some_and(|it| (&it.package, &it.script) == (&call.package, &call.script));
+    let own = calls.iter().filter(|call| !is_running(call)).flat_map(|call| stand_ins::of_call(call, &projects));
+    let own: Vec<Project> = own.collect();
+    projects.extend(own);
+    projects
 }
 
 /// The project of a package whose specs no config names.
@@ -117,7 +118,10 @@ pub fn unconfigured(root: &Path) -> Project {
 fn named_projects(root: &Path, config: &Path, mut scripted: Vec<Project>) -> Vec<Project> {
     let flavor = flavor_of(config);
     if let Flavor::Angular(_) = flavor {
-        return projects_in(paths::folder_of(config), None).into_iter().filter(|one| one.place() == config).collect();
+        return projects_in(paths::folder_of(config), None, None)
+            .into_iter()
+            .filter(|one| one.place() == config)
+            .collect();
     }
     // The script gives its variables. Its files would take the place of those that the user asks for.
     scripted.retain(|project| project.configs == [config] && !project.is_guess());
@@ -154,23 +158,32 @@ fn unscripted(root: &Path, flavor: Flavor, configs: &[PathBuf], origin: &str) ->
     Project { origin: origin.into(), ..project }
 }
 
-fn unscripted_projects(root: &Path, manifest: Option<&Manifest>, calls: &[Call], scripted: &[Project]) -> Vec<Project> {
+/// A config or a page that is found with no script to name it.
+struct Usual {
+    flavor: Flavor,
+    configs: Vec<PathBuf>,
+    origin: String,
+}
+
+impl Usual {
+    fn project(self, root: &Path) -> Project {
+        unscripted(root, self.flavor, &self.configs, &self.origin)
+    }
+}
+
+const BESIDE_MANIFEST: &str = "beside package.json";
+
+fn usual_configs(root: &Path) -> Vec<Usual> {
     let mut found = Vec::new();
     let mut add = |flavor: Flavor, configs: &[PathBuf], origin: &str| {
-        let Some(config) = configs.first().map(|config| paths::canonical(config)) else { return };
-        // A runner of the project's own may load any config, and its specs may need what the runner does.
-        let covers = |project: &Project| project.configs.contains(&config) || project.hides_config_of(&flavor);
-        if !scripted.iter().any(covers) && !is_run_from_above(root, &flavor) {
-            found.push(unscripted(root, flavor, configs, origin));
-        }
+        let configs: Vec<PathBuf> = configs.iter().map(|config| paths::canonical(config)).collect();
+        found.extend((!configs.is_empty()).then(|| Usual { flavor, configs, origin: origin.into() }));
     };
-    let defaults = default_configs(root);
-    let beside = root.join("jasmine.json");
-    let has_node_script = scripted.iter().any(|project| project.flavor == Flavor::Jasmine && project.names_files());
+    let (defaults, beside) = (default_configs(root), root.join("jasmine.json"));
     if !defaults.is_empty() {
         add(Flavor::Jasmine, &defaults, "in Jasmine's default place");
-    } else if manifest.is_some() && beside.is_file() && !has_node_script {
-        add(Flavor::Jasmine, &[beside], "beside package.json");
+    } else if beside.is_file() && root.join("package.json").is_file() {
+        add(Flavor::Jasmine, &[beside], BESIDE_MANIFEST);
     }
     if !is_test_folder(root) {
         let karma = default_karma_config(root).filter(|config| is_karma_with_jasmine(config, root));
@@ -181,27 +194,47 @@ fn unscripted_projects(root: &Path, manifest: Option<&Manifest>, calls: &[Call],
         add(Flavor::Page, &[page], "a page that loads Jasmine");
     }
     for name in angular::karma_projects(&angular_workspace(root)) {
-        let flavor = Flavor::Angular(name.clone());
-        if scripted.iter().all(|project| project.flavor != flavor) {
-            found.push(unscripted(root, flavor, &[root.join("angular.json")], &format!("its project \"{name}\"")));
-        }
+        let origin = format!("its project \"{name}\"");
+        add(Flavor::Angular(name), &[root.join("angular.json")], &origin);
     }
     for (name, file) in nx::karma_projects(root) {
-        found.push(unscripted(root, Flavor::Angular(name), &[file], "a project of this Nx workspace"));
-    }
-    let has_task = calls.iter().any(|call| matches!(call.callee, Callee::Runner { .. }));
-    if !has_task && manifest.is_some_and(|manifest| manifest.depends_on("grunt-contrib-jasmine")) {
-        found.extend(script::supplied("grunt jasmine", root).iter().flat_map(scripted::projects));
+        add(Flavor::Angular(name), &[file], "a project of this Nx workspace");
     }
     found
 }
 
+fn unscripted_projects(root: &Path, manifest: Option<&Manifest>, calls: &[Call], scripted: &[Project]) -> Vec<Project> {
+    let has_node_script = scripted.iter().any(|project| project.flavor == Flavor::Jasmine && project.names_files());
+    let is_used = |Usual { flavor, configs, origin }: &Usual| {
+        // A runner of the project's own may load any config, and its specs may need what the runner does.
+        let covers = |project: &Project| project.configs.contains(&configs[0]) || project.hides_config_of(flavor);
+        match flavor {
+            Flavor::Angular(_) => scripted.iter().any(|project| project.flavor == *flavor && covers(project)),
+            _ if origin == BESIDE_MANIFEST && has_node_script => true,
+            _ => scripted.iter().any(covers) || is_run_from_above(root, flavor),
+        }
+    };
+    let unused = usual_configs(root).into_iter().filter(|usual| !is_used(usual));
+    let mut found: Vec<Project> = unused.map(|usual| usual.project(root)).collect();
+    let has_task = calls.iter().any(|call| matches!(call.callee, Callee::Runner { .. }));
+    if !has_task && !scripted.iter().any(Project::is_supplied) {
+        found.extend(manifest.into_iter().flat_map(grunt_projects));
+    }
+    found
+}
+
+fn grunt_projects(manifest: &Manifest) -> Vec<Project> {
+    let uses_grunt = manifest.depends_on("grunt-contrib-jasmine");
+    let call = uses_grunt.then(|| script::supplied("grunt jasmine", manifest.folder())).flatten();
+    call.iter().flat_map(scripted::projects).collect()
+}
+
 /// Whether `root` has no package of its own, and a script of the one around it goes there to run this kind of project.
 fn is_run_from_above(root: &Path, flavor: &Flavor) -> bool {
-    let Some(manifest) = root.ancestors().find_map(Manifest::in_folder) else { return false };
-    let package = paths::folder_of(&manifest.path);
+    let Some(manifest) = Manifest::nearest(root) else { return false };
+    let package = manifest.folder();
     let runs_here = |project: Project| project.root == root && project.flavor == *flavor;
-    package != root && calls_of(&manifest, package).iter().flat_map(scripted::projects).any(runs_here)
+    package != root && scripted_projects(&calls_of(&manifest, package), None).into_iter().any(runs_here)
 }
 
 fn angular_workspace(root: &Path) -> serde_json::Value {

@@ -24,7 +24,7 @@ pub fn projects(call: &Call) -> Vec<Project> {
             configs.retain(|config| config != file);
             vec![Project::new(&call.folder, Flavor::Jasmine, configs, String::new())]
         }
-        (None, Callee::Unsupported(_)) => Vec::new(),
+        (None, Callee::Own(_) | Callee::Unsupported(_)) => Vec::new(),
     };
     for project in &mut projects {
         let part = project.flavor.part().map(String::from);
@@ -39,6 +39,7 @@ pub fn projects(call: &Call) -> Vec<Project> {
             project.key.extend(part.filter(|_| matches!(project.flavor, Flavor::Angular(_))));
         }
         project.names.clone_from(&call.names);
+        project.entries.clone_from(&call.entries);
         project.script = Some(Script { call: call.clone(), observation: observation.clone() });
         if !project.invocation.ignored.is_empty() {
             let flags = project.invocation.ignored.join(" and ");
@@ -110,6 +111,6 @@ pub fn note_if_not_followed(call: &Call) -> Option<Fault> {
     }
 }
 
-fn note(call: &Call, what: &str) -> Fault {
+pub fn note(call: &Call, what: &str) -> Fault {
     Fault::in_file(&call.package.join("package.json"), format!("The script \"{}\" {what}.", call.script))
 }

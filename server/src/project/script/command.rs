@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::shell::{self, Item, Word};
-use super::{own_command, runner_file};
+use super::{OwnCommand, runner_file};
 
 /// A program that runs specs.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ts_rs::TS)]
@@ -23,6 +23,8 @@ pub enum Callee {
     Tool(Tool, Vec<Word>),
     /// A runner of the project's own, a task or a shell script, whose text in `file` mentions `tool`.
     Runner { tool: Tool, file: PathBuf },
+    /// Our own command, in the place of a tool.
+    Own(OwnCommand),
     /// It runs specs in a way that cannot be followed.
     Unsupported(String),
 }
@@ -45,6 +47,12 @@ pub struct Prefix {
     pub wrapping: Wrapping,
     pub env: Vec<(String, String)>,
     pub node_args: Vec<String>,
+}
+
+impl Prefix {
+    pub fn unknown() -> Self {
+        Self { wrapping: Wrapping::Unknown, ..Self::default() }
+    }
 }
 
 const LAUNCHERS: &[&str] =
@@ -114,6 +122,16 @@ pub fn is_about_tests(name: &str) -> bool {
     ["test", "spec", "unit", "jasmine", "karma", "cover", "e2e", "integration"].iter().any(|word| name.contains(word))
 }
 
+/// `npm test` also calls scripts that lint or build.
+pub fn is_chore(script: &str) -> bool {
+    ["lint", "build", "clean", "compile", "format", "doc"].iter().any(|word| script.contains(word))
+}
+
+/// Whether this program only starts another, which its arguments name.
+pub fn is_starter(program: &str) -> bool {
+    LAUNCHERS.contains(&program) || VARIABLE_WRAPPERS.contains(&program)
+}
+
 /// The first word that is no assignment.
 pub fn program(words: &[Word]) -> &str {
     words.iter().find(|word| word.assignment().is_none()).map_or("", Word::program)
@@ -127,7 +145,7 @@ pub fn may_wrap(words: &[Word]) -> bool {
 /// `is_test_script` tells whether the script's name says that it runs tests. A command that is taken for a call will be
 /// executed, so one that is in doubt counts only in such a script.
 pub fn read(words: &[Word], folder: &Path, is_test_script: bool) -> Option<(Callee, Prefix)> {
-    let unknown = || Prefix { wrapping: Wrapping::Unknown, ..Prefix::default() };
+    let unknown = Prefix::unknown;
     let first = program(words);
     if REMOTE.contains(&first) {
         let runs_tests = words.iter().any(|word| is_about_tests(word.program()));
@@ -179,7 +197,7 @@ fn tool(word: &Word, after: &[Word]) -> Option<Callee> {
         _ if !is_installed || word.assignment().is_some() => None,
         ("jasmine" | "jasmine-browser-runner", "init" | "examples" | "enumerate" | "help" | "version") => None,
         ("jasmine" | "jasmine-ts", _) => call(Tool::Jasmine, 0),
-        ("jasmine-lsp", "run") => Some(Callee::Tool(Tool::Jasmine, own_command::jasmine_arguments(&after[1..])?)),
+        ("jasmine-lsp", "run" | "test") => Some(Callee::Own(OwnCommand::read(word, after))),
         ("karma", "start") => call(Tool::Karma, 1),
         ("ng", "test" | "t") => call(Tool::Angular, 1),
         ("ng", "run") => {

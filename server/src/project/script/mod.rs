@@ -3,26 +3,34 @@
 //! A script that is plainly `jasmine` or `karma start` is known from its text. For any other, this gives a guess, and
 //! the command that `run` executes to observe it.
 
+mod caller;
 mod command;
+pub mod elsewhere;
 mod environment;
 mod invocation;
-pub mod own_command;
+mod own_command;
 mod runner_file;
 pub mod shell;
 #[cfg(all(test, unix))]
 mod tests;
+mod unknown_tool;
 mod workers;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+pub use caller::Caller;
 pub use command::{Callee, Tool, Wrapping};
 pub use environment::{Environment, plug_n_play};
 pub use invocation::{Filter, Invocation, split_flag};
+pub use own_command::OwnCommand;
 use shell::{Item, Word};
 pub use workers::Workers;
 
-use super::paths;
+use super::{Manifest, paths};
+
+/// The script that `npm test` runs.
+pub const TEST: &str = "test";
 
 /// How deep one script may call another, and how many commands are read for one script in all.
 const MAX_DEPTH: usize = 6;
@@ -52,11 +60,15 @@ pub struct Call {
     pub script: String,
     /// That script, and those that lead to it.
     pub names: Vec<String>,
+    /// The scripts that come to just this command when they are run by themselves.
+    pub entries: Vec<String>,
     /// The folder of `package.json`.
     pub package: PathBuf,
     /// Where the command runs, as far as the text tells.
     pub folder: PathBuf,
     pub callee: Callee,
+    /// The whole command, with its wrappers.
+    pub words: Vec<Word>,
     pub wrapping: Wrapping,
     /// The variables and the arguments for Node that can be read from the text.
     pub env: BTreeMap<String, String>,
@@ -74,6 +86,16 @@ pub struct Step {
     pub words: Vec<Word>,
     /// The script goes on if it fails.
     pub may_fail: bool,
+    /// The script that holds it, after those that lead there.
+    pub scripts: Vec<String>,
+}
+
+/// The commands that one script runs, with those of the scripts that it calls.
+#[derive(Default)]
+pub struct Reading {
+    pub calls: Vec<Call>,
+    /// All others.
+    pub steps: Vec<Step>,
 }
 
 impl Step {
@@ -90,13 +112,13 @@ impl Step {
 pub fn calls(scripts: &[(&str, &str)], package: &Path) -> Vec<Call> {
     let mut found: Vec<Call> = Vec::new();
     for (name, _) in scripts {
-        let mut reader = Reader { scripts, package, steps: Vec::new(), calls: Vec::new(), commands: 0 };
-        reader.script(name, &[], &Scope { folder: package.to_owned(), ..Scope::default() });
-        for call in reader.calls {
+        for call in read(scripts, package, name).calls {
             match found.iter_mut().find(|known| known.layers == call.layers) {
                 Some(known) => {
                     let new: Vec<String> = call.names.into_iter().filter(|name| !known.names.contains(name)).collect();
                     known.names.extend(new);
+                    known.entries.extend(call.entries);
+                    known.entries.dedup();
                 }
                 None => found.push(call),
             }
@@ -105,10 +127,22 @@ pub fn calls(scripts: &[(&str, &str)], package: &Path) -> Vec<Call> {
     found
 }
 
+/// What `npm run NAME` does.
+pub fn read(scripts: &[(&str, &str)], package: &Path, name: &str) -> Reading {
+    let read_with = |guess| {
+        let mut reader = Reader { scripts, package, guess, steps: Vec::new(), calls: Vec::new(), commands: 0 };
+        reader.script(name, &[], &Scope { folder: package.to_owned(), ..Scope::default() });
+        Reading { calls: reader.calls, steps: reader.steps }
+    };
+    let reading = read_with(None);
+    let guess = (name == TEST && reading.calls.is_empty()).then(|| unknown_tool::guess(&reading.steps, package));
+    guess.flatten().map_or(reading, |guess| read_with(Some(guess)))
+}
+
 /// The call that `command` makes, for a project that has no script of its own.
 pub fn supplied(command: &str, package: &Path) -> Option<Call> {
     let call = calls(&[("test", command)], package).pop()?;
-    Some(Call { script: String::new(), names: Vec::new(), ..call })
+    Some(Call { script: String::new(), names: Vec::new(), entries: Vec::new(), ..call })
 }
 
 /// What the commands so far have set up for the next.
@@ -140,6 +174,8 @@ impl Scope {
 struct Reader<'r> {
     scripts: &'r [(&'r str, &'r str)],
     package: &'r Path,
+    /// The number of a step that is to be taken for a call, and what it calls.
+    guess: Option<(usize, Callee)>,
     steps: Vec<Step>,
     calls: Vec<Call>,
     commands: usize,
@@ -150,7 +186,7 @@ impl Reader<'_> {
         self.scripts.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
     }
 
-    /// Reads a script, after its `pre` script. A package manager puts `arguments` at the end of its text.
+    /// Reads a script, between its `pre` and `post` scripts. A package manager puts `arguments` at the end of its text.
     fn script(&mut self, name: &str, arguments: &[Word], outer: &Scope) {
         let is_new = outer.names.len() < MAX_DEPTH && outer.names.iter().all(|known| known != name);
         let Some(text) = self.text_of(name).filter(|_| is_new) else { return };
@@ -158,7 +194,8 @@ impl Reader<'_> {
         let mut scope = Scope { folder: self.package.to_owned(), set_up: Vec::new(), ..outer.clone() };
         scope.names.push(name.to_owned());
         self.script(&format!("pre{name}"), &[], &scope);
-        self.text(&text, scope);
+        self.text(&text, scope.clone());
+        self.script(&format!("post{name}"), &[], &scope);
     }
 
     fn text(&mut self, text: &str, mut scope: Scope) {
@@ -172,7 +209,11 @@ impl Reader<'_> {
                 Item::Command(words) if self.commands < MAX_COMMANDS => {
                     self.commands += 1;
                     own_steps = self.steps.len();
-                    let words = command::simplify(&words, &|name| self.text_of(name).is_some());
+                    let inner = (scope.folder != self.package).then(|| Manifest::in_folder(&scope.folder)).flatten();
+                    let is_script = |name: &str| {
+                        self.text_of(name).or_else(|| inner.as_ref().and_then(|inner| inner.script(name))).is_some()
+                    };
+                    let words = command::simplify(&words, &is_script);
                     if !take_set_up(&words, &mut scope) && !self.follow_scripts(&words, &scope) {
                         self.command(words, &scope);
                     }
@@ -226,11 +267,14 @@ impl Reader<'_> {
 
     fn command(&mut self, words: Vec<Word>, scope: &Scope) {
         let script = scope.names.last().cloned().unwrap_or_default();
-        // `npm test` also calls scripts that lint or build.
-        let is_chore = ["lint", "build", "clean", "compile", "format", "doc"].iter().any(|word| script.contains(word));
-        let is_test_script = !is_chore && scope.names.iter().any(|name| command::is_about_tests(name));
-        let Some((callee, mut prefix)) = command::read(&words, &scope.folder, is_test_script) else {
-            return self.steps.push(Step { folder: scope.folder.clone(), words, may_fail: false });
+        let is_test_script =
+            !command::is_chore(&script) && scope.names.iter().any(|name| command::is_about_tests(name));
+        let known = command::read(&words, &scope.folder, is_test_script);
+        let guessed = self.guess.take_if(|(number, _)| *number == self.steps.len());
+        let Some((callee, mut prefix)) = known.or(guessed.map(|(_, callee)| (callee, command::Prefix::unknown())))
+        else {
+            let (folder, scripts) = (scope.folder.clone(), scope.names.clone());
+            return self.steps.push(Step { folder, words, may_fail: false, scripts });
         };
         let node_args = std::mem::take(&mut prefix.node_args);
         let mut scope = scope.clone();
@@ -240,11 +284,13 @@ impl Reader<'_> {
             package: self.package.to_owned(),
             layers: scope.layers_with(shell::join(&words)),
             before: self.steps.clone(),
+            entries: Vec::from_iter(scope.names.first().cloned()),
             names: scope.names,
             folder: scope.folder,
             wrapping: scope.wrapping,
             env: scope.env,
             callee,
+            words,
             node_args,
         });
     }
@@ -285,6 +331,7 @@ fn called_script<'w>(manager: &str, words: &'w [Word]) -> Option<(&'w str, &'w [
     let at = match &*words[first].text {
         "run" | "run-script" => operands.next()?,
         "test" => first,
+        "t" | "tst" if manager != "yarn" => first,
         _ if manager == "npm" => return None,
         _ => first,
     };
@@ -300,5 +347,6 @@ fn called_script<'w>(manager: &str, words: &'w [Word]) -> Option<(&'w str, &'w [
         _ if manager == "npm" && has_only_flags => &[],
         _ => &words[at + 1..],
     };
-    Some((&words[at].text, passed))
+    let is_short = at == first && manager != "yarn" && matches!(&*words[at].text, "t" | "tst");
+    Some((if is_short { TEST } else { &words[at].text }, passed))
 }

@@ -1,62 +1,93 @@
-//! A script that calls `jasmine-lsp run` where it once called `jasmine`.
+//! A script that calls `jasmine-lsp` where it once called `jasmine` or `karma`.
 
 use super::shell::Word;
 use super::{Call, split_flag};
+use crate::syntax::Language;
 
-const PROGRAM: &str = "jasmine-lsp";
+pub const PROGRAM: &str = "jasmine-lsp";
 /// Flags that `jasmine` has too, and that take a value.
-const SHARED: &[&str] =
-    &["--config", "--helper", "--require", "--random", "--seed", "--filter", "--filter-path", "--parallel"];
-/// With one of these, the script runs some part of the specs, and so does not define the project.
-const NARROWING: &[&str] =
-    &["--changed", "--related", "--shard", "--watch", "--project", "--file-by-file", "--in-order", "--load"];
-const OWN_SWITCHES: &[&str] =
-    &["--coverage", "--show-browser", "--color", "--no-color", "--verbose", "--list-not-applicable"];
+const SHARED: &[&str] = &["--helper", "--require", "--random", "--seed", "--filter", "--filter-path", "--parallel"];
+/// With one of these, the script runs some part of the specs.
+const NARROWING: &[&str] = &["--changed", "--related", "--shard", "--watch", "--file-by-file", "--in-order", "--load"];
+const OWN_SWITCHES: &[&str] = &[
+    "--all-projects",
+    "--changed",
+    "--color",
+    "--coverage",
+    "--file-by-file",
+    "--in-order",
+    "--list-not-applicable",
+    "--no-color",
+    "--no-coverage",
+    "--show-browser",
+    "--verbose",
+    "--watch",
+];
 
-/// The arguments that `jasmine` would take in place of `words`, which follow `run`. It is `None` where they add nothing
-/// that the config does not say.
-pub fn jasmine_arguments(words: &[Word]) -> Option<Vec<Word>> {
-    let (mut kept, mut adds_something) = (Vec::new(), false);
-    let mut words = words.iter();
-    while let Some(word) = words.next() {
-        let (flag, inline) = split_flag(&word.text);
-        match flag {
-            "--" => kept.extend([word].into_iter().chain(words.by_ref()).cloned()),
-            "--fail-fast" => kept.push(word.clone()),
-            _ if NARROWING.contains(&flag) => return None,
-            _ if OWN_SWITCHES.contains(&flag) => {}
-            _ if flag.starts_with('-') => {
-                let value = inline.or_else(|| words.next().map(|value| &*value.text))?;
-                if SHARED.contains(&flag) {
-                    kept.push(Word::literal(&format!("{flag}={value}")));
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct OwnCommand {
+    /// From the program's name on. There are none where the command is in a file that the script executes.
+    pub words: Vec<Word>,
+    /// The arguments that `jasmine` would take, but for `--config`.
+    pub arguments: Vec<Word>,
+    pub config: Option<String>,
+    pub wants_browser: bool,
+    /// The folders whose projects it runs, if it names projects and so stands for no tool.
+    pub folders: Vec<String>,
+    pub project: Option<String>,
+    /// It runs all that its config names, and gives it something that the config does not say.
+    pub defines_project: bool,
+}
+
+impl OwnCommand {
+    /// `after` starts with the subcommand.
+    pub fn read(program: &Word, after: &[Word]) -> Self {
+        let mut found = Self { words: [std::slice::from_ref(program), after].concat(), ..Self::default() };
+        let (mut is_narrowed, mut adds_something, mut names_projects) = (false, false, false);
+        let mut words = after.iter().skip(1).peekable();
+        while let Some(word) = words.next() {
+            let (flag, inline) = split_flag(&word.text);
+            is_narrowed |= NARROWING.contains(&flag);
+            names_projects |= matches!(flag, "--project" | "--all-projects");
+            match flag {
+                "--" => found.arguments.extend([word].into_iter().chain(words.by_ref()).cloned()),
+                "--fail-fast" => found.arguments.push(word.clone()),
+                "--related" => while words.next_if(|next| !next.text.starts_with('-')).is_some() {},
+                _ if OWN_SWITCHES.contains(&flag) => {}
+                _ if flag.starts_with('-') => {
+                    let value = inline.or_else(|| words.next().map(|value| &*value.text)).unwrap_or_default();
+                    match flag {
+                        "--config" => found.config = Some(value.into()),
+                        "--project" => found.project = Some(value.into()),
+                        "--runtime" => found.wants_browser = value == "browser",
+                        _ if SHARED.contains(&flag) => found.arguments.push(Word::literal(&format!("{flag}={value}"))),
+                        _ => {}
+                    }
+                    adds_something |= matches!(flag, "--helper" | "--require" | "--parallel");
                 }
-                adds_something |= matches!(flag, "--helper" | "--require" | "--parallel");
-            }
-            _ => {
-                let is_pattern = word.text.contains('*');
-                // A folder or a line means nothing to `jasmine`.
-                if !is_pattern
-                    && word.assignment().is_none()
-                    && crate::syntax::Language::of(word.text.as_ref()).is_none()
-                {
-                    return None;
+                _ if word.text.contains('*') || word.assignment().is_some() => {
+                    adds_something |= word.assignment().is_some() || !word.has_wildcard;
+                    found.arguments.push(word.clone());
                 }
-                adds_something |= word.assignment().is_some() || (is_pattern && !word.has_wildcard);
-                kept.push(word.clone());
+                _ if word.text.ends_with(".html") => found.config = Some(word.text.clone()),
+                _ if Language::of(word.text.as_ref()).is_some() => found.arguments.push(word.clone()),
+                _ => found.folders.push(word.text.clone()),
             }
         }
+        if names_projects && found.folders.is_empty() {
+            found.folders.push(".".into());
+        }
+        found.defines_project = adds_something && !is_narrowed && !found.is_test();
+        found
     }
-    adds_something.then_some(kept)
+
+    pub fn is_test(&self) -> bool {
+        self.words.get(1).is_some_and(|subcommand| subcommand.text == "test")
+    }
 }
 
 impl Call {
-    pub fn is_of_own_command(&self) -> bool {
-        let words = self.layers.last().into_iter().flat_map(|layer| layer.split_whitespace());
-        words.clone().zip(words.skip(1)).any(|(program, next)| program.ends_with(PROGRAM) && next == "run")
+    pub fn asks_us_for_coverage(&self) -> bool {
+        self.words.iter().skip_while(|word| word.program() != PROGRAM).any(|word| word.text == "--coverage")
     }
-}
-
-/// Whether such a script has started this process, which then has its arguments and has had its steps.
-pub fn has_started_this_process() -> bool {
-    std::env::var("npm_lifecycle_script").is_ok_and(|script| script.contains(PROGRAM))
 }

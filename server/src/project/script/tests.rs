@@ -70,7 +70,7 @@ fn does_not_take_the_script_of_another_package_for_its_own() {
 
 #[test]
 fn ignores_other_uses_of_the_word() {
-    let command = "npm run jasmine; jasmine init; rm -rf jasmine; lint --env jasmine; dotenv -- jasmine-lsp run";
+    let command = "npm run jasmine; jasmine init; rm -rf jasmine; lint --env jasmine; jasmine-lsp lint";
     assert_eq!(calls_of(command), []);
     assert_eq!(calls(&[("clean", "wipe jasmine")], Path::new("/p")), []);
 }

@@ -17,17 +17,19 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use oxc_coverage_instrument::{FileCoverage, Location};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 pub(super) use collector::{Collector, ServedScript};
 pub(super) use counts::Script;
 pub use lines::{FileLines, LineMap, Owner, Runners};
-pub(super) use settings::{ConfigReader, Settings};
+pub(super) use settings::{ConfigReader, Settings, ToolCall, Unreadable};
 pub use statements::starts_function;
+pub use thresholds::Check;
 
 use crate::syntax::Position;
 
-#[derive(Clone, Debug, Default)]
+/// As JSON it is in Istanbul's format.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Coverage(BTreeMap<PathBuf, FileCoverage>);
 
 /// One file's counts. Lines start at 0.
@@ -80,6 +82,31 @@ impl Coverage {
 
     pub(super) fn has(&self, file: &Path) -> bool {
         self.0.contains_key(file)
+    }
+
+    pub(super) fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.0.keys()
+    }
+
+    /// The same counts, for files whose paths `change` gives.
+    pub(super) fn moved(&self, change: impl Fn(&Path) -> PathBuf) -> Self {
+        let moved = |(file, counts): (&PathBuf, &FileCoverage)| {
+            let file = change(file);
+            (file.clone(), FileCoverage { path: file.to_string_lossy().into_owned(), ..counts.clone() })
+        };
+        Self(self.0.iter().map(moved).collect())
+    }
+
+    /// A file that both have counted, in texts whose statements are not in the same places.
+    pub(super) fn mismatch<'c>(&self, other: &'c Self) -> Option<&'c PathBuf> {
+        let starts =
+            |file: &FileCoverage| Vec::from_iter(file.statement_map.values().map(|place| span(place).start.line));
+        let differs = |(file, theirs): &(&PathBuf, &FileCoverage)| {
+            self.0.get(*file).is_some_and(|ours| {
+                (starts(ours), ours.f.len(), ours.b.len()) != (starts(theirs), theirs.f.len(), theirs.b.len())
+            })
+        };
+        other.0.iter().find(differs).map(|(file, _)| file)
     }
 
     /// The files that have anything to count, in order.

@@ -1,76 +1,142 @@
 //! Follows the settings of a project's coverage tool.
 
-use std::path::Path;
-use std::process::Stdio;
+use std::collections::HashSet;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
 
 use serde_json::Value;
 
 use super::Run;
+use crate::project::script::{self, Call, shell};
 use crate::project::{Fault, Flavor, Project, bundled, entries};
-use crate::run::Mode;
-use crate::run::coverage::{Collector, ConfigReader, Settings};
-use crate::run::plan::Plan;
-use crate::run::process::Program;
-use crate::run::report::{Problem, Report, Verdict};
+use crate::run::context::Context;
+use crate::run::coverage::{Collector, ConfigReader, Settings, ToolCall, Unreadable};
+use crate::run::plan::{self, Plan};
+use crate::run::process::script::Launcher;
+use crate::run::process::{Program, answer, node};
+use crate::run::report::{Problem, Report, ShardRecord, Verdict};
+use crate::run::{Gates, Mode, Target};
+
+/// For one config. A shorter `--hang-timeout` counts too.
+const TIME_LIMIT: Duration = Duration::from_secs(30);
 
 impl Run<'_, '_> {
+    /// Whether a script among `targets` fails for low coverage. One whose settings cannot be read may.
+    pub(super) fn has_gate(&self, targets: &[Target]) -> bool {
+        let plans = plan::plan(targets, self.context.workspace, self.context.sources).unwrap_or_default();
+        let has_gate = |settings: Option<Settings>| settings.is_some_and(|settings| settings.has_thresholds());
+        plans
+            .iter()
+            .any(|plan| self.is_counted_by_script(&plan.project) && self.settings(&plan.project).map_or(true, has_gate))
+    }
+
+    fn is_counted_by_script(&self, project: &Project) -> bool {
+        let layout = (project.flavor != Flavor::Jasmine).then(|| self.layout(project).ok()).flatten();
+        Settings::are_used_by_script(project, layout.as_deref())
+    }
+
+    fn settings(&self, project: &Project) -> Result<Option<Settings>, Fault> {
+        let layout = (project.flavor != Flavor::Jasmine).then(|| self.layout(project)).transpose()?;
+        let is_for_script = self.context.options.gates == Gates::OfScripts;
+        Settings::read(project, layout.as_deref(), &OnNode { project, context: self.context }, is_for_script)
+    }
+
     pub(super) fn read_coverage_settings(&mut self, plan: &Plan) -> Result<(), Fault> {
         let (options, project) = (self.context.options, &plan.project);
         if !matches!(options.mode, Mode::Coverage) || options.is_trial {
             return Ok(());
         }
-        let layout = (project.flavor != Flavor::Jasmine).then(|| self.layout(project)).transpose()?;
-        let reader: ConfigReader = &|name, folder, is_karma| self.evaluate(project, name, folder, is_karma);
-        self.coverage = Settings::read(project, layout.as_deref(), reader)?.map(Into::into);
+        self.coverage = self.settings(project)?.map(Into::into);
         if let Some(settings) = &self.coverage
-            && self.all_coverage.iter().all(|(_, known)| known.file != settings.file)
+            && self.all_coverage.iter().all(|(_, known)| !known.is_same_as(settings))
             && (plan.is_whole_project() || !options.is_editor)
+            && (options.gates != Gates::OfScripts || self.is_counted_by_script(project))
         {
             self.all_coverage.push((project.clone(), settings.clone()));
         }
         Ok(())
     }
 
-    fn evaluate(&self, project: &Project, name: &str, folder: &Path, is_karma: bool) -> Result<Value, String> {
-        let script = bundled::unpack().map_err(|error| error.to_string())?.join("js/node/print-config.js");
-        let mut command = Program::node(project, self.context.options)?.command();
-        command.arg(script).arg(name).args(is_karma.then_some("karma")).current_dir(folder).stdin(Stdio::null());
-        let output = command.output().map_err(|error| format!("Node did not start: {error}"))?;
-        let last_line = output.stdout.rsplit(|&byte| byte == b'\n').next().filter(|_| output.status.success());
-        last_line
-            .and_then(|line| serde_json::from_slice(line).ok())
-            .ok_or_else(|| String::from_utf8_lossy(&output.stderr).trim().into())
-    }
-
     /// Adds the files that nothing has loaded, and checks the thresholds. Projects may share both.
     pub(super) fn complete_coverage(&self, report: &mut Report) {
         let (options, sources) = (self.context.options, self.context.sources);
-        let Some(coverage) = report.coverage.as_mut().filter(|_| report.verdict < Verdict::CouldNotLoad) else {
+        if report.verdict >= Verdict::CouldNotLoad || !matches!(options.mode, Mode::Coverage) {
             return;
-        };
-        for (project, settings) in &self.all_coverage {
-            if settings.counts_all {
-                let mut collector = Collector::new(project, &[], Vec::new(), Some(settings.clone()));
-                for file in entries(&settings.root).map(ignore::DirEntry::into_path) {
-                    if collector.is_subject(&file) && !coverage.has(&file) && file.is_file() {
-                        collector.add_unloaded(&file, sources);
-                    }
+        }
+        // `merge` has to tell a shard that has counted nothing from one that was not asked to.
+        let Some(mut coverage) = report.coverage.take().or(options.shard.map(|_| Default::default())) else { return };
+        let loaded: HashSet<PathBuf> = coverage.paths().cloned().collect();
+        let mut checks = Vec::new();
+        for (number, (project, settings)) in self.all_coverage.iter().enumerate() {
+            let mut collector = Collector::new(project, &[], Vec::new(), Some(settings.clone()));
+            let files: HashSet<PathBuf> =
+                settings.searched_folders().flat_map(entries).map(ignore::DirEntry::into_path).collect();
+            for file in files {
+                if collector.is_subject(&file) && !coverage.has(&file) && file.is_file() {
+                    collector.add_unloaded(&file, sources);
                 }
-                coverage.absorb(collector.coverage);
-                report.warnings.extend(collector.warnings.into_iter().map(Problem::from));
             }
-            if options.checks_thresholds {
-                if settings.has_thresholds() && !coverage.files().any(|(file, _)| settings.includes(file)) {
-                    let message = "These settings include no file that was counted, so the thresholds check nothing.";
-                    report.warnings.push(Fault::in_file(&settings.file, message).into());
+            coverage.absorb(collector.coverage);
+            report.warnings.extend(collector.warnings.into_iter().map(Problem::from));
+            checks.extend(settings.checks(number, &coverage, &loaded));
+        }
+        let has_thresholds = self.all_coverage.iter().any(|(_, settings)| settings.has_thresholds());
+        report.coverage = Some(coverage);
+        match (options.gates, &mut report.shard) {
+            (Gates::None, _) if has_thresholds && !options.is_editor => {
+                self.note("The coverage thresholds are not checked, because this run is of some of the specs.".into())
+            }
+            (Gates::None, _) => {}
+            (gates, Some(shard)) => {
+                (shard.checks, shard.is_gated) = (Some(checks), gates == Gates::OfScripts);
+                if has_thresholds {
+                    self.note(ShardRecord::UNCHECKED.into());
                 }
-                let shortfalls = settings.shortfalls(coverage);
-                report.verdict =
-                    report.verdict.max(if shortfalls.is_empty() { Verdict::Passed } else { Verdict::Uncovered });
-                report.errors.extend(shortfalls.into_iter().map(Problem::from));
-            } else if settings.has_thresholds() && !options.is_editor {
-                self.note("The coverage thresholds are not checked, because this run is of some of the specs.".into());
             }
+            (_, None) => report.hold_to(&checks),
         }
     }
+}
+
+/// Reads configs with the project's Node.
+struct OnNode<'a, 'r> {
+    project: &'a Project,
+    context: &'a Context<'r>,
+}
+
+impl ConfigReader for OnNode<'_, '_> {
+    fn module(&self, name: &str, folder: &Path, is_karma: bool) -> Result<Value, Unreadable> {
+        let mut command = Program::node(self.project, self.context.options).map_err(Unreadable)?.command();
+        command.arg(printer()?).arg(if is_karma { "karma" } else { "module" }).arg(name).current_dir(folder);
+        self.ask(command)
+    }
+
+    /// The script's shell gets the arguments as they are written, so that it fills in variables and wildcards.
+    fn parsed_by(&self, call: &ToolCall) -> Result<Value, Unreadable> {
+        let node = node::find(self.context.options, &call.package).map_err(Unreadable)?;
+        let supplied = script::supplied("jasmine", &call.package).expect("it is a call of Jasmine");
+        let script = &Call { script: call.script.clone(), ..supplied };
+        let launcher = Launcher::new(script, &node, self.context.options)?;
+        let printer = shell::quote(&printer()?.to_string_lossy());
+        let text = format!("node {printer} {} {}", call.tool.name(), shell::join(&call.arguments));
+        self.ask(launcher.step(text, &call.folder)?)
+    }
+}
+
+impl OnNode<'_, '_> {
+    fn ask(&self, mut command: Command) -> Result<Value, Unreadable> {
+        let limit = TIME_LIMIT.min(self.context.options.hang_timeout);
+        let answer = answer::ask(&mut command, limit, self.context.cancel).map_err(Unreadable::from_cause)?;
+        let last_line = answer.stdout.rsplit('\n').next().filter(|_| answer.status.success());
+        last_line.and_then(|line| serde_json::from_str(line).ok()).ok_or_else(|| {
+            // A tool prints its usage before it says what is wrong.
+            Unreadable(answer.stderr.trim().lines().last().unwrap_or("the config ended with no result").into())
+        })
+    }
+}
+
+fn printer() -> io::Result<PathBuf> {
+    Ok(bundled::unpack()?.join("js/node/print-config.js"))
 }

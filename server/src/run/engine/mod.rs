@@ -19,12 +19,12 @@ pub use config::{deferred, evaluate_config};
 
 use super::context::Context;
 use super::coverage::Settings;
-use super::plan::{self, FileAssigner};
-use super::report::{Report, Verdict};
+use super::plan::{self, FileAssigner, Omissions, Plan};
+use super::report::{Problem, Report, ShardRecord, Verdict};
 use super::runtime::{browser, embedded::Embedded};
 use super::script::{Preparation, Readiness};
 use super::worker::{Launch, Need, Pool, REPORT_HEAD_START, Runtime, Setup};
-use super::{Cancel, Event, Options, Preference, StaleReason, Target, page, process};
+use super::{Cancel, Event, Gates, Mode, Options, Preference, StaleReason, Target, page, process};
 use crate::project::page_config::BrowserSetup;
 use crate::project::{Fault, Flavor, Project, Sources, Workspace};
 
@@ -64,6 +64,13 @@ impl Engine {
         let context = &Context { workspace, sources, options, cancel, listener: RefCell::new(listener), seed };
         match &options.changes {
             Some(changes) if !changes.lines.is_empty() => self.run_for_lines(targets, changes, context),
+            _ if matches!(options.mode, Mode::Plain)
+                && options.gates == Gates::OfScripts
+                && Run::new(context, &self.pool).has_gate(targets) =>
+            {
+                let options = &Options { mode: Mode::Coverage, ..options.clone() };
+                self.run(targets, workspace, sources, options, cancel, &mut |event| context.tell(event))
+            }
             _ if options.repeats > 1 => self.repeat(targets, context),
             _ => self.run_once(targets, context, &mut |report| context.tell(Event::Finished(&report))),
         }
@@ -85,16 +92,14 @@ impl Engine {
 
     fn run_once(&self, targets: &[Target], context: &Context, finish: &mut dyn FnMut(Report)) {
         let (started, &Context { options, cancel, .. }) = (Instant::now(), context);
-        let (assigner, preparation, notes, coverage, all_coverage, is_affected, to_store, to_warm) = Default::default();
-        let pool = &self.pool;
-        let mut run =
-            Run { context, pool, assigner, preparation, notes, coverage, all_coverage, is_affected, to_store, to_warm };
+        let mut run = Run::new(context, &self.pool);
         let mut report = Report::default();
         if let Err(fault) = run.projects(targets, &mut report) {
             report.absorb(Report::could_not_load(fault));
         }
         run.preparation.runner = None;
-        self.retry(&mut report, context);
+        self.retry(&mut report, &run.assigner.repeated.borrow(), context);
+        let is_green = report.verdict == Verdict::Passed;
         if cancel.is_cancelled() {
             report.verdict = Verdict::Cancelled;
         } else if options.changes.is_some() && !run.is_affected && run.assigner.has_met_files() {
@@ -103,6 +108,11 @@ impl Engine {
             }
         } else if !report.has_specs() {
             report.verdict = report.verdict.max(Verdict::NoSpecs);
+        }
+        if let Some(shard) = options.shard {
+            let is_only_empty = is_green && report.verdict == Verdict::NoSpecs;
+            report.shard =
+                Some(ShardRecord::new(shard, &run.assigner.dealt(), &context.workspace.roots()[0], is_only_empty));
         }
         run.complete_coverage(&mut report);
         report.notes = run.notes.take();
@@ -143,12 +153,24 @@ impl Engine {
     }
 }
 
-impl Run<'_, '_> {
+impl<'a, 'r> Run<'a, 'r> {
+    fn new(context: &'a Context<'r>, pool: &'a Pool) -> Self {
+        let (assigner, preparation, notes, coverage, all_coverage, is_affected, to_store, to_warm) = Default::default();
+        Self { context, pool, assigner, preparation, notes, coverage, all_coverage, is_affected, to_store, to_warm }
+    }
+
     fn projects(&mut self, targets: &[Target], report: &mut Report) -> Result<(), Fault> {
         let context @ Context { options, .. } = self.context;
         let (mut announced, mut done) = (HashSet::new(), HashSet::new());
         'planning: loop {
-            let mut plans = plan::plan(targets, context.workspace, context.sources)?;
+            let mut omissions = Omissions::default();
+            let mut plans = plan::plan_with(targets, context.workspace, context.sources, &mut omissions)?;
+            omissions.notes.retain(|note| !self.notes.borrow().contains(note));
+            omissions.notes.into_iter().for_each(|note| self.note(note));
+            report.absorb(Report {
+                warnings: omissions.warnings.into_iter().map(Problem::from).collect(),
+                ..Report::default()
+            });
             // Where two projects share files, the one for the runtime that was asked for gets them.
             plans.sort_by_key(|plan| options.runtime == Preference::Browser && plan.project.flavor == Flavor::Jasmine);
             self.assigner.is_shared.set(plans.len() > 1 || options.shard.is_some() || options.changes.is_some());
@@ -182,10 +204,41 @@ impl Run<'_, '_> {
                     Err(fault) => Err(fault),
                 };
                 done.insert(key);
-                report.absorb(ran.unwrap_or_else(Report::could_not_load));
+                let mut ran = ran.unwrap_or_else(Report::could_not_load);
+                self.check_for_specs(plan, &mut ran);
+                report.absorb(ran);
                 context.tell(Event::Settled);
             }
             return Ok(());
+        }
+    }
+
+    /// The specs of other projects must not hide that this one has none, since its script would fail for that.
+    fn check_for_specs(&self, plan: &Plan, ran: &mut Report) {
+        let (context @ Context { options, .. }, project) = (self.context, &plan.project);
+        if ran.has_specs()
+            || ran.verdict > Verdict::NoSpecs
+            || !plan.is_whole_project()
+            || !self.assigner.is_shared.get()
+        {
+            return;
+        }
+        let is_narrowed = options.filter.is_some() || options.filter_path.is_some() || options.changes.is_some();
+        let has_run_files =
+            || !is_narrowed && options.shard.is_none() && !self.assigner.files_for(plan, context).is_empty();
+        if context.workspace.spec_files(project, context.sources).is_empty() || has_run_files() {
+            let script = project.script.as_ref().map(|script| &script.call).filter(|call| !call.script.is_empty());
+            let fault = match script {
+                Some(call) => {
+                    ran.verdict = Verdict::NoSpecs;
+                    Fault::in_file(
+                        &call.package.join("package.json"),
+                        format!("The script \"{}\" finds no specs.", project.title()),
+                    )
+                }
+                None => Fault::in_file(project.place(), "This project has no specs."),
+            };
+            ran.warnings.push(fault.into());
         }
     }
 

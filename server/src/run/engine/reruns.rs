@@ -1,6 +1,7 @@
 //! `--retry` and `--repeat`.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use super::Engine;
@@ -11,7 +12,9 @@ use crate::run::{BuildChoice, Event, Options, Target};
 
 impl Engine {
     /// Runs the failed specs again in a fresh worker, and marks those that then pass.
-    pub(super) fn retry(&self, report: &mut Report, context: &Context) {
+    ///
+    /// `repeated` are the spec files that more than one project has run.
+    pub(super) fn retry(&self, report: &mut Report, repeated: &HashSet<PathBuf>, context: &Context) {
         let retries = context.options.retries;
         if retries == 0 || report.count(Status::Failed) == 0 {
             return;
@@ -21,7 +24,13 @@ impl Engine {
             if context.options.build == BuildChoice::Direct { BuildChoice::Direct } else { BuildChoice::Project };
         let options = Options { build, ..context.options.for_trial() };
         for round in 1..=retries {
-            let targets: Vec<Target> = report.with_status(Status::Failed).map(|result| result.spec.target()).collect();
+            let failed = report.with_status(Status::Failed).map(|result| &result.spec);
+            // A target leads to the first project of its file, which need not be the one in which the spec has failed.
+            let (shared, failed): (Vec<_>, Vec<_>) = failed.partition(|spec| repeated.contains(&spec.loaded_from));
+            if round == 1 && !shared.is_empty() {
+                context.tell(Event::Note("A spec that several projects run is not tried again."));
+            }
+            let targets: Vec<Target> = failed.iter().map(|spec| spec.target()).collect();
             if targets.is_empty() || context.cancel.is_cancelled() {
                 break;
             }

@@ -3,6 +3,7 @@
 mod affected;
 pub mod changes;
 mod loads;
+mod omissions;
 
 use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, HashSet};
@@ -11,10 +12,11 @@ use std::sync::Arc;
 
 pub use affected::{Dependents, Rerunner};
 pub use loads::Loads;
+pub use omissions::Omissions;
 
 use super::context::Context;
-use super::{Part, Shard, Target};
-use crate::project::{Fault, Project, Sources, Workspace, shared_examples};
+use super::{Part, Target};
+use crate::project::{Fault, Project, Reach, Scope, Sources, Workspace, shared_examples};
 
 /// What to run in one project, in one Jasmine environment.
 pub struct Plan {
@@ -26,9 +28,21 @@ pub struct Plan {
     /// Of `files`, those that are wanted whole.
     pub whole_files: HashSet<PathBuf>,
     pub parts: Vec<(PathBuf, Part)>,
+    /// `npm test` runs it, and so runs its files even if another project has run them.
+    pub is_of_test: bool,
 }
 
 pub fn plan(targets: &[Target], workspace: &Workspace, sources: &Arc<Sources>) -> Result<Vec<Plan>, Fault> {
+    plan_with(targets, workspace, sources, &mut Omissions::default())
+}
+
+/// Adds to `omissions` what the user may expect to run, and does not.
+pub fn plan_with(
+    targets: &[Target],
+    workspace: &Workspace,
+    sources: &Arc<Sources>,
+    omissions: &mut Omissions,
+) -> Result<Vec<Plan>, Fault> {
     let mut plans: Vec<Plan> = Vec::new();
     // A search names thousands of specs, in few files.
     let mut with_parts: HashMap<&Path, Arc<Project>> = HashMap::new();
@@ -38,10 +52,27 @@ pub fn plan(targets: &[Target], workspace: &Workspace, sources: &Arc<Sources>) -
                 plan_of(&mut plans, with_parts[file.as_path()].clone()).parts.push((file.clone(), part.clone()))
             }
             Target::Folder(folder) => {
-                for project in workspace.projects_around(folder, sources) {
+                omissions.note_other_projects(folder, workspace, sources);
+                for project in omissions.keep_installed(workspace.projects_around(folder, sources), folder) {
                     // A config may name files outside its project's root.
                     let scope = if project.root.starts_with(folder) { PathBuf::new() } else { folder.clone() };
                     plan_of(&mut plans, project).folders.push(scope);
+                }
+            }
+            Target::Test(folder) => {
+                let mut reached = |reach: &Reach| {
+                    omissions.note_other_commands(reach);
+                    workspace.reached(reach, sources)
+                };
+                let projects = match workspace.scope() {
+                    Scope::All => reached(&Reach::of_test(folder)?)?,
+                    Scope::Test(reach) => reached(reach)?,
+                    Scope::Caller => workspace.projects_around(folder, sources),
+                };
+                for project in projects {
+                    let plan = plan_of(&mut plans, project);
+                    plan.folders.push(PathBuf::new());
+                    plan.is_of_test = !matches!(workspace.scope(), Scope::Caller);
                 }
             }
             Target::Project(key) => {
@@ -66,7 +97,13 @@ pub fn plan(targets: &[Target], workspace: &Workspace, sources: &Arc<Sources>) -
                 }
                 let project = workspace.runner_of(file, sources);
                 if !workspace.is_chosen(&project) {
-                    return Err(Fault::in_file(file, "This file is in no project of that name."));
+                    return Err(Fault::in_file(
+                        file,
+                        match workspace.scope() {
+                            Scope::Test(_) => "This file is in no project that `npm test` reaches.",
+                            _ => "This file is in no project of that name.",
+                        },
+                    ));
                 }
                 let part = if let Target::Part(_, part) = target { Some(part) } else { None };
                 with_parts.extend(part.map(|_| (file.as_path(), project.clone())));
@@ -88,6 +125,7 @@ fn plan_of(plans: &mut Vec<Plan>, project: Arc<Project>) -> &mut Plan {
             files: Vec::new(),
             whole_files: HashSet::new(),
             parts: Vec::new(),
+            is_of_test: false,
         });
         plans.len() - 1
     });
@@ -99,12 +137,24 @@ impl Plan {
         self.folders.contains(&PathBuf::new())
     }
 
+    /// An editor shows one result for a spec, so a later pass would hide a failure there.
+    fn repeats_files(&self, context: &Context) -> bool {
+        self.is_of_test && !context.options.is_editor
+    }
+
     /// The same, for those of its spec files that are among `files`.
     pub fn narrowed_to(&self, files: Vec<PathBuf>) -> Self {
         let mut whole_files: HashSet<PathBuf> = files.iter().cloned().collect();
         let parts = self.parts.iter().filter(|(file, _)| whole_files.contains(file)).cloned().collect();
         whole_files.retain(|file| self.parts.is_empty() || self.whole_files.contains(file));
-        Self { project: self.project.clone(), folders: Vec::new(), files, whole_files, parts }
+        Self {
+            project: self.project.clone(),
+            folders: Vec::new(),
+            files,
+            whole_files,
+            parts,
+            is_of_test: self.is_of_test,
+        }
     }
 
     /// The same, and these parts of other files too.
@@ -160,8 +210,10 @@ impl Plan {
 /// Gives each spec file of a run to one project, and to one shard.
 #[derive(Default)]
 pub struct FileAssigner {
-    /// For each file met so far, the key of its project and whether it is in this shard.
-    assigned: RefCell<HashMap<PathBuf, (PathBuf, bool)>>,
+    /// For each file met so far, the key of its project and how many files came before it.
+    assigned: RefCell<HashMap<PathBuf, (PathBuf, usize)>>,
+    /// The files that have gone to more than one project.
+    pub repeated: RefCell<HashSet<PathBuf>>,
     /// Whether other projects or shards take part, so that a project may rightly have no files.
     pub is_shared: Cell<bool>,
 }
@@ -179,7 +231,7 @@ impl FileAssigner {
             let ranks: HashMap<&PathBuf, usize> = all.iter().zip(0..).collect();
             files.sort_by_key(|file| ranks.get(file).copied().unwrap_or(usize::MAX));
         }
-        files.retain(|file| self.is_for(file, plan.project.key(), context.options.shard));
+        files.retain(|file| self.is_for(file, plan, context));
         files
     }
 
@@ -188,11 +240,18 @@ impl FileAssigner {
         !self.assigned.borrow().is_empty()
     }
 
+    /// The spec files of all shards, in the order in which they were dealt.
+    pub fn dealt(&self) -> Vec<PathBuf> {
+        let mut files: Vec<_> = self.assigned.borrow().iter().map(|(file, (_, turn))| (*turn, file.clone())).collect();
+        files.sort();
+        files.into_iter().map(|(_, file)| file).collect()
+    }
+
     /// Whether earlier projects have had every file of `plan`, so that its script need not be started.
-    pub fn has_given_away(&self, plan: &Plan, &Context { workspace, sources, .. }: &Context) -> bool {
+    pub fn has_given_away(&self, plan: &Plan, context @ &Context { workspace, sources, .. }: &Context) -> bool {
         let (project, assigned) = (&plan.project, self.assigned.borrow());
         let has_known_files = || !project.is_guess() && workspace.layout(project, sources).is_ok();
-        if assigned.is_empty() || !plan.files.is_empty() || !has_known_files() {
+        if assigned.is_empty() || !plan.files.is_empty() || plan.repeats_files(context) || !has_known_files() {
             return false;
         }
         let files = plan.files_in_folders(workspace, sources);
@@ -200,10 +259,13 @@ impl FileAssigner {
         !files.is_empty() && files.iter().all(is_anothers)
     }
 
-    fn is_for(&self, file: &Path, project: &Path, shard: Option<Shard>) -> bool {
-        let mut assigned = self.assigned.borrow_mut();
-        let is_in_shard = shard.is_none_or(|shard| assigned.len() % shard.count == shard.index - 1);
-        let (owner, is_in_shard) = assigned.entry(file.to_owned()).or_insert_with(|| (project.to_owned(), is_in_shard));
-        owner == project && *is_in_shard
+    fn is_for(&self, file: &Path, plan: &Plan, context: &Context) -> bool {
+        let (project, mut assigned) = (plan.project.key(), self.assigned.borrow_mut());
+        let next = assigned.len();
+        let (owner, turn) = assigned.entry(file.to_owned()).or_insert_with(|| (project.to_owned(), next));
+        let is_in_shard = context.options.shard.is_none_or(|shard| *turn % shard.count == shard.index - 1);
+        let is_repeat = owner != project && plan.repeats_files(context);
+        self.repeated.borrow_mut().extend(is_repeat.then(|| file.to_owned()));
+        is_in_shard && (owner == project || is_repeat)
     }
 }

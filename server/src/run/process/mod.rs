@@ -1,5 +1,6 @@
 //! A child process that ends, with all that it started, when its handle is dropped or this process dies.
 
+pub mod answer;
 mod idle_cache;
 pub mod node;
 pub mod parent;

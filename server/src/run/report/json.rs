@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::ser::SerializeSeq;
 use serde::{Serialize, Serializer};
 
+use super::shard::ShardJson;
 use super::{Problem, Report, Reruns, RuntimeKind, SpecResult, Status, WorkerOrder};
 use crate::project::{Place, paths};
 
@@ -23,6 +24,7 @@ impl Report {
             errors: problems(&self.errors),
             warnings: problems(&self.warnings),
             output: &self.output,
+            shard: ShardJson::of(self, base),
         }
     }
 }
@@ -47,6 +49,8 @@ pub struct ReportJson<'r> {
     errors: Vec<ProblemJson<'r>>,
     warnings: Vec<ProblemJson<'r>>,
     output: &'r str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shard: Option<ShardJson>,
 }
 
 #[derive(Serialize)]

@@ -2,7 +2,10 @@
 
 mod colours;
 mod json;
+mod merge;
+mod shard;
 mod spill;
+mod stored;
 pub(super) mod tool_output;
 
 use std::borrow::Cow;
@@ -14,11 +17,13 @@ use std::time::Duration;
 
 pub use colours::without_colours;
 pub use json::ReportJson;
+pub use merge::merge;
 use serde::{Deserialize, Serialize};
+pub use shard::ShardRecord;
 pub use spill::Spill;
 use ts_rs::TS;
 
-use super::coverage::{Coverage, LineMap};
+use super::coverage::{Check, Coverage, LineMap};
 pub use super::declaration::{Declaration, Key};
 use crate::project::{Fault, Place, paths};
 
@@ -40,7 +45,7 @@ impl fmt::Display for RuntimeKind {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
 pub enum Status {
     Passed,
@@ -50,7 +55,8 @@ pub enum Status {
 }
 
 /// How a run ended. Of two verdicts, the greater is that of both together.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 pub enum Verdict {
     #[default]
     Passed,
@@ -229,6 +235,7 @@ pub struct Report {
     pub output: String,
     pub logs: Vec<Log>,
     pub coverage: Option<Coverage>,
+    pub shard: Option<ShardRecord>,
     pub duration: Duration,
 }
 
@@ -262,6 +269,22 @@ impl Report {
                 }
             }
         }
+    }
+
+    /// Fails it for each threshold that its coverage does not reach.
+    pub(super) fn hold_to(&mut self, checks: &[Check]) {
+        let (Some(coverage), mut found) = (&self.coverage, Self::default()) else { return };
+        for check in checks {
+            let mut own = Self::default();
+            if check.file_name.is_none() && !coverage.files().any(|(file, _)| check.files.contains(file)) {
+                let message = "These settings include no file that was counted, so the thresholds check nothing.";
+                own.warnings.push(Fault::in_file(&check.source, message).into());
+            }
+            own.errors.extend(check.shortfalls(coverage).into_iter().map(Problem::from));
+            own.verdict = if own.errors.is_empty() { Verdict::Passed } else { Verdict::Uncovered };
+            found.absorb(own);
+        }
+        self.absorb(found);
     }
 
     pub fn results(&self) -> impl Iterator<Item = Cow<'_, SpecResult>> {

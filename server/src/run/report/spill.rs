@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -10,7 +10,7 @@ use tempfile::NamedTempFile;
 
 use super::{Declaration, RuntimeKind, SpecResult, Status};
 use crate::project::Place;
-use crate::syntax::{Kind, Position};
+use crate::syntax::Position;
 
 /// The file has a line for each result, which is empty for one that is in `kept`.
 #[derive(Debug)]
@@ -76,19 +76,8 @@ impl Spill {
 
 impl From<Passed<'_>> for SpecResult {
     fn from(Passed(file, line, order, path, runtime, duration_ms, output): Passed) -> Self {
-        let spec = Arc::new(Declaration {
-            kind: Kind::Spec,
-            place: Place { file: file.into(), position: Position::new(line, 0) },
-            path: path.into(),
-            order,
-            anchor: 0,
-            calls: Vec::new(),
-            shared_calls: Vec::new(),
-            ordinal: 0,
-            nth: 0,
-            is_focused: false,
-            loaded_from: PathBuf::new(),
-        });
+        let place = Place { file: file.into(), position: Position::new(line, 0) };
+        let spec = Arc::new(Declaration::of_report(place, path.into(), order));
         let (logs, reason, failures, reruns) = Default::default();
         Self {
             spec,

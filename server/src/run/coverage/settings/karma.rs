@@ -4,12 +4,12 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::{ConfigReader, Patterns, Settings, invalid, strings};
+use super::{ConfigReader, Patterns, Settings, Unreadable, invalid, strings};
 use crate::project::page_config::PageConfig;
 use crate::project::{Fault, Flavor, Layout, Project, paths};
 use crate::run::coverage::thresholds::{self, Thresholds};
 
-pub fn read(project: &Project, layout: Option<&Layout>, reader: ConfigReader) -> Result<Option<Settings>, Fault> {
+pub fn read(project: &Project, layout: Option<&Layout>, reader: &dyn ConfigReader) -> Result<Option<Settings>, Fault> {
     let mut settings = Settings { file: project.place().to_owned(), root: project.root.clone(), ..Settings::default() };
     let config = match (&project.flavor, layout.and_then(Layout::page_config).map(|config| &**config)) {
         (Flavor::Karma, _) => layout.map(|layout| layout.first_config().clone()).unwrap_or_default(),
@@ -22,7 +22,8 @@ pub fn read(project: &Project, layout: Option<&Layout>, reader: ConfigReader) ->
                 return Ok(Some(settings));
             };
             settings.file = paths::normalize(&project.root.join(name));
-            reader(&settings.file.to_string_lossy(), &project.root, true)
+            reader
+                .module(&settings.file.to_string_lossy(), &project.root, true)
                 .map_err(|cause| invalid(&settings.file, cause))?
         }
         _ => return Ok(None),
@@ -32,7 +33,20 @@ pub fn read(project: &Project, layout: Option<&Layout>, reader: ConfigReader) ->
     Ok(Some(settings))
 }
 
-fn take_angular_options(options: &Value, settings: &mut Settings) -> Result<(), String> {
+/// Whether the project's own command has the tool count.
+pub fn is_on(project: &Project, layout: &Layout) -> bool {
+    let Some(PageConfig::Angular(target)) = layout.page_config().map(|config| &**config) else {
+        return layout.first_config()["coverage"]["isOn"] == true;
+    };
+    let flag = target.flags(&project.invocation).into_iter().rev().find_map(|(name, value)| match &*name {
+        "--code-coverage" | "--codeCoverage" | "--coverage" => Some(value.as_deref() != Some("false")),
+        "--no-code-coverage" | "--no-coverage" => Some(false),
+        _ => None,
+    });
+    flag.unwrap_or_else(|| ["codeCoverage", "coverage"].iter().any(|key| target.test_options()[key] == true))
+}
+
+fn take_angular_options(options: &Value, settings: &mut Settings) -> Result<(), Unreadable> {
     let (root, own) = (&settings.root, &options["coverageThresholds"]);
     let excluded = strings(&options["codeCoverageExclude"]).chain(strings(&options["coverageExclude"]));
     settings.excluded = Patterns::new(root, excluded.map(|pattern| pattern.trim_start_matches('/')));
@@ -42,7 +56,7 @@ fn take_angular_options(options: &Value, settings: &mut Settings) -> Result<(), 
 }
 
 /// Only where `has_files`, the config's `preprocessors` tell which files count.
-fn take_karma_config(config: &Value, has_files: bool, settings: &mut Settings) -> Result<(), String> {
+fn take_karma_config(config: &Value, has_files: bool, settings: &mut Settings) -> Result<(), Unreadable> {
     let base =
         paths::normalize(&paths::folder_of(&settings.file).join(config["basePath"].as_str().unwrap_or_default()));
     let preprocessors = config["preprocessors"].as_object().into_iter().flatten();
@@ -53,10 +67,12 @@ fn take_karma_config(config: &Value, has_files: bool, settings: &mut Settings) -
         .collect();
     if !counted.is_empty() {
         (settings.included, settings.is_complete) = (Some(Patterns::new(&base, counted)), true);
-        settings.counts_all = config["coverage"]["includeAllSources"] == true;
     }
     if settings.root.starts_with(&base) {
         settings.root.clone_from(&base);
+    }
+    if settings.is_complete && config["coverage"]["includeAllSources"] == true {
+        settings.searched.push(settings.root.clone());
     }
     let check = &config["coverage"]["check"];
     if check["emitWarning"] != true {
@@ -68,12 +84,12 @@ fn take_karma_config(config: &Value, has_files: bool, settings: &mut Settings) -
     Ok(())
 }
 
-fn read_thresholds(config: &Value, is_per_file: bool, folder: &Path) -> Result<Option<Thresholds>, String> {
+fn read_thresholds(config: &Value, is_per_file: bool, folder: &Path) -> Result<Option<Thresholds>, Unreadable> {
     let limits = thresholds::limits(config, [0.0; 4])?;
     let overrides = config["overrides"].as_object().into_iter().flatten();
     let overrides =
         overrides.map(|(pattern, own)| Ok((Patterns::new(folder, [&**pattern]), thresholds::limits(own, limits)?)));
-    let overrides: Vec<_> = overrides.collect::<Result<_, String>>()?;
+    let overrides: Vec<_> = overrides.collect::<Result<_, Unreadable>>()?;
     let excluded = Patterns::new(folder, strings(&config["excludes"]));
     Ok((limits != [0.0; 4] || !overrides.is_empty()).then_some(Thresholds { limits, is_per_file, excluded, overrides }))
 }

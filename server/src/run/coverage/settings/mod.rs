@@ -2,18 +2,42 @@
 
 mod karma;
 mod nyc;
+mod tool_calls;
+mod uninstalled;
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
+pub use tool_calls::ToolCall;
 
 use super::thresholds::Thresholds;
 use crate::project::glob::{Dots, Glob};
 use crate::project::{Fault, Flavor, Layout, Project, paths};
 
-/// Evaluates a config that is a script, or a package's. It is given the name and the folder to resolve it from, and
-/// whether it is Karma's.
-pub type ConfigReader<'r> = &'r dyn Fn(&str, &Path, bool) -> Result<Value, String>;
+/// Does what needs Node.
+pub trait ConfigReader {
+    /// Evaluates a config that is a script, or a package's. `name` is resolved from `folder`.
+    fn module(&self, name: &str, folder: &Path, is_karma: bool) -> Result<Value, Unreadable>;
+
+    /// The options that the installed tool makes of its arguments and its configs.
+    fn parsed_by(&self, call: &ToolCall) -> Result<Value, Unreadable>;
+}
+
+/// Why settings cannot be read, as the end of a sentence.
+pub struct Unreadable(pub String);
+
+impl Unreadable {
+    pub fn from_cause(cause: impl Display) -> Self {
+        Self(cause.to_string())
+    }
+}
+
+impl From<std::io::Error> for Unreadable {
+    fn from(error: std::io::Error) -> Self {
+        Self::from_cause(error)
+    }
+}
 
 #[derive(Default)]
 pub struct Settings {
@@ -27,28 +51,67 @@ pub struct Settings {
     spared: Patterns,
     /// They decide alone. Otherwise specs, helpers and configs are left out as well.
     pub is_complete: bool,
-    /// Files that no spec has loaded count too.
-    pub counts_all: bool,
+    /// In these folders, files that no spec has loaded count too.
+    pub(super) searched: Vec<PathBuf>,
     pub(super) thresholds: Vec<Thresholds>,
+    /// Those of the script's later steps, such as `nyc report`, which may have thresholds of their own.
+    reports: Vec<Settings>,
+    /// Whether those see every file that ran, as c8's do. nyc's see only what these settings include.
+    do_reports_see_all: bool,
+    /// The commands that they come from.
+    calls: Vec<ToolCall>,
 }
 
 impl Settings {
-    /// `None` if the project has no such tool.
-    pub fn read(project: &Project, layout: Option<&Layout>, reader: ConfigReader) -> Result<Option<Self>, Fault> {
+    /// `None` if the project has no such tool. With `is_for_script`, scripts that its own does not reach have no say.
+    pub fn read(
+        project: &Project,
+        layout: Option<&Layout>,
+        reader: &dyn ConfigReader,
+        is_for_script: bool,
+    ) -> Result<Option<Self>, Fault> {
         match project.flavor {
-            Flavor::Jasmine => nyc::read(project, reader),
+            Flavor::Jasmine => nyc::read(project, reader, is_for_script),
             _ => karma::read(project, layout, reader),
         }
     }
 
+    /// Whether the project's own script counts coverage.
+    pub fn are_used_by_script(project: &Project, layout: Option<&Layout>) -> bool {
+        match project.flavor {
+            _ if project.script.as_ref().is_some_and(|script| script.call.asks_us_for_coverage()) => true,
+            Flavor::Jasmine => tool_calls::of_own_script(project).is_some(),
+            _ => layout.is_some_and(|layout| karma::is_on(project, layout)),
+        }
+    }
+
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let arguments = |settings: &Self| Vec::from_iter(settings.calls.iter().map(ToolCall::flags));
+        self.file == other.file && arguments(self) == arguments(other)
+    }
+
+    /// Whether `file` is to be counted.
     pub fn includes(&self, file: &Path) -> bool {
+        self.matches(file) || (self.do_reports_see_all && self.reports.iter().any(|report| report.matches(file)))
+    }
+
+    pub(super) fn matches(&self, file: &Path) -> bool {
         file.strip_prefix(&self.root).is_ok_and(|inside| !paths::is_in_node_modules(inside))
             && self.included.as_ref().is_none_or(|included| included.matches(file))
             && (!self.excluded.matches(file) || self.spared.matches(file))
     }
 
+    pub(super) fn with_reports(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(&self.reports)
+    }
+
+    /// Where files count that no spec has loaded.
+    pub fn searched_folders(&self) -> impl Iterator<Item = &Path> {
+        self.with_reports().flat_map(|settings| &settings.searched).map(PathBuf::as_path)
+    }
+
     pub fn has_thresholds(&self) -> bool {
-        !self.thresholds.is_empty()
+        self.with_reports().any(|settings| !settings.thresholds.is_empty())
     }
 }
 
@@ -72,6 +135,6 @@ fn strings(value: &Value) -> impl Iterator<Item = &str> + Clone {
     value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice).iter().filter_map(Value::as_str)
 }
 
-fn invalid(file: &Path, cause: impl std::fmt::Display) -> Fault {
-    Fault::in_file(file, format!("The coverage settings cannot be read: {}.", cause.to_string().trim_end_matches('.')))
+fn invalid(file: &Path, Unreadable(cause): Unreadable) -> Fault {
+    Fault::in_file(file, format!("The coverage settings cannot be read: {}.", cause.trim_end_matches('.')))
 }

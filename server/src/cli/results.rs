@@ -1,0 +1,51 @@
+//! Where the results of `run`, `test` and `merge` go.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::reporters::{Printer, Reporter, Reporters};
+use super::{coverage, status_line};
+use crate::run::report::Report;
+
+#[derive(Args)]
+pub struct OutputArgs {
+    /// How to print the results: spec (the default), dots, github, json, junit, jenkins, or a module with a Jasmine reporter
+    #[arg(long, value_name = "NAME|MODULE")]
+    pub reporter: Vec<Reporter>,
+    /// Write the report to this file, and print the results too
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// List the N specs that took longest
+    #[arg(long, value_name = "N")]
+    pub slowest: Option<usize>,
+    /// Use colours, even where the output is no terminal
+    #[arg(long, overrides_with = "no_color")]
+    pub color: bool,
+    /// Use no colours
+    #[arg(long, overrides_with = "color")]
+    pub no_color: bool,
+}
+
+impl OutputArgs {
+    /// It also sets the colours.
+    pub fn reporters(&self) -> Result<Reporters, String> {
+        if self.color || self.no_color {
+            (if self.color { anstream::ColorChoice::Always } else { anstream::ColorChoice::Never }).write_global();
+        }
+        Reporters::choose(&self.reporter, self.output.as_deref(), self.slowest)
+    }
+}
+
+/// Prints the coverage and writes the files, once `printer` has had the report. Returns the exit code.
+pub fn conclude(report: &Report, printer: &Printer) -> u8 {
+    let table = report.coverage.as_ref().map(|coverage| coverage::report(coverage, printer.base, printer.sources));
+    match &table {
+        Some(Ok(table)) if printer.reporters.prints_for_people() => super::print(table),
+        Some(Ok(table)) => eprint!("{table}"),
+        Some(Err(_)) | None => {}
+    }
+    let written = [table.transpose().map(drop), printer.write_file(report), printer.write_job_summary(report)];
+    let troubles = written.into_iter().filter_map(Result::err).inspect(|trouble| status_line::tell(trouble));
+    report.verdict.exit_code().max(u8::from(troubles.count() > 0))
+}

@@ -1,0 +1,61 @@
+//! Runs a short command for what it prints.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::process::{Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+use super::{POLL, Process};
+use crate::run::Cancel;
+
+pub struct Answer {
+    pub status: ExitStatus,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+#[derive(Debug)]
+pub enum NoAnswer {
+    NotStarted(io::Error),
+    TooSlow(Duration),
+    Cancelled,
+}
+
+impl fmt::Display for NoAnswer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotStarted(error) => write!(f, "the command did not start: {error}"),
+            Self::TooSlow(limit) => write!(f, "it took more than {} seconds", limit.as_secs_f64()),
+            Self::Cancelled => f.write_str("the run was cancelled"),
+        }
+    }
+}
+
+impl From<io::Error> for NoAnswer {
+    fn from(error: io::Error) -> Self {
+        Self::NotStarted(error)
+    }
+}
+
+/// All that the command has started ends with it. Its output goes to files, since a child of its may hold a pipe open.
+pub fn ask(command: &mut Command, limit: Duration, cancel: &Cancel) -> Result<Answer, NoAnswer> {
+    let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
+    let (mut process, started) = (Process::spawn_tethered(command, None)?, Instant::now());
+    loop {
+        match process.wait(POLL) {
+            Some(status) => return Ok(Answer { status, stdout: read(stdout)?, stderr: read(stderr)? }),
+            None if cancel.is_cancelled() => return Err(NoAnswer::Cancelled),
+            None if started.elapsed() > limit => return Err(NoAnswer::TooSlow(limit)),
+            None => {}
+        }
+    }
+}
+
+fn read(mut file: File) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
