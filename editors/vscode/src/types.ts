@@ -23,7 +23,11 @@ export type CoveringSpec = { uri: string, id: string, lines: Array<number>, };
 
 export type Debuggee = { runtime: RuntimeKind, port: number, url: string, root: string, folders: Record<string, string>, };
 
-export type Diff = { expected: string, actual: string, };
+export type Diff = { expected: string, actual: string,
+/**
+ * The lines that differ, from expected to actual, in the unified format.
+ */
+patch: string, };
 
 export type Kind = "suite" | "spec";
 
@@ -37,7 +41,11 @@ export type NodeState = "failed" | "passed" | "skipped";
 
 export type Output = { text: string, };
 
-export type Problem = { message: string, location: Location, diff: Diff | null, stack: Array<StackFrame>, };
+export type Problem = { message: string,
+/**
+ * One line, with the part that differs.
+ */
+headline: string, location: Location, diff: Diff | null, stack: Array<StackFrame>, };
 
 export type Project = { id: string, name: string, uri: string, jasmine: string | null, readsDisk: boolean, error: string | null, files: Array<ProjectFile>, };
 
@@ -51,7 +59,7 @@ export type Projects = { projects: Array<Project>, };
 
 export type RunCause = "user" | "live" | "watch";
 
-export type RunFinished = { report: { status: 'passed' | 'failed' | 'incomplete' | 'cancelled', seed: string | null }, summary: string, errors: Array<Problem>, coverage?: Array<CoveredFile>, };
+export type RunFinished = { report: { status: 'passed' | 'failed' | 'incomplete' | 'cancelled', seed: string | null }, summary: string, errors: Array<Problem>, unloaded: Array<Unloaded>, coverage?: Array<CoveredFile>, };
 
 export type RunStarted = { cause: RunCause, tag: unknown, };
 
@@ -68,3 +76,12 @@ export type StackFrame = { function: string, location: Location, };
 export type Status = "passed" | "failed" | "pending" | "notApplicable";
 
 export type Tree = { uri: string, children: Array<Node>, };
+
+/**
+ * The specs of one file that an error has kept from loading.
+ */
+export type Unloaded = { uri: string, ids: Array<string>,
+/**
+ * An index of `RunFinished::errors`.
+ */
+error: number, };

@@ -73,6 +73,7 @@ impl Server {
         };
         let section = pulled.and_then(|mut sections| sections.pop()).filter(Value::is_object).unwrap_or(pushed);
         if section.is_object() && self.0.configure(&section) {
+            live::enrol_all_soon(&self.0);
             index::rebuild_soon(&self.0);
             writing::refresh(&self.0);
         }

@@ -97,7 +97,7 @@ fn start(
             arguments.into_iter().filter(|argument| argument.uri.is_some() || argument.project.is_some()).collect(),
         ),
         RUN_PROJECT => RunRequest::ProjectsOf(arguments.into_iter().filter_map(|argument| argument.uri).collect()),
-        RUN_FAILED if session.results.lock().unwrap().failed().next().is_none() => {
+        RUN_FAILED if !session.results.lock().unwrap().has_failures() => {
             return Ok(decline(session, "No spec has failed."));
         }
         RUN_FAILED => RunRequest::Failed,

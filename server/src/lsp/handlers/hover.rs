@@ -1,17 +1,21 @@
 //! Hovering over the first line of a spec shows its result and its output, and over any other what it printed, and
 //! in a source the specs that execute it.
 
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
 use tower_lsp_server::ls_types::{Position, Range};
 
 use super::{logs, sources};
 use crate::lsp::protocol::markup::{escaped, fenced};
-use crate::lsp::state::results::{Entry, Outcome};
+use crate::lsp::state::results::{Entry, Notice, Outcome, Results};
 use crate::lsp::state::session::{Buffer, Session};
 use crate::lsp::state::settings::Trigger;
 use crate::lsp::state::tree;
+use crate::project::{modules, paths};
 use crate::run::StaleReason::{NeedsMore, NeedsOwnTool, TooSlow};
 use crate::run::report::{Status, cut_at, show_duration, without_colours};
-use crate::syntax::Kind;
+use crate::syntax::{Kind, Language};
 
 /// Of the many specs that one line may declare.
 const MAX_SPECS: usize = 20;
@@ -55,18 +59,45 @@ fn of_spec(session: &Session, buffer: &Buffer, position: Position) -> Option<Hov
         .map(|(entry, outcome)| section(entry, outcome, results.is_stale(&buffer.path, entry, outcome)))
         .collect();
     if own.len() != 1 {
-        sections.insert(0, format!("**{}**", node.tally.label(Kind::Suite)?));
+        let label = node.tally.label(if node.tally.unloaded > 0 { node.kind } else { Kind::Suite });
+        sections.insert(0, label.map(|label| format!("**{label}**")).or_else(|| why_not_run(session, buffer))?);
     }
+    let error = results.load_error(&buffer.path).filter(|_| node.tally.unloaded > 0);
+    sections.extend(error.map(|(error, _)| load_error(session, &results, error)));
     let ran = results
         .entries(&buffer.path)
         .iter()
         .filter(|entry| entry.calls.contains(&node.anchor))
         .find_map(|entry| entry.outcome.as_ref());
     sections.extend(ran.map(|outcome| format!("Ran on {}, because {}.", outcome.runtime, escaped(&outcome.why))));
+    drop(results);
     if node.tally.is_stale {
         sections.push(why_stale(session, buffer));
     }
     Some(Hovered { markdown: sections.join("\n\n"), range: Some(session.capabilities().range(document, &node.head)) })
+}
+
+fn load_error(session: &Session, results: &Results, Notice { marked, .. }: &Notice) -> String {
+    let (file, location) = (&marked.mark.file, session.mark_location(results, &marked.mark));
+    let (name, line) = (paths::relative(file, &session.base_for(Some(file))), location.range.start.line + 1);
+    let link = format!("[{}:{line}](<{}#L{line}>)", escaped(&name), session.outbox.spell(&location.uri));
+    let message = cut_at(without_colours(&marked.problem.message), MAX_BLOCK_BYTES);
+    format!("Loading stopped at {link}:\n\n{}", fenced("text", &message))
+}
+
+/// For a spec with no result, if a live run has tried it.
+fn why_not_run(session: &Session, buffer: &Buffer) -> Option<String> {
+    let reasons = session.live.stale_reasons.lock().unwrap();
+    let (NeedsMore(why) | NeedsOwnTool(why) | TooSlow(why)) = reasons.get(&*buffer.path)?;
+    Some(format!("It has not run by itself, because {}. Run it to get a result.", escaped(why)))
+}
+
+/// An open file that the specs of `buffer` load, and that does not parse.
+fn broken_input(session: &Session, buffer: &Buffer) -> Option<PathBuf> {
+    let mut inputs = BTreeSet::from_iter(session.live.dependents.lock().unwrap().inputs_of(&buffer.path));
+    inputs.insert(buffer.path.to_path_buf());
+    let is_broken = |open: Buffer| !modules::parses(&open.path, &open.document.text().to_string());
+    inputs.into_iter().find(|file| Language::of(file).is_some() && session.buffer_at(file).is_some_and(is_broken))
 }
 
 fn why_stale(session: &Session, buffer: &Buffer) -> String {
@@ -80,7 +111,9 @@ fn why_stale(session: &Session, buffer: &Buffer) -> String {
             not_rerun(&why, "Run it again, or set `jasmine.live` to `always` if typing may have side effects")
         }
         (Trigger::Save, None) => "It is rerun when you save.".into(),
-        (_, None) => "It is rerun once all the edited files are free of syntax errors.".into(),
+        (_, None) => broken_input(session, buffer).map_or("It has not been rerun yet.".into(), |file| {
+            format!("It is rerun once {} is free of syntax errors.", escaped(paths::name_of(&file)))
+        }),
     };
     format!("The code has changed since. {advice}")
 }

@@ -40,7 +40,7 @@ pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
     };
     let mut lenses: Vec<CodeLens> = tree::flatten(&nodes).filter(|node| node.leads).flat_map(of_node).collect();
 
-    let has_failures = session.results.lock().unwrap().failed().next().is_some();
+    let has_failures = session.results.lock().unwrap().has_failures();
     let for_the_file = [
         (true, "Run file", commands::RUN_FILE, Some(json!({ "uri": uri }))),
         (true, "Run project", commands::RUN_PROJECT, Some(json!({ "uri": uri }))),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use tower_lsp_server::ls_types::{Location, Range};
 
 use crate::lsp::protocol::markup::escaped;
-use crate::lsp::state::results::{Entry, Results};
+use crate::lsp::state::results::{Entry, Extent, Results};
 use crate::lsp::state::session::{Buffer, Session};
 use crate::project::modules::{How, Modules, Resolved};
 use crate::project::{has_spec_name, mentions, paths};
@@ -35,6 +35,7 @@ pub fn specs_of_line(session: &Session, buffer: &Buffer, line: u32) -> Option<St
     }
     let results = session.results.lock().unwrap();
     let specs_in = |file: &Path| results.entries(file).iter().filter(|entry| entry.kind == Kind::Spec);
+    let has_result = |(file, entry): &(&Path, &Entry)| entry.outcome.is_some() || is_unloaded(&results, file);
     let (head, mut specs): (_, Vec<(&Path, &Entry)>) = match &runners {
         Some(runners) => {
             let specs = runners.declarations.iter().flat_map(|owner| {
@@ -49,20 +50,29 @@ pub fn specs_of_line(session: &Session, buffer: &Buffer, line: u32) -> Option<St
         None => {
             let specs =
                 loaders.iter().flatten().flat_map(|file| specs_in(file).map(move |entry| (file.as_path(), entry)));
-            ("Specs that load this file", specs.filter(|(_, entry)| entry.outcome.is_some()).collect())
+            ("Specs that load this file", specs.filter(has_result).collect())
         }
     };
     let has_failed = |entry: &Entry| entry.outcome.as_ref().is_some_and(|outcome| outcome.status == Status::Failed);
     specs.sort_by_key(|&(file, entry)| (!has_failed(entry), file, entry.anchor, std::ptr::from_ref(entry)));
     specs.dedup_by_key(|(_, entry)| std::ptr::from_ref(*entry));
-    let mut rows: Vec<String> =
-        specs.iter().take(MAX_LISTED).map(|(file, entry)| row(session, &results, file, entry)).collect();
+    let mut rows: Vec<String> = specs
+        .iter()
+        .take(MAX_LISTED)
+        .map(|(file, entry)| format!("- {}", spec_link(session, &results, file, entry)))
+        .collect();
     rows.extend((specs.len() > MAX_LISTED).then(|| format!("- and {} more", specs.len() - MAX_LISTED)));
     (!rows.is_empty()).then(|| format!("**{head}**\n\n{}", rows.join("\n")))
 }
 
-fn row(session: &Session, results: &Results, file: &Path, entry: &Entry) -> String {
+fn is_unloaded(results: &Results, file: &Path) -> bool {
+    matches!(results.load_error(file), Some((_, Extent::Whole)))
+}
+
+/// A spec's result and its name, which leads to it.
+pub fn spec_link(session: &Session, results: &Results, file: &Path, entry: &Entry) -> String {
     let (mark, note) = match &entry.outcome {
+        None if is_unloaded(results, file) => ('✗', " (did not load)"),
         None => ('·', " (not run)"),
         Some(outcome) => {
             let mark = match outcome.status {
@@ -75,7 +85,7 @@ fn row(session: &Session, results: &Results, file: &Path, entry: &Entry) -> Stri
     };
     let line = results.text(file).map_or(0, |document| document.text().line_of(entry.anchor)) + 1;
     let uri = session.outbox.spell(&session.uri(file));
-    format!("- {mark} [{}](<{uri}#L{line}>){note}", escaped(&entry.path.join(" ")))
+    format!("{mark} [{}](<{uri}#L{line}>){note}", escaped(&entry.path.join(" ")))
 }
 
 /// The spec file of a source, or the source of a spec file: of those that load each other, the one whose name is nearest.

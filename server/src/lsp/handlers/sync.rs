@@ -7,8 +7,7 @@ use tower_lsp_server::ls_types::{TextDocumentContentChangeEvent, TextDocumentIte
 use crate::lsp::protocol::convert;
 use crate::lsp::state::session::{Buffer, Session};
 use crate::lsp::state::settings::Trigger;
-use crate::lsp::tasks::index;
-use crate::lsp::tasks::writing;
+use crate::lsp::tasks::{index, live, writing};
 use crate::syntax::{Document, Language, edit};
 
 pub fn open(session: &Arc<Session>, item: TextDocumentItem) {
@@ -42,6 +41,7 @@ pub fn open(session: &Arc<Session>, item: TextDocumentItem) {
         }
         buffer.document.prepare();
         index::include(&session, &project, &buffer.path);
+        live::enrol(&session, &buffer);
     });
 }
 

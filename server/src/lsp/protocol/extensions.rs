@@ -181,9 +181,19 @@ pub struct RunFinished<'r> {
     pub report: ReportJson<'r>,
     pub summary: String,
     pub errors: Vec<Problem>,
+    pub unloaded: Vec<Unloaded>,
     #[serde(skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub coverage: Option<Vec<CoveredFile>>,
+}
+
+/// The specs of one file that an error has kept from loading.
+#[derive(Serialize, TS)]
+pub struct Unloaded {
+    pub uri: String,
+    pub ids: Vec<String>,
+    /// An index of `RunFinished::errors`.
+    pub error: usize,
 }
 
 #[derive(Serialize, TS)]
@@ -205,6 +215,8 @@ pub struct CoveringSpec {
 #[derive(Serialize, TS)]
 pub struct Problem {
     pub message: String,
+    /// One line, with the part that differs.
+    pub headline: String,
     #[ts(type = "Location")]
     pub location: Location,
     pub diff: Option<Diff>,
@@ -215,6 +227,8 @@ pub struct Problem {
 pub struct Diff {
     pub expected: String,
     pub actual: String,
+    /// The lines that differ, from expected to actual, in the unified format.
+    pub patch: String,
 }
 
 #[derive(Serialize, TS)]

@@ -2,6 +2,7 @@
 
 pub mod convert;
 pub mod extensions;
+pub mod headline;
 pub mod markup;
 pub mod raw_json;
 pub mod transport;

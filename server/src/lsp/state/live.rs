@@ -1,6 +1,6 @@
 //! The edits that live runs have yet to deal with.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex};
@@ -12,6 +12,8 @@ pub struct Live {
     pub state: Mutex<State>,
     pub edited: Condvar,
     pub dependents: Mutex<Dependents>,
+    /// The spec files that opening has made take part. `dependents` lacks those whose run gave no verdict.
+    pub enrolled: Mutex<BTreeSet<PathBuf>>,
     /// By spec file: why its last live run gave no verdict.
     pub stale_reasons: Mutex<HashMap<PathBuf, StaleReason>>,
     is_active: AtomicBool,
@@ -21,10 +23,18 @@ pub struct Live {
 pub struct State {
     /// What no pass has dealt with yet, each with the number of edits before its latest.
     pub files: HashMap<PathBuf, u64>,
+    /// The same, for spec files that are to run because they were opened.
+    pub opened: HashMap<PathBuf, u64>,
     /// Where the last edit was.
     pub cursor: Option<(PathBuf, usize)>,
     pub edits: u64,
     pub pass: Cancel,
+}
+
+impl State {
+    pub fn is_idle(&self) -> bool {
+        self.files.is_empty() && self.opened.is_empty()
+    }
 }
 
 impl Live {
@@ -55,9 +65,23 @@ impl Live {
         }
     }
 
+    /// Has a spec file take part, though nobody has run it.
+    pub fn note_opening(&self, file: &Path) {
+        self.activate();
+        self.enrolled.lock().unwrap().insert(file.to_owned());
+        let mut state = self.state.lock().unwrap();
+        let edits = state.edits;
+        state.opened.insert(file.to_owned(), edits);
+        drop(state);
+        self.interrupt();
+    }
+
     /// Ends the pass that is under way, until the next edit.
     pub fn abandon(&self) {
-        self.state.lock().unwrap().files.clear();
+        let mut state = self.state.lock().unwrap();
+        state.files.clear();
+        state.opened.clear();
+        drop(state);
         self.interrupt();
     }
 

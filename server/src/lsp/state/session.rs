@@ -15,7 +15,7 @@ use super::lines::Lines;
 use super::live::Live;
 use super::published::Published;
 use super::queue::Runs;
-use super::results::{Mark, Results};
+use super::results::{Mark, Results, Round};
 use super::settings::Settings;
 use super::watching::Watching;
 use super::writing::Writing;
@@ -168,6 +168,10 @@ impl Session {
 
     pub fn tick(&self) -> u64 {
         self.clock.fetch_add(1, Ordering::Relaxed)
+    }
+
+    pub fn next_round(&self) -> Round {
+        Round(self.tick())
     }
 
     pub fn buffer(&self, uri: &Uri) -> Option<Buffer> {

@@ -29,6 +29,7 @@ pub struct Settings {
     pub lens_results: Option<bool>,
     pub inline_logs: bool,
     pub live: Trigger,
+    pub live_on_open: bool,
     /// A severity by the code of a lint.
     pub lint: BTreeMap<String, String>,
 }
@@ -62,6 +63,7 @@ impl Default for Settings {
             lens_results: None,
             inline_logs: true,
             live: Trigger::Type,
+            live_on_open: false,
             lint: BTreeMap::new(),
         }
     }

@@ -1,16 +1,18 @@
 //! A file's outline, joined with the specs that only a run reveals and with every result.
 //! Symbols, lenses, hints, hovers and test explorers all show this one tree.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::results::{Entry, Results};
+use super::results::{Entry, Extent, Results};
 use super::session::Session;
 use crate::lsp::protocol::extensions::NodeState;
 use crate::run::report::{Status, show_duration};
 use crate::syntax::{Document, Item, Kind, Mode, Span, calls};
+
+const UNLOADED: &str = "did not load";
 
 pub struct Node {
     /// Unique in its file. It stays the same for as long as the titles down to this node do.
@@ -38,13 +40,16 @@ pub struct Tally {
     pub failed: usize,
     pub skipped: usize,
     pub waiting: usize,
+    /// Specs that an error has kept from loading.
+    pub unloaded: usize,
     pub duration_ms: f64,
     pub is_stale: bool,
 }
 
 impl Tally {
     pub fn state(&self) -> Option<NodeState> {
-        [(self.failed, NodeState::Failed), (self.passed, NodeState::Passed), (self.skipped, NodeState::Skipped)]
+        let failed = self.failed + self.unloaded;
+        [(failed, NodeState::Failed), (self.passed, NodeState::Passed), (self.skipped, NodeState::Skipped)]
             .into_iter()
             .find(|&(count, _)| count > 0)
             .map(|(_, state)| state)
@@ -52,19 +57,20 @@ impl Tally {
 
     /// As in `✓ 0.4 ms`, or `✗ 1 failed, 2 passed, 3.1 ms`. `None` when nothing has run.
     pub fn label(&self, kind: Kind) -> Option<String> {
-        let counts = [(self.failed, "failed"), (self.passed, "passed"), (self.skipped, "skipped")];
-        let total = self.failed + self.passed + self.skipped;
+        let counts =
+            [(self.failed, "failed"), (self.unloaded, UNLOADED), (self.passed, "passed"), (self.skipped, "skipped")];
+        let total = self.failed + self.unloaded + self.passed + self.skipped;
         let mark = match self {
             Self { waiting: 1.., .. } => return Some("… running".into()),
-            Self { failed: 1.., .. } => '✗',
+            Self { failed: 1.., .. } | Self { unloaded: 1.., .. } => '✗',
             Self { passed: 1.., .. } => '✓',
             Self { skipped: 1.., .. } => '○',
             _ => return None,
         };
         let counted = counts.iter().filter(|(count, _)| *count > 0 && (total > 1 || kind == Kind::Suite));
         let mut parts: Vec<String> = counted.map(|(count, word)| format!("{count} {word}")).collect();
-        parts.extend(if mark == '○' {
-            parts.is_empty().then(|| "skipped".into())
+        parts.extend(if self.failed + self.passed == 0 {
+            parts.is_empty().then(|| if self.unloaded > 0 { UNLOADED } else { "skipped" }.into())
         } else {
             Some(show_duration(self.duration_ms))
         });
@@ -103,6 +109,9 @@ fn join(results: &Results, file: &Path, document: &Document) -> Vec<Node> {
     for (index, entry) in live {
         builder.by_anchor.entry(entry.anchor).or_default().push(index);
         builder.count(entry, entry.outcome.as_ref().is_some_and(|outcome| results.is_stale(file, entry, outcome)));
+    }
+    if let Some((error, extent)) = results.load_error(file) {
+        builder.count_unloaded(extent, results.is_notice_stale(error));
     }
     let mut revealed: HashMap<Option<usize>, Vec<Node>> = HashMap::new();
     for &anchor in builder.by_anchor.keys().filter(|&&anchor| outline.at_anchor(anchor).is_none()) {
@@ -143,6 +152,24 @@ impl Builder<'_> {
                 Status::Pending | Status::NotApplicable => &mut tally.skipped,
             } += 1;
             tally.duration_ms += outcome.duration_ms;
+            tally.is_stale |= is_stale;
+        }
+    }
+
+    fn count_unloaded(&mut self, extent: Extent, is_stale: bool) {
+        let outline = self.document.outline();
+        let known = self.by_anchor.values().flatten().map(|&index| &self.entries[index]);
+        let known =
+            known.filter(|entry| extent == Extent::Whole && entry.kind == Kind::Spec && entry.outcome.is_none());
+        let mut calls: Vec<usize> = known.flat_map(|entry| BTreeSet::from_iter(entry.calls.iter().copied())).collect();
+        for (index, item) in outline.items.iter().enumerate() {
+            if item.kind == Kind::Spec && !self.tallies.contains_key(&item.anchor) {
+                calls.extend(outline.lineage(index).map(|index| outline.items[index].anchor));
+            }
+        }
+        for call in calls {
+            let tally = self.tallies.entry(call).or_default();
+            tally.unloaded += 1;
             tally.is_stale |= is_stale;
         }
     }

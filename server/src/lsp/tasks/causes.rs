@@ -58,8 +58,13 @@ pub fn start(session: &Arc<Session>, request: RunRequest, seed: Option<String>, 
 
         let open = |file: &Path| session.buffer_at(file).map(|buffer| buffer.document);
         for finding in &found.findings {
-            Recorder { results: &mut session.results.lock().unwrap(), ran: &sources, open: &open }
-                .explain(finding, &base);
+            Recorder {
+                results: &mut session.results.lock().unwrap(),
+                ran: &sources,
+                round: session.next_round(),
+                open: &open,
+            }
+            .explain(finding, &base);
         }
         let (report, summary) = conclusion(&found, &base);
         session.runs.leave(id, None);
@@ -69,7 +74,7 @@ pub fn start(session: &Arc<Session>, request: RunRequest, seed: Option<String>, 
         if !session.capabilities().is_explorer && !found.is_cancelled {
             session.show(MessageType::INFO, &summary);
         }
-        stream.finish(&session, &report, summary, Vec::new(), None, &base);
+        stream.finish(&session, &report, summary, Default::default(), &base);
     });
     id
 }

@@ -9,6 +9,7 @@ use serde_json::json;
 use tower_lsp_server::ls_types::{self as lsp, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Range};
 
 use super::explorer;
+use crate::lsp::protocol::headline;
 use crate::lsp::state::results::{Entry, Mark, Marked, Results};
 use crate::lsp::state::session::Session;
 
@@ -33,7 +34,8 @@ pub fn start(session: &Arc<Session>) {
 /// Once this returns, the client's trees have taken in every edit so far.
 pub fn tell_trees(session: &Session) {
     let _telling = session.published.telling.lock().unwrap_or_else(PoisonError::into_inner);
-    let files = std::mem::take(&mut session.published.pending.lock().unwrap().trees);
+    let mut files = std::mem::take(&mut session.published.pending.lock().unwrap().trees);
+    files.extend(session.results.lock().unwrap().take_outdated());
     files.iter().for_each(|file| explorer::tell_tree_if_listed(session, file));
 }
 
@@ -102,36 +104,42 @@ pub fn publish(session: &Session) {
 
 fn of_results(session: &Session, results: &Results) -> ByFile {
     let mut found = ByFile::new();
-    let mut add =
-        |mark: &Mark, marked: &Marked, note: Option<String>, severity, is_stale: bool, links: &[(String, Mark)]| {
-            let lines = [Some(marked.problem.message.as_str()), note.as_deref(), is_stale.then_some(STALE)];
-            let message = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
-            let related = marked.frames.iter().filter(|(_, frame)| marked.frames.len() > 1 || frame == mark).map(
-                |(function, frame)| DiagnosticRelatedInformation {
-                    location: session.mark_location(results, frame),
-                    message: if function.is_empty() || function.contains("<anonymous>") {
-                        "at this call".into()
-                    } else {
-                        format!("in {function}")
-                    },
+    let mut add = |mark: &Mark,
+                   marked: &Marked,
+                   note: Option<String>,
+                   severity,
+                   is_stale: bool,
+                   links: &[(String, Mark)]| {
+        let headline = headline::rewritten(&marked.problem);
+        let lines =
+            [headline.as_deref(), Some(marked.problem.message.as_str()), note.as_deref(), is_stale.then_some(STALE)];
+        let message = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
+        let related = marked.frames.iter().filter(|(_, frame)| marked.frames.len() > 1 || frame == mark).map(
+            |(function, frame)| DiagnosticRelatedInformation {
+                location: session.mark_location(results, frame),
+                message: if function.is_empty() || function.contains("<anonymous>") {
+                    "at this call".into()
+                } else {
+                    format!("in {function}")
                 },
-            );
-            let related = related.chain(links.iter().map(|(message, mark)| DiagnosticRelatedInformation {
-                location: session.mark_location(results, mark),
-                message: message.clone(),
-            }));
-            found.entry(mark.file.clone()).or_default().push(Diagnostic {
-                related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
-                data: Some(
-                    json!({ "expected": marked.problem.expected, "actual": marked.problem.actual, "stale": is_stale }),
-                ),
-                ..new(
-                    session.mark_location(results, mark).range,
-                    if is_stale { DiagnosticSeverity::WARNING } else { severity },
-                    message,
-                )
-            });
-        };
+            },
+        );
+        let related = related.chain(links.iter().map(|(message, mark)| DiagnosticRelatedInformation {
+            location: session.mark_location(results, mark),
+            message: message.clone(),
+        }));
+        found.entry(mark.file.clone()).or_default().push(Diagnostic {
+            related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+            data: Some(
+                json!({ "expected": marked.problem.expected, "actual": marked.problem.actual, "stale": is_stale }),
+            ),
+            ..new(
+                session.mark_location(results, mark).range,
+                if is_stale { DiagnosticSeverity::WARNING } else { severity },
+                message,
+            )
+        });
+    };
     for (file, entry, outcome) in results.failed().filter(|_| !session.capabilities().shows_failures) {
         let is_stale = results.is_stale(file, entry, outcome);
         for marked in &outcome.failures {

@@ -4,15 +4,18 @@ use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde_json::Value;
+use similar::TextDiff;
 use tower_lsp_server::ls_types::Uri;
 
 use super::index;
 use crate::lsp::protocol::convert::{self, Ranges};
 use crate::lsp::protocol::extensions::{self as wire, RunCause, RunEvent, Tree};
+use crate::lsp::protocol::headline;
 use crate::lsp::state::index::Listed;
-use crate::lsp::state::results::{Marked, Recorder, Results};
+use crate::lsp::state::results::{Marked, Recorder, Results, Stops};
 use crate::lsp::state::session::Session;
 use crate::lsp::state::tree::{self, Node};
 use crate::project::Flavor;
@@ -21,6 +24,9 @@ use crate::run::Debuggee;
 use crate::run::report::{Declaration, Report, Status};
 use crate::run::{BuildChoice, BuildRecords};
 use crate::syntax::{Document, Kind};
+
+/// After this, a patch is still right, but may be longer than it need be.
+const PATCH_TIME: Duration = Duration::from_millis(20);
 
 pub fn projects(session: &Session) -> wire::Projects {
     let listing = index::listing(session);
@@ -289,19 +295,38 @@ impl Stream {
         Some(report.coverage.as_ref()?.files().map(&mut covered).collect())
     }
 
-    /// `errors` are the report's, from `problem`, and `coverage` is from the method of that name.
-    pub fn finish(
-        &self,
-        session: &Session,
-        report: &Report,
-        summary: String,
-        errors: Vec<wire::Problem>,
-        coverage: Option<Vec<wire::CoveredFile>>,
-        base: &Path,
-    ) {
-        let finished = wire::RunFinished { report: report.to_json(base), summary, errors, coverage };
+    pub fn finish(&self, session: &Session, report: &Report, summary: String, extras: Extras, base: &Path) {
+        let Extras { errors, unloaded, coverage } = extras;
+        let finished = wire::RunFinished { report: report.to_json(base), summary, errors, unloaded, coverage };
         self.send(session, RunEvent::RunFinished(Box::new(finished)));
     }
+}
+
+/// What a run has found besides the results of specs, placed in the client's texts and trees.
+#[derive(Default)]
+pub struct Extras {
+    pub errors: Vec<wire::Problem>,
+    pub unloaded: Vec<wire::Unloaded>,
+    pub coverage: Option<Vec<wire::CoveredFile>>,
+}
+
+/// `stops` has an item for each error of a run.
+pub fn unloaded(session: &Session, stops: &[Stops]) -> Vec<wire::Unloaded> {
+    let sources = session.sources();
+    let of_file = |(error, file): (usize, &PathBuf)| {
+        let nodes = tree::of(session, file, &*sources.peek(file).ok()?);
+        let specs = tree::flatten(&nodes).filter(|node| node.children.is_empty() && node.tally.unloaded > 0);
+        let ids: Vec<String> = specs.map(|node| node.id.clone()).collect();
+        (!ids.is_empty()).then(|| wire::Unloaded { uri: spelled(session, file), ids, error })
+    };
+    let files = stops.iter().enumerate().flat_map(|(error, stops)| stops.keys().map(move |file| (error, file)));
+    files.filter_map(of_file).collect()
+}
+
+fn diff((expected, actual): (&str, &str)) -> wire::Diff {
+    let lines = TextDiff::configure().timeout(PATCH_TIME).diff_lines(expected, actual);
+    let patch = lines.unified_diff().missing_newline_hint(false).to_string();
+    wire::Diff { expected: expected.into(), actual: actual.into(), patch }
 }
 
 pub fn problem(session: &Session, results: &Results, Marked { problem, mark, frames }: &Marked) -> wire::Problem {
@@ -311,8 +336,9 @@ pub fn problem(session: &Session, results: &Results, Marked { problem, mark, fra
     };
     wire::Problem {
         message: problem.message.clone(),
+        headline: headline::of(problem),
         location: session.mark_location(results, mark),
-        diff: problem.diff().map(|(expected, actual)| wire::Diff { expected: expected.into(), actual: actual.into() }),
+        diff: problem.diff().map(diff),
         stack: frames.iter().map(frame).collect(),
     }
 }

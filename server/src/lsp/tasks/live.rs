@@ -6,7 +6,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::runs::{self, Cause};
-use crate::lsp::state::session::Session;
+use crate::lsp::state::results::Round;
+use crate::lsp::state::session::{Buffer, Session};
+use crate::lsp::state::settings::Trigger;
 use crate::project::modules;
 use crate::run::report::Status;
 use crate::run::{Cancel, Part, StaleReason, Target};
@@ -20,11 +22,29 @@ pub fn start(session: &Arc<Session>) {
     std::thread::spawn(move || follow(&session));
 }
 
+/// Runs the specs of a buffer that is open, if it is a spec file and the settings ask for that. This can block.
+pub fn enrol(session: &Session, buffer: &Buffer) {
+    let settings = session.settings();
+    let is_wanted = settings.live_on_open && settings.live != Trigger::Off && session.capabilities().is_trusted;
+    if is_wanted && session.owner(buffer).is_some() {
+        session.live.note_opening(&buffer.path);
+    }
+}
+
+/// Some clients tell their settings only after the first files have opened.
+pub fn enrol_all_soon(session: &Arc<Session>) {
+    let owned = session.clone();
+    session.runtime.spawn_blocking(move || {
+        let open: Vec<Buffer> = owned.buffers.iter().map(|buffer| buffer.clone()).collect();
+        open.iter().for_each(|buffer| enrol(&owned, buffer));
+    });
+}
+
 fn follow(session: &Arc<Session>) {
     let live = &session.live;
     let mut slow_files = HashSet::new();
     loop {
-        let state = live.edited.wait_while(live.state.lock().unwrap(), |state| state.files.is_empty()).unwrap();
+        let state = live.edited.wait_while(live.state.lock().unwrap(), |state| state.is_idle()).unwrap();
         let edits = state.edits;
         let (mut state, wait) = live.edited.wait_timeout_while(state, DEBOUNCE, |state| state.edits == edits).unwrap();
         if !wait.timed_out() {
@@ -32,6 +52,7 @@ fn follow(session: &Arc<Session>) {
         }
         state.pass = Cancel::default();
         let (files, cursor, cancel) = (state.files.keys().cloned().collect(), state.cursor.clone(), state.pass.clone());
+        let opened: BTreeSet<PathBuf> = state.opened.keys().cloned().collect();
         drop(state);
         // What the user asked for goes first, and its verdict is not to be overwritten halfway.
         if session.runs.is_busy() {
@@ -44,12 +65,20 @@ fn follow(session: &Arc<Session>) {
             slow_files: &mut slow_files,
             given_up: HashSet::new(),
             is_too_slow: false,
+            round: session.next_round(),
+            is_unedited: false,
         };
-        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| pass.rerun(&files, cursor))).is_err() {
+        let work = || {
+            pass.rerun(&files, cursor);
+            pass.run_opened(&opened);
+        };
+        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).is_err() {
             session.results.clear_poison();
         }
         if pass.is_too_slow || !cancel.is_cancelled() {
-            live.state.lock().unwrap().files.retain(|_, &mut before| before >= edits);
+            let mut state = live.state.lock().unwrap();
+            state.files.retain(|_, &mut before| before >= edits);
+            state.opened.retain(|_, &mut before| before >= edits);
         }
     }
 }
@@ -62,6 +91,8 @@ struct Pass<'p> {
     /// They need another runtime.
     given_up: HashSet<PathBuf>,
     is_too_slow: bool,
+    round: Round,
+    is_unedited: bool,
 }
 
 impl Pass<'_> {
@@ -72,7 +103,10 @@ impl Pass<'_> {
                 && sources.document(file).is_ok_and(|document| !modules::parses(file, &document.text().to_string()))
         };
         let mut files = self.session.live.dependents.lock().unwrap().of(changed);
-        if files.is_empty() {
+        let enrolled = self.session.live.enrolled.lock().unwrap();
+        files.extend(Vec::from_iter(changed.intersection(&enrolled).filter(|file| !files.contains(file)).cloned()));
+        drop(enrolled);
+        if files.is_empty() || changed.is_empty() {
             return;
         }
         let broken: BTreeSet<PathBuf> = changed.iter().filter(is_broken).cloned().collect();
@@ -92,6 +126,19 @@ impl Pass<'_> {
         let (slow, quick): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| self.slow_files.contains(file));
         self.failures_first(&quick);
         self.failures_first(&slow);
+    }
+
+    fn run_opened(&mut self, files: &BTreeSet<PathBuf>) {
+        self.is_unedited = true;
+        for buffer in files.iter().filter_map(|file| self.session.buffer_at(file)) {
+            let file = &*buffer.path;
+            let results = self.session.results.lock().unwrap();
+            let (is_new, has_errors) = (results.entries(file).is_empty(), results.has_errors_from(file));
+            drop(results);
+            if !has_errors && modules::parses(file, &buffer.document.text().to_string()) {
+                self.run(file, |outdated| (is_new || !outdated.is_empty()).then(|| vec![Target::File(file.into())]));
+            }
+        }
     }
 
     fn failures_first(&mut self, files: &[PathBuf]) {
@@ -126,7 +173,8 @@ impl Pass<'_> {
         }
         drop(results);
         let Some(targets) = choose(&outdated).filter(|targets| !targets.is_empty()) else { return };
-        let reason = runs::run_now(self.session, Cause::Live, &targets, &sources, self.cancel);
+        let cause = Cause::Live { round: self.round, is_unedited: self.is_unedited };
+        let reason = runs::run_now(self.session, cause, &targets, &sources, self.cancel);
         match &reason {
             // It may be an endless loop, which every other run would meet again.
             Some(StaleReason::TooSlow(_)) => {

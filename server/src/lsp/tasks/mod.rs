@@ -7,6 +7,7 @@ pub mod explorer;
 pub mod index;
 pub mod lints;
 pub mod live;
+pub mod loading;
 pub mod progress;
 pub mod runs;
 pub mod targets;

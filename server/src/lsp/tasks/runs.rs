@@ -11,15 +11,16 @@ use tower_lsp_server::ls_types::MessageType;
 
 use super::diagnostics;
 use super::explorer;
-use super::explorer::Stream;
+use super::explorer::{Extras, Stream};
 use super::index;
+use super::loading::Loading;
 use super::progress::Progress;
 use super::targets;
 use super::writing;
 use crate::lsp::protocol::convert;
 use crate::lsp::protocol::extensions::RunCause;
 use crate::lsp::state::queue::RunRequest;
-use crate::lsp::state::results::{Recorder, RunOrder};
+use crate::lsp::state::results::{Recorder, Round, RunOrder};
 use crate::lsp::state::session::Session;
 use crate::project::graph::Inputs;
 use crate::project::{Fault, Sources, paths};
@@ -36,8 +37,15 @@ pub struct RunCommand {
 
 pub enum Cause<'c> {
     User,
-    Live,
-    Watch { tag: Option<&'c Value>, dependents: &'c mut Dependents },
+    Live {
+        round: Round,
+        /// A file was only opened, which must have no side effects whatever the settings say.
+        is_unedited: bool,
+    },
+    Watch {
+        tag: Option<&'c Value>,
+        dependents: &'c mut Dependents,
+    },
 }
 
 /// Returns the run's id. The run is of the buffers as they are now.
@@ -82,8 +90,10 @@ pub fn run_now(
     if !matches!(mode, Mode::Live) {
         session.live.interrupt();
     }
+    let mut options = Options { mode, ..session.run_options() };
+    options.is_always_live &= !matches!(cause, Cause::Live { is_unedited: true, .. });
     let mut run = Run::new(session, id, cause, sources, Stream::start(session, id, name, tag));
-    run.execute(|| targets.to_vec(), &Options { mode, ..session.run_options() }, cancel);
+    run.execute(|| targets.to_vec(), &options, cancel);
     run.stale_reason
 }
 
@@ -91,6 +101,7 @@ struct Run<'r, 'c> {
     session: &'r Arc<Session>,
     id: u64,
     cause: Cause<'c>,
+    round: Round,
     sources: &'r Arc<Sources>,
     stream: Stream,
     progress: Progress,
@@ -100,6 +111,7 @@ struct Run<'r, 'c> {
     why: Arc<str>,
     /// The spec files that were asked for or loaded.
     files: Vec<PathBuf>,
+    loading: Loading,
     /// By the file that was loaded, for its results to share.
     inputs: HashMap<PathBuf, Arc<OnceLock<Inputs>>>,
     /// Whether it is of single specs or suites.
@@ -117,7 +129,8 @@ struct Run<'r, 'c> {
 impl<'r, 'c> Run<'r, 'c> {
     fn new(session: &'r Arc<Session>, id: u64, cause: Cause<'c>, sources: &'r Arc<Sources>, stream: Stream) -> Self {
         Self {
-            progress: Progress::start(session, id, !matches!(cause, Cause::Live)),
+            progress: Progress::start(session, id, !matches!(cause, Cause::Live { .. })),
+            round: if let Cause::Live { round, .. } = cause { round } else { session.next_round() },
             base: session.base_for(None),
             session,
             id,
@@ -126,6 +139,7 @@ impl<'r, 'c> Run<'r, 'c> {
             stream,
             why: Arc::default(),
             files: Vec::new(),
+            loading: Loading::default(),
             inputs: HashMap::new(),
             is_partial: false,
             order: None,
@@ -144,6 +158,7 @@ impl<'r, 'c> Run<'r, 'c> {
             self.files = targets.iter().map(|target| target.path().to_owned()).collect();
             self.is_partial = targets.iter().any(|target| matches!(target, Target::Part(..)));
             self.is_for_line = options.changes.is_some();
+            self.loading.targets = if self.is_for_line { Vec::new() } else { targets.clone() };
             self.order =
                 (!self.is_live()).then(|| Arc::new(RunOrder { targets: targets.clone(), seed: OnceLock::new() }));
             session.runs.wait_for_turn(self.id);
@@ -165,15 +180,13 @@ impl<'r, 'c> Run<'r, 'c> {
     }
 
     fn is_live(&self) -> bool {
-        matches!(self.cause, Cause::Live)
+        matches!(self.cause, Cause::Live { .. })
     }
 
     fn record<T>(&mut self, work: impl FnOnce(&mut Recorder, &mut Stream) -> T) -> T {
         let open = |file: &Path| self.session.buffer_at(file).map(|buffer| buffer.document);
-        work(
-            &mut Recorder { results: &mut self.session.results.lock().unwrap(), ran: self.sources, open: &open },
-            &mut self.stream,
-        )
+        let results = &mut self.session.results.lock().unwrap();
+        work(&mut Recorder { results, ran: self.sources, round: self.round, open: &open }, &mut self.stream)
     }
 
     fn on_event(&mut self, event: Event) {
@@ -186,10 +199,12 @@ impl<'r, 'c> Run<'r, 'c> {
         match event {
             Event::Attempt { why, is_provisional, is_real } => {
                 self.why = why.into();
+                self.loading.begin_attempt();
                 self.progress.begin_attempt();
                 self.stream.begin_attempt(is_provisional, is_real);
             }
             Event::Declared { all, selected, only_title } => {
+                self.loading.note_declared(all, only_title.is_some());
                 let mut by_file: BTreeMap<&Arc<Path>, Vec<(&Declaration, bool)>> = BTreeMap::new();
                 all.iter().zip(selected).for_each(|(declaration, &is_selected)| {
                     by_file.entry(&declaration.place.file).or_default().push((declaration, is_selected))
@@ -239,6 +254,7 @@ impl<'r, 'c> Run<'r, 'c> {
             }
             Event::Output(text) => self.stream.output(session, text),
             Event::Settled => {
+                self.loading.settle();
                 self.stream.settle(session);
                 self.progress.settle();
             }
@@ -256,7 +272,7 @@ impl<'r, 'c> Run<'r, 'c> {
             }
             Event::Inputs(file, inputs) => {
                 session.disk.cover_inputs(inputs.0.keys(), session.workspace().roots());
-                self.record(|recorder, _| recorder.results.note_inputs(&inputs, recorder.open));
+                self.record(|recorder, _| recorder.results.note_inputs(&inputs, recorder.round, recorder.open));
                 _ = self.inputs.entry(file.to_owned()).or_default().set(inputs);
                 self.files.push(file.to_owned());
             }
@@ -277,10 +293,13 @@ impl<'r, 'c> Run<'r, 'c> {
         if !is_void {
             session.live.stale_reasons.lock().unwrap().retain(|file, _| !files.contains(file));
         }
+        let stops = if is_void { Vec::new() } else { self.loading.stops(session, report, &files) };
+        let inputs: Vec<_> = self.inputs.values().cloned().collect();
+        let loaded = inputs.iter().filter_map(|it| it.get()).flat_map(|it| it.0.keys().map(PathBuf::as_path)).collect();
         self.record(|recorder, _| {
             recorder.results.end_run(id);
             if !is_void {
-                recorder.notify(files.into(), report);
+                recorder.notify(files.into(), &loaded, report, stops.clone());
             }
         });
         self.order.iter().zip(&report.seed).for_each(|(order, seed)| _ = order.seed.set(seed.clone()));
@@ -298,7 +317,8 @@ impl<'r, 'c> Run<'r, 'c> {
                 errors.iter().map(|marked| explorer::problem(session, recorder.results, marked)).collect()
             });
             let coverage = self.record(|recorder, stream| stream.coverage(session, recorder, report));
-            self.stream.finish(session, report, summary, errors, coverage, &self.base);
+            let unloaded = explorer::unloaded(session, &stops);
+            self.stream.finish(session, report, summary, Extras { errors, unloaded, coverage }, &self.base);
         }
         diagnostics::refresh(session);
         if has_learnt_files && !self.is_live() {

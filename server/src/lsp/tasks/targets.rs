@@ -19,12 +19,10 @@ fn failed_targets(session: &Session) -> Vec<Target> {
     failed.sort_by_key(|(file, entry, _)| (*file, entry.anchor));
     // A spec that is alone on its call is still the same spec after a change of title.
     let path = |entry: &Entry| if entry.is_one_of_many { entry.path.clone() } else { Vec::new() };
-    failed
-        .into_iter()
-        .map(|(file, entry, _)| {
-            Target::Part(file.to_path_buf(), Part::Call { anchor: entry.anchor, path: path(entry) })
-        })
-        .collect()
+    let parts = failed.into_iter().map(|(file, entry, _)| {
+        Target::Part(file.to_path_buf(), Part::Call { anchor: entry.anchor, path: path(entry) })
+    });
+    parts.chain(results.unloaded_files().cloned().map(Target::File)).collect()
 }
 
 pub fn of(session: &Session, request: &RunRequest, sources: &Arc<Sources>) -> Vec<Target> {

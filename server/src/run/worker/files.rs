@@ -137,7 +137,17 @@ impl FileService {
         }
         let place = frames.first().map_or(fallback, |frame| frame.place.clone());
         let Failure { message, matcher, expected, actual, .. } = failure;
-        let message = cut(message);
+        let message = cut(without_stand_in(message));
         Problem { message, place, frames, matcher, expected, actual }
     }
+}
+
+/// Workers load the project's files from a module that stands for its root, and Node names that module in its errors.
+fn without_stand_in(message: String) -> String {
+    const STAND_IN: &str = "[jasmine-lsp]";
+    if !message.contains(STAND_IN) {
+        return message;
+    }
+    let lines = message.lines().filter(|line| !(line.starts_with("- ") && line.ends_with(STAND_IN)));
+    Vec::from_iter(lines).join("\n").trim_end_matches("\nRequire stack:").replace(STAND_IN, "")
 }

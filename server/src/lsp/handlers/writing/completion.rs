@@ -39,7 +39,7 @@ pub fn complete(session: &Arc<Session>, buffer: &Buffer, position: Position) -> 
     let item = |(order, member): (usize, &Member)| {
         let block = style.as_ref().and_then(|style| block(member.name(), style));
         let kind = match (&block, member.parameters(), chain.links.is_empty()) {
-            (Some(_), ..) if capabilities.has_snippets => CompletionItemKind::SNIPPET,
+            (Some(_), ..) if capabilities.has_snippets && !chain.is_called => CompletionItemKind::SNIPPET,
             (_, Some(_), true) => CompletionItemKind::FUNCTION,
             (_, Some(_), false) => CompletionItemKind::METHOD,
             (_, None, _) => CompletionItemKind::PROPERTY,

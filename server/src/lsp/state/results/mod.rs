@@ -1,5 +1,7 @@
 //! The latest result of every spec, kept in step with the text as it is edited.
 
+mod logs;
+mod notices;
 mod order;
 mod recorder;
 
@@ -7,6 +9,8 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+pub use logs::{Log, Printed, Round};
+pub use notices::{Extent, Notice, Stops};
 pub use order::{OrderHistory, RunOrder};
 pub use recorder::Recorder;
 
@@ -30,6 +34,10 @@ pub struct Results {
     loose_logs: Vec<(Arc<[PathBuf]>, Printed)>,
     /// For each file that some result rests on, the hash of its present text.
     input_hashes: HashMap<PathBuf, u64>,
+    /// The hashes that those files have lost or gained since `take_outdated`.
+    changed_hashes: HashMap<PathBuf, HashSet<u64>>,
+    /// For each of those files, the latest round that loaded it.
+    loaded_in: HashMap<PathBuf, Round>,
 }
 
 /// A suite or spec that the latest run of its file declared.
@@ -73,28 +81,10 @@ pub struct Marked {
     pub frames: Vec<(String, Mark)>,
 }
 
-pub struct Printed {
-    pub mark: Mark,
-    pub text: String,
-}
-
 #[derive(Clone, PartialEq)]
 pub struct Mark {
     pub file: Arc<Path>,
     pub span: Span,
-}
-
-pub struct Notice {
-    pub marked: Marked,
-    pub is_error: bool,
-    /// Other places that it speaks of, each with what is there.
-    pub links: Vec<(String, Mark)>,
-    /// It is what a search has found of the spec with these titles.
-    finding_of: Option<Vec<String>>,
-    /// The spec files of its run. A new run of any of them replaces it.
-    scope: Arc<[PathBuf]>,
-    /// The text of its file when it was made.
-    ran: Option<Arc<Document>>,
 }
 
 impl Marked {
@@ -124,26 +114,6 @@ impl Results {
         self.entries.get(file).map_or(&[], Vec::as_slice)
     }
 
-    pub fn notices(&self) -> &[Notice] {
-        &self.notices
-    }
-
-    /// Whether the latest run of a spec file had errors outside its specs.
-    pub fn has_errors_from(&self, file: &Path) -> bool {
-        self.notices.iter().any(|notice| notice.is_error && notice.scope.iter().any(|other| other == file))
-    }
-
-    /// What calls in `file` printed, unless they have been deleted since.
-    pub fn logs_in(&self, file: &Path) -> Vec<&Printed> {
-        if !self.tracks(file) {
-            return Vec::new();
-        }
-        let entries = self.marked_files.iter().flat_map(|file| self.entries(file));
-        let of_specs = entries.filter_map(|entry| entry.outcome.as_ref()).flat_map(|it| &it.logs);
-        let all = self.loose_logs.iter().map(|(_, log)| log).chain(of_specs);
-        all.filter(|log| *log.mark.file == *file && !log.mark.span.is_empty()).collect()
-    }
-
     /// Specs whose call has been deleted or commented out do not count.
     pub fn failed(&self) -> impl Iterator<Item = (&Arc<Path>, &Entry, &Outcome)> {
         let all = self.marked_files.iter().flat_map(|file| {
@@ -153,6 +123,11 @@ impl Results {
             outcome.status == Status::Failed
                 && (!entry.is_written || self.texts[*file].outline().at_anchor(entry.anchor).is_some())
         })
+    }
+
+    /// Whether a spec has failed, or a spec file has failed to load.
+    pub fn has_failures(&self) -> bool {
+        self.failed().next().is_some() || self.unloaded_files().next().is_some()
     }
 
     /// The specs whose result alone differs from that among others, each with a sentence that says so.
@@ -173,14 +148,6 @@ impl Results {
             || (!Arc::ptr_eq(now, then) && now.fingerprint(entry.anchor) != then.fingerprint(*anchor))
     }
 
-    pub fn is_notice_stale(&self, notice: &Notice) -> bool {
-        notice
-            .ran
-            .as_ref()
-            .zip(self.texts.get(&notice.marked.mark.file))
-            .is_some_and(|(then, now)| !Arc::ptr_eq(then, now) && then.text() != now.text())
-    }
-
     /// Takes note of a file's new text, or of its deletion, where the edits are not known.
     pub fn rebase(&mut self, file: &Path, document: Option<Arc<Document>>) {
         match (self.texts.get(file), &document) {
@@ -189,6 +156,7 @@ impl Results {
             (Some(_), None) => {
                 self.entries.remove(file);
                 self.notices.retain(|notice| *notice.marked.mark.file != *file);
+                self.notices.iter_mut().for_each(|notice| _ = notice.stops.remove(file));
                 self.texts.remove(file);
             }
             (None, _) => {}
@@ -198,8 +166,28 @@ impl Results {
 
     pub fn note_text(&mut self, file: &Path, document: Option<&Document>) {
         if let Some(hash) = self.input_hashes.get_mut(file) {
-            *hash = document.map_or(0, |document| graph::hash(document.text()));
+            let new = document.map_or(0, |document| graph::hash(document.text()));
+            if new != *hash {
+                self.changed_hashes.entry(file.to_owned()).or_default().extend([std::mem::replace(hash, new), new]);
+            }
         }
+    }
+
+    /// The spec files with results that a change in another file has made stale, or current again, since the last call.
+    pub fn take_outdated(&mut self) -> Vec<Arc<Path>> {
+        let changed = std::mem::take(&mut self.changed_hashes);
+        if changed.is_empty() {
+            return Vec::new();
+        }
+        let is_touched = |inputs: &Inputs| {
+            changed.iter().any(|(file, hashes)| inputs.0.get(file).is_some_and(|hash| hashes.contains(hash)))
+        };
+        let is_outdated = |entries: &[Entry]| {
+            let mut shared: Vec<_> = entries.iter().filter_map(|entry| Some(&entry.outcome.as_ref()?.inputs)).collect();
+            shared.dedup_by(|a, b| Arc::ptr_eq(a, b));
+            shared.iter().any(|inputs| inputs.get().is_some_and(is_touched))
+        };
+        self.entries.iter().filter(|(_, entries)| is_outdated(entries)).map(|(file, _)| file.clone()).collect()
     }
 
     /// Moves everything in `file` along with `edits`, which lead to `document`.
@@ -229,8 +217,9 @@ impl Results {
         self.loose_logs.iter_mut().map(|(_, log)| &mut log.mark).for_each(carry);
     }
 
-    pub fn note_inputs(&mut self, inputs: &Inputs, open: &dyn Fn(&Path) -> Option<Arc<Document>>) {
+    pub fn note_inputs(&mut self, inputs: &Inputs, round: Round, open: &dyn Fn(&Path) -> Option<Arc<Document>>) {
         for (file, &hash) in &inputs.0 {
+            self.loaded_in.insert(file.clone(), round);
             self.input_hashes.insert(file.clone(), open(file).map_or(hash, |document| graph::hash(document.text())));
         }
     }

@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use super::{Entry, Mark, Marked, Notice, Outcome, Printed, Results, RunOrder, edits, follow, stretch};
+use super::{Entry, Extent, Mark, Marked, Notice, Outcome, Printed, Results, Round, RunOrder, Stops};
+use super::{edits, follow, stretch};
 use crate::project::graph::Inputs;
 use crate::project::{Place, Sources};
 use crate::run::bisect::Finding;
@@ -16,6 +17,7 @@ use crate::syntax::{Document, Kind, Unit, calls};
 pub struct Recorder<'r> {
     pub results: &'r mut Results,
     pub ran: &'r Sources,
+    pub round: Round,
     /// The buffer of a file, if it is open.
     pub open: &'r dyn Fn(&Path) -> Option<Arc<Document>>,
 }
@@ -141,31 +143,33 @@ impl Recorder<'_> {
         Some(index)
     }
 
-    /// Replaces the notices and loose logs of earlier runs of any file in `scope`.
-    pub fn notify(&mut self, scope: Arc<[PathBuf]>, Report { errors, warnings, logs, .. }: &Report) {
-        let files: HashSet<&PathBuf> = scope.iter().collect();
-        let logs: Vec<_> = logs.iter().map(|log| (scope.clone(), self.printed(log))).collect();
+    /// Replaces the notices and loose logs of earlier runs of any file in `scope`. The run has loaded `inputs`, and
+    /// `stops` has an item for each of its errors.
+    pub fn notify(&mut self, scope: Arc<[PathBuf]>, inputs: &HashSet<&Path>, report: &Report, stops: Vec<Stops>) {
+        let stopped: Vec<PathBuf> = stops.iter().flat_map(Stops::keys).cloned().collect();
+        let files: HashSet<&Path> = scope.iter().chain(&stopped).map(PathBuf::as_path).collect();
+        let logs: Vec<_> = report.logs.iter().map(|log| (scope.clone(), self.printed(log))).collect();
         self.results.loose_logs.retain(|(scope, old)| {
-            !scope.iter().any(|file| files.contains(file)) && logs.iter().all(|(_, new)| new.mark != old.mark)
+            !scope.iter().any(|file| files.contains(&**file)) && logs.iter().all(|(_, new)| new.mark != old.mark)
         });
         self.results.loose_logs.extend(logs);
-        self.results
-            .notices
-            .retain(|notice| !notice.scope.is_empty() && !notice.scope.iter().any(|file| files.contains(file)));
-        for (problem, is_error) in
-            errors.iter().map(|error| (error, true)).chain(warnings.iter().map(|warning| (warning, false)))
-        {
-            let notice = Notice {
-                marked: self.marked(problem),
-                is_error,
-                links: Vec::new(),
-                finding_of: None,
-                scope: scope.clone(),
-                ran: self.ran.document(&problem.place.file).ok(),
-            };
-            self.results.notices.retain(|other| other.marked.problem != *problem);
-            self.results.notices.push(notice);
-        }
+        let errors = report.errors.iter().zip(stops).map(|(error, stops)| (error, true, stops));
+        let all = errors.chain(report.warnings.iter().map(|warning| (warning, false, Stops::new())));
+        let notices = all.map(|(problem, is_error, mut stops)| {
+            stops.retain(|file, extent| *extent == Extent::Whole || self.lacks_specs(file));
+            let marked = self.marked(problem);
+            let ran = self.ran.document(&problem.place.file).ok();
+            Notice { marked, is_error, links: Vec::new(), stops, finding_of: None, scope: scope.clone(), ran }
+        });
+        let notices = notices.collect();
+        self.results.replace_notices(&files, inputs, notices);
+    }
+
+    /// Whether a spec is written in `file` that was not declared.
+    fn lacks_specs(&self, file: &Path) -> bool {
+        let declared: HashSet<&usize> = self.results.entries(file).iter().flat_map(|entry| &entry.calls).collect();
+        let mut written = self.results.text(file).into_iter().flat_map(|document| &document.outline().items);
+        written.any(|item| item.kind == Kind::Spec && !declared.contains(&item.anchor))
     }
 
     /// Puts a notice on the spec and on each cause. They stay until the causes' files, or else the spec's, run again.
@@ -194,6 +198,7 @@ impl Recorder<'_> {
                 marked: self.marked(&Problem::new(message, place)),
                 is_error: false,
                 links: links.into_iter().map(|(text, place)| (text, self.mark(&place))).collect(),
+                stops: Stops::new(),
                 finding_of: Some(spec.path.clone()),
                 scope: scope.clone(),
             };
@@ -206,11 +211,16 @@ impl Recorder<'_> {
 
     pub fn marked(&mut self, problem: &Problem) -> Marked {
         let frames = problem.frames.iter().map(|frame| (frame.function.clone(), self.mark(&frame.place))).collect();
-        Marked { problem: problem.clone(), mark: self.mark(&problem.place), frames }
+        let (mark, mut problem) = (self.mark(&problem.place), problem.clone());
+        // Node's chain of importers is that of one spec file, and the error is shown once for them all.
+        if let Some(end) = problem.message.find("\nRequire stack:").filter(|_| problem.matcher.is_none()) {
+            problem.message.truncate(end);
+        }
+        Marked { problem, mark, frames }
     }
 
     fn printed(&mut self, log: &Log) -> Printed {
-        Printed { mark: self.mark(&log.place), text: log.text.clone() }
+        Printed { mark: self.mark(&log.place), text: log.text.clone(), round: self.round }
     }
 
     fn mark(&mut self, place: &Place) -> Mark {
