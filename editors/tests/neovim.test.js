@@ -110,6 +110,14 @@ check('results follow typing, and leave the quickfix list alone', async (open) =
   await editor.sees(/^✓ +it\('adds/m);
 });
 
+check('a file runs as it opens, and its specs fail once it no longer loads', async (open) => {
+  const config = ["vim.lsp.config('jasmine', { settings = { jasmine = { liveOnOpen = true } } })"];
+  const editor = await open(folder('opened', HALF_COVERED), 'spec/sign.spec.js', { config });
+  await editor.sees(/^✓ +it\('is positive/m);
+  await editor.type(":split src/sign.js<CR>Orequire('./missing');<Esc>");
+  await editor.sees(/^✗ +it\('is positive.*did not load/m);
+});
+
 check('watching reruns what a change on disk affects, until it is turned off', async (open) => {
   const root = folder('watched', { ...HALF_COVERED, 'spec/b.spec.js': ADDS });
   const editor = await open(root, 'spec/sign.spec.js');

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { ADDS, HALF_COVERED, MANIFEST, POLLUTED, specRunner, TYPED } from './support/projects.js';
-import { BINARY, TESTS } from './support/places.js';
+import { BINARY, REPOSITORY, TESTS } from './support/places.js';
 import { brokenCart, CART_SPEC, eventually, folder, lines, tip, TIP_SPEC, write } from './support/scratch.js';
 import { Host } from './support/vscode.js';
 
@@ -179,6 +179,69 @@ describe('in a trusted workspace', () => {
     });
   });
 
+  check('with @types/jasmine, a whole spec is still offered', async (open) => {
+    const root = folder('snippets', {
+      'package.json': MANIFEST,
+      'tsconfig.json': '{ "compilerOptions": { "types": ["jasmine"] } }',
+      'globals.d.ts': 'declare const beforeAnything: number;\n',
+      'spec/a.spec.ts': lines("describe('a', () => {", '  before', '});'),
+    });
+    fs.cpSync(
+      path.join(REPOSITORY, 'tests/browser-packages/node_modules/@types/jasmine'),
+      path.join(root, 'node_modules/@types/jasmine'),
+      {
+        recursive: true,
+      },
+    );
+    const window = await open({ folder: root }, path.join(root, 'spec/a.spec.ts'));
+    await window.lenses.first().waitFor();
+    await window.goTo('before');
+    await eventually(async () => {
+      await window.press('Escape', 'Control+Space');
+      await window.suggestions.filter({ hasText: 'beforeAnything' }).waitFor({ timeout: 5000 });
+    });
+    const snippets = window.suggestions.filter({ has: window.page.locator('.codicon-symbol-snippet') });
+    await snippets.filter({ hasText: 'beforeEach' }).click();
+    await window.line(/beforeEach\(\(\).=>.\{/).waitFor();
+  });
+
+  check('specs that no longer load are not green, and a label has the key that differs', async (open) => {
+    const spec = (title, zip) =>
+      lines(
+        "const { user } = require('../src/app');",
+        `it('${title}', () => {`,
+        `  expect(user).toEqual({ age: 36, city: 'London', home: { zip: ${zip} }, name: 'Ada Lovelace' });`,
+        '});',
+      );
+    const root = folder('app', {
+      '.vscode/settings.json': '{ "jasmine.live": "type", "jasmine.liveOnOpen": true }',
+      'package.json': MANIFEST,
+      'src/app.js': lines(
+        '// The app.',
+        "exports.user = { age: 36, city: 'London', home: { zip: 1 }, name: 'Ada Lovelace' };",
+      ),
+      'spec/a.spec.js': spec('differs', 2),
+      'spec/b.spec.js': spec('agrees', 1),
+    });
+    const window = await open({ folder: root }, path.join(root, 'spec/a.spec.js'));
+    const { page } = window;
+    await page.locator('.test-error-content-widget', { hasText: /home\.zip.=.1.to.equal.2/ }).click();
+    await page.locator('.zone-widget', { hasText: /-\s+zip:.2,\s*\+\s+zip:.1,/ }).waitFor();
+    await window.openFile('b.spec.js');
+    await window.status(/: 1 passed, 1 failed\s*$/);
+    await window.showTests('app', 'spec/a.spec.js', 'spec/b.spec.js');
+
+    await window.openFile('app.js');
+    await window.goTo('The app');
+    await page.keyboard.insertText("\nrequire('./missing');");
+    await window.status(/: 2 did not load\s*$/);
+    await window.row('agrees', 'Errored').waitFor();
+    await page.locator('.statusbar-item[id="status.problems"] [aria-label="Errors: 1"]').waitFor();
+    await window.press('Control+/');
+    await window.status(/: 1 passed, 1 failed\s*$/);
+    await window.row('spec/b.spec.js', 'Passed').waitFor();
+  });
+
   check('a spec file with no folder runs from the gutter', async (open) => {
     const window = await open({}, path.join(folder('lone', { 'a.spec.js': ADDS }), 'a.spec.js'));
     await window.page.locator('.glyph-margin-widgets .codicon-testing-run-icon').click();
@@ -309,7 +372,7 @@ describe('in a trusted workspace', () => {
     assert.equal(await page.locator('.zone-widget, .part.panel:visible').count(), 0, 'nothing has opened');
 
     await window.press('Backspace', 'End', 'Enter');
-    await window.status(/: 1 passed\s*$/);
+    await window.status(/: 1 passed, 1 failed\s*$/);
     await label('20').waitFor({ state: 'detached' });
     // The failure that was not run again keeps its label, which has moved with it.
     await eventually(async () => {

@@ -8,7 +8,7 @@ const GUESSES: unknown[] = [vscode.CompletionItemKind.Text, vscode.CompletionIte
 /** The only way to ask the others is to ask everyone, and so this provider again. It knows that request by this. */
 const ECHO = '\u2063';
 
-/** Leaves out of the server's list what another provider offers. */
+/** Leaves out of the server's list what another provider offers. A whole spec or hook is more than its name, and stays. */
 export function withoutDuplicates(): Middleware['provideCompletionItem'] {
   return async (document, position, context, token, next) => {
     if (context.triggerCharacter === ECHO) return [];
@@ -25,7 +25,7 @@ export function withoutDuplicates(): Middleware['provideCompletionItem'] {
     const taken = new Set(others.filter((item) => !GUESSES.includes(item.kind)).map(name));
     const isIncomplete = !Array.isArray(answer) && answer?.isIncomplete;
     return new vscode.CompletionList(
-      items.filter((item) => !taken.has(name(item))),
+      items.filter((item) => item.kind === vscode.CompletionItemKind.Snippet || !taken.has(name(item))),
       isIncomplete,
     );
   };

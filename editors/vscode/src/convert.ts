@@ -3,6 +3,9 @@ import * as vscode from 'vscode';
 import type * as lsp from 'vscode-languageclient/node';
 import type { Problem } from './protocol';
 
+/** VS Code cuts the middle out of a longer value in a label. */
+const LABEL_CHARS = 30;
+
 /** One spelling for a URI: the server and VS Code escape different characters. */
 export function spelling(uri: string): string {
   return vscode.Uri.parse(uri).toString();
@@ -21,13 +24,33 @@ export function label(place: lsp.Location): string {
   return `${vscode.workspace.asRelativePath(vscode.Uri.parse(place.uri))}:${place.range.start.line + 1}`;
 }
 
-export function failure(problem: Problem): vscode.TestMessage {
-  const message = new vscode.TestMessage(problem.message);
-  message.location = location(problem.location);
-  message.expectedOutput = problem.diff?.expected;
-  message.actualOutput = problem.diff?.actual;
-  message.stackTrace = frames(problem);
-  return message;
+/**
+ * VS Code labels a line with the first message there: with its first line, or if it has a diff, with the two ends of
+ * each value. Where that would hide what differs, a message with the headline goes first.
+ */
+export function failure(problem: Problem): vscode.TestMessage[] {
+  const { message, headline, diff } = problem;
+  const placed = (text: string) =>
+    Object.assign(new vscode.TestMessage(text), { location: location(problem.location), stackTrace: frames(problem) });
+  const heading = message.startsWith(headline) ? '' : `${headline}\n\n`;
+  if (!diff) return [placed(heading + message)];
+  const sideBySide = Object.assign(placed(message), { expectedOutput: diff.expected, actualOutput: diff.actual });
+  if (labelShowsDifference(diff.expected, diff.actual)) return [sideBySide];
+
+  const summary = `${heading}${message}\n\n- expected\n+ actual\n${diff.patch}`;
+  return [placed(summary), sideBySide];
+}
+
+function labelShowsDifference(...values: [string, string]): boolean {
+  const flat = values.map((value) => value.replace(/\s+/g, ' '));
+  const isCut = flat.some(({ length }) => length > LABEL_CHARS);
+  const [a, b] = isCut ? flat.map((value) => value.slice(0, LABEL_CHARS / 2 - 1)) : flat;
+  return a !== b;
+}
+
+/** It has no stack, or each spec would put a label on the line that the server's diagnostic already marks. */
+export function loadError(problem: Problem): vscode.TestMessage {
+  return new vscode.TestMessage(`Loading stopped at ${label(problem.location)}: ${problem.message}`);
 }
 
 /** It has no location, because the server already shows it there as a diagnostic. */

@@ -31,10 +31,7 @@ export class Explorer implements vscode.Disposable {
       await (item?.uri ? this.file(item.uri.toString()) : this.listed);
     };
     server.on(protocol.projectsChanged, () => this.list());
-    server.on(protocol.treeChanged, (tree) => {
-      this.show(tree);
-      this.treeChanges.fire();
-    });
+    server.on(protocol.treeChanged, (tree) => this.show(tree));
     this.subscriptions = vscode.Disposable.from(
       this.treeChanges,
       server.onDidChangeHealth((health) => health === 'running' && this.reload()),
@@ -53,6 +50,11 @@ export class Explorer implements vscode.Disposable {
   async node(uri: string, id: string): Promise<vscode.TestItem | undefined> {
     await this.file(uri);
     return this.files.get(convert.spelling(uri))?.nodes.get(id);
+  }
+
+  /** An item that is in the view now. `uri` is in VS Code's spelling. */
+  shown(uri: string, id: string): vscode.TestItem | undefined {
+    return this.files.get(uri)?.nodes.get(id);
   }
 
   /** What to ask the server for, to run an item. */
@@ -92,6 +94,7 @@ export class Explorer implements vscode.Disposable {
     this.listed = this.listed
       .then(async () => {
         this.showProjects((await (await this.server.ready()).sendRequest(protocol.projects, {})).projects);
+        this.treeChanges.fire();
         void this.fill();
       })
       .catch((error: unknown) => this.server.log.warn(`Projects could not be listed: ${error}`));
@@ -166,5 +169,6 @@ export class Explorer implements vscode.Disposable {
     fill(file.item, tree.children);
     outdated.forEach((item) => this.stale.add(item));
     if (outdated.length > 0) this.controller.invalidateTestResults(outdated);
+    this.treeChanges.fire();
   }
 }

@@ -21,6 +21,10 @@ export class Failures {
     else this.byItem.delete(item);
   }
 
+  forget(item: vscode.TestItem): void {
+    this.byItem.delete(item);
+  }
+
   items(): vscode.TestItem[] {
     return [...this.byItem.keys()].filter((item) => item.parent?.children.get(item.id) === item);
   }
@@ -36,7 +40,9 @@ export class Failures {
       const failure = this.byItem.get(item);
       if (failure) failure.shownAt = item.range?.start.line;
       if (!failure || failure.result.runId === runId || isStale(item) || !open.has(String(item.uri))) continue;
-      const messages = failure.result.failures.map((problem) => convert.failure(follow(problem, item, failure.range)));
+      const messages = failure.result.failures.flatMap((problem) =>
+        convert.failure(follow(problem, item, failure.range)),
+      );
       view.failed(item, messages, failure.result.durationMs);
     }
   }

@@ -9,6 +9,7 @@ import { Failures } from './failures';
 import * as protocol from './protocol';
 import type { Server } from './server';
 import type { Status } from './status';
+import { type Result, Totals } from './totals';
 import type { Watches } from './watches';
 
 interface Order {
@@ -24,7 +25,8 @@ interface Run {
   /** None for a live run. */
   request?: vscode.TestRunRequest;
   view?: vscode.TestRun;
-  hasResults: boolean;
+  /** The URIs of the files in which it has results. */
+  files: Set<string>;
   /** A live run's results, which are shown all at once when it ends. */
   held: protocol.SpecFinished[];
 }
@@ -32,10 +34,14 @@ interface Run {
 /** How long VS Code may take to label a run's failures. From then on, it moves the labels with the text. */
 const LABELLING_MS = 1000;
 
+const COUNTING_MS = 50;
+
 export class Runs {
   private readonly orders = new Map<unknown, Order>();
   private readonly active = new Map<number, Run>();
   private readonly failures = new Failures();
+  private readonly totals: Totals;
+  private isCountDue = false;
   private lastTag = 0;
   /** When the latest results were shown, if they are those of a live run. */
   private liveShownAt = -Infinity;
@@ -50,6 +56,7 @@ export class Runs {
     private readonly watches: Watches,
     private readonly debug: Debugger,
   ) {
+    this.totals = new Totals(explorer);
     const on = <P extends { runId: number }>(type: NotificationType<P>, handle: (run: Run, event: P) => unknown) =>
       server.on(type, (event) =>
         this.inTurn(() => {
@@ -70,6 +77,7 @@ export class Runs {
     on(protocol.debuggee, (run, event) => void debug.attach(event, this.view(run)));
     on(protocol.runFinished, (run, event) => this.finish(run, event).finally(() => this.end(run)));
     explorer.onDidChangeTree(() => this.inTurn(() => this.relabel()));
+    explorer.onDidChangeTree(() => this.countSoon());
     server.onDidChangeHealth((health) => health !== 'running' && this.inTurn(() => this.abandon()));
   }
 
@@ -104,10 +112,10 @@ export class Runs {
   private begin({ runId, tag, cause }: protocol.RunStarted): void {
     const order = this.take(tag);
     const request = order?.request ?? this.watches.request(tag);
-    const run: Run = { id: runId, isLive: cause === 'live', order, request, hasResults: false, held: [] };
+    const run: Run = { id: runId, isLive: cause === 'live', order, request, files: new Set(), held: [] };
     this.active.set(runId, run);
     if (run.order) this.view(run);
-    this.tellStatus();
+    if (!run.isLive) this.tellStatus();
   }
 
   /** For a run of the server's own, it opens only when there is something to show. */
@@ -138,18 +146,35 @@ export class Runs {
     specs.forEach((item) => this.view(run).enqueued(item));
   }
 
+  private note(run: Run, item: vscode.TestItem, result: Result): void {
+    run.files.add(String(item.uri));
+    this.explorer.markFresh(item);
+    this.totals.note(run.id, item, result);
+  }
+
+  private async recordUnloaded(run: Run, { unloaded, errors }: protocol.RunFinished): Promise<void> {
+    for (const { uri, ids, error } of unloaded) {
+      const cause = errors[error];
+      for (const item of await Promise.all(ids.map((id) => this.explorer.node(uri, id)))) {
+        if (!item || !cause) continue;
+        this.note(run, item, 'unloaded');
+        this.failures.forget(item);
+        this.view(run).errored(item, convert.loadError(cause));
+      }
+    }
+  }
+
   private async record(run: Run, result: protocol.SpecFinished): Promise<void> {
     const item = await this.explorer.node(result.uri, result.id);
     if (!item) return;
     const view = this.view(run);
-    run.hasResults = true;
-    this.explorer.markFresh(item);
+    this.note(run, item, result.status);
     this.failures.note(item, result);
     if (result.output) view.appendOutput(convert.terminalText(result.output), undefined, item);
     if (result.status === 'passed') view.passed(item, result.durationMs);
     else if (result.status !== 'failed') view.skipped(item);
     else {
-      view.failed(item, result.failures.map(convert.failure), result.durationMs);
+      view.failed(item, result.failures.flatMap(convert.failure), result.durationMs);
       const lines = result.failures.map((failure) => `  ${convert.label(failure.location)}: ${failure.message}\n`);
       view.appendOutput(convert.terminalText(`✗ ${item.label}\n${lines.join('')}`));
     }
@@ -165,30 +190,34 @@ export class Runs {
     run.request &&= new vscode.TestRunRequest(run.request.include, run.request.exclude, run.request.profile);
   }
 
-  private async finish(run: Run, { report, summary, errors, coverage }: protocol.RunFinished): Promise<void> {
+  private async finish(run: Run, event: protocol.RunFinished): Promise<void> {
+    const { report, summary, errors, unloaded, coverage } = event;
     // Even if it was cancelled: the server keeps these results, and does not run their specs again.
     for (const result of run.held) await this.record(run, result);
+    await this.recordUnloaded(run, event);
     if (run.isLive && run.view) this.failures.carryInto(run.view, run.id, (item) => this.explorer.isStale(item));
-    // Half-typed code fails to load, and is overtaken, all the time.
-    if (run.isLive && (!run.hasResults || report.status === 'cancelled')) return;
+    // Half-typed code is overtaken all the time.
+    if (run.isLive && (run.files.size === 0 || report.status === 'cancelled')) return;
     const view = this.view(run);
     for (const file of coverage ?? []) {
       const items = await Promise.all(file.specs.map(({ uri, id }) => this.explorer.node(uri, id)));
       view.addCoverage(fileCoverage(file, items));
     }
     const asked = run.request?.include;
-    for (const error of errors) {
+    for (const [index, error] of errors.entries()) {
       const message = convert.error(error);
       view.appendOutput(convert.terminalText(`${message.message}\n`));
+      if (unloaded.some((specs) => specs.error === index)) continue;
+      this.totals.noteError(run.id, String(message.message), run.files);
       const file = (await this.explorer.file(error.location.uri)) ?? (await this.holder(asked?.[0]));
       const holders = file ? [file] : run.request ? [...this.controller.items].map(([, item]) => item) : [];
       holders.forEach((item) => view.errored(item, message));
     }
     // Or a spec that could not run would keep the green of an earlier run.
-    if (errors.length > 0 && !run.hasResults) asked?.forEach((item) => view.errored(item, []));
+    if (errors.length > 0 && run.files.size === 0) asked?.forEach((item) => view.errored(item, []));
     const verdict = report.status === 'passed' || report.status === 'failed' ? '' : ` (${report.status})`;
     view.appendOutput(`${summary}${verdict}${report.seed ? `. Seed: ${report.seed}` : ''}\r\n`);
-    this.status.update({ last: { status: report.status, summary: summary + verdict } });
+    this.status.update({ last: run.isLive ? undefined : { status: report.status, summary: summary + verdict } });
   }
 
   /** The file or project that is to show an error from outside the spec files. */
@@ -212,7 +241,17 @@ export class Runs {
   }
 
   private tellStatus(): void {
-    this.status.update({ isBusy: [...this.active.values()].some((run) => !run.isLive) });
+    this.status.update({ isBusy: [...this.active.values()].some((run) => !run.isLive), count: this.totals.count() });
+  }
+
+  /** One edit may change the trees of hundreds of files. */
+  private countSoon(): void {
+    if (this.isCountDue) return;
+    this.isCountDue = true;
+    setTimeout(() => {
+      this.isCountDue = false;
+      this.inTurn(() => this.tellStatus());
+    }, COUNTING_MS);
   }
 }
 

@@ -2,15 +2,18 @@
 import * as vscode from 'vscode';
 import type { RunFinished } from './protocol';
 import type { Health } from './server';
+import type { Count } from './totals';
 
 interface State {
   health: Health;
   hasSpecs: boolean;
   isBusy: boolean;
+  count?: Count;
+  /** The latest run, unless it was live. */
   last?: { status: RunFinished['report']['status']; summary: string };
 }
 
-const ICONS = { passed: 'pass', failed: 'error', incomplete: 'warning', cancelled: 'circle-slash' };
+const ICONS = { passed: 'pass', failed: 'error', incomplete: 'warning', cancelled: 'circle-slash', stale: 'history' };
 
 export class Status implements vscode.Disposable {
   private readonly item = vscode.window.createStatusBarItem('status', vscode.StatusBarAlignment.Left);
@@ -32,13 +35,22 @@ export class Status implements vscode.Disposable {
   }
 }
 
-function appearance({ health, isBusy, last }: State): [text: string, tooltip: string, command: string] {
+function appearance({ health, isBusy, count, last }: State): [text: string, tooltip: string, command: string] {
   if (health === 'stopped') return ['$(warning) Jasmine: stopped', 'Restart the server', 'jasmine.restartServer'];
   if (health === 'starting') return ['$(loading~spin) Jasmine: starting', 'Show the log', 'jasmine.showLog'];
   if (!vscode.workspace.isTrusted) {
     return ['$(shield) Jasmine: restricted', 'Specs run once you trust this workspace', 'workbench.trust.manage'];
   }
   if (isBusy) return ['$(loading~spin) Jasmine: running', 'Stop all runs', 'jasmine.stopAll'];
-  const text = last ? `$(${ICONS[last.status]}) Jasmine: ${last.summary}` : '$(beaker) Jasmine';
-  return [text, 'Show the Testing view', 'workbench.view.testing.focus'];
+  return [results(count, last), 'Show the Testing view', 'workbench.view.testing.focus'];
+}
+
+/** All known results, and then those of the last run if they say something else. */
+function results(count: State['count'], last: State['last']): string {
+  if (!count?.summary) return last ? `$(${ICONS[last.status]}) Jasmine: ${last.summary}` : '$(beaker) Jasmine';
+  const ending = last?.status ?? 'passed';
+  const icon = ICONS[count.hasFailures ? 'failed' : ending === 'passed' && count.stale > 0 ? 'stale' : ending];
+  const stale = count.stale > 0 ? ` (${count.stale} stale)` : '';
+  const latest = last && last.summary !== count.summary ? ` · last run: ${last.summary}` : '';
+  return `$(${icon}) Jasmine: ${count.summary}${stale}${latest}`;
 }

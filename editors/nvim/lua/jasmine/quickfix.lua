@@ -21,7 +21,10 @@ function M.fill(problems, encoding)
     local path = vim.uri_to_fname(problem.location.uri)
     local item = vim.fn.isdirectory(path) == 0 and vim.lsp.util.locations_to_items({ problem.location }, encoding)[1]
       or {}
-    item.text, item.type, item.end_lnum, item.end_col = problem.message, 'E', nil, nil
+    -- The list shows the start of a message, which may not reach the part that differs.
+    local is_own_start = vim.startswith(problem.message, problem.headline or '')
+    item.text = is_own_start and problem.message or problem.headline
+    item.type, item.end_lnum, item.end_col = 'E', nil, nil
     table.insert(items, item)
   end
 

@@ -1,6 +1,11 @@
 ---@meta
 -- The server's own values, as docs/protocol.md describes them.
 
+--- Those of docs/settings.md that say when specs run by themselves.
+---@class jasmine.LiveSettings
+---@field live? 'type'|'save'|'always'|'off'
+---@field liveOnOpen? boolean Start live runs when a spec file opens. It is off by default.
+
 ---@class jasmine.Node
 ---@field title string
 ---@field range lsp.Range
@@ -10,6 +15,7 @@
 
 ---@class jasmine.Problem
 ---@field message string
+---@field headline? string
 ---@field location lsp.Location
 
 ---@class jasmine.Project
