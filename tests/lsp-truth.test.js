@@ -159,7 +159,7 @@ it('starts a long failure with the part that differs', async (t) => {
     [failures.map(({ headline }) => headline), shown.map(({ message }) => message.split('\n')[0])],
     [Object.values(cases), Object.values(cases)],
   );
-  assert.match(failures[0].diff.patch, /^- +c: 2,\n\+ +c: 1,$/m);
+  assert.match(failures[0].patch, /^- +c: 2,\n\+ +c: 1,$/m);
 });
 
 it('runs a spec file as it opens, if the setting is on, and follows edits from then on', async (t) => {

@@ -29,7 +29,7 @@ export function label(place: lsp.Location): string {
  * each value. Where that would hide what differs, a message with the headline goes first.
  */
 export function failure(problem: Problem): vscode.TestMessage[] {
-  const { message, headline, diff } = problem;
+  const { message, headline, diff, patch } = problem;
   const placed = (text: string) =>
     Object.assign(new vscode.TestMessage(text), { location: location(problem.location), stackTrace: frames(problem) });
   const heading = message.startsWith(headline) ? '' : `${headline}\n\n`;
@@ -37,7 +37,7 @@ export function failure(problem: Problem): vscode.TestMessage[] {
   const sideBySide = Object.assign(placed(message), { expectedOutput: diff.expected, actualOutput: diff.actual });
   if (labelShowsDifference(diff.expected, diff.actual)) return [sideBySide];
 
-  const summary = `${heading}${message}\n\n- expected\n+ actual\n${diff.patch}`;
+  const summary = `${heading}${message}\n\n- expected\n+ actual\n${patch}`;
   return [placed(summary), sideBySide];
 }
 

@@ -23,11 +23,7 @@ export type CoveringSpec = { uri: string, id: string, lines: Array<number>, };
 
 export type Debuggee = { runtime: RuntimeKind, port: number, url: string, root: string, folders: Record<string, string>, };
 
-export type Diff = { expected: string, actual: string,
-/**
- * The lines that differ, from expected to actual, in the unified format.
- */
-patch: string, };
+export type Diff = { expected: string, actual: string, };
 
 export type Kind = "suite" | "spec";
 
@@ -45,7 +41,11 @@ export type Problem = { message: string,
 /**
  * One line, with the part that differs.
  */
-headline: string, location: Location, diff: Diff | null, stack: Array<StackFrame>, };
+headline: string, location: Location, diff: Diff | null,
+/**
+ * The lines of `diff` that differ, from expected to actual, in the unified format.
+ */
+patch: string | null, stack: Array<StackFrame>, };
 
 export type Project = { id: string, name: string, uri: string, jasmine: string | null, readsDisk: boolean, error: string | null, files: Array<ProjectFile>, };
 

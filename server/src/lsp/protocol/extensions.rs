@@ -220,6 +220,8 @@ pub struct Problem {
     #[ts(type = "Location")]
     pub location: Location,
     pub diff: Option<Diff>,
+    /// The lines of `diff` that differ, from expected to actual, in the unified format.
+    pub patch: Option<String>,
     pub stack: Vec<StackFrame>,
 }
 
@@ -227,8 +229,6 @@ pub struct Problem {
 pub struct Diff {
     pub expected: String,
     pub actual: String,
-    /// The lines that differ, from expected to actual, in the unified format.
-    pub patch: String,
 }
 
 #[derive(Serialize, TS)]

@@ -323,10 +323,9 @@ pub fn unloaded(session: &Session, stops: &[Stops]) -> Vec<wire::Unloaded> {
     files.filter_map(of_file).collect()
 }
 
-fn diff((expected, actual): (&str, &str)) -> wire::Diff {
+fn patch((expected, actual): (&str, &str)) -> String {
     let lines = TextDiff::configure().timeout(PATCH_TIME).diff_lines(expected, actual);
-    let patch = lines.unified_diff().missing_newline_hint(false).to_string();
-    wire::Diff { expected: expected.into(), actual: actual.into(), patch }
+    lines.unified_diff().missing_newline_hint(false).to_string()
 }
 
 pub fn problem(session: &Session, results: &Results, Marked { problem, mark, frames }: &Marked) -> wire::Problem {
@@ -338,7 +337,8 @@ pub fn problem(session: &Session, results: &Results, Marked { problem, mark, fra
         message: problem.message.clone(),
         headline: headline::of(problem),
         location: session.mark_location(results, mark),
-        diff: problem.diff().map(diff),
+        diff: problem.diff().map(|(expected, actual)| wire::Diff { expected: expected.into(), actual: actual.into() }),
+        patch: problem.diff().map(patch),
         stack: frames.iter().map(frame).collect(),
     }
 }
