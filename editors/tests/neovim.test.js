@@ -6,7 +6,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { Neovim } from './support/neovim.js';
 import { BINARY, PLUGIN, REPOSITORY } from './support/places.js';
-import { ADDS, HALF_COVERED, POLLUTED, specRunner } from './support/projects.js';
+import { ADDS, HALF_COVERED, POLLUTED, specRunner, WITH_DATABASE } from './support/projects.js';
 import { brokenCart, CART_SPEC, eventually, folder, lines, tip, TIP_SPEC, write } from './support/scratch.js';
 
 // So that each result is that of the run which the test asked for.
@@ -84,6 +84,17 @@ check('the subcommands run what they say', async (open) => {
   await eventually(async () => assert.equal(await editor.evaluate("vim.fn.line('.')"), 15));
   await editor.type(':Jasmine nothing<CR>');
   await editor.sees(/"nothing" is none of all, clear/);
+});
+
+check('what npm test runs is offered first, and another project by name', async (open) => {
+  const editor = await open(folder('shop', WITH_DATABASE), 'spec/a.spec.js');
+  await editor.sees(/Run npm test/);
+  await editor.type(':Jasmine test<CR>');
+  await editor.sees(/Jasmine: 1 passed/);
+  await editor.type(':Jasmine project<CR>');
+  await editor.sees(/1: npm test\n2: .*test:db/);
+  await editor.type('2<CR>');
+  await editor.sees(/Jasmine: 2 passed/);
 });
 
 check('a run can be stopped, and a load error is listed', async (open) => {

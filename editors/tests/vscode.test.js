@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { after, before, describe, test } from 'node:test';
-import { ADDS, HALF_COVERED, MANIFEST, POLLUTED, specRunner, TYPED } from './support/projects.js';
+import { ADDS, HALF_COVERED, MANIFEST, POLLUTED, specRunner, TYPED, WITH_DATABASE } from './support/projects.js';
 import { BINARY, REPOSITORY, TESTS } from './support/places.js';
 import { brokenCart, CART_SPEC, eventually, folder, lines, tip, TIP_SPEC, write } from './support/scratch.js';
 import { Host } from './support/vscode.js';
@@ -240,6 +240,23 @@ describe('in a trusted workspace', () => {
     await window.press('Control+/');
     await window.status(/: 1 passed, 1 failed\s*$/);
     await window.row('spec/b.spec.js', 'Passed').waitFor();
+  });
+
+  check('the Testing view runs what npm test runs, and another project runs by name', async (open) => {
+    const root = folder('shop', WITH_DATABASE);
+    const window = await open({ folder: root }, path.join(root, 'spec/a.spec.js'));
+    await window.lenses.filter({ hasText: 'Run npm test' }).waitFor();
+    await window.showTests();
+    await window.page.locator('.test-explorer .monaco-list-row', { hasText: /test:db.*not in npm test/ }).waitFor();
+    await window.press('Control+;', 'a');
+    await window.status(/Jasmine: 1 passed\s*$/);
+    await window.command('Jasmine: Run a Project...');
+    const choices = window.page.locator('.quick-input-list .label-name');
+    await choices.first().getByText('npm test', { exact: true }).waitFor();
+    await choices.filter({ hasText: 'test:db' }).click();
+    await window.status(/Jasmine: 3 passed . last run: 2 passed/);
+    await window.command('Jasmine: Run What npm test Runs');
+    await window.status(/last run: 1 passed/);
   });
 
   check('a spec file with no folder runs from the gutter', async (open) => {

@@ -7,6 +7,15 @@ import { folder, lines } from './scratch.js';
 export const MANIFEST = JSON.stringify({ scripts: { test: 'jasmine' } });
 export const ADDS = lines("it('adds', () => {", '  expect(1 + 1).toBe(2);', '});');
 
+/** `npm test` runs one spec, and `test:db` two others. */
+export const WITH_DATABASE = {
+  'package.json': JSON.stringify({ scripts: { test: 'jasmine', 'test:db': 'jasmine --config=db/jasmine.json' } }),
+  'spec/support/jasmine.json': '{ "spec_dir": "spec", "spec_files": ["*.spec.js"] }',
+  'spec/a.spec.js': ADDS,
+  'db/jasmine.json': '{ "spec_dir": "db", "spec_files": ["*.spec.js"] }',
+  'db/store.spec.js': ADDS + ADDS.replace('adds', 'stores'),
+};
+
 /** In `src/sign.js`, line 2 takes one of its branches, and line 5 never runs. */
 export const HALF_COVERED = {
   'package.json': MANIFEST,

@@ -21,6 +21,8 @@ export function registerCommands(session: () => Session): vscode.Disposable[] {
         { uri: vscode.window.activeTextEditor?.document.uri.toString() },
       ]),
     runCurrentFile: () => runInEditor(() => ({})),
+    runNpmTest: () => session().launcher.execute('jasmine.test', []),
+    pickProject: () => session().launcher.pickProject(),
     runAll: () => session().launcher.execute('jasmine.run', []),
     rerunFailed: () => session().launcher.execute('jasmine.runFailed', []),
     rerunLast: () => session().launcher.execute('jasmine.runLast', []),

@@ -72,6 +72,18 @@ export class Explorer implements vscode.Disposable {
     );
   }
 
+  /** The items of the projects that pass a test. */
+  roots(isWanted: (project: protocol.Project) => boolean): vscode.TestItem[] {
+    return [...this.projects.values()].filter(isWanted).flatMap(({ id }) => this.controller.items.get(id) ?? []);
+  }
+
+  /** The projects, once they are known. */
+  async allProjects(): Promise<protocol.Project[]> {
+    await this.server.ready();
+    await this.listed;
+    return this.projectsOf(undefined);
+  }
+
   /** Notes that an item has a new result, which the next edit may outdate. */
   markFresh(item: vscode.TestItem): void {
     this.stale.delete(item);
@@ -113,7 +125,8 @@ export class Explorer implements vscode.Disposable {
     this.projects = new Map(projects.map((project) => [project.id, project]));
     const roots = projects.map((project) => {
       const root = this.controller.items.get(project.id) ?? this.controller.createTestItem(project.id, project.name);
-      root.label = project.name;
+      root.label = project.isTested === false ? `${project.name} (not in npm test)` : project.name;
+      root.sortText = `${project.isTested ? 0 : 1} ${project.name}`;
       root.error = project.error ?? undefined;
       const items = project.files.map(({ uri, name }) => {
         const key = convert.spelling(uri);

@@ -48,6 +48,24 @@ export class Launcher {
     await this.launch(command, args, new vscode.TestRunRequest(await this.itemsOf(command, args), [], profile));
   }
 
+  /** Offers what `npm test` runs, and then each project by name. */
+  async pickProject(): Promise<void> {
+    const projects = await this.explorer.allProjects();
+    const tested = projects.filter((project) => project.isTested);
+    const byName = [...projects.filter((project) => !project.isTested), ...(tested.length > 1 ? tested : [])];
+    const choices = byName.map(({ id, name, isTested }) => ({
+      label: name,
+      description: isTested ? 'part of npm test' : '',
+      run: () => this.execute('jasmine.run', [{ project: id }]),
+    }));
+    if (tested.length > 0) {
+      const description = tested.map(({ name }) => name).join(', ');
+      choices.unshift({ label: 'npm test', description, run: () => this.execute('jasmine.test', []) });
+    }
+    const placeHolder = choices.length > 0 ? 'Which specs are to run?' : 'No Jasmine project was found.';
+    await (await vscode.window.showQuickPick(choices, { placeHolder }))?.run();
+  }
+
   private async run(
     command: RunCommand,
     request: vscode.TestRunRequest,
@@ -59,10 +77,13 @@ export class Launcher {
       if (excluded.includes(item)) return [];
       return holdsExcluded.has(item) ? members(item.children).flatMap(wanted) : [item];
     };
-    const items = (request.include ?? members(this.controller.items)).flatMap(wanted);
+    // The view's own "Run Tests" must not start what `npm test` would not, such as specs that need a database.
+    const usual = this.explorer.roots((project) => project.isTested !== false);
+    const items = (request.include ?? usual).flatMap(wanted);
+    const isEverything = !request.include && excluded.length === 0 && usual.length === this.controller.items.size;
     const targets = items.map((item) => this.explorer.target(item));
     // To the server, no target means everything, which for a watch takes in projects that are yet to come.
-    if (request.continuous && !request.include && excluded.length === 0) return this.watches.start(request, [], token);
+    if (request.continuous && isEverything) return this.watches.start(request, [], token);
     if (targets.length === 0) return;
     await (request.continuous ? this.watches.start(request, targets, token) : this.launch(command, targets, request));
   }
@@ -89,8 +110,13 @@ export class Launcher {
   /** What a command is about, so that VS Code's own "Rerun Last Run" repeats the same. None means everything. */
   private async itemsOf(command: RunCommand, args: Argument[]): Promise<Items | undefined> {
     if (command === 'jasmine.runLast') return this.last;
+    if (command === 'jasmine.test') {
+      const tested = this.explorer.roots((project) => project.isTested === true);
+      return tested.length > 0 ? tested : undefined;
+    }
     const items = command === 'jasmine.runFailed' ? this.runs.failed() : [];
-    for (const { uri, id, line } of args) {
+    for (const { uri, id, line, project } of args) {
+      if (project) items.push(...this.explorer.roots((other) => other.id === project));
       const file = uri && (await this.explorer.file(uri));
       if (!file) continue;
       if (command === 'jasmine.runProject') items.push(file.parent ?? file);

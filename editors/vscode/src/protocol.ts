@@ -29,6 +29,7 @@ export const runFinished = new NotificationType<RunFinished>('jasmine/runFinishe
 
 export const RUN_COMMANDS = [
   'jasmine.run',
+  'jasmine.test',
   'jasmine.runFile',
   'jasmine.runProject',
   'jasmine.runFailed',

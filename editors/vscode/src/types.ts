@@ -47,7 +47,11 @@ headline: string, location: Location, diff: Diff | null,
  */
 patch: string | null, stack: Array<StackFrame>, };
 
-export type Project = { id: string, name: string, uri: string, jasmine: string | null, readsDisk: boolean, error: string | null, files: Array<ProjectFile>, };
+export type Project = { id: string, name: string, uri: string, jasmine: string | null, readsDisk: boolean,
+/**
+ * Whether `npm test` reaches it. It is null if that reaches no project of its workspace folder.
+ */
+isTested: boolean | null, error: string | null, files: Array<ProjectFile>, };
 
 export type ProjectFile = { uri: string, name: string,
 /**

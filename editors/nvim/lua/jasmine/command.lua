@@ -65,6 +65,10 @@ local ACTIONS = {
   file = in_buffer(function(client, uri)
     launch.run(client, 'jasmine.runFile', { { uri = uri } })
   end),
+  test = anywhere('jasmine.test'),
+  project = with_any_client(function(client)
+    require('jasmine.projects').pick(client)
+  end),
   all = anywhere('jasmine.run'),
   last = anywhere('jasmine.runLast'),
   replay = anywhere('jasmine.runLast', { { sameSeed = true } }),

@@ -3,6 +3,7 @@ local M = {}
 
 local LENS_COMMANDS = {
   'jasmine.run',
+  'jasmine.test',
   'jasmine.runFile',
   'jasmine.runProject',
   'jasmine.runFailed',

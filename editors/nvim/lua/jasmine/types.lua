@@ -19,11 +19,13 @@
 ---@field location lsp.Location
 
 ---@class jasmine.Project
+---@field id string
 ---@field name string
 ---@field uri string
 ---@field jasmine? string
 ---@field error? string
 ---@field readsDisk? boolean
+---@field isTested? boolean
 ---@field files { uri: string, name: string, isBuiltDirectly?: boolean }[]
 
 ---@class jasmine.ReportedProblem

@@ -15,6 +15,7 @@ use crate::lsp::tasks::{causes, watching};
 use crate::run::Mode;
 
 pub const RUN: &str = "jasmine.run";
+pub const TEST: &str = "jasmine.test";
 pub const RUN_FILE: &str = "jasmine.runFile";
 pub const RUN_PROJECT: &str = "jasmine.runProject";
 pub const RUN_FAILED: &str = "jasmine.runFailed";
@@ -31,6 +32,7 @@ const WATCH: &str = "jasmine.watch";
 const UNWATCH: &str = "jasmine.unwatch";
 pub const ALL: &[&str] = &[
     RUN,
+    TEST,
     RUN_FILE,
     RUN_PROJECT,
     RUN_FAILED,
@@ -96,6 +98,7 @@ fn start(
         RUN | RUN_FILE | DEBUG | COVERAGE | WATCH | FIND_CAUSE => RunRequest::Named(
             arguments.into_iter().filter(|argument| argument.uri.is_some() || argument.project.is_some()).collect(),
         ),
+        TEST => RunRequest::Tested(arguments.into_iter().filter_map(|argument| argument.uri).collect()),
         RUN_PROJECT => RunRequest::ProjectsOf(arguments.into_iter().filter_map(|argument| argument.uri).collect()),
         RUN_FAILED if !session.results.lock().unwrap().has_failures() => {
             return Ok(decline(session, "No spec has failed."));

@@ -6,6 +6,7 @@ use tower_lsp_server::ls_types::{CodeLens, Command, Range};
 use super::commands;
 use crate::lsp::state::session::{Buffer, Session};
 use crate::lsp::state::tree;
+use crate::lsp::tasks::index;
 
 pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
     let nodes = tree::of(session, &buffer.path, &buffer.document);
@@ -41,9 +42,17 @@ pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
     let mut lenses: Vec<CodeLens> = tree::flatten(&nodes).filter(|node| node.leads).flat_map(of_node).collect();
 
     let has_failures = session.results.lock().unwrap().has_failures();
+    let listing = session.index.known();
+    let has_test = listing.iter().any(|listed| listed.is_tested == Some(true));
+    let left_out = session.owner(buffer).filter(|own| {
+        listing.iter().any(|listed| listed.project.key() == own.key() && listed.is_tested == Some(false))
+    });
+    let run_project =
+        left_out.map_or("Run project".into(), |own| format!("Run project {}", index::name(session, &listing, &own)));
     let for_the_file = [
         (true, "Run file", commands::RUN_FILE, Some(json!({ "uri": uri }))),
-        (true, "Run project", commands::RUN_PROJECT, Some(json!({ "uri": uri }))),
+        (has_test, "Run npm test", commands::TEST, None),
+        (true, &run_project, commands::RUN_PROJECT, Some(json!({ "uri": uri }))),
         (has_failures, "Run failed", commands::RUN_FAILED, None),
         (session.runs.is_busy(), "■ Stop", commands::STOP, None),
     ];

@@ -42,6 +42,8 @@ pub struct Project {
     pub uri: String,
     pub jasmine: Option<String>,
     pub reads_disk: bool,
+    /// Whether `npm test` reaches it. It is null if that reaches no project of its workspace folder.
+    pub is_tested: Option<bool>,
     pub error: Option<String>,
     pub files: Vec<ProjectFile>,
 }

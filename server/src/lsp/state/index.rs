@@ -26,6 +26,8 @@ pub struct Listed {
     pub is_guess: bool,
     /// The project's own build reads the files, so unsaved text does not run.
     pub reads_disk: bool,
+    /// Whether `npm test` in its workspace folder reaches it. `None` if that reaches no project at all.
+    pub is_tested: Option<bool>,
 }
 
 pub struct Symbol {

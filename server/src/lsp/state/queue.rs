@@ -14,6 +14,8 @@ use crate::run::{Cancel, Mode};
 pub enum RunRequest {
     Named(Vec<Argument>),
     ProjectsOf(Vec<Uri>),
+    /// What `npm test` reaches in these folders, or with none in those of the workspace.
+    Tested(Vec<Uri>),
     Failed,
     /// The specs that execute a zero-based line of a source.
     ForLine(Uri, u32),

@@ -32,12 +32,6 @@ pub fn projects(session: &Session) -> wire::Projects {
     let listing = index::listing(session);
     let project = |listed: &Listed| {
         let project = &listed.project;
-        let has_sibling = listing.iter().filter(|other| other.project.root == project.root).count() > 1;
-        let base = session.base_for(Some(&project.root));
-        let folder = paths::relative(
-            &project.root,
-            paths::folder_of(if project.root.starts_with(&base) { &base } else { &project.root }),
-        );
         let may_be_direct =
             matches!(project.flavor, Flavor::Angular(_)) && session.settings().build != BuildChoice::Project;
         let records = may_be_direct.then(|| BuildRecords::load(project));
@@ -48,10 +42,11 @@ pub fn projects(session: &Session) -> wire::Projects {
         };
         wire::Project {
             id: project.key().to_string_lossy().into_owned(),
-            name: if has_sibling { format!("{folder} ({})", project.title()) } else { folder },
+            name: index::name(session, &listing, project),
             uri: spelled(session, &project.root),
             jasmine: project.installation.as_ref().ok().map(|installation| installation.core_version.to_string()),
             reads_disk: listed.reads_disk,
+            is_tested: listed.is_tested,
             error: listed.fault.as_ref().map(|fault| fault.message.clone()),
             files: listed.files.iter().map(file).collect(),
         }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::lsp::state::index::{Listed, Symbol};
 use crate::lsp::state::session::Session;
 use crate::lsp::state::tree::{self, Node};
-use crate::project::{Flavor, Project};
+use crate::project::{Flavor, Project, paths};
 use crate::syntax::Document;
 
 pub fn listing(session: &Session) -> Arc<Vec<Listed>> {
@@ -34,6 +34,13 @@ pub fn rebuild(session: &Session) {
     let open: Vec<_> = session.buffers.iter().map(|buffer| buffer.clone()).collect();
     let open: Vec<_> =
         open.iter().filter_map(|buffer| Some((session.owner(buffer)?, buffer.path.to_path_buf()))).collect();
+    let tested: Vec<_> =
+        workspace.roots().iter().filter_map(|root| Some((root, workspace.tested(root, &sources).ok()?))).collect();
+    let is_tested = |project: &Project| {
+        let is_reached = tested.iter().flat_map(|(_, all)| all).any(|other| other.key() == project.key());
+        let is_near = |root: &Path| project.root.starts_with(root) || root.starts_with(&project.root);
+        (is_reached || tested.iter().any(|(root, _)| is_near(root))).then_some(is_reached)
+    };
     for project in workspace.roots().iter().flat_map(|root| workspace.projects_around(root, &sources)) {
         if listing.iter().any(|listed| listed.project.key() == project.key()) {
             continue;
@@ -63,6 +70,7 @@ pub fn rebuild(session: &Session) {
             layout.page_config().is_some_and(|page_config| page_config.needs_own_server())
         });
         listing.push(Listed {
+            is_tested: is_tested(&project),
             project,
             files,
             is_guess: layout.is_err(),
@@ -76,7 +84,8 @@ pub fn rebuild(session: &Session) {
         match listing.iter_mut().find(|listed| listed.project.key() == project.key()) {
             Some(listed) => listed.files.push(file),
             None => {
-                listing.push(Listed { project, files: vec![file], fault: None, is_guess: false, reads_disk: false })
+                let (is_tested, files) = (is_tested(&project), vec![file]);
+                listing.push(Listed { project, files, fault: None, is_guess: false, reads_disk: false, is_tested })
             }
         }
     }
@@ -86,12 +95,27 @@ pub fn rebuild(session: &Session) {
     let listing = Arc::new(listing);
     let old = session.index.listing.lock().unwrap().replace(listing.clone()).unwrap_or_default();
     let outline = |listed: &Listed| {
-        (listed.project.key().to_owned(), listed.files.clone(), listed.fault.clone(), listed.reads_disk)
+        (
+            listed.project.key().to_owned(),
+            listed.files.clone(),
+            listed.fault.clone(),
+            listed.reads_disk,
+            listed.is_tested,
+        )
     };
     if session.capabilities().is_explorer && !old.iter().map(outline).eq(listing.iter().map(outline)) {
         session.outbox.notify("jasmine/projectsChanged", serde_json::json!({}));
     }
     session.published.touch_results();
+}
+
+/// What users call a project of `listing`.
+pub fn name(session: &Session, listing: &[Listed], project: &Project) -> String {
+    let has_sibling = listing.iter().filter(|other| other.project.root == project.root).count() > 1;
+    let base = session.base_for(Some(&project.root));
+    let outer = if project.root.starts_with(&base) { &base } else { &project.root };
+    let folder = paths::relative(&project.root, paths::folder_of(outer));
+    if has_sibling { format!("{folder} ({})", project.title()) } else { folder }
 }
 
 /// Makes sure that a spec file that was just opened is listed.

@@ -69,6 +69,7 @@ impl Loading {
         let is_whole = self.targets.iter().any(|target| match target {
             Target::Project(key) => listed.project.key() == key,
             Target::ProjectOf(file) => listed.files.contains(file),
+            Target::Test(folder) => listed.is_tested == Some(true) && listed.project.root.starts_with(folder),
             _ => false,
         });
         let is_in_folder = |file: &Path| {

@@ -1,6 +1,7 @@
 //! Turns what the user asked for into targets in the present text.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::lsp::protocol::convert;
@@ -9,7 +10,7 @@ use crate::lsp::state::queue::RunRequest;
 use crate::lsp::state::results::Entry;
 use crate::lsp::state::session::Session;
 use crate::lsp::state::tree;
-use crate::project::Sources;
+use crate::project::{Sources, paths};
 use crate::run::{Part, Target};
 
 /// `RunRequest::Failed` is read from the results, and so must be resolved while they still fit `sources`.
@@ -40,6 +41,16 @@ pub fn of(session: &Session, request: &RunRequest, sources: &Arc<Sources>) -> Ve
                 .map(|file| (workspace.runner_of(&file, sources).key().to_owned(), file))
                 .collect();
             keys.into_values().map(Target::ProjectOf).collect()
+        }
+        RunRequest::Tested(uris) if uris.is_empty() => {
+            // One folder without such a script must not stop the others. If none has one, the run says so.
+            let has_test = |root: &PathBuf| workspace.tested(root, sources).is_ok();
+            let (with, without): (Vec<_>, Vec<_>) = workspace.roots().iter().cloned().partition(has_test);
+            return if with.is_empty() { without } else { with }.into_iter().map(Target::Test).collect();
+        }
+        RunRequest::Tested(uris) => {
+            let folder = |path: PathBuf| if path.is_dir() { path } else { paths::folder_of(&path).to_owned() };
+            return uris.iter().filter_map(convert::real_path).map(folder).map(Target::Test).collect();
         }
         RunRequest::ProjectsOf(uris) => uris.iter().filter_map(convert::real_path).map(Target::ProjectOf).collect(),
     };

@@ -9,7 +9,7 @@ use tower_lsp_server::ls_types::{
 use crate::lsp::handlers::{commands, sources};
 use crate::lsp::state::session::{Buffer, Session};
 use crate::lsp::state::writing::Linted;
-use crate::lsp::tasks::lints;
+use crate::lsp::tasks::{index, lints};
 use crate::syntax::{Mode, Replacement, Span, accept_actual, calls, edit, lint};
 
 const FIX_ALL: CodeActionKind = CodeActionKind::new("source.fixAll.jasmine");
@@ -18,6 +18,8 @@ pub const KINDS: [CodeActionKind; 4] =
 
 /// Of the findings in a large selection.
 const MAX_FINDINGS: usize = 20;
+/// Of those that `npm test` leaves out. The nearest come first.
+const MAX_PROJECTS: usize = 10;
 
 struct Request<'r> {
     session: &'r Session,
@@ -46,6 +48,7 @@ pub fn actions(session: &Session, buffer: &Buffer, range: Range, only: Option<&[
     if session.capabilities().is_trusted {
         actions.extend(request.finding_cause());
         actions.extend(request.between_source_and_specs());
+        actions.extend(request.whole_runs());
     }
     actions.retain(|action| is_wanted(action.kind.as_ref().unwrap_or(&CodeActionKind::EMPTY)));
     // A lint's fix and an action on its spec may be one and the same.
@@ -129,6 +132,27 @@ impl Request<'_> {
         ];
         let offered = offered.into_iter().filter(|(is_offered, ..)| *is_offered);
         offered.map(|(_, title, command)| self.commanding(title, command, self.span.start)).collect()
+    }
+
+    /// For a client with no test explorer, and perhaps no lenses: `npm test`, and then the projects that it leaves out.
+    fn whole_runs(&self) -> Vec<CodeAction> {
+        let (session, listing) = (self.session, self.session.index.known());
+        let has_test = listing.iter().any(|listed| listed.is_tested == Some(true));
+        if session.capabilities().is_explorer || !has_test || session.owner(self.buffer).is_none() {
+            return Vec::new();
+        }
+        let action = |title: String, command: &str, arguments| CodeAction {
+            command: Some(Command::new(title.clone(), command.into(), Some(arguments))),
+            title,
+            ..Default::default()
+        };
+        let mut others: Vec<_> = listing.iter().filter(|listed| listed.is_tested != Some(true)).collect();
+        others.sort_by_key(|listed| !self.buffer.path.starts_with(&listed.project.root));
+        let others = others.into_iter().take(MAX_PROJECTS).map(|listed| {
+            let title = format!("Run the project {}", index::name(session, &listing, &listed.project));
+            action(title, commands::RUN, vec![serde_json::json!({ "project": listed.project.key().to_string_lossy() })])
+        });
+        [action("Run what npm test runs".into(), commands::TEST, Vec::new())].into_iter().chain(others).collect()
     }
 
     fn quick_fixes(&self, linted: &Linted) -> Vec<CodeAction> {
