@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
 import { agreeWithScript, packageSet, scripted, warnings } from './support/package-sets.js';
-import { cli, config, CONFIG, lines, link, project, run, SPEC, write } from './support/project.js';
+import { cli, config, CONFIG, execute, lines, link, project, run, SPEC, write } from './support/project.js';
 
 const SOURCE = 'src/price.spec.ts';
 const price = (factor) => ({ 'src/price.ts': `export const price = (n: number): number => n * ${factor};` });
@@ -55,6 +55,13 @@ it('fails for as long as the tsc of a pretest script does', async () => {
     assert.deepEqual([report.exit, report.places, report.specs], [1, ['src/price.ts:1'], []]);
     assert.match(report.said, /TS2363/);
   }
+});
+
+it('fails after a tsc that someone else ran has written its output despite an error', async () => {
+  const root = scripted('tsc && jasmine', { ...files(), ...price("('2' as any as string)") });
+  assert.notEqual((await execute('npm', ['test'], { cwd: root })).exit, 0);
+  assert.ok(fs.existsSync(path.join(root, 'dist/price.js')));
+  assert.match((await run(root)).said, /TS2363/);
 });
 
 for (const version of ['6', '7']) {

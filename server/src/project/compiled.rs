@@ -42,6 +42,8 @@ pub struct Compilation {
     /// Each source by its output, which need not exist.
     pub sources: HashMap<PathBuf, PathBuf>,
     pub is_stale: bool,
+    /// When its newest output was written.
+    pub written_at: Option<SystemTime>,
 }
 
 /// `None` if the step is no call of `tsc`, or writes no JavaScript.
@@ -120,7 +122,9 @@ impl Compilation {
         let set_up_at = config.files().filter_map(modified).max();
         for source in named.iter().cloned().chain(imported) {
             let Some(output) = places.out_file.clone().or_else(|| output_of(&source, root)) else { continue };
-            self.is_stale |= modified(&output) < modified(&source).max(set_up_at);
+            let written_at = modified(&output);
+            self.is_stale |= written_at < modified(&source).max(set_up_at);
+            self.written_at = self.written_at.max(written_at);
             if places.out_file.is_none() {
                 self.sources.insert(output, source);
             }

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::process::{ExitStatus, Stdio};
 use std::sync::{Mutex, PoisonError};
-use std::time::Instant;
+use std::time::{Instant, SystemTime};
 
 use super::{Preparation, fault_in, name_of};
 use crate::project::modules::needs_transform;
@@ -17,11 +17,13 @@ use crate::run::process::{BUILD_LIMIT, POLL, Process, node};
 use crate::run::report::{cut_at, tool_output, without_colours};
 
 const MAX_MESSAGE_BYTES: usize = 4000;
+/// For each call of `tsc` that has succeeded, the cache has the time of its output under this name.
+const FINISHED_BUILDS: &str = "finished-builds";
 /// Two builds at a time would write the same files.
 static BUILDING: Mutex<()> = Mutex::new(());
 
 impl Preparation {
-    /// Makes each of the script's calls of `tsc` whose output is missing or stale. Returns whether there was one.
+    /// Makes each of the script's calls of `tsc` whose output is missing, stale or another's. Returns whether there was one.
     pub(super) fn compile(&mut self, plan: &Plan, call: &Call, context: &Context) -> Result<bool, Fault> {
         let runs_sources = !call.before.is_empty() && runs_sources(plan, context);
         // The project's own runner may itself be compiled.
@@ -34,18 +36,14 @@ impl Preparation {
         let mut last_made = None;
         for (index, step) in call.before.iter().enumerate() {
             let Some(mut compilation) = compiled::compilation(step) else { continue };
-            // `tsc` writes its output even when it finds errors, so a failure has to be remembered.
-            let unfinished =
-                cache::folder().map(|cache| cache.join("builds").join(cache::name_for(&(&step.folder, step.text()))));
-            if compilation.is_stale || unfinished.as_ref().is_some_and(|mark| mark.exists()) {
-                if let Some(mark) = &unfinished {
-                    _ = cache::write(mark, b"");
-                }
+            // `tsc` writes its output even when it finds errors, so only output that we saw it finish is taken as good.
+            let key = step.folder.join(cache::name_for(&step.text()));
+            let finished_at: Option<SystemTime> = cache::read_json(FINISHED_BUILDS, &key).flatten();
+            if compilation.is_stale || finished_at != compilation.written_at {
+                cache::write_json(FINISHED_BUILDS, &key, &None::<SystemTime>);
                 make(step, call, context)?;
-                if let Some(mark) = &unfinished {
-                    _ = std::fs::remove_file(mark);
-                }
                 compilation = compiled::compilation(step).unwrap_or(compilation);
+                cache::write_json(FINISHED_BUILDS, &key, &compilation.written_at);
                 last_made = Some(index);
             }
             self.sources.extend(compilation.sources);
