@@ -5,6 +5,7 @@ import type { Problem } from './protocol';
 
 /** VS Code cuts the middle out of a longer value in a label. */
 const LABEL_CHARS = 30;
+const MAX_PEEK_LINES = 200;
 
 /** One spelling for a URI: the server and VS Code escape different characters. */
 export function spelling(uri: string): string {
@@ -30,15 +31,27 @@ export function label(place: lsp.Location): string {
  */
 export function failure(problem: Problem): vscode.TestMessage[] {
   const { message, headline, diff, patch } = problem;
-  const placed = (text: string) =>
+  const placed = (text: string | vscode.MarkdownString) =>
     Object.assign(new vscode.TestMessage(text), { location: location(problem.location), stackTrace: frames(problem) });
   const heading = message.startsWith(headline) ? '' : `${headline}\n\n`;
   if (!diff) return [placed(heading + message)];
   const sideBySide = Object.assign(placed(message), { expectedOutput: diff.expected, actualOutput: diff.actual });
   if (labelShowsDifference(diff.expected, diff.actual)) return [sideBySide];
 
-  const summary = `${heading}${message}\n\n- expected\n+ actual\n${patch}`;
+  const summary = new vscode.MarkdownString().appendText(headline);
+  summary.appendMarkdown(codeLines(`- expected\n+ actual\n${patch}`));
+  if (message !== headline) summary.appendMarkdown(codeLines(message));
   return [placed(summary), sideBySide];
+}
+
+/** A paragraph of Markdown. VS Code fills a code block only after it has sized the peek, which then hides most of it. */
+function codeLines(text: string): string {
+  const lines = text.split(/\r?\n/).filter((line) => line.trim());
+  const spans = lines.slice(0, MAX_PEEK_LINES).map((line) => {
+    const fence = '`'.repeat(Math.max(0, ...(line.match(/`+/g) ?? []).map(({ length }) => length)) + 1);
+    return `${fence} ${line.replaceAll(' ', '\u00a0')} ${fence}`;
+  });
+  return `\n\n${[...spans, ...(lines.length > MAX_PEEK_LINES ? ['…'] : [])].join('  \n')}`;
 }
 
 function labelShowsDifference(...values: [string, string]): boolean {
