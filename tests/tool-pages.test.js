@@ -91,6 +91,12 @@ it('drives Karma 1.7', async () => {
   assert.deepEqual((await run(root, ['a.js:1'])).outcomes, ['passed: a']);
 });
 
+it('drives Karma 0.13, which does not tell when it listens', async () => {
+  const files = { 'a.js': lines(passing('a'), "it('b', () => { fail(); });") };
+  const root = karma(`${SERVERS[1]} files: ['a.js']`, files, 'karma-0');
+  assert.deepEqual((await agreeWithScript(root)).places, ['a.js:2']);
+});
+
 it('follows a Karma that a runner starts', async () => {
   const root = scripted(
     'node test.js',

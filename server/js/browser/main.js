@@ -100,9 +100,10 @@ exports.run = (job, send, isAhead) => {
     thrown || message instanceof Error
       ? tellFatal(host, thrown || message)
       : fail(String(message), url ? `at ${url}:${line}:${column}` : String(message));
+  const reports = { error, info() {}, result() {}, complete() {} };
   if (job.page?.isKarma)
     Object.defineProperty(window, 'karma', {
-      value: { error, info() {}, result() {}, complete() {} },
+      value: { ...reports, setupContext: () => setUpOldKarma(reports) },
       writable: true,
       configurable: true,
     });
@@ -166,4 +167,19 @@ function watchLoading(host, state, fail, isKarma) {
     }
   };
   window.addEventListener('error', onError, true);
+}
+
+/**
+ * Before 1.0, Karma's page asks the window around it for `__karma__`.
+ * @param {object} reports
+ */
+function setUpOldKarma(reports) {
+  // That window gets the client's config over a socket. The only page that has it is the one for debugging.
+  const request = new window.XMLHttpRequest();
+  request.open('GET', 'debug.html', false);
+  request.send();
+  const config = JSON.parse(/__karma__\.config = (.*);$/m.exec(request.responseText)?.[1] ?? '{}');
+  /** @type {any} */
+  const karma = { ...reports, config, stringify: String, log() {}, loaded: () => karma.start(config) };
+  window.__karma__ = karma;
 }

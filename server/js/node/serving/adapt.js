@@ -13,8 +13,10 @@ exports.adapt = (config, origin) => {
   Object.assign(config, local, { browsers: [], singleRun: false, detached: false, httpModule: undefined });
   config.client = { ...config.client, captureConsole: false };
   // Nothing listens at the page's address.
+  /** @param {unknown} url */
+  const own = (url) => (typeof url === 'string' && url.startsWith(`${origin}/`) ? url.slice(origin.length) : url);
   for (const [from, to] of Object.entries(config.proxies ?? {}))
-    if (typeof to === 'string' && to.startsWith(`${origin}/`)) config.proxies[from] = to.slice(origin.length);
+    config.proxies[from] = to?.target ? { ...to, target: own(to.target) } : own(to);
 
   /** @param {string[]} names */
   const wanted = (names) => [names].flat().filter((name) => !UNWANTED.includes(name));

@@ -24,3 +24,9 @@ exports.guard = (web) => {
     ),
   );
 };
+
+/** @param {import('node:http').Server} web The server of a Karma that has no option for its address. */
+exports.listenOnLoopback = (web) => {
+  const listen = web.listen.bind(web);
+  web.listen = (/** @type {any} */ port, /** @type {any} */ done) => listen(port, '127.0.0.1', done);
+};

@@ -7,7 +7,7 @@ const { setTimeout: sleep } = require('node:timers/promises');
 const { stripVTControlCharacters } = require('node:util');
 const { readBrowserSetup } = require('../../harness/karma-config.js');
 const { adapt, webpackOf } = require('./adapt.js');
-const { guard } = require('./guard.js');
+const { guard, listenOnLoopback } = require('./guard.js');
 const { until } = require('./waiting.js');
 
 /** Time for a file watcher to hear of a change. */
@@ -38,6 +38,7 @@ exports.KarmaServer = class KarmaServer {
 
   /** @param {any} Server Karma's class. */
   patch(Server) {
+    if (!Server) throw new Error('Karma before 0.13 cannot be kept running. Move the project to a later one');
     const self = this;
     const { start, refreshFiles } = Server.prototype;
     /** @this {any} */
@@ -61,6 +62,7 @@ exports.KarmaServer = class KarmaServer {
     this.server = server;
     const config = server.get('config');
     const browser = readBrowserSetup(config);
+    const isOld = !('listenAddress' in config);
     adapt(config, browser.origin);
     const webpack = webpackOf(config);
     // From Angular 21.1, the builder has made the compiler already.
@@ -74,7 +76,9 @@ exports.KarmaServer = class KarmaServer {
     link.serve((request) => this.refresh(request));
     server.on('exit', () => setTimeout(process.exit, WATCH_LAG_MS));
     server.on('compile_error', (/** @type {any} */ failure) => this.noteErrors(failure?.errors));
-    server.on('listening', async () => {
+    // Before 1.4, Karma listens on every address. Before 1.0, it does not tell when.
+    if (isOld) listenOnLoopback(server.get('webServer'));
+    (isOld ? server.get('webServer') : server).on('listening', async () => {
       // Karma listens for a moment even so. It then exits, and its log is the answer.
       if (server.loadErrors?.length > 0) return;
       const web = server.get('webServer');
