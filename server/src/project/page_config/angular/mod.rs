@@ -181,8 +181,16 @@ impl Target {
         self.files.list()
     }
 
-    pub fn test_options(&self) -> &Value {
-        &test_target(&self.definition)["options"]
+    /// The test target's options with these names, as the script's flags and configurations leave them.
+    pub fn test_options(&self, keys: &[&str], invocation: &Invocation) -> Value {
+        let options = Options::new(&self.definition, self.flags(invocation));
+        let value = |key: &str| match options.given(key)[..] {
+            [] => options.written(key).cloned(),
+            [.., switch @ ("true" | "false")] => Some((switch == "true").into()),
+            [text] => Some(text.into()),
+            ref list => Some(list.into()),
+        };
+        keys.iter().filter_map(|&key| Some((key, value(key)?))).collect()
     }
 
     /// The files that the test target names, such as `main`, polyfills and global styles.

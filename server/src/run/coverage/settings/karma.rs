@@ -9,16 +9,20 @@ use crate::project::page_config::PageConfig;
 use crate::project::{Fault, Flavor, Layout, Project, paths};
 use crate::run::coverage::thresholds::{self, Thresholds};
 
+const ANGULAR_OPTIONS: &[&str] =
+    &["codeCoverageExclude", "coverageExclude", "coverageInclude", "coverageThresholds", "karmaConfig", "runnerConfig"];
+
 pub fn read(project: &Project, layout: Option<&Layout>, reader: &dyn ConfigReader) -> Result<Option<Settings>, Fault> {
     let mut settings = Settings { file: project.place().to_owned(), root: project.root.clone(), ..Settings::default() };
     let config = match (&project.flavor, layout.and_then(Layout::page_config).map(|config| &**config)) {
         (Flavor::Karma, _) => layout.map(|layout| layout.first_config().clone()).unwrap_or_default(),
         (_, Some(PageConfig::Angular(target))) => {
-            let options = target.test_options();
+            let options = &target.test_options(ANGULAR_OPTIONS, &project.invocation);
             take_angular_options(options, &mut settings).map_err(|cause| invalid(project.place(), cause))?;
             let usual = Path::new(target.definition["root"].as_str().unwrap_or_default()).join("karma.conf.js");
             let named = options["karmaConfig"].as_str().or(options["runnerConfig"].as_str()).map(Path::new);
-            let Some(name) = named.or((options["runnerConfig"] == true).then_some(&*usual)) else {
+            let wants_usual = options["runnerConfig"] == true && project.root.join(&usual).is_file();
+            let Some(name) = named.or(wants_usual.then_some(&*usual)) else {
                 return Ok(Some(settings));
             };
             settings.file = paths::normalize(&project.root.join(name));
@@ -43,7 +47,8 @@ pub fn is_on(project: &Project, layout: &Layout) -> bool {
         "--no-code-coverage" | "--no-coverage" => Some(false),
         _ => None,
     });
-    flag.unwrap_or_else(|| ["codeCoverage", "coverage"].iter().any(|key| target.test_options()[key] == true))
+    let written = target.test_options(&["codeCoverage", "coverage"], &project.invocation);
+    flag.unwrap_or(written["codeCoverage"] == true || written["coverage"] == true)
 }
 
 fn take_angular_options(options: &Value, settings: &mut Settings) -> Result<(), Unreadable> {
