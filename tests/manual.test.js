@@ -79,7 +79,7 @@ it('has no link that leads nowhere', () => {
 it("shows the example's real output", async () => {
   const steady = (text) =>
     text
-      .replace(/ in [\d.]+ m?s|\d{3,}/g, '')
+      .replace(/ in [\d.]+ m?s| \([\d.]+ m?s\)|\d{3,}/g, '')
       .replace(/ [\d.]+ ms$/gm, '')
       .trim();
   const { stdout } = await cli(path.join(REPOSITORY, 'examples/cart'), ['run']);

@@ -190,6 +190,14 @@ it('does not pass over a script that finds no specs', async () => {
   for (const args of ['--filter=b', '--shard=1/2']) assert.equal((await run(root, [args])).exit, 0, args);
 });
 
+it('does not pass by files that look like specs, where `jasmine` is given none', async () => {
+  const root = scripted('jasmine', { [CONFIG]: null, [SPEC]: passing('unit') });
+  assert.equal((await execute('npm', ['test'], { cwd: root })).exit, 2);
+  const [tested, all] = [await test(root), await run(root)];
+  assert.deepEqual([tested.exit, all.exit, tested.outcomes], [2, 0, ['passed: unit']]);
+  assert.match(warnings(all), /The script "test" finds no specs, because neither it nor a config names any/);
+});
+
 it('advises a search in the same projects', async () => {
   const root = withNeighbours({ test: 'jasmine' }, { 'spec/b.spec.js': failing('wrong') });
   assert.match((await cli(root, ['test', '--seed=7'])).stderr, /jasmine-lsp bisect --test --seed 7\n/);

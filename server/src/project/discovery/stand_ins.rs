@@ -121,7 +121,14 @@ fn as_tool(call: &Call, own: &OwnCommand, root: &Path, tool: Tool, arguments: Ve
     let layers = (call.wrapping != Wrapping::Plain).then(with_tool).flatten();
     let wrapping = if layers.is_some() { call.wrapping } else { Wrapping::Plain };
     let (layers, callee) = (layers.unwrap_or_else(|| call.layers.clone()), Callee::Tool(tool, arguments));
-    let mut projects = scripted::projects(&Call { callee, folder: root.to_owned(), layers, wrapping, ..call.clone() });
+    let mut projects = scripted::projects(&Call {
+        callee,
+        folder: root.to_owned(),
+        layers,
+        wrapping,
+        is_stand_in: true,
+        ..call.clone()
+    });
     if wrapping != call.wrapping {
         let note = scripted::note(call, "sets something up around jasmine-lsp, which only `npm test` itself can do");
         projects.iter_mut().for_each(|project| project.notes.push(note.clone()));

@@ -67,6 +67,8 @@ pub struct Call {
     /// Where the command runs, as far as the text tells.
     pub folder: PathBuf,
     pub callee: Callee,
+    /// The script calls our own command, and `callee` is the tool that this has replaced.
+    pub is_stand_in: bool,
     /// The whole command, with its wrappers.
     pub words: Vec<Word>,
     pub wrapping: Wrapping,
@@ -290,6 +292,7 @@ impl Reader<'_> {
             wrapping: scope.wrapping,
             env: scope.env,
             callee,
+            is_stand_in: false,
             words,
             node_args,
         });

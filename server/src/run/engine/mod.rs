@@ -6,6 +6,7 @@ mod changes;
 mod config;
 mod coverage;
 mod lines;
+mod no_specs;
 mod parallel;
 mod project;
 mod reruns;
@@ -19,7 +20,7 @@ pub use config::{deferred, evaluate_config};
 
 use super::context::Context;
 use super::coverage::Settings;
-use super::plan::{self, FileAssigner, Omissions, Plan};
+use super::plan::{self, FileAssigner, Omissions};
 use super::report::{Problem, Report, ShardRecord, Verdict};
 use super::runtime::{browser, embedded::Embedded};
 use super::script::{Preparation, Readiness};
@@ -210,35 +211,6 @@ impl<'a, 'r> Run<'a, 'r> {
                 context.tell(Event::Settled);
             }
             return Ok(());
-        }
-    }
-
-    /// The specs of other projects must not hide that this one has none, since its script would fail for that.
-    fn check_for_specs(&self, plan: &Plan, ran: &mut Report) {
-        let (context @ Context { options, .. }, project) = (self.context, &plan.project);
-        if ran.has_specs()
-            || ran.verdict > Verdict::NoSpecs
-            || !plan.is_whole_project()
-            || !self.assigner.is_shared.get()
-        {
-            return;
-        }
-        let is_narrowed = options.filter.is_some() || options.filter_path.is_some() || options.changes.is_some();
-        let has_run_files =
-            || !is_narrowed && options.shard.is_none() && !self.assigner.files_for(plan, context).is_empty();
-        if context.workspace.spec_files(project, context.sources).is_empty() || has_run_files() {
-            let script = project.script.as_ref().map(|script| &script.call).filter(|call| !call.script.is_empty());
-            let fault = match script {
-                Some(call) => {
-                    ran.verdict = Verdict::NoSpecs;
-                    Fault::in_file(
-                        &call.package.join("package.json"),
-                        format!("The script \"{}\" finds no specs.", project.title()),
-                    )
-                }
-                None => Fault::in_file(project.place(), "This project has no specs."),
-            };
-            ran.warnings.push(fault.into());
         }
     }
 
