@@ -131,6 +131,22 @@ it('runs every project when it is asked to, in a script or under npx', async () 
   assert.deepEqual((await npmRun(root, 'ci')).outcomes, ['passed: unit']);
 });
 
+it('follows the folders and the projects that a script gives to `run`', async () => {
+  const files = { 'spec/inner/b.spec.js': passing('inner'), 'spec/inner/live.js': failing('live') };
+  for (const [args, wanted, more] of [
+    ['spec/inner', ['passed: inner']],
+    ['examples', ['passed: example']],
+    ['--project test:db', ['failed: live']],
+    ['--all-projects', ['failed: live', 'passed: example', 'passed: inner', 'passed: unit']],
+    ['--all-projects', ['failed: live', 'passed: example'], { [CONFIG]: null }],
+  ]) {
+    const scripts = { test: `jasmine-lsp run ${args}`, 'test:db': 'jasmine spec/inner/live.js' };
+    const root = withNeighbours(scripts, { ...files, ...more });
+    for (const report of [await npmRun(root, 'test'), await test(root)])
+      assert.deepEqual([report.outcomes, report.warnings], [wanted, []], args);
+  }
+});
+
 it("takes none of another script's variables, and follows the wrappers of its own", async () => {
   const root = withNeighbours(
     { test: 'dotenv -- jasmine-lsp run', 'test:live': 'LIVE=1 jasmine' },

@@ -43,7 +43,7 @@ mod workspace;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
-pub use discovery::Reach;
+pub use discovery::{Reach, only_narrows};
 pub use installation::Installation;
 pub use layout::{Layout, files_of_arguments};
 pub use lookalike::has_spec_name;
@@ -159,6 +159,8 @@ pub struct Project {
     names: Vec<String>,
     /// `Call::entries`
     entries: Vec<String>,
+    /// If there are any, its script runs only the spec files in these.
+    pub tested_folders: Vec<PathBuf>,
     /// The script that has started this process stands for it.
     is_of_caller: bool,
     pub script: Option<Script>,
@@ -207,6 +209,7 @@ impl Project {
             installation,
             names: Vec::new(),
             entries: Vec::new(),
+            tested_folders: Vec::new(),
             is_of_caller: false,
             script: None,
             invocation: Invocation::default(),

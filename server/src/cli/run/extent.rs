@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::args::ProjectArgs;
 use crate::project::script::Caller;
-use crate::project::{Manifest, Reach, Scope, Workspace};
+use crate::project::{Manifest, Reach, Scope, Workspace, only_narrows};
 use crate::run::Target;
 
 /// What the command and its flags ask for.
@@ -31,19 +31,21 @@ enum Limit {
 }
 
 impl Projects {
-    /// `is_bare` tells that the user has named no target.
-    pub fn new(args: ProjectArgs, extent: Extent, folder: &Path, is_bare: bool, wants_browser: bool) -> Self {
+    /// `named` are the targets that the user has named.
+    pub fn new(args: ProjectArgs, extent: Extent, folder: &Path, named: &[Target], wants_browser: bool) -> Self {
         // `jasmine-lsp test` in the test script itself can mean only the command that it replaced.
         let caller =
             Caller::find(folder, wants_browser).filter(|caller| extent != Extent::Test || caller.is_part_of_test());
+        let narrows = |target: &Target| matches!(target, Target::Folder(inner) if only_narrows(inner, folder));
         let limit = match (extent, &caller) {
             _ if extent == Extent::AllProjects || args.named_config().is_some() => Limit::None,
             (Extent::Test, None) => {
                 Limit::Test(Manifest::nearest(folder).map_or(folder.into(), |it| it.folder().into()))
             }
-            (_, Some(_)) if is_bare && args.name.is_none() => Limit::Caller,
+            (_, Some(_)) if args.name.is_none() && named.iter().all(narrows) => Limit::Caller,
             _ => Limit::None,
         };
+        let caller = caller.map(|caller| Caller { is_alone: matches!(limit, Limit::Caller), ..caller });
         Self { args, caller, limit }
     }
 
@@ -54,7 +56,9 @@ impl Projects {
             (Limit::Test(package), _) if is_bare || Reach::of_test(package).is_err() => {
                 vec![Target::Test(package.clone())]
             }
-            (Limit::Caller, Some(caller)) if extent == Extent::Test => vec![Target::Test(caller.folder.clone())],
+            (Limit::Caller, Some(caller)) if extent == Extent::Test && is_bare => {
+                vec![Target::Test(caller.folder.clone())]
+            }
             _ => targets,
         }
     }

@@ -81,7 +81,8 @@ impl Request {
             ..program_options(&args.programs)
         };
         let project = ProjectArgs { config, name: args.project.name.clone() };
-        let projects = Projects::new(project, extent, &folder, is_bare, args.runtime == Preference::Browser);
+        let named = if is_bare { &[][..] } else { &targets };
+        let projects = Projects::new(project, extent, &folder, named, args.runtime == Preference::Browser);
         Ok(Self { targets: projects.targets(extent, targets, is_bare), projects, options })
     }
 }

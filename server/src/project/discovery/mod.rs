@@ -10,6 +10,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 pub use reach::{Reach, Reached};
+pub use stand_ins::only_narrows;
 
 use super::manifest::Manifest;
 use super::page_config::{angular, nx};

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{calls_of, scripted};
+use super::{calls_of, scripted, stand_ins};
 use crate::project::page_config::nx;
 use crate::project::script::elsewhere::{self, Members};
 use crate::project::script::shell::{self, Word};
@@ -63,6 +63,7 @@ impl Reach {
         for call in &calls {
             match &call.callee {
                 Callee::Own(own) if own.is_test() && name != TEST => self.script(package, TEST),
+                Callee::Own(own) if stand_ins::narrowing_folders(call, own).is_some() => {}
                 Callee::Own(own) => self.parts.extend(own.folders.iter().map(|folder| Reached::Below {
                     folder: paths::canonical(&call.folder.join(folder)),
                     name: own.project.clone(),
@@ -150,8 +151,7 @@ impl Reached {
                     && project.package().starts_with(package)
             }
             Self::Below { folder, name } => {
-                (project.root.starts_with(folder) || folder.starts_with(&project.root))
-                    && name.as_ref().is_none_or(|name| project.is_named(name))
+                project.root.starts_with(folder) && name.as_ref().is_none_or(|name| project.is_named(name))
             }
             Self::Nx { root, names } => {
                 project.root == *root && matches!(&project.flavor, Flavor::Angular(name) if names.contains(name))

@@ -1,11 +1,11 @@
 //! The projects that `jasmine-lsp run` stands for in a script: those of the `jasmine` or `karma` that it has replaced.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Usual, flavor_of, grunt_projects, scripted, unconfigured, usual_configs};
 use crate::project::script::shell::{self, Word};
 use crate::project::script::{self, Call, Callee, Caller, OwnCommand, Tool, Wrapping};
-use crate::project::{Flavor, Manifest, Project, paths};
+use crate::project::{Flavor, Manifest, Project, entries, paths};
 
 /// A script with one of these in its name is another way to run the same specs.
 const VARIANTS: &[&str] = &["watch", "debug", "dev", "cov", "inspect"];
@@ -16,6 +16,18 @@ pub fn home_of(folder: &Path) -> &Path {
     folder.ancestors().find(is_home).unwrap_or(folder)
 }
 
+/// Whether naming `folder`, in a command that runs in `from`, only narrows the specs of the tool that was replaced.
+pub fn only_narrows(folder: &Path, from: &Path) -> bool {
+    let home = home_of(from);
+    folder != home && home_of(folder) == home && entries(folder).all(|entry| entry.file_name() != "package.json")
+}
+
+/// The folders of an own command, unless it names projects and so stands for no tool.
+pub fn narrowing_folders(call: &Call, own: &OwnCommand) -> Option<Vec<PathBuf>> {
+    let folders: Vec<PathBuf> = own.folders.iter().map(|folder| paths::canonical(&call.folder.join(folder))).collect();
+    (!own.names_projects && folders.iter().all(|folder| only_narrows(folder, &call.folder))).then_some(folders)
+}
+
 /// For the script that has started this process. `others` are the projects of the other scripts.
 pub fn of_caller(caller: &Caller, others: &[Project]) -> Vec<Project> {
     let root = home_of(&caller.folder);
@@ -24,7 +36,7 @@ pub fn of_caller(caller: &Caller, others: &[Project]) -> Vec<Project> {
     if projects.is_empty() {
         projects = Manifest::in_folder(root).iter().flat_map(grunt_projects).collect();
     }
-    if projects.is_empty() {
+    if projects.is_empty() && caller.is_alone {
         projects.push(unconfigured(root));
     }
     let names = vec![caller.script.clone()];
@@ -34,8 +46,23 @@ pub fn of_caller(caller: &Caller, others: &[Project]) -> Vec<Project> {
 /// For a script that is only read. One that `npm test` does not reach counts only if it adds to a config for Node.
 pub fn of_call(call: &Call, others: &[Project]) -> Vec<Project> {
     let Callee::Own(own) = &call.callee else { return Vec::new() };
+    let narrowed = |folders: &Vec<PathBuf>| {
+        let projects = of_tools(call, own, others).into_iter();
+        projects.map(|project| Project { tested_folders: folders.clone(), ..project }).collect()
+    };
+    match narrowing_folders(call, own) {
+        Some(folders) => narrowed(&folders),
+        // With all projects, it runs the usual config even if another script has that for other files.
+        None if own.project.is_none() && own.folders == ["."] && !usual_configs(&call.folder).is_empty() => {
+            of_tools(call, own, others)
+        }
+        None => Vec::new(),
+    }
+}
+
+fn of_tools(call: &Call, own: &OwnCommand, others: &[Project]) -> Vec<Project> {
     let is_tested = call.entries.iter().any(|entry| entry == script::TEST);
-    if !own.folders.is_empty() || !(is_tested || (own.defines_project && call.wrapping == Wrapping::Plain)) {
+    if !(is_tested || (own.defines_project && call.wrapping == Wrapping::Plain)) {
         return Vec::new();
     }
     let root = if own.config.is_some() { &call.folder } else { home_of(&call.folder) };

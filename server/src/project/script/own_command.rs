@@ -32,8 +32,9 @@ pub struct OwnCommand {
     pub arguments: Vec<Word>,
     pub config: Option<String>,
     pub wants_browser: bool,
-    /// The folders whose projects it runs, if it names projects and so stands for no tool.
     pub folders: Vec<String>,
+    /// It has `--project` or `--all-projects`.
+    pub names_projects: bool,
     pub project: Option<String>,
     /// It runs all that its config names, and gives it something that the config does not say.
     pub defines_project: bool,
@@ -43,12 +44,12 @@ impl OwnCommand {
     /// `after` starts with the subcommand.
     pub fn read(program: &Word, after: &[Word]) -> Self {
         let mut found = Self { words: [std::slice::from_ref(program), after].concat(), ..Self::default() };
-        let (mut is_narrowed, mut adds_something, mut names_projects) = (false, false, false);
+        let (mut is_narrowed, mut adds_something) = (false, false);
         let mut words = after.iter().skip(1).peekable();
         while let Some(word) = words.next() {
             let (flag, inline) = split_flag(&word.text);
             is_narrowed |= NARROWING.contains(&flag);
-            names_projects |= matches!(flag, "--project" | "--all-projects");
+            found.names_projects |= matches!(flag, "--project" | "--all-projects");
             match flag {
                 "--" => found.arguments.extend([word].into_iter().chain(words.by_ref()).cloned()),
                 "--fail-fast" => found.arguments.push(word.clone()),
@@ -74,10 +75,10 @@ impl OwnCommand {
                 _ => found.folders.push(word.text.clone()),
             }
         }
-        if names_projects && found.folders.is_empty() {
+        if found.names_projects && found.folders.is_empty() {
             found.folders.push(".".into());
         }
-        found.defines_project = adds_something && !is_narrowed && !found.is_test();
+        found.defines_project = adds_something && !is_narrowed && found.folders.is_empty() && !found.is_test();
         found
     }
 

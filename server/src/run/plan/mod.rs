@@ -52,7 +52,7 @@ pub fn plan_with(
                 plan_of(&mut plans, with_parts[file.as_path()].clone()).parts.push((file.clone(), part.clone()))
             }
             Target::Folder(folder) => {
-                omissions.note_other_projects(folder, workspace, sources);
+                omissions.note_other_projects(workspace, sources);
                 for project in omissions.keep_installed(workspace.projects_around(folder, sources), folder) {
                     // A config may name files outside its project's root.
                     let scope = if project.root.starts_with(folder) { PathBuf::new() } else { folder.clone() };
@@ -70,8 +70,9 @@ pub fn plan_with(
                     Scope::Caller => workspace.projects_around(folder, sources),
                 };
                 for project in projects {
-                    let plan = plan_of(&mut plans, project);
-                    plan.folders.push(PathBuf::new());
+                    let plan = plan_of(&mut plans, project.clone());
+                    plan.folders.extend(project.tested_folders.iter().cloned());
+                    plan.folders.extend(project.tested_folders.is_empty().then(PathBuf::new));
                     plan.is_of_test = !matches!(workspace.scope(), Scope::Caller);
                 }
             }

@@ -33,10 +33,11 @@ impl Omissions {
         projects
     }
 
-    pub(super) fn note_other_projects(&mut self, folder: &Path, workspace: &Workspace, sources: &Arc<Sources>) {
+    pub(super) fn note_other_projects(&mut self, workspace: &Workspace, sources: &Arc<Sources>) {
         if !matches!(workspace.scope(), Scope::Caller) {
             return;
         }
+        let folder = &workspace.roots()[0];
         let titles: Vec<String> =
             workspace.left_out(folder, sources).iter().map(|one| one.title_from(folder)).collect();
         if !titles.is_empty() {
