@@ -110,7 +110,7 @@ impl ConfigReader for OnNode<'_, '_> {
     fn module(&self, name: &str, folder: &Path, is_karma: bool) -> Result<Value, Unreadable> {
         let mut command = Program::node(self.project, self.context.options).map_err(Unreadable)?.command();
         command.arg(printer()?).arg(if is_karma { "karma" } else { "module" }).arg(name).current_dir(folder);
-        self.ask(command)
+        self.ask(command, None)
     }
 
     /// The script's shell gets the arguments as they are written, so that it fills in variables and wildcards.
@@ -121,14 +121,14 @@ impl ConfigReader for OnNode<'_, '_> {
         let launcher = Launcher::new(script, &node, self.context.options)?;
         let printer = shell::quote(&printer()?.to_string_lossy());
         let text = format!("node {printer} {} {}", call.tool.name(), shell::join(&call.arguments));
-        self.ask(launcher.step(text, &call.folder)?)
+        self.ask(launcher.step(text, &call.folder)?, Some(launcher.scratch.path()))
     }
 }
 
 impl OnNode<'_, '_> {
-    fn ask(&self, mut command: Command) -> Result<Value, Unreadable> {
+    fn ask(&self, mut command: Command, scratch: Option<&Path>) -> Result<Value, Unreadable> {
         let limit = TIME_LIMIT.min(self.context.options.hang_timeout);
-        let answer = answer::ask(&mut command, limit, self.context.cancel).map_err(Unreadable::from_cause)?;
+        let answer = answer::ask(&mut command, scratch, limit, self.context.cancel).map_err(Unreadable::from_cause)?;
         let last_line = answer.stdout.rsplit('\n').next().filter(|_| answer.status.success());
         last_line.and_then(|line| serde_json::from_str(line).ok()).ok_or_else(|| {
             // A tool prints its usage before it says what is wrong.

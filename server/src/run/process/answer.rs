@@ -3,6 +3,7 @@
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Seek};
+use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
@@ -39,10 +40,16 @@ impl From<io::Error> for NoAnswer {
 }
 
 /// All that the command has started ends with it. Its output goes to files, since a child of its may hold a pipe open.
-pub fn ask(command: &mut Command, limit: Duration, cancel: &Cancel) -> Result<Answer, NoAnswer> {
+/// `scratch` is as for `Process::spawn_tethered`.
+pub fn ask(
+    command: &mut Command,
+    scratch: Option<&Path>,
+    limit: Duration,
+    cancel: &Cancel,
+) -> Result<Answer, NoAnswer> {
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
-    let (mut process, started) = (Process::spawn_tethered(command, None)?, Instant::now());
+    let (mut process, started) = (Process::spawn_tethered(command, scratch)?, Instant::now());
     loop {
         match process.wait(POLL) {
             Some(status) => return Ok(Answer { status, stdout: read(stdout)?, stderr: read(stderr)? }),

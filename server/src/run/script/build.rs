@@ -1,10 +1,9 @@
 //! The build that a script runs before Jasmine. A call of `tsc` is made when it is needed, and others are only told of.
 
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::process::{ExitStatus, Stdio};
+use std::process::ExitStatus;
 use std::sync::{Mutex, PoisonError};
-use std::time::{Instant, SystemTime};
+use std::time::SystemTime;
 
 use super::{Preparation, fault_in, name_of};
 use crate::project::modules::needs_transform;
@@ -12,8 +11,9 @@ use crate::project::script::{Call, Callee, Step};
 use crate::project::{Fault, Flavor, Project, cache, compiled, paths};
 use crate::run::context::Context;
 use crate::run::plan::Plan;
+use crate::run::process::answer::{self, NoAnswer};
 use crate::run::process::script::Launcher;
-use crate::run::process::{BUILD_LIMIT, POLL, Process, node};
+use crate::run::process::{BUILD_LIMIT, node};
 use crate::run::report::{cut_at, tool_output, without_colours};
 
 const MAX_MESSAGE_BYTES: usize = 4000;
@@ -109,22 +109,11 @@ fn make(step: &Step, call: &Call, context: &Context) -> Result<(), Fault> {
     Err(Fault { place: tool_output::first_place(&output, &step.folder).unwrap_or(fault.place), ..fault })
 }
 
-fn execute(step: &Step, call: &Call, node: &Path, context: &Context) -> io::Result<(ExitStatus, String)> {
+fn execute(step: &Step, call: &Call, node: &Path, context: &Context) -> Result<(ExitStatus, String), NoAnswer> {
     let launcher = Launcher::new(call, node, context.options)?;
-    let mut log = tempfile::tempfile()?;
     let mut command = launcher.step(step.text(), &step.folder)?;
-    command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log.try_clone()?);
-    let mut process = Process::spawn_owning(&mut command, launcher.scratch)?;
-    let deadline = Instant::now() + BUILD_LIMIT;
-    while Instant::now() < deadline && !context.cancel.is_cancelled() {
-        if let Some(status) = process.wait(POLL) {
-            let mut bytes = Vec::new();
-            io::Seek::rewind(&mut log)?;
-            log.read_to_end(&mut bytes)?;
-            return Ok((status, without_colours(&String::from_utf8_lossy(&bytes))));
-        }
-    }
-    Err(io::Error::other(format!("it was cancelled, or took over {} minutes", BUILD_LIMIT.as_secs() / 60)))
+    let answer = answer::ask(&mut command, Some(launcher.scratch.path()), BUILD_LIMIT, context.cancel)?;
+    Ok((answer.status, without_colours(&(answer.stdout + &answer.stderr))))
 }
 
 /// Says so if a run that `loaded` these files lacked a build of the script's. `is_empty` tells that it ran no spec.
