@@ -1,8 +1,8 @@
 // `npm run test:quick [-- NAME]`: the unit tests, and the black-box tests that need no browser or editor.
-// NAME selects the test files, or else the tests, whose names hold it.
-import fs from 'node:fs';
+// NAME selects the test files, or else the tests, whose paths or names hold it.
 import path from 'node:path';
 import { cargo, install, ROOT, step } from './steps.mjs';
+import { testFiles } from './test-files.mjs';
 
 /** Test files that start a browser, or that are slow, with real tools of many releases. A NAME still selects them. */
 const LEFT_OUT =
@@ -23,8 +23,8 @@ for (const folder of ['tests', 'tests/package-sets/node', 'tests/package-sets/wr
 cargo('build', '--release', ...profile);
 cargo('test', '--release', '--quiet', ...profile, '--', name);
 
-const all = fs.readdirSync(path.join(ROOT, 'tests')).filter((file) => file.endsWith('.test.js'));
-const quick = all.filter((file) => !LEFT_OUT.test(file));
+const all = testFiles('tests');
+const quick = all.filter((file) => !LEFT_OUT.test(path.basename(file)));
 const named = name ? all.filter((file) => file.includes(name)) : quick;
 const selection = named.length > 0 ? named : [`--test-name-pattern=${name}`, ...quick];
 step(process.execPath, ['--test', '--test-concurrency=2', '--test-reporter=dot', ...selection], { cwd: 'tests' });

@@ -4,8 +4,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { PLATFORMS } from '../npm/platforms.js';
 import { binary } from './release.mjs';
-import { install, ROOT, step } from './steps.mjs';
+import { install, step } from './steps.mjs';
 import { packBinary, packLauncher } from './tarballs.mjs';
+import { testFiles } from './test-files.mjs';
 import { crossBuild, FOLDER, setUpWine, toWindows, windowsNode } from './windows/wine.mjs';
 
 const isNative = process.platform === 'win32';
@@ -19,7 +20,7 @@ fs.rmSync(path.join(FOLDER, 'dist'), { recursive: true, force: true });
 packLauncher(path.join(FOLDER, 'dist'));
 packBinary(platform, built, 'This build is for tests alone.', path.join(FOLDER, 'dist'));
 
-const files = fs.readdirSync(path.join(ROOT, 'tests/windows')).filter((name) => name.endsWith('.test.js'));
+const files = testFiles('tests/windows');
 const args = [
   '--test',
   '--test-reporter=spec',

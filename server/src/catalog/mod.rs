@@ -1,4 +1,4 @@
-//! Jasmine's API as data. `tests/catalog.test.js` holds it against the real `jasmine-core` of each major version.
+//! Jasmine's API as data. `tests/lsp/catalog.test.js` holds it against the real `jasmine-core` of each major version.
 
 mod foreign;
 mod globals;
