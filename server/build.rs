@@ -68,6 +68,7 @@ fn bundle() -> Result<()> {
     let digest: String = Sha512::digest(build)[..8].iter().map(|byte| format!("{byte:02x}")).collect();
     let core =
         packages.iter().find(|package| package.name == "jasmine-core").ok_or("packages.json lacks jasmine-core")?;
+    println!("cargo::rustc-env=JASMINE_LSP_DIGEST={digest}");
     writeln!(code, "];\npub const DIGEST: &str = {digest:?};")?;
     writeln!(code, "pub const CORE_VERSION: &str = {:?};", core.version)?;
     writeln!(code, "pub const NOTICES: &str = {notices:?};")?;

@@ -6,8 +6,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::{bundled, paths};
+use super::paths;
 
+/// Names this build by the files that are built into it.
+const DIGEST: &str = env!("JASMINE_LSP_DIGEST");
 const MAX_AGE: Duration = Duration::from_secs(30 * 24 * 60 * 60);
 
 pub fn folder() -> Option<PathBuf> {
@@ -35,14 +37,14 @@ pub fn folders() -> impl Iterator<Item = PathBuf> {
 
 /// Making it clears out the old folders of other builds.
 fn folder_in(cache: &Path) -> Option<PathBuf> {
-    let folder = cache.join(bundled::DIGEST);
+    let folder = cache.join(DIGEST);
     if !folder.is_dir() {
         private_folders().create(&folder).ok()?;
         let age = |entry: &DirEntry| entry.metadata().ok()?.modified().ok()?.elapsed().ok();
         let old = fs::read_dir(cache)
             .ok()?
             .flatten()
-            .filter(|entry| entry.file_name().len() == bundled::DIGEST.len() && age(entry) > Some(MAX_AGE));
+            .filter(|entry| entry.file_name().len() == DIGEST.len() && age(entry) > Some(MAX_AGE));
         old.for_each(|entry| _ = fs::remove_dir_all(entry.path()));
     }
     (is_private(cache) && is_private(&folder)).then_some(folder)

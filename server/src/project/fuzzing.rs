@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::glob::{Dots, Glob};
-use super::modules::Format;
-use super::page_config::Html;
-use super::source_map::SourceMap;
-use super::{Sources, lookalike, paths, script, transform};
 use crate::catalog::Version;
+use crate::project::config::page_config::Html;
+use crate::project::files::glob::{Dots, Glob};
+use crate::project::files::{Sources, lookalike, paths};
+use crate::project::modules::source_map::SourceMap;
+use crate::project::modules::{Format, transform};
+use crate::project::script;
 use crate::syntax::{Document, Language, Position};
 
 /// `§` parts a glob from a path, and a script from another that it may call.

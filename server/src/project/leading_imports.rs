@@ -8,8 +8,8 @@ use oxc::ast::ast::{Expression, Statement};
 use oxc::parser::Parser;
 use oxc::span::SourceType;
 
-use super::modules::{Format, How, Modules, Resolved, needs_transform};
-use super::{paths, transform};
+use super::modules::{Format, How, Modules, Resolved, needs_transform, transform};
+use super::paths;
 use crate::syntax::nesting::with_room;
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, ts_rs::TS)]

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Project, Sources, Workspace, page_config, vocabulary};
+use crate::project::config::page_config;
+use crate::project::files::Sources;
+use crate::project::{Project, Workspace, vocabulary};
 
 /// The spec files to load, so that all that `file` declares is declared. There are none if it can run by itself.
 pub fn callers(file: &Path, project: &Project, workspace: &Workspace, sources: &Arc<Sources>) -> Vec<PathBuf> {
@@ -11,7 +13,8 @@ pub fn callers(file: &Path, project: &Project, workspace: &Workspace, sources: &
     let mut outermost = document.outline().items.iter().filter(|item| item.parent.is_none()).peekable();
     let starts_line = |offset: usize| offset == 0 || document.text().byte(offset - 1) == Some(b'\n');
     // This is most files, and a click on them must not wait for more.
-    if outermost.peek().is_none() || (super::has_spec_name(file) && outermost.all(|item| starts_line(item.span.start)))
+    if outermost.peek().is_none()
+        || (crate::project::has_spec_name(file) && outermost.all(|item| starts_line(item.span.start)))
     {
         return Vec::new();
     }
@@ -25,6 +28,7 @@ pub fn callers(file: &Path, project: &Project, workspace: &Workspace, sources: &
     spec_files.retain(|known| known != file);
     let importers = vocabulary::importers(file, &spec_files, sources);
     // A helper, or a script of a page, hands out its functions as globals.
-    let is_global = || layout.has_helper(file) || (layout.page_config().is_some() && !super::has_spec_name(file));
+    let is_global =
+        || layout.has_helper(file) || (layout.page_config().is_some() && !crate::project::has_spec_name(file));
     if importers.is_empty() && !is_self_contained && is_global() { spec_files } else { importers }
 }

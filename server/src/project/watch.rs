@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use notify::event::{EventKind, ModifyKind};
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
-use super::{Project, discovery, paths};
+use super::{Project, paths, workspace};
 
 /// A batch ends after this much quiet, and after `MAX_DELAY` in any case.
 const QUIET: Duration = Duration::from_millis(40);
@@ -179,7 +179,7 @@ pub fn affects_projects<'p>(path: &Path, mut known: impl Iterator<Item = &'p Pro
             || matches!(name, ".package-lock.json" | ".modules.yaml" | ".yarn-integrity");
     }
     let is_set_up = matches!(name, "package.json" | "tsconfig.json" | ".gitignore" | ".pnp.cjs")
-        || discovery::is_page(path)
+        || workspace::is_page(path)
         || [
             "jasmine.",
             "jasmine-browser.",

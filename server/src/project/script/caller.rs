@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::own_command::PROGRAM;
 use super::{TEST, read};
-use crate::project::{Manifest, paths};
+use crate::project::files::paths;
+use crate::project::packages::Manifest;
 
 #[derive(Clone, Debug)]
 pub struct Caller {

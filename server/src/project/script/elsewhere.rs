@@ -6,8 +6,9 @@ use serde_json::Value;
 
 use super::shell::Word;
 use super::{Step, TEST, command, split_flag};
-use crate::project::glob::{Dots, Glob};
-use crate::project::{Manifest, encoding, paths, sources};
+use crate::project::files::glob::{Dots, Glob};
+use crate::project::files::{encoding, paths, sources};
+use crate::project::packages::Manifest;
 
 const MANAGERS: &[&str] = &["npm", "pnpm", "yarn", "bun", "lerna", "turbo"];
 const FOLDER_FLAGS: &[&str] = &["--prefix", "-C", "--cwd", "--dir"];

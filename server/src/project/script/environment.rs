@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::project::{Manifest, encoding, paths, sources};
+use crate::project::files::{encoding, paths, sources};
+use crate::project::packages::Manifest;
 
 pub struct Environment {
     pub variables: BTreeMap<String, String>,
@@ -58,19 +59,4 @@ fn script_shell(package: &Path) -> Option<String> {
         let (key, value) = line.split_once('=')?;
         (key.trim() == "script-shell").then(|| value.trim().trim_matches('"').to_owned())
     })
-}
-
-/// The file through which Yarn's Plug'n'Play finds the packages of `folder`, if it has no `node_modules` of its own.
-pub fn plug_n_play(folder: &Path) -> Option<PathBuf> {
-    for folder in folder.ancestors() {
-        if let Some(file) =
-            [".pnp.cjs", ".pnp.js"].map(|name| folder.join(name)).into_iter().find(|file| file.is_file())
-        {
-            return Some(file);
-        }
-        if folder.join("node_modules").join(".bin").is_dir() {
-            break;
-        }
-    }
-    None
 }

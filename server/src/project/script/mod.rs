@@ -21,13 +21,15 @@ use std::path::{Path, PathBuf};
 
 pub use caller::Caller;
 pub use command::{Callee, Tool, Wrapping};
-pub use environment::{Environment, plug_n_play};
+pub use environment::Environment;
 pub use invocation::{Filter, Invocation, split_flag};
 pub use own_command::OwnCommand;
 use shell::{Item, Word};
 pub use workers::Workers;
 
-use super::{Manifest, paths};
+use crate::project::files::paths;
+use crate::project::packages::Manifest;
+pub use crate::project::packages::installed::plug_n_play;
 
 /// The script that `npm test` runs.
 pub const TEST: &str = "test";

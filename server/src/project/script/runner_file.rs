@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::command::{self, Callee, Tool, is_about_tests};
 use super::shell::{self, Item, Word};
-use crate::project::{encoding, entries, paths, sources};
+use crate::project::files::{encoding, entries, paths, sources};
 use crate::syntax::survey::Survey;
 
 /// How many of a runner's own modules are searched.

@@ -6,7 +6,8 @@ use super::command::{self, Callee, Tool};
 use super::own_command::PROGRAM;
 use super::shell::Word;
 use super::{OwnCommand, Step, elsewhere};
-use crate::project::{Manifest, encoding, sources};
+use crate::project::files::{encoding, sources};
+use crate::project::packages::Manifest;
 
 /// Programs that run no Jasmine, besides those that wrap no command: the shell's own, checks, and other frameworks.
 const OTHER_PROGRAMS: &[&str] = &[

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::modules::{self, Loader};
-use crate::project::paths;
+use crate::project::files::paths;
 use crate::syntax::matchers::{self, Definition, Reference, Table};
 use crate::syntax::{Document, Language};
 

@@ -10,11 +10,13 @@ use std::sync::Arc;
 
 pub use custom::CustomMatcher;
 
-use super::graph::Graph;
-use super::manifest::Manifest;
-use super::page_config::{self, PageConfig, Role};
-use super::{Flavor, Layout, Project, Sources, Workspace, entries, paths};
 use crate::catalog::Version;
+use crate::project::config::Layout;
+use crate::project::config::page_config::{self, PageConfig, Role};
+use crate::project::files::{Sources, entries, paths};
+use crate::project::graph::Graph;
+use crate::project::packages::Manifest;
+use crate::project::{Flavor, Project, Workspace};
 use crate::syntax::Language;
 use crate::syntax::lint::Dialect;
 use crate::syntax::survey::{self, Survey};

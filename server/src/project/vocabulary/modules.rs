@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::packages;
-use crate::project::resolve::{How, Resolved, Resolver};
-use crate::project::{Sources, paths};
+use crate::project::files::{Sources, paths};
+use crate::project::modules::resolve::{How, Resolved, Resolver};
 use crate::syntax::Language;
 use crate::syntax::survey::Survey;
 

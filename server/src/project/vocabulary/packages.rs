@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::project::Sources;
+use crate::project::files::Sources;
 use crate::syntax::survey;
 
 /// Whether the name is that of an add-on, which may bring matchers.

@@ -1,0 +1,18 @@
+//! Files as such: their paths, their text, and the ways to find them.
+
+pub mod bundled;
+pub mod encoding;
+mod fault;
+pub mod git;
+pub mod glob;
+mod json;
+pub mod lookalike;
+pub mod paths;
+pub mod rewrite;
+pub mod sources;
+mod walk;
+
+pub use fault::{Fault, FaultKind, Place};
+pub use json::read_json;
+pub use sources::{Sources, changed_at};
+pub use walk::{entries, folders, walker};

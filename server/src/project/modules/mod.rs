@@ -1,0 +1,322 @@
+//! The modules of one run: where they are, the code to run for each, and the way back from that code to its source.
+
+mod format;
+pub(super) mod resolve;
+pub mod sandbox;
+pub mod source_map;
+pub(super) mod transform;
+pub mod tsconfig;
+pub(super) mod type_check;
+
+use std::cell::LazyCell;
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::project::files::{Fault, FaultKind, Place, Sources, bundled, encoding, paths};
+use crate::project::graph::Graph;
+use crate::project::packages::Manifest;
+use crate::syntax::{Language, Position, Text, Unit, lexer};
+pub use format::Format;
+use resolve::Resolver;
+pub use resolve::{How, Resolved, Unresolved};
+use source_map::SourceMap;
+pub use transform::is_needed as needs_transform;
+use tsconfig::Defaults;
+
+const NEEDS_TYPESCRIPT: &str =
+    "Standard decorators need the typescript package. Install it, or set experimentalDecorators in tsconfig.json.";
+
+#[derive(serde::Serialize, ts_rs::TS)]
+#[serde(rename_all = "camelCase")]
+pub struct Loaded {
+    pub code: String,
+    pub format: Format,
+    /// The file is an ES module by its syntax alone, which only newer versions of Node notice.
+    pub is_detected: bool,
+}
+
+pub struct Modules {
+    pub sources: Arc<Sources>,
+    pub graph: Graph,
+    /// Files that are not UTF-8, with the names of their encodings.
+    pub foreign: BTreeMap<PathBuf, &'static str>,
+    /// Compiled code is to carry its source map, for a debugger.
+    pub inlines_maps: bool,
+    /// The size of all the code that was loaded as a module of the project's.
+    pub loaded_bytes: usize,
+    resolver: Resolver,
+    /// The `type` of the package that a folder is in.
+    package_types: HashMap<PathBuf, Option<Format>>,
+    /// By `tsconfig.json`.
+    defaults: HashMap<PathBuf, Defaults>,
+    maps: HashMap<PathBuf, Option<SourceMap>>,
+    /// From the code that was loaded in a file's place, to that file.
+    rewritten: HashMap<PathBuf, SourceMap>,
+    source_of: HashMap<PathBuf, PathBuf>,
+    inferred: HashSet<PathBuf>,
+}
+
+pub fn parses(file: &Path, code: &str) -> bool {
+    transform::survey(file, code).fault.is_none()
+}
+
+impl Modules {
+    pub fn new(sources: Arc<Sources>) -> Self {
+        Self {
+            sources,
+            graph: Graph::default(),
+            foreign: BTreeMap::new(),
+            resolver: Resolver::new(),
+            package_types: HashMap::new(),
+            defaults: HashMap::new(),
+            maps: HashMap::new(),
+            rewritten: HashMap::new(),
+            source_of: HashMap::new(),
+            inferred: HashSet::new(),
+            inlines_maps: false,
+            loaded_bytes: 0,
+        }
+    }
+
+    /// Others over the same texts, for work whose source maps are of no use to a run.
+    pub fn fork(&self) -> Self {
+        Self::new(self.sources.clone())
+    }
+
+    /// Goes on with newer texts. What was loaded so far must be unchanged.
+    pub fn continue_with(&mut self, sources: Arc<Sources>) {
+        (self.sources, self.resolver) = (sources, Resolver::new());
+    }
+
+    pub fn resolve(&mut self, specifier: &str, from: &Path, how: How) -> Result<Resolved, Unresolved> {
+        let aliased = || {
+            needs_transform(from)
+                .then(|| self.resolver.resolve_outside_include(specifier, from, how))
+                .flatten()
+                .map(Resolved::File)
+        };
+        let resolved =
+            self.resolver.resolve(specifier, from, how, &self.sources).or_else(|error| aliased().ok_or(error))?;
+        if let Resolved::File(file) = &resolved {
+            self.graph.add(from, file);
+        }
+        Ok(resolved)
+    }
+
+    /// The file's text as Node would read it.
+    pub fn text(&mut self, file: &Path) -> Result<String, Fault> {
+        let bytes = self
+            .sources
+            .bytes(file)
+            .map_err(|error| Fault::in_file(file, format!("This file cannot be read: {error}.")))?;
+        if let Some(name) = encoding::foreign(&bytes).filter(|_| !paths::is_in_node_modules(file)) {
+            self.foreign.insert(file.to_owned(), name);
+        }
+        Ok(encoding::decode_as_node(&bytes))
+    }
+
+    /// Notes the encodings of files that a runtime read by itself: `starts`, and all that they load.
+    pub fn check_encodings<'p>(&mut self, starts: impl Iterator<Item = &'p Path>) {
+        let starts: Vec<&Path> = starts.collect();
+        let files =
+            self.graph.reach(starts).into_iter().filter(|file| Language::of(file).is_some()).map(Path::to_owned);
+        self.walk_imports(files.collect(), &|_| false, &|code| code.contains("import ")).for_each(drop);
+    }
+
+    /// For compiled output that may have no source map: the source of each file.
+    pub fn learn_sources(&mut self, sources: HashMap<PathBuf, PathBuf>) {
+        self.source_of = sources;
+    }
+
+    /// For a file that a runtime compiled by itself.
+    pub fn learn_map(&mut self, file: &Path, json: &str) {
+        let map = oxc_sourcemap::SourceMap::from_json_string(json).ok().map(|map| SourceMap::onto(file, &map));
+        self.maps.insert(file.to_owned(), map);
+    }
+
+    /// TypeScript and JSX become what their package's `type` says, or `forced` if that is given.
+    /// `rewrite` may give other code for the file's text, with a map back to it.
+    pub fn load(
+        &mut self,
+        file: &Path,
+        forced: Option<Format>,
+        rewrite: impl FnOnce(&str) -> Option<(String, SourceMap)>,
+    ) -> Result<Loaded, Fault> {
+        let mut code = self.text(file)?;
+        self.loaded_bytes += code.len();
+        if let Some((other, map)) = rewrite(&code) {
+            code = other;
+            self.rewritten.insert(file.to_owned(), map);
+        }
+        if forced == Some(Format::Script) {
+            return Ok(Loaded { code, format: Format::Script, is_detected: false });
+        }
+        let declared = match paths::extension_of(file) {
+            "json" => Some(Format::Json),
+            "mjs" | "mts" => Some(Format::Module),
+            "cjs" | "cts" => Some(Format::CommonJs),
+            _ => self.package_type(paths::folder_of(file)),
+        };
+        if needs_transform(file) {
+            let config = self.resolver.tsconfig(file).map_err(|cause| {
+                Fault::in_file(file, format!("The tsconfig.json for this file cannot be read: {cause}"))
+            })?;
+            let format = forced.or(declared).unwrap_or(Format::CommonJs);
+            let done = transform::transform(
+                file,
+                &code,
+                format,
+                config.as_deref().map(|config| transform::Config {
+                    options: &config.compiler_options,
+                    defaults: *self.defaults.entry(config.path.clone()).or_insert_with(|| Defaults::of(&config.path)),
+                }),
+                self.inlines_maps,
+            );
+            let done = done.map_err(|refusal| match refusal {
+                transform::Refusal::Syntax(fault) => syntax_fault(file, &code, fault),
+                transform::Refusal::StandardDecorator(offset) => Fault {
+                    kind: FaultKind::NeedsTypeScript,
+                    ..syntax_fault(file, &code, (NEEDS_TYPESCRIPT.into(), offset))
+                },
+            })?;
+            self.maps.insert(file.to_owned(), Some(done.map));
+            return Ok(Loaded { code: done.code, format: done.format, is_detected: false });
+        }
+        let may_be_module = || ["import", "export ", "export{", "await "].iter().any(|word| code.contains(word));
+        let survey = LazyCell::new(|| transform::survey(file, &code));
+        let is_detected =
+            declared.is_none() && forced != Some(Format::CommonJs) && may_be_module() && survey.has_module_syntax;
+        let format = declared.unwrap_or(if is_detected { Format::Module } else { Format::CommonJs });
+        // A stray `});` would close the function that CommonJS is wrapped in, and what follows would never run.
+        if format == Format::CommonJs
+            && !paths::is_in_node_modules(file)
+            && !bundled::holds(file)
+            && closes_too_much(&code)
+            && let Some(fault) = &survey.fault
+        {
+            return Err(syntax_fault(file, &code, fault.clone()));
+        }
+        if format == Format::Module
+            && !paths::is_in_node_modules(file)
+            && let transform::Survey { fault: Some(fault), is_overlooked: true, .. } = &*survey
+        {
+            return Err(syntax_fault(file, &code, fault.clone()));
+        }
+        drop(survey);
+        Ok(Loaded { format, code, is_detected })
+    }
+
+    /// The source of a position in the code that was run as `file`.
+    pub fn original(&mut self, file: Arc<Path>, position: Position) -> Place {
+        let undo = |modules: &Self, position| {
+            modules
+                .rewritten
+                .get(&*file)
+                .and_then(|map| map.original(position))
+                .map_or(position, |place| place.position)
+        };
+        // A file is rewritten before it is compiled here, and after it was compiled elsewhere.
+        if needs_transform(&file) {
+            let place = self.uncompiled(file.clone(), position);
+            Place { position: undo(self, place.position), ..place }
+        } else {
+            self.uncompiled(file.clone(), undo(self, position))
+        }
+    }
+
+    /// Whether the places in `source` come from an inferred map, and so may be wrong.
+    pub fn is_inferred(&self, source: &Path) -> bool {
+        self.inferred.contains(source)
+    }
+
+    /// The map of a file that was compiled for this run.
+    pub fn compiled_map(&self, file: &Path) -> Option<&SourceMap> {
+        self.maps.get(file)?.as_ref().filter(|_| needs_transform(file))
+    }
+
+    fn uncompiled(&mut self, file: Arc<Path>, position: Position) -> Place {
+        if !self.maps.contains_key(&*file) {
+            let code = self.sources.document(&file).map(|document| document.text().to_string()).unwrap_or_default();
+            let inferred = || {
+                let source = self.source_of.get(&*file)?;
+                self.inferred.insert(source.clone());
+                Some(SourceMap::infer(&code, source, &self.sources.document(source).ok()?.text().to_string()))
+            };
+            let map = SourceMap::named_in(&file, &code).or_else(inferred);
+            self.maps.insert(file.to_path_buf(), map);
+        }
+        let mapped = self.maps[&*file].as_ref().and_then(|map| map.original(position));
+        mapped
+            .filter(|place| place.file == file || self.sources.is_file(&place.file))
+            .unwrap_or(Place { file, position })
+    }
+
+    /// Engines do not say where in a tree of ES modules loading failed. This finds the first syntax error, or the first
+    /// import that has no file or that `is_blamed` accepts, in `file` and what it imports.
+    pub fn find_load_fault(&mut self, file: &Path, is_blamed: &dyn Fn(&str) -> bool) -> Option<Place> {
+        self.walk_imports(vec![file.to_owned()], is_blamed, &|_| true).next()
+    }
+
+    /// Reads `waiting` and, in the files that `is_parsed` accepts, follows static imports. Yields each file's first fault.
+    fn walk_imports(
+        &mut self,
+        mut waiting: Vec<PathBuf>,
+        is_blamed: &dyn Fn(&str) -> bool,
+        is_parsed: &dyn Fn(&str) -> bool,
+    ) -> impl Iterator<Item = Place> {
+        let mut seen = HashSet::new();
+        std::iter::from_fn(move || {
+            loop {
+                let file = waiting.pop()?;
+                if paths::is_in_node_modules(&file) || Language::of(&file).is_none() || !seen.insert(file.clone()) {
+                    continue;
+                }
+                let Some(code) = self.text(&file).ok().filter(|code| is_parsed(code)) else { continue };
+                let survey = transform::survey(&file, &code);
+                if let Some((_, offset)) = survey.fault {
+                    return Some(place_at(&file, &code, offset));
+                }
+                for (specifier, offset) in survey.imports {
+                    match self.resolve(&specifier, &file, How::Import) {
+                        Ok(Resolved::File(next)) if !is_blamed(&specifier) => waiting.push(next),
+                        Ok(Resolved::Builtin(name)) if !is_blamed(&name) => {}
+                        _ => return Some(place_at(&file, &code, offset)),
+                    }
+                }
+            }
+        })
+    }
+
+    fn package_type(&mut self, folder: &Path) -> Option<Format> {
+        if let Some(known) = self.package_types.get(folder) {
+            return *known;
+        }
+        let found = match Manifest::in_folder(folder) {
+            Some(manifest) => {
+                manifest.text("type").map(|name| if name == "module" { Format::Module } else { Format::CommonJs })
+            }
+            None => folder
+                .parent()
+                .filter(|_| paths::name_of(folder) != "node_modules")
+                .and_then(|parent| self.package_type(parent)),
+        };
+        *self.package_types.entry(folder.to_owned()).or_insert(found)
+    }
+}
+
+fn closes_too_much(code: &str) -> bool {
+    let mut depth = 0;
+    lexer::code(code).any(|token| {
+        depth += token.nesting();
+        depth < 0
+    })
+}
+
+fn syntax_fault(file: &Path, code: &str, (message, offset): transform::SyntaxFault) -> Fault {
+    Fault::at(place_at(file, code, offset), format!("SyntaxError: {message}"))
+}
+
+fn place_at(file: &Path, code: &str, offset: usize) -> Place {
+    Place { file: file.into(), position: Text::new(code).position(offset, Unit::Utf16) }
+}
