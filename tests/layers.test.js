@@ -38,7 +38,7 @@ function importsUpwards(parent, layers) {
   });
 }
 
-const LAYERS = { '': ['lsp', 'cli', 'run', 'project', 'syntax', 'catalog'] };
+const LAYERS = { '': ['lsp', 'cli', 'search', 'run', 'project', 'syntax', 'catalog'] };
 for (const parent of ['run', 'lsp', 'syntax'])
   LAYERS[parent] = [...read(`${parent}/mod.rs`).matchAll(/^(?:pub )?mod (\w+);/gm)].map(([, name]) => name);
 

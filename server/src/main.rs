@@ -11,6 +11,7 @@ mod project;
 #[cfg(test)]
 mod properties;
 mod run;
+mod search;
 mod syntax;
 #[cfg(test)]
 mod typescript;

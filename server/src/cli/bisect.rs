@@ -5,19 +5,19 @@ use std::io::IsTerminal;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
 use super::reporters::terminal::{BOLD, DIM, RED};
 use super::reporters::{locate, printable};
-use super::run::{Extent, Request, SharedArgs};
+use super::run::{Extent, SharedArgs, read_request};
 use super::{interrupt, status_line};
 use crate::project::script::shell;
 use crate::project::{Place, paths};
-use crate::run::bisect::{self, Finding, Findings, Inquiry, Suspect};
-use crate::run::{BuildChoice, Engine, Event, Options, Preference};
+use crate::run::{BuildChoice, Engine, Event, Preference, Programs};
+use crate::search;
+use crate::search::bisect::{Finding, Findings, Inquiry, Suspect};
 
 #[derive(Args)]
 pub struct BisectArgs {
@@ -36,29 +36,28 @@ pub struct BisectArgs {
 
 pub fn bisect(args: &BisectArgs) -> ExitCode {
     let extent = if args.test { Extent::Test } else { Extent::AllProjects };
-    let Request { targets, projects, options } = match Request::read(&args.shared, extent) {
-        Ok(request) => request,
+    let (request, projects) = match read_request(&args.shared, extent) {
+        Ok(both) => both,
         Err(message) => {
             eprintln!("{}", printable(&message));
             return ExitCode::FAILURE;
         }
     };
     let (engine, workspace, cancel) = (Engine::default(), projects.workspace(), interrupt::on_ctrl_c());
-    let inquiry = Inquiry { targets, company: Vec::new(), tries: args.tries.get() };
+    let inquiry = Inquiry { company: Vec::new(), tries: args.tries.get() };
     let is_terminal = std::io::stderr().is_terminal();
-    let found =
-        bisect::bisect(&engine, &inquiry, &workspace, &Arc::default(), &options, &cancel, &mut |event| match event {
-            Event::Phase(phase) if is_terminal => status_line::draw(&printable(phase).replace('\n', " ")),
-            Event::Phase(phase) => status_line::tell(&printable(phase)),
-            _ => {}
-        });
+    let found = search::bisect(&engine, &request, &inquiry, &workspace, &cancel, &mut |event| match event {
+        Event::Phase(phase) if is_terminal => status_line::draw(&printable(&phase).replace('\n', " ")),
+        Event::Phase(phase) => status_line::tell(&printable(&phase)),
+        _ => {}
+    });
     status_line::draw("");
     let base = &workspace.roots()[0];
     let command = |finding: &Finding| {
-        let words = own_flags(&args.shared, &options)
+        let words = own_flags(&args.shared, &request.toolchain.programs)
             .into_iter()
             .chain(finding.replay(base))
-            .chain(options.jasmine.passed_on.clone());
+            .chain(request.toolchain.jasmine.passed_on.clone());
         format!("jasmine-lsp run {}", shell::command_line(words))
     };
     if args.json {
@@ -77,7 +76,7 @@ pub fn bisect(args: &BisectArgs) -> ExitCode {
 }
 
 /// Those of the arguments that a replay needs too.
-fn own_flags(args: &SharedArgs, options: &Options) -> Vec<String> {
+fn own_flags(args: &SharedArgs, programs: &Programs) -> Vec<String> {
     let path = |name: &str, path: &Option<PathBuf>| path.as_ref().map(|path| format!("--{name}={}", path.display()));
     let choice =
         |name: &str, value: Option<clap::builder::PossibleValue>| Some(format!("--{name}={}", value?.get_name()));
@@ -96,7 +95,7 @@ fn own_flags(args: &SharedArgs, options: &Options) -> Vec<String> {
         .into_iter()
         .flatten()
         .chain(lists)
-        .chain(options.env.iter().map(|(name, value)| format!("{name}={value}")))
+        .chain(programs.env.iter().map(|(name, value)| format!("{name}={value}")))
         .collect()
 }
 

@@ -30,18 +30,18 @@ pub fn doctor(args: &DoctorArgs) -> ExitCode {
         vec![workspace.runner_of(&path, &sources)]
     };
 
-    let options = super::run::program_options(&args.programs);
+    let programs = super::run::programs(&args.programs);
     let mut page =
         Page { text: format!("jasmine-lsp {}\n\nRuntimes\n", env!("CARGO_PKG_VERSION")), base, has_fault: false };
     page.row("embedded", &format!("QuickJS, with jasmine-core {} for projects that have none", bundled::CORE_VERSION));
-    page.row("node", &node::find(&options, &path).map_or_else(|trouble| trouble, |program| describe_node(&program)));
+    page.row("node", &node::find(&programs, &path).map_or_else(|trouble| trouble, |program| describe_node(&program)));
     page.row(
         "browser",
-        &browser::find(&options).map_or_else(|trouble| trouble, |program| program.display().to_string()),
+        &browser::find(&programs).map_or_else(|trouble| trouble, |program| program.display().to_string()),
     );
     for project in &projects {
         page.project(project, &path, &workspace, &sources);
-        node::caveat(&options, &project.root).iter().for_each(|caveat| page.fault(caveat, true));
+        node::caveat(&programs, &project.root).iter().for_each(|caveat| page.fault(caveat, true));
     }
     if projects.is_empty() {
         page.text.push_str("\nNo Jasmine project or spec file was found here. A config goes in spec/support/jasmine.mjs, .json or .js.\n");

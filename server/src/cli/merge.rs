@@ -11,7 +11,7 @@ use super::results::{self, OutputArgs};
 use super::run::module_in;
 use crate::project::{Sources, bundled, files_of_arguments, glob, paths};
 use crate::run::report::{self, Report};
-use crate::run::{Event, Options, node};
+use crate::run::{Event, Programs, node};
 
 #[derive(Args)]
 pub struct MergeArgs {
@@ -44,12 +44,12 @@ pub fn merge(args: &MergeArgs) -> ExitCode {
     }
     let mut printer = Printer::new(&reporters, &base, &sources, Advice::None);
     let all: Vec<_> = report.specs.iter().map(|result| result.spec.clone()).collect();
-    report.notes.iter().for_each(|note| printer.on_event(&Event::Note(note)));
-    printer.on_event(&Event::Declared { all: &all, selected: &vec![true; all.len()], only_title: None });
-    printer.on_event(&Event::Output(&report.output));
-    report.specs.iter().for_each(|result| printer.on_event(&Event::SpecFinished(result)));
+    report.notes.iter().for_each(|note| printer.on_event(&Event::Note(note.clone())));
+    printer.on_event(&Event::Declared { selected: vec![true; all.len()], all, only_title: None });
+    printer.on_event(&Event::Output(report.output.clone()));
+    report.specs.iter().for_each(|result| printer.on_event(&Event::SpecFinished(Box::new(result.clone()))));
     printer.on_event(&Event::Settled);
-    printer.on_event(&Event::Finished(&report));
+    printer.finish(&report);
     ExitCode::from(results::conclude(&report, &printer))
 }
 
@@ -64,7 +64,7 @@ fn files_named(name: &String, base: &Path) -> Vec<PathBuf> {
 fn replay(report: &Report, module: &str, base: &Path) -> io::Result<()> {
     let json = tempfile::NamedTempFile::new()?;
     std::fs::write(&json, serde_json::to_vec(&report.to_json(base))?)?;
-    let mut command = Command::new(node::find(&Options::default(), base).map_err(io::Error::other)?);
+    let mut command = Command::new(node::find(&Programs::default(), base).map_err(io::Error::other)?);
     command.arg(bundled::unpack()?.join("js/node/replay-report.js")).arg(module).arg(json.path());
     let status = command.stdin(Stdio::null()).status()?;
     if status.success() { Ok(()) } else { Err(io::Error::other(format!("Node ended with {status}."))) }

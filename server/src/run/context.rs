@@ -3,13 +3,26 @@
 use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
-use super::{Cancel, Event, Mode, Options};
-use crate::project::{Sources, Workspace};
+use super::{Cancel, Event, Lessons, Programs, RunRequest, Stop};
+use crate::project::{Project, Sources, Workspace};
+
+/// When an engine starts workers for the runs to come.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Warmth {
+    #[default]
+    Never,
+    /// Once a report is out.
+    BetweenRuns,
+    /// As soon as a run has taken its own, because the next follows at once.
+    DuringRuns,
+}
 
 pub struct Context<'r> {
     pub workspace: &'r Workspace,
+    pub request: &'r RunRequest,
+    /// Those of the request.
     pub sources: &'r Arc<Sources>,
-    pub options: &'r Options,
+    pub warmth: Warmth,
     pub cancel: &'r Cancel,
     pub listener: RefCell<&'r mut dyn FnMut(Event)>,
     /// The first attempt's seed serves all later ones, so that one seed replays the whole run.
@@ -21,11 +34,23 @@ impl Context<'_> {
         self.listener.borrow_mut()(event);
     }
 
-    pub fn allows_side_effects(&self) -> bool {
-        !self.is_live() || self.options.is_always_live
+    pub fn programs(&self) -> &Programs {
+        &self.request.toolchain.programs
     }
 
-    pub fn is_live(&self) -> bool {
-        matches!(self.options.mode, Mode::Live)
+    pub fn allows_builds(&self) -> bool {
+        self.request.effects.allow_builds()
+    }
+
+    pub fn stores_lessons(&self) -> bool {
+        self.request.record.lessons == Lessons::Stored
+    }
+
+    /// What the request and the project's script say together.
+    pub fn stop(&self, project: &Project) -> Stop {
+        match self.request.stop {
+            Stop::AsConfigured if project.invocation.fail_fast => Stop::AtFirstFailure,
+            asked_for => asked_for,
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! What a run tells its caller as it goes.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::coverage::LineMap;
@@ -21,7 +21,7 @@ pub struct Debuggee {
     pub folders: BTreeMap<String, PathBuf>,
 }
 
-/// Why a live run has no verdict. The text follows "because".
+/// Why a run has no verdict. The text follows "because".
 #[derive(Clone, Debug, PartialEq)]
 pub enum StaleReason {
     NeedsMore(String),
@@ -31,49 +31,49 @@ pub enum StaleReason {
 }
 
 /// What a run tells its caller, in order. `Finished` comes exactly once.
-pub enum Event<'e> {
+pub enum Event {
     /// In a run of several projects: the next one starts.
-    Project(&'e Project),
+    Project(Arc<Project>),
     /// What a script was seen to do has changed the workspace's projects.
     ProjectsChanged,
     /// What takes the time before the specs run, as in "compiling TypeScript".
-    Phase(&'e str),
+    Phase(String),
     /// Why more or fewer specs run than the user may expect, as a whole sentence.
-    Note(&'e str),
+    Note(String),
     /// In a parallel run, where specs are declared file by file: the share of the work that is done, up to 1.
     Progress(f64),
     /// The failures of the latest attempt wait for the project's own build to repeat it.
     Confirming,
     /// A runtime starts on one project. If the attempt is provisional, another may repeat it and overrule its results.
     Attempt {
-        why: &'e str,
+        why: String,
         is_provisional: bool,
         /// It is on the runtime that the project is written for.
         is_real: bool,
     },
     /// The files are loaded. `selected` tells, for each declaration, whether it is a spec that is to run.
     Declared {
-        all: &'e [Arc<Declaration>],
-        selected: &'e [bool],
+        all: Vec<Arc<Declaration>>,
+        selected: Vec<bool>,
         /// Specs may be missing, unless this is part of their title.
-        only_title: Option<&'e str>,
+        only_title: Option<String>,
     },
-    SpecStarted(&'e Arc<Declaration>),
-    SpecFinished(&'e SpecResult),
+    SpecStarted(Arc<Declaration>),
+    SpecFinished(Box<SpecResult>),
     /// Printed outside any spec.
-    Output(&'e str),
+    Output(String),
     /// The results of the latest attempt stand.
     Settled,
-    /// In a session: the other files that the results of a spec file rest on.
-    Inputs(&'e Path, Inputs),
-    Debuggee(&'e Debuggee),
+    /// With `Record::inputs`: the other files that the results of a spec file rest on.
+    Inputs(PathBuf, Inputs),
+    Debuggee(Debuggee),
     /// Which specs execute each line, of the sources that the run has counted.
-    Lines(&'e LineMap),
-    /// A live run ends with no verdict.
+    Lines(LineMap),
+    /// The run needs effects that the request does not allow, and ends with no verdict.
     Stale(StaleReason),
-    /// In a session: the custom matchers that were added.
-    Matchers(&'e LearntMatchers),
-    Finished(&'e Report),
+    /// With `Record::matchers`: the custom matchers that were added.
+    Matchers(LearntMatchers),
+    Finished(Box<Report>),
 }
 
 /// The names that a run gave to `addMatchers` and `addAsyncMatchers`. A part of a project may add only some.

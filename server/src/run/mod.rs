@@ -2,8 +2,6 @@
 //!
 //! Each module imports only those that are listed after it. `tests/layers.test.js` checks that.
 
-pub mod bisect;
-
 mod engine;
 
 mod script;
@@ -20,7 +18,7 @@ mod worker;
 
 mod page;
 
-mod plan;
+pub mod plan;
 
 mod context;
 
@@ -38,12 +36,15 @@ mod process;
 
 mod request;
 
+pub use context::Warmth;
 pub use engine::{Engine, deferred, evaluate_config};
 pub use events::{Debuggee, Event, LearntMatchers, StaleReason};
 pub use ladder::{BuildRecords, Choices};
 pub use plan::{Dependents, Rerunner};
 pub use process::{node, parent};
 pub use request::{
-    BuildChoice, Cancel, Changes, Gates, JasmineArguments, Mode, Options, Part, Preference, Shard, Target,
+    Attached, Attempts, BuildChoice, Cancel, Changes, Concurrency, Counting, Effects, JasmineArguments,
+    JasmineReporters, Lessons, Loading, Order, Part, Preference, Programs, Record, RunRequest, Selection, Shard, Stop,
+    Target, Toolchain, new_seed,
 };
 pub use runtime::{browser, embedded};

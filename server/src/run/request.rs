@@ -7,9 +7,42 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use crate::project::Sources;
 use crate::project::script::{Filter, Workers};
 
-/// What to run.
+/// What is wanted, in parts that vary apart. It never says who is asking.
+#[derive(Clone, Default)]
+pub struct RunRequest {
+    pub selection: Selection,
+    pub order: Order,
+    pub stop: Stop,
+    pub effects: Effects,
+    pub record: Record,
+    pub toolchain: Toolchain,
+    pub sources: Arc<Sources>,
+}
+
+/// Which specs are to run.
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    pub targets: Vec<Target>,
+    /// A regular expression for full names.
+    pub filter: Option<String>,
+    pub filter_path: Option<Filter>,
+    pub shard: Option<Shard>,
+    pub changes: Option<Changes>,
+    /// A file runs once, even if `npm test` runs it in several projects. Where a spec can show only one result, a later
+    /// pass would hide a failure.
+    pub is_each_file_once: bool,
+}
+
+impl Selection {
+    /// Whether the targets may hold specs that are not to run.
+    pub fn is_narrowed(&self) -> bool {
+        self.filter.is_some() || self.filter_path.is_some() || self.changes.is_some() || self.shard.is_some()
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Target {
     /// Every project at or below a folder, or else the spec files in it.
@@ -45,6 +78,154 @@ pub enum Part {
     Nothing,
 }
 
+/// Part `index` of `count`, from 1.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+/// Of the targets, only the spec files that `files` can affect are to run, and `parts`.
+#[derive(Clone, Debug, Default)]
+pub struct Changes {
+    pub files: BTreeSet<PathBuf>,
+    /// Sorted by file.
+    pub parts: Vec<(PathBuf, Part)>,
+    /// What the user should know of how these were chosen.
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Order {
+    #[default]
+    Configured,
+    /// The config's, with this seed if that is random.
+    Seeded(String),
+    /// With no seed, a new one.
+    Random(Option<String>),
+    Declared,
+    /// The specs that the targets name run in the order of the targets.
+    Exactly,
+}
+
+impl Order {
+    /// What Jasmine's options of these names ask for.
+    pub fn of(random: Option<bool>, seed: Option<String>) -> Self {
+        match random {
+            None => seed.map_or(Self::Configured, Self::Seeded),
+            Some(true) => Self::Random(seed),
+            Some(false) => Self::Declared,
+        }
+    }
+
+    /// `None` leaves it to the config.
+    pub fn is_random(&self) -> Option<bool> {
+        match self {
+            Self::Configured | Self::Seeded(_) => None,
+            Self::Random(_) => Some(true),
+            Self::Declared | Self::Exactly => Some(false),
+        }
+    }
+
+    pub fn seed(&self) -> Option<&String> {
+        if let Self::Seeded(seed) | Self::Random(Some(seed)) = self { Some(seed) } else { None }
+    }
+}
+
+/// Whether a failure ends the run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, ts_rs::TS)]
+#[serde(rename_all = "camelCase")]
+pub enum Stop {
+    #[default]
+    AsConfigured,
+    AtFirstFailure,
+    Never,
+}
+
+/// What the run may do outside itself. If it cannot do without more, it ends with `Event::Stale`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Effects {
+    #[default]
+    Allowed,
+    /// The specs may do anything. The project's own builds and servers, which read only saved files, are not started.
+    OfSpecs,
+    Refused,
+}
+
+impl Effects {
+    pub fn allow_builds(self) -> bool {
+        self == Self::Allowed
+    }
+}
+
+/// What the run is to note beside its results.
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    pub coverage: Counting,
+    /// Which specs execute each line.
+    pub lines: bool,
+    /// The files that each spec file's results rest on.
+    pub inputs: bool,
+    /// The call that printed each piece of output.
+    pub logs: bool,
+    /// The custom matchers that the project adds.
+    pub matchers: bool,
+    /// What the last spec of `Order::Exactly` finds that others may have left.
+    pub state: bool,
+    /// Each file that is to be loaded, in the log.
+    pub file_names: bool,
+    /// Passed results may go to a temporary file, and then are only in `Report::results`.
+    pub may_spill: bool,
+    pub lessons: Lessons,
+}
+
+impl Record {
+    /// Whether the worker has to count what code runs.
+    pub fn needs_counts(&self) -> bool {
+        self.coverage != Counting::Off || self.lines
+    }
+}
+
+/// How far coverage is counted and judged.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Counting {
+    #[default]
+    Off,
+    /// What the specs load. Only a whole project's other sources are added, as not covered.
+    Loaded,
+    /// All sources that the project's settings include. A note says that their thresholds are not checked.
+    Unchecked,
+    /// The same, held to the thresholds.
+    Checked,
+    /// As the projects' scripts check it. If none of them has a threshold, nothing is counted.
+    AsScripts,
+}
+
+/// What becomes of what a run finds out for later ones: timings, what files load, and the runtime and build that they need.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Lessons {
+    #[default]
+    Stored,
+    Dropped,
+}
+
+/// What runs the specs.
+#[derive(Clone, Debug, Default)]
+pub struct Toolchain {
+    pub runtime: Preference,
+    pub build: BuildChoice,
+    pub workers: Concurrency,
+    pub attempts: Attempts,
+    pub loading: Loading,
+    /// With one, the specs run on the real runtime, once it has attached.
+    pub debugger: Option<Attached>,
+    /// How long a worker may be stuck in code that never yields.
+    pub hang_timeout: Duration,
+    pub programs: Programs,
+    pub shows_browser: bool,
+    pub jasmine: JasmineArguments,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Preference {
@@ -65,35 +246,43 @@ pub enum BuildChoice {
     Project,
 }
 
-#[derive(Clone, Debug, Default)]
-pub enum Mode {
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Concurrency {
     #[default]
-    Plain,
-    /// Nobody asked for this run, so it has no side effects unless `is_always_live` is set.
-    Live,
-    /// On the real runtime, once a debugger has attached.
-    Debug(Attached),
-    Coverage,
+    AsScript,
+    Workers(Workers),
+    /// One worker runs the files one after another, in the order given, as a worker of a parallel run did.
+    FileByFile,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Attempts {
+    /// A quicker runtime or build tries first, and the project's own has the last word.
+    #[default]
+    QuickestFirst,
+    /// One, on the real runtime, so that runs can be compared. Nothing confirms it.
+    Single,
+}
+
+/// How Node loads the project's code.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Loading {
+    #[default]
+    AsScript,
+    /// Loaders check no types, their earlier output is reused, and a guarded worker may load files ahead of time.
+    Quick,
 }
 
 /// Set by whoever has attached a debugger to a browser. Node can tell by itself.
 pub type Attached = Arc<AtomicBool>;
 
-/// Part `index` of `count`, from 1.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Shard {
-    pub index: usize,
-    pub count: usize,
-}
-
-/// Which of a project's coverage thresholds a run with coverage is held to.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Gates {
-    #[default]
-    None,
-    /// Those that its script checks. If there is one, even a plain run counts coverage.
-    OfScripts,
-    All,
+/// The programs that the user has named, and what they are given.
+#[derive(Clone, Debug, Default)]
+pub struct Programs {
+    pub node_path: Option<PathBuf>,
+    pub node_args: Vec<String>,
+    pub browser_path: Option<PathBuf>,
+    pub env: BTreeMap<String, String>,
 }
 
 /// What the `jasmine` command's arguments add to a project that runs on Node.
@@ -102,98 +291,24 @@ pub struct JasmineArguments {
     pub requires: Vec<String>,
     /// Patterns, relative to the config's `spec_dir`.
     pub helpers: Vec<String>,
-    /// A module that takes the place of all other reporters.
-    pub reporter: Option<String>,
+    pub reporters: JasmineReporters,
     /// For the specs to find in `process.argv`.
     pub passed_on: Vec<String>,
 }
 
-/// Only the spec files that these can affect are to run.
-#[derive(Clone, Debug, Default)]
-pub struct Changes {
-    pub files: BTreeSet<PathBuf>,
-    /// Zero-based lines of sources. The specs that execute them are to run.
-    pub lines: Vec<(PathBuf, u32)>,
-    /// Those specs, once they are known.
-    pub parts: Vec<(PathBuf, Part)>,
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, ts_rs::TS)]
+#[serde(tag = "kind", content = "name", rename_all = "camelCase")]
+pub enum JasmineReporters {
+    #[default]
+    OfConfig,
+    /// It takes the place of all others.
+    Module(String),
+    None,
 }
 
-impl Changes {
-    pub fn is_of_lines_alone(&self) -> bool {
-        self.files.is_empty() && !self.lines.is_empty()
-    }
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    pub mode: Mode,
-    pub runtime: Preference,
-    pub build: BuildChoice,
-    pub filter: Option<String>,
-    pub filter_path: Option<Filter>,
-    pub jasmine: JasmineArguments,
-    pub random: Option<bool>,
-    pub seed: Option<String>,
-    pub fail_fast: bool,
-    pub shard: Option<Shard>,
-    pub changes: Option<Changes>,
-    /// With none, the project's script decides.
-    pub workers: Option<Workers>,
-    /// One worker runs the files one after another, in the order given, as a worker of a parallel run did.
-    pub is_file_by_file: bool,
-    /// Specs that are chosen by their lines run in the order given.
-    pub is_in_order: bool,
-    /// How often failed specs are tried again.
-    pub retries: usize,
-    /// How often all is run. 0 is as 1.
-    pub repeats: usize,
-    /// With `Mode::Coverage`: note which specs execute each line.
-    pub maps_lines: bool,
-    /// The run only serves another, or a search. It goes straight to the real runtime, does not stop at a failure,
-    /// leaves out the config's reporters, and teaches later runs nothing.
-    pub is_trial: bool,
-    pub gates: Gates,
-    /// Each file that is to be loaded is logged.
-    pub is_verbose: bool,
-    /// How long a worker may be stuck in code that never yields.
-    pub hang_timeout: Duration,
-    pub node_path: Option<PathBuf>,
-    pub node_args: Vec<String>,
-    pub browser_path: Option<PathBuf>,
-    pub shows_browser: bool,
-    pub env: BTreeMap<String, String>,
-    /// More runs will follow, so keep workers waiting and learn which files load which.
-    pub is_session: bool,
-    /// The runs come from an editor, where a quick answer counts for more than a type check.
-    pub is_editor: bool,
-    /// Even a live run may have side effects.
-    pub is_always_live: bool,
-}
-
-impl Options {
-    /// Whether all specs have to run, even if `--fail-fast` or the config would stop at a failure.
-    pub fn never_stops(&self) -> bool {
-        self.is_trial || self.retries > 0
-    }
-
-    /// Those for a run that serves one with these options.
-    pub fn for_trial(&self) -> Self {
-        Self {
-            mode: Mode::Plain,
-            jasmine: JasmineArguments { reporter: None, ..self.jasmine.clone() },
-            fail_fast: false,
-            shard: None,
-            changes: None,
-            workers: Some(Workers::Count(1)),
-            is_file_by_file: false,
-            retries: 0,
-            repeats: 0,
-            maps_lines: false,
-            is_trial: true,
-            gates: Gates::None,
-            is_session: false,
-            ..self.clone()
-        }
+impl JasmineReporters {
+    pub fn module(&self) -> Option<&String> {
+        if let Self::Module(name) = self { Some(name) } else { None }
     }
 }
 

@@ -47,7 +47,7 @@ pub enum Advice {
 }
 
 enum Held {
-    Spec(SpecResult),
+    Spec(Box<SpecResult>),
     Output(String),
 }
 
@@ -84,7 +84,9 @@ impl<'p> Printer<'p> {
             }
             Event::Confirming => {
                 for held in self.held.iter().flatten() {
-                    if let Held::Spec(result @ SpecResult { status: Status::Failed, .. }) = held {
+                    if let Held::Spec(result) = held
+                        && result.status == Status::Failed
+                    {
                         let (place, name) =
                             (locate(&result.spec.place, self.base), printable(&result.spec.path.join(" ")));
                         tell(&format!("{place}: \"{name}\" has failed. The project's own build is to confirm that."));
@@ -93,10 +95,8 @@ impl<'p> Printer<'p> {
                 }
             }
             Event::Declared { all, selected, .. } => self.terminal.expect(all, selected),
-            Event::SpecFinished(result) if self.reporters.prints_for_people() => {
-                self.show(Held::Spec((*result).clone()))
-            }
-            Event::Output(text) => self.show(Held::Output((*text).to_owned())),
+            Event::SpecFinished(result) if self.reporters.prints_for_people() => self.show(Held::Spec(result.clone())),
+            Event::Output(text) => self.show(Held::Output(text.clone())),
             Event::Settled => {
                 self.held.take().into_iter().flatten().for_each(|held| self.show(held));
                 super::print(&self.terminal.flush());
@@ -108,13 +108,13 @@ impl<'p> Printer<'p> {
     fn show(&mut self, item: Held) {
         match (&mut self.held, item) {
             (Some(held), item) => held.push(item),
-            (None, Held::Spec(result)) => super::print(&self.terminal.spec(result)),
+            (None, Held::Spec(result)) => super::print(&self.terminal.spec(*result)),
             (None, Held::Output(text)) if self.reporters.module().is_some() => super::print_verbatim(&text),
             (None, Held::Output(text)) => super::print(&self.terminal.output(&text)),
         }
     }
 
-    fn finish(&mut self, report: &Report) {
+    pub fn finish(&mut self, report: &Report) {
         let slowest = self.terminal.slowest(report, self.reporters.slowest);
         let aside = |text: &str| text.lines().for_each(tell);
         match &self.reporters.printed {

@@ -6,10 +6,8 @@ mod keys;
 mod targets;
 mod watch;
 
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::Arc;
 
 pub use args::{RunArgs, SharedArgs};
 pub use extent::Extent;
@@ -19,112 +17,123 @@ use targets::Operands;
 use super::args::{ProgramArgs, ProjectArgs};
 use super::reporters::{Advice, Printer, Reporters, printable};
 use super::{interrupt, results};
-use crate::project::{Sources, Workspace, git, glob, paths};
-use crate::run::{Cancel, Changes, Engine, Event, Gates, JasmineArguments, Mode, Options, Part, Preference, Target};
+use crate::project::{Workspace, git, glob, paths};
+use crate::run::{
+    Cancel, Changes, Concurrency, Counting, Engine, Event, JasmineArguments, JasmineReporters, Order, Part, Preference,
+    Programs, Record, RunRequest, Selection, Stop, Target, Toolchain, Warmth,
+};
+use crate::search::{self, Reruns, Search};
 
 pub struct Runner {
     projects: Projects,
     reporters: Reporters,
-    options: Options,
+    request: RunRequest,
+    search: Search,
     engine: Engine,
 }
 
 pub fn run(args: &RunArgs, extent: Extent) -> ExitCode {
-    let (runner, targets) = match Runner::new(args, extent) {
-        Ok(both) => both,
+    let runner = match Runner::new(args, extent) {
+        Ok(runner) => runner,
         Err(message) => {
             eprintln!("{}", printable(&message));
             return ExitCode::FAILURE;
         }
     };
-    let cancel = interrupt::on_ctrl_c();
+    let (cancel, targets) = (interrupt::on_ctrl_c(), &runner.request.selection.targets);
     // A mistyped path is reported, and not waited for.
     let exit_code = if args.watch && !targets.is_empty() && targets.iter().all(|target| target.path().exists()) {
-        watch::watch(&runner, &targets, &cancel)
+        watch::watch(&runner, targets, &cancel)
     } else {
-        runner.run(&targets, &runner.options, &runner.workspace(), &Arc::default(), &cancel, &mut |_| {})
+        runner.run(&runner.request, &runner.search, &runner.workspace(), &cancel, &mut |_| {})
     };
     runner.engine.shut_down();
     interrupt::end_if_interrupted(&cancel);
     exit_code
 }
 
-/// What `SharedArgs` ask for.
-pub struct Request {
-    pub targets: Vec<Target>,
-    pub projects: Projects,
-    pub options: Options,
-}
-
-impl Request {
-    pub fn read(args: &SharedArgs, extent: Extent) -> Result<Self, String> {
-        let folder = paths::canonical(".".as_ref());
-        let Operands { targets, is_bare, env, in_vain } = Operands::read(args, &folder)?;
-        in_vain.iter().for_each(|pattern| eprintln!("No file matches {}.", printable(pattern)));
-        args.helper.iter().try_for_each(|pattern| glob::check(pattern))?;
-        let config = args.project.config.clone().or_else(|| env.get("JASMINE_CONFIG_PATH").map(PathBuf::from));
-        let dashes = args.passed_on.first().map(|_| "--".to_owned());
-        let options = Options {
-            runtime: args.runtime,
-            build: args.build,
-            filter: args.filter.clone(),
-            jasmine: JasmineArguments {
-                requires: args.require.iter().map(|name| module_in(&folder, name)).collect(),
-                helpers: args.helper.clone(),
-                reporter: None,
-                passed_on: dashes.into_iter().chain(args.passed_on.iter().cloned()).collect(),
-            },
-            random: args.random,
-            seed: args.seed.clone(),
-            hang_timeout: args.hang_timeout,
-            env,
-            ..program_options(&args.programs)
-        };
-        let project = ProjectArgs { config, name: args.project.name.clone() };
-        let named = if is_bare { &[][..] } else { &targets };
-        let projects = Projects::new(project, extent, &folder, named, args.runtime == Preference::Browser);
-        Ok(Self { targets: projects.targets(extent, targets, is_bare), projects, options })
-    }
+/// The request that `args` make, and the projects that it is about.
+pub fn read_request(args: &SharedArgs, extent: Extent) -> Result<(RunRequest, Projects), String> {
+    let folder = paths::canonical(".".as_ref());
+    let Operands { targets, is_bare, env, not_found } = Operands::read(args, &folder)?;
+    not_found.iter().for_each(|pattern| eprintln!("No file matches {}.", printable(pattern)));
+    args.helper.iter().try_for_each(|pattern| glob::check(pattern))?;
+    let config = args.project.config.clone().or_else(|| env.get("JASMINE_CONFIG_PATH").map(PathBuf::from));
+    let dashes = args.passed_on.first().map(|_| "--".to_owned());
+    let toolchain = Toolchain {
+        runtime: args.runtime,
+        build: args.build,
+        jasmine: JasmineArguments {
+            requires: args.require.iter().map(|name| module_in(&folder, name)).collect(),
+            helpers: args.helper.clone(),
+            reporters: JasmineReporters::OfConfig,
+            passed_on: dashes.into_iter().chain(args.passed_on.iter().cloned()).collect(),
+        },
+        hang_timeout: args.hang_timeout,
+        programs: Programs { env, ..programs(&args.programs) },
+        ..Toolchain::default()
+    };
+    let project = ProjectArgs { config, name: args.project.name.clone() };
+    let named = if is_bare { &[][..] } else { &targets };
+    let projects = Projects::new(project, extent, &folder, named, args.runtime == Preference::Browser);
+    let targets = projects.targets(extent, targets, is_bare);
+    let selection = Selection { targets, filter: args.filter.clone(), ..Selection::default() };
+    let order = Order::of(args.random, args.seed.clone());
+    Ok((RunRequest { selection, order, toolchain, ..RunRequest::default() }, projects))
 }
 
 impl Runner {
-    fn new(args: &RunArgs, extent: Extent) -> Result<(Self, Vec<Target>), String> {
+    fn new(args: &RunArgs, extent: Extent) -> Result<Self, String> {
         let folder = paths::canonical(".".as_ref());
-        let Request { mut targets, projects, mut options } = Request::read(&args.shared, extent)?;
-        targets.extend(args.load.iter().map(|file| Target::Part(paths::canonical(file), Part::Nothing)));
+        let (mut request, projects) = read_request(&args.shared, extent)?;
         let reporters = args.output.reporters()?;
-        options.jasmine.reporter = reporters.module().map(|name| module_in(&folder, name));
-        let repeats = args.repeat.map_or(1, NonZeroUsize::get);
-        if repeats > 1 && reporters.module().is_some() {
-            return Err("--repeat makes one report of several runs, which a module as --reporter cannot.".into());
+        let reruns = match (args.repeat.map(usize::from), args.retry) {
+            (Some(2..), _) if reporters.module().is_some() => {
+                return Err("--repeat makes one report of several runs, which a module as --reporter cannot.".into());
+            }
+            (Some(times @ 2..), _) => Reruns::Repeat(times),
+            (_, Some(times @ 1..)) => Reruns::Retry(times),
+            _ => Reruns::None,
+        };
+        let mut search = Search { lines: Vec::new(), reruns };
+        let RunRequest { selection, order, stop, record, toolchain, .. } = &mut request;
+        selection.targets.extend(args.load.iter().map(|file| Target::Part(paths::canonical(file), Part::Nothing)));
+        selection.changes = changes(args, &folder, &mut search.lines)?;
+        (selection.filter_path, selection.shard) = (args.filter_path.clone(), args.shard);
+        if args.in_order {
+            *order = Order::Exactly;
         }
-        let changes = changes(args, &folder)?;
-        let is_all_of_test = matches!(targets[..], [Target::Test(_)])
+        if args.fail_fast {
+            *stop = Stop::AtFirstFailure;
+        }
+        let is_all_of_test = matches!(selection.targets[..], [Target::Test(_)])
             && (args.shared.filter.is_none() && args.filter_path.is_none() && args.shared.project.name.is_none());
-        let gates = match () {
-            () if changes.is_some() || args.watch => Gates::None,
-            () if args.coverage => Gates::All,
-            () if is_all_of_test && !args.no_coverage && repeats == 1 => Gates::OfScripts,
-            () => Gates::None,
+        let is_of_some = selection.changes.is_some() || args.watch;
+        let coverage = match (args.coverage, is_of_some) {
+            (true, true) => Counting::Unchecked,
+            (true, false) => Counting::Checked,
+            (false, false) if is_all_of_test && !args.no_coverage && !matches!(reruns, Reruns::Repeat(_)) => {
+                Counting::AsScripts
+            }
+            (false, _) => Counting::Off,
         };
-        let options = Options {
-            mode: if args.coverage { Mode::Coverage } else { Mode::Plain },
-            filter_path: args.filter_path.clone(),
-            fail_fast: args.fail_fast,
-            shard: args.shard,
-            workers: args.parallel,
-            is_file_by_file: args.file_by_file,
-            is_in_order: args.in_order,
-            retries: args.retry.unwrap_or(0),
-            repeats,
-            gates,
-            changes,
-            is_verbose: args.verbose,
-            shows_browser: args.show_browser,
-            is_session: args.watch,
-            ..options
+        *record = Record {
+            coverage,
+            inputs: args.watch,
+            file_names: args.verbose,
+            may_spill: !args.watch,
+            ..Record::default()
         };
-        Ok((Self { projects, reporters, options, engine: Engine::default() }, targets))
+        toolchain.workers = match args.parallel {
+            _ if args.file_by_file => Concurrency::FileByFile,
+            workers => workers.map_or(Concurrency::AsScript, Concurrency::Workers),
+        };
+        toolchain.shows_browser = args.show_browser;
+        if let Some(name) = reporters.module() {
+            toolchain.jasmine.reporters = JasmineReporters::Module(module_in(&folder, name));
+        }
+        let engine = Engine::new(if args.watch { Warmth::BetweenRuns } else { Warmth::Never });
+        Ok(Self { projects, reporters, request, search, engine })
     }
 
     pub fn workspace(&self) -> Workspace {
@@ -134,29 +143,30 @@ impl Runner {
     /// Runs once, and prints the results.
     fn run(
         &self,
-        targets: &[Target],
-        options: &Options,
+        request: &RunRequest,
+        search: &Search,
         workspace: &Workspace,
-        sources: &Arc<Sources>,
         cancel: &Cancel,
         listener: &mut dyn FnMut(&Event),
     ) -> ExitCode {
         let base = &workspace.roots()[0];
-        let advice = Advice::Bisect { is_of_test: self.projects.are_of_test(), is_replay: options.seed.is_some() };
-        let mut printer = Printer::new(&self.reporters, base, sources, advice);
+        let advice =
+            Advice::Bisect { is_of_test: self.projects.are_of_test(), is_replay: request.order.seed().is_some() };
+        let mut printer = Printer::new(&self.reporters, base, &request.sources, advice);
         let mut exit_code = 1;
-        self.engine.run(targets, workspace, sources, options, cancel, &mut |event| {
+        search::run(&self.engine, request, search, workspace, cancel, &mut |event| {
             listener(&event);
             printer.on_event(&event);
             if let Event::Finished(report) = event {
-                exit_code = results::conclude(report, &printer);
+                exit_code = results::conclude(&report, &printer);
             }
         });
         ExitCode::from(exit_code)
     }
 }
 
-fn changes(args: &RunArgs, folder: &Path) -> Result<Option<Changes>, String> {
+/// The lines that `--related` names go to `lines`.
+fn changes(args: &RunArgs, folder: &Path, lines: &mut Vec<(PathBuf, u32)>) -> Result<Option<Changes>, String> {
     if args.changed.is_none() && args.related.is_empty() {
         return Ok(None);
     }
@@ -166,7 +176,7 @@ fn changes(args: &RunArgs, folder: &Path) -> Result<Option<Changes>, String> {
     args.output.output.iter().for_each(|file| _ = changes.files.remove(&paths::canonical(file)));
     for name in &args.related {
         match targets::target(name) {
-            Target::Part(file, Part::Line(line)) => changes.lines.push((file, line)),
+            Target::Part(file, Part::Line(line)) => lines.push((file, line)),
             other => {
                 if !other.path().exists() {
                     eprintln!("{} does not exist, and is taken to have been deleted.", printable(name));
@@ -184,11 +194,11 @@ pub fn module_in(folder: &Path, name: &str) -> String {
     if is_path { paths::normalize(&folder.join(name)).to_string_lossy().into_owned() } else { name.into() }
 }
 
-pub fn program_options(args: &ProgramArgs) -> Options {
-    Options {
+pub fn programs(args: &ProgramArgs) -> Programs {
+    Programs {
         node_path: args.node_path.clone(),
         node_args: args.node_arg.clone(),
         browser_path: args.browser_path.clone(),
-        ..Options::default()
+        ..Programs::default()
     }
 }

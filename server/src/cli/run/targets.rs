@@ -14,7 +14,7 @@ pub struct Operands {
     pub is_bare: bool,
     pub env: BTreeMap<String, String>,
     /// The globs that match no file.
-    pub in_vain: Vec<String>,
+    pub not_found: Vec<String>,
 }
 
 impl Operands {
@@ -39,7 +39,7 @@ impl Operands {
         named.iter().filter(|text| is_glob(text)).try_for_each(|text| glob::check(text))?;
         let (negated, named): (Vec<&String>, Vec<&String>) =
             named.into_iter().partition(|text| is_glob(text) && text.starts_with('!'));
-        let (mut targets, mut in_vain) = (Vec::new(), Vec::new());
+        let (mut targets, mut not_found) = (Vec::new(), Vec::new());
         let is_bare = named.is_empty() && negated.is_empty();
         if is_bare {
             targets.push(Target::Folder(folder.to_owned()));
@@ -49,14 +49,14 @@ impl Operands {
         for text in named {
             if is_glob(text) {
                 let files = files_of_arguments(folder, std::slice::from_ref(text));
-                in_vain.extend(files.is_empty().then(|| text.clone()));
+                not_found.extend(files.is_empty().then(|| text.clone()));
                 targets.extend(files.into_iter().map(Target::File));
             } else {
                 targets.push(target(text));
             }
         }
         targets.retain(|target| !excluded.iter().any(|file| file == target.path()));
-        Ok(Self { targets, is_bare, env, in_vain })
+        Ok(Self { targets, is_bare, env, not_found })
     }
 }
 

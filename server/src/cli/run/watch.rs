@@ -38,7 +38,8 @@ pub fn watch(runner: &Runner, watched: &[Target], interrupt: &Cancel) -> ExitCod
         while watch::next_batch(&raw_changes).is_some_and(|batch| sender.send(Input::Changes(batch)).is_ok()) {}
     });
 
-    let (mut rerunner, mut failed, mut options) = (Rerunner::default(), Failed::default(), runner.options.clone());
+    let (mut rerunner, mut failed, mut request) = (Rerunner::default(), Failed::default(), runner.request.clone());
+    let mut search = runner.search.clone();
     let (mut input, mut waiting) = (Input::Key(Key::All), VecDeque::new());
     let mut workspace = runner.workspace();
     loop {
@@ -75,24 +76,25 @@ pub fn watch(runner: &Runner, watched: &[Target], interrupt: &Cancel) -> ExitCod
             Input::Key(Key::Failed) => failed.targets(),
             Input::Key(Key::All) => watched.to_vec(),
             Input::Key(Key::Filter(pattern)) => {
-                options.filter = Some(pattern.clone()).filter(|pattern| !pattern.is_empty());
+                request.selection.filter = Some(pattern.clone()).filter(|pattern| !pattern.is_empty());
                 watched.to_vec()
             }
         };
         if !targets.is_empty() {
             let cancel = interrupt.child();
             *running.lock().unwrap() = cancel.clone();
-            runner.run(&targets, &options, &workspace, &sources, &cancel, &mut |event| {
+            (request.selection.targets, request.sources) = (targets, sources);
+            runner.run(&request, &search, &workspace, &cancel, &mut |event| {
                 rerunner.dependents.learn(event);
                 if let Event::Finished(report) = event {
                     failed.learn(report);
                 }
             });
             // `--changed` and `--related` choose for the first run alone.
-            options.changes = None;
+            (request.selection.changes, search.lines) = (None, Vec::new());
             // Such as sources that git ignores, or that lie beside the project.
             watch.add(rerunner.dependents.folders(&workspace));
-            let filter = options.filter.as_ref().map(|pattern| format!(" The filter is {pattern}."));
+            let filter = request.selection.filter.as_ref().map(|pattern| format!(" The filter is {pattern}."));
             if !cancel.is_cancelled() {
                 status_line::tell(&format!("\n{}{}\n", keys::HELP, filter.unwrap_or_default()));
             }

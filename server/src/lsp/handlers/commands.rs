@@ -8,11 +8,11 @@ use tower_lsp_server::ls_types::{ApplyWorkspaceEditParams, MessageType, ShowDocu
 use super::sources;
 use crate::lsp::protocol::convert;
 use crate::lsp::protocol::extensions::Argument;
+use crate::lsp::state::queue::Mode;
 use crate::lsp::state::queue::RunRequest;
 use crate::lsp::state::session::Session;
 use crate::lsp::tasks::runs::{self, RunCommand};
 use crate::lsp::tasks::{causes, watching};
-use crate::run::Mode;
 
 pub const RUN: &str = "jasmine.run";
 pub const TEST: &str = "jasmine.test";

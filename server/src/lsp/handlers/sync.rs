@@ -37,7 +37,7 @@ pub fn open(session: &Arc<Session>, item: TextDocumentItem) {
         }
         let Some(project) = session.owner(&buffer) else { return };
         if session.capabilities().is_trusted {
-            session.engine.prepare(&project, &session.run_options());
+            session.engine.prepare(&project, &session.toolchain());
         }
         buffer.document.prepare();
         index::include(&session, &project, &buffer.path);

@@ -7,7 +7,16 @@ use std::sync::{Condvar, Mutex};
 use tower_lsp_server::ls_types::Uri;
 
 use crate::lsp::protocol::extensions::Argument;
-use crate::run::{Cancel, Mode};
+use crate::run::{Attached, Cancel};
+
+/// Which of the commands has started a run.
+#[derive(Clone)]
+pub enum Mode {
+    Plain,
+    Live,
+    Debug(Attached),
+    Coverage,
+}
 
 /// What to run, in terms that outlive an edit.
 #[derive(Clone, Debug, PartialEq)]

@@ -22,7 +22,7 @@ use super::writing::Writing;
 use crate::lsp::protocol::convert::{self, Capabilities};
 use crate::lsp::protocol::transport::Outbox;
 use crate::project::{Fault, Project, Sources, Workspace};
-use crate::run::{self, Engine, Options};
+use crate::run::{self, Engine, Record, RunRequest, Selection, Toolchain, Warmth};
 use crate::syntax::{Document, Span};
 
 /// People go back and forth between a spec and its subject.
@@ -84,7 +84,7 @@ impl Session {
             live: Live::default(),
             lines: Lines::default(),
             watching: Watching::default(),
-            engine: Engine::default(),
+            engine: Engine::new(Warmth::BetweenRuns),
             index: Index::default(),
             disk: Disk::default(),
             published: Published::default(),
@@ -155,8 +155,19 @@ impl Session {
         self.setup.read().unwrap().workspace.clone()
     }
 
-    pub fn run_options(&self) -> Options {
-        self.settings().run_options(self.workspace().roots().first().map_or(Path::new(""), PathBuf::as_path))
+    /// With no targets yet.
+    pub fn request(&self, sources: &Arc<Sources>) -> RunRequest {
+        RunRequest {
+            selection: Selection { is_each_file_once: true, ..Selection::default() },
+            record: Record { inputs: true, logs: true, matchers: true, ..Record::default() },
+            toolchain: self.toolchain(),
+            sources: sources.clone(),
+            ..RunRequest::default()
+        }
+    }
+
+    pub fn toolchain(&self) -> Toolchain {
+        self.settings().toolchain(self.workspace().roots().first().map_or(Path::new(""), PathBuf::as_path))
     }
 
     /// The workspace folder that paths near `path` are shown relative to.

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use crate::project::script::Workers;
-use crate::run::{BuildChoice, Options, Preference};
+use crate::run::{BuildChoice, Concurrency, Loading, Preference, Programs, Toolchain};
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -103,25 +103,26 @@ impl Settings {
     }
 
     /// A program's path is relative to `root`, unless it is a bare name.
-    pub fn run_options(&self, root: &Path) -> Options {
+    pub fn toolchain(&self, root: &Path) -> Toolchain {
         let program = |path: &str| {
             (!path.is_empty())
                 .then(|| if Path::new(path).components().count() > 1 { root.join(path) } else { path.into() })
         };
-        Options {
+        Toolchain {
             runtime: self.runtime,
             build: self.build,
-            workers: self.parallel,
+            workers: self.parallel.map_or(Concurrency::AsScript, Concurrency::Workers),
+            // The editor shows type errors already.
+            loading: Loading::Quick,
             hang_timeout: Duration::try_from_secs_f64(self.hang_timeout).unwrap_or(Duration::MAX),
-            node_path: program(&self.node_path),
-            node_args: self.node_args.clone(),
-            browser_path: program(&self.browser_path),
+            programs: Programs {
+                node_path: program(&self.node_path),
+                node_args: self.node_args.clone(),
+                browser_path: program(&self.browser_path),
+                env: self.env.clone(),
+            },
             shows_browser: self.show_browser,
-            env: self.env.clone(),
-            is_session: true,
-            is_editor: true,
-            is_always_live: self.live == Trigger::Always,
-            ..Options::default()
+            ..Toolchain::default()
         }
     }
 }

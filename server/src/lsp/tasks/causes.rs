@@ -11,13 +11,14 @@ use super::explorer::Stream;
 use super::progress::Progress;
 use super::{diagnostics, index, targets};
 use crate::lsp::protocol::extensions::RunCause;
-use crate::lsp::state::queue::RunRequest;
+use crate::lsp::state::queue::{Mode, RunRequest};
 use crate::lsp::state::results::{Recorder, RunOrder};
 use crate::lsp::state::session::Session;
 use crate::project::Sources;
-use crate::run::bisect::{self, Findings, Inquiry};
 use crate::run::report::{Report, Verdict};
-use crate::run::{Cancel, Event, Mode, Options, Part, Target};
+use crate::run::{Cancel, Event, Order, Part, Target};
+use crate::search;
+use crate::search::bisect::{Findings, Inquiry};
 
 /// How many orders are tried for a failure, where no run has shown one.
 const TRIES: usize = 10;
@@ -34,11 +35,11 @@ pub fn start(session: &Arc<Session>, request: RunRequest, seed: Option<String>, 
         let (base, company) =
             (session.base_for(targets.first().map(Target::path)), company(&session, &targets, &sources));
         let seed = seed.or_else(|| company.as_ref()?.seed.get().cloned());
-        let inquiry =
-            Inquiry { targets, company: company.map(|run| run.targets.clone()).unwrap_or_default(), tries: TRIES };
-        let options = Options { seed, ..session.run_options() };
+        let inquiry = Inquiry { company: company.map(|run| run.targets.clone()).unwrap_or_default(), tries: TRIES };
+        let mut request = session.request(&sources);
+        (request.selection.targets, request.order) = (targets, Order::of(None, seed));
         let mut listener = |event: Event| match event {
-            Event::Phase(phase) => progress.phase(phase),
+            Event::Phase(phase) => progress.phase(&phase),
             Event::ProjectsChanged => {
                 session.forget_projects();
                 index::rebuild_soon(&session);
@@ -47,9 +48,8 @@ pub fn start(session: &Arc<Session>, request: RunRequest, seed: Option<String>, 
         };
         diagnostics::refresh(&session);
         session.runs.wait_for_turn(id);
-        let search = || {
-            bisect::bisect(&session.engine, &inquiry, &session.workspace(), &sources, &options, &cancel, &mut listener)
-        };
+        let search =
+            || search::bisect(&session.engine, &request, &inquiry, &session.workspace(), &cancel, &mut listener);
         let found = catch_unwind(AssertUnwindSafe(search)).unwrap_or_else(|_| Findings {
             notes: vec!["jasmine-lsp failed during this search. Its log has the details.".into()],
             is_incomplete: true,

@@ -19,13 +19,15 @@ use super::targets;
 use super::writing;
 use crate::lsp::protocol::convert;
 use crate::lsp::protocol::extensions::RunCause;
-use crate::lsp::state::queue::RunRequest;
+use crate::lsp::state::queue::{Mode, RunRequest};
 use crate::lsp::state::results::{Recorder, Round, RunOrder};
 use crate::lsp::state::session::Session;
+use crate::lsp::state::settings::Trigger;
 use crate::project::graph::Inputs;
 use crate::project::{Fault, Sources, paths};
 use crate::run::report::{Declaration, Report, Verdict};
-use crate::run::{Cancel, Changes, Dependents, Event, Mode, Options, StaleReason, Target};
+use crate::run::{self, Cancel, Counting, Dependents, Effects, Event, Order, StaleReason, Target};
+use crate::search::{self, Search};
 
 pub struct RunCommand {
     pub request: RunRequest,
@@ -59,17 +61,20 @@ pub fn start(session: &Arc<Session>, RunCommand { request, mode, seed, tag }: Ru
     let stream = Stream::start(session, id, RunCause::User, tag);
     let session = session.clone();
     std::thread::spawn(move || {
-        let mut options = Options { mode, seed, ..session.run_options() };
-        options.maps_lines = matches!(options.mode, Mode::Coverage);
-        if let RunRequest::ForLine(uri, line) = &request {
-            let lines = Vec::from_iter(convert::real_path(uri).map(|file| (file, *line)));
-            options.changes = Some(Changes { lines, ..Changes::default() });
+        let (mut wanted, mut search) = (session.request(&sources), Search::default());
+        wanted.order = Order::of(None, seed);
+        match mode {
+            Mode::Coverage => (wanted.record.coverage, wanted.record.lines) = (Counting::Loaded, true),
+            Mode::Debug(attached) => {
+                (wanted.toolchain.debugger, wanted.toolchain.hang_timeout) = (Some(attached), Duration::MAX)
+            }
+            Mode::Plain | Mode::Live => {}
         }
-        if matches!(options.mode, Mode::Debug(_)) {
-            options.hang_timeout = Duration::MAX;
+        if let RunRequest::ForLine(uri, line) = &request {
+            search.lines.extend(convert::real_path(uri).map(|file| (file, *line)));
         }
         let targets = || failed.unwrap_or_else(|| targets::of(&session, &request, &sources));
-        Run::new(&session, id, Cause::User, &sources, stream).execute(targets, &options, &cancel);
+        Run::new(&session, id, Cause::User, &sources, stream).execute(targets, wanted, &search, &cancel);
     });
     id
 }
@@ -90,10 +95,13 @@ pub fn run_now(
     if !matches!(mode, Mode::Live) {
         session.live.interrupt();
     }
-    let mut options = Options { mode, ..session.run_options() };
-    options.is_always_live &= !matches!(cause, Cause::Live { is_unedited: true, .. });
+    let mut wanted = session.request(sources);
+    if let Cause::Live { is_unedited, .. } = cause {
+        let is_always = session.settings().live == Trigger::Always && !is_unedited;
+        wanted.effects = if is_always { Effects::OfSpecs } else { Effects::Refused };
+    }
     let mut run = Run::new(session, id, cause, sources, Stream::start(session, id, name, tag));
-    run.execute(|| targets.to_vec(), &options, cancel);
+    run.execute(|| targets.to_vec(), wanted, &Search::default(), cancel);
     run.stale_reason
 }
 
@@ -150,21 +158,28 @@ impl<'r, 'c> Run<'r, 'c> {
         }
     }
 
-    fn execute(&mut self, targets: impl FnOnce() -> Vec<Target>, options: &Options, cancel: &Cancel) {
-        let (session, sources) = (self.session, self.sources);
+    fn execute(
+        &mut self,
+        targets: impl FnOnce() -> Vec<Target>,
+        mut wanted: run::RunRequest,
+        search: &Search,
+        cancel: &Cancel,
+    ) {
+        let session = self.session;
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             let targets = targets();
             self.base = session.base_for(targets.first().map(Target::path));
             self.files = targets.iter().map(|target| target.path().to_owned()).collect();
             self.is_partial = targets.iter().any(|target| matches!(target, Target::Part(..)));
-            self.is_for_line = options.changes.is_some();
+            self.is_for_line = !search.lines.is_empty();
             self.loading.targets = if self.is_for_line { Vec::new() } else { targets.clone() };
             self.order =
                 (!self.is_live()).then(|| Arc::new(RunOrder { targets: targets.clone(), seed: OnceLock::new() }));
             session.runs.wait_for_turn(self.id);
-            session
-                .engine
-                .run(&targets, &session.workspace(), sources, options, cancel, &mut |event| self.on_event(event));
+            wanted.selection.targets = targets;
+            search::run(&session.engine, &wanted, search, &session.workspace(), cancel, &mut |event| {
+                self.on_event(event)
+            });
         }));
         if outcome.is_err() && !self.is_finished {
             session.results.clear_poison();
@@ -204,15 +219,15 @@ impl<'r, 'c> Run<'r, 'c> {
                 self.stream.begin_attempt(is_provisional, is_real);
             }
             Event::Declared { all, selected, only_title } => {
-                self.loading.note_declared(all, only_title.is_some());
+                self.loading.note_declared(&all, only_title.is_some());
                 let mut by_file: BTreeMap<&Arc<Path>, Vec<(&Declaration, bool)>> = BTreeMap::new();
-                all.iter().zip(selected).for_each(|(declaration, &is_selected)| {
+                all.iter().zip(&selected).for_each(|(declaration, &is_selected)| {
                     by_file.entry(&declaration.place.file).or_default().push((declaration, is_selected))
                 });
                 for (file, declared) in by_file {
                     session.index.forget_symbols(file);
                     self.record(|recorder, stream| {
-                        let has_changed = recorder.declare(awaited, file, &declared, only_title);
+                        let has_changed = recorder.declare(awaited, file, &declared, only_title.as_deref());
                         stream.declared(session, recorder.results, file, has_changed);
                     });
                 }
@@ -226,14 +241,14 @@ impl<'r, 'c> Run<'r, 'c> {
                 session.published.touch_results();
             }
             Event::SpecStarted(spec) if session.capabilities().is_explorer => self.record(|recorder, stream| {
-                if let Some(entry) = recorder.find(spec) {
+                if let Some(entry) = recorder.find(&spec) {
                     stream.spec_started(session, recorder.results, &spec.place.file, entry);
                 }
             }),
             Event::SpecStarted(_) | Event::Project(_) | Event::Progress(_) => {}
             Event::Note(note) => self.stream.output(session, &format!("{note}\n")),
             Event::Confirming => self.stream.tell_unconfirmed(session),
-            Event::Phase(phase) => self.progress.phase(phase),
+            Event::Phase(phase) => self.progress.phase(&phase),
             Event::ProjectsChanged => {
                 session.forget_projects();
                 index::rebuild_soon(session);
@@ -244,7 +259,7 @@ impl<'r, 'c> Run<'r, 'c> {
                 let (order, is_alone) = (self.order.clone(), self.is_of_one_spec);
                 self.record(|recorder, stream| {
                     if let Some(entry) =
-                        recorder.finish(result, &why, inputs, order.as_ref().map(|order| (order, is_alone)))
+                        recorder.finish(&result, &why, inputs, order.as_ref().map(|order| (order, is_alone)))
                     {
                         stream.spec_finished(session, recorder.results, &result.spec.place.file, entry);
                     }
@@ -252,13 +267,13 @@ impl<'r, 'c> Run<'r, 'c> {
                 self.progress.count(result.status);
                 session.published.touch_results();
             }
-            Event::Output(text) => self.stream.output(session, text),
+            Event::Output(text) => self.stream.output(session, &text),
             Event::Settled => {
                 self.loading.settle();
                 self.stream.settle(session);
                 self.progress.settle();
             }
-            Event::Debuggee(debuggee) => self.stream.debuggee(session, debuggee),
+            Event::Debuggee(debuggee) => self.stream.debuggee(session, &debuggee),
             Event::Stale(reason) => {
                 session
                     .live
@@ -276,9 +291,9 @@ impl<'r, 'c> Run<'r, 'c> {
                 _ = self.inputs.entry(file.to_owned()).or_default().set(inputs);
                 self.files.push(file.to_owned());
             }
-            Event::Lines(map) => session.lines.learn(map, self.sources),
-            Event::Matchers(matchers) => writing::learn(session, matchers),
-            Event::Finished(report) => self.finish(report),
+            Event::Lines(map) => session.lines.learn(&map, self.sources),
+            Event::Matchers(matchers) => writing::learn(session, &matchers),
+            Event::Finished(report) => self.finish(&report),
         }
     }
 

@@ -16,7 +16,7 @@ impl Attempt<'_, '_, '_> {
                 // So Node's hooks ask of each ES module, whoever has imported it.
                 if let FileQuestion::IsUnsaved { file } | FileQuestion::Load { file, .. } = question
                     && self.setup.launch.profile().is_real
-                    && self.run.context.options.is_session
+                    && self.run.context.request.record.inputs
                 {
                     self.on_read(file);
                 }
@@ -69,7 +69,7 @@ impl Attempt<'_, '_, '_> {
             }
             WorkerEvent::Matchers { names, is_async } => {
                 let (plain, asynchronous) = if is_async { (Vec::new(), names) } else { (names, Vec::new()) };
-                context.tell(Event::Matchers(&LearntMatchers {
+                context.tell(Event::Matchers(LearntMatchers {
                     project: project.key().to_owned(),
                     plain,
                     asynchronous,
@@ -78,7 +78,7 @@ impl Attempt<'_, '_, '_> {
             WorkerEvent::Debugging { url } => {
                 let port = url.split('/').nth(2).and_then(|host| host.rsplit_once(':')?.1.parse().ok()).unwrap_or(0);
                 let (runtime, root) = (self.setup.launch.profile().kind, project.root.clone());
-                context.tell(Event::Debuggee(&Debuggee { runtime, port, url, root, folders: BTreeMap::new() }));
+                context.tell(Event::Debuggee(Debuggee { runtime, port, url, root, folders: BTreeMap::new() }));
             }
             WorkerEvent::Counts { script } => {
                 if let Some(collector) = &mut files.collector {

@@ -19,7 +19,7 @@ impl Attempt<'_, '_, '_> {
     pub(super) fn on_files(&mut self, configs: &[serde_json::Value]) -> ControlFlow<Ending> {
         let context = self.run.context;
         match self.run.plan.project.learn(configs, context.sources) {
-            Ok(layout) => self.helpers = layout.helper_files_with(&context.options.jasmine.helpers),
+            Ok(layout) => self.helpers = layout.helper_files_with(&context.request.toolchain.jasmine.helpers),
             Err(fault) => return self.fail_to_load(fault.into()),
         }
         let is_whole = matches!(self.role, Role::Whole);
@@ -29,7 +29,7 @@ impl Attempt<'_, '_, '_> {
         if is_whole && self.spec_files.is_empty() && self.run.assigner.is_shared.get() {
             return Break(Ending::Over);
         }
-        if context.options.is_verbose {
+        if context.request.record.file_names {
             self.run.plan.project.configs.iter().for_each(|file| tracing::info!("config: {}", file.display()));
             self.helpers.iter().for_each(|file| tracing::info!("helper: {}", file.display()));
         }
@@ -49,7 +49,7 @@ impl Attempt<'_, '_, '_> {
     }
 
     pub(super) fn expect_spec_files(&mut self) {
-        if self.run.context.options.is_verbose {
+        if self.run.context.request.record.file_names {
             self.spec_files.iter().for_each(|file| tracing::info!("spec file: {}", file.display()));
         }
         if let Some(collector) = &mut self.service.files.collector {
@@ -115,7 +115,8 @@ impl Attempt<'_, '_, '_> {
             self.worker.answer(&Answer::Select { only, clicked });
         }
 
-        self.run.context.tell(Event::Declared { all: &all, selected: &selected, only_title: self.setup.title });
+        let only_title = self.setup.title.map(String::from);
+        self.run.context.tell(Event::Declared { all: all.clone(), selected: selected.clone(), only_title });
         self.progress.declared = nodes.into_iter().map(|node| node.id).zip(all.into_iter().zip(selected)).collect();
         self.progress.is_loaded = true;
         self.report.has_focus |= is_focused;

@@ -23,7 +23,6 @@ pub use roles::{Dealer, Role};
 pub use selection::only_title;
 pub use setup::{AttemptSetup, Policy, ProjectRun, Successor};
 
-use super::Mode;
 use super::coverage::Collector;
 use super::process::BUILD_LIMIT;
 use super::protocol::{Declared, Failure, FileQuestion, Job, Message, Question, WorkerEvent};
@@ -170,10 +169,10 @@ pub fn execute(run: &ProjectRun, setup: AttemptSetup, role: Role, mut worker: Wo
 
 fn file_service(run: &ProjectRun, setup: &AttemptSetup, loaded_ahead: Option<Modules>) -> FileService {
     let (project, context) = (&run.plan.project, run.context);
-    let collector = matches!(context.options.mode, Mode::Coverage).then(|| {
+    let collector = context.request.record.needs_counts().then(|| {
         let spec_files = context.workspace.spec_files(project, context.sources);
         let mut collector = Collector::new(project, context.workspace.roots(), spec_files, run.coverage.clone());
-        collector.maps_lines = context.options.maps_lines;
+        collector.maps_lines = context.request.record.lines;
         collector
     });
     let mut service = FileService::new(setup.launch, context.sources.clone(), run.page.clone(), collector);
@@ -188,7 +187,7 @@ fn file_service(run: &ProjectRun, setup: &AttemptSetup, loaded_ahead: Option<Mod
         service.adapter.allow(path);
     }
     service.files.modules.learn_sources(run.compiled_from.clone());
-    service.files.modules.inlines_maps = matches!(context.options.mode, Mode::Debug(_));
+    service.files.modules.inlines_maps = context.request.toolchain.debugger.is_some();
     service
 }
 
@@ -239,7 +238,7 @@ impl Attempt<'_, '_, '_> {
     fn check_clocks(&mut self, last_sign_of_life: Instant) -> ControlFlow<Ending> {
         // A type check can take long, and is no endless loop.
         let at_least = if self.progress.is_compiling { BUILD_LIMIT } else { Duration::ZERO };
-        let limit = self.run.context.options.hang_timeout.max(at_least);
+        let limit = self.run.context.request.toolchain.hang_timeout.max(at_least);
         let has_failed = self.progress.failed_at.is_some_and(|failed_at| failed_at.elapsed() > GRACE);
         if has_failed && self.must_confirm_failure() {
             Break(self.after_failure())
@@ -280,10 +279,10 @@ impl Attempt<'_, '_, '_> {
         }
         // A project's own runner would go on with the rest of its script.
         let may_linger = self.progress.is_done && !matches!(project.found(), Some(Found::Runner { .. }));
-        let timing = if may_linger { adapter.shutdown_timing(run.context.options) } else { ShutdownTiming::Now };
+        let timing = if may_linger { adapter.shutdown_timing(run.context.warmth) } else { ShutdownTiming::Now };
         run.pool.release(worker, timing);
         if let Some(page) = &run.page {
-            page.add_inputs(&mut files.modules, run.context.options.is_session);
+            page.add_inputs(&mut files.modules, run.context.request.record.inputs);
         }
         run.compiled_from.values().for_each(|file| files.modules.graph.add_read(file));
         Outcome { ending, report, files, helpers, spec_files }

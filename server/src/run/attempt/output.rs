@@ -15,9 +15,9 @@ const CUT: &str = "\n… (the rest of the output is cut)\n";
 impl Attempt<'_, '_, '_> {
     pub(super) fn on_output(&mut self, text: &str, stack: &str, is_from_reporter: bool) -> ControlFlow<Ending> {
         // The module of `--reporter` prints the run's report, so nothing of it may be cut or moved.
-        let is_streamed = self.run.context.options.jasmine.reporter.is_some();
+        let is_streamed = self.run.context.request.toolchain.jasmine.reporters.module().is_some();
         if is_streamed {
-            self.run.context.tell(Event::Output(text));
+            self.run.context.tell(Event::Output(text.into()));
         }
         let current = self.progress.current.as_mut().filter(|_| !is_from_reporter);
         let is_general = current.is_none();
@@ -34,13 +34,13 @@ impl Attempt<'_, '_, '_> {
             output.push_str(CUT);
         }
         self.progress.kept.output += output.len() - before;
-        if self.run.context.options.is_session && !is_from_reporter && logs.len() < MAX_LOGS && !text.trim().is_empty()
+        if self.run.context.request.record.logs && !is_from_reporter && logs.len() < MAX_LOGS && !text.trim().is_empty()
         {
             let place = stack::parse(stack).find_map(|frame| self.service.place(&frame));
             logs.extend(place.map(|place| Log { place, text: output[before..].to_owned() }));
         }
         if is_general && !is_streamed {
-            self.run.context.tell(Event::Output(&output[before..]));
+            self.run.context.tell(Event::Output(output[before..].into()));
         }
         Continue(())
     }

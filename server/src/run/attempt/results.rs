@@ -32,7 +32,7 @@ impl Attempt<'_, '_, '_> {
         if let Some((spec, true)) = self.progress.declared.get(id) {
             let (started, output, logs) = (Instant::now(), String::new(), Vec::new());
             self.progress.current = Some(RunningSpec { spec: spec.clone(), started, output, logs });
-            self.run.context.tell(Event::SpecStarted(spec));
+            self.run.context.tell(Event::SpecStarted(spec.clone()));
         }
     }
 
@@ -114,7 +114,7 @@ impl Attempt<'_, '_, '_> {
         if result.status == Status::Failed {
             self.note_failure();
         }
-        self.run.context.tell(Event::SpecFinished(&result));
+        self.run.context.tell(Event::SpecFinished(Box::new(result.clone())));
         self.report.specs.push(result);
     }
 

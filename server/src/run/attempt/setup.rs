@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::project::observation::Found;
-use crate::run::Mode;
 use crate::run::context::Context;
 use crate::run::coverage::Settings;
 use crate::run::page::Page;
@@ -13,6 +12,7 @@ use crate::run::plan::{FileAssigner, Plan};
 use crate::run::protocol::{Job, JobMode};
 use crate::run::report::{Key, RuntimeKind};
 use crate::run::worker::{Launch, Pool};
+use crate::run::{JasmineReporters, Loading, Order, RunRequest, Stop};
 
 /// What all attempts at one project share.
 pub struct ProjectRun<'p, 'r> {
@@ -77,39 +77,40 @@ impl ProjectRun<'_, '_> {
     }
 
     pub fn job(&self, setup: &AttemptSetup) -> Job {
-        let (project, options) = (&self.plan.project, self.context.options);
+        let (project, RunRequest { selection, order, record, toolchain, .. }) =
+            (&self.plan.project, self.context.request);
         let node = setup.real.1.filter(|_| setup.policy.is_provisional()).map(|real| &real.program.path);
-        let never_stops = options.never_stops();
         let mut job = Job::of(project, &setup.launch.installation);
-        job.requires.extend_from_slice(&options.jasmine.requires);
-        job.arguments.extend_from_slice(&options.jasmine.passed_on);
+        job.requires.extend_from_slice(&toolchain.jasmine.requires);
+        job.arguments.extend_from_slice(&toolchain.jasmine.passed_on);
+        let mode = match toolchain.debugger {
+            Some(_) => JobMode::Debug,
+            None if record.needs_counts() => JobMode::Coverage,
+            None => JobMode::Plain,
+        };
         Job {
-            reporter: options.jasmine.reporter.clone(),
-            server_program: matches!(options.mode, Mode::Coverage).then(|| std::env::current_exe().ok()).flatten(),
+            reporter: toolchain.jasmine.reporters.module().cloned(),
+            server_program: record.needs_counts().then(|| std::env::current_exe().ok()).flatten(),
             page: self.page.as_ref().map(|page| page.job(setup.launch.profile().is_real)),
-            random: options.random.or(project.invocation.random),
+            random: order.is_random().or(project.invocation.random),
             seed: self.context.seed.get().or(project.invocation.seed.as_ref()).cloned(),
-            filter: options.filter.clone(),
-            script_filter: options.filter_path.clone().or_else(|| project.invocation.filter.clone()),
-            fail_fast: (options.fail_fast || project.invocation.fail_fast) && !never_stops,
-            never_stops,
-            is_trial: options.is_trial,
-            is_in_order: options.is_in_order,
-            tells_state: options.is_trial && options.is_in_order,
-            maps_lines: options.maps_lines && setup.launch.profile().is_real,
+            filter: selection.filter.clone(),
+            script_filter: selection.filter_path.clone().or_else(|| project.invocation.filter.clone()),
+            fail_fast: self.context.stop(project) == Stop::AtFirstFailure,
+            never_stops: self.context.stop(project) == Stop::Never,
+            is_trial: toolchain.jasmine.reporters == JasmineReporters::None,
+            is_in_order: *order == Order::Exactly,
+            tells_state: record.state,
+            maps_lines: record.lines && setup.launch.profile().is_real,
             ignores_focus: self.is_narrowed(),
             only_title: setup.title.map(String::from),
-            heartbeat_ms: (options.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
+            heartbeat_ms: (toolchain.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
             budget_ms: setup.policy.cpu_budget_ms,
-            runs_all: !self.is_narrowed() && setup.skipped.is_empty() && !options.is_in_order,
+            runs_all: !self.is_narrowed() && setup.skipped.is_empty() && *order != Order::Exactly,
             argv: node.map(|node| [node.clone(), project.root.join("node_modules/jasmine/bin/jasmine.js")]),
-            reuses_compiled: options.is_editor && matches!(options.mode, Mode::Plain | Mode::Live),
-            is_session: options.is_session,
-            mode: match options.mode {
-                Mode::Plain | Mode::Live => JobMode::Plain,
-                Mode::Debug(_) => JobMode::Debug,
-                Mode::Coverage => JobMode::Coverage,
-            },
+            reuses_compiled: toolchain.loading == Loading::Quick && mode == JobMode::Plain,
+            is_session: record.inputs || record.matchers,
+            mode,
             ..job
         }
     }

@@ -11,7 +11,7 @@ use crate::run::ladder::{BuildRecords, Comparison};
 use crate::run::page::direct::{COMPILERS, Direct, Session};
 use crate::run::page::{Page, build};
 use crate::run::report::{Problem, Report, Status, Verdict};
-use crate::run::{BuildChoice, Event, Mode, StaleReason};
+use crate::run::{Attempts, BuildChoice, Counting, Event, RunRequest, StaleReason};
 
 /// For more files than this, one build of everything is about as quick.
 const MAX_DIRECT_FILES: usize = 50;
@@ -28,8 +28,8 @@ impl Run<'_, '_> {
     pub(super) fn angular(&mut self, work: &Assignment, target: &Target) -> Result<Ran, Fault> {
         let mut records = BuildRecords::load(&work.plan.project);
         let direct = self.direct_build(work, target, &records);
-        if let (Some(file), None, false) =
-            (work.plan.only_file(), self.reason_for_own_build(work), self.context.is_live())
+        if let (Some(file), None, true) =
+            (work.plan.only_file(), self.reason_for_own_build(work), self.context.allows_builds())
             && !self.context.cancel.is_cancelled()
         {
             records.set_needs_own_build(file, matches!(direct, Err(NotDirect::Because(_))));
@@ -40,18 +40,20 @@ impl Run<'_, '_> {
             Err(NotDirect::Because(why)) => self.run_own(work, &why, &mut records),
             Err(NotDirect::Error(fault)) => Err(fault),
         };
-        records.store();
+        if self.context.stores_lessons() {
+            records.store();
+        }
         ran
     }
 
     fn direct_build(&self, work: &Assignment, target: &Target, records: &BuildRecords) -> Result<Direct, NotDirect> {
         let (context, project) = (self.context, &work.plan.project);
-        let is_forced = context.options.build == BuildChoice::Direct;
+        let is_forced = context.request.toolchain.build == BuildChoice::Direct;
         if let Some(why) = self.reason_for_own_build(work).filter(|_| !is_forced) {
             return Err(NotDirect::Because(why.into()));
         }
         let failed = |fault: Fault| {
-            if !context.is_live() && (is_forced || context.sources.is_unsaved(&fault.place.file)) {
+            if context.allows_builds() && (is_forced || context.sources.is_unsaved(&fault.place.file)) {
                 return NotDirect::Error(Fault { message: format!("The build failed.\n{}", fault.message), ..fault });
             }
             let (file, line) = (paths::relative(&fault.place.file, &project.root), fault.place.position.line + 1);
@@ -78,19 +80,20 @@ impl Run<'_, '_> {
     }
 
     fn reason_for_own_build(&self, work: &Assignment) -> Option<&'static str> {
-        match &self.context.options.mode {
-            _ if self.context.options.build == BuildChoice::Project => Some("it was asked for"),
+        let RunRequest { toolchain, record, .. } = self.context.request;
+        match () {
+            _ if toolchain.build == BuildChoice::Project => Some("it was asked for"),
             _ if work.plan.is_whole_project() => Some("the whole project was run"),
             _ if work.spec_files.len() > MAX_DIRECT_FILES => Some("many files were run"),
             _ if work.spec_files.is_empty() => Some("no spec file was named"),
-            Mode::Debug(_) => Some("it was debugged"),
-            Mode::Coverage if !self.context.options.is_trial => Some("its coverage was counted"),
-            Mode::Plain | Mode::Live | Mode::Coverage => None,
+            _ if toolchain.debugger.is_some() => Some("it was debugged"),
+            _ if record.coverage != Counting::Off && self.context.allows_builds() => Some("its coverage was counted"),
+            _ => None,
         }
     }
 
     fn run_own(&mut self, work: &Assignment, why: &str, records: &mut BuildRecords) -> Result<Ran, Fault> {
-        if self.context.is_live() {
+        if !self.context.allows_builds() {
             let why = format!("only the project's own build can run it ({why}), and that reads only saved files");
             return Ok(Ran::Stale(StaleReason::NeedsOwnTool(why)));
         }
@@ -106,7 +109,7 @@ impl Run<'_, '_> {
         let (context, digest, unknown) = (self.context, direct.set_up.digest.clone(), direct.set_up.unknown.clone());
         let is_agreed = |file: &Path| records.comparison(file, &digest) == Some(Comparison::Agreed);
         let (is_forced, has_unsaved) =
-            (context.options.build == BuildChoice::Direct, direct.has_unsaved(context.sources));
+            (context.request.toolchain.build == BuildChoice::Direct, direct.has_unsaved(context.sources));
         let why = match () {
             () if is_forced => "it was asked for",
             () if work.spec_files.iter().all(|file| is_agreed(file)) => "it has agreed with `ng test` on this file",
@@ -114,7 +117,10 @@ impl Run<'_, '_> {
             () => "it needs only the spec's imports",
         };
         let note = format!("The direct build compiled it, because {why}");
-        let may_confirm = !is_forced && !has_unsaved && !context.is_live() && !context.options.is_trial;
+        let may_confirm = !is_forced
+            && !has_unsaved
+            && context.allows_builds()
+            && context.request.toolchain.attempts == Attempts::QuickestFirst;
         let mut page: Page = self.page(work, Some(direct))?;
         page.build_note = Some(note.clone());
         let mut first = match self.climb(work.plan, work.installation, Some(page), may_confirm)? {
@@ -122,17 +128,17 @@ impl Run<'_, '_> {
             other => return Ok(other),
         };
         let report = &mut first.report;
-        if let Some(error) = report.errors.last().filter(|_| context.is_live() && report.specs.is_empty()) {
+        if let Some(error) = report.errors.last().filter(|_| !context.allows_builds() && report.specs.is_empty()) {
             let why = format!("it did not load in the direct build: {}", error.message.trim_end_matches('.'));
             return Ok(Ran::Stale(StaleReason::NeedsOwnTool(why)));
         }
         let warning = |what| format!("The direct build may give another verdict than `ng test`, because {what}.");
         let place = work.plan.project.place();
         report.warnings.extend(unknown.iter().map(|what| Problem::from(Fault::in_file(place, warning(what)))));
-        let Some(why) =
-            need_for_confirmation(report, context.options.filter.is_some(), is_agreed).filter(|_| may_confirm)
+        let Some(why) = need_for_confirmation(report, context.request.selection.filter.is_some(), is_agreed)
+            .filter(|_| may_confirm)
         else {
-            work.spec_files.iter().filter(|_| !context.is_live()).for_each(|file| records.set_note(file, &note));
+            work.spec_files.iter().filter(|_| context.allows_builds()).for_each(|file| records.set_note(file, &note));
             return Ok(Ran::Done(first));
         };
 

@@ -13,7 +13,7 @@ use crate::run::worker::{Profile, Setup};
 use crate::run::{JasmineArguments, Preference, node};
 
 pub fn add(ran: &mut FinalAttempt, run: &ProjectRun, setup: &Setup, rungs: &Rungs, preparation: &Preparation) {
-    let (&Setup { project, installation, options, .. }, plan, outcome) = (setup, run.plan, &mut ran.outcome);
+    let (&Setup { project, installation, toolchain, .. }, plan, outcome) = (setup, run.plan, &mut ran.outcome);
     let Profile { kind, is_real, .. } = ran.runtime.profile();
     let fault = |message: &str| Fault::in_file(project.place(), message);
     let (has_files, has_specs) = (!outcome.spec_files.is_empty(), outcome.report.has_specs());
@@ -28,7 +28,7 @@ pub fn add(ran: &mut FinalAttempt, run: &ProjectRun, setup: &Setup, rungs: &Rung
     }
     if let Err(unavailable) = &rungs.real
         && unavailable.is_misconfigured
-        && options.runtime == Preference::Auto
+        && toolchain.runtime == Preference::Auto
     {
         caveats.push(fault(&unavailable.message));
     }
@@ -41,8 +41,10 @@ pub fn add(ran: &mut FinalAttempt, run: &ProjectRun, setup: &Setup, rungs: &Rung
     } else if !is_real {
         caveats.push(fault("The embedded engine ran these specs without what the project's runner sets up."));
     }
-    let JasmineArguments { requires, helpers, reporter, .. } = &options.jasmine;
-    if (has_runner || run.page.is_some()) && (!requires.is_empty() || !helpers.is_empty() || reporter.is_some()) {
+    let JasmineArguments { requires, helpers, reporters, .. } = &toolchain.jasmine;
+    if (has_runner || run.page.is_some())
+        && (!requires.is_empty() || !helpers.is_empty() || reporters.module().is_some())
+    {
         let starter = if has_runner { "its own runner" } else { "a page" };
         caveats.push(fault(&format!(
             "--require, --helper and a module as --reporter have no effect on this project, because {starter} starts its Jasmine."
@@ -52,7 +54,7 @@ pub fn add(ran: &mut FinalAttempt, run: &ProjectRun, setup: &Setup, rungs: &Rung
     if let Some(page) = &run.page {
         caveats.extend(page.caveats(installation));
         if page.own_server_url().is_some() {
-            caveats.extend(node::caveat(options, &project.root));
+            caveats.extend(node::caveat(&toolchain.programs, &project.root));
         }
         if page.browser.fails_on_skipped {
             fail_if_skipped(&mut outcome.report);
@@ -73,14 +75,14 @@ pub fn add(ran: &mut FinalAttempt, run: &ProjectRun, setup: &Setup, rungs: &Rung
         caveats.push(fault("The script has a filter, which may have left out these specs. A spec's own line runs it."));
     }
     if matches!(
-        (options.runtime, kind),
+        (toolchain.runtime, kind),
         (Preference::Node, RuntimeKind::Browser) | (Preference::Browser, RuntimeKind::Node)
     ) {
         caveats.push(fault(&format!("This project is written for {kind}, and so it ran there.")));
     }
     outcome.report.warnings.extend(caveats.into_iter().map(Problem::from));
     add_encodings(outcome, is_real);
-    if !run.context.is_live() && project.script.as_ref().is_some_and(|script| !script.call.before.is_empty()) {
+    if run.context.allows_builds() && project.script.as_ref().is_some_and(|script| !script.call.before.is_empty()) {
         let loaded = loaded(outcome, run.page.as_deref());
         let stale = script::stale_output(project, !preparation.sources.is_empty(), &loaded, !has_specs);
         outcome.report.warnings.extend(stale.map(Problem::from));

@@ -10,7 +10,7 @@ use crate::run::plan::Plan;
 use crate::run::plan::changes::{Affected, Subject};
 use crate::run::report::Report;
 use crate::run::worker::{Need, Setup};
-use crate::run::{Preference, embedded};
+use crate::run::{Preference, Warmth, embedded};
 
 /// More doubts than this are only counted.
 const MAX_NOTES: usize = 10;
@@ -18,12 +18,12 @@ const MAX_NOTES: usize = 10;
 impl Run<'_, '_> {
     /// With an empty cache, as in CI, the embedded engine takes longer to start than Node does.
     fn start_node_if_cold(&self, project: &Project) {
-        let options = self.context.options;
+        let request = self.context.request;
         if let Ok(installation) = &project.installation
-            && (project.flavor == Flavor::Jasmine && options.runtime == Preference::Auto && !options.is_session)
+            && (project.flavor == Flavor::Jasmine && request.toolchain.runtime == Preference::Auto)
+            && self.context.warmth == Warmth::Never
             && (self.preparation.runner.is_none() && embedded::is_cold())
-            && let Ok(Rungs { real: Ok(node), .. }) =
-                Rungs::find(&Setup { project, installation, options, browser: None })
+            && let Ok(Rungs { real: Ok(node), .. }) = Rungs::find(&Setup::of(request, project, installation, None))
             && node.may_start_early
         {
             self.pool.warm(&node, Need::Now);
@@ -32,7 +32,7 @@ impl Run<'_, '_> {
 
     pub(super) fn affected_part(&mut self, plan: &Plan) -> Result<Report, Fault> {
         let (context, project) = (self.context, &plan.project);
-        let Some(changes) = &context.options.changes else { return self.project(plan) };
+        let Some(changes) = &context.request.selection.changes else { return self.project(plan) };
         self.start_node_if_cold(project);
         let layout = &self.sure_layout(project)?;
         let spec_files = &self.assigner.files_for(plan, context);
@@ -41,7 +41,8 @@ impl Run<'_, '_> {
         changed.extend(
             compiled.iter().filter(|(_, source)| changes.files.contains(*source)).map(|(output, _)| output.clone()),
         );
-        let (arguments, sources, follows_build) = (&context.options.jasmine, context.sources, !compiled.is_empty());
+        let (arguments, sources, follows_build) =
+            (&context.request.toolchain.jasmine, context.sources, !compiled.is_empty());
         let subject = Subject { project, layout, arguments, spec_files, follows_build, sources };
         let own: HashSet<&PathBuf> = spec_files.iter().collect();
         // A spec may lie in a file that only another one loads.

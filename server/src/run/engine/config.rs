@@ -11,7 +11,7 @@ use crate::run::ladder::Rungs;
 use crate::run::protocol::{Answer, Job, Message, Question, WorkerEvent};
 use crate::run::runtime::embedded::Embedded;
 use crate::run::worker::{FileService, Incoming, Launch, Need, Runtime, Setup, Worker};
-use crate::run::{Cancel, Options};
+use crate::run::{Cancel, RunRequest};
 
 const TIME_LIMIT: Duration = Duration::from_secs(3);
 
@@ -24,17 +24,17 @@ pub fn deferred(project: &Project, what: &str) -> Fault {
 }
 
 pub fn evaluate_config(project: &Project, sources: &Arc<Sources>) -> Result<Vec<Value>, Fault> {
-    let setup = Setup { project, installation: &Installation::built_in(), options: &Options::default(), browser: None };
+    let (request, installation) = (RunRequest::default(), Installation::built_in());
+    let setup = Setup::of(&request, project, &installation, None);
     let launch = Embedded.launch(&setup).expect("it is for all projects").map_err(|unavailable| unavailable.message);
     evaluate(project, sources, launch, TIME_LIMIT, &Cancel::default())
 }
 
 /// For a run that the user asked for, of a browser project whose config needs more than the sandbox has.
 pub(super) fn evaluate_on_node(project: &Project, context: &Context) -> Result<Vec<Value>, Fault> {
-    let setup = Setup { project, installation: &Installation::built_in(), options: context.options, browser: None };
-    let launch = Rungs::find(&setup)
+    let launch = Rungs::find(&Setup::of(context.request, project, &Installation::built_in(), None))
         .and_then(|rungs| rungs.real.map_err(|unavailable| format!("This config needs Node. {}", unavailable.message)));
-    evaluate(project, context.sources, launch, context.options.hang_timeout, context.cancel)
+    evaluate(project, context.sources, launch, context.request.toolchain.hang_timeout, context.cancel)
 }
 
 fn evaluate(

@@ -11,21 +11,22 @@ use serde_json::Value;
 use super::Run;
 use crate::project::script::{self, Call, shell};
 use crate::project::{Fault, Flavor, Project, bundled, entries};
+use crate::run::Counting;
 use crate::run::context::Context;
 use crate::run::coverage::{Collector, ConfigReader, Settings, ToolCall, Unreadable};
 use crate::run::plan::{self, Plan};
 use crate::run::process::script::Launcher;
 use crate::run::process::{Program, answer, node};
 use crate::run::report::{Problem, Report, ShardRecord, Verdict};
-use crate::run::{Gates, Mode, Target};
 
 /// For one config. A shorter `--hang-timeout` counts too.
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 
 impl Run<'_, '_> {
-    /// Whether a script among `targets` fails for low coverage. One whose settings cannot be read may.
-    pub(super) fn has_gate(&self, targets: &[Target]) -> bool {
-        let plans = plan::plan(targets, self.context.workspace, self.context.sources).unwrap_or_default();
+    /// Whether a script among the targets fails for low coverage. One whose settings cannot be read may.
+    pub(super) fn has_gate(&self) -> bool {
+        let plans = plan::plan(&self.context.request.selection.targets, self.context.workspace, self.context.sources)
+            .unwrap_or_default();
         let has_gate = |settings: Option<Settings>| settings.is_some_and(|settings| settings.has_thresholds());
         plans
             .iter()
@@ -39,20 +40,20 @@ impl Run<'_, '_> {
 
     fn settings(&self, project: &Project) -> Result<Option<Settings>, Fault> {
         let layout = (project.flavor != Flavor::Jasmine).then(|| self.layout(project)).transpose()?;
-        let is_for_script = self.context.options.gates == Gates::OfScripts;
+        let is_for_script = self.context.request.record.coverage == Counting::AsScripts;
         Settings::read(project, layout.as_deref(), &OnNode { project, context: self.context }, is_for_script)
     }
 
     pub(super) fn read_coverage_settings(&mut self, plan: &Plan) -> Result<(), Fault> {
-        let (options, project) = (self.context.options, &plan.project);
-        if !matches!(options.mode, Mode::Coverage) || options.is_trial {
+        let (counting, project) = (self.context.request.record.coverage, &plan.project);
+        if counting == Counting::Off {
             return Ok(());
         }
         self.coverage = self.settings(project)?.map(Into::into);
         if let Some(settings) = &self.coverage
             && self.all_coverage.iter().all(|(_, known)| !known.is_same_as(settings))
-            && (plan.is_whole_project() || !options.is_editor)
-            && (options.gates != Gates::OfScripts || self.is_counted_by_script(project))
+            && (plan.is_whole_project() || counting != Counting::Loaded)
+            && (counting != Counting::AsScripts || self.is_counted_by_script(project))
         {
             self.all_coverage.push((project.clone(), settings.clone()));
         }
@@ -61,12 +62,14 @@ impl Run<'_, '_> {
 
     /// Adds the files that nothing has loaded, and checks the thresholds. Projects may share both.
     pub(super) fn complete_coverage(&self, report: &mut Report) {
-        let (options, sources) = (self.context.options, self.context.sources);
-        if report.verdict >= Verdict::CouldNotLoad || !matches!(options.mode, Mode::Coverage) {
+        let (request, sources) = (self.context.request, self.context.sources);
+        if report.verdict >= Verdict::CouldNotLoad || request.record.coverage == Counting::Off {
             return;
         }
         // `merge` has to tell a shard that has counted nothing from one that was not asked to.
-        let Some(mut coverage) = report.coverage.take().or(options.shard.map(|_| Default::default())) else { return };
+        let Some(mut coverage) = report.coverage.take().or(request.selection.shard.map(|_| Default::default())) else {
+            return;
+        };
         let loaded: HashSet<PathBuf> = coverage.paths().cloned().collect();
         let mut checks = Vec::new();
         for (number, (project, settings)) in self.all_coverage.iter().enumerate() {
@@ -84,13 +87,13 @@ impl Run<'_, '_> {
         }
         let has_thresholds = self.all_coverage.iter().any(|(_, settings)| settings.has_thresholds());
         report.coverage = Some(coverage);
-        match (options.gates, &mut report.shard) {
-            (Gates::None, _) if has_thresholds && !options.is_editor => {
+        match (request.record.coverage, &mut report.shard) {
+            (Counting::Unchecked, _) if has_thresholds => {
                 self.note("The coverage thresholds are not checked, because this run is of some of the specs.".into())
             }
-            (Gates::None, _) => {}
-            (gates, Some(shard)) => {
-                (shard.checks, shard.is_gated) = (Some(checks), gates == Gates::OfScripts);
+            (Counting::Off | Counting::Loaded | Counting::Unchecked, _) => {}
+            (counting, Some(shard)) => {
+                (shard.checks, shard.is_gated) = (Some(checks), counting == Counting::AsScripts);
                 if has_thresholds {
                     self.note(ShardRecord::UNCHECKED.into());
                 }
@@ -108,17 +111,17 @@ struct OnNode<'a, 'r> {
 
 impl ConfigReader for OnNode<'_, '_> {
     fn module(&self, name: &str, folder: &Path, is_karma: bool) -> Result<Value, Unreadable> {
-        let mut command = Program::node(self.project, self.context.options).map_err(Unreadable)?.command();
+        let mut command = Program::node(self.project, self.context.programs()).map_err(Unreadable)?.command();
         command.arg(printer()?).arg(if is_karma { "karma" } else { "module" }).arg(name).current_dir(folder);
         self.ask(command, None)
     }
 
     /// The script's shell gets the arguments as they are written, so that it fills in variables and wildcards.
     fn parsed_by(&self, call: &ToolCall) -> Result<Value, Unreadable> {
-        let node = node::find(self.context.options, &call.package).map_err(Unreadable)?;
+        let node = node::find(self.context.programs(), &call.package).map_err(Unreadable)?;
         let supplied = script::supplied("jasmine", &call.package).expect("it is a call of Jasmine");
         let script = &Call { script: call.script.clone(), ..supplied };
-        let launcher = Launcher::new(script, &node, self.context.options)?;
+        let launcher = Launcher::new(script, &node, self.context.programs())?;
         let printer = shell::quote(&printer()?.to_string_lossy());
         let text = format!("node {printer} {} {}", call.tool.name(), shell::join(&call.arguments));
         self.ask(launcher.step(text, &call.folder)?, Some(launcher.scratch.path()))
@@ -127,7 +130,7 @@ impl ConfigReader for OnNode<'_, '_> {
 
 impl OnNode<'_, '_> {
     fn ask(&self, mut command: Command, scratch: Option<&Path>) -> Result<Value, Unreadable> {
-        let limit = TIME_LIMIT.min(self.context.options.hang_timeout);
+        let limit = TIME_LIMIT.min(self.context.request.toolchain.hang_timeout);
         let answer = answer::ask(&mut command, scratch, limit, self.context.cancel).map_err(Unreadable::from_cause)?;
         let last_line = answer.stdout.rsplit('\n').next().filter(|_| answer.status.success());
         last_line.and_then(|line| serde_json::from_str(line).ok()).ok_or_else(|| {

@@ -36,11 +36,7 @@ impl Run<'_, '_> {
 
     /// For a project that has run none: whether that is not because of a filter, a shard or another project.
     fn has_no_specs(&self, plan: &Plan) -> bool {
-        let (context, options) = (self.context, self.context.options);
-        let is_narrowed = options.filter.is_some()
-            || options.filter_path.is_some()
-            || options.changes.is_some()
-            || options.shard.is_some();
+        let (context, is_narrowed) = (self.context, self.context.request.selection.is_narrowed());
         context.workspace.spec_files(&plan.project, context.sources).is_empty()
             || (!is_narrowed && !self.assigner.files_for(plan, context).is_empty())
     }

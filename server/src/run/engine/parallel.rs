@@ -2,11 +2,11 @@
 
 use super::Run;
 use crate::project::{Fault, Flavor};
-use crate::run::Event;
 use crate::run::attempt::ProjectRun;
 use crate::run::ladder::{FinalAttempt, Rungs};
 use crate::run::parallel::{self, Parallel, Timings};
 use crate::run::report::Problem;
+use crate::run::{Concurrency, Event, RunRequest};
 
 impl Run<'_, '_> {
     /// `None` if one worker is to run it all. If it `may_be_repeated`, another build may yet overrule it.
@@ -16,10 +16,16 @@ impl Run<'_, '_> {
         rungs: &Rungs,
         may_be_repeated: bool,
     ) -> Result<Option<(FinalAttempt, Timings)>, Fault> {
-        let (context, options, plan) = (self.context, self.context.options, run.plan);
-        let asked_for = options.workers.or(plan.project.invocation.workers).map_or(1, |workers| workers.count());
-        let workers = if options.is_file_by_file { 1 } else { asked_for };
-        if (workers == 1 && !options.is_file_by_file) || context.is_live() || plan.only_file().is_some() {
+        let (context, RunRequest { toolchain, record, .. }, plan) = (self.context, self.context.request, run.plan);
+        let workers = match toolchain.workers {
+            Concurrency::AsScript => plan.project.invocation.workers.map_or(1, |workers| workers.count()),
+            Concurrency::Workers(workers) => workers.count(),
+            Concurrency::FileByFile => 1,
+        };
+        if (workers == 1 && toolchain.workers != Concurrency::FileByFile)
+            || !context.allows_builds()
+            || plan.only_file().is_some()
+        {
             return Ok(None);
         }
         let layout = self.sure_layout(&plan.project)?;
@@ -42,12 +48,12 @@ impl Run<'_, '_> {
             .and_then(|page| page.build_note.as_ref())
             .map_or(why.clone(), |note| format!("{why}. {note}"));
         tracing::info!("{}: running on {}, because {why}", plan.project.title(), launch.profile());
-        context.tell(Event::Attempt { why: &why, is_provisional: may_be_repeated, is_real: true });
+        context.tell(Event::Attempt { why: why.clone(), is_provisional: may_be_repeated, is_real: true });
         context.tell(Event::Progress(0.0));
-        let needs_primary =
-            plan.project.flavor == Flavor::Jasmine && (layout.needs_primary() || options.jasmine.reporter.is_some());
-        let may_spill = !options.is_session && !may_be_repeated && options.repeats < 2;
-        let helpers = layout.helper_files_with(&options.jasmine.helpers);
+        let needs_primary = plan.project.flavor == Flavor::Jasmine
+            && (layout.needs_primary() || toolchain.jasmine.reporters.module().is_some());
+        let may_spill = record.may_spill && !may_be_repeated;
+        let helpers = layout.helper_files_with(&toolchain.jasmine.helpers);
         let warnings: Vec<Problem> =
             parallel::helpers_with_reporters(&helpers, context.sources).map(Problem::from).collect();
         let runs_once = !warnings.is_empty();

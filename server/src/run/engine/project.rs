@@ -7,7 +7,7 @@ use super::{Run, caveats, config};
 use crate::project::page_config::{BrowserSetup, PageConfig};
 use crate::project::{Fault, Flavor, Installation, Layout, Project, paths};
 use crate::run::attempt::{self, Outcome, ProjectRun};
-use crate::run::context::Context;
+use crate::run::context::Warmth;
 use crate::run::ladder::{Choices, Ladder, NoVerdict, Rungs};
 use crate::run::page::direct::Direct;
 use crate::run::page::{Page, build};
@@ -15,7 +15,7 @@ use crate::run::parallel::Timings;
 use crate::run::plan::{Loads, Plan};
 use crate::run::report::{Report, Verdict};
 use crate::run::worker::{Need, Setup};
-use crate::run::{Event, Preference, StaleReason, script};
+use crate::run::{Event, Preference, RunRequest, StaleReason, script};
 
 /// What a project whose specs run in a page has to run.
 pub(super) struct Assignment<'a> {
@@ -33,12 +33,13 @@ pub(super) enum Ran {
 
 impl Run<'_, '_> {
     pub(super) fn project(&mut self, plan: &Plan) -> Result<Report, Fault> {
-        let (context @ Context { options, .. }, project) = (self.context, &plan.project);
-        if !options.is_session {
-            attempt::parse_ahead(plan.files.clone(), context.sources, options.runtime != Preference::Node);
+        let (context, RunRequest { toolchain, record, .. }, project) =
+            (self.context, self.context.request, &plan.project);
+        if context.warmth != Warmth::BetweenRuns {
+            attempt::parse_ahead(plan.files.clone(), context.sources, toolchain.runtime != Preference::Node);
         }
-        let refusal = project.refusal.as_ref().filter(|_| options.runtime == Preference::Auto);
-        if context.is_live() && (refusal.is_some() || self.needs_node_for_page(project)) {
+        let refusal = project.refusal.as_ref().filter(|_| toolchain.runtime == Preference::Auto);
+        if !context.allows_builds() && (refusal.is_some() || self.needs_node_for_page(project)) {
             return Ok(self.leave_stale(StaleReason::NeedsOwnTool(
                 "the project's own tool has to run it, and reads only saved files".into(),
             )));
@@ -60,10 +61,10 @@ impl Run<'_, '_> {
         };
         Ok(match ran {
             Ran::Done(outcome) => {
-                if options.is_session {
+                if record.inputs {
                     self.tell_inputs(project, &outcome);
                 }
-                if plan.only_file().is_none() && !context.is_live() && !options.is_trial {
+                if plan.only_file().is_none() && context.allows_builds() {
                     let (project, graph) = (project.clone(), outcome.files.modules.graph);
                     self.to_store.push(Box::new(move || Loads::store(&project, &graph)));
                 }
@@ -82,9 +83,9 @@ impl Run<'_, '_> {
         page: Option<Page>,
         may_be_repeated: bool,
     ) -> Result<Ran, Fault> {
-        let (context @ Context { options, .. }, project, page) = (self.context, &plan.project, page.map(Arc::new));
+        let (context, project, page) = (self.context, &plan.project, page.map(Arc::new));
         let fault = |message| Fault::in_file(project.place(), message);
-        let setup = Setup { project, installation, options, browser: page.as_ref().map(|page| &page.browser) };
+        let setup = Setup::of(context.request, project, installation, page.as_ref().map(|page| &page.browser));
         let (mut rungs, mut choices) = (Rungs::find(&setup).map_err(fault)?, Choices::load(project));
         if page.as_ref().is_some_and(|page| page.own_server_url().is_some()) {
             rungs.guarded = Err("the project's own server could do anything with a request".into());
@@ -102,14 +103,13 @@ impl Run<'_, '_> {
                     Err(NoVerdict::Stale(reason)) => return Ok(Ran::Stale(reason)),
                     Err(NoVerdict::Error(message)) => return Err(fault(message)),
                 };
-                if !options.is_trial {
-                    ladder.note(&ran);
-                }
+                ladder.note(&ran);
                 (ran, None)
             }
         };
-        let is_complete =
-            plan.parts.is_empty() && options.filter.is_none() && ran.outcome.report.verdict <= Verdict::Failed;
+        let is_complete = plan.parts.is_empty()
+            && context.request.selection.filter.is_none()
+            && ran.outcome.report.verdict <= Verdict::Failed;
         if is_complete && plan.only_file().is_none() && ran.runtime.profile().is_real {
             let (project, timings) = (project.clone(), timings.unwrap_or_else(|| Timings::of(&ran.outcome.report)));
             self.to_store.push(Box::new(move || timings.store(&project)));
@@ -118,7 +118,7 @@ impl Run<'_, '_> {
         caveats::add(&mut ran, &run, &setup, &rungs, &self.preparation);
         script::share_files(project, context);
         // The next run may start before this one has ended, and must know where to.
-        if choices.are_binding() {
+        if choices.are_binding() && context.stores_lessons() {
             choices.store(project);
         } else {
             let project = project.clone();
@@ -131,7 +131,7 @@ impl Run<'_, '_> {
         for file in &outcome.spec_files {
             let mut inputs = outcome.inputs_of([file.as_path()], project);
             inputs.0.remove(file);
-            self.context.tell(Event::Inputs(file, inputs));
+            self.context.tell(Event::Inputs(file.clone(), inputs));
         }
     }
 
@@ -152,7 +152,7 @@ impl Run<'_, '_> {
     pub(super) fn sure_layout(&self, project: &Project) -> Result<Arc<Layout>, Fault> {
         let context = self.context;
         let is_script = project.configs.iter().any(|config| paths::extension_of(config) != "json");
-        if is_script && project.flavor == Flavor::Jasmine && !context.options.env.is_empty() {
+        if is_script && project.flavor == Flavor::Jasmine && !context.programs().env.is_empty() {
             return project.learn(&config::evaluate_on_node(project, context)?, context.sources);
         }
         self.layout(project)
@@ -185,7 +185,7 @@ impl Run<'_, '_> {
         is_guarded: bool,
     ) -> Result<(), Fault> {
         let (project, installation) = (&work.plan.project, work.installation);
-        let setup = Setup { project, installation, options: self.context.options, browser: Some(browser) };
+        let setup = Setup::of(self.context.request, project, installation, Some(browser));
         let launch = Rungs::find(&setup).and_then(|rungs| match rungs.guarded {
             Ok(guarded) if is_guarded => Ok(guarded),
             _ => rungs.real.map_err(|unavailable| unavailable.message),

@@ -17,7 +17,7 @@ use super::attempt::{self, AttemptSetup, Cause, Ending, Handover, Outcome, Polic
 use super::protocol::Job;
 use super::report::{Problem, Verdict};
 use super::worker::{Forecast, Launch, Need, Runtime, Worker};
-use super::{Event, Mode, Preference, StaleReason};
+use super::{Attempts, Effects, Event, Preference, RunRequest, StaleReason, Stop, Warmth};
 use crate::project::Place;
 use crate::project::observation::Found;
 
@@ -59,28 +59,33 @@ pub struct Ladder<'l, 'r> {
 
 impl<'l> Ladder<'l, '_> {
     pub fn climb(&mut self) -> Result<FinalAttempt, NoVerdict> {
-        let (options, rungs) = (self.run.context.options, self.rungs);
+        let (RunRequest { selection, record, toolchain, effects, .. }, rungs) = (self.run.context.request, self.rungs);
         let need = self.run.page.as_ref().and_then(|page| page.need_for_browser());
-        let allows_side_effects = self.run.context.allows_side_effects();
-        let why = match (&options.mode, options.runtime, need) {
-            (Mode::Live, Preference::Embedded, Some(need)) if !allows_side_effects => {
+        let allows_side_effects = *effects != Effects::Refused;
+        let why = match (record.needs_counts(), toolchain.runtime, need) {
+            (_, Preference::Embedded, Some(need)) if !allows_side_effects => {
                 return Err(NoVerdict::Stale(StaleReason::NeedsMore(format!("it needs a browser, since {need}"))));
             }
             _ if !allows_side_effects => return self.live(need.is_none()),
-            _ if self.runner.is_some() && options.runtime != Preference::Embedded => {
+            _ if self.runner.is_some() && toolchain.runtime != Preference::Embedded => {
                 "the project's own runner starts Jasmine"
             }
-            (Mode::Debug(_), ..) => "it was debugged",
-            _ if options.is_trial && options.runtime != Preference::Embedded && rungs.real.is_ok() => "it is a trial",
-            (Mode::Plain, Preference::Auto, _)
-                if options.changes.is_some()
-                    && !options.is_session
+            _ if toolchain.debugger.is_some() => "it was debugged",
+            _ if toolchain.attempts == Attempts::Single
+                && toolchain.runtime != Preference::Embedded
+                && rungs.real.is_ok() =>
+            {
+                "it is a trial"
+            }
+            (false, Preference::Auto, _)
+                if selection.changes.is_some()
+                    && self.run.context.warmth == Warmth::Never
                     && rungs.real.as_ref().is_ok_and(|real| self.run.pool.has(real)) =>
             {
                 "it was started while the changes were followed"
             }
             // V8's counts need no instrumenter.
-            (Mode::Coverage, Preference::Auto, _) if rungs.real.is_ok() => "it counts coverage itself",
+            (true, Preference::Auto, _) if rungs.real.is_ok() => "it counts coverage itself",
             (_, Preference::Embedded, Some(need)) => {
                 return Err(format!("This project needs a browser, because {need}. {CHOOSE_AUTO}").into());
             }
@@ -88,7 +93,7 @@ impl<'l> Ladder<'l, '_> {
                 return Ok(self.decisive(&rungs.embedded, ASKED_FOR.into(), CHOOSE_AUTO)?);
             }
             (_, Preference::Auto, None) => return Ok(self.automatic(None)?),
-            (Mode::Plain | Mode::Live, _, need) => return Ok(self.automatic(Some(need.unwrap_or(ASKED_FOR).into()))?),
+            (false, _, need) => return Ok(self.automatic(Some(need.unwrap_or(ASKED_FOR).into()))?),
             (.., need) => need.unwrap_or(ASKED_FOR),
         };
         Ok(self.decisive(rungs.real()?, why.into(), CHOOSE_AUTO)?)
@@ -102,7 +107,12 @@ impl<'l> Ladder<'l, '_> {
         if is_guarded || (is_heavy && self.run.plan.only_file().is_some()) {
             self.run_ahead();
         }
-        if outcome.report.verdict != Verdict::Cancelled && matches!(self.run.context.options.mode, Mode::Plain) {
+        let RunRequest { record, toolchain, effects, .. } = self.run.context.request;
+        if outcome.report.verdict != Verdict::Cancelled
+            && effects.allow_builds()
+            && toolchain.debugger.is_none()
+            && !record.needs_counts()
+        {
             for file in &outcome.spec_files {
                 // The worker that had run ahead was used without a look at what is remembered.
                 if !self.choices.get(file).is_some_and(|choice| {
@@ -124,7 +134,7 @@ impl<'l> Ladder<'l, '_> {
     /// A live run never falls back to a runtime that allows side effects. Its failures stand, on any runtime.
     fn live(&mut self, fits_embedded: bool) -> Result<FinalAttempt, NoVerdict> {
         let Rungs { embedded, guarded, real, real_kind } = self.rungs;
-        let preference = self.run.context.options.runtime;
+        let preference = self.run.context.request.toolchain.runtime;
         // A file that has once needed more stays out of the embedded engine until the user runs it again.
         let is_bound = self.run.plan.files.iter().any(|file| self.choices.was_bound(file));
         let is_customised = self.runner.is_some() || real.as_ref().is_ok_and(|real| real.customisation.is_some());
@@ -263,7 +273,7 @@ impl<'l> Ladder<'l, '_> {
         let mut ran = self.begin(launch, policy, why)?;
         let FinalAttempt { outcome: Outcome { ending, report, .. }, .. } = &mut ran;
         // Only a runtime with no side effects can load the files again without doing anything twice.
-        let may_resume = !launch.profile().has_side_effects && !self.run.context.options.fail_fast;
+        let may_resume = !launch.profile().has_side_effects && self.run.context.request.stop != Stop::AtFirstFailure;
         while let Ending::Interrupted { unrun, can_resume } = *ending {
             let Some(worker) = (if can_resume && may_resume { self.boot(launch).ok() } else { None }) else {
                 let last = report.specs.last().map(|result| result.spec.place.clone());
@@ -288,7 +298,7 @@ impl<'l> Ladder<'l, '_> {
         let is_provisional = self.may_be_repeated || matches!(policy.successor, Successor::Runtime(_));
         let build_note = self.run.page.as_ref().and_then(|page| page.build_note.as_ref());
         let why = build_note.map_or(why.clone(), |note| format!("{why}. {note}"));
-        self.run.context.tell(Event::Attempt { why: &why, is_provisional, is_real: kind.is_real });
+        self.run.context.tell(Event::Attempt { why: why.clone(), is_provisional, is_real: kind.is_real });
         let outcome = self.attempt(self.setup(launch, policy), worker)?;
         if let Ending::HandOver(handover) = &outcome.ending {
             tracing::info!("{project}: {kind} hands over, because {}", handover.why);
@@ -325,8 +335,7 @@ impl<'l> Ladder<'l, '_> {
             return Ok(runner);
         }
         let worker = self.run.pool.take(launch, self.run.plan.only_file(), self.run.page.as_ref(), self.run.context)?;
-        if self.run.context.options.is_trial && self.run.context.options.is_in_order && launch.may_start_early {
-            // The next trial follows at once.
+        if self.run.context.warmth == Warmth::DuringRuns && launch.may_start_early {
             self.run.pool.warm(launch, Need::Now);
         } else if self.rungs.guarded.as_ref() == Ok(launch) {
             self.run_ahead();

@@ -21,7 +21,7 @@ use crate::run::context::Context;
 use crate::run::process::script::{Launcher, yarn_arguments};
 use crate::run::process::{BUILD_LIMIT, IdleCache, POLL, Process, Program};
 use crate::run::report::{tool_output, without_colours};
-use crate::run::{Cancel, Event, Options};
+use crate::run::{Cancel, Event, Programs};
 
 /// Folders that builds write to.
 const OUTPUT_FOLDERS: &[&str] = &["dist/test-out", "coverage", "out-tsc"];
@@ -95,7 +95,7 @@ pub fn fresh(
     (node, installation): (Program, Installation),
     arguments: Vec<String>,
     spec_files: Vec<PathBuf>,
-    context @ &Context { options, cancel, .. }: &Context,
+    context @ &Context { cancel, .. }: &Context,
 ) -> Result<(Arc<Build>, Served), Fault> {
     let fault = |message: String| {
         let place = tool_output::first_place(&message, &project.root);
@@ -115,15 +115,15 @@ pub fn fresh(
         let mut is_new = false;
         let start = || {
             is_new = true;
-            Build::start(project, inputs.clone(), now.clone(), options)
+            Build::start(project, inputs.clone(), now.clone(), context.programs())
         };
         let build = BUILDS
             .get(project.key().to_owned(), is_good, start)
             .map_err(|error| fault(format!("Node could not be started: {error}.")))?;
         context.tell(Event::Phase(if is_new {
-            "building the whole project with its own tool"
+            "building the whole project with its own tool".into()
         } else {
-            "rebuilding with the project's own tool"
+            "rebuilding with the project's own tool".into()
         }));
         match build.catch_up(&project.root, &now, cancel) {
             Ok(Some(served)) => return Ok((build, served)),
@@ -144,14 +144,14 @@ pub fn pause(project: &Project) {
 }
 
 impl Build {
-    fn start(project: &Project, inputs: StartInputs, built_from: Snapshot, options: &Options) -> io::Result<Self> {
+    fn start(project: &Project, inputs: StartInputs, built_from: Snapshot, programs: &Programs) -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         listener.set_nonblocking(true)?;
         let token = format!("{:016x}{:016x}", RandomState::new().hash_one(0), RandomState::new().hash_one(1));
         let link = json!({ "kind": "serve", "port": listener.local_addr()?.port(), "token": token });
         let node = &inputs.node;
         let host = project.script.as_ref().filter(|_| matches!(project.found(), Some(Found::KarmaServer { .. })));
-        let launcher = host.map(|script| Launcher::new(&script.call, &node.path, options)).transpose()?;
+        let launcher = host.map(|script| Launcher::new(&script.call, &node.path, programs)).transpose()?;
         let mut command = match &launcher {
             Some(launcher) => launcher.with_preload(link)?,
             None => {

@@ -84,7 +84,7 @@ impl Page {
         let mut bounds = Sandbox::wide(&project.root);
         includes.iter().filter_map(Include::file).chain([project.place()]).for_each(|file| bounds.allow(file));
         let build = (page_config.needs_own_server() && direct.is_none()).then(|| {
-            let node = Program::node(project, context.options).map_err(|trouble| {
+            let node = Program::node(project, context.programs()).map_err(|trouble| {
                 Fault::in_file(project.place(), format!("This project's build needs Node. {trouble}"))
             })?;
             let arguments = match &*page_config {

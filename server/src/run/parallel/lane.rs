@@ -67,7 +67,7 @@ impl Hand<'_> {
     fn conclude(mut self, mut outcome: Outcome) {
         let (lane, is_page) = (self.lane, self.lane.shared.page.is_some());
         let (mut queue, report) = (lane.queue.lock().unwrap(), &mut outcome.report);
-        if report.verdict >= Verdict::Failed && (lane.shared.fails_fast() || self.order.files.is_empty()) {
+        if report.verdict >= Verdict::Failed && (lane.shared.fails_fast || self.order.files.is_empty()) {
             // Without files, it was the config or a helper that failed, and it would for any other worker.
             queue.stop();
         } else if let Some(mut batch) = self.batch.take() {
@@ -126,7 +126,7 @@ impl Dealer for Hand<'_> {
     }
 
     fn finish(&mut self, report: Report, FinishedFiles { stops_on_failure, events, .. }: FinishedFiles) {
-        if report.verdict >= Verdict::Failed && (stops_on_failure || self.lane.shared.fails_fast()) {
+        if report.verdict >= Verdict::Failed && (stops_on_failure || self.lane.shared.fails_fast) {
             self.lane.queue.lock().unwrap().stop();
         }
         let batch = self.batch.take().unwrap_or_default();

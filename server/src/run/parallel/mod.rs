@@ -157,7 +157,7 @@ impl Gathered<'_, '_> {
     fn receive_while(&mut self, receiver: &Receiver<Message>, goes_on: impl Fn(&Self) -> bool) {
         while goes_on(self) {
             match receiver.recv().expect("this thread has a sender too") {
-                Message::Event(event) => event.tell(self.context),
+                Message::Event(event) => self.context.tell(event),
                 Message::Prepared { env, has_reporters } => self.prepared = Some((env, has_reporters)),
                 Message::Finished(finished) => self.take_results(*finished),
                 Message::Ended(outcome) => self.take_outcome(*outcome),

@@ -6,16 +6,16 @@ use memchr::memmem;
 
 use crate::project::observation::Found;
 use crate::project::{Fault, Place, Sources, paths};
+use crate::run::Preference;
 use crate::run::context::Context;
 use crate::run::plan::Plan;
-use crate::run::{Mode, Preference};
 use crate::syntax::{self, Unit};
 
 /// Why `files` have to run in one worker. The text follows "because".
 pub fn obstacle(plan: &Plan, files: &[PathBuf], context: &Context) -> Option<String> {
-    if context.options.runtime == Preference::Embedded {
+    if context.request.toolchain.runtime == Preference::Embedded {
         Some("the embedded engine was asked for".into())
-    } else if matches!(context.options.mode, Mode::Debug(_)) {
+    } else if context.request.toolchain.debugger.is_some() {
         Some("a debugger attaches to one".into())
     } else if matches!(plan.project.found(), Some(Found::Runner { .. })) {
         Some("the project's own runner starts Jasmine".into())

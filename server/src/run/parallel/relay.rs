@@ -7,19 +7,19 @@ use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
 
 use super::queue::Batch;
-use crate::project::{Sources, Workspace};
+use crate::project::Workspace;
 use crate::run::attempt::{self, AttemptSetup, Outcome, Policy, ProjectRun, Role, Successor};
 use crate::run::context::Context;
 use crate::run::coverage::Settings;
 use crate::run::page::Page;
 use crate::run::plan::{FileAssigner, Plan};
-use crate::run::report::{Declaration, Report, SpecResult};
+use crate::run::report::{Declaration, Report};
 use crate::run::worker::{Launch, Need, Pool, Worker};
-use crate::run::{Cancel, Event, LearntMatchers, Options};
+use crate::run::{Cancel, Event, RunRequest, Stop, Warmth};
 
 /// What another thread tells the run's.
 pub enum Message {
-    Event(OwnedEvent),
+    Event(Event),
     /// The primary process has run `globalSetup`, which has set these variables.
     Prepared {
         env: BTreeMap<String, String>,
@@ -40,42 +40,13 @@ pub struct Finished {
     pub events: Option<String>,
 }
 
-pub enum OwnedEvent {
-    Declared(Vec<Arc<Declaration>>, Vec<bool>),
-    SpecStarted(Arc<Declaration>),
-    SpecFinished(SpecResult),
-    Output(String),
-    Matchers(LearntMatchers),
-}
-
-impl OwnedEvent {
-    fn of(event: Event) -> Option<Self> {
-        Some(match event {
-            Event::Declared { all, selected, .. } => {
-                // A page declares the specs of other workers too.
-                let pairs = || all.iter().zip(selected.iter().copied());
-                let own: HashSet<&Path> = pairs().filter(|pair| pair.1).map(|(spec, _)| &*spec.place.file).collect();
-                let kept = pairs().filter(|(spec, _)| own.contains(&*spec.place.file));
-                let (all, selected) = kept.map(|(spec, is_selected)| (spec.clone(), is_selected)).unzip();
-                Self::Declared(all, selected)
-            }
-            Event::SpecStarted(spec) => Self::SpecStarted(spec.clone()),
-            Event::SpecFinished(result) => Self::SpecFinished(result.clone()),
-            Event::Output(text) => Self::Output(text.into()),
-            Event::Matchers(matchers) => Self::Matchers(matchers.clone()),
-            _ => return None,
-        })
-    }
-
-    pub fn tell(&self, context: &Context) {
-        context.tell(match self {
-            Self::Declared(all, selected) => Event::Declared { all, selected, only_title: None },
-            Self::SpecStarted(spec) => Event::SpecStarted(spec),
-            Self::SpecFinished(result) => Event::SpecFinished(result),
-            Self::Output(text) => Event::Output(text),
-            Self::Matchers(matchers) => Event::Matchers(matchers),
-        });
-    }
+/// A page declares the specs of other workers too.
+fn without_others(all: Vec<Arc<Declaration>>, selected: Vec<bool>) -> Event {
+    let pairs = || all.iter().zip(selected.iter().copied());
+    let own: HashSet<&Path> = pairs().filter(|pair| pair.1).map(|(spec, _)| &*spec.place.file).collect();
+    let kept = pairs().filter(|(spec, _)| own.contains(&*spec.place.file));
+    let (all, selected) = kept.map(|(spec, is_selected)| (spec.clone(), is_selected)).unzip();
+    Event::Declared { all, selected, only_title: None }
 }
 
 /// The parts of a `ProjectRun` that threads can share.
@@ -84,9 +55,10 @@ pub struct Shared<'s> {
     pub page: Option<Arc<Page>>,
     pub launch: &'s Launch,
     pub cancel: &'s Cancel,
-    options: &'s Options,
+    pub fails_fast: bool,
+    request: &'s RunRequest,
     workspace: &'s Workspace,
-    sources: &'s Arc<Sources>,
+    warmth: Warmth,
     seed: Option<String>,
     pool: &'s Pool,
     compiled_from: &'s HashMap<PathBuf, PathBuf>,
@@ -96,13 +68,10 @@ pub struct Shared<'s> {
 impl<'s> Shared<'s> {
     pub fn of(run: &'s ProjectRun, launch: &'s Launch) -> Self {
         let &ProjectRun { plan, pool, compiled_from, context, .. } = run;
-        let &Context { workspace, sources, options, cancel, .. } = context;
+        let &Context { workspace, request, warmth, cancel, .. } = context;
+        let fails_fast = context.stop(&plan.project) == Stop::AtFirstFailure;
         let (page, coverage, seed) = (run.page.clone(), run.coverage.clone(), context.seed.get().cloned());
-        Self { plan, page, launch, cancel, options, workspace, sources, seed, pool, compiled_from, coverage }
-    }
-
-    pub fn fails_fast(&self) -> bool {
-        (self.options.fail_fast || self.plan.project.invocation.fail_fast) && !self.options.never_stops()
+        Self { plan, page, launch, cancel, fails_fast, request, workspace, warmth, seed, pool, compiled_from, coverage }
     }
 
     /// Starts a worker, and returns when it is over.
@@ -113,14 +82,16 @@ impl<'s> Shared<'s> {
         role: Role,
         sender: &SyncSender<Message>,
     ) -> Result<Outcome, String> {
-        let Self { plan, cancel, options, workspace, sources, pool, compiled_from, .. } = *self;
-        let mut listener = |event: Event| {
-            if let Some(event) = OwnedEvent::of(event) {
-                _ = sender.send(Message::Event(event));
-            }
+        let Self { plan, cancel, request, workspace, warmth, pool, compiled_from, .. } = *self;
+        let mut listener = |event| {
+            _ = sender.send(Message::Event(match event {
+                Event::Declared { all, selected, .. } => without_others(all, selected),
+                other => other,
+            }));
         };
         let seed = self.seed.clone().map(Into::into).unwrap_or_default();
-        let context = &Context { workspace, sources, options, cancel, listener: RefCell::new(&mut listener), seed };
+        let (sources, listener) = (&request.sources, RefCell::new(&mut listener as _));
+        let context = &Context { workspace, request, sources, warmth, cancel, listener, seed };
         let (assigner, coverage) = (&FileAssigner::default(), self.coverage.clone());
         let run = ProjectRun { context, pool, assigner, plan, page, compiled_from, coverage };
         let policy =

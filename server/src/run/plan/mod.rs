@@ -15,7 +15,7 @@ pub use loads::Loads;
 pub use omissions::Omissions;
 
 use super::context::Context;
-use super::{Part, Target};
+use super::{Order, Part, Target};
 use crate::project::{Fault, Project, Reach, Scope, Sources, Workspace, shared_examples};
 
 /// What to run in one project, in one Jasmine environment.
@@ -138,9 +138,8 @@ impl Plan {
         self.folders.contains(&PathBuf::new())
     }
 
-    /// An editor shows one result for a spec, so a later pass would hide a failure there.
     fn repeats_files(&self, context: &Context) -> bool {
-        self.is_of_test && !context.options.is_editor
+        self.is_of_test && !context.request.selection.is_each_file_once
     }
 
     /// The same, for those of its spec files that are among `files`.
@@ -226,7 +225,7 @@ impl FileAssigner {
         let in_folders: HashSet<&PathBuf> = files.iter().collect();
         let named: Vec<_> = plan.files.iter().filter(|file| !in_folders.contains(file)).cloned().collect();
         files.extend(named);
-        if context.options.is_in_order && files.len() > 1 {
+        if context.request.order == Order::Exactly && files.len() > 1 {
             // They load as they do in a run of the whole project.
             let all = context.workspace.spec_files(&plan.project, context.sources);
             let ranks: HashMap<&PathBuf, usize> = all.iter().zip(0..).collect();
@@ -241,8 +240,8 @@ impl FileAssigner {
         !self.assigned.borrow().is_empty()
     }
 
-    /// The spec files of all shards, in the order in which they were dealt.
-    pub fn dealt(&self) -> Vec<PathBuf> {
+    /// The spec files of all shards, in the order in which they were assigned.
+    pub fn all_files(&self) -> Vec<PathBuf> {
         let mut files: Vec<_> = self.assigned.borrow().iter().map(|(file, (_, turn))| (*turn, file.clone())).collect();
         files.sort();
         files.into_iter().map(|(_, file)| file).collect()
@@ -264,7 +263,7 @@ impl FileAssigner {
         let (project, mut assigned) = (plan.project.key(), self.assigned.borrow_mut());
         let next = assigned.len();
         let (owner, turn) = assigned.entry(file.to_owned()).or_insert_with(|| (project.to_owned(), next));
-        let is_in_shard = context.options.shard.is_none_or(|shard| *turn % shard.count == shard.index - 1);
+        let is_in_shard = context.request.selection.shard.is_none_or(|shard| *turn % shard.count == shard.index - 1);
         let is_repeat = owner != project && plan.repeats_files(context);
         self.repeated.borrow_mut().extend(is_repeat.then(|| file.to_owned()));
         is_in_shard && (owner == project || is_repeat)

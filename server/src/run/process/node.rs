@@ -10,17 +10,17 @@ use serde::Deserialize;
 use crate::catalog::Version;
 use crate::project::node_version::{self, Pin};
 use crate::project::{Fault, bundled, cache, paths};
-use crate::run::Options;
+use crate::run::Programs;
 
-/// The Node that the options name, or else the one that the project in `folder` asks for, or else the one on `PATH`,
+/// The Node that the user has named, or else the one that the project in `folder` asks for, or else the one on `PATH`,
 /// or else the one that the user's shell would have there.
-pub fn find(options: &Options, folder: &Path) -> Result<PathBuf, String> {
-    if options.node_path.is_none()
+pub fn find(programs: &Programs, folder: &Path) -> Result<PathBuf, String> {
+    if programs.node_path.is_none()
         && let Some(pinned) = Pin::find(folder).and_then(|pin| pin.installed())
     {
         return Ok(pinned);
     }
-    match &options.node_path {
+    match &programs.node_path {
         Some(path) => which::which(path)
             .map_err(|_| format!("There is no Node at {}. Correct jasmine.nodePath or --node-path.", path.display())),
         None => which::which("node")
@@ -43,9 +43,9 @@ pub fn version(program: &Path) -> Option<Version> {
 }
 
 /// Says so if the project asks for another Node than it gets.
-pub fn caveat(options: &Options, folder: &Path) -> Option<Fault> {
-    let pin = Pin::find(folder).filter(|pin| options.node_path.is_none() && pin.installed().is_none())?;
-    let used = version(&find(options, folder).ok()?).filter(|&used| !pin.allows(used))?;
+pub fn caveat(programs: &Programs, folder: &Path) -> Option<Fault> {
+    let pin = Pin::find(folder).filter(|pin| programs.node_path.is_none() && pin.installed().is_none())?;
+    let used = version(&find(programs, folder).ok()?).filter(|&used| !pin.allows(used))?;
     let message = format!(
         "This asks for Node {}, which is not installed, or is older than 18. Node {used} is used in its place.",
         pin.text

@@ -7,7 +7,7 @@ use std::process::Command;
 use super::node;
 use crate::project::script::Environment;
 use crate::project::{Project, bundled};
-use crate::run::Options;
+use crate::run::Programs;
 
 /// Flags with which Node loads the project's code before its entry point.
 const HOOK_FLAGS: &[&str] = &["-r", "--require", "--import", "--loader", "--experimental-loader"];
@@ -23,23 +23,23 @@ pub struct Program {
 
 impl Program {
     /// It gets what the package manager, the project's script and the settings add to this process's variables.
-    pub fn in_project(path: PathBuf, args: Vec<String>, project: &Project, options: &Options) -> Self {
+    pub fn in_project(path: PathBuf, args: Vec<String>, project: &Project, programs: &Programs) -> Self {
         let mut env = BTreeMap::new();
         // An observation has seen the package manager's variables too.
         if project.invocation.node.is_none() {
             let script = project.script.as_ref().map_or("", |script| &script.call.script);
-            let node = node::find(options, &project.root).ok();
+            let node = node::find(programs, &project.root).ok();
             env = Environment::of(project.package(), script, node.as_deref()).variables;
         }
         env.extend(project.invocation.env.clone());
-        env.extend(options.env.clone());
+        env.extend(programs.env.clone());
         Self { path, args, env, unset: project.invocation.unset.clone() }
     }
 
     /// Node, as the project's test command starts it.
-    pub fn node(project: &Project, options: &Options) -> Result<Self, String> {
-        let path = project.invocation.node.clone().map_or_else(|| node::find(options, &project.root), Ok)?;
-        Ok(Self::in_project(path, [&options.node_args[..], &project.invocation.node_args].concat(), project, options))
+    pub fn node(project: &Project, programs: &Programs) -> Result<Self, String> {
+        let path = project.invocation.node.clone().map_or_else(|| node::find(programs, &project.root), Ok)?;
+        Ok(Self::in_project(path, [&programs.node_args[..], &project.invocation.node_args].concat(), project, programs))
     }
 
     /// For a Node that is to run a file of ours. `js/node/own-modules.js` comes before any hook of the project's.

@@ -11,7 +11,7 @@ use tempfile::TempDir;
 use crate::project::script::shell::quote;
 use crate::project::script::{self, Call, Environment, NEXT_LAYER};
 use crate::project::{bundled, paths};
-use crate::run::Options;
+use crate::run::Programs;
 
 /// It holds the `Task` of `js/script/task.js`.
 const TASK_VARIABLE: &str = "JASMINE_LSP_SCRIPT";
@@ -19,17 +19,17 @@ const TASK_VARIABLE: &str = "JASMINE_LSP_SCRIPT";
 pub struct Launcher<'l> {
     call: &'l Call,
     node: &'l Path,
-    options: &'l Options,
+    programs: &'l Programs,
     /// It has to outlive the command.
     pub scratch: TempDir,
 }
 
 impl<'l> Launcher<'l> {
-    pub fn new(call: &'l Call, node: &'l Path, options: &'l Options) -> io::Result<Self> {
+    pub fn new(call: &'l Call, node: &'l Path, programs: &'l Programs) -> io::Result<Self> {
         if std::env::var_os(TASK_VARIABLE).is_some() {
             return Err(io::Error::other("it calls jasmine-lsp, which would start it again"));
         }
-        Ok(Self { call, node, options, scratch: tempfile::Builder::new().prefix("jasmine-lsp-script-").tempdir()? })
+        Ok(Self { call, node, programs, scratch: tempfile::Builder::new().prefix("jasmine-lsp-script-").tempdir()? })
     }
 
     /// The command that leads to Jasmine. `js/script/preload.js` is loaded into each Node below it, and gets `purpose`.
@@ -45,7 +45,7 @@ impl<'l> Launcher<'l> {
     fn command(&self, layers: &[String], folder: &Path, purpose: Option<Value>) -> io::Result<Command> {
         let Environment { mut variables, shell } =
             Environment::of(&self.call.package, &self.call.script, Some(self.node));
-        variables.extend(self.options.env.clone());
+        variables.extend(self.programs.env.clone());
         let own = bundled::unpack()?.join("js/script");
         let loader = script::plug_n_play(&self.call.package);
         let preload = purpose.is_some().then(|| format!("--require {}", json!(own.join("preload.js"))));
@@ -83,7 +83,7 @@ impl<'l> Launcher<'l> {
     ) -> io::Result<PathBuf> {
         let folder = self.scratch.path().join("bin");
         std::fs::create_dir_all(&folder)?;
-        let arguments = self.options.node_args.iter().filter(|_| takes_arguments).map(|argument| quote(argument));
+        let arguments = self.programs.node_args.iter().filter(|_| takes_arguments).map(|argument| quote(argument));
         let node: Vec<String> = [quote(&self.node.to_string_lossy())].into_iter().chain(arguments).collect();
         let node = node.join(" ");
         let mut file = std::fs::OpenOptions::new();

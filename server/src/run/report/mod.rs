@@ -9,7 +9,7 @@ mod stored;
 pub(super) mod tool_output;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -148,7 +148,7 @@ impl From<Fault> for Problem {
     }
 }
 
-/// In a session: something that was printed, and the call that printed it.
+/// With `Record::logs`: something that was printed, and the call that printed it.
 #[derive(Clone, Debug)]
 pub struct Log {
     pub place: Place,
@@ -224,9 +224,13 @@ pub struct Report {
     pub has_unrun_specs: bool,
     /// A failure hides this in the verdict.
     pub has_focus: bool,
-    /// In a trial: `WorkerEvent::State`.
+    /// With `Record::state`.
     pub state: BTreeMap<String, String>,
     pub lines: LineMap,
+    /// The spec files that more than one project has run.
+    pub repeated_files: HashSet<PathBuf>,
+    /// How many of `errors` only say that coverage is below a threshold.
+    pub shortfalls: usize,
     /// What belongs to no spec.
     pub errors: Vec<Problem>,
     /// What does not change the verdict.
@@ -244,7 +248,7 @@ impl Report {
         Self { verdict: Verdict::CouldNotLoad, errors: vec![problem.into()], has_broken_off: true, ..Self::default() }
     }
 
-    pub(super) fn absorb(&mut self, other: Self) {
+    pub fn absorb(&mut self, other: Self) {
         self.verdict = self.verdict.max(other.verdict);
         self.seed = self.seed.take().or(other.seed);
         self.specs.extend(other.specs);
@@ -284,6 +288,7 @@ impl Report {
             own.verdict = if own.errors.is_empty() { Verdict::Passed } else { Verdict::Uncovered };
             found.absorb(own);
         }
+        self.shortfalls = found.errors.len();
         self.absorb(found);
     }
 

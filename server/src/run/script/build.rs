@@ -99,7 +99,7 @@ fn make(step: &Step, call: &Call, context: &Context) -> Result<(), Fault> {
     let failure = |what: String| fault_in(call, format!("{} runs `{}`, which {what}", name_of(call), step.text()));
     tracing::info!("running {}", step.text());
     let node =
-        node::find(context.options, &call.package).map_err(|trouble| failure(format!("needs Node. {trouble}")))?;
+        node::find(context.programs(), &call.package).map_err(|trouble| failure(format!("needs Node. {trouble}")))?;
     let (status, output) =
         execute(step, call, &node, context).map_err(|error| failure(format!("did not run: {error}.")))?;
     if status.success() || step.may_fail {
@@ -110,7 +110,7 @@ fn make(step: &Step, call: &Call, context: &Context) -> Result<(), Fault> {
 }
 
 fn execute(step: &Step, call: &Call, node: &Path, context: &Context) -> Result<(ExitStatus, String), NoAnswer> {
-    let launcher = Launcher::new(call, node, context.options)?;
+    let launcher = Launcher::new(call, node, context.programs())?;
     let mut command = launcher.step(step.text(), &step.folder)?;
     let answer = answer::ask(&mut command, Some(launcher.scratch.path()), BUILD_LIMIT, context.cancel)?;
     Ok((answer.status, without_colours(&(answer.stdout + &answer.stderr))))

@@ -10,11 +10,11 @@ use std::sync::Arc;
 
 pub use build::stale_output;
 
-use super::Preference;
 use super::context::Context;
 use super::plan::Plan;
 use super::process::node;
 use super::worker::Worker;
+use super::{Effects, Preference};
 use crate::project::observation::{Files, Found, Observation};
 use crate::project::script::{self, Call};
 use crate::project::{Fault, Flavor, Project, compiled, paths};
@@ -53,7 +53,7 @@ impl Preparation {
         let mut has_built = false;
         if is_new {
             let must_observe = script.is_observed() && Self::must_observe(call, context);
-            if !context.allows_side_effects() && must_observe {
+            if context.request.effects == Effects::Refused && must_observe {
                 return Ok(match Self::guarded_runner(project, call, context) {
                     Ok(runner) => {
                         self.runner = Some(runner);
@@ -62,11 +62,11 @@ impl Preparation {
                     Err(why) => Readiness::Stale(why),
                 });
             }
-            if context.is_live() && !self.use_page_output(plan, call, context) {
+            if !context.allows_builds() && !self.use_page_output(plan, call, context) {
                 self.call = None;
                 return Ok(Readiness::Stale("the page loads what tsc writes, and tsc reads only saved files".into()));
             }
-            has_built = !context.is_live() && self.compile(plan, call, context)?;
+            has_built = context.allows_builds() && self.compile(plan, call, context)?;
             if must_observe {
                 self.observe_if_possible(project, call, context)?;
             }
@@ -86,7 +86,8 @@ impl Preparation {
     /// A live run can use a runner that a run has seen before, if the edited text would reach it.
     fn guarded_runner(project: &Project, call: &Call, context: &Context) -> Result<Worker, String> {
         let is_runner = |known: &Arc<Observation>| matches!(known.found, Found::Runner { has_declared: false, .. });
-        let may_use_node = context.options.runtime != Preference::Embedded && project.flavor == Flavor::Jasmine;
+        let may_use_node =
+            context.request.toolchain.runtime != Preference::Embedded && project.flavor == Flavor::Jasmine;
         let Some(known) = Observation::recall(call).filter(|known| is_runner(known) && may_use_node) else {
             return Err("the project's test command would have to be started".into());
         };
@@ -104,7 +105,7 @@ impl Preparation {
         match &known.found {
             Found::Command { .. } => {
                 let settings =
-                    node::find(context.options, &call.package).map(|node| (node, context.options.env.clone()));
+                    node::find(context.programs(), &call.package).map(|node| (node, context.programs().env.clone()));
                 known.process.as_ref().map(|process| &process.started_with) != settings.as_ref().ok()
             }
             Found::Runner { .. } => true,
@@ -121,7 +122,7 @@ impl Preparation {
                 .ancestors()
                 .chain(call.package.ancestors())
                 .any(|folder| folder.join("node_modules").is_dir());
-        let obstacle = match node::find(context.options, &call.package) {
+        let obstacle = match node::find(context.programs(), &call.package) {
             Ok(node) if has_packages => {
                 self.runner = observe::observe(call, project, node, context)?;
                 return Ok(());

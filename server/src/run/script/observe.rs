@@ -21,6 +21,7 @@ use crate::run::report::without_colours;
 use crate::run::runtime::guarded;
 use crate::run::runtime::node::{SKIP_TYPE_CHECK, channels};
 use crate::run::worker::{Inbox, Incoming, Worker, pipes, raw_output};
+use crate::run::{Effects, Loading};
 
 /// Variables that each shell sets for itself.
 const OF_THE_SHELL: &[&str] = &["_", "SHLVL", "OLDPWD"];
@@ -31,7 +32,7 @@ pub fn observe(call: &Call, project: &Project, node: PathBuf, context: &Context)
     let not_started = |error: io::Error| fault(format!("could not be started: {error}."));
     tracing::info!("observing {}", name_of(call));
     let started_at = SystemTime::now();
-    let launcher = Launcher::new(call, &node, context.options).map_err(not_started)?;
+    let launcher = Launcher::new(call, &node, context.programs()).map_err(not_started)?;
     let scratch = launcher.scratch.path().to_owned();
     let mut worker = start(launcher, call, project, context).map_err(not_started)?;
 
@@ -54,8 +55,8 @@ pub fn observe(call: &Call, project: &Project, node: PathBuf, context: &Context)
 pub fn guarded_runner(call: &Call, project: &Project, context: &Context) -> Result<Worker, String> {
     let fault = |what: String| format!("the project's test command {}", what.trim_end_matches('.'));
     let not_started = |error: io::Error| fault(format!("would have to be started, and {error}"));
-    let node = node::find(context.options, &call.package)?;
-    let launcher = Launcher::new(call, &node, context.options).map_err(not_started)?;
+    let node = node::find(context.programs(), &call.package)?;
+    let launcher = Launcher::new(call, &node, context.programs()).map_err(not_started)?;
     let mut worker = start(launcher, call, project, context).map_err(not_started)?;
     match wait_for_jasmine(&mut worker, context).map_err(fault)? {
         Ok(Observed { found: Found::Runner { .. }, .. }) => Ok(worker),
@@ -94,8 +95,8 @@ fn read(observed: Observed, started_on: PathBuf, context: &Context) -> Observati
         std::env::vars_os().filter_map(|(name, value)| name.into_string().ok().zip(value.into_string().ok())).collect();
     env.retain(|name, value| inherited.remove(name).as_ref() != Some(value) && !OF_THE_SHELL.contains(&&**name));
     // A launch adds the user's own arguments again.
-    let node_args = node_args.strip_prefix(&context.options.node_args[..]).unwrap_or(&node_args).to_vec();
-    let started_with = (started_on, context.options.env.clone());
+    let node_args = node_args.strip_prefix(&context.programs().node_args[..]).unwrap_or(&node_args).to_vec();
+    let started_with = (started_on, context.programs().env.clone());
     let process = ProcessFacts { node, node_args, env, unset: inherited.into_keys().collect(), started_with };
     let process = matches!(found, Found::Command { .. }).then_some(process);
     Observation::new(paths::canonical(&folder), found, files, process)
@@ -111,10 +112,13 @@ fn start(launcher: Launcher, call: &Call, project: &Project, context: &Context) 
         "kind": "observe", "channels": [main_address, hooks_address], "mayReplay": call.wrapping == Wrapping::Variables,
     }))?;
     command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
-    if context.options.is_editor && project.may_skip_type_check() && std::env::var_os(SKIP_TYPE_CHECK).is_none() {
-        command.env(SKIP_TYPE_CHECK, context.options.env.get(SKIP_TYPE_CHECK).map_or("true", String::as_str));
+    if context.request.toolchain.loading == Loading::Quick
+        && project.may_skip_type_check()
+        && std::env::var_os(SKIP_TYPE_CHECK).is_none()
+    {
+        command.env(SKIP_TYPE_CHECK, context.programs().env.get(SKIP_TYPE_CHECK).map_or("true", String::as_str));
     }
-    if !context.allows_side_effects() {
+    if context.request.effects == Effects::Refused {
         guarded::confine_script(&mut command, &project.root, launcher.scratch.path(), inbox.clone())?;
     }
     let shell = Process::spawn_owning(&mut command, launcher.scratch)?;

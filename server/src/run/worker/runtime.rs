@@ -10,7 +10,6 @@ use std::time::{Duration, SystemTime};
 use super::{Inbox, ProjectFiles, ShutdownTiming};
 use crate::project::page_config::BrowserSetup;
 use crate::project::{Fault, Installation, Place, Project};
-use crate::run::Options;
 use crate::run::context::Context;
 use crate::run::coverage::Owner;
 use crate::run::page::Page;
@@ -18,6 +17,7 @@ use crate::run::process::Program;
 use crate::run::protocol::stack::RawFrame;
 use crate::run::protocol::{Answer, FileQuestion, Job};
 use crate::run::report::RuntimeKind;
+use crate::run::{Effects, RunRequest, Toolchain, Warmth};
 
 pub trait Runtime: Sync {
     fn profile(&self) -> Profile;
@@ -63,9 +63,21 @@ impl std::fmt::Display for Profile {
 pub struct Setup<'s> {
     pub project: &'s Project,
     pub installation: &'s Installation,
-    pub options: &'s Options,
+    pub toolchain: &'s Toolchain,
+    pub effects: Effects,
     /// For a project whose specs run in a page.
     pub browser: Option<&'s BrowserSetup>,
+}
+
+impl<'s> Setup<'s> {
+    pub fn of(
+        request: &'s RunRequest,
+        project: &'s Project,
+        installation: &'s Installation,
+        browser: Option<&'s BrowserSetup>,
+    ) -> Self {
+        Self { project, installation, toolchain: &request.toolchain, effects: request.effects, browser }
+    }
 }
 
 #[derive(Clone)]
@@ -171,7 +183,7 @@ pub trait Adapter {
     fn finish(&mut self, _connection: &dyn Connection, _files: &mut ProjectFiles) -> Option<String> {
         None
     }
-    fn shutdown_timing(&self, _options: &Options) -> ShutdownTiming {
+    fn shutdown_timing(&self, _warmth: Warmth) -> ShutdownTiming {
         ShutdownTiming::AfterExitHandlers
     }
 }

@@ -8,8 +8,8 @@ use super::{Entry, Extent, Mark, Marked, Notice, Outcome, Printed, Results, Roun
 use super::{edits, follow, stretch};
 use crate::project::graph::Inputs;
 use crate::project::{Place, Sources};
-use crate::run::bisect::Finding;
 use crate::run::report::{Declaration, Log, Problem, Report, SpecResult};
+use crate::search::bisect::Finding;
 use crate::syntax::edit::Edit;
 use crate::syntax::{Document, Kind, Unit, calls};
 

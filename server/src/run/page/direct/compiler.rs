@@ -8,10 +8,10 @@ use std::time::{Instant, SystemTime};
 
 use crate::project::page_config::angular::Target;
 use crate::project::{Fault, Place, Project, bundled, cache, changed_at, paths, script};
-use crate::run::Event;
 use crate::run::context::Context;
 use crate::run::process::{BUILD_LIMIT, IdleCache, POLL, Process, Program};
 use crate::run::protocol::{self, BuildReply, BuildRequest, BuildSetUp, Bundle};
+use crate::run::{Effects, Event};
 use crate::syntax::Position;
 
 /// By the workspace's root.
@@ -45,7 +45,7 @@ impl<'s, 'r> Session<'s, 'r> {
         if script::plug_n_play(root).is_some() {
             return Err(fault("It cannot read the packages of Yarn's Plug'n'Play.".into()));
         }
-        let started_with = (Program::node(project, context.options).map_err(fault)?, installed_at(root));
+        let started_with = (Program::node(project, context.programs()).map_err(fault)?, installed_at(root));
         let not_started = |error: io::Error| fault(format!("Node could not be started: {error}."));
         let bundle_root = bundled::unpack().map_err(not_started)?;
         let is_good = |old: &Compiler| old.started_with == started_with && !old.has_ended.load(Ordering::Relaxed);
@@ -60,7 +60,7 @@ impl<'s, 'r> Session<'s, 'r> {
             flags: target.flags(&project.invocation),
             spec_files: None,
             unsaved: context.sources.unsaved().into_iter().filter_map(text).collect(),
-            is_live: !context.allows_side_effects(),
+            is_live: context.request.effects == Effects::Refused,
             cache: bundle_root.join("angular").join(cache::name_for(root)),
         };
         Ok(Self { compiler, request, project, context })
@@ -93,7 +93,7 @@ impl<'s, 'r> Session<'s, 'r> {
             match link.replies.recv_timeout(POLL) {
                 // It answers a run that was cancelled.
                 Ok((id, _)) if id != request.id => {}
-                Ok((_, BuildReply::Phase { phase })) => self.context.tell(Event::Phase(&phase)),
+                Ok((_, BuildReply::Phase { phase })) => self.context.tell(Event::Phase(phase)),
                 Ok((_, BuildReply::Failed { message, file, line })) => {
                     let place = |file: PathBuf| Place { file: file.into(), position: Position::new(line, 0) };
                     let file =

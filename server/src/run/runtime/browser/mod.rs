@@ -12,11 +12,11 @@ use std::path::PathBuf;
 
 use crate::project::Fault;
 use crate::project::page_config::BrowserSetup;
+use crate::run::Programs;
 use crate::run::page::loopback;
 use crate::run::process::Program;
 use crate::run::report::RuntimeKind;
 use crate::run::worker::{Adapter, Connection, Inbox, Launch, Profile, Runtime, Setup, Unavailable};
-use crate::run::{Mode, Options};
 
 const ON_PATH: &[&str] =
     &["google-chrome", "google-chrome-stable", "chromium", "chromium-browser", "chrome", "microsoft-edge", "msedge"];
@@ -27,11 +27,11 @@ const ON_WINDOWS: &[&str] = &[
     r"Microsoft\Edge\Application\msedge.exe",
 ];
 
-/// The browser that the options or `CHROME_BIN` name, or else one on `PATH` or in a usual place.
-pub fn find(options: &Options) -> Result<PathBuf, String> {
+/// The browser that the user or `CHROME_BIN` names, or else one on `PATH` or in a usual place.
+pub fn find(programs: &Programs) -> Result<PathBuf, String> {
     let variable =
-        options.env.get("CHROME_BIN").map(PathBuf::from).or_else(|| std::env::var_os("CHROME_BIN").map(PathBuf::from));
-    if let Some(path) = options.browser_path.clone().or(variable.filter(|path| !path.as_os_str().is_empty())) {
+        programs.env.get("CHROME_BIN").map(PathBuf::from).or_else(|| std::env::var_os("CHROME_BIN").map(PathBuf::from));
+    if let Some(path) = programs.browser_path.clone().or(variable.filter(|path| !path.as_os_str().is_empty())) {
         return which::which(&path).map_err(|_| {
             format!(
                 "There is no browser at {}. Correct jasmine.browserPath, --browser-path or CHROME_BIN.",
@@ -67,8 +67,8 @@ impl Runtime for Browser {
     }
 
     fn launch(&self, setup: &Setup) -> Option<Result<Launch, Unavailable>> {
-        let (browser, options) = (setup.browser?, setup.options);
-        let is_shown = options.shows_browser && !(self.is_guarded && matches!(options.mode, Mode::Live));
+        let (browser, programs) = (setup.browser?, &setup.toolchain.programs);
+        let is_shown = setup.toolchain.shows_browser && (!self.is_guarded || setup.effects.allow_builds());
         if is_shown && self.is_guarded {
             return Some(Err(Unavailable { message: "The browser is to be shown.".into(), is_misconfigured: false }));
         }
@@ -77,8 +77,8 @@ impl Runtime for Browser {
             may_start_early: !is_shown,
             ..Launch::new(if self.is_guarded { &GUARDED } else { &PLAIN }, program, setup)
         };
-        let unavailable = |message| Unavailable { message, is_misconfigured: options.browser_path.is_some() };
-        Some(program(browser, options, is_shown).map(launch).map_err(unavailable))
+        let unavailable = |message| Unavailable { message, is_misconfigured: programs.browser_path.is_some() };
+        Some(program(browser, programs, is_shown).map(launch).map_err(unavailable))
     }
 
     fn start(&self, launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
@@ -95,8 +95,8 @@ impl Runtime for Browser {
     }
 }
 
-fn program(setup: &BrowserSetup, options: &Options, is_shown: bool) -> Result<Program, String> {
-    let own = named_by(setup).filter(|_| options.browser_path.is_none()).and_then(|path| which::which(path).ok());
+fn program(setup: &BrowserSetup, programs: &Programs, is_shown: bool) -> Result<Program, String> {
+    let own = named_by(setup).filter(|_| programs.browser_path.is_none()).and_then(|path| which::which(path).ok());
     let is_passed = |flag: &&String| flag.starts_with("--") && !OWN_FLAGS.iter().any(|own| flag.starts_with(own));
     // A launcher's flags may be quoted as for a shell.
     let flags = setup
@@ -104,11 +104,11 @@ fn program(setup: &BrowserSetup, options: &Options, is_shown: bool) -> Result<Pr
         .iter()
         .filter(is_passed)
         .map(|flag| if flag.starts_with("--js-flags=") { flag.replace(['"', '\''], "") } else { flag.clone() });
-    let mut env = options.env.clone();
+    let mut env = programs.env.clone();
     env.extend(setup.env.clone().into_iter().filter(|(name, _)| !name.ends_with("_BIN")));
     let headless = (!is_shown).then(|| chrome::HEADLESS.into());
     let args = headless.into_iter().chain(flags).collect();
-    Ok(Program { path: own.map_or_else(|| find(options), Ok)?, args, env, unset: Vec::new() })
+    Ok(Program { path: own.map_or_else(|| find(programs), Ok)?, args, env, unset: Vec::new() })
 }
 
 /// The browser that the config or the script names, as opposed to the user's own variables.

@@ -21,7 +21,7 @@ use crate::run::protocol::stack::RawFrame;
 use crate::run::protocol::{Failure, Job, Message, Question, WorkerEvent};
 use crate::run::report::RuntimeKind;
 use crate::run::worker::{Adapter, Connection, Inbox, Incoming, Launch, ProjectFiles};
-use crate::run::{Debuggee, Event, Mode};
+use crate::run::{Debuggee, Event};
 
 const BINDING: &str = "__jasmineLspSend";
 
@@ -152,23 +152,20 @@ fn as_tab(connection: &dyn Connection) -> &Tab {
 impl Adapter for TabAdapter {
     fn begin(&mut self, _: &mut Job, connection: &dyn Connection, files: &ProjectFiles, context: &Context) {
         let (tab, Some(page)) = (as_tab(connection), &files.page) else { return };
-        match &context.options.mode {
-            Mode::Coverage => {
-                tab.chrome.send(Some(&tab.session), "Profiler.enable", json!({}));
-                let options = json!({ "callCount": true, "detailed": true });
-                tab.chrome.send(Some(&tab.session), "Profiler.startPreciseCoverage", options);
+        if context.request.record.needs_counts() {
+            tab.chrome.send(Some(&tab.session), "Profiler.enable", json!({}));
+            let options = json!({ "callCount": true, "detailed": true });
+            tab.chrome.send(Some(&tab.session), "Profiler.startPreciseCoverage", options);
+        }
+        if let Some(attached) = &context.request.toolchain.debugger {
+            attached.store(false, Ordering::Relaxed);
+            // By this URL a debugger can tell the tab from others.
+            let (port, url) = (tab.chrome.port, tab.server.blank_url());
+            let (runtime, root, folders) = (RuntimeKind::Browser, files.root.clone(), page.folders());
+            context.tell(Event::Debuggee(Debuggee { runtime, port, url, root, folders }));
+            while !attached.load(Ordering::Relaxed) && !context.cancel.is_cancelled() {
+                std::thread::sleep(POLL);
             }
-            Mode::Debug(attached) => {
-                attached.store(false, Ordering::Relaxed);
-                // By this URL a debugger can tell the tab from others.
-                let (port, url) = (tab.chrome.port, tab.server.blank_url());
-                let (runtime, root, folders) = (RuntimeKind::Browser, files.root.clone(), page.folders());
-                context.tell(Event::Debuggee(&Debuggee { runtime, port, url, root, folders }));
-                while !attached.load(Ordering::Relaxed) && !context.cancel.is_cancelled() {
-                    std::thread::sleep(POLL);
-                }
-            }
-            Mode::Plain | Mode::Live => {}
         }
         tab.stage.serve(page);
     }

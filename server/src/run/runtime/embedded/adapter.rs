@@ -11,7 +11,7 @@ use super::{WRAPPER, bytecode};
 use crate::project::modules::{Format, How, Resolved, needs_transform};
 use crate::project::sandbox::Sandbox;
 use crate::project::{FaultKind, Place, bundled, paths};
-use crate::run::Options;
+use crate::run::Warmth;
 use crate::run::context::Context;
 use crate::run::process::node::{self, Facts};
 use crate::run::protocol::stack::RawFrame;
@@ -81,8 +81,8 @@ impl Adapter for Sandboxed {
         }
     }
 
-    fn shutdown_timing(&self, options: &Options) -> ShutdownTiming {
-        if options.is_session { ShutdownTiming::AfterReport } else { ShutdownTiming::Now }
+    fn shutdown_timing(&self, warmth: Warmth) -> ShutdownTiming {
+        if warmth == Warmth::BetweenRuns { ShutdownTiming::AfterReport } else { ShutdownTiming::Now }
     }
 }
 

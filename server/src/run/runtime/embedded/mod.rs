@@ -38,7 +38,8 @@ impl Runtime for Embedded {
             std::env::current_exe()
         };
         let launch = |path| {
-            let mut program = Program::in_project(path, vec![WORKER_COMMAND.into()], setup.project, setup.options);
+            let mut program =
+                Program::in_project(path, vec![WORKER_COMMAND.into()], setup.project, &setup.toolchain.programs);
             // With the page's `TZ`, dates are the same as in the browser.
             program.env.extend(setup.browser.iter().flat_map(|browser| browser.env.clone()));
             Launch::new(&Self, program, setup)

@@ -13,10 +13,10 @@ use std::process::Command;
 
 use super::node::{self as plain, Node};
 use crate::project::{bundled, cache, paths};
-use crate::run::Preference;
 use crate::run::process::node;
 use crate::run::report::RuntimeKind;
 use crate::run::worker::{Adapter, Connection, Inbox, Launch, Profile, Runtime, Setup, Unavailable};
+use crate::run::{Effects, Loading, Preference};
 
 /// From this version on, Node's permission model covers the network, and tells of what it refuses.
 const FIRST_WITH_PERMISSIONS: u32 = 26;
@@ -37,7 +37,8 @@ impl Runtime for GuardedNode {
     }
 
     fn launch(&self, setup: &Setup) -> Option<Result<Launch, Unavailable>> {
-        if !setup.options.is_editor || setup.options.runtime == Preference::Embedded {
+        let is_wanted = setup.effects == Effects::Refused || setup.toolchain.loading == Loading::Quick;
+        if !is_wanted || setup.toolchain.runtime == Preference::Embedded {
             return None;
         }
         Some(Node.launch(setup)?.and_then(|launch| {

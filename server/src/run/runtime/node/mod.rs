@@ -7,6 +7,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use crate::project::{Fault, bundled};
+use crate::run::Loading;
 use crate::run::context::Context;
 use crate::run::process::{Process, Program, node};
 use crate::run::protocol::Job;
@@ -42,8 +43,13 @@ impl Runtime for Node {
         if setup.browser.is_some() {
             return None;
         }
-        let unavailable = |message| Unavailable { message, is_misconfigured: setup.options.node_path.is_some() };
-        Some(Program::node(setup.project, setup.options).map(|program| launch(program, setup)).map_err(unavailable))
+        let unavailable =
+            |message| Unavailable { message, is_misconfigured: setup.toolchain.programs.node_path.is_some() };
+        Some(
+            Program::node(setup.project, &setup.toolchain.programs)
+                .map(|program| launch(program, setup))
+                .map_err(unavailable),
+        )
     }
 
     fn start(&self, launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
@@ -59,7 +65,7 @@ impl Runtime for Node {
     }
 
     fn caveats(&self, setup: &Setup) -> Vec<Fault> {
-        Vec::from_iter(node::caveat(setup.options, &setup.project.root))
+        Vec::from_iter(node::caveat(&setup.toolchain.programs, &setup.project.root))
     }
 }
 
@@ -103,8 +109,7 @@ pub fn flag_among(program: &Program, flags: &[&str]) -> Option<String> {
 }
 
 fn launch(mut program: Program, setup: &Setup) -> Launch {
-    // The editor shows type errors already.
-    if setup.options.is_editor && setup.project.may_skip_type_check() {
+    if setup.toolchain.loading == Loading::Quick && setup.project.may_skip_type_check() {
         program.env.entry(SKIP_TYPE_CHECK.into()).or_insert("true".into());
     }
     let mut custom = arguments(&program);
@@ -114,7 +119,7 @@ fn launch(mut program: Program, setup: &Setup) -> Launch {
         may_start_early: flag_among(&program, PRELOAD_FLAGS).is_none(),
         customisation: (!custom.is_empty())
             .then(|| format!("Node is given {}", custom.join(" ")))
-            .or_else(|| Some(format!("it has the reporter {}", setup.options.jasmine.reporter.as_ref()?))),
+            .or_else(|| Some(format!("it has the reporter {}", setup.toolchain.jasmine.reporters.module()?))),
         ..Launch::new(&Node, program, setup)
     }
 }

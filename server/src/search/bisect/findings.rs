@@ -42,7 +42,7 @@ pub struct Finding {
     /// What the causes leave behind, as whole sentences.
     pub leaks: Vec<String>,
     /// The specs among these that share their line with others.
-    pub(super) crowded: Vec<Arc<Declaration>>,
+    pub(super) line_sharers: Vec<Arc<Declaration>>,
 }
 
 #[derive(Clone)]
@@ -83,8 +83,8 @@ impl Finding {
     /// The arguments of `jasmine-lsp run` that show it.
     pub fn replay(&self, base: &Path) -> Vec<String> {
         let of_spec = |spec: &Arc<Declaration>| {
-            let is_crowded = self.crowded.iter().any(|other| Arc::ptr_eq(other, spec));
-            let nth = if is_crowded { format!("#{}", spec.nth + 1) } else { String::new() };
+            let shares_line = self.line_sharers.iter().any(|other| Arc::ptr_eq(other, spec));
+            let nth = if shares_line { format!("#{}", spec.nth + 1) } else { String::new() };
             format!("{}:{}{nth}", paths::relative(&spec.place.file, base), spec.place.position.line + 1)
         };
         let manner = match self.kind {

@@ -5,16 +5,17 @@ use std::sync::Arc;
 
 use super::findings::Suspect;
 use super::leaks::State;
-use super::{Cancelled, Search};
+use super::{Bisection, Cancelled};
 use crate::run::report::{Declaration, Problem, Status};
-use crate::run::{Options, Part, Target};
+use crate::run::{Loading, Order, Part, Target, Warmth};
+use crate::search::runs::trial;
 
 /// So often a result has to come, before it is told. A spec that fails by chance passes both sides of a finding at most
 /// once in 4 to the power of this.
 const CONFIRMATIONS: usize = 5;
 
 pub struct Trials<'t, 'r> {
-    search: &'t Search<'t, 'r>,
+    search: &'t Bisection<'r>,
     spec: &'t Arc<Declaration>,
     pub suspects: Vec<Suspect>,
     /// By the suspects that came before it: its status in each run, if it ran, and what it found as it started.
@@ -24,7 +25,7 @@ pub struct Trials<'t, 'r> {
 }
 
 impl<'t, 'r> Trials<'t, 'r> {
-    pub fn new(search: &'t Search<'t, 'r>, spec: &'t Arc<Declaration>) -> Self {
+    pub fn new(search: &'t Bisection<'r>, spec: &'t Arc<Declaration>) -> Self {
         Self { search, spec, suspects: Vec::new(), seen: HashMap::new(), failure: None }
     }
 
@@ -52,14 +53,17 @@ impl<'t, 'r> Trials<'t, 'r> {
                 Suspect::Spec(spec) => spec.target(),
             };
             let targets: Vec<Target> = suspects.iter().map(target).chain([self.spec.target()]).collect();
+            let mut request = trial(self.search.request, targets);
+            (request.order, request.record.state) = (Order::Exactly, true);
             // A type check would take its time in every run, and has been made in the first.
-            let options = Options { is_in_order: true, is_editor: true, ..self.search.options.clone() };
+            request.toolchain.loading = Loading::Quick;
             let company = if suspects.is_empty() {
                 "alone".into()
             } else {
                 format!("after {} of {} suspects", suspects.len(), self.suspects.len())
             };
-            let report = self.search.run(&targets, &options, &format!("“{}” {company}", self.spec.path.join(" ")))?;
+            let report =
+                self.search.run(request, Warmth::DuringRuns, &format!("“{}” {company}", self.spec.path.join(" ")))?;
             let result = report.specs.into_iter().find(|result| result.spec.identity() == self.spec.identity());
             let status = result.as_ref().map(|result| result.status);
             self.failure = self.failure.take().or(result.and_then(|result| result.failures.into_iter().next()));
@@ -69,7 +73,7 @@ impl<'t, 'r> Trials<'t, 'r> {
     }
 
     /// Whether it has both passed and failed after the same suspects.
-    pub fn has_wavered(&self) -> bool {
+    pub fn is_flaky(&self) -> bool {
         let has = |runs: &[(Option<Status>, State)], wanted| runs.iter().any(|(status, _)| *status == Some(wanted));
         self.seen.values().any(|runs| has(runs, Status::Passed) && has(runs, Status::Failed))
     }

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use super::findings::{Finding, FindingKind, Suspect};
 use super::trials::Trials;
-use super::{Cancelled, Search, Witness, leaks, search};
+use super::{Bisection, Cancelled, Witness, fewest::fewest, leaks};
 use crate::run::plan;
 use crate::run::report::{Declaration, Status};
 
-impl Search<'_, '_> {
+impl Bisection<'_> {
     /// `None` if no order that is tried explains what one of `witnesses` has seen.
     pub(super) fn explain(
         &self,
@@ -36,31 +36,31 @@ impl Search<'_, '_> {
                         causes = found.into_iter().map(|index| trials.suspects[index].clone()).collect();
                         Some(if passes_alone { FindingKind::Polluted } else { FindingKind::Dependent })
                     }
-                    None if trials.has_wavered() => None,
-                    None => self.wavers_in(witness, spec, &mut trials)?.then_some(FindingKind::Flaky),
+                    None if trials.is_flaky() => None,
+                    None => self.is_flaky_in(witness, spec, &mut trials)?.then_some(FindingKind::Flaky),
                 }
             }
         };
-        if trials.has_wavered() {
+        if trials.is_flaky() {
             (kind, causes, leaks) = (Some(FindingKind::Flaky), Vec::new(), Vec::new());
         }
 
         let results = || witnesses.iter().flat_map(|witness| &witness.report.specs);
-        let is_crowded = |one: &&Arc<Declaration>| {
+        let shares_line = |one: &&Arc<Declaration>| {
             let is_second =
                 |other: &Declaration| other.identity() == (one.place.file.clone(), one.place.position.line, 1);
             one.nth > 0 || results().any(|result| is_second(&result.spec))
         };
         let specs = causes.iter().filter_map(|cause| if let Suspect::Spec(spec) = cause { Some(spec) } else { None });
-        let crowded = specs.chain([spec]).filter(is_crowded).cloned().collect();
+        let line_sharers = specs.chain([spec]).filter(shares_line).cloned().collect();
         let own = results().filter(|result| result.spec.identity() == spec.identity());
         let failure = own.flat_map(|result| &result.failures).next().cloned().or(trials.failure);
-        Ok(kind.map(|kind| Finding { kind, spec: spec.clone(), failure, causes, leaks, crowded }))
+        Ok(kind.map(|kind| Finding { kind, spec: spec.clone(), failure, causes, leaks, line_sharers }))
     }
 
     /// The other files of its project that were loaded, and then the specs that ran before it.
     fn suspects(&self, spec: &Declaration, witness: &Witness) -> Vec<Suspect> {
-        let (workspace, sources) = (self.context.workspace, self.context.sources);
+        let (workspace, sources) = (self.runs.workspace, &self.request.sources);
         let project = workspace.runner_of(&spec.place.file, sources);
         let plans = plan::plan(&witness.targets, workspace, sources).unwrap_or_default();
         let (own, others): (Vec<_>, Vec<_>) = plans.iter().partition(|plan| plan.project.key() == project.key());
@@ -79,7 +79,7 @@ impl Search<'_, '_> {
     }
 
     /// Whether `spec` fares otherwise when the run of `witness` is repeated, or when it runs alone again.
-    fn wavers_in(&self, witness: &Witness, spec: &Declaration, trials: &mut Trials) -> Result<bool, Cancelled> {
+    fn is_flaky_in(&self, witness: &Witness, spec: &Declaration, trials: &mut Trials) -> Result<bool, Cancelled> {
         for _ in 0..2 {
             let again = self.witness(witness.targets.clone(), witness.order.clone())?;
             if again.status(spec).is_some_and(|status| Some(status) != witness.status(spec)) {
@@ -87,14 +87,13 @@ impl Search<'_, '_> {
             }
         }
         trials.confirm(&[])?;
-        Ok(trials.has_wavered())
+        Ok(trials.is_flaky())
     }
 }
 
 /// The fewest suspects after which the spec has the status `wanted` every time, which alone it never has.
 fn confirmed_causes(trials: &mut Trials, wanted: Status) -> Result<Option<Vec<usize>>, Cancelled> {
-    let Some(mut found) = search::fewest(trials.suspects.len(), |some| Ok(trials.status(some)? == Some(wanted)))?
-    else {
+    let Some(mut found) = fewest(trials.suspects.len(), |some| Ok(trials.status(some)? == Some(wanted)))? else {
         return Ok(None);
     };
     // A spec is blamed only if loading its file is not enough.

@@ -4,43 +4,32 @@
 //! same order. That order is given to Jasmine outright, since a seed keeps it only while every file is loaded.
 
 mod explain;
+mod fewest;
 mod findings;
 mod leaks;
-mod search;
 mod trials;
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::sync::Arc;
 
 pub use findings::{Finding, Findings, Suspect};
 
-use super::context::Context;
-use super::engine::Engine;
-use super::report::{Declaration, Report, Status, Verdict};
-use super::request::new_seed;
-use super::{Cancel, Event, Options, Target, plan};
-use crate::project::{Sources, Workspace};
+use super::runs::{Runs, trial};
+use crate::project::Workspace;
+use crate::run::report::{Declaration, Report, Status, Verdict};
+use crate::run::{Cancel, Engine, Event, Order, RunRequest, Target, Warmth, new_seed, plan};
 
 /// Others that have failed are only counted.
 const MAX_EXPLAINED: usize = 10;
 
 pub struct Inquiry {
-    /// The specs to explain.
-    pub targets: Vec<Target>,
-    /// What else has been seen to run with them. Their projects are tried in any case.
+    /// What else has been seen to run with the targets. Their projects are tried in any case.
     pub company: Vec<Target>,
-    /// How many orders are tried for a failure, unless the options name one.
+    /// How many orders are tried for a failure, unless the request names one.
     pub tries: usize,
 }
 
 struct Cancelled;
-
-#[derive(Clone, PartialEq)]
-enum Order {
-    AsConfigured,
-    Declared,
-    Seed(String),
-}
 
 struct Witness {
     targets: Vec<Target>,
@@ -55,33 +44,29 @@ impl Witness {
     }
 }
 
-struct Search<'s, 'r> {
-    engine: &'s Engine,
-    context: &'s Context<'r>,
-    options: Options,
-    runs: Cell<usize>,
+struct Bisection<'b> {
+    runs: Runs<'b>,
+    request: &'b RunRequest,
+    count: Cell<usize>,
 }
 
-/// Blocks until the search is over. The listener hears of each run as a phase.
+/// Explains the failures among the request's targets, and blocks until then. The listener hears of each run as a phase.
 pub fn bisect(
     engine: &Engine,
+    request: &RunRequest,
     inquiry: &Inquiry,
     workspace: &Workspace,
-    sources: &Arc<Sources>,
-    options: &Options,
     cancel: &Cancel,
     listener: &mut dyn FnMut(Event),
 ) -> Findings {
-    let context =
-        &Context { workspace, sources, options, cancel, listener: RefCell::new(listener), seed: Default::default() };
-    let search = Search { engine, context, options: options.for_trial(), runs: Cell::new(0) };
+    let search = Bisection { runs: Runs::new(engine, workspace, cancel, listener), request, count: Cell::new(0) };
     let mut found = Findings::default();
     found.is_cancelled = search.inquire(inquiry, &mut found).is_err();
-    found.runs = search.runs.get();
+    found.runs = search.count.get();
     found
 }
 
-impl Search<'_, '_> {
+impl Bisection<'_> {
     fn inquire(&self, inquiry: &Inquiry, found: &mut Findings) -> Result<(), Cancelled> {
         let mut witnesses = Vec::new();
         let failed = self.reproduce(inquiry, &mut witnesses, found)?;
@@ -107,14 +92,14 @@ impl Search<'_, '_> {
     /// Runs until some of the specs in question fail, and returns those. The runs that are worth keeping become `witnesses`.
     fn reproduce(
         &self,
-        Inquiry { targets, company, tries }: &Inquiry,
+        Inquiry { company, tries }: &Inquiry,
         witnesses: &mut Vec<Witness>,
         found: &mut Findings,
     ) -> Result<Vec<Arc<Declaration>>, Cancelled> {
-        let named = match (&self.options.seed, self.options.random) {
-            (_, Some(false)) => Some(Order::Declared),
-            (Some(seed), _) => Some(Order::Seed(seed.clone())),
-            _ => None,
+        let (targets, asked_for) = (&self.request.selection.targets, &self.request.order);
+        let named = match asked_for.seed() {
+            Some(seed) => Some(Order::Random(Some(seed.clone()))),
+            None => (*asked_for == Order::Declared).then_some(Order::Declared),
         };
         let is_of_lines = targets.iter().all(|target| matches!(target, Target::Part(..)));
         let mut scopes = vec![targets.clone(), company.clone(), self.projects_of(targets)];
@@ -126,7 +111,7 @@ impl Search<'_, '_> {
             for turn in 0..tries {
                 let order = named
                     .clone()
-                    .unwrap_or_else(|| if turn == 0 { Order::AsConfigured } else { Order::Seed(new_seed()) });
+                    .unwrap_or_else(|| if turn == 0 { asked_for.clone() } else { Order::Random(Some(new_seed())) });
                 let witness = self.witness(scope.clone(), order)?;
                 let report = &witness.report;
                 if !report.has_specs() && index == 0 {
@@ -162,8 +147,8 @@ impl Search<'_, '_> {
             }
         }
         if failed.is_empty() {
-            let order = if let Some(Order::Seed(seed)) = &named { format!(" with seed {seed}") } else { String::new() };
-            let runs = if self.runs.get() == 1 { "1 run".into() } else { format!("{} runs", self.runs.get()) };
+            let order = if let Some(seed) = asked_for.seed() { format!(" with seed {seed}") } else { String::new() };
+            let runs = if self.count.get() == 1 { "1 run".into() } else { format!("{} runs", self.count.get()) };
             found.notes.push(format!("No failure could be reproduced in {runs}{order}."));
         }
         Ok(failed)
@@ -171,7 +156,7 @@ impl Search<'_, '_> {
 
     /// The whole projects of `targets`, or `targets` if they are that already.
     fn projects_of(&self, targets: &[Target]) -> Vec<Target> {
-        let plans = plan::plan(targets, self.context.workspace, self.context.sources).unwrap_or_default();
+        let plans = plan::plan(targets, self.runs.workspace, &self.request.sources).unwrap_or_default();
         if plans.iter().all(plan::Plan::is_whole_project) {
             return targets.to_vec();
         }
@@ -194,20 +179,20 @@ impl Search<'_, '_> {
     }
 
     fn witness(&self, targets: Vec<Target>, order: Order) -> Result<Witness, Cancelled> {
-        let (random, seed, what) = match &order {
-            Order::AsConfigured => (self.options.random, None, "as configured".into()),
-            Order::Declared => (Some(false), None, "in the declared order".into()),
-            Order::Seed(seed) => (Some(true), Some(seed.clone()), format!("with seed {seed}")),
+        let what = match order.seed() {
+            Some(seed) => format!("with seed {seed}"),
+            None if order == Order::Declared => "in the declared order".into(),
+            None => "as configured".into(),
         };
-        let report =
-            self.run(&targets, &Options { random, seed, ..self.options.clone() }, &format!("the specs {what}"))?;
-        Ok(Witness { targets, order: report.seed.clone().map_or(order, Order::Seed), report })
+        let request = RunRequest { order: order.clone(), ..trial(self.request, targets.clone()) };
+        let report = self.run(request, Warmth::Never, &format!("the specs {what}"))?;
+        Ok(Witness { targets, order: report.seed.clone().map_or(order, |seed| Order::Random(Some(seed))), report })
     }
 
-    fn run(&self, targets: &[Target], options: &Options, what: &str) -> Result<Report, Cancelled> {
-        self.runs.set(self.runs.get() + 1);
-        self.context.tell(Event::Phase(&format!("run {}: {what}", self.runs.get())));
-        let report = self.engine.run_quietly(targets, options, self.context);
+    fn run(&self, request: RunRequest, warmth: Warmth, what: &str) -> Result<Report, Cancelled> {
+        self.count.set(self.count.get() + 1);
+        self.runs.tell(Event::Phase(format!("run {}: {what}", self.count.get())));
+        let report = self.runs.quietly(request, warmth);
         if report.verdict == Verdict::Cancelled { Err(Cancelled) } else { Ok(report) }
     }
 }
