@@ -33,7 +33,10 @@ const FLAGS: &[&str] = &[
     "--disable-renderer-backgrounding",
     "--disable-backgrounding-occluded-windows",
     "--disable-dev-shm-usage",
-    "--disable-features=Translate,BackForwardCache,RenderDocument,OptimizationHints,MediaRouter,AutofillServerCommunication,IsolateSandboxedIframes",
+    // Each tab has a window and a context of its own. For each, the last three would start processes that we never use:
+    // the popups of the address bar, even when headless, and a spare renderer that no other context can take.
+    "--disable-features=Translate,BackForwardCache,RenderDocument,OptimizationHints,MediaRouter,AutofillServerCommunication,IsolateSandboxedIframes,\
+     WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess",
     "--password-store=basic",
     "--use-mock-keychain",
     "--mute-audio",
