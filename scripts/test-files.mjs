@@ -1,24 +1,71 @@
-// Which test files there are.
+// Finds the test files, and runs them.
 import fs from 'node:fs';
 import path from 'node:path';
+import { run } from 'node:test';
+import { dot, spec } from 'node:test/reporters';
 import { ROOT } from './steps.mjs';
 
-/** The folders of `tests` that need more than a binary, and so have commands of their own. */
+/** The folders of `tests` that need more than a binary, and so are listed only when they are asked for. */
 const APART = ['package', 'windows'];
 
+/** The starts of the paths of the files that start a browser or an editor, or are slow with real tools of many releases. */
+const SLOW = [
+  'editors/tests/',
+  'tests/angular/',
+  'tests/browser/browser-',
+  'tests/browser/bundlers',
+  'tests/browser/compiled-pages',
+  'tests/browser/tool-pages',
+  'tests/cli/parallel',
+  'tests/cli/terminal',
+  'tests/coverage/coverage-gates',
+  'tests/freshness/angular',
+  'tests/freshness/karma',
+  'tests/freshness/node',
+  'tests/freshness/run-ahead',
+  'tests/projects/compiled',
+  'tests/projects/runners',
+  'tests/projects/scripts',
+  'tests/runtimes/releases',
+  'tests/safety/endurance',
+  'tests/safety/guard',
+  'tests/safety/limits',
+  'tests/search/bisect',
+];
+
+/** @param {string} file */
+export const isSlow = (file) => SLOW.some((start) => file.startsWith(start));
+
 /**
- * The test files in `folder` and in the folders directly inside it, as paths from `folder` with forward slashes.
+ * The test files in `folder` and in the folders directly inside it, as paths from the repository's root.
  * @param {string} folder
  */
 export function testFiles(folder) {
-  const root = path.join(ROOT, folder);
   return fs
-    .readdirSync(root, { withFileTypes: true })
+    .readdirSync(path.join(ROOT, folder), { withFileTypes: true })
     .filter(({ name }) => !APART.includes(name))
     .flatMap((entry) =>
       entry.isDirectory()
-        ? fs.readdirSync(path.join(root, entry.name)).map((name) => `${entry.name}/${name}`)
+        ? fs.readdirSync(path.join(ROOT, folder, entry.name)).map((name) => `${entry.name}/${name}`)
         : entry.name,
     )
-    .filter((file) => file.endsWith('.test.js'));
+    .filter((file) => file.endsWith('.test.js'))
+    .map((file) => `${folder}/${file}`);
+}
+
+/**
+ * Runs two files at a time, and sets the exit code. The slow ones go first, so that no core is idle at the end.
+ * `node --test` would sort them by name.
+ * @param {string[]} files
+ * @param {{ isQuiet?: boolean, pattern?: string }} [options] `pattern` selects tests by their names.
+ */
+export function runTests(files, { isQuiet = false, pattern } = {}) {
+  // The tests reach no registry. With these certificates, each of their thousands of Nodes takes thrice as long to start.
+  delete process.env.NODE_EXTRA_CA_CERTS;
+  process.env.npm_config_update_notifier = 'false';
+  const ordered = [...files.filter(isSlow), ...files.filter((file) => !isSlow(file))];
+  run({ files: ordered.map((file) => path.join(ROOT, file)), concurrency: 2, testNamePatterns: pattern })
+    .on('test:fail', () => (process.exitCode = 1))
+    .compose(isQuiet ? dot : new spec())
+    .pipe(process.stdout);
 }

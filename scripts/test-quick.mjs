@@ -1,12 +1,8 @@
 // `npm run test:quick [-- NAME]`: the unit tests, and the black-box tests that need no browser or editor.
-// NAME selects the test files, or else the tests, whose paths or names hold it.
+// NAME selects the test files, or else the tests, whose paths or names hold it. It selects slow files too.
 import path from 'node:path';
-import { cargo, install, ROOT, step } from './steps.mjs';
-import { testFiles } from './test-files.mjs';
-
-/** Test files that start a browser, or that are slow, with real tools of many releases. A NAME still selects them. */
-const LEFT_OUT =
-  /^(?:browser-|bundlers|tool-pages|releases|runners|compiled|endurance|limits|run-ahead|scripts|guard|angular|bisect|coverage-gates|parallel|terminal)/;
+import { cargo, install, ROOT } from './steps.mjs';
+import { isSlow, runTests, testFiles } from './test-files.mjs';
 
 // The server is built unoptimised and incrementally, against the optimised dependencies of the release build.
 process.env.CARGO_BUILD_BUILD_DIR = path.join(ROOT, 'target');
@@ -24,7 +20,6 @@ cargo('build', '--release', ...profile);
 cargo('test', '--release', '--quiet', ...profile, '--', name);
 
 const all = testFiles('tests');
-const quick = all.filter((file) => !LEFT_OUT.test(path.basename(file)));
-const named = name ? all.filter((file) => file.includes(name)) : quick;
-const selection = named.length > 0 ? named : [`--test-name-pattern=${name}`, ...quick];
-step(process.execPath, ['--test', '--test-concurrency=2', '--test-reporter=dot', ...selection], { cwd: 'tests' });
+const quick = all.filter((file) => !isSlow(file));
+const named = name ? all.filter((file) => path.posix.relative('tests', file).includes(name)) : quick;
+runTests(named.length > 0 ? named : quick, { isQuiet: true, pattern: named.length > 0 ? undefined : name });

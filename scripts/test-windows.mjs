@@ -20,13 +20,7 @@ fs.rmSync(path.join(FOLDER, 'dist'), { recursive: true, force: true });
 packLauncher(path.join(FOLDER, 'dist'));
 packBinary(platform, built, 'This build is for tests alone.', path.join(FOLDER, 'dist'));
 
-const files = testFiles('tests/windows');
-const args = [
-  '--test',
-  '--test-reporter=spec',
-  ...process.argv.slice(2),
-  ...files.map((name) => `tests/windows/${name}`),
-];
+const args = ['--test', '--test-reporter=spec', ...process.argv.slice(2), ...testFiles('tests/windows')];
 process.env.JASMINE_LSP = isNative ? built : toWindows(built);
 if (isNative) {
   step(process.execPath, args);

@@ -14,10 +14,11 @@ const CACHE = path.join(process.env.XDG_CACHE_HOME ?? path.join(os.homedir(), '.
 export const VSCODE = path.join(CACHE, 'vscode');
 export const NEOVIM = path.join(CACHE, 'neovim');
 
+/** @param {string} name */
 export function onPath(name) {
-  const candidates = process.env.PATH.split(path.delimiter).map((folder) => path.join(folder, name));
+  const candidates = (process.env.PATH ?? '').split(path.delimiter).map((folder) => path.join(folder, name));
   return candidates.find((file) => fs.existsSync(file));
 }
 
-export const CHROMIUM =
+export const findChromium = () =>
   process.env.CHROMIUM ?? ['chromium', 'chromium-browser', 'google-chrome'].map(onPath).find(Boolean);
