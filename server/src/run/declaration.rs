@@ -8,7 +8,17 @@ use crate::run::{Part, Target};
 use crate::syntax::Kind;
 use crate::syntax::calls::Call;
 
-/// A suite or spec as a run found it. Names are no key: it is its file, its anchor, its path and its ordinal.
+/// Names a spec or suite in every run of the same text. A title is no key, since suites repeat them and compute them.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SpecId {
+    pub file: Arc<Path>,
+    /// The offset of the `(` in the call that declares it.
+    pub anchor: usize,
+    /// How many others that call has declared before it, as one in a loop does.
+    pub ordinal: u32,
+}
+
+/// A suite or spec as a run found it.
 #[derive(Debug)]
 pub struct Declaration {
     pub kind: Kind,
@@ -20,20 +30,17 @@ pub struct Declaration {
     /// Such calls in the shared examples that the run is of: each file, and the anchor in it.
     pub shared_calls: Vec<(Arc<Path>, usize)>,
     pub path: Vec<String>,
-    /// How many earlier declarations have the same file, anchor and path.
+    /// How many earlier declarations have the same file and anchor.
     pub ordinal: u32,
     /// How many earlier declarations have the same file.
     pub order: usize,
-    /// For a spec: how many earlier ones are declared on the same line.
+    /// For a spec: how many earlier ones are declared on the same line. The user names it by that, in `FILE:LINE#N`.
     pub nth: u32,
     /// Whether it is focused, or lies in a focused suite that holds no other focus.
     pub is_focused: bool,
     /// The spec file or helper whose loading declared it.
     pub loaded_from: PathBuf,
 }
-
-/// What identifies a declaration among those of one text.
-pub type Key = (Arc<Path>, usize, Vec<String>, u32);
 
 impl Declaration {
     /// A spec of which only what a report shows is known.
@@ -54,19 +61,14 @@ impl Declaration {
         }
     }
 
-    pub fn key(&self) -> Key {
-        (self.place.file.clone(), self.anchor, self.path.clone(), self.ordinal)
-    }
-
-    /// What a spec has in every run of the same text: its file, its line and `nth`. Its titles may be computed.
-    pub fn identity(&self) -> (Arc<Path>, u32, u32) {
-        (self.place.file.clone(), self.place.position.line, self.nth)
+    pub fn id(&self) -> SpecId {
+        SpecId { file: self.place.file.clone(), anchor: self.anchor, ordinal: self.ordinal }
     }
 
     /// What runs this spec or suite, and no other.
     pub fn part(&self) -> (PathBuf, Part) {
         let part = match self.kind {
-            Kind::Spec => Part::Nth { line: self.place.position.line, nth: self.nth },
+            Kind::Spec => Part::Spec { anchor: self.anchor, ordinal: self.ordinal },
             Kind::Suite => Part::Call { anchor: self.anchor, path: self.path.clone() },
         };
         (self.place.file.to_path_buf(), part)

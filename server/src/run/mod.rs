@@ -37,6 +37,7 @@ mod process;
 mod request;
 
 pub use context::Warmth;
+pub use declaration::SpecId;
 pub use engine::{Engine, deferred, evaluate_config};
 pub use events::{Debuggee, Event, LearntMatchers, StaleReason};
 pub use ladder::{BuildRecords, Choices};

@@ -74,6 +74,8 @@ pub enum Part {
     Call { anchor: usize, path: Vec<String> },
     /// One of the specs that this zero-based line declares, counted from 0.
     Nth { line: u32, nth: u32 },
+    /// The spec with this `SpecId`.
+    Spec { anchor: usize, ordinal: u32 },
     /// The file is only loaded.
     Nothing,
 }

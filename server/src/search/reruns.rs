@@ -34,11 +34,8 @@ pub fn retry(runs: &Runs, request: &RunRequest, times: usize) -> Report {
             again.toolchain.build = BuildChoice::Project;
         }
         let again = runs.quietly(again, Warmth::Never);
-        let statuses: HashMap<_, _> =
-            again.specs.iter().map(|result| (result.spec.identity(), result.status)).collect();
-        for result in
-            report.failed_mut().filter(|result| statuses.get(&result.spec.identity()) == Some(&Status::Passed))
-        {
+        let statuses: HashMap<_, _> = again.specs.iter().map(|result| (result.spec.id(), result.status)).collect();
+        for result in report.failed_mut().filter(|result| statuses.get(&result.spec.id()) == Some(&Status::Passed)) {
             (result.status, result.reruns.is_flaky) = (Status::Passed, true);
         }
     }
@@ -74,7 +71,7 @@ pub fn repeat(runs: &Runs, request: &RunRequest, times: usize) -> Report {
         let seed = report.seed.as_ref().map(|seed| format!(", with seed {seed}")).unwrap_or_default();
         runs.tell(Event::Note(format!("Run {round} of {times}{seed}: {}.", report.tally())));
         for result in std::mem::take(&mut report.specs) {
-            let index = *indices.entry(result.spec.identity()).or_insert(whole.specs.len());
+            let index = *indices.entry(result.spec.id()).or_insert(whole.specs.len());
             if index == whole.specs.len() {
                 whole.specs.push(result.clone());
             }

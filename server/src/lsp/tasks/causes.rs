@@ -93,7 +93,7 @@ fn company(session: &Session, targets: &[Target], sources: &Sources) -> Option<A
                 &[][..],
             )
         }
-        Part::Nth { .. } | Part::Nothing => return None,
+        Part::Nth { .. } | Part::Spec { .. } | Part::Nothing => return None,
     };
     let results = session.results.lock().unwrap();
     let own =

@@ -9,7 +9,7 @@ use super::titles::Titles;
 use crate::project::{Place, Sources, has_spec_name};
 use crate::run::plan::Plan;
 use crate::run::protocol::{Declared, stack};
-use crate::run::report::{Declaration, Key, cut};
+use crate::run::report::{Declaration, cut};
 use crate::run::worker::FileService;
 use crate::syntax::calls::{self, Call};
 use crate::syntax::{Document, Kind, Language, Unit};
@@ -48,7 +48,7 @@ pub fn locate(
     let in_page = page.map(|page| page.spec_sources());
     let mut titles = Titles::new(nodes, in_page.as_deref().unwrap_or(spec_files), &sources);
     let mut found: Vec<Arc<Declaration>> = Vec::with_capacity(nodes.len());
-    let mut ordinals: HashMap<Key, u32> = HashMap::new();
+    let mut ordinals: HashMap<(Arc<Path>, usize), u32> = HashMap::new();
     let mut orders: HashMap<Arc<Path>, usize> = HashMap::new();
     let mut on_line: HashMap<(Arc<Path>, u32), u32> = HashMap::new();
     for (index, node) in nodes.iter().enumerate() {
@@ -80,7 +80,8 @@ pub fn locate(
             }
             Kind::Suite => 0,
         };
-        let mut declaration = Declaration {
+        let ordinal = *ordinals.entry((place.file.clone(), anchor)).and_modify(|count| *count += 1).or_default();
+        let declaration = Declaration {
             nth,
             kind: node.kind,
             place,
@@ -88,12 +89,11 @@ pub fn locate(
             calls,
             shared_calls,
             path,
-            ordinal: 0,
+            ordinal,
             order,
             is_focused,
             loaded_from,
         };
-        declaration.ordinal = *ordinals.entry(declaration.key()).and_modify(|count| *count += 1).or_default();
         found.push(Arc::new(declaration));
     }
     found

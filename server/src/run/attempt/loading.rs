@@ -101,7 +101,7 @@ impl Attempt<'_, '_, '_> {
         if !self.setup.skipped.is_empty() {
             all.iter()
                 .zip(&mut selected)
-                .for_each(|(spec, selected)| *selected &= !self.setup.skipped.contains(&spec.key()));
+                .for_each(|(spec, selected)| *selected &= !self.setup.skipped.contains(&spec.id()));
         }
         if let Role::Worker(dealer) = &mut self.role {
             all.iter().zip(&mut selected).for_each(|(spec, selected)| *selected = *selected && dealer.owns(spec));

@@ -1,13 +1,14 @@
 //! Which of the declared specs the user asked for.
 
+use std::cell::LazyCell;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::project::{Fault, Place, Sources};
-use crate::run::Part;
 use crate::run::plan::Plan;
 use crate::run::report::Declaration;
+use crate::run::{Part, SpecId};
 use crate::syntax::{Kind, Position, Span, Unit};
 
 pub struct Selection {
@@ -46,17 +47,22 @@ pub fn select(
             by_call.entry((file, *anchor)).or_default().push(index);
         }
     }
-    let has_nth = plan.parts.iter().any(|(_, part)| matches!(part, Part::Nth { .. }));
-    let specs = all.iter().enumerate().filter(|(_, declaration)| has_nth && declaration.kind == Kind::Spec);
-    let by_line: HashMap<(&Path, u32, u32), usize> =
-        specs.map(|(index, spec)| ((&*spec.place.file, spec.place.position.line, spec.nth), index)).collect();
+    let specs = || all.iter().enumerate().filter(|(_, declaration)| declaration.kind == Kind::Spec);
+    let by_id = LazyCell::new(|| HashMap::<SpecId, usize>::from_iter(specs().map(|(index, spec)| (spec.id(), index))));
     let mut clicked = Vec::new();
     for (file, part) in &plan.parts {
         let (anchors, path) = match part {
             Part::Line(line) => (anchors_around(file, *line, all, sources), &[][..]),
             Part::Call { anchor, path } => (vec![*anchor], &path[..]),
             Part::Nth { line, nth } => {
-                clicked.push(*by_line.get(&(file, *line, *nth)).ok_or_else(|| nothing_at(file, part, true, sources))?);
+                let found = specs()
+                    .find(|(_, spec)| (spec.place.position.line, spec.nth, &*spec.place.file) == (*line, *nth, file));
+                clicked.push(found.ok_or_else(|| nothing_at(file, part, true, sources))?.0);
+                continue;
+            }
+            &Part::Spec { anchor, ordinal } => {
+                let found = by_id.get(&SpecId { file: file.as_path().into(), anchor, ordinal });
+                clicked.push(*found.ok_or_else(|| nothing_at(file, part, true, sources))?);
                 continue;
             }
             Part::Nothing => continue,
@@ -75,19 +81,27 @@ pub fn select(
     Ok(Selection { selected, clicked, is_focused, is_one_spec })
 }
 
-/// The title of the spec that `plan` wants, if it wants nothing else and the text or an earlier run tells it.
+/// The title of the spec that `plan` wants, if it wants nothing else and its call has that title written out. Leaving out
+/// the other specs of a call that computes its titles would change this one's `SpecId`.
 pub fn only_title(plan: &Plan, sources: &Sources) -> Option<String> {
     let ([(file, part)], true) = (&plan.parts[..], plan.whole_files.is_empty() && plan.folders.is_empty()) else {
         return None;
     };
-    let anchors = match part {
-        Part::Line(line) => anchors_around(file, *line, &[], sources),
-        Part::Call { path, .. } if !path.is_empty() => return path.last().cloned(),
-        Part::Call { anchor, .. } => vec![*anchor],
+    let (anchors, known_title) = match part {
+        Part::Line(line) => (anchors_around(file, *line, &[], sources), None),
+        Part::Call { anchor, path } => (vec![*anchor], path.last()),
+        Part::Spec { anchor, .. } => (vec![*anchor], None),
         Part::Nth { .. } | Part::Nothing => return None,
     };
-    let ([anchor], Ok(document)) = (&anchors[..], sources.document(file)) else { return None };
-    let item = &document.outline().items[document.outline().at_anchor(*anchor)?];
+    let (&[anchor], Ok(document)) = (&anchors[..], sources.document(file)) else { return None };
+    let Some(index) = document.outline().at_anchor(anchor) else {
+        // A wrapper of `it` is in no outline.
+        let (title, code) = (known_title?, document.text().to_string());
+        let quoted = code.get(anchor + 1..)?.trim_start();
+        let (quote, rest) = quoted.split_at_checked(1).filter(|(quote, _)| "'\"`".contains(quote))?;
+        return rest.strip_prefix(title)?.strip_prefix(quote)?.starts_with(',').then(|| title.clone());
+    };
+    let item = &document.outline().items[index];
     (item.kind == Kind::Spec && item.title.is_literal).then(|| item.title.text.to_string())
 }
 
@@ -115,7 +129,7 @@ fn nothing_at(file: &Path, part: &Part, is_written: bool, sources: &Sources) -> 
     let position = match part {
         Part::Line(line) | Part::Nth { line, .. } => Position::new(*line, 0),
         Part::Nothing => Position::default(),
-        Part::Call { anchor, .. } => {
+        Part::Call { anchor, .. } | Part::Spec { anchor, .. } => {
             sources.document(file).map(|document| document.text().position(*anchor, Unit::Utf16)).unwrap_or_default()
         }
     };

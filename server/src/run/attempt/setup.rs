@@ -10,9 +10,9 @@ use crate::run::coverage::Settings;
 use crate::run::page::Page;
 use crate::run::plan::{FileAssigner, Plan};
 use crate::run::protocol::{Job, JobMode};
-use crate::run::report::{Key, RuntimeKind};
+use crate::run::report::RuntimeKind;
 use crate::run::worker::{Launch, Pool};
-use crate::run::{JasmineReporters, Loading, Order, RunRequest, Stop};
+use crate::run::{JasmineReporters, Loading, Order, RunRequest, SpecId, Stop};
 
 /// What all attempts at one project share.
 pub struct ProjectRun<'p, 'r> {
@@ -59,7 +59,7 @@ pub struct AttemptSetup<'a> {
     /// The runtime that the project is written for, and its launch if it is available.
     pub real: (RuntimeKind, Option<&'a Launch>),
     /// Specs that an earlier worker has dealt with.
-    pub skipped: &'a [Key],
+    pub skipped: &'a [SpecId],
     /// Specs with other titles need not be declared.
     pub title: Option<&'a str>,
 }

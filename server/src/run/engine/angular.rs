@@ -187,10 +187,10 @@ fn need_for_confirmation(
 
 /// What two runs of the same specs show of each file. Passing in both shows nothing about failures.
 fn compare<'f>(direct: &Report, own: &Report, files: &'f [PathBuf]) -> Vec<(&'f Path, Comparison)> {
-    let statuses: HashMap<_, _> = direct.specs.iter().map(|result| (result.spec.key(), result.status)).collect();
+    let statuses: HashMap<_, _> = direct.specs.iter().map(|result| (result.spec.id(), result.status)).collect();
     let (mut differed, mut failed) = (HashSet::new(), HashSet::new());
     for result in &own.specs {
-        if statuses.get(&result.spec.key()) != Some(&result.status) {
+        if statuses.get(&result.spec.id()) != Some(&result.status) {
             differed.insert(&result.spec.loaded_from);
         } else if result.status == Status::Failed {
             failed.insert(&result.spec.loaded_from);

@@ -27,7 +27,7 @@ pub(super) fn remember(plan: &Plan, tried: &Outcome, ran: &FinalAttempt, choices
                     .specs
                     .iter()
                     .filter(|result| !result.failures.is_empty())
-                    .map(|result| (result.spec.key(), result.spec.loaded_from.clone()))
+                    .map(|result| (result.spec.id(), result.spec.loaded_from.clone()))
                     .collect::<HashSet<_>>()
             };
             let overruled = if last_word.verdict < Verdict::Failed && tried.report.specs.is_empty() {

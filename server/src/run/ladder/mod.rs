@@ -283,7 +283,7 @@ impl<'l> Ladder<'l, '_> {
                 report.has_unrun_specs = true;
                 break;
             };
-            let done: Vec<_> = report.specs.iter().map(|result| result.spec.key()).collect();
+            let done: Vec<_> = report.specs.iter().map(|result| result.spec.id()).collect();
             let rest = self.attempt(AttemptSetup { skipped: &done, ..self.setup(launch, policy) }, worker)?;
             *ending = rest.ending;
             report.absorb(rest.report);

@@ -71,7 +71,7 @@ impl Hand<'_> {
             // Without files, it was the config or a helper that failed, and it would for any other worker.
             queue.stop();
         } else if let Some(mut batch) = self.batch.take() {
-            batch.done.extend(report.specs.iter().filter(|_| report.has_broken_off).map(|result| result.spec.key()));
+            batch.done.extend(report.specs.iter().filter(|_| report.has_broken_off).map(|result| result.spec.id()));
             // A page that runs nothing would do the same with any files.
             let may_be_one_files_fault =
                 report.has_broken_off && batch.files.len() > 1 && !(is_page && report.specs.is_empty());
@@ -122,7 +122,7 @@ impl Dealer for Hand<'_> {
             Some(page) if page.is_narrowed => false,
             _ => queue.lock().unwrap().claim(file, batch),
         };
-        is_here && (batch.done.is_empty() || !batch.done.contains(&spec.key()))
+        is_here && (batch.done.is_empty() || !batch.done.contains(&spec.id()))
     }
 
     fn finish(&mut self, report: Report, FinishedFiles { stops_on_failure, events, .. }: FinishedFiles) {

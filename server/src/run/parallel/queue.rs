@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 
 use super::Timings;
-use crate::run::report::Key;
+use crate::run::SpecId;
 
 /// A worker that runs only once gets at least this much work, where times are known and all get some.
 const MIN_BATCH_MS: f64 = 2000.0;
@@ -18,7 +18,7 @@ pub struct Batch {
     /// Its share of the run's work.
     pub share: f64,
     /// The specs that had run when an earlier worker crashed.
-    pub done: HashSet<Key>,
+    pub done: HashSet<SpecId>,
 }
 
 impl Batch {

@@ -24,7 +24,7 @@ pub use spill::Spill;
 use ts_rs::TS;
 
 use super::coverage::{Check, Coverage, LineMap};
-pub use super::declaration::{Declaration, Key};
+pub use super::declaration::Declaration;
 use crate::project::{Fault, Place, paths};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]

@@ -47,13 +47,16 @@ impl Bisection<'_> {
 
         let results = || witnesses.iter().flat_map(|witness| &witness.report.specs);
         let shares_line = |one: &&Arc<Declaration>| {
-            let is_second =
-                |other: &Declaration| other.identity() == (one.place.file.clone(), one.place.position.line, 1);
+            let is_second = |other: &Declaration| {
+                other.nth == 1
+                    && other.place.position.line == one.place.position.line
+                    && other.place.file == one.place.file
+            };
             one.nth > 0 || results().any(|result| is_second(&result.spec))
         };
         let specs = causes.iter().filter_map(|cause| if let Suspect::Spec(spec) = cause { Some(spec) } else { None });
         let line_sharers = specs.chain([spec]).filter(shares_line).cloned().collect();
-        let own = results().filter(|result| result.spec.identity() == spec.identity());
+        let own = results().filter(|result| result.spec.id() == spec.id());
         let failure = own.flat_map(|result| &result.failures).next().cloned().or(trials.failure);
         Ok(kind.map(|kind| Finding { kind, spec: spec.clone(), failure, causes, leaks, line_sharers }))
     }
@@ -71,7 +74,7 @@ impl Bisection<'_> {
                 .collect()
         };
         let (own, others) = (files(&own), files(&others));
-        let earlier = witness.report.specs.iter().take_while(|result| result.spec.identity() != spec.identity());
+        let earlier = witness.report.specs.iter().take_while(|result| result.spec.id() != spec.id());
         let is_foreign = |file: &PathBuf| others.contains(file) && !own.contains(file);
         let earlier = earlier.filter(|result| !is_foreign(&result.spec.loaded_from));
         let loaded = own.iter().filter(|file| **file != *spec.place.file).cloned().map(Suspect::Loading);

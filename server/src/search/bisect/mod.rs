@@ -39,8 +39,8 @@ struct Witness {
 
 impl Witness {
     fn status(&self, spec: &Declaration) -> Option<Status> {
-        let identity = spec.identity();
-        self.report.specs.iter().find(|result| result.spec.identity() == identity).map(|result| result.status)
+        let id = spec.id();
+        self.report.specs.iter().find(|result| result.spec.id() == id).map(|result| result.status)
     }
 }
 

@@ -64,7 +64,7 @@ impl<'t, 'r> Trials<'t, 'r> {
             };
             let report =
                 self.search.run(request, Warmth::DuringRuns, &format!("“{}” {company}", self.spec.path.join(" ")))?;
-            let result = report.specs.into_iter().find(|result| result.spec.identity() == self.spec.identity());
+            let result = report.specs.into_iter().find(|result| result.spec.id() == self.spec.id());
             let status = result.as_ref().map(|result| result.status);
             self.failure = self.failure.take().or(result.and_then(|result| result.failures.into_iter().next()));
             self.seen.entry(suspects.to_vec()).or_default().push((status, report.state));
