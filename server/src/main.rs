@@ -6,6 +6,7 @@ mod catalog;
 mod cli;
 #[cfg(any(test, feature = "fuzz"))]
 mod fuzzing;
+mod inputs;
 mod lsp;
 mod project;
 #[cfg(test)]
@@ -29,6 +30,7 @@ fn main() -> ExitCode {
     let launcher = std::env::var(LAUNCHER_VARIABLE).ok().and_then(|id| id.parse().ok());
     // SAFETY: there is no other thread yet.
     unsafe { std::env::remove_var(LAUNCHER_VARIABLE) };
+    project::observation::recall_with(inputs::observations::recall);
     let cli::Cli { command, client_process_id, .. } = match cli::parse() {
         Ok(arguments) => arguments,
         Err(code) => return code,

@@ -19,12 +19,16 @@ function stamp(file) {
 }
 
 /**
- * A theme loads hundreds of a package's files, and nobody edits those.
+ * A file named `*` stands for the names in its folder, as it does for the server.
  * @param {string} file
  * @param {import('./texts.js').Texts} texts
  */
-const version = (file, texts) =>
-  file.includes(`${path.sep}node_modules${path.sep}`) ? stamp(file) : digest(texts.get(file));
+function version(file, texts) {
+  const folder = path.dirname(file);
+  if (path.basename(file) === '*') return digest(fs.existsSync(folder) ? fs.readdirSync(folder) : []);
+  // A theme loads hundreds of a package's files, and nobody edits those.
+  return file.includes(`${path.sep}node_modules${path.sep}`) ? stamp(file) : digest(texts.get(file));
+}
 
 /** @typedef {{ value: any, hashes: Record<string, string> }} Entry */
 

@@ -6,6 +6,7 @@ const { createRequire } = require('node:module');
 const path = require('node:path');
 const vm = require('node:vm');
 const { LOG_LEVELS, readKarmaConfig } = require('../harness/karma-config.js');
+const reads = require('../node/reads.js');
 
 /** A config only lists these. */
 const PLUGIN = /^(?:@[^/]+\/)?karma(?:-|$)|\/plugins\/karma$/;
@@ -27,15 +28,25 @@ const BUILT_IN = {
  * @typedef {object} Karma
  * @property {unknown} client
  * @property {import('../protocol').BrowserSetup} browser
- * @property {string[]} files The config, and those that it requires.
+ * @property {string[]} files The config, and those that it requires or reads.
  * @property {string[]} unknown
  */
 
 /** @type {Map<string, { karma: Karma, texts: string[] }>} */
 const evaluated = new Map();
 
+/** @type {Set<string> | undefined} Gets what the config that is being evaluated reads, or looks for. */
+let seen;
+reads.listen((file) => void (file.includes('node_modules') || seen?.add(file)));
+
 /** @param {string} file */
-const read = (file) => (fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : '');
+function read(file) {
+  try {
+    return path.basename(file) === '*' ? fs.readdirSync(path.dirname(file)).join() : fs.readFileSync(file, 'utf8');
+  } catch (error) {
+    return String(/** @type {any} */ (error).code);
+  }
+}
 
 /**
  * @param {import('./types').Build} build
@@ -47,18 +58,19 @@ exports.readKarma = async ({ target: { root, options }, request }) => {
   if (known?.karma.files.every((file, index) => read(file) === known.texts[index])) return known.karma;
 
   const file = options.karmaConfig && path.resolve(root, options.karmaConfig);
-  /** @type {string[]} */
-  const files = [];
+  const inputs = (seen = new Set());
   const browsers = String(options.browsers || '').replace(/\s*,\s*/g, ',');
   const job = { configs: [file ?? ''], arguments: browsers ? [`--browsers=${browsers}`] : [] };
   const variables = { ...process.env };
   try {
-    const define = file ? load(file, files, request.isLive) : (/** @type {any} */ config) => config.set(BUILT_IN);
+    const define = file ? load(file, request.isLive) : (/** @type {any} */ config) => config.set(BUILT_IN);
     const config = await readKarmaConfig(define, job);
+    const files = [...inputs];
     const karma = { client: config.client, browser: config.browser, files, unknown: unknownIn(config) };
     evaluated.set(key, { karma, texts: files.map(read) });
     return karma;
   } finally {
+    seen = undefined;
     for (const name of Object.keys(process.env)) if (!(name in variables)) delete process.env[name];
     Object.assign(process.env, variables);
   }
@@ -80,19 +92,17 @@ function unknownIn(config) {
 
 /**
  * @param {string} file
- * @param {string[]} loaded Gets each file.
  * @param {boolean} isLive Then the config gets nothing with which it could have a side effect.
  * @returns {any}
  */
-function load(file, loaded, isLive) {
-  loaded.push(file);
+function load(file, isLive) {
   const text = fs.readFileSync(file, 'utf8');
   if (file.endsWith('.json')) return JSON.parse(text);
   const real = createRequire(file);
   /** @param {string} name */
   const require = (name) => {
     if (PLUGIN.test(name)) return { constants: LOG_LEVELS };
-    if (name.startsWith('.') || path.isAbsolute(name)) return load(real.resolve(name), loaded, isLive);
+    if (name.startsWith('.') || path.isAbsolute(name)) return load(real.resolve(name), isLive);
     if (isLive && !HARMLESS.test(name))
       throw new Error(`its Karma config loads ${name}, which typing must not set off`);
     return real(name);

@@ -1,5 +1,5 @@
 'use strict';
-// The files that decide how all of a project's specs are built. While they stay the same, so does what two builds agreed on.
+// What the direct build reads for all of a project's specs. The server adds it to the project's set-up.
 
 const fs = require('node:fs');
 const path = require('node:path');
@@ -8,7 +8,6 @@ const { readTestBed } = require('./test-bed.js');
 const { readModulesAndTypes, tsconfigFiles } = require('./tsconfig.js');
 
 const OLDEST_ANGULAR = 15;
-const MANIFESTS = ['package.json', 'package-lock.json', 'yarn.lock', 'pnpm-lock.yaml', 'bun.lock'];
 /** The builders run PostCSS with these. */
 const POSTCSS_CONFIGS = ['postcss.config.json', '.postcssrc.json'];
 
@@ -30,11 +29,9 @@ exports.describeSetUp = async (build, karmaFiles) => {
   const { target, tools } = build;
   const { root, projectRoot, options } = target;
   const postcss = [projectRoot, root].flatMap((folder) => POSTCSS_CONFIGS.map((name) => path.join(folder, name)));
-  const named = [...MANIFESTS, options.main ?? [], options.polyfills, postcss].flat();
+  const named = [options.main ?? [], options.polyfills, postcss].flat();
   const files = [...named.map((name) => path.resolve(root, name)), ...karmaFiles, ...tsconfigFiles(build)];
-  const stats = files
-    .map((file) => ({ file, found: fs.statSync(file, { throwIfNoEntry: false }) }))
-    .filter(({ found }) => found?.isFile());
+  const present = files.filter((file) => fs.statSync(file, { throwIfNoEntry: false })?.isFile());
 
   const unknown = [];
   if (tools.angularMajor < OLDEST_ANGULAR)
@@ -46,13 +43,6 @@ exports.describeSetUp = async (build, karmaFiles) => {
     if (plugins.some((name) => !/tailwind|^autoprefixer$/.test(name)))
       unknown.push(`${path.basename(file)} names PostCSS plugins`);
   }
-  // A lock file is large, so its size stands for its text.
-  const contents = stats.map(({ file, found }) =>
-    /lock/.test(path.basename(file)) ? found?.size : fs.readFileSync(file, 'utf8'),
-  );
-  return {
-    digest: digest([options, target.usesWebpack, tools.angularVersion, contents]),
-    files: stats.map(({ file }) => file).filter((file) => !/lock/.test(path.basename(file))),
-    unknown,
-  };
+  const contents = present.map((file) => fs.readFileSync(file, 'utf8'));
+  return { digest: digest([options, target.usesWebpack, tools.angularVersion, contents]), files: present, unknown };
 };

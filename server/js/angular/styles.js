@@ -34,7 +34,13 @@ exports.compileStyle = (build, { file, text }) => {
     const css = isPlain ? { value: source, inputs: [] } : await preprocess(build, file, source, language);
     const { value, inputs } = await bundle(build, file, css.value);
     const all = new Set([...css.inputs, ...inputs]);
-    all[text === undefined ? 'add' : 'delete'](file);
+    all.delete(file);
+    // A new file in one of these folders could take the place of one that was imported.
+    const own = [...all].filter((one) => !one.includes('node_modules') && path.basename(one) !== '*');
+    const included = stylePreprocessorOptions?.includePaths ?? [];
+    const folders = own.length > 0 ? [...[file, ...own].map(path.dirname), ...included] : [];
+    for (const folder of folders) all.add(path.resolve(build.target.root, folder, '*'));
+    if (text === undefined) all.add(file);
     return { value, inputs: [...all] };
   });
 };
@@ -137,9 +143,10 @@ async function bundle({ tools, texts }, file, css) {
       if (kind === 'import-rule')
         return esbuild.resolve(name.replace(/^~/, ''), { kind, resolveDir, pluginData: true });
       const media = path.resolve(resolveDir, name.replace(/[?#].*/, ''));
-      return MEDIA.includes(path.extname(media).slice(1)) && fs.existsSync(media)
-        ? { path: media }
-        : { external: true };
+      if (!MEDIA.includes(path.extname(media).slice(1))) return { external: true };
+      const isThere = fs.existsSync(media);
+      inputs.push(isThere ? media : path.join(media, '../*'));
+      return isThere ? { path: media } : { external: true };
     });
     esbuild.onLoad({ filter: /\.css$/ }, (/** @type {any} */ { path: imported }) => {
       inputs.push(imported);

@@ -1,6 +1,8 @@
 'use strict';
 // The test target's tsconfig. Loading TypeScript is slow, so that is put off until a file has to be compiled.
 
+const { existsSync } = require('node:fs');
+const { createRequire } = require('node:module');
 const path = require('node:path');
 const { digest } = require('./cache.js');
 
@@ -18,10 +20,16 @@ function tsconfigFiles(build, file = tsconfigOf(build), seen = new Set()) {
   if (seen.has(file)) return [];
   seen.add(file);
   const [, list = ''] = /^(?!\s*\/\/).*?"extends"\s*:\s*("[^"]*"|\[[^\]]*\])/m.exec(build.texts.get(file)) ?? [];
-  const own = [...list.matchAll(/"(\.[^"]*?)(?:\.json)?"/g)].map(([, name]) =>
-    path.resolve(file, '..', `${name}.json`),
-  );
-  return [file, ...own.flatMap((base) => tsconfigFiles(build, base, seen))];
+  /** @param {string} name */
+  const find = (name) => {
+    const folders = name.startsWith('.') ? [path.dirname(file)] : (createRequire(file).resolve.paths(name) ?? []);
+    const places = folders.flatMap((folder) =>
+      ['.json', '/tsconfig.json'].map((end) => path.resolve(folder, name + end)),
+    );
+    return places.find((place) => existsSync(place)) ?? [];
+  };
+  const bases = [...list.matchAll(/"([^"]+?)(?:\.json)?"/g)].flatMap(([, name]) => find(name));
+  return [file, ...bases.flatMap((base) => tsconfigFiles(build, base, seen))];
 }
 
 /**

@@ -1,6 +1,7 @@
 'use strict';
 // What the harness needs of a Node process, be it our own worker or the project's runner.
 
+const { resolve } = require('node:path');
 const { performance } = require('node:perf_hooks');
 const { StringDecoder } = require('node:string_decoder');
 const { indexOf } = require('../harness/builtins.js');
@@ -48,6 +49,13 @@ function captureOutput(host) {
   }
 }
 
+/** Whether the nearest caller, apart from Node and ourselves, is outside any package. */
+function isCalledByProject() {
+  const frames = stack(12).split('\n').slice(1);
+  const caller = frames.find((frame) => /[\\/]/.test(frame) && !/node:/.test(frame) && !frame.includes(__dirname));
+  return caller !== undefined && !caller.includes('node_modules');
+}
+
 /**
  * Tells each of the project's files that is read, once for each spec and for each file that loads.
  * @param {import('../host').Host} host
@@ -57,8 +65,10 @@ function tellReads(host, compiled) {
   const { tell } = host;
   /** @type {Record<string, true>} */
   let told = Object.create(null);
+  let isLoading = true;
   host.tell = (event, isFollowed) => {
     if (event.type === 'specStarted' || event.type === 'loading') told = create(null);
+    if (event.type === 'loading' || event.type === 'started') isLoading = event.type === 'loading';
     if (event.type === 'loading') compiled?.noteHandlers();
     tell(event, isFollowed);
   };
@@ -66,6 +76,12 @@ function tellReads(host, compiled) {
     if (told[file] || indexOf(file, 'node_modules') >= 0) return;
     told[file] = true;
     tell({ type: 'read', file }, true);
+  });
+  // This is how the server writes "any code of the project's".
+  const anyCode = resolve('**');
+  reads.onStart(() => {
+    // A loader starts a compiler or a thread for its own ends.
+    if (!isLoading || isCalledByProject()) reads.note(anyCode);
   });
 }
 

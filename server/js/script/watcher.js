@@ -77,6 +77,7 @@ const isKarmasServer = (file) => /[\\/]karma[\\/]lib[\\/]server\.js$/.test(file)
  * @param {{ port: number, token: string }} address
  */
 function serve(task, address) {
+  require('../node/reads.js').install();
   const connect = () => {
     leave(task, process.env);
     return require('../node/serving/link.js').connect(address);

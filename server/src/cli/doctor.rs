@@ -10,7 +10,7 @@ use super::args::DoctorArgs;
 use super::reporters::{locate, printable};
 use crate::project::observation::Found;
 use crate::project::script::NEXT_LAYER;
-use crate::project::{Fault, Flavor, Project, Sources, Workspace, bundled, compiled, paths};
+use crate::project::{Fault, Flavor, Project, Sources, Workspace, build_output, bundled, paths};
 use crate::run::{BuildRecords, Choices, browser, node};
 
 /// Files that ran in the same way are counted past this many.
@@ -166,7 +166,7 @@ impl Page<'_> {
             let command = script.call.layers.join(" ").replace(NEXT_LAYER, "…");
             self.row("command", &format!("{command} ({how})"));
             for step in &script.call.before {
-                match compiled::compilation(step) {
+                match build_output::compilation(step) {
                     Some(output) if output.is_stale => {
                         self.row("build", &format!("{}, whose output is missing or stale", step.text()))
                     }

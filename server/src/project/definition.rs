@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
+use std::time::SystemTime;
 
 use serde_json::Value;
 
@@ -10,8 +11,8 @@ use crate::project::config::page_config::Html;
 use crate::project::config::{ConfigContext, Layout};
 use crate::project::files::{Fault, Sources, paths};
 use crate::project::modules::type_check;
-use crate::project::observation::{Found, Observation};
 use crate::project::packages::Installation;
+use crate::project::script::observation::{Found, Observation};
 use crate::project::script::{self, Call, Callee, Invocation, Tool, Wrapping};
 
 /// One way to run specs: a script or a config, its working folder, and the Jasmine that is installed there.
@@ -41,6 +42,8 @@ pub struct Project {
     /// Why the specs are not to run unless the user chooses a runtime.
     pub refusal: Option<Fault>,
     pub installation: Result<Installation, Fault>,
+    /// All that is known of it was read after this time.
+    pub found_at: SystemTime,
     /// Known once the config is read.
     pub(super) layout: Mutex<Option<Result<Arc<Layout>, Fault>>>,
     pub(super) may_skip_type_check: OnceLock<bool>,
@@ -85,6 +88,7 @@ impl Project {
             invocation: Invocation::default(),
             notes: Vec::new(),
             refusal: None,
+            found_at: SystemTime::now(),
             layout: Mutex::new(None),
             may_skip_type_check: OnceLock::new(),
         }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::coverage::LineMap;
 use super::report::{Declaration, Report, RuntimeKind, SpecResult};
+use crate::inputs::Fingerprint;
 use crate::project::Project;
-use crate::project::graph::Inputs;
 
 /// Where a debugger can attach, on the loopback address.
 #[derive(Clone)]
@@ -65,7 +65,7 @@ pub enum Event {
     /// The results of the latest attempt stand.
     Settled,
     /// With `Record::inputs`: the other files that the results of a spec file rest on.
-    Inputs(PathBuf, Inputs),
+    Inputs(PathBuf, Fingerprint),
     Debuggee(Debuggee),
     /// Which specs execute each line, of the sources that the run has counted.
     Lines(LineMap),

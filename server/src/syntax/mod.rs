@@ -19,7 +19,7 @@ mod tokens;
 
 mod text;
 
-pub use analysis::{accept_actual, calls, chain, matchers, origin, receiver, style, survey};
+pub use analysis::{accept_actual, calls, chain, imports, matchers, origin, receiver, style, survey};
 pub use document::Document;
 pub use outline::{Item, Kind, Mode, Outline};
 pub use text::{Language, Lines, Position, Replacement, Span, Text, Unit, edit};

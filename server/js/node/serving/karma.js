@@ -1,13 +1,13 @@
 'use strict';
 // Keeps the project's own Karma running as a server with no browser, and brings it up to date before each run.
 
-const { statSync } = require('node:fs');
 const path = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { stripVTControlCharacters } = require('node:util');
 const { readBrowserSetup } = require('../../harness/karma-config.js');
 const { adapt, webpackOf } = require('./adapt.js');
 const { guard, listenOnLoopback } = require('./guard.js');
+const { stat, ToolInputs } = require('./inputs.js');
 const { until } = require('./waiting.js');
 
 /** Time for a file watcher to hear of a change. */
@@ -24,6 +24,10 @@ exports.KarmaServer = class KarmaServer {
   compiler;
   /** What webpack or another plugin said, if its latest build failed. */
   error = '';
+  inputs = new ToolInputs();
+  /** @type {string[] | undefined} The files and listings that webpack's latest build rests on. */
+  dependencies;
+  askedAt = Date.now();
 
   /**
    * @param {() => Promise<import('./link.js').Link>} connect
@@ -60,6 +64,7 @@ exports.KarmaServer = class KarmaServer {
    */
   adopt(server, link) {
     this.server = server;
+    this.inputs.noteStart();
     const config = server.get('config');
     const browser = readBrowserSetup(config);
     const isOld = !('listenAddress' in config);
@@ -99,9 +104,12 @@ exports.KarmaServer = class KarmaServer {
    */
   followWebpack(compiler, isAngulars) {
     this.compiler = compiler;
-    if (!isAngulars) return;
-    compiler.hooks.done.tap('jasmine-lsp', (/** @type {any} */ stats) => {
-      if (stats.hasErrors()) this.noteErrors(stats.toJson({ all: false, children: true, errors: true }).errors);
+    compiler.hooks?.done.tap('jasmine-lsp', (/** @type {any} */ stats) => {
+      const { fileDependencies = [], contextDependencies = [], missingDependencies = [] } = stats.compilation ?? {};
+      const listings = [...contextDependencies].map((folder) => path.join(folder, '*'));
+      this.dependencies = [...fileDependencies, ...listings, ...(stats.hasErrors() ? missingDependencies : [])];
+      if (isAngulars && stats.hasErrors())
+        this.noteErrors(stats.toJson({ all: false, children: true, errors: true }).errors);
     });
   }
 
@@ -114,12 +122,41 @@ exports.KarmaServer = class KarmaServer {
   /** @returns {import('./link.js').Answer} */
   answer() {
     const error = this.error || this.angular?.latest.error;
-    return error ? { error } : { served: this.served };
+    const inputs = this.inputs.takeNew(new Set([...this.watched(), ...(this.angular ? [] : this.listed())]));
+    return error ? { error, inputs } : { served: this.served, inputs };
+  }
+
+  /** The files that a bundler builds again for, by itself. */
+  watched() {
+    return this.dependencies ?? this.angular?.watched ?? [];
+  }
+
+  /** @returns {string[]} The files that Karma's config names. */
+  listed() {
+    return this.server.get('fileList').files.served.map((/** @type {any} */ file) => path.resolve(file.originalPath));
+  }
+
+  /**
+   * Whether the tool is sure to take in these changes without starting again.
+   * @param {string[]} changed
+   * @param {number} since When it was last asked.
+   */
+  canFollow(changed, since) {
+    const [watched, listed] = [new Set(this.watched()), new Set(this.listed())];
+    return changed.every((file) => {
+      if (file in require.cache) return false;
+      // A bundler goes by the time of modification, which a rename or a copy may keep.
+      if (watched.has(file)) return (stat(file)?.mtimeMs ?? Infinity) >= since - WATCH_LAG_MS;
+      return listed.has(file) || !this.inputs.isFixed(file, watched.size === 0);
+    });
   }
 
   /** @param {import('./link.js').Request} request */
   async refresh(request) {
+    const since = this.askedAt;
+    this.askedAt = Date.now();
     if (request.changed.length === 0) return this.answer();
+    if (!this.canFollow(request.changed, since)) return { isOutdated: true };
     await sleep(request.changedAt + WATCH_LAG_MS - Date.now());
     let isCurrent;
     if (this.compiler) isCurrent = await this.refreshWebpack(request.changed);
@@ -131,7 +168,7 @@ exports.KarmaServer = class KarmaServer {
   /** @param {string[]} changed */
   async refreshFiles(changed) {
     const [{ frameworks, preprocessors }, list] = [this.server.get('config'), this.server.get('fileList')];
-    const listed = new Set(list.files.served.map((/** @type {any} */ file) => path.resolve(file.originalPath)));
+    const listed = new Set(this.listed());
     if (KEEPS_BUNDLE.test(`${frameworks} ${Object.values(preprocessors)}`)) return false;
     if (this.isHosted && changed.some((file) => !listed.has(file))) return false;
     // Karma preprocesses only the files that have changed, and Rollup has put others into them.
@@ -161,7 +198,7 @@ exports.KarmaServer = class KarmaServer {
     const times = this.compiler.watchFileSystem?.watcher?.getTimes?.() ?? {};
     return files.every((file) => {
       const heardAt = file in times ? times[file] : times[path.dirname(file)];
-      const found = statSync(file, { throwIfNoEntry: false });
+      const found = stat(file);
       return found ? heardAt === undefined || heardAt >= Math.floor(found.mtimeMs) : !times[file];
     });
   }

@@ -7,7 +7,8 @@ const readline = require('node:readline');
 
 /**
  * @typedef {{ url: string, folders: string[], browser?: import('../../protocol').BrowserSetup }} Served
- * @typedef {{ served?: Served, error?: string, isOutdated?: boolean }} Answer
+ * @typedef {{ served?: Served, error?: string, isOutdated?: boolean, inputs?: string[] }} Answer
+ *   `inputs` are the files that the tool has been seen to rest on since its last answer.
  * @typedef {{ changed: string[], changedAt: number }} Request Files that have changed since the last request.
  * @typedef {{ reply(answer: Answer): void, serve(refresh: (request: Request) => Promise<Answer>): void }} Link
  */

@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::Runner;
 use super::keys::{self, Key, Keyboard};
 use crate::cli::status_line;
-use crate::project::watch::{self, Watch};
+use crate::inputs::watch::{self, Watch};
 use crate::project::{Sources, folders};
 use crate::run::report::{Report, Status};
 use crate::run::{Cancel, Event, Part, Rerunner, Target};

@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 
 use tower_lsp_server::ls_types::{Location, Range};
 
+use crate::inputs::scan;
 use crate::lsp::protocol::markup::escaped;
 use crate::lsp::state::results::{Entry, Extent, Results};
 use crate::lsp::state::session::{Buffer, Session};
-use crate::project::modules::{How, Modules, Resolved};
-use crate::project::{has_spec_name, mentions, paths};
+use crate::project::modules::Modules;
+use crate::project::{has_spec_name, paths};
 use crate::run::coverage::starts_function;
 use crate::run::report::Status;
+use crate::syntax::imports::Imports;
 use crate::syntax::{Kind, Language};
 
 const MAX_LISTED: usize = 10;
@@ -101,14 +103,8 @@ pub fn counterpart(session: &Session, file: &Path) -> Option<Location> {
     drop(dependents);
     if session.workspace().owner(file, &sources).is_some() {
         let (code, mut modules) = (sources.document(file).ok()?.text().to_string(), Modules::new(sources.clone()));
-        let resolve = |(name, _)| match modules
-            .resolve(name, file, How::Require)
-            .or_else(|_| modules.resolve(name, file, How::Import))
-        {
-            Ok(Resolved::File(source)) => Some(source),
-            _ => None,
-        };
-        candidates = mentions::read(&code).imports.into_iter().filter_map(resolve).collect();
+        let imports = Imports::of(&code).all.into_iter();
+        candidates = imports.filter_map(|import| scan::file_of(&import.specifier, file, &mut modules)).collect();
         candidates.extend(inputs.into_iter().filter(|input| stem(input) == own));
         candidates.retain(|source| Language::of(source).is_some() && !paths::is_in_node_modules(source));
     } else {

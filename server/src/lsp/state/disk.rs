@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, mpsc};
 
-use crate::project::watch::{self, Watch};
+use crate::inputs::watch::{self, Watch};
 use crate::project::{Project, folders};
 
 #[derive(Default)]

@@ -6,9 +6,9 @@ use std::sync::{Arc, mpsc};
 
 use super::index;
 use super::writing;
+use crate::inputs::watch::{self, Watch};
 use crate::lsp::state::session::Session;
 use crate::lsp::state::settings::Trigger;
-use crate::project::watch::{self, Watch};
 use crate::project::{Sources, paths};
 use crate::syntax::Language;
 

@@ -17,13 +17,13 @@ use super::loading::Loading;
 use super::progress::Progress;
 use super::targets;
 use super::writing;
+use crate::inputs::Fingerprint;
 use crate::lsp::protocol::convert;
 use crate::lsp::protocol::extensions::RunCause;
 use crate::lsp::state::queue::{Mode, RunRequest};
 use crate::lsp::state::results::{Recorder, Round, RunOrder};
 use crate::lsp::state::session::Session;
 use crate::lsp::state::settings::Trigger;
-use crate::project::graph::Inputs;
 use crate::project::{Fault, Sources, paths};
 use crate::run::report::{Declaration, Report, Verdict};
 use crate::run::{self, Cancel, Counting, Dependents, Effects, Event, Order, StaleReason, Target};
@@ -121,7 +121,7 @@ struct Run<'r, 'c> {
     files: Vec<PathBuf>,
     loading: Loading,
     /// By the file that was loaded, for its results to share.
-    inputs: HashMap<PathBuf, Arc<OnceLock<Inputs>>>,
+    inputs: HashMap<PathBuf, Arc<OnceLock<Fingerprint>>>,
     /// Whether it is of single specs or suites.
     is_partial: bool,
     /// Unless it is live.
@@ -282,11 +282,11 @@ impl<'r, 'c> Run<'r, 'c> {
                     .unwrap()
                     .extend(self.files.iter().map(|file| (file.clone(), reason.clone())));
                 // A spec may end before its connection or its timer is refused.
-                self.inputs.values().for_each(|inputs| _ = inputs.set(Inputs::outdated()));
+                self.inputs.values().for_each(|inputs| _ = inputs.set(Fingerprint::unknown()));
                 self.stale_reason = Some(reason);
             }
             Event::Inputs(file, inputs) => {
-                session.disk.cover_inputs(inputs.0.keys(), session.workspace().roots());
+                session.disk.cover_inputs(inputs.inputs(), session.workspace().roots());
                 self.record(|recorder, _| recorder.results.note_inputs(&inputs, recorder.round, recorder.open));
                 _ = self.inputs.entry(file.to_owned()).or_default().set(inputs);
                 self.files.push(file.to_owned());
@@ -310,7 +310,7 @@ impl<'r, 'c> Run<'r, 'c> {
         }
         let stops = if is_void { Vec::new() } else { self.loading.stops(session, report, &files) };
         let inputs: Vec<_> = self.inputs.values().cloned().collect();
-        let loaded = inputs.iter().filter_map(|it| it.get()).flat_map(|it| it.0.keys().map(PathBuf::as_path)).collect();
+        let loaded = inputs.iter().filter_map(|it| it.get()).flat_map(|it| it.inputs().map(PathBuf::as_path)).collect();
         self.record(|recorder, _| {
             recorder.results.end_run(id);
             if !is_void {

@@ -6,10 +6,10 @@ use serde_json::Value;
 
 use super::runs::{self, Cause};
 use super::targets;
+use crate::inputs::watch;
 use crate::lsp::state::queue::RunRequest;
 use crate::lsp::state::session::Session;
 use crate::lsp::state::watching::Watched;
-use crate::project::watch;
 use crate::run::{Cancel, Rerunner};
 
 /// Runs all of `request` at once, which shows what each file loads.

@@ -7,8 +7,8 @@ use serde_json::Value;
 
 use crate::project::Flavor;
 use crate::project::files::{Fault, Sources, paths, read_json};
-use crate::project::observation::{Files, Found, Observation};
 use crate::project::packages::Installation;
+use crate::project::script::observation::{Files, Found, Observation};
 use crate::project::script::{Invocation, Step};
 
 /// The parts of a `Project` that decide what its configs mean.

@@ -10,12 +10,13 @@ use serde_json::Value;
 use super::ConfigContext;
 use super::page_config::PageConfig;
 use crate::catalog::Version;
+use crate::project::Flavor;
 use crate::project::files::glob::{self, Dots, Glob};
 use crate::project::files::{Fault, Sources, lookalike, paths};
-use crate::project::observation::Files;
 use crate::project::script::Step;
+use crate::project::script::build_output;
+use crate::project::script::observation::Files;
 use crate::project::script::shell::Word;
-use crate::project::{Flavor, compiled};
 use crate::syntax::Language;
 
 /// The part of one config that names files.
@@ -235,7 +236,7 @@ impl Layout {
     /// For a browser project: what the script's `tsc` writes for each source.
     pub fn page_outputs(&self) -> &HashMap<PathBuf, PathBuf> {
         self.page_outputs.get_or_init(|| {
-            let compilations = self.steps_before_page.iter().filter_map(compiled::compilation);
+            let compilations = self.steps_before_page.iter().filter_map(build_output::compilation);
             compilations.flat_map(|it| it.sources).map(|(output, source)| (source, output)).collect()
         })
     }

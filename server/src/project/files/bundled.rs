@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::RwLock;
 use std::{fs, io};
 
+use super::cache;
 use super::paths;
-use crate::project::cache;
 
 include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
 

@@ -1,6 +1,7 @@
 //! Files as such: their paths, their text, and the ways to find them.
 
 pub mod bundled;
+pub mod cache;
 pub mod encoding;
 mod fault;
 pub mod git;
@@ -14,5 +15,5 @@ mod walk;
 
 pub use fault::{Fault, FaultKind, Place};
 pub use json::read_json;
-pub use sources::{Sources, changed_at};
+pub use sources::Sources;
 pub use walk::{entries, folders, walker};

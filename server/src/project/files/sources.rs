@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
-use std::time::SystemTime;
 use std::{fs, io};
 
 use super::{bundled, encoding};
@@ -30,13 +29,8 @@ impl Sources {
         Self { being_edited: self.being_edited.clone(), ..Self::new(self.buffers.clone()) }
     }
 
-    /// The files that are open here or in `other`, and for which a run would read different bytes.
-    pub fn differences<'s>(&'s self, other: &'s Self) -> impl Iterator<Item = &'s PathBuf> {
-        let is_same = |file: &Path| match (self.buffers.get(file), other.buffers.get(file)) {
-            (Some(ours), Some(theirs)) => Arc::ptr_eq(ours, theirs) || ours.text() == theirs.text(),
-            _ => self.bytes(file).ok() == other.bytes(file).ok(),
-        };
-        self.buffers.keys().chain(other.buffers.keys()).filter(move |file| !is_same(file))
+    pub fn buffer(&self, path: &Path) -> Option<&Arc<Document>> {
+        self.buffers.get(path)
     }
 
     /// The file as its author sees it. It is read once, so that all positions in it agree.
@@ -87,20 +81,6 @@ impl Sources {
     pub fn is_unsaved(&self, path: &Path) -> bool {
         self.buffers.get(path).is_some_and(|buffer| !is_saved(buffer, &read(path)))
     }
-}
-
-/// A checkout or a package manager may give a new file an old time of modification.
-pub fn changed_at(found: &fs::Metadata) -> Option<SystemTime> {
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::MetadataExt;
-        Some(
-            std::time::UNIX_EPOCH
-                + std::time::Duration::new(found.ctime().try_into().ok()?, found.ctime_nsec().try_into().ok()?),
-        )
-    }
-    #[cfg(not(unix))]
-    found.modified().ok().max(found.created().ok())
 }
 
 fn is_saved(buffer: &Document, saved: &io::Result<Vec<u8>>) -> bool {

@@ -14,8 +14,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::project::files::{Fault, FaultKind, Place, Sources, bundled, encoding, paths};
-use crate::project::graph::Graph;
 use crate::project::packages::Manifest;
+use crate::syntax::imports::Imports;
 use crate::syntax::{Language, Position, Text, Unit, lexer};
 pub use format::Format;
 use resolve::Resolver;
@@ -38,7 +38,6 @@ pub struct Loaded {
 
 pub struct Modules {
     pub sources: Arc<Sources>,
-    pub graph: Graph,
     /// Files that are not UTF-8, with the names of their encodings.
     pub foreign: BTreeMap<PathBuf, &'static str>,
     /// Compiled code is to carry its source map, for a debugger.
@@ -65,7 +64,6 @@ impl Modules {
     pub fn new(sources: Arc<Sources>) -> Self {
         Self {
             sources,
-            graph: Graph::default(),
             foreign: BTreeMap::new(),
             resolver: Resolver::new(),
             package_types: HashMap::new(),
@@ -96,12 +94,7 @@ impl Modules {
                 .flatten()
                 .map(Resolved::File)
         };
-        let resolved =
-            self.resolver.resolve(specifier, from, how, &self.sources).or_else(|error| aliased().ok_or(error))?;
-        if let Resolved::File(file) = &resolved {
-            self.graph.add(from, file);
-        }
-        Ok(resolved)
+        self.resolver.resolve(specifier, from, how, &self.sources).or_else(|error| aliased().ok_or(error))
     }
 
     /// The file's text as Node would read it.
@@ -114,14 +107,6 @@ impl Modules {
             self.foreign.insert(file.to_owned(), name);
         }
         Ok(encoding::decode_as_node(&bytes))
-    }
-
-    /// Notes the encodings of files that a runtime read by itself: `starts`, and all that they load.
-    pub fn check_encodings<'p>(&mut self, starts: impl Iterator<Item = &'p Path>) {
-        let starts: Vec<&Path> = starts.collect();
-        let files =
-            self.graph.reach(starts).into_iter().filter(|file| Language::of(file).is_some()).map(Path::to_owned);
-        self.walk_imports(files.collect(), &|_| false, &|code| code.contains("import ")).for_each(drop);
     }
 
     /// For compiled output that may have no source map: the source of each file.
@@ -255,37 +240,24 @@ impl Modules {
     /// Engines do not say where in a tree of ES modules loading failed. This finds the first syntax error, or the first
     /// import that has no file or that `is_blamed` accepts, in `file` and what it imports.
     pub fn find_load_fault(&mut self, file: &Path, is_blamed: &dyn Fn(&str) -> bool) -> Option<Place> {
-        self.walk_imports(vec![file.to_owned()], is_blamed, &|_| true).next()
-    }
-
-    /// Reads `waiting` and, in the files that `is_parsed` accepts, follows static imports. Yields each file's first fault.
-    fn walk_imports(
-        &mut self,
-        mut waiting: Vec<PathBuf>,
-        is_blamed: &dyn Fn(&str) -> bool,
-        is_parsed: &dyn Fn(&str) -> bool,
-    ) -> impl Iterator<Item = Place> {
-        let mut seen = HashSet::new();
-        std::iter::from_fn(move || {
-            loop {
-                let file = waiting.pop()?;
-                if paths::is_in_node_modules(&file) || Language::of(&file).is_none() || !seen.insert(file.clone()) {
-                    continue;
-                }
-                let Some(code) = self.text(&file).ok().filter(|code| is_parsed(code)) else { continue };
-                let survey = transform::survey(&file, &code);
-                if let Some((_, offset)) = survey.fault {
-                    return Some(place_at(&file, &code, offset));
-                }
-                for (specifier, offset) in survey.imports {
-                    match self.resolve(&specifier, &file, How::Import) {
-                        Ok(Resolved::File(next)) if !is_blamed(&specifier) => waiting.push(next),
-                        Ok(Resolved::Builtin(name)) if !is_blamed(&name) => {}
-                        _ => return Some(place_at(&file, &code, offset)),
-                    }
+        let (mut waiting, mut seen) = (vec![file.to_owned()], HashSet::new());
+        while let Some(file) = waiting.pop() {
+            if paths::is_in_node_modules(&file) || Language::of(&file).is_none() || !seen.insert(file.clone()) {
+                continue;
+            }
+            let Ok(code) = self.text(&file) else { continue };
+            if let Some((_, offset)) = transform::survey(&file, &code).fault {
+                return Some(place_at(&file, &code, offset));
+            }
+            for import in Imports::of(&code).statements() {
+                match self.resolve(&import.specifier, &file, How::Import) {
+                    Ok(Resolved::File(next)) if !is_blamed(&import.specifier) => waiting.push(next),
+                    Ok(Resolved::Builtin(name)) if !is_blamed(&name) => {}
+                    _ => return Some(place_at(&file, &code, import.offset)),
                 }
             }
-        })
+        }
+        None
     }
 
     fn package_type(&mut self, folder: &Path) -> Option<Format> {

@@ -3,11 +3,13 @@
 //! A script that is plainly `jasmine` or `karma start` is known from its text. For any other, this gives a guess, and
 //! the command that `run` executes to observe it.
 
+pub mod build_output;
 mod caller;
 mod command;
 pub mod elsewhere;
 mod environment;
 mod invocation;
+pub mod observation;
 mod own_command;
 mod runner_file;
 pub mod shell;

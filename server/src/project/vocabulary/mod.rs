@@ -14,7 +14,6 @@ use crate::catalog::Version;
 use crate::project::config::Layout;
 use crate::project::config::page_config::{self, PageConfig, Role};
 use crate::project::files::{Sources, entries, paths};
-use crate::project::graph::Graph;
 use crate::project::packages::Manifest;
 use crate::project::{Flavor, Project, Workspace};
 use crate::syntax::Language;
@@ -157,18 +156,6 @@ impl Vocabulary {
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.modules.keys().map(PathBuf::as_path).filter(|file| !paths::is_in_node_modules(file))
     }
-}
-
-/// Those of `files` that import `target`, directly or not.
-pub fn importers(target: &Path, files: &[PathBuf], sources: &Sources) -> Vec<PathBuf> {
-    let mut loader = Loader::new(sources, Modules::new());
-    loader.load(files.iter().cloned());
-    let mut graph = Graph::default();
-    for (file, module) in &loader.modules {
-        module.imports.iter().for_each(|imported| graph.add(imported, file));
-    }
-    let reached = graph.reach([target]);
-    files.iter().filter(|file| reached.contains(file.as_path())).cloned().collect()
 }
 
 /// An import that found no file may find one now.

@@ -44,11 +44,11 @@ impl Attempt<'_, '_, '_> {
             WorkerEvent::Alive | WorkerEvent::Compiling | WorkerEvent::Waiting { .. } => {}
             WorkerEvent::Read { file } => self.on_read(file),
             WorkerEvent::CompilerOutput { file, options, code, map, inputs } => {
-                files.compiled.put(file, options, [code, map], inputs, context.sources);
+                files.compiled.put(file, options, [code, map], inputs);
             }
             WorkerEvent::Outdated => return Break(Ending::NeedsNewWorker),
             WorkerEvent::Loading { file } => self.progress.loading = file,
-            WorkerEvent::Imports { edges } => edges.iter().for_each(|(from, to)| files.modules.graph.add(from, to)),
+            WorkerEvent::Imports { edges } => edges.iter().for_each(|(from, to)| files.graph.add(from, to)),
             WorkerEvent::SourceMap { file, map } => files.modules.learn_map(&file, &map),
             WorkerEvent::Declaring { nodes } => self.progress.declaring.extend(nodes),
             WorkerEvent::Declared { nodes } => return self.on_declared(nodes, false),

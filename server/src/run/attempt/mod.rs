@@ -14,7 +14,7 @@ mod titles;
 
 use std::collections::HashMap;
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -28,10 +28,8 @@ use super::process::BUILD_LIMIT;
 use super::protocol::{Declared, Failure, FileQuestion, Job, Message, Question, WorkerEvent};
 use super::report::{Declaration, Log, Problem, Report, Verdict};
 use super::worker::{FileService, Incoming, Need, ProjectFiles, ShutdownTiming, Worker};
-use crate::project::graph::Inputs;
-use crate::project::modules::Modules;
+use crate::project::Fault;
 use crate::project::observation::Found;
-use crate::project::{Fault, Project};
 
 /// A provisional attempt that takes this long has its successor started beside it, in case it is needed.
 const WARM_SUCCESSOR_AFTER: Duration = Duration::from_millis(30);
@@ -81,13 +79,16 @@ pub struct Outcome {
     pub files: ProjectFiles,
     pub helpers: Vec<PathBuf>,
     pub spec_files: Vec<PathBuf>,
+    /// The files that have changed during the attempt, and were read after that.
+    pub written_and_read: Vec<PathBuf>,
 }
 
 impl Outcome {
     /// Takes in what another worker of the same project has loaded and found.
     pub fn absorb(&mut self, other: Self) {
         self.report.absorb(other.report);
-        self.files.modules.graph.absorb(other.files.modules.graph);
+        self.files.graph.absorb(other.files.graph);
+        self.written_and_read.extend(other.written_and_read);
         self.files.modules.foreign.extend(other.files.modules.foreign);
         self.spec_files.extend(other.spec_files);
         if self.helpers.is_empty() {
@@ -102,14 +103,6 @@ impl Outcome {
     /// Whether it has loaded so much code that a worker which had run ahead would have been quicker.
     pub fn is_heavy(&self) -> bool {
         self.files.modules.loaded_bytes > HEAVY_BYTES
-    }
-
-    /// `files`, the project's set-up, and all that they loaded.
-    pub fn inputs_of<'o>(&'o self, files: impl IntoIterator<Item = &'o Path>, project: &'o Project) -> Inputs {
-        let (graph, manifest) = (&self.files.modules.graph, project.root.join("package.json"));
-        let set_up = project.configs.iter().chain(&self.helpers).map(PathBuf::as_path).chain(graph.read_files());
-        let reached = graph.reach(files.into_iter().chain(set_up));
-        Inputs::of(reached.into_iter().chain([manifest.as_path()]), &self.files.modules.sources)
     }
 }
 
@@ -154,7 +147,7 @@ struct RunningSpec {
 
 pub fn execute(run: &ProjectRun, setup: AttemptSetup, role: Role, mut worker: Worker) -> Outcome {
     assert!(setup.policy.allows_side_effects || !setup.launch.profile().has_side_effects);
-    let mut service = file_service(run, &setup, worker.take_modules());
+    let mut service = file_service(run, &setup, worker.take_files());
     let mut job = Job { role: role.of_job(), ..run.job(&setup) };
     job.runs_all &= matches!(role, Role::Whole);
     service.adapter.begin(&mut job, &*worker.connection, &service.files, run.context);
@@ -167,7 +160,7 @@ pub fn execute(run: &ProjectRun, setup: AttemptSetup, role: Role, mut worker: Wo
     attempt.conclude(ending)
 }
 
-fn file_service(run: &ProjectRun, setup: &AttemptSetup, loaded_ahead: Option<Modules>) -> FileService {
+fn file_service(run: &ProjectRun, setup: &AttemptSetup, loaded_ahead: Option<ProjectFiles>) -> FileService {
     let (project, context) = (&run.plan.project, run.context);
     let collector = context.request.record.needs_counts().then(|| {
         let spec_files = context.workspace.spec_files(project, context.sources);
@@ -176,9 +169,9 @@ fn file_service(run: &ProjectRun, setup: &AttemptSetup, loaded_ahead: Option<Mod
         collector
     });
     let mut service = FileService::new(setup.launch, context.sources.clone(), run.page.clone(), collector);
-    if let Some(mut modules) = loaded_ahead {
+    if let Some(ProjectFiles { mut modules, graph, .. }) = loaded_ahead {
         modules.continue_with(context.sources.clone());
-        service.files.modules = modules;
+        (service.files.modules, service.files.graph) = (modules, graph);
     }
     let open =
         context.workspace.roots().iter().filter(|root| project.root.starts_with(root) && root.parent().is_some());
@@ -261,7 +254,7 @@ impl Attempt<'_, '_, '_> {
 
     fn conclude(mut self, ending: Ending) -> Outcome {
         self.count_cut_errors();
-        self.add_reads_to_graph();
+        let written_and_read = self.add_reads_to_graph();
         self.spec_files.append(&mut self.progress.earlier_files);
         let Self {
             run, worker, service: FileService { mut files, mut adapter }, mut report, helpers, spec_files, ..
@@ -282,10 +275,10 @@ impl Attempt<'_, '_, '_> {
         let timing = if may_linger { adapter.shutdown_timing(run.context.warmth) } else { ShutdownTiming::Now };
         run.pool.release(worker, timing);
         if let Some(page) = &run.page {
-            page.add_inputs(&mut files.modules, run.context.request.record.inputs);
+            page.add_inputs(&mut files.graph, run.context.request.record.inputs);
         }
-        run.compiled_from.values().for_each(|file| files.modules.graph.add_read(file));
-        Outcome { ending, report, files, helpers, spec_files }
+        run.compiled_from.values().for_each(|file| files.graph.share(file));
+        Outcome { ending, report, files, helpers, spec_files, written_and_read }
     }
 }
 

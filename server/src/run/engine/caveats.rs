@@ -101,7 +101,7 @@ fn fail_if_skipped(report: &mut Report) {
 fn add_encodings(outcome: &mut Outcome, has_read_disk: bool) {
     let Outcome { report, files, helpers, spec_files, .. } = outcome;
     if has_read_disk {
-        files.modules.check_encodings(helpers.iter().chain(&*spec_files).map(PathBuf::as_path));
+        files.read_texts(helpers.iter().chain(&*spec_files).map(PathBuf::as_path));
     }
     for (file, encoding) in &files.modules.foreign {
         let problem = Problem::new(
@@ -116,5 +116,5 @@ fn add_encodings(outcome: &mut Outcome, has_read_disk: bool) {
 fn loaded(outcome: &Outcome, page: Option<&Page>) -> Vec<PathBuf> {
     let starts = outcome.helpers.iter().chain(&outcome.spec_files).map(PathBuf::as_path);
     let starts = starts.chain(page.into_iter().flat_map(Page::script_files));
-    outcome.files.modules.graph.reach(starts).into_iter().map(Path::to_owned).collect()
+    outcome.files.graph.reach(starts).into_iter().map(Path::to_owned).collect()
 }

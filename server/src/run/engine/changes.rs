@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::Run;
+use crate::inputs::changes::{Affected, Subject, always_loaded};
 use crate::project::{Fault, Flavor, Project};
 use crate::run::ladder::Rungs;
 use crate::run::plan::Plan;
-use crate::run::plan::changes::{Affected, Subject};
 use crate::run::report::Report;
 use crate::run::worker::{Need, Setup};
 use crate::run::{Preference, Warmth, embedded};
@@ -43,7 +43,8 @@ impl Run<'_, '_> {
         );
         let (arguments, sources, follows_build) =
             (&context.request.toolchain.jasmine, context.sources, !compiled.is_empty());
-        let subject = Subject { project, layout, arguments, spec_files, follows_build, sources };
+        let always_loaded = always_loaded(project, layout, [&arguments.helpers, &arguments.requires], sources);
+        let subject = Subject { project, layout, always_loaded, spec_files, follows_build, sources };
         let own: HashSet<&PathBuf> = spec_files.iter().collect();
         // A spec may lie in a file that only another one loads.
         let is_loaded_here = |file: &PathBuf| {

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
+use crate::inputs::{SetUp, folder};
 use crate::project::{Fault, FaultKind, Installation, Place, Project, Sources};
 use crate::run::context::Context;
 use crate::run::ladder::Rungs;
@@ -49,7 +50,7 @@ fn evaluate(
     let mut worker = Worker::boot(&launch, &Need::Now, cancel).map_err(fault)?;
     let mut service = FileService::new(&launch, sources.clone(), None, None);
     project.configs.iter().for_each(|config| service.adapter.allow(config));
-    worker.assign(&Job::of(project, &launch.installation));
+    worker.assign(&Job { is_session: true, ..Job::of(project, &launch.installation) });
 
     let started = Instant::now();
     while started.elapsed() < limit && !cancel.is_cancelled() {
@@ -59,7 +60,12 @@ fn evaluate(
             Some(Incoming::RawOutput(_)) | None => continue,
         };
         match message {
-            Message::Question(Question::Files { configs }) => return Ok(configs),
+            Message::Question(Question::Files { configs }) => {
+                let roots = [project.root.clone(), project.package().to_owned()];
+                SetUp::learn(project, service.files.graph.inputs().filter(|input| folder::is_near(input, &roots)));
+                return Ok(configs);
+            }
+            Message::Event(WorkerEvent::Read { file }) => service.files.graph.share(&file),
             Message::Question(Question::File(question)) => match service.answer(&question) {
                 Answer::Trap { trap } => return Err(deferred(project, &trap)),
                 answer => worker.answer(&answer),

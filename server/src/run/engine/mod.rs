@@ -24,6 +24,7 @@ use super::runtime::{browser, embedded::Embedded};
 use super::script::{Preparation, Readiness};
 use super::worker::{Launch, Need, Pool, REPORT_HEAD_START, Runtime, Setup};
 use super::{Cancel, Counting, Event, Preference, RunRequest, StaleReason, Stop, Toolchain, page, process};
+use crate::inputs::SetUp;
 use crate::project::page_config::BrowserSetup;
 use crate::project::{Fault, Flavor, Project, Workspace};
 
@@ -143,7 +144,7 @@ impl<'a, 'r> Run<'a, 'r> {
 
     fn projects(&mut self, report: &mut Report) -> Result<(), Fault> {
         let (context, RunRequest { selection, stop, toolchain, .. }) = (self.context, self.context.request);
-        let (mut announced, mut done) = (HashSet::new(), HashSet::new());
+        let (mut checked, mut announced, mut done) = (HashSet::new(), HashSet::new(), HashSet::new());
         'planning: loop {
             let mut omissions = Omissions::default();
             let mut plans = plan::plan_with(&selection.targets, context.workspace, context.sources, &mut omissions)?;
@@ -165,6 +166,12 @@ impl<'a, 'r> Run<'a, 'r> {
                 }
                 if done.contains(&key) || self.assigner.has_given_away(plan, context) {
                     continue;
+                }
+                // The watcher may be yet to tell of a change.
+                if context.warmth != Warmth::Never && checked.insert(key.clone()) && !SetUp::of(&plan.project).holds() {
+                    context.workspace.forget(plan.project.package());
+                    context.tell(Event::ProjectsChanged);
+                    continue 'planning;
                 }
                 if announced.insert(key.clone()) {
                     let project = &plan.project;

@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use super::{Run, caveats, config};
+use crate::inputs::changes::LOADS;
 use crate::project::page_config::{BrowserSetup, PageConfig};
 use crate::project::{Fault, Flavor, Installation, Layout, Project, paths};
 use crate::run::attempt::{self, Outcome, ProjectRun};
@@ -12,10 +14,10 @@ use crate::run::ladder::{Choices, Ladder, NoVerdict, Rungs};
 use crate::run::page::direct::Direct;
 use crate::run::page::{Page, build};
 use crate::run::parallel::Timings;
-use crate::run::plan::{Loads, Plan};
+use crate::run::plan::Plan;
 use crate::run::report::{Report, Verdict};
 use crate::run::worker::{Need, Setup};
-use crate::run::{Event, Preference, RunRequest, StaleReason, script};
+use crate::run::{Preference, RunRequest, StaleReason, script};
 
 /// What a project whose specs run in a page has to run.
 pub(super) struct Assignment<'a> {
@@ -50,6 +52,7 @@ impl Run<'_, '_> {
         let installation = &project.find_installation()?;
         context.workspace.check_config(project, context.sources)?;
         self.read_coverage_settings(plan)?;
+        let started = SystemTime::now();
         let ran = if project.flavor == Flavor::Jasmine {
             self.climb(plan, installation, None, false)?
         } else {
@@ -60,13 +63,13 @@ impl Run<'_, '_> {
             }
         };
         Ok(match ran {
-            Ran::Done(outcome) => {
+            Ran::Done(mut outcome) => {
                 if record.inputs {
-                    self.tell_inputs(project, &outcome);
+                    outcome.tell_inputs(project, started, context);
                 }
                 if plan.only_file().is_none() && context.allows_builds() {
-                    let (project, graph) = (project.clone(), outcome.files.modules.graph);
-                    self.to_store.push(Box::new(move || Loads::store(&project, &graph)));
+                    let (project, graph) = (project.clone(), outcome.files.graph);
+                    self.to_store.push(Box::new(move || LOADS.update(&project.key(), |known| known.renew(graph))));
                 }
                 outcome.report
             }
@@ -125,14 +128,6 @@ impl Run<'_, '_> {
             self.to_store.push(Box::new(move || choices.store(&project)));
         }
         Ok(Ran::Done(Box::new(ran.outcome)))
-    }
-
-    fn tell_inputs(&self, project: &Project, outcome: &Outcome) {
-        for file in &outcome.spec_files {
-            let mut inputs = outcome.inputs_of([file.as_path()], project);
-            inputs.0.remove(file);
-            self.context.tell(Event::Inputs(file.clone(), inputs));
-        }
     }
 
     fn needs_node_for_page(&self, project: &Project) -> bool {

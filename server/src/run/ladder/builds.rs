@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::project::{Project, cache};
+use crate::inputs::Store;
+use crate::project::Project;
+
+static STORED: Store<BTreeMap<PathBuf, Record>> = Store::new("builds");
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Comparison {
@@ -25,16 +28,15 @@ struct Record {
 }
 
 pub struct BuildRecords {
-    file: Option<PathBuf>,
+    project: PathBuf,
     records: BTreeMap<PathBuf, Record>,
     is_changed: bool,
 }
 
 impl BuildRecords {
     pub fn load(project: &Project) -> Self {
-        let file = cache::folder().map(|folder| folder.join("builds").join(cache::name_for(&project.key()) + ".json"));
-        let records = file.as_ref().and_then(|file| serde_json::from_slice(&std::fs::read(file).ok()?).ok());
-        Self { file, records: records.unwrap_or_default(), is_changed: false }
+        let records = STORED.get(&project.key()).map(|all| BTreeMap::clone(&all)).unwrap_or_default();
+        Self { project: project.key().to_owned(), records, is_changed: false }
     }
 
     pub fn note(&self, spec_file: &Path) -> Option<&str> {
@@ -72,11 +74,9 @@ impl BuildRecords {
     }
 
     pub(in crate::run) fn store(mut self) {
-        let Some(file) = self.file.filter(|_| self.is_changed) else { return };
-        self.records.retain(|spec_file, _| spec_file.exists());
-        let json = serde_json::to_vec(&self.records).map_err(std::io::Error::from);
-        if let Err(error) = json.and_then(|json| cache::write(&file, &json)) {
-            tracing::debug!("{} was not written: {error}", file.display());
+        if self.is_changed {
+            self.records.retain(|spec_file, _| spec_file.exists());
+            STORED.put(&self.project, self.records);
         }
     }
 }

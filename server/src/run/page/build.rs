@@ -1,6 +1,5 @@
 //! The project's own Karma or `ng test`, kept warm. `js/node/driver.js` starts it, or else the project's script does.
 
-use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, BufReader, Write};
 use std::net::{Ipv4Addr, Shutdown, TcpListener, TcpStream};
@@ -8,30 +7,27 @@ use std::path::{Path, PathBuf};
 use std::process::Stdio;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
-use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
+use std::time::{Duration, Instant, UNIX_EPOCH};
 
 use serde::Deserialize;
 use serde_json::json;
 
+use super::build_inputs::{BuildInputs, Changes};
 use super::maps::Maps;
+use crate::inputs::{Digest, SetUp};
 use crate::project::observation::Found;
 use crate::project::page_config::BrowserSetup;
-use crate::project::{Fault, Installation, Place, Project, bundled, entries, paths, script};
+use crate::project::{Fault, Installation, Place, Project, bundled, script};
 use crate::run::context::Context;
 use crate::run::process::script::{Launcher, yarn_arguments};
 use crate::run::process::{BUILD_LIMIT, IdleCache, POLL, Process, Program};
 use crate::run::report::{tool_output, without_colours};
 use crate::run::{Cancel, Event, Programs};
 
-/// Folders that builds write to.
-const OUTPUT_FOLDERS: &[&str] = &["dist/test-out", "coverage", "out-tsc"];
 const MAX_LOG_LINES: usize = 30;
 
 /// By the project's key.
 pub static BUILDS: IdleCache<PathBuf, Build> = IdleCache::new();
-
-/// For each of the project's files, its time of change and its size.
-type Snapshot = BTreeMap<PathBuf, (SystemTime, u64)>;
 
 /// What the tool reads only as it starts.
 #[derive(Clone, PartialEq)]
@@ -41,7 +37,7 @@ struct StartInputs {
     /// For the tool's own command.
     arguments: Vec<String>,
     spec_files: Vec<PathBuf>,
-    set_up: Snapshot,
+    set_up: Digest,
 }
 
 pub struct Build {
@@ -59,7 +55,7 @@ struct State {
     listener: (TcpListener, String),
     link: Option<TcpStream>,
     lines: (mpsc::Sender<Line>, mpsc::Receiver<Line>),
-    built_from: Snapshot,
+    built_from: BuildInputs,
     /// An answer is still to come, to the start or to a run that was cancelled.
     is_asked: bool,
 }
@@ -76,6 +72,8 @@ struct Answer {
     error: Option<String>,
     #[serde(default)]
     is_outdated: bool,
+    #[serde(default)]
+    inputs: Vec<PathBuf>,
 }
 
 /// What the tool serves.
@@ -89,33 +87,27 @@ pub struct Served {
     pub folders: Vec<PathBuf>,
 }
 
-/// A build of the files as they are on disk now.
+/// A build of the files as they are on disk now. `named` are those that the config names.
 pub fn fresh(
     project: &Project,
     (node, installation): (Program, Installation),
     arguments: Vec<String>,
     spec_files: Vec<PathBuf>,
+    named: &[&Path],
     context @ &Context { cancel, .. }: &Context,
 ) -> Result<(Arc<Build>, Served), Fault> {
     let fault = |message: String| {
         let place = tool_output::first_place(&message, &project.root);
         Fault::at(place.unwrap_or_else(|| Place::start_of(project.place())), message)
     };
-    let now = snapshot(&project.root);
-    let is_set_up = |file: &Path| {
-        let name = paths::name_of(file);
-        file == project.place()
-            || name.contains("conf") && ["karma", "webpack", "babel"].iter().any(|tool| name.contains(tool))
-            || name.starts_with("package") && name.ends_with(".json")
-    };
-    let set_up = now.iter().filter(|(file, _)| is_set_up(file)).map(|(file, stamp)| (file.clone(), *stamp)).collect();
-    let inputs = StartInputs { node, installation, arguments, spec_files, set_up };
+    let inputs = StartInputs { node, installation, arguments, spec_files, set_up: SetUp::of(project).digest };
     loop {
         let is_good = |build: &Build| !build.must_restart.load(Ordering::Relaxed) && build.inputs == inputs;
         let mut is_new = false;
         let start = || {
             is_new = true;
-            Build::start(project, inputs.clone(), now.clone(), context.programs())
+            let roots = [std::slice::from_ref(&project.root), context.workspace.roots()].concat();
+            Build::start(project, inputs.clone(), BuildInputs::new(roots, named), context.programs())
         };
         let build = BUILDS
             .get(project.key().to_owned(), is_good, start)
@@ -125,7 +117,7 @@ pub fn fresh(
         } else {
             "rebuilding with the project's own tool".into()
         }));
-        match build.catch_up(&project.root, &now, cancel) {
+        match build.catch_up(named, is_new, cancel) {
             Ok(Some(served)) => return Ok((build, served)),
             // A tool that was kept may have ended since, or lost track of the files. A new one is given one chance.
             _ if !is_new && build.must_restart.load(Ordering::Relaxed) => {}
@@ -144,7 +136,7 @@ pub fn pause(project: &Project) {
 }
 
 impl Build {
-    fn start(project: &Project, inputs: StartInputs, built_from: Snapshot, programs: &Programs) -> io::Result<Self> {
+    fn start(project: &Project, inputs: StartInputs, built_from: BuildInputs, programs: &Programs) -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         listener.set_nonblocking(true)?;
         let token = format!("{:016x}{:016x}", RandomState::new().hash_one(0), RandomState::new().hash_one(1));
@@ -183,36 +175,25 @@ impl Build {
     }
 
     /// `None` if the tool has to be started again.
-    fn catch_up(&self, root: &Path, now: &Snapshot, cancel: &Cancel) -> Result<Option<Served>, String> {
+    fn catch_up(&self, named: &[&Path], is_new: bool, cancel: &Cancel) -> Result<Option<Served>, String> {
         let mut state = self.state.lock().unwrap();
         state.process.set_paused(false);
         if state.is_asked {
-            let is_start = state.link.is_none();
             let first = self.answer(&mut state, cancel)?;
             if first.served.is_none() {
                 self.must_restart.store(true, Ordering::Relaxed);
                 return first.error.map_or(Ok(None), Err);
             }
-            // What the script's earlier tasks have written is no change.
-            if is_start && self.is_hosted && state.built_from == *now {
-                state.built_from = snapshot(root);
+            if is_new {
+                // What the script's earlier tasks have written is no change.
+                _ = self.is_hosted.then(|| state.built_from.take_changes(named));
                 return Ok(first.served);
             }
         }
-        let differs = |(file, stamp): (&PathBuf, &(SystemTime, u64)), other: &Snapshot| {
-            (other.get(file) != Some(stamp)).then(|| file.clone())
+        let Changes::Files(changed, changed_at) = state.built_from.take_changes(named) else {
+            self.must_restart.store(true, Ordering::Relaxed);
+            return Ok(None);
         };
-        let changed: Vec<PathBuf> = now
-            .iter()
-            .filter_map(|entry| differs(entry, &state.built_from))
-            .chain(state.built_from.keys().filter(|file| !now.contains_key(*file)).cloned())
-            .collect();
-        let changed_at = changed
-            .iter()
-            .filter_map(|file| now.get(file))
-            .map(|&(time, _)| time.min(SystemTime::now()))
-            .max()
-            .unwrap_or(UNIX_EPOCH);
         if !changed.is_empty() {
             self.maps.clear();
         }
@@ -223,7 +204,6 @@ impl Build {
             _ = link.write_all(request.as_bytes());
         }
         tracing::debug!("asked the build to catch up");
-        state.built_from = now.clone();
         let answer = self.answer(&mut state, cancel)?;
         self.must_restart.store(answer.is_outdated, Ordering::Relaxed);
         answer.error.map_or(Ok(answer.served), Err)
@@ -239,7 +219,9 @@ impl Build {
             match state.lines.1.recv_timeout(if has_ended { POLL * 5 } else { POLL }) {
                 Ok(Line::Answer(json)) => {
                     state.is_asked = false;
-                    return serde_json::from_str(&json).map_err(|error| error.to_string());
+                    let mut answer: Answer = serde_json::from_str(&json).map_err(|error| error.to_string())?;
+                    state.built_from.learn(std::mem::take(&mut answer.inputs));
+                    return Ok(answer);
                 }
                 Ok(Line::Log(line)) if line.trim().is_empty() || line.trim_start().starts_with("at ") => {}
                 Ok(Line::Log(line)) => log.push(line),
@@ -254,12 +236,8 @@ impl Build {
     }
 
     /// The files that the build may have read.
-    pub fn files(&self) -> Vec<PathBuf> {
-        let is_source = |file: &&PathBuf| {
-            crate::syntax::Language::of(file).is_some()
-                || matches!(paths::extension_of(file), "html" | "css" | "scss" | "sass" | "less" | "vue")
-        };
-        self.state.lock().unwrap().built_from.keys().filter(is_source).cloned().collect()
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        self.state.lock().unwrap().built_from.files()
     }
 }
 
@@ -306,17 +284,4 @@ impl Drop for Build {
             state.process.wait(Duration::from_secs(2));
         }
     }
-}
-
-fn snapshot(root: &Path) -> Snapshot {
-    let outputs: Vec<PathBuf> = OUTPUT_FOLDERS.iter().map(|folder| root.join(folder)).collect();
-    let files = entries(root).filter(|entry| !outputs.iter().any(|folder| entry.path().starts_with(folder)));
-    let stamp = |entry: ignore::DirEntry| {
-        entry
-            .metadata()
-            .ok()
-            .filter(|found| found.is_file())
-            .and_then(|found| Some((entry.into_path(), (found.modified().ok()?, found.len()))))
-    };
-    files.filter_map(stamp).collect()
 }

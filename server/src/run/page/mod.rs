@@ -1,6 +1,7 @@
 //! What one run of a browser project loads: its page, the files behind each address, and the way back from a frame.
 
 pub mod build;
+mod build_inputs;
 mod caveats;
 pub mod direct;
 mod inputs;
@@ -99,7 +100,8 @@ impl Page {
                 }
                 _ => project.invocation.arguments.clone(),
             };
-            build::fresh(project, (node, installation.clone()), arguments, all_spec_files.clone(), context)
+            let named = Vec::from_iter(includes.iter().filter_map(Include::file));
+            build::fresh(project, (node, installation.clone()), arguments, all_spec_files.clone(), &named, context)
         });
         let build = build.transpose()?;
         let browser = build
@@ -265,8 +267,8 @@ impl Page {
             Some(bytes) => (target.into(), bytes),
             None => {
                 let file = self.file_at(target)?;
-                let bytes = if self.omitted.contains(&file) { Vec::new() } else { self.sources.bytes(&file).ok()? };
                 self.served.lock().unwrap().insert(file.clone());
+                let bytes = if self.omitted.contains(&file) { Vec::new() } else { self.sources.bytes(&file).ok()? };
                 (file, bytes)
             }
         };

@@ -3,11 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::project::{Project, cache};
+use crate::inputs::Store;
+use crate::project::Project;
 use crate::run::report::Report;
 
 /// For a project of which nothing is known. Only the proportions matter then.
 const GUESSED_MS_PER_BYTE: f64 = 0.01;
+
+static STORED: Store<BTreeMap<PathBuf, f64>> = Store::new("timings");
 
 /// In milliseconds.
 #[derive(Default)]
@@ -15,7 +18,7 @@ pub struct Timings(BTreeMap<PathBuf, f64>);
 
 impl Timings {
     pub fn load(project: &Project) -> Self {
-        Self(cache::read_json("timings", project.key()).unwrap_or_default())
+        Self(STORED.get(&project.key()).map(|all| BTreeMap::clone(&all)).unwrap_or_default())
     }
 
     pub fn of(report: &Report) -> Self {
@@ -32,10 +35,10 @@ impl Timings {
     }
 
     pub fn store(self, project: &Project) {
-        let mut all = Self::load(project).0;
-        all.retain(|file, _| self.0.contains_key(file) || file.exists());
-        all.extend(self.0);
-        cache::write_json("timings", project.key(), &all);
+        STORED.update(&project.key(), |all| {
+            all.retain(|file, _| self.0.contains_key(file) || file.exists());
+            all.extend(self.0);
+        });
     }
 
     pub fn knows_any(&self, files: &[PathBuf]) -> bool {

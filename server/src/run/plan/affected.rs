@@ -4,7 +4,8 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::project::{Project, Sources, Workspace, graph, watch};
+use crate::inputs::{Digest, watch};
+use crate::project::{Project, Sources, Workspace};
 use crate::run::report::Verdict;
 use crate::run::{Event, Target};
 use crate::syntax::Language;
@@ -24,7 +25,7 @@ impl Dependents {
         match event {
             // A run of one spec may load less than the whole file does, so nothing is forgotten.
             Event::Inputs(file, inputs) => {
-                self.inputs.entry(file.to_path_buf()).or_default().extend(inputs.0.keys().cloned());
+                self.inputs.entry(file.to_path_buf()).or_default().extend(inputs.inputs().cloned());
                 self.recent.push(file.to_path_buf());
             }
             Event::Finished(report) if report.verdict > Verdict::Failed => self.unsure.extend(self.recent.drain(..)),
@@ -69,7 +70,7 @@ impl Dependents {
 pub struct Rerunner {
     pub dependents: Dependents,
     /// The content of each file at its last change. A spec that writes the same file on every run must not cause the next.
-    hashes: HashMap<PathBuf, u64>,
+    hashes: HashMap<PathBuf, Digest>,
 }
 
 impl Rerunner {
@@ -94,7 +95,7 @@ impl Rerunner {
         let mut changed: BTreeSet<PathBuf> = in_folders.chain(others).cloned().collect();
         let disk = Sources::default();
         changed.retain(|file| {
-            let hash = graph::current_hash(file, &disk);
+            let hash = Digest::of(file, &disk);
             self.hashes.insert(file.clone(), hash) != Some(hash)
         });
         if changed.iter().any(|path| is_set_up(path)) {

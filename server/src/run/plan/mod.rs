@@ -1,9 +1,8 @@
 //! Sorts a run's targets into projects, and assigns each spec file to one.
 
 mod affected;
-pub mod changes;
-mod loads;
 mod omissions;
+mod shared_examples;
 
 use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, HashSet};
@@ -11,12 +10,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use affected::{Dependents, Rerunner};
-pub use loads::Loads;
 pub use omissions::Omissions;
 
 use super::context::Context;
 use super::{Order, Part, Target};
-use crate::project::{Fault, Project, Reach, Scope, Sources, Workspace, shared_examples};
+use crate::project::{Fault, Project, Reach, Scope, Sources, Workspace};
 
 /// What to run in one project, in one Jasmine environment.
 pub struct Plan {

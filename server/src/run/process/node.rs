@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use serde::Deserialize;
 
 use crate::catalog::Version;
+use crate::inputs::{Digest, Store};
 use crate::project::node_version::{self, Pin};
 use crate::project::{Fault, bundled, cache, paths};
 use crate::run::Programs;
@@ -54,7 +55,7 @@ pub fn caveat(programs: &Programs, folder: &Path) -> Option<Fault> {
 }
 
 /// What `js/node/facts.js` prints.
-#[derive(Deserialize)]
+#[derive(Deserialize, serde::Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Facts {
     /// The program itself, behind any version manager's shim.
@@ -69,27 +70,25 @@ pub struct Facts {
 /// Asks the Node that `program` starts in `folder`, once for as long as that program is unchanged.
 pub fn facts(program: &Path, folder: &Path) -> Option<Arc<Facts>> {
     static KNOWN: Mutex<BTreeMap<String, Option<Arc<Facts>>>> = Mutex::new(BTreeMap::new());
+    static STORED: Store<Facts> = Store::new("nodes");
     let real = paths::canonical(program);
     let found = real.metadata().ok()?;
     // A shim chooses its Node by the folder, and by settings that we cannot see. So its answer is not stored.
     let is_shim = found.len() < 20 << 20 || !paths::name_of(&real).starts_with("node");
-    let name = cache::name_for(&(&real, found.modified().ok(), is_shim.then_some(folder)));
+    let name = cache::name_for(&(&real, Digest::of_stamp(&real), is_shim.then_some(folder)));
     let learn = || {
-        let file = cache::folder().filter(|_| !is_shim).map(|cache| cache.join("nodes").join(&name));
-        let stored = file.as_ref().and_then(|file| serde_json::from_slice(&std::fs::read(file).ok()?).ok());
-        stored.or_else(|| {
+        STORED.get(&name).or_else(|| {
             let mut command = Command::new(program);
             command
                 .arg(bundled::unpack().ok()?.join("js/node/facts.js"))
                 .env_remove("NODE_OPTIONS")
                 .current_dir(folder);
-            let printed = command.stdin(Stdio::null()).output().ok()?.stdout;
-            let facts = serde_json::from_slice(&printed).ok()?;
-            if let Some(file) = &file {
-                _ = cache::write(file, &printed);
+            let facts = Arc::new(serde_json::from_slice(&command.stdin(Stdio::null()).output().ok()?.stdout).ok()?);
+            if !is_shim {
+                STORED.put(&name, Arc::clone(&facts));
             }
             Some(facts)
         })
     };
-    KNOWN.lock().unwrap().entry(name.clone()).or_insert_with(|| learn().map(Arc::new)).clone()
+    KNOWN.lock().unwrap().entry(name.clone()).or_insert_with(learn).clone()
 }

@@ -8,7 +8,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 use ts_rs::TS;
 
-use crate::project::leading_imports::LeadingImport;
+use crate::inputs::leading_imports::LeadingImport;
 use crate::project::modules::Loaded;
 use crate::project::page_config::Role;
 use crate::project::script::Filter;

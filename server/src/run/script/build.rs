@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 use std::sync::{Mutex, PoisonError};
-use std::time::SystemTime;
 
 use super::{Preparation, fault_in, name_of};
+use crate::inputs::{Digest, Fingerprint, Store};
+use crate::project::build_output::Compilation;
 use crate::project::modules::needs_transform;
 use crate::project::script::{Call, Callee, Step};
-use crate::project::{Fault, Flavor, Project, cache, compiled, paths};
+use crate::project::{Fault, Flavor, Project, build_output, paths};
 use crate::run::context::Context;
 use crate::run::plan::Plan;
 use crate::run::process::answer::{self, NoAnswer};
@@ -17,8 +18,8 @@ use crate::run::process::{BUILD_LIMIT, node};
 use crate::run::report::{cut_at, tool_output, without_colours};
 
 const MAX_MESSAGE_BYTES: usize = 4000;
-/// For each call of `tsc` that has succeeded, the cache has the time of its output under this name.
-const FINISHED_BUILDS: &str = "finished-builds";
+/// By a call of `tsc` that has succeeded: its inputs, and its outputs.
+static FINISHED_BUILDS: Store<Option<[Fingerprint; 2]>> = Store::new("finished-builds");
 /// Two builds at a time would write the same files.
 static BUILDING: Mutex<()> = Mutex::new(());
 
@@ -35,21 +36,23 @@ impl Preparation {
         let _turn = BUILDING.lock().unwrap_or_else(PoisonError::into_inner);
         let mut last_made = None;
         for (index, step) in call.before.iter().enumerate() {
-            let Some(mut compilation) = compiled::compilation(step) else { continue };
+            let Some(mut compilation) = build_output::compilation(step) else { continue };
             // `tsc` writes its output even when it finds errors, so only output that we saw it finish is taken as good.
-            let key = step.folder.join(cache::name_for(&step.text()));
-            let finished_at: Option<SystemTime> = cache::read_json(FINISHED_BUILDS, &key).flatten();
-            if compilation.is_stale || finished_at != compilation.written_at {
-                cache::write_json(FINISHED_BUILDS, &key, &None::<SystemTime>);
+            let (key, before) = ((&step.folder, step.text()), state_of(&compilation));
+            if compilation.is_stale || finished_build(step).as_ref() != Some(&before) {
+                FINISHED_BUILDS.put(&key, None);
                 make(step, call, context)?;
-                compilation = compiled::compilation(step).unwrap_or(compilation);
-                cache::write_json(FINISHED_BUILDS, &key, &compilation.written_at);
+                compilation = build_output::compilation(step).unwrap_or(compilation);
+                // A source may have been saved again since `tsc` read it.
+                let [mut inputs, outputs] = state_of(&compilation);
+                before[0].iter().for_each(|(file, then)| _ = inputs.set(file.clone(), then));
+                FINISHED_BUILDS.put(&key, Some([inputs, outputs]));
                 last_made = Some(index);
             }
             self.sources.extend(compilation.sources);
         }
         let left_out = last_made.iter().flat_map(|index| &call.before[index + 1..]);
-        let left_out: Vec<&Step> = left_out.filter(|step| compiled::may_change_output(step)).collect();
+        let left_out: Vec<&Step> = left_out.filter(|step| build_output::may_change_output(step)).collect();
         if !left_out.is_empty() {
             let message = format!("{} runs {} after tsc. Only tsc was run.", name_of(call), list(&left_out));
             self.warnings.push(fault_in(call, message));
@@ -68,14 +71,28 @@ impl Preparation {
         if !has_plain_page || call.before.is_empty() || runs_sources(plan, context) {
             return true;
         }
-        for compilation in call.before.iter().filter_map(compiled::compilation) {
-            if compilation.is_stale {
+        for step in &call.before {
+            let Some(compilation) = build_output::compilation(step) else { continue };
+            let has_newer_sources = || {
+                let (then, [inputs, outputs]) = (finished_build(step), state_of(&compilation));
+                then.is_some_and(|then| then[0] != inputs && then[1] == outputs)
+            };
+            if compilation.is_stale || has_newer_sources() {
                 return false;
             }
             self.sources.extend(compilation.sources);
         }
         !context.sources.unsaved().into_iter().any(needs_transform)
     }
+}
+
+fn finished_build(step: &Step) -> Option<[Fingerprint; 2]> {
+    FINISHED_BUILDS.get(&(&step.folder, step.text())).and_then(|record| Option::clone(&record))
+}
+
+fn state_of(Compilation { inputs, outputs, .. }: &Compilation) -> [Fingerprint; 2] {
+    let outputs = outputs.iter().map(|file| (file.clone(), Digest::of_stamp(file)));
+    [Fingerprint::of(inputs.iter().cloned(), &Default::default()), outputs.collect()]
 }
 
 /// Whether `plan` has only TypeScript that runs from its source. In a page, that takes a build of the page's own.
@@ -90,7 +107,7 @@ fn runs_sources(plan: &Plan, &Context { workspace, sources, .. }: &Context) -> b
 /// Whether the config's helpers are output that `tsc` has yet to write.
 fn lacks_helpers(project: &Project, call: &Call, context: &Context) -> bool {
     context.workspace.layout(project, context.sources).is_ok_and(|layout| {
-        let mut compilations = call.before.iter().filter_map(compiled::compilation);
+        let mut compilations = call.before.iter().filter_map(build_output::compilation);
         layout.helper_files().is_empty() && compilations.any(|it| it.sources.keys().any(|file| layout.has_helper(file)))
     })
 }
@@ -119,12 +136,12 @@ fn execute(step: &Step, call: &Call, node: &Path, context: &Context) -> Result<(
 /// Says so if a run that `loaded` these files lacked a build of the script's. `is_empty` tells that it ran no spec.
 pub fn stale_output(project: &Project, has_compiled: bool, loaded: &[PathBuf], is_empty: bool) -> Option<Fault> {
     let call = &project.script.as_ref()?.call;
-    let steps = compiled::builds(call, !has_compiled);
+    let steps = build_output::builds(call, !has_compiled);
     if steps.is_empty() {
         return None;
     }
     let advice = format!("{} first runs {}, which is left to you.", name_of(call), list(&steps));
-    match compiled::outdated(&call.package, &steps, loaded) {
+    match build_output::outdated(&call.package, &steps, loaded) {
         Some((output, source)) => {
             let source = paths::relative(&source, &call.package);
             Some(Fault::in_file(output, format!("This output is older than its sources, such as {source}. {advice}")))

@@ -15,9 +15,10 @@ use super::plan::Plan;
 use super::process::node;
 use super::worker::Worker;
 use super::{Effects, Preference};
+use crate::inputs::observations;
 use crate::project::observation::{Files, Found, Observation};
 use crate::project::script::{self, Call};
-use crate::project::{Fault, Flavor, Project, compiled, paths};
+use crate::project::{Fault, Flavor, Project, build_output, paths};
 
 /// What has been done in this run for the script of the project at hand.
 #[derive(Default)]
@@ -91,10 +92,10 @@ impl Preparation {
         let Some(known) = Observation::recall(call).filter(|known| is_runner(known) && may_use_node) else {
             return Err("the project's test command would have to be started".into());
         };
-        if !compiled::builds(call, true).is_empty() {
+        if !build_output::builds(call, true).is_empty() {
             return Err("the project's runner needs a build, which reads only saved files".into());
         }
-        match known.inputs().find(|file| context.sources.is_unsaved(file)) {
+        match known.inputs.iter().find(|file| context.sources.is_unsaved(file)) {
             Some(file) => Err(format!("the project's runner reads {} from the disk", paths::name_of(file))),
             None => observe::guarded_runner(call, project, context),
         }
@@ -149,7 +150,7 @@ pub fn share_files(project: &Project, context: &Context) {
     {
         let files =
             Files { specs: context.workspace.spec_files(project, context.sources), helpers: layout.helper_files() };
-        observation.store_files(&script.call, &project.configs, files);
+        observations::share_files(&script.call, observation, &project.configs, files);
     }
 }
 

@@ -9,6 +9,7 @@ use std::time::{Instant, SystemTime};
 use serde_json::json;
 
 use super::{fault_in, name_of};
+use crate::inputs::{has_changed_since, observations};
 use crate::project::observation::{Found, Observation, ProcessFacts};
 use crate::project::script::shell::{self, Item};
 use crate::project::script::{Call, Callee, Wrapping};
@@ -46,8 +47,8 @@ pub fn observe(call: &Call, project: &Project, node: PathBuf, context: &Context)
             return Err(fault(format!("ended before it came to Jasmine ({status}).\n{said}").trim_end().into()));
         }
     };
-    observation.add_inputs(inputs(call, &scratch, started_at));
-    let observation = observation.remember(call);
+    observation.inputs.extend(inputs(call, &scratch, started_at).iter().map(|file| paths::canonical(file)));
+    let observation = observations::remember(call, observation);
     Ok(matches!(observation.found, Found::Runner { .. }).then_some(worker))
 }
 
@@ -139,8 +140,8 @@ fn inputs(call: &Call, scratch: &Path, started_at: SystemTime) -> Vec<PathBuf> {
     let named = named.filter(|file| file.is_file() && crate::syntax::Language::of(file).is_none());
     let runner = if let Callee::Runner { file, .. } = &call.callee { Some(file.clone()) } else { None };
     let all = read.lines().map(PathBuf::from).chain(named).chain(runner).chain([call.package.join("package.json")]);
-    let is_written = |file: &Path| file.metadata().and_then(|found| found.modified()).is_ok_and(|at| at > started_at);
     let is_system = |file: &Path| ["/proc", "/sys", "/dev"].iter().any(|folder| file.starts_with(folder));
     let is_own = |file: &Path| file.starts_with(scratch) || bundled::holds(file);
-    all.filter(|file| !(file.is_dir() || is_written(file) || is_system(file) || is_own(file))).collect()
+    all.filter(|file| !(file.is_dir() || has_changed_since(file, started_at) || is_system(file) || is_own(file)))
+        .collect()
 }

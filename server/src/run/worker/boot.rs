@@ -19,7 +19,7 @@ impl Worker {
     pub fn boot(launch: &Launch, need: &Need, cancel: &Cancel) -> Result<Self, String> {
         let (mut head_start, sources, mut ahead) = match need {
             Need::Ahead(forecast) if forecast.page.is_none() => {
-                let (head_start, sources, job) = HeadStart::begin(forecast);
+                let (head_start, sources, job) = HeadStart::begin(forecast, &launch.root);
                 (Some(head_start), sources, Some(Box::new(job)))
             }
             _ => Default::default(),
@@ -62,7 +62,7 @@ impl Worker {
                     ahead: ahead.take(),
                 }),
                 Message::Question(Question::Job) => {
-                    worker.head_start = head_start.map(|head_start| (head_start, service.files.modules));
+                    worker.head_start = head_start.map(|head_start| (head_start, service.files));
                     worker.backlog = backlog.into();
                     if let Need::Ahead(forecast) = need
                         && let Some(page) = &forecast.page
@@ -94,7 +94,7 @@ impl Worker {
                     return Err("The files cannot be loaded ahead of their run.".into());
                 }
                 Message::Event(WorkerEvent::CompilerOutput { file, options, code, map, inputs }) => {
-                    service.files.compiled.put(file, options, [code, map], inputs, &service.files.modules.sources);
+                    service.files.compiled.put(file, options, [code, map], inputs);
                 }
                 Message::Event(WorkerEvent::Alive | WorkerEvent::Compiling) | Message::Question(_) => {}
                 Message::Event(event) => backlog.push(event),

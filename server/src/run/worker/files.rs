@@ -4,22 +4,25 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::compiled::CompiledCache;
+use super::loader_cache::LoaderCache;
 use super::{Adapter, Launch};
-use crate::project::modules::{Modules, Resolved};
+use crate::inputs::Graph;
+use crate::project::modules::{How, Modules, Resolved};
 use crate::project::{Place, Sources, bundled, page_config, paths};
 use crate::run::coverage::Collector;
 use crate::run::page::Page;
 use crate::run::protocol::stack::{self, RawFrame};
 use crate::run::protocol::{Answer, Failure, FileQuestion};
 use crate::run::report::{Frame, Problem, cut};
+use crate::syntax::imports::Imports;
 
 pub struct ProjectFiles {
     pub modules: Modules,
+    pub graph: Graph,
     pub root: PathBuf,
     pub page: Option<Arc<Page>>,
     pub collector: Option<Collector>,
-    pub compiled: CompiledCache,
+    pub compiled: LoaderCache,
     /// The project's file that a frame's location names, if it names one.
     by_location: HashMap<String, Option<Arc<Path>>>,
 }
@@ -28,11 +31,15 @@ impl ProjectFiles {
     /// For a runtime that reads the disk by itself, and asks only for unsaved or compiled text.
     pub fn answer(&mut self, question: &FileQuestion) -> Answer {
         match question {
-            FileQuestion::Resolve { specifier, from, how, .. } => match self.modules.resolve(specifier, from, *how) {
-                Ok(Resolved::Builtin(builtin)) => Answer::Builtin { builtin },
-                Ok(Resolved::File(file)) => Answer::File { file: file.to_string_lossy().into_owned(), loaded: None },
-                Err(failure) => Answer::error(failure.code, failure.message),
-            },
+            FileQuestion::Resolve { specifier, from, how, .. } => {
+                match self.graph.resolve(specifier, from, *how, &mut self.modules) {
+                    Ok(Resolved::Builtin(builtin)) => Answer::Builtin { builtin },
+                    Ok(Resolved::File(file)) => {
+                        Answer::File { file: file.to_string_lossy().into_owned(), loaded: None }
+                    }
+                    Err(failure) => Answer::error(failure.code, failure.message),
+                }
+            }
             FileQuestion::Load { file, format } => {
                 self.modules.load(file, *format, |_| None).map_or_else(Answer::from, Answer::Loaded)
             }
@@ -47,7 +54,7 @@ impl ProjectFiles {
                 padded: self.collector.as_mut().and_then(|collector| collector.pad(file, code, &self.modules)),
             },
             FileQuestion::Compiled { file, options } => {
-                let Some((code, map)) = self.compiled.get(file, options, &self.modules.sources) else {
+                let Some((code, map)) = self.compiled.get(file, options) else {
                     return Answer::Compiled { compiled: None };
                 };
                 self.modules.learn_map(file, &map);
@@ -57,6 +64,18 @@ impl ProjectFiles {
                 Answer::error("ENOSYS", "Only the embedded engine may ask this.".into())
             }
         }
+    }
+
+    /// Reads what a runtime has read by itself, to learn the encodings, and the imports that it has not told of.
+    pub fn read_texts<'p>(&mut self, starts: impl Iterator<Item = &'p Path>) {
+        let modules = &mut self.modules;
+        self.graph.grow(starts.map(Path::to_owned).collect(), |file, graph| {
+            if let Some(code) = modules.text(file).ok().filter(|code| code.contains("import ")) {
+                Imports::of(&code)
+                    .statements()
+                    .for_each(|it| _ = graph.resolve(&it.specifier, file, How::Import, modules));
+            }
+        });
     }
 
     /// Whether a frame in `file` is the user's business.
@@ -91,13 +110,14 @@ pub struct FileService {
 
 impl FileService {
     pub fn new(launch: &Launch, sources: Arc<Sources>, page: Option<Arc<Page>>, collector: Option<Collector>) -> Self {
-        let (modules, root) = (Modules::new(sources), launch.root.clone());
+        let (modules, root) = (Modules::new(sources.clone()), launch.root.clone());
         let files = ProjectFiles {
             modules,
+            graph: Graph::default(),
             root,
             page,
             collector,
-            compiled: CompiledCache::default(),
+            compiled: LoaderCache::new(launch.set_up, sources),
             by_location: HashMap::new(),
         };
         Self { files, adapter: launch.runtime.adapter(launch) }

@@ -2,8 +2,8 @@
 
 mod ahead;
 mod boot;
-mod compiled;
 mod files;
+mod loader_cache;
 pub mod pipes;
 mod pool;
 pub mod raw_output;
@@ -23,7 +23,6 @@ pub use runtime::{Adapter, Connection, Launch, Profile, Runtime, Setup, Unavaila
 
 use super::process::POLL;
 use super::protocol::{Answer, Job, Message, WorkerEvent};
-use crate::project::modules::Modules;
 
 /// How much of a dead worker's output its exit message quotes.
 const TAIL_BYTES: usize = 4000;
@@ -68,8 +67,8 @@ pub struct Worker {
     tail: String,
     /// It was started ahead of time, and has not shown since that it is alive.
     pub was_waiting: bool,
-    /// If it has run ahead: what it has done, and the modules that it was given.
-    head_start: Option<(HeadStart, Modules)>,
+    /// If it has run ahead: what it has done, and the files that it was given.
+    head_start: Option<(HeadStart, ProjectFiles)>,
     /// What it said meanwhile.
     backlog: VecDeque<WorkerEvent>,
     /// As it told when it began to wait.
@@ -82,8 +81,8 @@ impl Worker {
         Self { incoming, connection, asker, tail, was_waiting, head_start, backlog, memory_bytes }
     }
 
-    pub fn take_modules(&mut self) -> Option<Modules> {
-        self.head_start.take().map(|(_, modules)| modules)
+    pub fn take_files(&mut self) -> Option<ProjectFiles> {
+        self.head_start.take().map(|(_, files)| files)
     }
 
     /// The next thing that the worker says, or `None` after a short silence.

@@ -5,9 +5,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use super::{Inbox, ProjectFiles, ShutdownTiming};
+use crate::inputs::Digest;
 use crate::project::page_config::BrowserSetup;
 use crate::project::{Fault, Installation, Place, Project};
 use crate::run::context::Context;
@@ -94,8 +95,8 @@ pub struct Launch {
     pub program: Program,
     pub root: PathBuf,
     pub installation: Installation,
-    /// Node caches `package.json`.
-    pub manifest_time: Option<SystemTime>,
+    /// For a program that reads the project's set-up as it starts, and keeps it.
+    pub set_up: Option<Digest>,
     pub is_page: bool,
     /// The start of the page's address, where a tool decides it.
     pub origin: Option<String>,
@@ -114,18 +115,8 @@ impl PartialEq for dyn Runtime {
 impl Launch {
     pub fn new(runtime: &'static dyn Runtime, program: Program, setup: &Setup) -> Self {
         let (root, installation) = (setup.project.root.clone(), setup.installation.clone());
-        let (manifest_time, origin, customisation, is_page) = (None, None, None, setup.browser.is_some());
-        Self {
-            runtime,
-            program,
-            root,
-            installation,
-            manifest_time,
-            is_page,
-            origin,
-            may_start_early: true,
-            customisation,
-        }
+        let (set_up, origin, customisation, is_page) = (None, None, None, setup.browser.is_some());
+        Self { runtime, program, root, installation, set_up, is_page, origin, may_start_early: true, customisation }
     }
 
     pub fn profile(&self) -> Profile {

@@ -3,6 +3,7 @@
 pub mod accept_actual;
 pub mod calls;
 pub mod chain;
+pub mod imports;
 pub mod matchers;
 pub mod origin;
 pub mod receiver;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::imports::Imports;
 use crate::catalog::{self, Scope};
 use crate::syntax::lexer::{self, Token, TokenKind};
 use crate::syntax::outline::declared_by;
@@ -46,6 +47,9 @@ impl Survey {
             return survey;
         }
         let words = Words { source, tokens: lexer::code(source).collect() };
+        let imports = Imports::in_tokens(source, &words.tokens);
+        survey.has_computed_import = imports.has_computed;
+        survey.imports.extend(imports.all.into_iter().map(|import| import.specifier));
         let (mut local, mut assigned) = (BTreeSet::new(), BTreeSet::new());
         let (mut depth, mut is_in_suite) = (0, false);
         for (at, token) in words.tokens.iter().enumerate() {
@@ -86,9 +90,7 @@ impl Survey {
 
     fn read_string(&mut self, words: &Words, at: usize) {
         let (last, second_last) = (words.before(at, 1), words.before(at, 2));
-        if matches!(last, "from" | "import") {
-            self.imports.extend(words.string(at));
-        } else if matches!(last, "[" | ",") && GLOBAL_OBJECTS.contains(&second_last) {
+        if matches!(last, "[" | ",") && GLOBAL_OBJECTS.contains(&second_last) {
             self.replaced.extend(words.string(at).and_then(|name| Scope::Global.find(&name)).map(|it| it.name()));
         } else if words.text(at).contains("forbidDuplicateNames") && words.text(at + 1) == ":" {
             self.forbids_twins = Some(words.text(at + 2) == "true");
@@ -99,10 +101,6 @@ impl Survey {
         let (word, last, next) = (words.text(at), words.before(at, 1), words.text(at + 1));
         let is_of_jasmine = last == "." && words.before(at, 2) == "jasmine";
         match word {
-            "require" | "import" if next == "(" => match words.string(at + 2).filter(|_| words.text(at + 3) != "+") {
-                Some(specifier) => _ = self.imports.insert(specifier),
-                None => self.has_computed_import = true,
-            },
             "addMatchers" | "addAsyncMatchers" => self.mentions_matchers = true,
             "addCoreMatchers" | "addAsyncCoreMatchers" => self.has_unseen_extensions = true,
             "matchers" | "Expectation" | "Spy" | "SpyStrategy" if is_of_jasmine && matches!(next, "." | "[") => {

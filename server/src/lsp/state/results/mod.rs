@@ -14,7 +14,7 @@ pub use notices::{Extent, Notice, Stops};
 pub use order::{OrderHistory, RunOrder};
 pub use recorder::Recorder;
 
-use crate::project::graph::{self, Inputs};
+use crate::inputs::{Digest, Fingerprint};
 use crate::run::report::{Problem, RuntimeKind, Status};
 use crate::syntax::edit::{self, Edit};
 use crate::syntax::{Document, Kind, Span};
@@ -33,9 +33,9 @@ pub struct Results {
     /// What was printed outside specs, with the spec files of its run.
     loose_logs: Vec<(Arc<[PathBuf]>, Printed)>,
     /// For each file that some result rests on, the hash of its present text.
-    input_hashes: HashMap<PathBuf, u64>,
+    input_hashes: HashMap<PathBuf, Digest>,
     /// The hashes that those files have lost or gained since `take_outdated`.
-    changed_hashes: HashMap<PathBuf, HashSet<u64>>,
+    changed_hashes: HashMap<PathBuf, HashSet<Digest>>,
     /// For each of those files, the latest round that loaded it.
     loaded_in: HashMap<PathBuf, Round>,
 }
@@ -71,7 +71,7 @@ pub struct Outcome {
     /// The text that ran, and the spec's anchor in it.
     ran: (Arc<Document>, usize),
     /// The other files that ran, known once the run is over.
-    inputs: Arc<OnceLock<Inputs>>,
+    inputs: Arc<OnceLock<Fingerprint>>,
 }
 
 /// A problem, with a mark for its place and for each of its frames.
@@ -143,7 +143,7 @@ impl Results {
     pub fn is_stale(&self, file: &Path, entry: &Entry, outcome: &Outcome) -> bool {
         let (now, (then, anchor)) = (&self.texts[file], &outcome.ran);
         let has_changed_input =
-            |inputs: &Inputs| inputs.0.iter().any(|(input, hash)| self.input_hashes.get(input) != Some(hash));
+            |inputs: &Fingerprint| inputs.iter().any(|(input, hash)| self.input_hashes.get(input) != Some(&hash));
         outcome.inputs.get().is_some_and(has_changed_input)
             || (!Arc::ptr_eq(now, then) && now.fingerprint(entry.anchor) != then.fingerprint(*anchor))
     }
@@ -166,7 +166,7 @@ impl Results {
 
     pub fn note_text(&mut self, file: &Path, document: Option<&Document>) {
         if let Some(hash) = self.input_hashes.get_mut(file) {
-            let new = document.map_or(0, |document| graph::hash(document.text()));
+            let new = document.map_or(Digest::MISSING, |document| Digest::of_text(document.text()));
             if new != *hash {
                 self.changed_hashes.entry(file.to_owned()).or_default().extend([std::mem::replace(hash, new), new]);
             }
@@ -179,8 +179,8 @@ impl Results {
         if changed.is_empty() {
             return Vec::new();
         }
-        let is_touched = |inputs: &Inputs| {
-            changed.iter().any(|(file, hashes)| inputs.0.get(file).is_some_and(|hash| hashes.contains(hash)))
+        let is_touched = |inputs: &Fingerprint| {
+            changed.iter().any(|(file, hashes)| inputs.get(file).is_some_and(|hash| hashes.contains(&hash)))
         };
         let is_outdated = |entries: &[Entry]| {
             let mut shared: Vec<_> = entries.iter().filter_map(|entry| Some(&entry.outcome.as_ref()?.inputs)).collect();
@@ -217,10 +217,11 @@ impl Results {
         self.loose_logs.iter_mut().map(|(_, log)| &mut log.mark).for_each(carry);
     }
 
-    pub fn note_inputs(&mut self, inputs: &Inputs, round: Round, open: &dyn Fn(&Path) -> Option<Arc<Document>>) {
-        for (file, &hash) in &inputs.0 {
+    pub fn note_inputs(&mut self, inputs: &Fingerprint, round: Round, open: &dyn Fn(&Path) -> Option<Arc<Document>>) {
+        for (file, hash) in inputs.iter() {
             self.loaded_in.insert(file.clone(), round);
-            self.input_hashes.insert(file.clone(), open(file).map_or(hash, |document| graph::hash(document.text())));
+            self.input_hashes
+                .insert(file.clone(), open(file).map_or(hash, |document| Digest::of_text(document.text())));
         }
     }
 

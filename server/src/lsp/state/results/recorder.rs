@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Entry, Extent, Mark, Marked, Notice, Outcome, Printed, Results, Round, RunOrder, Stops};
 use super::{edits, follow, stretch};
-use crate::project::graph::Inputs;
+use crate::inputs::Fingerprint;
 use crate::project::{Place, Sources};
 use crate::run::report::{Declaration, Log, Problem, Report, SpecResult};
 use crate::search::bisect::Finding;
@@ -111,7 +111,7 @@ impl Recorder<'_> {
         &mut self,
         result: &SpecResult,
         why: &Arc<str>,
-        inputs: Arc<OnceLock<Inputs>>,
+        inputs: Arc<OnceLock<Fingerprint>>,
         asked: Option<(&Arc<RunOrder>, bool)>,
     ) -> Option<usize> {
         let file = &result.spec.place.file;

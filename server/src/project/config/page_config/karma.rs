@@ -12,8 +12,8 @@ use super::{BrowserSetup, Include, IncludeKind, Source, expand, is_url, matches}
 use crate::project::config::ConfigContext;
 use crate::project::files::glob::Glob;
 use crate::project::files::{Sources, paths};
-use crate::project::observation::Found;
 use crate::project::packages::installed;
+use crate::project::script::observation::Found;
 
 /// Preprocessors that change nothing that a spec can see, and so can be done without.
 const IDLE_PREPROCESSORS: &[&str] = &["coverage", "sourcemap"];

@@ -49,8 +49,6 @@ pub fn is_needed(file: &Path) -> bool {
 #[derive(Default)]
 pub struct Survey {
     pub has_module_syntax: bool,
-    /// Static imports, with their offsets.
-    pub imports: Vec<(String, usize)>,
     pub fault: Option<SyntaxFault>,
     /// Whether the fault is one that QuickJS lets pass.
     pub is_overlooked: bool,
@@ -64,19 +62,11 @@ pub fn survey(file: &Path, source: &str) -> Survey {
 fn survey_here(file: &Path, source: &str) -> Survey {
     let allocator = Allocator::default();
     let parsed = parse(&allocator, source, source_type(file));
-    let requests = parsed.module_record.requested_modules.iter();
-    let mut imports: Vec<_> = requests
-        .filter_map(|(name, uses)| {
-            Some((name.to_string(), uses.iter().find(|found| !found.is_type)?.span.start as usize))
-        })
-        .collect();
-    imports.sort_by_key(|&(_, offset)| offset);
+    let has_imports = !parsed.module_record.import_entries.is_empty();
     let fault = first_fault(&parsed.diagnostics).err();
-    let clash =
-        (fault.is_none() && !imports.is_empty() && !is_needed(file)).then(|| redeclared_import(&parsed)).flatten();
+    let clash = (fault.is_none() && has_imports && !is_needed(file)).then(|| redeclared_import(&parsed)).flatten();
     Survey {
         has_module_syntax: parsed.program.source_type.is_module() && !parsed.panicked,
-        imports,
         is_overlooked: clash.is_some(),
         fault: fault.or(clash),
     }

@@ -6,10 +6,11 @@ use super::{calls_of, scripted, stand_ins};
 use crate::project::config::page_config::nx;
 use crate::project::files::{Fault, Sources, paths, read_json};
 use crate::project::packages::Manifest;
+use crate::project::script::build_output;
 use crate::project::script::elsewhere::{self, Members};
 use crate::project::script::shell::{self, Word};
 use crate::project::script::{self, Call, Callee, Step, TEST, split_flag};
-use crate::project::{Flavor, Project, compiled};
+use crate::project::{Flavor, Project};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Reached {
@@ -78,7 +79,8 @@ impl Reach {
     }
 
     fn step(&mut self, step: &Step, package: &Path, calls: &[Call]) {
-        let is_made = || calls.iter().any(|call| call.before.contains(step)) && compiled::compilation(step).is_some();
+        let is_made =
+            || calls.iter().any(|call| call.before.contains(step)) && build_output::compilation(step).is_some();
         match elsewhere::read(step, package) {
             Some(delegation) => {
                 let additions = delegation.additions.iter().filter(|word| !is_about_watching(word));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{angular_workspace, configs_for, default_configs, is_karma_with_jasmine};
 use crate::project::config::page_config::angular;
 use crate::project::files::Fault;
-use crate::project::observation::{Found, Observation};
+use crate::project::script::observation::{Found, Observation};
 use crate::project::script::shell::Word;
 use crate::project::script::{Call, Callee, Invocation, Tool, Wrapping};
 use crate::project::{Flavor, Project, Script};

@@ -4,10 +4,11 @@ use std::io::{self, BufRead, BufReader, PipeWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
-use std::time::{Instant, SystemTime};
+use std::time::Instant;
 
+use crate::inputs::{Fingerprint, SetUp};
 use crate::project::page_config::angular::Target;
-use crate::project::{Fault, Place, Project, bundled, cache, changed_at, paths, script};
+use crate::project::{Fault, Place, Project, bundled, cache, paths, script};
 use crate::run::context::Context;
 use crate::run::process::{BUILD_LIMIT, IdleCache, POLL, Process, Program};
 use crate::run::protocol::{self, BuildReply, BuildRequest, BuildSetUp, Bundle};
@@ -18,8 +19,8 @@ use crate::syntax::Position;
 pub static COMPILERS: IdleCache<PathBuf, Compiler> = IdleCache::new();
 
 pub struct Compiler {
-    /// Node, and when the compilers that it has loaded were installed.
-    started_with: (Program, Vec<Option<SystemTime>>),
+    /// Node, and the compilers that it has loaded.
+    started_with: (Program, Fingerprint),
     has_ended: Arc<AtomicBool>,
     link: Mutex<Link>,
 }
@@ -45,7 +46,7 @@ impl<'s, 'r> Session<'s, 'r> {
         if script::plug_n_play(root).is_some() {
             return Err(fault("It cannot read the packages of Yarn's Plug'n'Play.".into()));
         }
-        let started_with = (Program::node(project, context.programs()).map_err(fault)?, installed_at(root));
+        let started_with = (Program::node(project, context.programs()).map_err(fault)?, compilers(root));
         let not_started = |error: io::Error| fault(format!("Node could not be started: {error}."));
         let bundle_root = bundled::unpack().map_err(not_started)?;
         let is_good = |old: &Compiler| old.started_with == started_with && !old.has_ended.load(Ordering::Relaxed);
@@ -68,7 +69,7 @@ impl<'s, 'r> Session<'s, 'r> {
 
     pub fn set_up(&self) -> Result<BuildSetUp, Fault> {
         let BuildReply::SetUp(set_up) = self.ask(None)? else { return Err(self.fault("It broke the protocol.")) };
-        Ok(set_up)
+        Ok(BuildSetUp { digest: cache::name_for(&(&set_up.digest, SetUp::of(self.project).digest)), ..set_up })
     }
 
     pub fn build(&self, spec_files: &[PathBuf]) -> Result<Bundle, Fault> {
@@ -113,7 +114,7 @@ impl<'s, 'r> Session<'s, 'r> {
 }
 
 impl Compiler {
-    fn start(started_with: (Program, Vec<Option<SystemTime>>), root: &Path, bundle_root: &Path) -> io::Result<Self> {
+    fn start(started_with: (Program, Fingerprint), root: &Path, bundle_root: &Path) -> io::Result<Self> {
         let ((input, requests), (answers, output), (log, errors)) = (io::pipe()?, io::pipe()?, io::pipe()?);
         let mut command = started_with.0.command();
         command
@@ -138,10 +139,12 @@ impl Compiler {
     }
 }
 
-fn installed_at(root: &Path) -> Vec<Option<SystemTime>> {
-    let time = |name: &str| {
-        let manifest = |folder: &Path| folder.join("node_modules").join(name).join("package.json").metadata().ok();
-        changed_at(&root.ancestors().find_map(manifest)?)
+fn compilers(root: &Path) -> Fingerprint {
+    let manifest = |name: &str| {
+        root.ancestors()
+            .map(|folder| folder.join("node_modules").join(name).join("package.json"))
+            .find(|it| it.is_file())
     };
-    ["typescript", "@angular/core", "@angular/build", "@angular-devkit/build-angular"].map(time).into()
+    let names = ["typescript", "sass", "less", "@angular/core", "@angular/build", "@angular-devkit/build-angular"];
+    Fingerprint::of(names.into_iter().filter_map(manifest), &Default::default())
 }

@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 
 use super::CORE_FOLDER;
 use super::markup::VIEWPORT;
+use crate::inputs::Graph;
 use crate::project::glob::{Dots, Glob};
-use crate::project::graph::Graph;
 use crate::project::source_map::SourceMap;
 use crate::project::{Sources, paths};
 use crate::run::protocol::{Boot, BuildSetUp, Bundle};
@@ -104,8 +104,7 @@ impl Direct {
         for (from, imported) in &self.bundle.imports {
             imported.iter().for_each(|to| graph.add(from, to));
         }
-        let shared = self.bundle.shared.iter().chain(&self.set_up.files);
-        shared.filter(|file| !paths::is_in_node_modules(file)).for_each(|file| graph.add_read(file));
+        self.bundle.shared.iter().chain(&self.set_up.files).for_each(|file| graph.share(file));
     }
 
     /// Whether the project's own build, which reads the disk, would compile other text.

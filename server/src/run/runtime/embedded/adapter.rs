@@ -8,6 +8,7 @@ use std::{fs, io};
 use base64::Engine;
 
 use super::{WRAPPER, bytecode};
+use crate::inputs::folder::Aspect;
 use crate::project::modules::{Format, How, Resolved, needs_transform};
 use crate::project::sandbox::Sandbox;
 use crate::project::{FaultKind, Place, bundled, paths};
@@ -125,7 +126,7 @@ impl Sandboxed {
         if !self.offered.contains(from) && !is_open(paths::normalize(from)) {
             return Err(outside(from));
         }
-        match files.modules.resolve(specifier, from, how) {
+        match files.graph.resolve(specifier, from, how, &mut files.modules) {
             Ok(Resolved::Builtin(builtin)) => Ok(Answer::Builtin { builtin }),
             Ok(Resolved::File(file)) => {
                 self.sandbox.admit_package(specifier, from, &file);
@@ -207,7 +208,7 @@ impl Sandboxed {
     }
 
     fn disk(&self, operation: DiskOperation, written: &Path, files: &mut ProjectFiles) -> Result<Answer, Lack> {
-        let ProjectFiles { root, modules, .. } = files;
+        let ProjectFiles { root, modules, graph, .. } = files;
         let path = &paths::canonical(&root.join(written));
         self.check(path)?;
         // A path that passes through a folder outside, as `../secret/../project` does, would tell whether it exists.
@@ -220,10 +221,10 @@ impl Sandboxed {
         // The system has the say on an empty name, a slash after a file's, and `..` after a missing folder's.
         let is_reachable =
             !written.as_os_str().is_empty() && (root.join(written).exists() || modules.sources.is_unsaved(path));
+        graph.share(&if matches!(operation, DiskOperation::List) { Aspect::Listing.of(path) } else { path.clone() });
         let value = match operation {
             _ if !is_reachable => Err(io::ErrorKind::NotFound.into()),
             DiskOperation::Read => modules.sources.bytes(path).map(|bytes| {
-                modules.graph.add_read(path);
                 String::from_utf8(bytes).map_or_else(
                     |error| DiskValue::Bytes {
                         base64: base64::engine::general_purpose::STANDARD.encode(error.as_bytes()),

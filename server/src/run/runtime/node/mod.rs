@@ -6,6 +6,7 @@ use std::io;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use crate::inputs::SetUp;
 use crate::project::{Fault, bundled};
 use crate::run::Loading;
 use crate::run::context::Context;
@@ -115,7 +116,7 @@ fn launch(mut program: Program, setup: &Setup) -> Launch {
     let mut custom = arguments(&program);
     custom.retain(|argument| !is_among(argument, HARMLESS_FLAGS));
     Launch {
-        manifest_time: setup.project.root.join("package.json").metadata().and_then(|found| found.modified()).ok(),
+        set_up: Some(SetUp::of(setup.project).digest),
         may_start_early: flag_among(&program, PRELOAD_FLAGS).is_none(),
         customisation: (!custom.is_empty())
             .then(|| format!("Node is given {}", custom.join(" ")))

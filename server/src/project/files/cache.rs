@@ -67,22 +67,6 @@ pub fn name_for(key: &impl Hash) -> String {
     format!("{:016x}", BuildHasherDefault::<DefaultHasher>::default().hash_one(key))
 }
 
-/// What `write_json` has stored of this kind for `key`.
-pub fn read_json<T: serde::de::DeserializeOwned>(kind: &str, key: &Path) -> Option<T> {
-    serde_json::from_slice(&fs::read(json_file(kind, key)?).ok()?).ok()
-}
-
-pub fn write_json(kind: &str, key: &Path, value: &impl serde::Serialize) {
-    let Some(file) = json_file(kind, key) else { return };
-    if let Err(error) = serde_json::to_vec(value).map_err(io::Error::from).and_then(|json| write(&file, &json)) {
-        tracing::debug!("{} was not written: {error}", file.display());
-    }
-}
-
-fn json_file(kind: &str, key: &Path) -> Option<PathBuf> {
-    Some(folder()?.join(kind).join(name_for(&key) + ".json"))
-}
-
 /// Writes a file whole or not at all, in folders that only this user can open.
 pub fn write(path: &Path, contents: &[u8]) -> io::Result<()> {
     private_folders().create(paths::folder_of(path))?;

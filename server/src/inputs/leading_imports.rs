@@ -3,14 +3,9 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use oxc::allocator::Allocator;
-use oxc::ast::ast::{Expression, Statement};
-use oxc::parser::Parser;
-use oxc::span::SourceType;
-
-use super::modules::{Format, How, Modules, Resolved, needs_transform, transform};
-use super::paths;
-use crate::syntax::nesting::with_room;
+use crate::project::modules::{Format, How, Modules, Resolved, needs_transform};
+use crate::project::paths;
+use crate::syntax::imports::{Form, Import, Imports};
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, ts_rs::TS)]
 pub struct LeadingImport {
@@ -54,7 +49,7 @@ pub fn imports_edited(file: &Path, edited: &[PathBuf], modules: &mut Modules) ->
             && let Ok(loaded) = modules.load(&file, None, |_| None)
             && loaded.format == Format::Module
         {
-            for (specifier, _) in transform::survey(&file, &loaded.code).imports {
+            for Import { specifier, .. } in Imports::of(&loaded.code).statements() {
                 if let Ok(Resolved::File(next)) = modules.resolve(&specifier, &file, How::Import) {
                     waiting.push(next);
                 }
@@ -73,52 +68,7 @@ fn of(file: &Path, modules: &mut Modules) -> Vec<LeadingImport> {
     // As an ES module, TypeScript keeps its imports as they are written, but for those that bring only types.
     let kept = needs_transform(file).then(|| modules.fork().load(file, Some(Format::Module), |_| None).ok()).flatten();
     let code = kept.map_or(loaded.code, |loaded| loaded.code);
-    let specifiers = with_room(&code, || specifiers(&code, how)).unwrap_or_default();
-    specifiers.into_iter().map(|specifier| LeadingImport { from: file.to_owned(), specifier, how }).collect()
-}
-
-fn specifiers(code: &str, how: How) -> Vec<String> {
-    let allocator = Allocator::default();
-    let program = Parser::new(&allocator, code, SourceType::unambiguous()).parse().program;
-    let mut found = Vec::new();
-    for statement in &program.body {
-        let (source, expressions) = match statement {
-            Statement::ImportDeclaration(import) if import.with_clause.is_some() => break,
-            Statement::ImportDeclaration(import) => (Some(&import.source), Vec::new()),
-            Statement::ExportAllDeclaration(export) => (Some(&export.source), Vec::new()),
-            Statement::VariableDeclaration(variables) if how == How::Require => {
-                (None, variables.declarations.iter().filter_map(|variable| variable.init.as_ref()).collect())
-            }
-            Statement::ExpressionStatement(statement) if how == How::Require => (None, vec![&statement.expression]),
-            _ => break,
-        };
-        found.extend(source.map(|source| source.value.to_string()));
-        for expression in expressions {
-            let Some(specifier) = required(expression) else { return found };
-            found.push(specifier);
-        }
-    }
-    found
-}
-
-/// The name in `require('name')` or `require('name').member`.
-fn required(expression: &Expression) -> Option<String> {
-    match expression {
-        Expression::StaticMemberExpression(member) => required(&member.object),
-        Expression::CallExpression(call) => call.common_js_require().map(|name| name.value.to_string()),
-        _ => None,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn ends_at_the_first_code_of_the_file() {
-        let code = "'use strict'; const a = require('a'), { b } = require('b').c; require('d'); a(); require('e');";
-        assert_eq!(specifiers(code, How::Require), ["a", "b", "d"]);
-        assert_eq!(specifiers("require('a').install(); require('b');", How::Require), [""; 0]);
-        assert_eq!(specifiers("import 'a'; export * from 'b'; const c = require('c');", How::Import), ["a", "b"]);
-    }
+    let Imports { all, leading, .. } = Imports::of(&code);
+    let leading = all.into_iter().take(leading).take_while(|import| how == How::Require || import.form != Form::Call);
+    leading.map(|Import { specifier, .. }| LeadingImport { from: file.to_owned(), specifier, how }).collect()
 }

@@ -9,7 +9,9 @@ use std::time::{Duration, Instant};
 use notify::event::{EventKind, ModifyKind};
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
-use super::{Project, paths, workspace};
+use super::folder;
+use super::set_up::{INSTALL_MARKS, SetUp};
+use crate::project::{Project, is_page, paths};
 
 /// A batch ends after this much quiet, and after `MAX_DELAY` in any case.
 const QUIET: Duration = Duration::from_millis(40);
@@ -163,43 +165,24 @@ pub fn folders_of<'f>(file: &'f Path, roots: &'f [PathBuf]) -> impl Iterator<Ite
 }
 
 /// The folders that hold a project's configs and packages.
-pub fn set_up_folders(project: &Project) -> impl Iterator<Item = PathBuf> {
-    project.configs.iter().map(|config| paths::folder_of(config).to_owned()).chain([
-        project.root.clone(),
-        project.package().to_owned(),
-        project.root.join("node_modules"),
-    ])
+pub fn set_up_folders(project: &Project) -> Vec<PathBuf> {
+    let set_up = SetUp::of(project);
+    let folders = set_up.inputs().map(|input| paths::folder_of(input).to_owned());
+    folders.chain([project.root.join("node_modules")]).collect()
 }
 
 /// Whether a change to `path` can alter which projects there are, or how one is set up.
 pub fn affects_projects<'p>(path: &Path, mut known: impl Iterator<Item = &'p Project>) -> bool {
     let name = paths::name_of(path);
     if paths::name_of(paths::folder_of(path)) == "node_modules" {
-        return name.starts_with("jasmine")
-            || matches!(name, ".package-lock.json" | ".modules.yaml" | ".yarn-integrity");
+        return name.starts_with("jasmine") || INSTALL_MARKS.contains(&name);
     }
-    let is_set_up = matches!(name, "package.json" | "tsconfig.json" | ".gitignore" | ".pnp.cjs")
-        || workspace::is_page(path)
-        || [
-            "jasmine.",
-            "jasmine-browser.",
-            "karma.",
-            "angular.json",
-            "nx.json",
-            "project.json",
-            "SpecRunner.",
-            "jest.config.",
-            "vitest.config.",
-            ".mocharc.",
-        ]
-        .iter()
-        .any(|prefix| name.starts_with(prefix));
-    is_set_up
+    let tells_of_projects = [".gitignore", "jasmine.", "SpecRunner.", "jest.config.", "vitest.config.", ".mocharc."];
+    folder::is_set_up_name(name)
+        || tells_of_projects.iter().any(|start| name.starts_with(start))
+        || is_page(path)
         || (path.is_dir() && !name.starts_with('.'))
-        || known.any(|project| {
-            project.configs.iter().any(|config| config == path)
-                || project.observation().is_some_and(|observation| observation.inputs().any(|input| input == path))
-        })
+        || known.any(|project| SetUp::of(project).has_changed_at(path))
 }
 
 #[cfg(test)]

@@ -4,9 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use super::script::{Call, Step};
-use super::tsconfig::{TsConfig, config_at};
-use super::{entries, has_spec_name, paths};
+use super::{Call, Step};
+use crate::project::files::lookalike::has_spec_name;
+use crate::project::files::{entries, paths};
+use crate::project::modules::tsconfig::{TsConfig, config_at};
 use crate::syntax::Language;
 
 /// Programs that turn sources into what specs load.
@@ -41,9 +42,11 @@ const OUTPUT_FOLDERS: &[&str] =
 pub struct Compilation {
     /// Each source by its output, which need not exist.
     pub sources: HashMap<PathBuf, PathBuf>,
+    /// An output is missing, or older than its source.
     pub is_stale: bool,
-    /// When its newest output was written.
-    pub written_at: Option<SystemTime>,
+    /// The sources, configs, declarations and data that it reads.
+    pub inputs: Vec<PathBuf>,
+    pub outputs: Vec<PathBuf>,
 }
 
 /// `None` if the step is no call of `tsc`, or writes no JavaScript.
@@ -102,7 +105,7 @@ impl Compilation {
                 *config.option("allowJs") == true && places.out_dir.is_some() && Language::of(file).is_some();
             !is_output && (is_typescript(file) || (is_allowed && !paths::name_of(file).contains(".d.")))
         };
-        let named: Vec<PathBuf> = config.named_files().into_iter().filter(is_source).collect();
+        let (named, others): (Vec<PathBuf>, Vec<PathBuf>) = config.named_files().into_iter().partition(is_source);
         let Some(first) = named.first() else { return };
         let output_of = |file: &Path, root: &Path| {
             let moved = |out: &PathBuf| Some(out.join(file.strip_prefix(root).ok()?));
@@ -117,14 +120,19 @@ impl Compilation {
         let has_output = |root: &&Path| named.iter().any(|file| output_of(file, root).is_some_and(|out| out.is_file()));
         let Some(root) = roots.clone().find(has_output).or_else(|| roots.next()) else { return };
 
-        let imported = entries(root).map(ignore::DirEntry::into_path).filter(is_source);
-        let imported = imported.filter(|file| output_of(file, root).is_some_and(|out| out.is_file()));
+        let has_output = |file: &PathBuf| output_of(file, root).is_some_and(|out| out != *file && out.is_file());
+        let (data, imported): (Vec<PathBuf>, Vec<PathBuf>) = entries(root)
+            .map(ignore::DirEntry::into_path)
+            .filter(|file| (is_source(file) || paths::extension_of(file) == "json") && has_output(file))
+            .partition(|file| !is_source(file));
+        let declarations = others.into_iter().filter(|file| paths::name_of(file).contains(".d."));
+        self.inputs.extend(config.files().map(Path::to_owned).chain(declarations).chain(data));
         let set_up_at = config.files().filter_map(modified).max();
         for source in named.iter().cloned().chain(imported) {
             let Some(output) = places.out_file.clone().or_else(|| output_of(&source, root)) else { continue };
-            let written_at = modified(&output);
-            self.is_stale |= written_at < modified(&source).max(set_up_at);
-            self.written_at = self.written_at.max(written_at);
+            self.is_stale |= modified(&output) < modified(&source).max(set_up_at);
+            self.inputs.push(source.clone());
+            self.outputs.push(output.clone());
             if places.out_file.is_none() {
                 self.sources.insert(output, source);
             }

@@ -1,0 +1,139 @@
+//! Which files load or read which. Runs fill it with what they see, and `scan` with what the text says.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::fingerprint::{Fingerprint, Snapshot};
+use super::folder::{self, Aspect};
+use crate::project::modules::{How, Modules, Resolved, Unresolved};
+use crate::project::{bundled, paths};
+
+/// It leaves out the files of packages, for which the marks of their installation stand.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Graph {
+    edges: HashMap<PathBuf, HashSet<PathBuf>>,
+    /// Inputs of every spec file, since it is not known whose they are.
+    #[serde(skip)]
+    shared: HashSet<PathBuf>,
+    /// The files that may load any other, each with a text that says where and why.
+    #[serde(skip)]
+    pub doubts: BTreeMap<PathBuf, String>,
+}
+
+impl Graph {
+    pub fn add(&mut self, from: &Path, to: &Path) {
+        if is_own(to) {
+            self.edges.entry(from.to_owned()).or_default().insert(to.to_owned());
+        }
+    }
+
+    pub fn share(&mut self, input: &Path) {
+        if is_own(input) {
+            self.shared.insert(input.to_owned());
+        }
+    }
+
+    /// Finds the file of an import, and notes what that answer rests on.
+    pub fn resolve(
+        &mut self,
+        specifier: &str,
+        from: &Path,
+        how: How,
+        modules: &mut Modules,
+    ) -> Result<Resolved, Unresolved> {
+        let resolved = modules.resolve(specifier, from, how);
+        let written = specifier.starts_with('.').then(|| paths::normalize(&paths::folder_of(from).join(specifier)));
+        match (&resolved, written) {
+            (Ok(Resolved::File(file)), written) => {
+                self.add(from, file);
+                // A link has led elsewhere, and may be changed.
+                let detour = written.filter(|path| !file.starts_with(paths::folder_of(path)));
+                detour.iter().for_each(|path| self.add(from, path));
+            }
+            (Err(_), Some(path)) => {
+                [paths::folder_of(&path), &path].iter().for_each(|folder| self.add(from, &Aspect::Listing.of(folder)))
+            }
+            _ => {}
+        }
+        resolved
+    }
+
+    /// Visits `starts` and each file that a visit adds an edge to, once.
+    pub fn grow(&mut self, mut waiting: Vec<PathBuf>, mut visit: impl FnMut(&Path, &mut Self)) {
+        let mut seen = HashSet::new();
+        while let Some(file) = waiting.pop() {
+            if is_own(&file) && folder::is_code(&file) && seen.insert(file.clone()) {
+                visit(&file, self);
+                waiting.extend(self.loaded_by(&file).map(Path::to_owned));
+            }
+        }
+    }
+
+    pub fn absorb(&mut self, other: Self) {
+        other.edges.into_iter().for_each(|(from, all)| self.edges.entry(from).or_default().extend(all));
+        self.shared.extend(other.shared);
+    }
+
+    /// What `newer` has seen of a file takes the place of what was known of it. Files that are gone are dropped.
+    pub fn renew(&mut self, newer: Self) {
+        if newer.edges.iter().any(|(from, all)| self.edges.get(from) != Some(all)) {
+            self.edges.extend(newer.edges);
+            self.edges.retain(|file, _| file.exists());
+        }
+    }
+
+    pub fn loaded_by(&self, file: &Path) -> impl Iterator<Item = &Path> + use<'_> {
+        self.edges.get(file).into_iter().flatten().map(PathBuf::as_path)
+    }
+
+    /// All that is loaded or read, some of it more than once.
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
+        self.edges.values().flatten().chain(&self.shared).map(PathBuf::as_path)
+    }
+
+    /// `starts`, and all that they load.
+    pub fn reach<'g>(&'g self, starts: impl IntoIterator<Item = &'g Path>) -> HashSet<&'g Path> {
+        let mut reached = HashSet::new();
+        let mut waiting: Vec<&Path> = starts.into_iter().collect();
+        while let Some(file) = waiting.pop() {
+            if reached.insert(file) {
+                waiting.extend(self.loaded_by(file));
+            }
+        }
+        reached
+    }
+
+    /// All that a run of `starts` rests on: what they load, what is shared, and what decides that these files are found.
+    /// The last is looked for up to the outermost of `roots`.
+    pub fn fingerprint<'g>(
+        &'g self,
+        starts: impl IntoIterator<Item = &'g Path>,
+        roots: &[PathBuf],
+        snapshot: &mut Snapshot,
+    ) -> Fingerprint {
+        let reached = self.reach(starts.into_iter().chain(self.shared.iter().map(PathBuf::as_path)));
+        let (mut inputs, mut folders) = (Vec::new(), HashSet::new());
+        for file in reached {
+            let is_inside = |folder: &&Path| roots.iter().any(|root| folder.starts_with(root));
+            let new = file.ancestors().skip(1).take_while(|folder| folders.insert(*folder) && is_inside(folder));
+            new.for_each(|folder| inputs.extend_from_slice(snapshot.around(folder)));
+            inputs.push(file.to_owned());
+        }
+        snapshot.fingerprint(inputs)
+    }
+
+    /// The one way to find what changes can affect: turn the graph round, and see what they reach.
+    pub fn reversed(&self) -> Self {
+        let mut edges: HashMap<PathBuf, HashSet<PathBuf>> = HashMap::new();
+        for (from, all) in &self.edges {
+            all.iter().for_each(|to| _ = edges.entry(to.clone()).or_default().insert(from.clone()));
+        }
+        Self { edges, ..Self::default() }
+    }
+}
+
+fn is_own(file: &Path) -> bool {
+    !paths::is_in_node_modules(file) && !bundled::holds(file)
+}
