@@ -13,6 +13,7 @@ mod project;
 mod properties;
 mod run;
 mod search;
+mod session;
 mod syntax;
 #[cfg(test)]
 mod typescript;

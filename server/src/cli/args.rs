@@ -76,7 +76,7 @@ pub struct AllArgs {
     pub all_projects: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct ProjectArgs {
     /// The config or page, with this folder as the project's root [env: JASMINE_CONFIG_PATH]
     #[arg(long, value_name = "FILE")]

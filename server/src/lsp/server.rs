@@ -1,6 +1,7 @@
 //! Routes each LSP method to its feature.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use serde::Serialize;
 use serde_json::Value;
@@ -13,54 +14,52 @@ use super::handlers::{commands, hints, lenses, symbols, sync};
 use super::protocol::convert;
 use super::protocol::extensions::Projects;
 use super::protocol::raw_json::Written;
-use super::state::session::{Buffer, Session};
-use super::tasks::{diagnostics, disk, explorer, index, live, progress, writing};
+use super::state::editor::Editor;
+use super::tasks::{diagnostics, explorer, progress, writing};
+use crate::session::Buffer;
 
-pub struct Server(pub Arc<Session>);
+pub struct Server(pub Arc<Editor>);
 
 impl Server {
     /// Works off the protocol's thread, which stays free for edits. A panic fails this request alone.
-    async fn work<T: Send + 'static>(&self, work: impl FnOnce(&Arc<Session>) -> T + Send + 'static) -> Result<T> {
-        let session = self.0.clone();
-        tokio::task::spawn_blocking(move || work(&session)).await.map_err(|_| {
-            self.0.results.clear_poison();
-            Error::internal_error()
-        })
+    async fn work<T: Send + 'static>(&self, work: impl FnOnce(&Arc<Editor>) -> T + Send + 'static) -> Result<T> {
+        let editor = self.0.clone();
+        tokio::task::spawn_blocking(move || work(&editor)).await.map_err(|_| Error::internal_error())
     }
 
     /// Like `work`, on the buffer as it is now.
     async fn with_buffer<T: Send + 'static>(
         &self,
         uri: &Uri,
-        work: impl FnOnce(&Arc<Session>, &Buffer) -> Option<T> + Send + 'static,
+        work: impl FnOnce(&Arc<Editor>, &Buffer) -> Option<T> + Send + 'static,
     ) -> Result<Option<T>> {
         let Some(buffer) = self.0.buffer(uri) else { return Ok(None) };
-        self.work(move |session| work(session, &buffer)).await
+        self.work(move |editor| work(editor, &buffer)).await
     }
 
     /// Like `with_buffer`, for a list of what a spec file holds. Any other file gets an empty one.
     async fn list_in_spec<T: Serialize, R: Default>(
         &self,
         uri: &Uri,
-        work: impl FnOnce(&Session, &Buffer) -> T + Send + 'static,
+        work: impl FnOnce(&Editor, &Buffer) -> T + Send + 'static,
     ) -> Result<R> {
-        let work = |session: &Arc<Session>, buffer: &Buffer| {
-            session.owner(buffer).map(|_| Written::of(&work(session, buffer)))
+        let work = |editor: &Arc<Editor>, buffer: &Buffer| {
+            editor.session.owner(buffer).map(|_| Written::of(&work(editor, buffer)))
         };
         Ok(self.with_buffer(uri, work).await?.unwrap_or_else(|| Written::of(&[(); 0])).hand_in())
     }
 
     pub async fn projects(&self, _: Option<Value>) -> Result<Projects> {
-        self.work(|session| explorer::projects(session)).await
+        self.work(|editor| explorer::projects(editor)).await
     }
 
     pub async fn tree(&self, params: TextDocumentIdentifier) -> Result<Value> {
-        self.work(move |session| Written::of(&explorer::tree(session, &params.uri))).await.map(Written::hand_in)
+        self.work(move |editor| Written::of(&explorer::tree(editor, &params.uri))).await.map(Written::hand_in)
     }
 
     pub async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
         if let Some(run) = progress::run_of(&params.token) {
-            self.0.runs.cancel(Some(run));
+            self.0.session.cancel(Some(run));
         }
     }
 
@@ -73,8 +72,6 @@ impl Server {
         };
         let section = pulled.and_then(|mut sections| sections.pop()).filter(Value::is_object).unwrap_or(pushed);
         if section.is_object() && self.0.configure(&section) {
-            live::enrol_all_soon(&self.0);
-            index::rebuild_soon(&self.0);
             writing::refresh(&self.0);
         }
     }
@@ -83,7 +80,6 @@ impl Server {
 impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         self.0.initialize(&params);
-        self.0.configure(&Value::Null);
         let sync = TextDocumentSyncOptions {
             open_close: Some(true),
             change: Some(TextDocumentSyncKind::INCREMENTAL),
@@ -136,17 +132,18 @@ impl LanguageServer for Server {
     }
 
     async fn initialized(&self, _: InitializedParams) {
-        disk::start(&self.0);
-        live::start(&self.0);
+        // Without a watch of its own, the session still hears of saves and of what the client watches.
+        _ = self.0.session.start();
         diagnostics::start(&self.0);
         writing::start(&self.0);
         writing::refresh(&self.0);
-        index::rebuild_soon(&self.0);
+        self.0.session.keep_listing();
         self.pull_settings(Value::Null).await;
     }
 
     async fn shutdown(&self) -> Result<()> {
-        self.0.shut_down();
+        self.0.was_shut_down.store(true, Ordering::Relaxed);
+        self.0.session.stop();
         Ok(())
     }
 
@@ -157,7 +154,6 @@ impl LanguageServer for Server {
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
         let WorkspaceFoldersChangeEvent { added, removed } = &params.event;
         self.0.change_folders(added.iter().map(|folder| &folder.uri), removed.iter().map(|folder| &folder.uri));
-        index::rebuild_soon(&self.0);
         writing::refresh(&self.0);
     }
 
@@ -166,7 +162,7 @@ impl LanguageServer for Server {
             .changes
             .iter()
             .filter_map(|change| convert::real_path(&change.uri))
-            .for_each(|path| self.0.disk.report(path));
+            .for_each(|path| self.0.session.note_change_on_disk(path));
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
@@ -190,8 +186,7 @@ impl LanguageServer for Server {
     }
 
     async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<WorkspaceSymbolResponse>> {
-        self.work(move |session| Some(WorkspaceSymbolResponse::Flat(symbols::of_workspace(session, &params.query))))
-            .await
+        self.work(move |editor| Some(WorkspaceSymbolResponse::Flat(symbols::of_workspace(editor, &params.query)))).await
     }
 
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
@@ -200,8 +195,8 @@ impl LanguageServer for Server {
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
         Ok(self
-            .with_buffer(&params.text_document.uri, move |session, buffer| {
-                Some(hints::hints(session, buffer, params.range))
+            .with_buffer(&params.text_document.uri, move |editor, buffer| {
+                Some(hints::hints(editor, buffer, params.range))
             })
             .await?
             .or(Some(Vec::new())))
@@ -209,52 +204,51 @@ impl LanguageServer for Server {
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
-        self.with_buffer(&text_document.uri, move |session, buffer| explanations::hover(session, buffer, position))
-            .await
+        self.with_buffer(&text_document.uri, move |editor, buffer| explanations::hover(editor, buffer, position)).await
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position;
-        self.with_buffer(&text_document.uri, move |session, buffer| {
-            completion::complete(session, buffer, position).map(CompletionResponse::Array)
+        self.with_buffer(&text_document.uri, move |editor, buffer| {
+            completion::complete(editor, buffer, position).map(CompletionResponse::Array)
         })
         .await
     }
 
     async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
-        self.with_buffer(&text_document.uri, move |session, buffer| {
-            explanations::signature_help(session, buffer, position)
+        self.with_buffer(&text_document.uri, move |editor, buffer| {
+            explanations::signature_help(editor, buffer, position)
         })
         .await
     }
 
     async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
-        self.with_buffer(&text_document.uri, move |session, buffer| {
-            navigation::definition(session, buffer, position).map(GotoDefinitionResponse::Scalar)
+        self.with_buffer(&text_document.uri, move |editor, buffer| {
+            navigation::definition(editor, buffer, position).map(GotoDefinitionResponse::Scalar)
         })
         .await
     }
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position;
-        self.with_buffer(&text_document.uri, move |session, buffer| {
-            navigation::references(session, buffer, position, params.context.include_declaration)
+        self.with_buffer(&text_document.uri, move |editor, buffer| {
+            navigation::references(editor, buffer, position, params.context.include_declaration)
         })
         .await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        self.with_buffer(&params.text_document.uri, move |session, buffer| {
-            let found = actions::actions(session, buffer, params.range, params.context.only.as_deref());
-            Some(found.into_iter().filter_map(|action| actions::for_client(session, action)).collect())
+        self.with_buffer(&params.text_document.uri, move |editor, buffer| {
+            let found = actions::actions(editor, buffer, params.range, params.context.only.as_deref());
+            Some(found.into_iter().filter_map(|action| actions::for_client(editor, action)).collect())
         })
         .await
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
-        commands::execute(&self.0, &params.command, params.arguments).map_err(Error::invalid_params)
+        commands::execute(&self.0, &params.command, params.arguments)
     }
 }
 
@@ -269,14 +263,14 @@ mod tests {
     fn a_panic_fails_one_request() {
         let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
         let (service, _) = LspService::new(|client| {
-            Server(Arc::new(Session::new(client, Outbox::to_stdout(), runtime.handle().clone())))
+            Server(Editor::new(client, Outbox::to_stdout(), runtime.handle().clone(), |_, _| {}))
         });
         let server = service.inner();
-        let hold_results_and_panic = |session: &Arc<Session>| {
-            let _results = session.results.lock().unwrap();
+        let hold_results_and_panic = |editor: &Arc<Editor>| {
+            let _results = editor.session.results();
             panic!("on purpose")
         };
         assert_eq!(runtime.block_on(server.work::<()>(hold_results_and_panic)), Err(Error::internal_error()));
-        assert_eq!(runtime.block_on(server.work(|session| session.results.lock().unwrap().notices().len())), Ok(0));
+        assert_eq!(runtime.block_on(server.work(|editor| editor.session.results().notices().len())), Ok(0));
     }
 }

@@ -17,12 +17,14 @@ pub enum Extent {
     Test,
 }
 
+#[derive(Clone)]
 pub struct Projects {
     args: ProjectArgs,
     caller: Option<Caller>,
     limit: Limit,
 }
 
+#[derive(Clone)]
 enum Limit {
     None,
     Caller,

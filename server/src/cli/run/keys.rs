@@ -2,14 +2,13 @@
 
 use std::io::{BufRead, Read};
 
+use crate::session::Rerun;
+
 pub const HELP: &str =
     "Watching for changes. Press a to run all, f for those that failed, t to filter by name, q to quit.";
 
 pub enum Key {
-    All,
-    Failed,
-    /// An empty text takes the filter away.
-    Filter(String),
+    Rerun(Rerun),
     Quit,
 }
 
@@ -23,8 +22,8 @@ impl Keyboard {
             let mut stdin = std::io::stdin().lock();
             while let Some(Ok(byte)) = stdin.by_ref().bytes().next() {
                 match byte {
-                    b'a' => on_key(Key::All),
-                    b'f' => on_key(Key::Failed),
+                    b'a' => on_key(Key::Rerun(Rerun::All)),
+                    b'f' => on_key(Key::Rerun(Rerun::Failed)),
                     b'q' => return on_key(Key::Quit),
                     b't' => {
                         let mut line = String::new();
@@ -37,7 +36,8 @@ impl Keyboard {
                             _ = stdin.read_line(&mut line);
                             terminal::set_instant(true);
                         }
-                        on_key(Key::Filter(line.trim().into()));
+                        let pattern = Some(line.trim().to_owned()).filter(|pattern| !pattern.is_empty());
+                        on_key(Key::Rerun(Rerun::Filtered(pattern)));
                     }
                     _ => {}
                 }

@@ -17,7 +17,7 @@ use targets::Operands;
 use super::args::{ProgramArgs, ProjectArgs};
 use super::reporters::{Advice, Printer, Reporters, printable};
 use super::{interrupt, results};
-use crate::project::{Workspace, git, glob, paths};
+use crate::project::{Sources, git, glob, paths};
 use crate::run::{
     Cancel, Changes, Concurrency, Counting, Engine, Event, JasmineArguments, JasmineReporters, Order, Part, Preference,
     Programs, Record, RunRequest, Selection, Stop, Target, Toolchain, Warmth,
@@ -29,7 +29,6 @@ pub struct Runner {
     reporters: Reporters,
     request: RunRequest,
     search: Search,
-    engine: Engine,
 }
 
 pub fn run(args: &RunArgs, extent: Extent) -> ExitCode {
@@ -43,11 +42,10 @@ pub fn run(args: &RunArgs, extent: Extent) -> ExitCode {
     let (cancel, targets) = (interrupt::on_ctrl_c(), &runner.request.selection.targets);
     // A mistyped path is reported, and not waited for.
     let exit_code = if args.watch && !targets.is_empty() && targets.iter().all(|target| target.path().exists()) {
-        watch::watch(&runner, targets, &cancel)
+        watch::watch(&runner, &cancel)
     } else {
-        runner.run(&runner.request, &runner.search, &runner.workspace(), &cancel, &mut |_| {})
+        runner.run_once(&cancel)
     };
-    runner.engine.shut_down();
     interrupt::end_if_interrupted(&cancel);
     exit_code
 }
@@ -117,13 +115,7 @@ impl Runner {
             }
             (false, _) => Counting::Off,
         };
-        *record = Record {
-            coverage,
-            inputs: args.watch,
-            file_names: args.verbose,
-            may_spill: !args.watch,
-            ..Record::default()
-        };
+        *record = Record { coverage, file_names: args.verbose, may_spill: !args.watch, ..Record::default() };
         toolchain.workers = match args.parallel {
             _ if args.file_by_file => Concurrency::FileByFile,
             workers => workers.map_or(Concurrency::AsScript, Concurrency::Workers),
@@ -132,37 +124,30 @@ impl Runner {
         if let Some(name) = reporters.module() {
             toolchain.jasmine.reporters = JasmineReporters::Module(module_in(&folder, name));
         }
-        let engine = Engine::new(if args.watch { Warmth::BetweenRuns } else { Warmth::Never });
-        Ok(Self { projects, reporters, request, search, engine })
+        Ok(Self { projects, reporters, request, search })
     }
 
-    pub fn workspace(&self) -> Workspace {
-        self.projects.workspace()
+    fn printer<'p>(&'p self, base: &'p Path, sources: &'p Sources) -> Printer<'p> {
+        let (is_of_test, is_replay) = (self.projects.are_of_test(), self.request.order.seed().is_some());
+        Printer::new(&self.reporters, base, sources, Advice::Bisect { is_of_test, is_replay })
     }
 
-    /// Runs once, and prints the results.
-    fn run(
-        &self,
-        request: &RunRequest,
-        search: &Search,
-        workspace: &Workspace,
-        cancel: &Cancel,
-        listener: &mut dyn FnMut(&Event),
-    ) -> ExitCode {
-        let base = &workspace.roots()[0];
-        let advice =
-            Advice::Bisect { is_of_test: self.projects.are_of_test(), is_replay: request.order.seed().is_some() };
-        let mut printer = Printer::new(&self.reporters, base, &request.sources, advice);
-        let mut exit_code = 1;
-        search::run(&self.engine, request, search, workspace, cancel, &mut |event| {
-            listener(&event);
-            printer.on_event(&event);
-            if let Event::Finished(report) = event {
-                exit_code = results::conclude(&report, &printer);
-            }
+    /// Nothing outlives this run, so it needs no session.
+    fn run_once(&self, cancel: &Cancel) -> ExitCode {
+        let (engine, workspace) = (Engine::new(Warmth::Never), self.projects.workspace());
+        let (mut printer, mut exit_code) = (self.printer(&workspace.roots()[0], &self.request.sources), None);
+        search::run(&engine, &self.request, &self.search, &workspace, cancel, &mut |event| {
+            exit_code = print(&mut printer, &event).or(exit_code);
         });
-        ExitCode::from(exit_code)
+        engine.shut_down();
+        exit_code.unwrap_or(ExitCode::FAILURE)
     }
+}
+
+/// Returns the exit code, once the run is over.
+fn print(printer: &mut Printer, event: &Event) -> Option<ExitCode> {
+    printer.on_event(event);
+    if let Event::Finished(report) = event { Some(results::conclude(report, printer).into()) } else { None }
 }
 
 /// The lines that `--related` names go to `lines`.

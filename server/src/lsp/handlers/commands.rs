@@ -1,18 +1,18 @@
 //! The commands that start and stop runs. Each answers at once. `docs/protocol.md` describes their arguments.
 
+use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde_json::{Value, json};
-use tower_lsp_server::ls_types::{ApplyWorkspaceEditParams, MessageType, ShowDocumentParams};
+use tower_lsp_server::jsonrpc::{Error, Result};
+use tower_lsp_server::ls_types::{ApplyWorkspaceEditParams, MessageType, ShowDocumentParams, Uri};
 
-use super::sources;
 use crate::lsp::protocol::convert;
 use crate::lsp::protocol::extensions::Argument;
-use crate::lsp::state::queue::Mode;
-use crate::lsp::state::queue::RunRequest;
-use crate::lsp::state::session::Session;
-use crate::lsp::tasks::runs::{self, RunCommand};
-use crate::lsp::tasks::{causes, watching};
+use crate::lsp::state::editor::Editor;
+use crate::run::{Cancel, Counting, Order, Part, Target};
+use crate::session::{Job, Named, Refusal, RunId, Subject, Tag};
 
 pub const RUN: &str = "jasmine.run";
 pub const TEST: &str = "jasmine.test";
@@ -49,109 +49,121 @@ pub const ALL: &[&str] = &[
     APPLY_EDIT,
 ];
 
-pub fn execute(session: &Arc<Session>, command: &str, arguments: Vec<Value>) -> Result<Option<Value>, String> {
+pub fn execute(editor: &Editor, command: &str, arguments: Vec<Value>) -> Result<Option<Value>> {
     if command == APPLY_EDIT {
-        return apply_edit(session, arguments);
+        return apply_edit(editor, arguments);
     }
-    let mut arguments: Vec<Argument> = serde_json::from_value(arguments.into())
-        .map_err(|error| format!("{command} takes objects such as {{\"uri\": …, \"line\": 0}}: {error}"))?;
-    let run = arguments.iter().find_map(|argument| argument.run_id);
+    let mut arguments: Vec<Argument> = serde_json::from_value(arguments.into()).map_err(|error| {
+        Error::invalid_params(format!("{command} takes objects such as {{\"uri\": …, \"line\": 0}}: {error}"))
+    })?;
+    let run = arguments.iter().find_map(|argument| argument.run_id).map(RunId);
     let tag = arguments.iter_mut().find_map(|argument| argument.tag.take());
     match command {
-        STOP => {
-            if run.is_none() {
-                session.live.abandon();
-            }
-            session.runs.cancel(run);
-        }
-        GO_TO_COUNTERPART => return go_to_counterpart(session, &arguments),
-        UNWATCH => session.watching.stop(tag.as_ref()),
-        DEBUGGER_ATTACHED => session.runs.note_debugger(run),
-        _ => return start(session, command, arguments, tag),
+        STOP => editor.session.cancel(run),
+        GO_TO_COUNTERPART => return go_to_counterpart(editor, &arguments),
+        UNWATCH => editor.session.unwatch(&tag),
+        DEBUGGER_ATTACHED => editor.session.note_debugger(run),
+        _ => return start(editor, command, &arguments, tag),
     }
     Ok(None)
 }
 
-fn start(
-    session: &Arc<Session>,
-    command: &str,
-    mut arguments: Vec<Argument>,
-    tag: Option<Value>,
-) -> Result<Option<Value>, String> {
-    if command == DEBUG && !session.capabilities().is_explorer {
-        return Err("Debugging needs a client that takes jasmine/debuggee. See docs/protocol.md.".into());
-    }
-    if !session.capabilities().is_trusted {
-        return Err("Specs do not run in a workspace that is not trusted.".into());
-    }
-    let mut seed = arguments.iter_mut().find_map(|argument| argument.seed.take());
-    if let Some(uri) =
-        arguments.iter().filter_map(|argument| argument.uri.as_ref()).find(|uri| convert::spelled_path(uri).is_none())
-    {
-        return Err(format!("Only files can be run, and {} is none.", uri.as_str()));
-    }
-    let request = match command {
-        RUN_FOR_LINE => match arguments.into_iter().find_map(|argument| argument.uri.zip(argument.line)) {
-            Some((uri, line)) => RunRequest::ForLine(uri, line),
-            None => return Err(format!("{command} takes {{\"uri\": …, \"line\": 0}}.")),
+fn start(editor: &Editor, command: &str, arguments: &[Argument], tag: Tag) -> Result<Option<Value>> {
+    let session = &editor.session;
+    let (mut seed, mut request) = (arguments.iter().find_map(|argument| argument.seed.clone()), session.request());
+    let subject = match command {
+        RUN_LAST => match session.last_run() {
+            Ok((subject, last_seed)) => {
+                seed = seed.or(last_seed.filter(|_| arguments.iter().any(|it| it.same_seed == Some(true))));
+                subject
+            }
+            Err(refusal) => return refuse(editor, refusal),
         },
-        RUN | RUN_FILE | DEBUG | COVERAGE | WATCH | FIND_CAUSE => RunRequest::Named(
-            arguments.into_iter().filter(|argument| argument.uri.is_some() || argument.project.is_some()).collect(),
-        ),
-        TEST => RunRequest::Tested(arguments.into_iter().filter_map(|argument| argument.uri).collect()),
-        RUN_PROJECT => RunRequest::ProjectsOf(arguments.into_iter().filter_map(|argument| argument.uri).collect()),
-        RUN_FAILED if !session.results.lock().unwrap().has_failures() => {
-            return Ok(decline(session, "No spec has failed."));
-        }
-        RUN_FAILED => RunRequest::Failed,
-        RUN_LAST => {
-            let Some((request, last_seed)) = session.runs.last() else {
-                return Ok(decline(session, "Nothing has been run yet."));
-            };
-            seed = seed.or(last_seed.filter(|_| arguments.iter().any(|argument| argument.same_seed == Some(true))));
-            request
-        }
-        _ => return Err(format!("There is no command {command}.")),
+        _ => subject(command, arguments)?,
     };
-    let mode = match command {
-        WATCH => {
-            watching::start(session, request, tag);
-            return Ok(None);
+    request.order = Order::of(None, seed);
+    match command {
+        DEBUG if !editor.capabilities().is_explorer => {
+            let message = "Debugging needs a client that takes jasmine/debuggee. See docs/protocol.md.";
+            return Err(Error::invalid_params(message));
         }
-        FIND_CAUSE => return Ok(Some(json!({ "runId": causes::start(session, request, seed, tag) }))),
-        DEBUG => Mode::Debug(Arc::default()),
-        COVERAGE => Mode::Coverage,
-        _ => Mode::Plain,
+        DEBUG => (request.toolchain.debugger, request.toolchain.hang_timeout) = (Some(Arc::default()), Duration::MAX),
+        COVERAGE => (request.record.coverage, request.record.lines) = (Counting::Loaded, true),
+        _ => {}
+    }
+    let started = match command {
+        WATCH => session.watch(subject, tag, &Cancel::default()).map(|()| None),
+        FIND_CAUSE => session.find_cause(Job { subject, request, tag }).map(Some),
+        _ => session.run(Job { subject, request, tag }).map(Some),
     };
-    Ok(Some(json!({ "runId": runs::start(session, RunCommand { request, mode, seed, tag }) })))
+    started.map(|run| run.map(|RunId(id)| json!({ "runId": id }))).or_else(|refusal| refuse(editor, refusal))
+}
+
+fn subject(command: &str, arguments: &[Argument]) -> Result<Subject> {
+    let paths = || arguments.iter().filter_map(|it| it.uri.as_ref()).map(path).collect::<Result<Vec<_>>>();
+    Ok(match command {
+        RUN_FOR_LINE => match arguments.iter().find_map(|argument| argument.uri.as_ref().zip(argument.line)) {
+            Some((uri, line)) => Subject::ForLine(path(uri)?, line),
+            None => return Err(Error::invalid_params(format!("{command} takes {{\"uri\": …, \"line\": 0}}."))),
+        },
+        RUN | RUN_FILE | DEBUG | COVERAGE | WATCH | FIND_CAUSE => {
+            Subject::Named(arguments.iter().filter_map(|it| named(it).transpose()).collect::<Result<_>>()?)
+        }
+        TEST => Subject::Tested(paths()?),
+        RUN_PROJECT => Subject::Named(paths()?.into_iter().map(Target::ProjectOf).map(Named::Target).collect()),
+        RUN_FAILED => Subject::Failed,
+        _ => return Err(Error::invalid_params(format!("There is no command {command}."))),
+    })
+}
+
+fn named(Argument { uri, id, line, project, .. }: &Argument) -> Result<Option<Named>> {
+    Ok(Some(match (project, uri.as_ref().map(path).transpose()?, id, *line) {
+        (Some(key), ..) => Named::Target(Target::Project(key.into())),
+        (_, None, ..) => return Ok(None),
+        (_, Some(file), Some(id), line) => Named::Node { file, id: id.clone(), line },
+        (_, Some(file), None, Some(line)) => Named::Target(Target::Part(file, Part::Line(line))),
+        (_, Some(path), None, None) => Named::Path(path),
+    }))
+}
+
+fn path(uri: &Uri) -> Result<PathBuf> {
+    let no_file = || Error::invalid_params(format!("Only files can be run, and {} is none.", uri.as_str()));
+    convert::real_path(uri).ok_or_else(no_file)
+}
+
+fn refuse(editor: &Editor, refusal: Refusal) -> Result<Option<Value>> {
+    match refusal {
+        Refusal::Untrusted => Err(Error::invalid_params(refusal.to_string())),
+        Refusal::NothingFailed | Refusal::NothingRun => Ok(decline(editor, &refusal.to_string())),
+    }
 }
 
 /// Answers with the place too, for a client that cannot be asked to show it.
-fn go_to_counterpart(session: &Arc<Session>, arguments: &[Argument]) -> Result<Option<Value>, String> {
+fn go_to_counterpart(editor: &Editor, arguments: &[Argument]) -> Result<Option<Value>> {
     let file = arguments.iter().find_map(|argument| convert::real_path(argument.uri.as_ref()?));
-    let Some(place) =
-        sources::counterpart(session, &file.ok_or(format!("{GO_TO_COUNTERPART} takes the uri of a file."))?)
-    else {
-        return Ok(decline(session, "No spec file or source is known to go with this file."));
+    let file = file.ok_or_else(|| Error::invalid_params(format!("{GO_TO_COUNTERPART} takes the uri of a file.")))?;
+    let Some(other) = editor.session.counterpart(&file) else {
+        return Ok(decline(editor, "No spec file or source is known to go with this file."));
     };
-    if session.capabilities().shows_documents {
+    if editor.capabilities().shows_documents {
         let params =
-            ShowDocumentParams { uri: place.uri.clone(), external: None, take_focus: Some(true), selection: None };
-        let client = session.client.clone();
-        session.runtime.spawn(async move { client.show_document(params).await });
+            ShowDocumentParams { uri: editor.uri(&other), external: None, take_focus: Some(true), selection: None };
+        let client = editor.client.clone();
+        editor.runtime.spawn(async move { client.show_document(params).await });
     }
-    Ok(Some(json!({ "uri": session.outbox.spell(&place.uri) })))
+    Ok(Some(json!({ "uri": editor.spelled(&other) })))
 }
 
-fn apply_edit(session: &Session, arguments: Vec<Value>) -> Result<Option<Value>, String> {
-    let [params]: [ApplyWorkspaceEditParams; 1] = serde_json::from_value(arguments.into())
-        .map_err(|error| format!("{APPLY_EDIT} takes the argument that its code action has: {error}"))?;
-    let client = session.client.clone();
-    session.runtime.spawn(async move { client.apply_edit(params.edit).await });
+fn apply_edit(editor: &Editor, arguments: Vec<Value>) -> Result<Option<Value>> {
+    let [params]: [ApplyWorkspaceEditParams; 1] = serde_json::from_value(arguments.into()).map_err(|error| {
+        Error::invalid_params(format!("{APPLY_EDIT} takes the argument that its code action has: {error}"))
+    })?;
+    let client = editor.client.clone();
+    editor.runtime.spawn(async move { client.apply_edit(params.edit).await });
     Ok(None)
 }
 
-fn decline(session: &Session, why: &str) -> Option<Value> {
-    session.show(MessageType::INFO, why);
+fn decline(editor: &Editor, why: &str) -> Option<Value> {
+    editor.show(MessageType::INFO, why);
     None
 }

@@ -3,13 +3,14 @@
 use tower_lsp_server::ls_types::{InlayHint, InlayHintLabel, Range};
 
 use super::logs;
-use crate::lsp::state::session::{Buffer, Session};
-use crate::lsp::state::tree;
+use crate::lsp::state::editor::Editor;
+use crate::session::Buffer;
+use crate::session::tree;
 
-pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint> {
-    let printed = logs::hints(session, buffer, range);
-    let is_wanted = session.settings().inlay_hints.unwrap_or(!session.capabilities().shows_results);
-    if !is_wanted || session.owner(buffer).is_none() {
+pub fn hints(editor: &Editor, buffer: &Buffer, range: Range) -> Vec<InlayHint> {
+    let printed = logs::hints(editor, buffer, range);
+    let is_wanted = editor.settings().inlay_hints.unwrap_or(!editor.capabilities().shows_results);
+    if !is_wanted || editor.session.owner(buffer).is_none() {
         return printed;
     }
     let text = buffer.document.text();
@@ -17,7 +18,7 @@ pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint>
     let hint = |node: &tree::Node| {
         let line_end = text.line_end(Some(node.head.start).filter(|start| node.leads && shown.contains(start))?);
         let (label, position) =
-            (node.tally.label(node.kind)?, session.capabilities().position(&buffer.document, line_end));
+            (node.tally.label(node.kind)?, editor.capabilities().position(&buffer.document, line_end));
         Some(InlayHint {
             position,
             label: InlayHintLabel::String(label),
@@ -29,5 +30,8 @@ pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint>
             data: None,
         })
     };
-    tree::flatten(&tree::without_ids(session, &buffer.path, &buffer.document)).filter_map(hint).chain(printed).collect()
+    tree::flatten(&editor.session.tree_without_ids(&buffer.path, &buffer.document))
+        .filter_map(hint)
+        .chain(printed)
+        .collect()
 }

@@ -1,21 +1,19 @@
 //! Hovering over the first line of a spec shows its result and its output, and over any other what it printed, and
 //! in a source the specs that execute it.
 
-use std::collections::BTreeSet;
-use std::path::PathBuf;
-
 use tower_lsp_server::ls_types::{Position, Range};
 
 use super::{logs, sources};
 use crate::lsp::protocol::markup::{escaped, fenced};
-use crate::lsp::state::results::{Entry, Notice, Outcome, Results};
-use crate::lsp::state::session::{Buffer, Session};
-use crate::lsp::state::settings::Trigger;
-use crate::lsp::state::tree;
-use crate::project::{modules, paths};
+use crate::lsp::state::editor::Editor;
+use crate::project::paths;
 use crate::run::StaleReason::{NeedsMore, NeedsOwnTool, TooSlow};
 use crate::run::report::{Status, cut_at, show_duration, without_colours};
-use crate::syntax::{Kind, Language};
+use crate::session::Buffer;
+use crate::session::Trigger;
+use crate::session::results::{Entry, Notice, Outcome, Results};
+use crate::session::tree;
+use crate::syntax::Kind;
 
 /// Of the many specs that one line may declare.
 const MAX_SPECS: usize = 20;
@@ -26,21 +24,21 @@ pub struct Hovered {
     pub range: Option<Range>,
 }
 
-pub fn hover(session: &Session, buffer: &Buffer, position: Position) -> Option<Hovered> {
-    of_spec(session, buffer, position).or_else(|| {
+pub fn hover(editor: &Editor, buffer: &Buffer, position: Position) -> Option<Hovered> {
+    of_spec(editor, buffer, position).or_else(|| {
         let parts =
-            [logs::on_line(session, buffer, position.line), sources::specs_of_line(session, buffer, position.line)];
+            [logs::on_line(editor, buffer, position.line), sources::specs_of_line(editor, buffer, position.line)];
         let text = Vec::from_iter(parts.into_iter().flatten()).join("\n\n");
         (!text.is_empty()).then_some(Hovered { markdown: text, range: None })
     })
 }
 
-fn of_spec(session: &Session, buffer: &Buffer, position: Position) -> Option<Hovered> {
-    session.owner(buffer)?;
+fn of_spec(editor: &Editor, buffer: &Buffer, position: Position) -> Option<Hovered> {
+    editor.session.owner(buffer)?;
     let document = &buffer.document;
-    let offset = session.capabilities().offset(document, position);
+    let offset = editor.capabilities().offset(document, position);
     document.outline();
-    let results = session.results.lock().unwrap();
+    let results = editor.session.results();
     let nodes = tree::build(&results, &buffer.path, document);
     let is_here = |node: &&tree::Node| {
         node.leads && (node.head.start..=document.text().line_end(node.head.start).max(node.head.end)).contains(&offset)
@@ -49,7 +47,7 @@ fn of_spec(session: &Session, buffer: &Buffer, position: Position) -> Option<Hov
 
     let own = results.entries(&buffer.path).iter().filter(|entry| {
         entry.kind == Kind::Spec
-            && (entry.anchor == node.anchor || (node.kind == Kind::Spec && entry.calls.contains(&node.anchor)))
+            && (entry.id.anchor == node.anchor || (node.kind == Kind::Spec && entry.calls.contains(&node.anchor)))
     });
     let mut own: Vec<(&Entry, &Outcome)> = own.filter_map(|entry| Some((entry, entry.outcome.as_ref()?))).collect();
     own.sort_by_key(|(_, outcome)| outcome.status != Status::Failed);
@@ -60,10 +58,10 @@ fn of_spec(session: &Session, buffer: &Buffer, position: Position) -> Option<Hov
         .collect();
     if own.len() != 1 {
         let label = node.tally.label(if node.tally.unloaded > 0 { node.kind } else { Kind::Suite });
-        sections.insert(0, label.map(|label| format!("**{label}**")).or_else(|| why_not_run(session, buffer))?);
+        sections.insert(0, label.map(|label| format!("**{label}**")).or_else(|| why_not_run(editor, buffer))?);
     }
     let error = results.load_error(&buffer.path).filter(|_| node.tally.unloaded > 0);
-    sections.extend(error.map(|(error, _)| load_error(session, &results, error)));
+    sections.extend(error.map(|(error, _)| load_error(editor, &results, error)));
     let ran = results
         .entries(&buffer.path)
         .iter()
@@ -72,38 +70,29 @@ fn of_spec(session: &Session, buffer: &Buffer, position: Position) -> Option<Hov
     sections.extend(ran.map(|outcome| format!("Ran on {}, because {}.", outcome.runtime, escaped(&outcome.why))));
     drop(results);
     if node.tally.is_stale {
-        sections.push(why_stale(session, buffer));
+        sections.push(why_stale(editor, buffer));
     }
-    Some(Hovered { markdown: sections.join("\n\n"), range: Some(session.capabilities().range(document, &node.head)) })
+    Some(Hovered { markdown: sections.join("\n\n"), range: Some(editor.capabilities().range(document, &node.head)) })
 }
 
-fn load_error(session: &Session, results: &Results, Notice { marked, .. }: &Notice) -> String {
-    let (file, location) = (&marked.mark.file, session.mark_location(results, &marked.mark));
-    let (name, line) = (paths::relative(file, &session.base_for(Some(file))), location.range.start.line + 1);
-    let link = format!("[{}:{line}](<{}#L{line}>)", escaped(&name), session.outbox.spell(&location.uri));
+fn load_error(editor: &Editor, results: &Results, Notice { marked, .. }: &Notice) -> String {
+    let (file, location) = (&marked.mark.file, editor.mark_location(&results.locate(&marked.mark)));
+    let (name, line) = (paths::relative(file, &editor.session.base_for(Some(file))), location.range.start.line + 1);
+    let link = format!("[{}:{line}](<{}#L{line}>)", escaped(&name), editor.outbox.spell(&location.uri));
     let message = cut_at(without_colours(&marked.problem.message), MAX_BLOCK_BYTES);
     format!("Loading stopped at {link}:\n\n{}", fenced("text", &message))
 }
 
 /// For a spec with no result, if a live run has tried it.
-fn why_not_run(session: &Session, buffer: &Buffer) -> Option<String> {
-    let reasons = session.live.stale_reasons.lock().unwrap();
-    let (NeedsMore(why) | NeedsOwnTool(why) | TooSlow(why)) = reasons.get(&*buffer.path)?;
-    Some(format!("It has not run by itself, because {}. Run it to get a result.", escaped(why)))
+fn why_not_run(editor: &Editor, buffer: &Buffer) -> Option<String> {
+    let (NeedsMore(why) | NeedsOwnTool(why) | TooSlow(why)) = editor.session.stale_reason(&buffer.path)?;
+    Some(format!("It has not run by itself, because {}. Run it to get a result.", escaped(&why)))
 }
 
-/// An open file that the specs of `buffer` load, and that does not parse.
-fn broken_input(session: &Session, buffer: &Buffer) -> Option<PathBuf> {
-    let mut inputs = BTreeSet::from_iter(session.live.dependents.lock().unwrap().inputs_of(&buffer.path));
-    inputs.insert(buffer.path.to_path_buf());
-    let is_broken = |open: Buffer| !modules::parses(&open.path, &open.document.text().to_string());
-    inputs.into_iter().find(|file| Language::of(file).is_some() && session.buffer_at(file).is_some_and(is_broken))
-}
-
-fn why_stale(session: &Session, buffer: &Buffer) -> String {
-    let reason = session.live.stale_reasons.lock().unwrap().get(&*buffer.path).cloned();
+fn why_stale(editor: &Editor, buffer: &Buffer) -> String {
+    let reason = editor.session.stale_reason(&buffer.path);
     let not_rerun = |why: &str, advice: &str| format!("It was not rerun, because {}. {advice}.", escaped(why));
-    let advice = match (session.settings().live, reason) {
+    let advice = match (editor.settings().live, reason) {
         (Trigger::Off, _) => "Run it again, or set `jasmine.live` to `type` for results as you type.".into(),
         (_, Some(NeedsOwnTool(why))) => not_rerun(&why, "Save, and run it again"),
         (Trigger::Always, Some(NeedsMore(why) | TooSlow(why))) => not_rerun(&why, "Run it again"),
@@ -111,7 +100,7 @@ fn why_stale(session: &Session, buffer: &Buffer) -> String {
             not_rerun(&why, "Run it again, or set `jasmine.live` to `always` if typing may have side effects")
         }
         (Trigger::Save, None) => "It is rerun when you save.".into(),
-        (_, None) => broken_input(session, buffer).map_or("It has not been rerun yet.".into(), |file| {
+        (_, None) => editor.session.broken_input(&buffer.path).map_or("It has not been rerun yet.".into(), |file| {
             format!("It is rerun once {} is free of syntax errors.", escaped(paths::name_of(&file)))
         }),
     };

@@ -4,26 +4,26 @@ use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{CodeLens, Command, Range};
 
 use super::commands;
-use crate::lsp::state::session::{Buffer, Session};
-use crate::lsp::state::tree;
-use crate::lsp::tasks::index;
+use crate::lsp::state::editor::Editor;
+use crate::session::Buffer;
+use crate::session::tree;
 
-pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
-    let nodes = tree::of(session, &buffer.path, &buffer.document);
-    if !session.settings().code_lens || !session.capabilities().is_trusted {
+pub fn lenses(editor: &Editor, buffer: &Buffer) -> Vec<CodeLens> {
+    let nodes = editor.session.tree(&buffer.path, &buffer.document);
+    if !editor.settings().code_lens || !editor.capabilities().is_trusted {
         return Vec::new();
     }
-    let (uri, ranges) = (session.outbox.spell(&buffer.uri), session.capabilities().ranges(&buffer.document));
+    let (uri, ranges) = (editor.outbox.spell(&editor.uri_of(buffer)), editor.capabilities().ranges(&buffer.document));
     let lens = |range: Range, title: String, command: &str, argument: Option<Value>| CodeLens {
         range,
         command: Some(Command::new(title, command.into(), Some(argument.into_iter().collect()))),
         data: None,
     };
-    let results = session.results.lock().unwrap();
+    let results = editor.session.results();
     let in_doubt: Vec<usize> =
-        results.conflicts().filter(|(file, ..)| **file == buffer.path).map(|(_, entry, _)| entry.anchor).collect();
+        results.conflicts().filter(|(file, ..)| **file == buffer.path).map(|(_, entry, _)| entry.id.anchor).collect();
     drop(results);
-    let has_results = session.settings().lens_results.unwrap_or(!session.capabilities().shows_results);
+    let has_results = editor.settings().lens_results.unwrap_or(!editor.capabilities().shows_results);
     let of_node = |node: &tree::Node| {
         let range = ranges.of(&node.head);
         let result = node.tally.label(node.kind).filter(|_| has_results);
@@ -33,7 +33,7 @@ pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
         let (start, target) =
             (Range::new(range.start, range.start), json!({ "uri": uri, "id": id, "line": range.start.line }));
         let debug =
-            session.capabilities().debugs.then(|| lens(start, "Debug".into(), commands::DEBUG, Some(target.clone())));
+            editor.capabilities().debugs.then(|| lens(start, "Debug".into(), commands::DEBUG, Some(target.clone())));
         let cause = in_doubt
             .contains(&node.anchor)
             .then(|| lens(start, "Find the cause".into(), commands::FIND_CAUSE, Some(target.clone())));
@@ -41,20 +41,20 @@ pub fn lenses(session: &Session, buffer: &Buffer) -> Vec<CodeLens> {
     };
     let mut lenses: Vec<CodeLens> = tree::flatten(&nodes).filter(|node| node.leads).flat_map(of_node).collect();
 
-    let has_failures = session.results.lock().unwrap().has_failures();
-    let listing = session.index.known();
+    let has_failures = editor.session.results().has_failures();
+    let listing = editor.session.known_projects();
     let has_test = listing.iter().any(|listed| listed.is_tested == Some(true));
-    let left_out = session.owner(buffer).filter(|own| {
+    let left_out = editor.session.owner(buffer).filter(|own| {
         listing.iter().any(|listed| listed.project.key() == own.key() && listed.is_tested == Some(false))
     });
-    let run_project =
-        left_out.map_or("Run project".into(), |own| format!("Run project {}", index::name(session, &listing, &own)));
+    let run_project = left_out
+        .map_or("Run project".into(), |own| format!("Run project {}", editor.session.project_name(&listing, &own)));
     let for_the_file = [
         (true, "Run file", commands::RUN_FILE, Some(json!({ "uri": uri }))),
         (has_test, "Run npm test", commands::TEST, None),
         (true, &run_project, commands::RUN_PROJECT, Some(json!({ "uri": uri }))),
         (has_failures, "Run failed", commands::RUN_FAILED, None),
-        (session.runs.is_busy(), "■ Stop", commands::STOP, None),
+        (editor.session.is_busy(), "■ Stop", commands::STOP, None),
     ];
     lenses.extend(
         for_the_file

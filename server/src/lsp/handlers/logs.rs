@@ -6,18 +6,19 @@ use tower_lsp_server::ls_types::{InlayHint, InlayHintLabel, InlayHintTooltip, Ra
 
 use super::sources;
 use crate::lsp::protocol::markup::fenced;
-use crate::lsp::state::results::{Log, Results};
-use crate::lsp::state::session::{Buffer, Session};
+use crate::lsp::state::editor::Editor;
 use crate::run::report::{cut_at, without_colours};
+use crate::session::Buffer;
+use crate::session::results::{Log, Results};
 
 const MAX_LABEL_CHARS: usize = 80;
 const MAX_TITLE_CHARS: usize = 30;
 const MAX_HOVER_BYTES: usize = 20_000;
 const MAX_HOVER_SPECS: usize = 10;
 
-fn by_line<'r>(session: &Session, results: &'r Results, buffer: &Buffer) -> BTreeMap<usize, Vec<Log<'r>>> {
+fn by_line<'r>(editor: &Editor, results: &'r Results, buffer: &Buffer) -> BTreeMap<usize, Vec<Log<'r>>> {
     let mut lines: BTreeMap<usize, Vec<Log>> = BTreeMap::new();
-    if session.settings().inline_logs {
+    if editor.settings().inline_logs {
         let text = buffer.document.text();
         for log in results.logs_in(&buffer.path) {
             lines.entry(text.line_of(log.printed.mark.span.start.min(text.len()))).or_default().push(log);
@@ -36,17 +37,17 @@ fn joined(logs: &[Log], separator: &str) -> String {
     Vec::from_iter(logs.iter().map(|log| without_colours(log.printed.text.trim_end()))).join(separator)
 }
 
-pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint> {
-    let results = session.results.lock().unwrap();
+pub fn hints(editor: &Editor, buffer: &Buffer, range: Range) -> Vec<InlayHint> {
+    let results = editor.session.results();
     let hint = |(line, logs): (usize, Vec<Log>)| {
         let text = buffer.document.text();
         Some(InlayHint {
-            position: session.capabilities().position(&buffer.document, text.line_end(text.line(line).start)),
+            position: editor.capabilities().position(&buffer.document, text.line_end(text.line(line).start)),
             label: InlayHintLabel::String(label(&results, buffer, &logs)?),
             kind: None,
             text_edits: None,
             tooltip: Some(InlayHintTooltip::MarkupContent(
-                session.capabilities().hover_format.content(in_full(session, &results, &logs)),
+                editor.capabilities().hover_format.content(in_full(editor, &results, &logs)),
             )),
             padding_left: Some(true),
             padding_right: None,
@@ -54,7 +55,7 @@ pub fn hints(session: &Session, buffer: &Buffer, range: Range) -> Vec<InlayHint>
         })
     };
     let is_shown = |line: usize| (range.start.line..=range.end.line).contains(&(line as u32));
-    by_line(session, &results, buffer).into_iter().filter(|&(line, _)| is_shown(line)).filter_map(hint).collect()
+    by_line(editor, &results, buffer).into_iter().filter(|&(line, _)| is_shown(line)).filter_map(hint).collect()
 }
 
 /// What one spec of the latest round printed. It is named wherever the reader could take it for another.
@@ -79,18 +80,18 @@ fn shorten(text: &str, max_chars: usize) -> String {
 }
 
 /// As Markdown.
-pub fn on_line(session: &Session, buffer: &Buffer, line: u32) -> Option<String> {
-    let results = session.results.lock().unwrap();
-    by_line(session, &results, buffer).get(&(line as usize)).map(|logs| in_full(session, &results, logs))
+pub fn on_line(editor: &Editor, buffer: &Buffer, line: u32) -> Option<String> {
+    let results = editor.session.results();
+    by_line(editor, &results, buffer).get(&(line as usize)).map(|logs| in_full(editor, &results, logs))
 }
 
-fn in_full(session: &Session, results: &Results, logs: &[Log]) -> String {
+fn in_full(editor: &Editor, results: &Results, logs: &[Log]) -> String {
     let specs = by_spec(logs);
     let max_bytes = MAX_HOVER_BYTES / specs.len().min(MAX_HOVER_SPECS);
     let section = |own: &&[Log]| {
         let when = if own[0].is_overtaken || own[0].round < logs[0].round { " in an earlier run," } else { "" };
         let who = match own[0].spec {
-            Some((file, entry)) => format!("by {}", sources::spec_link(session, results, file, entry)),
+            Some((file, entry)) => format!("by {}", sources::spec_link(editor, results, file, entry)),
             None => "outside any spec".into(),
         };
         format!("Printed{when} {who}:\n\n{}", fenced("text", &cut_at(joined(own, "\n"), max_bytes)))

@@ -1,11 +1,21 @@
 //! The answer to each LSP method.
+//!
+//! Each module imports only those that are listed after it.
+
+pub mod writing;
+
+mod hover;
+
+pub mod hints;
+
+mod logs;
+
+mod sources;
+
+pub mod lenses;
 
 pub mod commands;
-pub mod hints;
-mod hover;
-pub mod lenses;
-mod logs;
-pub mod sources;
+
 pub mod symbols;
+
 pub mod sync;
-pub mod writing;

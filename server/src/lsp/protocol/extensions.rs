@@ -10,6 +10,7 @@ use ts_rs::TS;
 
 use crate::run::coverage::Counted;
 use crate::run::report::{ReportJson, RuntimeKind, Status};
+use crate::session::tree::NodeState;
 use crate::syntax::{Kind, Mode};
 
 /// An argument of a command that starts or stops a run.
@@ -76,14 +77,6 @@ pub struct Node {
     pub state: Option<NodeState>,
     pub stale: bool,
     pub children: Vec<Node>,
-}
-
-#[derive(Clone, Copy, Hash, Serialize, TS)]
-#[serde(rename_all = "camelCase")]
-pub enum NodeState {
-    Failed,
-    Passed,
-    Skipped,
 }
 
 #[derive(Serialize)]

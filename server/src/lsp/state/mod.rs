@@ -1,14 +1,8 @@
-//! What the server knows. Nothing here starts work.
+//! What the language server knows besides the session. Nothing here starts work.
+//!
+//! Each module imports only those that are listed after it.
 
-pub mod disk;
-pub mod index;
-pub mod lines;
-pub mod live;
+pub mod editor;
 pub mod published;
-pub mod queue;
-pub mod results;
-pub mod session;
 pub mod settings;
-pub mod tree;
-pub mod watching;
 pub mod writing;

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use tokio::sync::Notify;
-use tower_lsp_server::ls_types::Diagnostic;
+use tower_lsp_server::ls_types::{Diagnostic, Range};
+
+use crate::syntax::Kind;
 
 /// A list, with the URI that it went out under.
 type Sent = (String, Vec<Diagnostic>);
@@ -28,6 +30,14 @@ pub struct Pending {
     /// Those of `texts` whose trees the client has yet to get.
     pub trees: HashSet<Arc<Path>>,
     pub has_new_results: bool,
+}
+
+pub struct Symbol {
+    pub kind: Kind,
+    pub title: Arc<str>,
+    /// The titles of the suites around it.
+    pub container: Arc<str>,
+    pub range: Range,
 }
 
 impl Published {

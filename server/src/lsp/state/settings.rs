@@ -8,7 +8,8 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use crate::project::script::Workers;
-use crate::run::{BuildChoice, Concurrency, Loading, Preference, Programs, Toolchain};
+use crate::run::{BuildChoice, Concurrency, Loading, Preference, Programs, Record, RunRequest, Selection, Toolchain};
+use crate::session::Trigger;
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -32,17 +33,6 @@ pub struct Settings {
     pub live_on_open: bool,
     /// A severity by the code of a lint.
     pub lint: BTreeMap<String, String>,
-}
-
-/// What reruns specs unasked.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Trigger {
-    /// Typing, even where the specs have side effects.
-    Always,
-    Type,
-    Save,
-    Off,
 }
 
 impl Default for Settings {
@@ -103,12 +93,12 @@ impl Settings {
     }
 
     /// A program's path is relative to `root`, unless it is a bare name.
-    pub fn toolchain(&self, root: &Path) -> Toolchain {
+    pub fn request(&self, root: &Path) -> RunRequest {
         let program = |path: &str| {
             (!path.is_empty())
                 .then(|| if Path::new(path).components().count() > 1 { root.join(path) } else { path.into() })
         };
-        Toolchain {
+        let toolchain = Toolchain {
             runtime: self.runtime,
             build: self.build,
             workers: self.parallel.map_or(Concurrency::AsScript, Concurrency::Workers),
@@ -123,6 +113,12 @@ impl Settings {
             },
             shows_browser: self.show_browser,
             ..Toolchain::default()
+        };
+        RunRequest {
+            selection: Selection { is_each_file_once: true, ..Selection::default() },
+            record: Record { logs: true, matchers: true, ..Record::default() },
+            toolchain,
+            ..RunRequest::default()
         }
     }
 }

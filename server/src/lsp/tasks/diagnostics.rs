@@ -10,8 +10,8 @@ use tower_lsp_server::ls_types::{self as lsp, Diagnostic, DiagnosticRelatedInfor
 
 use super::explorer;
 use crate::lsp::protocol::headline;
-use crate::lsp::state::results::{Entry, Mark, Marked, Results};
-use crate::lsp::state::session::Session;
+use crate::lsp::state::editor::Editor;
+use crate::session::results::{Entry, Mark, Marked, Results};
 
 /// Changes within this time are published together.
 const DELAY: Duration = Duration::from_millis(40);
@@ -19,64 +19,65 @@ const STALE: &str = "(stale: the code has changed since this ran)";
 
 type ByFile = HashMap<Arc<Path>, Vec<Diagnostic>>;
 
-pub fn start(session: &Arc<Session>) {
-    let session = session.clone();
+pub fn start(editor: &Arc<Editor>) {
+    let editor = editor.clone();
     tokio::spawn(async move {
         loop {
-            session.published.wake.notified().await;
+            editor.published.wake.notified().await;
             tokio::time::sleep(DELAY).await;
-            let session = session.clone();
-            _ = tokio::task::spawn_blocking(move || catch_up(&session)).await;
+            let editor = editor.clone();
+            _ = tokio::task::spawn_blocking(move || catch_up(&editor)).await;
         }
     });
 }
 
 /// Once this returns, the client's trees have taken in every edit so far.
-pub fn tell_trees(session: &Session) {
-    let _telling = session.published.telling.lock().unwrap_or_else(PoisonError::into_inner);
-    let mut files = std::mem::take(&mut session.published.pending.lock().unwrap().trees);
-    files.extend(session.results.lock().unwrap().take_outdated());
-    files.iter().for_each(|file| explorer::tell_tree_if_listed(session, file));
+pub fn tell_trees(editor: &Editor) {
+    let _telling = editor.published.telling.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut files = std::mem::take(&mut editor.published.pending.lock().unwrap().trees);
+    files.extend(editor.session.results().take_outdated());
+    files.iter().for_each(|file| explorer::tell_tree_if_listed(editor, file));
 }
 
-fn catch_up(session: &Session) {
-    let mut pending = session.published.pending.lock().unwrap();
+fn catch_up(editor: &Editor) {
+    let mut pending = editor.published.pending.lock().unwrap();
     let (texts, has_new_results) = (std::mem::take(&mut pending.texts), std::mem::take(&mut pending.has_new_results));
     drop(pending);
-    let touches_results = texts.iter().any(|file| session.results.lock().unwrap().cares_about(file));
-    for buffer in texts.iter().filter_map(|file| session.buffer_at(file)).filter(|buffer| buffer.owner.get().is_some())
+    let touches_results = texts.iter().any(|file| editor.session.results().cares_about(file));
+    for buffer in
+        texts.iter().filter_map(|file| editor.session.buffers.at(file)).filter(|buffer| buffer.is_known_spec())
     {
         // Parsed here, and not under the lock that edits need.
         buffer.document.outline();
     }
-    tell_trees(session);
-    publish(session);
+    tell_trees(editor);
+    publish(editor);
     if touches_results || has_new_results {
-        refresh(session);
+        refresh(editor);
     }
     tracing::debug!("published the changes of {} files", texts.len());
 }
 
 /// Asks the client to ask for lenses and hints again.
-pub fn refresh(session: &Session) {
-    if session.capabilities().refreshes_lenses {
-        let client = session.client.clone();
-        session.runtime.spawn(async move { client.code_lens_refresh().await });
+pub fn refresh(editor: &Editor) {
+    if editor.capabilities().refreshes_lenses {
+        let client = editor.client.clone();
+        editor.runtime.spawn(async move { client.code_lens_refresh().await });
     }
-    if session.capabilities().refreshes_hints {
-        let client = session.client.clone();
-        session.runtime.spawn(async move { client.inlay_hint_refresh().await });
+    if editor.capabilities().refreshes_hints {
+        let client = editor.client.clone();
+        editor.runtime.spawn(async move { client.inlay_hint_refresh().await });
     }
 }
 
 /// Sends each list of diagnostics that differs from the one sent last.
-pub fn publish(session: &Session) {
-    let mut published = session.published.diagnostics.lock().unwrap();
-    let mut wanted = of_results(session, &session.results.lock().unwrap());
-    for (file, lints) in session.writing.lints.diagnostics().into_iter().filter(|(_, lints)| !lints.is_empty()) {
+pub fn publish(editor: &Editor) {
+    let mut published = editor.published.diagnostics.lock().unwrap();
+    let mut wanted = of_results(editor, &editor.session.results());
+    for (file, lints) in editor.writing.lints.diagnostics().into_iter().filter(|(_, lints)| !lints.is_empty()) {
         wanted.entry(file).or_default().extend(lints);
     }
-    for fault in session.index.known().iter().filter_map(|listed| listed.fault.as_ref()) {
+    for fault in editor.session.known_projects().iter().filter_map(|listed| listed.fault.as_ref()) {
         let start = lsp::Position::new(fault.place.position.line, fault.place.position.column);
         let known = wanted.entry(fault.place.file.clone()).or_default();
         if known.iter().all(|diagnostic| diagnostic.message != fault.message) {
@@ -84,12 +85,10 @@ pub fn publish(session: &Session) {
         }
     }
     let send = |uri: &str, diagnostics: &[Diagnostic]| {
-        session.outbox.notify("textDocument/publishDiagnostics", json!({ "uri": uri, "diagnostics": diagnostics }))
+        editor.outbox.notify("textDocument/publishDiagnostics", json!({ "uri": uri, "diagnostics": diagnostics }))
     };
-    let wanted: HashMap<_, _> = wanted
-        .into_iter()
-        .map(|(file, diagnostics)| (file.clone(), (session.outbox.spell(&session.uri(&file)), diagnostics)))
-        .collect();
+    let wanted: HashMap<_, _> =
+        wanted.into_iter().map(|(file, diagnostics)| (file.clone(), (editor.spelled(&file), diagnostics))).collect();
     for (file, (uri, _)) in published.iter() {
         if wanted.get(file).is_none_or(|(new_uri, _)| new_uri != uri) {
             send(uri, &[]);
@@ -102,7 +101,7 @@ pub fn publish(session: &Session) {
     *published = wanted;
 }
 
-fn of_results(session: &Session, results: &Results) -> ByFile {
+fn of_results(editor: &Editor, results: &Results) -> ByFile {
     let mut found = ByFile::new();
     let mut add = |mark: &Mark,
                    marked: &Marked,
@@ -116,7 +115,7 @@ fn of_results(session: &Session, results: &Results) -> ByFile {
         let message = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
         let related = marked.frames.iter().filter(|(_, frame)| marked.frames.len() > 1 || frame == mark).map(
             |(function, frame)| DiagnosticRelatedInformation {
-                location: session.mark_location(results, frame),
+                location: editor.mark_location(&results.locate(frame)),
                 message: if function.is_empty() || function.contains("<anonymous>") {
                     "at this call".into()
                 } else {
@@ -125,7 +124,7 @@ fn of_results(session: &Session, results: &Results) -> ByFile {
             },
         );
         let related = related.chain(links.iter().map(|(message, mark)| DiagnosticRelatedInformation {
-            location: session.mark_location(results, mark),
+            location: editor.mark_location(&results.locate(mark)),
             message: message.clone(),
         }));
         found.entry(mark.file.clone()).or_default().push(Diagnostic {
@@ -134,13 +133,13 @@ fn of_results(session: &Session, results: &Results) -> ByFile {
                 json!({ "expected": marked.problem.expected, "actual": marked.problem.actual, "stale": is_stale }),
             ),
             ..new(
-                session.mark_location(results, mark).range,
+                editor.mark_location(&results.locate(mark)).range,
                 if is_stale { DiagnosticSeverity::WARNING } else { severity },
                 message,
             )
         });
     };
-    for (file, entry, outcome) in results.failed().filter(|_| !session.capabilities().shows_failures) {
+    for (file, entry, outcome) in results.failed().filter(|_| !editor.capabilities().shows_failures) {
         let is_stale = results.is_stale(file, entry, outcome);
         for marked in &outcome.failures {
             let title = || format!("in “{}”", entry.path.join(" "));
@@ -159,7 +158,7 @@ fn of_results(session: &Session, results: &Results) -> ByFile {
         add(&notice.marked.mark, &notice.marked, None, severity, results.is_notice_stale(notice), &notice.links);
     }
     for (file, entry, sentence) in results.conflicts() {
-        let range = session.mark_location(results, &first_line(results, file, entry)).range;
+        let range = editor.mark_location(&results.locate(&first_line(results, file, entry))).range;
         let message = format!("{sentence} The action “Find the cause” can tell why.");
         found.entry(file.clone()).or_default().push(new(range, DiagnosticSeverity::INFORMATION, message));
     }
@@ -170,8 +169,8 @@ fn of_results(session: &Session, results: &Results) -> ByFile {
 }
 
 fn first_line(results: &Results, file: &Arc<Path>, entry: &Entry) -> Mark {
-    let end = results.text(file).map_or(entry.anchor, |document| document.text().line_end(entry.anchor));
-    Mark { file: file.clone(), span: entry.anchor..end }
+    let end = results.text(file).map_or(entry.id.anchor, |document| document.text().line_end(entry.id.anchor));
+    Mark { file: file.clone(), span: entry.id.anchor..end }
 }
 
 fn new(range: Range, severity: DiagnosticSeverity, message: String) -> Diagnostic {

@@ -7,31 +7,33 @@ use tower_lsp_server::ls_types::{Diagnostic, DiagnosticSeverity, MessageType, Nu
 
 use super::diagnostics;
 use super::vocabularies;
-use crate::lsp::state::session::{Buffer, Session};
+use crate::lsp::state::editor::Editor;
 use crate::lsp::state::writing::Linted;
+use crate::session::Buffer;
 use crate::syntax::lint::{self, Finding, Severities, Severity};
 use crate::syntax::{Document, Language, edit};
 
 /// Lints each buffer for which anything has changed, and publishes what differs.
-pub fn update(session: &Session) {
-    let lints = &session.writing.lints;
-    severities(session);
-    let open: Vec<Arc<Path>> = session.buffers.iter().map(|buffer| buffer.path.clone()).collect();
-    let linted = open.into_iter().filter_map(|file| Some((file.clone(), of(session, &session.buffer_at(&file)?)?)));
+pub fn update(editor: &Editor) {
+    let lints = &editor.writing.lints;
+    severities(editor);
+    let open: Vec<Arc<Path>> = editor.session.buffers.all().iter().map(|buffer| buffer.path.clone()).collect();
+    let linted =
+        open.into_iter().filter_map(|file| Some((file.clone(), of(editor, &editor.session.buffers.at(&file)?)?)));
     let (linted, before) = (linted.collect(), lints.diagnostics());
     *lints.files.lock().unwrap() = linted;
     if lints.diagnostics() != before {
-        diagnostics::publish(session);
+        diagnostics::publish(editor);
     }
 }
 
 /// The findings for the buffer as it is now. `None` for a file that is not linted.
-pub fn of(session: &Session, buffer: &Buffer) -> Option<Arc<Linted>> {
+pub fn of(editor: &Editor, buffer: &Buffer) -> Option<Arc<Linted>> {
     Language::of(&buffer.path)?;
-    let project = session.home(buffer).filter(|project| project.installation.is_ok())?;
-    let (vocabulary, learnt) = (vocabularies::of(session, &project), session.writing.vocabularies.learnt(&project));
-    let (document, severities) = (buffer.document.clone(), severities(session));
-    let earlier = session.writing.lints.files.lock().unwrap().get(&buffer.path).cloned();
+    let project = editor.session.home(buffer).filter(|project| project.installation.is_ok())?;
+    let (vocabulary, learnt) = (vocabularies::of(editor, &project), editor.writing.vocabularies.learnt(&project));
+    let (document, severities) = (buffer.document.clone(), severities(editor));
+    let earlier = editor.writing.lints.files.lock().unwrap().get(&buffer.path).cloned();
     let still_holds = |earlier: &&Arc<Linted>| {
         Arc::ptr_eq(&earlier.document, &document)
             && Arc::ptr_eq(&earlier.vocabulary, &vocabulary)
@@ -51,21 +53,21 @@ pub fn of(session: &Session, buffer: &Buffer) -> Option<Arc<Linted>> {
     };
     let findings: Vec<Finding> =
         lint::lint(&document, &dialect, &severities).ok().or_else(|| earlier.map(carry_over)).unwrap_or_default();
-    let diagnostics = findings.iter().map(|finding| diagnostic(session, &document, finding)).collect();
+    let diagnostics = findings.iter().map(|finding| diagnostic(editor, &document, finding)).collect();
     Some(Arc::new(Linted { document, vocabulary, learnt, severities, dialect, findings, diagnostics }))
 }
 
 /// Tells the user once of each entry that makes no sense.
-fn severities(session: &Session) -> Severities {
-    let settings = session.settings();
-    let (read, severities) = &mut *session.writing.lints.severities.lock().unwrap();
+fn severities(editor: &Editor) -> Severities {
+    let settings = editor.settings();
+    let (read, severities) = &mut *editor.writing.lints.severities.lock().unwrap();
     if *read != settings.lint {
         *severities = Severities::default();
         for (code, value) in &settings.lint {
             if let Err(reason) = severities.set(code, value)
                 && read.get(code) != Some(value)
             {
-                session.show(MessageType::WARNING, &format!("The setting jasmine.lint.{code} is ignored: {reason}."));
+                editor.show(MessageType::WARNING, &format!("The setting jasmine.lint.{code} is ignored: {reason}."));
             }
         }
         read.clone_from(&settings.lint);
@@ -73,9 +75,9 @@ fn severities(session: &Session) -> Severities {
     severities.clone()
 }
 
-fn diagnostic(session: &Session, document: &Document, finding: &Finding) -> Diagnostic {
+fn diagnostic(editor: &Editor, document: &Document, finding: &Finding) -> Diagnostic {
     Diagnostic {
-        range: session.capabilities().range(document, &finding.span),
+        range: editor.capabilities().range(document, &finding.span),
         severity: Some(match finding.severity {
             Severity::Error => DiagnosticSeverity::ERROR,
             Severity::Warning => DiagnosticSeverity::WARNING,

@@ -1,16 +1,19 @@
-//! Work that goes on between requests: runs, and keeping the state and the client up to date.
+//! Keeps the client up to date between its requests.
+//!
+//! Each module imports only those that are listed after it.
 
-pub mod causes;
-pub mod diagnostics;
-pub mod disk;
-pub mod explorer;
-pub mod index;
-pub mod lints;
-pub mod live;
-pub mod loading;
-pub mod progress;
-pub mod runs;
-pub mod targets;
-pub mod vocabularies;
-pub mod watching;
+pub mod events;
+
 pub mod writing;
+
+pub mod lints;
+
+pub mod vocabularies;
+
+pub mod diagnostics;
+
+pub mod progress;
+
+mod stream;
+
+pub mod explorer;

@@ -7,8 +7,10 @@ use serde_json::{Value, json};
 use tokio::sync::watch;
 use tower_lsp_server::ls_types::ProgressToken;
 
-use crate::lsp::state::session::Session;
+use crate::lsp::state::editor::Editor;
+use crate::run::Event;
 use crate::run::report::Status;
+use crate::session::RunId;
 
 /// A run that is over sooner shows no progress.
 const SHOW_AFTER: Duration = Duration::from_millis(300);
@@ -30,39 +32,33 @@ struct Counts {
 pub struct Progress(watch::Sender<Counts>);
 
 impl Progress {
-    pub fn start(session: &Arc<Session>, run: u64, is_shown: bool) -> Self {
+    pub fn start(editor: &Arc<Editor>, RunId(run): RunId, is_shown: bool) -> Self {
         let (sender, counts) = watch::channel(Counts::default());
-        if is_shown && session.capabilities().has_progress {
-            session.runtime.spawn(show(session.clone(), format!("{TOKEN_PREFIX}{run}"), counts));
+        if is_shown && editor.capabilities().has_progress {
+            editor.runtime.spawn(show(editor.clone(), format!("{TOKEN_PREFIX}{run}"), counts));
         }
         Self(sender)
     }
 
-    /// A project's specs are about to load, for the first time or on another runtime.
-    pub fn begin_attempt(&self) {
-        self.0.send_modify(|counts| {
-            (counts.done, counts.failed) = counts.settled;
-            (counts.total, counts.phase) = (counts.done, Some("loading".into()));
-        });
-    }
-
-    /// In a parallel run, each file adds its own.
-    pub fn expect(&self, more: usize) {
-        self.0.send_modify(|counts| (counts.total, counts.phase) = (counts.total + more, None));
-    }
-
-    pub fn phase(&self, phase: &str) {
-        self.0.send_modify(|counts| counts.phase = Some(phase.into()));
-    }
-
-    pub fn settle(&self) {
-        self.0.send_modify(|counts| counts.settled = (counts.done, counts.failed));
-    }
-
-    pub fn count(&self, status: Status) {
-        self.0.send_modify(|counts| {
-            counts.done += 1;
-            counts.failed += usize::from(status == Status::Failed);
+    pub fn on_event(&self, event: &Event) {
+        self.0.send_modify(|counts| match event {
+            // A project's specs are about to load, for the first time or on another runtime.
+            Event::Attempt { .. } => {
+                (counts.done, counts.failed) = counts.settled;
+                (counts.total, counts.phase) = (counts.done, Some("loading".into()));
+            }
+            // In a parallel run, each file adds its own.
+            Event::Declared { selected, .. } => {
+                counts.total += selected.iter().filter(|&&is_selected| is_selected).count();
+                counts.phase = None;
+            }
+            Event::Phase(phase) => counts.phase = Some(phase.to_string()),
+            Event::Settled => counts.settled = (counts.done, counts.failed),
+            Event::SpecFinished(result) => {
+                counts.done += 1;
+                counts.failed += usize::from(result.status == Status::Failed);
+            }
+            _ => {}
         });
     }
 
@@ -71,19 +67,19 @@ impl Progress {
     }
 }
 
-pub fn run_of(token: &ProgressToken) -> Option<u64> {
+pub fn run_of(token: &ProgressToken) -> Option<RunId> {
     let ProgressToken::String(token) = token else { return None };
-    token.strip_prefix(TOKEN_PREFIX)?.parse().ok()
+    token.strip_prefix(TOKEN_PREFIX)?.parse().ok().map(RunId)
 }
 
-async fn show(session: Arc<Session>, token: String, mut counts: watch::Receiver<Counts>) {
+async fn show(editor: Arc<Editor>, token: String, mut counts: watch::Receiver<Counts>) {
     tokio::time::sleep(SHOW_AFTER).await;
     if counts.borrow().summary.is_some()
-        || session.client.create_work_done_progress(ProgressToken::String(token.clone())).await.is_err()
+        || editor.client.create_work_done_progress(ProgressToken::String(token.clone())).await.is_err()
     {
         return;
     }
-    let send = |value: Value| session.outbox.notify("$/progress", json!({ "token": token, "value": value }));
+    let send = |value: Value| editor.outbox.notify("$/progress", json!({ "token": token, "value": value }));
     send(json!({ "kind": "begin", "title": "Jasmine", "cancellable": true, "percentage": 0 }));
     loop {
         let Counts { total, done, failed, phase, summary, .. } = counts.borrow_and_update().clone();

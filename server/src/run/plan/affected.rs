@@ -56,10 +56,6 @@ impl Dependents {
         BTreeSet::from_iter(self.inputs.get(spec_file).into_iter().flatten().cloned()).into_iter().collect()
     }
 
-    pub fn folders(&self, workspace: &Workspace) -> BTreeSet<PathBuf> {
-        self.known_files().flat_map(|file| watch::folders_of(file, workspace.roots())).map(Path::to_owned).collect()
-    }
-
     fn known_files(&self) -> impl Iterator<Item = &PathBuf> {
         self.inputs.iter().flat_map(|(file, inputs)| inputs.iter().chain([file]))
     }

@@ -6,10 +6,11 @@ use tower_lsp_server::ls_types::{
     CodeAction, CodeActionKind, CodeActionOrCommand, Command, Range, TextEdit, WorkspaceEdit,
 };
 
-use crate::lsp::handlers::{commands, sources};
-use crate::lsp::state::session::{Buffer, Session};
+use crate::lsp::handlers::commands;
+use crate::lsp::state::editor::Editor;
 use crate::lsp::state::writing::Linted;
-use crate::lsp::tasks::{index, lints};
+use crate::lsp::tasks::lints;
+use crate::session::Buffer;
 use crate::syntax::{Mode, Replacement, Span, accept_actual, calls, edit, lint};
 
 const FIX_ALL: CodeActionKind = CodeActionKind::new("source.fixAll.jasmine");
@@ -22,14 +23,14 @@ const MAX_FINDINGS: usize = 20;
 const MAX_PROJECTS: usize = 10;
 
 struct Request<'r> {
-    session: &'r Session,
+    editor: &'r Editor,
     buffer: &'r Buffer,
     span: Span,
 }
 
 /// `only` are the kinds that the client asks for, unless it takes all.
-pub fn actions(session: &Session, buffer: &Buffer, range: Range, only: Option<&[CodeActionKind]>) -> Vec<CodeAction> {
-    let request = Request { session, buffer, span: session.capabilities().span(&buffer.document, range) };
+pub fn actions(editor: &Editor, buffer: &Buffer, range: Range, only: Option<&[CodeActionKind]>) -> Vec<CodeAction> {
+    let request = Request { editor, buffer, span: editor.capabilities().span(&buffer.document, range) };
     let is_wanted = |kind: &CodeActionKind| {
         let covers = |outer: &CodeActionKind| {
             kind.as_str().strip_prefix(outer.as_str()).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
@@ -37,7 +38,7 @@ pub fn actions(session: &Session, buffer: &Buffer, range: Range, only: Option<&[
         only.is_none_or(|only| only.iter().any(covers))
     };
     let mut actions = request.accepting();
-    if let Some(linted) = lints::of(session, buffer) {
+    if let Some(linted) = lints::of(editor, buffer) {
         actions.extend(request.quick_fixes(&linted));
         // Editors ask at each move of the cursor, and this one takes several parses.
         if only.is_some() && is_wanted(&FIX_ALL) {
@@ -45,7 +46,7 @@ pub fn actions(session: &Session, buffer: &Buffer, range: Range, only: Option<&[
         }
     }
     actions.extend(request.on_declaration());
-    if session.capabilities().is_trusted {
+    if editor.capabilities().is_trusted {
         actions.extend(request.finding_cause());
         actions.extend(request.between_source_and_specs());
         actions.extend(request.whole_runs());
@@ -62,15 +63,15 @@ pub fn actions(session: &Session, buffer: &Buffer, range: Range, only: Option<&[
 }
 
 /// A client that takes no action literals gets a command. For an edit, that command has the server ask for it.
-pub fn for_client(session: &Session, action: CodeAction) -> Option<CodeActionOrCommand> {
-    if session.capabilities().has_action_literals {
+pub fn for_client(editor: &Editor, action: CodeAction) -> Option<CodeActionOrCommand> {
+    if editor.capabilities().has_action_literals {
         return Some(action.into());
     }
     let apply = |edit: WorkspaceEdit| {
         let argument = serde_json::json!({ "edit": edit });
         Command::new(action.title.clone(), commands::APPLY_EDIT.into(), Some(vec![argument]))
     };
-    action.command.or(action.edit.filter(|_| session.capabilities().applies_edits).map(apply)).map(Into::into)
+    action.command.or(action.edit.filter(|_| editor.capabilities().applies_edits).map(apply)).map(Into::into)
 }
 
 impl Request<'_> {
@@ -82,9 +83,9 @@ impl Request<'_> {
 
     fn editing(&self, title: impl Into<String>, kind: CodeActionKind, edits: &[Replacement]) -> CodeAction {
         let edit = |(span, new): &Replacement| {
-            TextEdit::new(self.session.capabilities().range(&self.buffer.document, span), new.clone())
+            TextEdit::new(self.editor.capabilities().range(&self.buffer.document, span), new.clone())
         };
-        let changes = HashMap::from([(self.buffer.uri.clone(), edits.iter().map(edit).collect())]);
+        let changes = HashMap::from([(self.editor.uri_of(self.buffer), edits.iter().map(edit).collect())]);
         CodeAction {
             title: title.into(),
             kind: Some(kind),
@@ -96,14 +97,15 @@ impl Request<'_> {
     /// For the line of `offset`.
     fn commanding(&self, title: &str, command: &str, offset: usize) -> CodeAction {
         let line = self.buffer.document.text().line_of(offset);
-        let argument = serde_json::json!({ "uri": self.session.outbox.spell(&self.buffer.uri), "line": line });
+        let argument =
+            serde_json::json!({ "uri": self.editor.outbox.spell(&self.editor.uri_of(self.buffer)), "line": line });
         let command = Command::new(title.into(), command.into(), Some(vec![argument]));
         CodeAction { title: title.into(), command: Some(command), ..Default::default() }
     }
 
     fn finding_cause(&self) -> Option<CodeAction> {
         let Buffer { path, document, .. } = self.buffer;
-        let results = self.session.results.lock().unwrap();
+        let results = self.editor.session.results();
         let in_doubt = results.failed().map(|(file, entry, _)| (file, entry));
         let mut in_doubt = in_doubt.chain(results.conflicts().map(|(file, entry, _)| (file, entry)));
         let is_here = |anchor| {
@@ -115,16 +117,16 @@ impl Request<'_> {
             )
         };
         let is_current = results.text(path).is_some_and(|text| text.text() == document.text());
-        let (_, entry) = in_doubt.find(|(file, entry)| is_current && *file == path && is_here(entry.anchor))?;
-        Some(self.commanding("Find the cause", commands::FIND_CAUSE, entry.anchor))
+        let (_, entry) = in_doubt.find(|(file, entry)| is_current && *file == path && is_here(entry.id.anchor))?;
+        Some(self.commanding("Find the cause", commands::FIND_CAUSE, entry.id.anchor))
     }
 
     fn between_source_and_specs(&self) -> Vec<CodeAction> {
-        let (session, buffer) = (self.session, self.buffer);
-        let is_source = !sources::loaders(session, buffer).is_empty();
-        let has_run = || !session.results.lock().unwrap().entries(&buffer.path).is_empty();
-        let can_jump = session.capabilities().shows_documents
-            && (is_source || (has_run() && sources::counterpart(session, &buffer.path).is_some()));
+        let (editor, buffer) = (self.editor, self.buffer);
+        let is_source = !editor.session.loaders(buffer).is_empty();
+        let has_run = || !editor.session.results().entries(&buffer.path).is_empty();
+        let can_jump = editor.capabilities().shows_documents
+            && (is_source || (has_run() && editor.session.counterpart(&buffer.path).is_some()));
         let jump = if is_source { "Go to the spec file" } else { "Go to the source file" };
         let offered = [
             (is_source, "Run the specs for this line", commands::RUN_FOR_LINE),
@@ -136,9 +138,9 @@ impl Request<'_> {
 
     /// For a client with no test explorer, and perhaps no lenses: `npm test`, and then the projects that it leaves out.
     fn whole_runs(&self) -> Vec<CodeAction> {
-        let (session, listing) = (self.session, self.session.index.known());
+        let (editor, listing) = (self.editor, self.editor.session.known_projects());
         let has_test = listing.iter().any(|listed| listed.is_tested == Some(true));
-        if session.capabilities().is_explorer || !has_test || session.owner(self.buffer).is_none() {
+        if editor.capabilities().is_explorer || !has_test || editor.session.owner(self.buffer).is_none() {
             return Vec::new();
         }
         let action = |title: String, command: &str, arguments| CodeAction {
@@ -149,7 +151,7 @@ impl Request<'_> {
         let mut others: Vec<_> = listing.iter().filter(|listed| listed.is_tested != Some(true)).collect();
         others.sort_by_key(|listed| !self.buffer.path.starts_with(&listed.project.root));
         let others = others.into_iter().take(MAX_PROJECTS).map(|listed| {
-            let title = format!("Run the project {}", index::name(session, &listing, &listed.project));
+            let title = format!("Run the project {}", editor.session.project_name(&listing, &listed.project));
             action(title, commands::RUN, vec![serde_json::json!({ "project": listed.project.key().to_string_lossy() })])
         });
         [action("Run what npm test runs".into(), commands::TEST, Vec::new())].into_iter().chain(others).collect()
@@ -187,7 +189,7 @@ impl Request<'_> {
 
     fn accepting(&self) -> Vec<CodeAction> {
         let Buffer { path, document, .. } = self.buffer;
-        let results = self.session.results.lock().unwrap();
+        let results = self.editor.session.results();
         if results.text(path).is_none_or(|text| text.text() != document.text()) {
             return Vec::new();
         }
@@ -220,7 +222,7 @@ impl Request<'_> {
 
     fn on_declaration(&self) -> Vec<CodeAction> {
         let document = &self.buffer.document;
-        if self.session.owner(self.buffer).is_none() {
+        if self.editor.session.owner(self.buffer).is_none() {
             return Vec::new();
         }
         // In the indentation before a spec, the cursor means that spec.
@@ -230,7 +232,7 @@ impl Request<'_> {
             return Vec::new();
         };
         let noun = item.kind.noun();
-        let is_trusted = self.session.capabilities().is_trusted;
+        let is_trusted = self.editor.capabilities().is_trusted;
         let run = is_trusted.then(|| self.commanding(&format!("Run this {noun}"), commands::RUN, item.span.start));
         let changes: &[(&str, Mode)] = match item.mode {
             Mode::Normal => &[("Focus", Mode::Focused), ("Disable", Mode::Disabled)],

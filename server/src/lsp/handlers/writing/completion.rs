@@ -9,20 +9,21 @@ use tower_lsp_server::ls_types::{
 use super::context::Context;
 use super::member::Member;
 use crate::catalog::{self, Scope};
-use crate::lsp::state::session::{Buffer, Session};
+use crate::lsp::state::editor::Editor;
+use crate::session::Buffer;
 use crate::syntax::chain::{self, Role};
 use crate::syntax::origin::Origin;
 use crate::syntax::receiver;
 use crate::syntax::style::Style;
 
-pub fn complete(session: &Arc<Session>, buffer: &Buffer, position: Position) -> Option<Vec<CompletionItem>> {
-    let (document, capabilities) = (&buffer.document, session.capabilities());
+pub fn complete(editor: &Arc<Editor>, buffer: &Buffer, position: Position) -> Option<Vec<CompletionItem>> {
+    let (document, capabilities) = (&buffer.document, editor.capabilities());
     let chain = chain::at(document, capabilities.offset(document, position))?;
     let is_number = document.text().byte(chain.word.start).is_some_and(|byte| byte.is_ascii_digit());
     if is_number || (chain.links.is_empty() && chain.role == Role::NewName) {
         return None;
     }
-    let context = Context::of(session, buffer)?;
+    let context = Context::of(editor, buffer)?;
     let receiver = context.receiver(&chain)?;
     let mut members = context.members(&receiver);
     if matches!(receiver, Origin::Api(scope) if scope.is_expectation()) {

@@ -6,11 +6,12 @@ use std::time::Duration;
 
 use super::member::Member;
 use crate::catalog::{Scope, Version};
-use crate::lsp::state::session::{Buffer, Session};
+use crate::lsp::state::editor::Editor;
 use crate::lsp::state::writing::Learnt;
 use crate::lsp::tasks::vocabularies;
 use crate::project::Installation;
 use crate::project::vocabulary::{CustomMatcher, Vocabulary};
+use crate::session::Buffer;
 use crate::syntax::chain::Chain;
 use crate::syntax::origin::Origin;
 use crate::syntax::receiver;
@@ -27,13 +28,13 @@ pub struct Context<'c> {
 
 impl<'c> Context<'c> {
     /// `None` for a file that has nothing to do with Jasmine.
-    pub fn of(session: &Arc<Session>, buffer: &'c Buffer) -> Option<Self> {
-        let known = &session.writing.vocabularies;
-        let project = session.home(buffer).or_else(|| Some(known.defining(&buffer.path)?.project.clone()))?;
+    pub fn of(editor: &Arc<Editor>, buffer: &'c Buffer) -> Option<Self> {
+        let known = &editor.writing.vocabularies;
+        let project = editor.session.home(buffer).or_else(|| Some(known.defining(&buffer.path)?.project.clone()))?;
         let vocabulary = known.latest(&project).or_else(|| {
             let (sender, receiver) = mpsc::channel();
-            let (owned, project) = (session.clone(), project.clone());
-            session.runtime.spawn_blocking(move || sender.send(vocabularies::of(&owned, &project)).is_ok());
+            let (owned, project) = (editor.clone(), project.clone());
+            editor.runtime.spawn_blocking(move || sender.send(vocabularies::of(&owned, &project)).is_ok());
             receiver.recv_timeout(PATIENCE).ok()
         });
         let version = project.installation.as_ref().map_or(Installation::built_in().core_version, |it| it.core_version);

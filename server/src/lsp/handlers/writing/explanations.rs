@@ -9,26 +9,25 @@ use tower_lsp_server::ls_types::{
 use super::context::Context;
 use crate::lsp::handlers::hover::{self, Hovered};
 use crate::lsp::protocol::markup::fenced;
-use crate::lsp::state::session::{Buffer, Session};
+use crate::lsp::state::editor::Editor;
+use crate::session::Buffer;
 use crate::syntax::chain;
 
 /// On the name of a suite or spec that has run, its result comes first.
-pub fn hover(session: &Arc<Session>, buffer: &Buffer, position: Position) -> Option<Hover> {
-    let Hovered { markdown, range } =
-        match (hover::hover(session, buffer, position), explain(session, buffer, position)) {
-            (Some(Hovered { markdown: result, range: Some(head) }), Some((text, range)))
-                if head.start == range.start =>
-            {
-                Hovered { markdown: format!("{result}\n\n---\n\n{text}"), range: Some(range) }
-            }
-            (_, Some((markdown, range))) => Hovered { markdown, range: Some(range) },
-            (result, None) => result?,
-        };
-    Some(Hover { contents: HoverContents::Markup(session.capabilities().hover_format.content(markdown)), range })
+pub fn hover(editor: &Arc<Editor>, buffer: &Buffer, position: Position) -> Option<Hover> {
+    let Hovered { markdown, range } = match (hover::hover(editor, buffer, position), explain(editor, buffer, position))
+    {
+        (Some(Hovered { markdown: result, range: Some(head) }), Some((text, range))) if head.start == range.start => {
+            Hovered { markdown: format!("{result}\n\n---\n\n{text}"), range: Some(range) }
+        }
+        (_, Some((markdown, range))) => Hovered { markdown, range: Some(range) },
+        (result, None) => result?,
+    };
+    Some(Hover { contents: HoverContents::Markup(editor.capabilities().hover_format.content(markdown)), range })
 }
 
-fn explain(session: &Arc<Session>, buffer: &Buffer, position: Position) -> Option<(String, Range)> {
-    let (document, capabilities) = (&buffer.document, session.capabilities());
+fn explain(editor: &Arc<Editor>, buffer: &Buffer, position: Position) -> Option<(String, Range)> {
+    let (document, capabilities) = (&buffer.document, editor.capabilities());
     let offset = capabilities.offset(document, position);
     let chain = chain::at(document, offset).filter(|chain| chain.word.contains(&offset))?;
     // A bare `pending` or `it` that is not called is most often a variable.
@@ -39,15 +38,15 @@ fn explain(session: &Arc<Session>, buffer: &Buffer, position: Position) -> Optio
     {
         return None;
     }
-    let context = Context::of(session, buffer)?;
+    let context = Context::of(editor, buffer)?;
     let member = context.member(&chain)?;
     let markdown = format!("{}\n\n{}", fenced("js", &member.signature()), member.documentation(&context));
     Some((markdown, capabilities.range(document, &chain.word)))
 }
 
-pub fn signature_help(session: &Arc<Session>, buffer: &Buffer, position: Position) -> Option<SignatureHelp> {
-    let call = chain::open_call(&buffer.document, session.capabilities().offset(&buffer.document, position))?;
-    let context = Context::of(session, buffer)?;
+pub fn signature_help(editor: &Arc<Editor>, buffer: &Buffer, position: Position) -> Option<SignatureHelp> {
+    let call = chain::open_call(&buffer.document, editor.capabilities().offset(&buffer.document, position))?;
+    let context = Context::of(editor, buffer)?;
     let member = context.member(&call.callee)?;
     let names = member.parameters()?;
     let has_rest = names.last().is_some_and(|last| last.starts_with("..."));
@@ -59,7 +58,7 @@ pub fn signature_help(session: &Arc<Session>, buffer: &Buffer, position: Positio
     let parameter = |name: &&str| {
         let offsets = [start, start + width(name)];
         start = offsets[1] + width(", ");
-        let label = if session.capabilities().has_label_offsets {
+        let label = if editor.capabilities().has_label_offsets {
             ParameterLabel::LabelOffsets(offsets)
         } else {
             ParameterLabel::Simple((*name).into())
@@ -68,7 +67,7 @@ pub fn signature_help(session: &Arc<Session>, buffer: &Buffer, position: Positio
     };
     let signature = SignatureInformation {
         label: member.signature(),
-        documentation: Some(session.capabilities().signature_format.documentation(member.documentation(&context))),
+        documentation: Some(editor.capabilities().signature_format.documentation(member.documentation(&context))),
         parameters: Some(names.iter().map(parameter).collect()),
         active_parameter: None,
     };

@@ -8,26 +8,27 @@ use tower_lsp_server::ls_types::{Location, Position};
 use super::context::{Context, is_for};
 use super::member::Member;
 use crate::catalog::Scope;
-use crate::lsp::state::session::{Buffer, Session};
+use crate::lsp::state::editor::Editor;
 use crate::project::vocabulary::CustomMatcher;
+use crate::session::Buffer;
 use crate::syntax::edit::Edit;
 use crate::syntax::lexer::{self, Token};
 use crate::syntax::{Document, Span, chain, edit, receiver};
 
-pub fn definition(session: &Arc<Session>, buffer: &Buffer, position: Position) -> Option<Location> {
-    let context = Context::of(session, buffer)?;
-    Some(place(session, matcher_at(&context, session.capabilities().offset(&buffer.document, position))?))
+pub fn definition(editor: &Arc<Editor>, buffer: &Buffer, position: Position) -> Option<Location> {
+    let context = Context::of(editor, buffer)?;
+    Some(place(editor, matcher_at(&context, editor.capabilities().offset(&buffer.document, position))?))
 }
 
 pub fn references(
-    session: &Arc<Session>,
+    editor: &Arc<Editor>,
     buffer: &Buffer,
     position: Position,
     with_definition: bool,
 ) -> Option<Vec<Location>> {
-    let context = Context::of(session, buffer)?;
-    let matcher = matcher_at(&context, session.capabilities().offset(&buffer.document, position))?;
-    let (vocabulary, sources) = (context.vocabulary.as_ref()?, session.sources());
+    let context = Context::of(editor, buffer)?;
+    let matcher = matcher_at(&context, editor.capabilities().offset(&buffer.document, position))?;
+    let (vocabulary, sources) = (context.vocabulary.as_ref()?, editor.session.sources());
     // A file that adds a matcher of the same name for itself uses that one.
     let has_own = |file: &Path| {
         vocabulary.matchers().iter().any(|other| {
@@ -44,10 +45,10 @@ pub fn references(
             .filter(is_this)
             .any(|it| it.only_in.as_deref().map_or(!has_own(file), |only| only == file))
     };
-    let mut places = Vec::from_iter(with_definition.then(|| place(session, matcher)));
+    let mut places = Vec::from_iter(with_definition.then(|| place(editor, matcher)));
     for file in vocabulary.files().filter(|&file| has_this(file) || *file == *buffer.path) {
         let Ok(document) = sources.peek(file) else { continue };
-        places.extend(uses(&document, matcher).iter().map(|span| session.location(file, &document, span)));
+        places.extend(uses(&document, matcher).iter().map(|span| editor.location(file, &document, span)));
     }
     Some(places)
 }
@@ -77,9 +78,9 @@ fn uses(document: &Document, matcher: &CustomMatcher) -> Vec<Span> {
     (0..tokens.len()).filter(is_use).map(|at| tokens[at].span.clone()).collect()
 }
 
-fn place(session: &Session, matcher: &CustomMatcher) -> Location {
-    let document = session.buffer_at(&matcher.file).map_or(matcher.document.clone(), |buffer| buffer.document);
-    session.location(&matcher.file, &document, &span_after(&edits_since(matcher, &document), matcher))
+fn place(editor: &Editor, matcher: &CustomMatcher) -> Location {
+    let document = editor.session.buffers.at(&matcher.file).map_or(matcher.document.clone(), |buffer| buffer.document);
+    editor.location(&matcher.file, &document, &span_after(&edits_since(matcher, &document), matcher))
 }
 
 /// Its file may have been edited since it was read.

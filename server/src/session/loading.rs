@@ -4,16 +4,15 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::lsp::state::index::Listed;
-use crate::lsp::state::results::{Extent, Stops};
-use crate::lsp::state::session::Session;
+use super::results::{Extent, Stops};
+use super::state::{Listed, Session};
 use crate::run::Target;
 use crate::run::report::{Declaration, Problem, Report, Verdict};
 
 #[derive(Default)]
 pub struct Loading {
     /// What was to run in full.
-    pub targets: Vec<Target>,
+    targets: Vec<Target>,
     /// The files that have declared something: in the attempts that stand, and in the latest, which may be overruled.
     settled: HashSet<PathBuf>,
     latest: HashSet<PathBuf>,
@@ -22,6 +21,10 @@ pub struct Loading {
 }
 
 impl Loading {
+    pub fn of(targets: Vec<Target>) -> Self {
+        Self { targets, ..Self::default() }
+    }
+
     pub fn begin_attempt(&mut self) {
         self.latest.clear();
     }
@@ -42,14 +45,14 @@ impl Loading {
             return Vec::new();
         }
         let (listing, declared) =
-            (session.index.known(), HashSet::<&PathBuf>::from_iter(self.settled.union(&self.latest)));
+            (session.known_projects(), HashSet::<&PathBuf>::from_iter(self.settled.union(&self.latest)));
         let has_broken_off = report.verdict > Verdict::Failed;
         // An error in a config or a build comes before any file is tried.
         let meant = listing.iter().filter(|_| has_broken_off).flat_map(|listed| self.meant_files(listed));
         let listed: HashSet<&PathBuf> = listing.iter().flat_map(|listed| &listed.files).collect();
         let tried = files.iter().filter(|file| listed.contains(file));
         let mut missing: BTreeSet<&PathBuf> = tried.chain(meant).filter(|file| !declared.contains(file)).collect();
-        let dependents = session.live.dependents.lock().unwrap();
+        let dependents = session.tracker.dependents();
         let stops_of = |error: &Problem| {
             let place = BTreeSet::from([error.place.file.to_path_buf()]);
             let is_in_stack = |file: &Path| error.frames.iter().any(|frame| *frame.place.file == *file);

@@ -1,15 +1,17 @@
 //! Takes a run's events into the results.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use super::{Entry, Extent, Mark, Marked, Notice, Outcome, Printed, Results, Round, RunOrder, Stops};
-use super::{edits, follow, stretch};
+use super::{edits, follow, follow_id, stretch};
 use crate::inputs::Fingerprint;
 use crate::project::{Place, Sources};
+use crate::run::SpecId;
 use crate::run::report::{Declaration, Log, Problem, Report, SpecResult};
 use crate::search::bisect::Finding;
+use crate::session::job::RunId;
 use crate::syntax::edit::Edit;
 use crate::syntax::{Document, Kind, Unit, calls};
 
@@ -35,71 +37,65 @@ impl Recorder<'_> {
 
     /// Replaces what is known of `file` with what a run has declared in it. Specs that still exist keep their results.
     /// Returns whether the set of specs has changed.
-    /// Those that are selected await `run`, if there is one to show.
+    ///
+    /// Those that are selected await `run`, if there is one to show. A run that `is_narrowed` has left specs out, so it
+    /// tells of no specs but those of the selected one's call.
     pub fn declare(
         &mut self,
-        run: Option<u64>,
+        run: Option<RunId>,
         file: &Arc<Path>,
         declared: &[(&Declaration, bool)],
-        only_title: Option<&str>,
+        is_narrowed: bool,
     ) -> bool {
         let Some((then, edits)) = self.changes(file) else { return false };
-        let old = self.results.entries.remove(file).unwrap_or_default();
-        let mut old: HashMap<_, _> = old
-            .into_iter()
-            .enumerate()
-            .map(|(order, entry)| ((entry.anchor, entry.path.clone(), entry.ordinal), (order, entry)))
-            .collect();
+        let old = self.results.entries.remove(file).unwrap_or_default().into_iter().enumerate();
+        let mut old: HashMap<SpecId, _> = old.map(|(order, entry)| (entry.id.clone(), (order, entry))).collect();
+        let chosen =
+            declared.iter().find(|(_, is_selected)| *is_selected).and_then(|(it, _)| follow(&edits, it.anchor));
+        let is_untold = |kind: Kind, id: &SpecId| is_narrowed && kind == Kind::Spec && Some(id.anchor) != chosen;
         let mut new_anchors = HashSet::new();
         let mut entries = Vec::with_capacity(declared.len());
         for &(declaration, is_selected) in declared {
-            let Some(anchor) = follow(&edits, declaration.anchor) else { continue };
-            let known = old.remove(&(anchor, declaration.path.clone(), declaration.ordinal));
+            let id = follow_id(&edits, declaration.id());
+            let Some(id) = id.filter(|id| !is_untold(declaration.kind, id)) else { continue };
+            // Under another title it may be another row of a table, which must not inherit a result.
+            let known = old.remove(&id).filter(|(_, entry)| entry.path == declaration.path);
             if known.is_none() {
-                new_anchors.insert(anchor);
+                new_anchors.insert(id.anchor);
             }
             let (awaits, outcome) = known.map(|(_, entry)| (entry.awaits, entry.outcome)).unwrap_or_default();
             let is_declaring =
                 |call: &calls::Call| call.anchor == declaration.anchor && calls::is_declaration(&then, call);
             entries.push(Entry {
+                id,
                 kind: declaration.kind,
-                anchor,
                 calls: declaration.calls.iter().filter_map(|call| follow(&edits, call.anchor)).collect(),
                 is_written: declaration.calls.iter().any(is_declaring),
                 path: declaration.path.clone(),
-                ordinal: declaration.ordinal,
                 is_one_of_many: false,
                 awaits: run.filter(|_| is_selected).or(awaits),
                 outcome,
             });
         }
-        let may_be_left_out = |entry: &Entry| {
-            only_title
-                .zip(entry.path.last())
-                .is_some_and(|(title, own)| entry.kind == Kind::Spec && !own.contains(title))
-        };
         // A call that declares something new has been changed, so what it declared before is gone.
-        let mut kept: Vec<_> = old
-            .extract_if(|_, (_, entry)| may_be_left_out(entry) && !new_anchors.contains(&entry.anchor))
-            .map(|(_, kept)| kept)
-            .collect();
-        kept.sort_by_key(|&(order, _)| order);
-        entries.extend(kept.into_iter().map(|(_, entry)| entry));
+        let kept = old.extract_if(|id, (_, entry)| is_untold(entry.kind, id) && !new_anchors.contains(&id.anchor));
+        entries.extend(BTreeMap::from_iter(kept.map(|(_, kept)| kept)).into_values());
         let mut counts: HashMap<usize, usize> = HashMap::new();
-        entries.iter().for_each(|entry| *counts.entry(entry.anchor).or_default() += 1);
-        entries.iter_mut().for_each(|entry| entry.is_one_of_many = counts[&entry.anchor] > 1);
+        entries.iter().for_each(|entry| *counts.entry(entry.id.anchor).or_default() += 1);
+        entries.iter_mut().for_each(|entry| entry.is_one_of_many = counts[&entry.id.anchor] > 1);
         self.results.waiting_files.insert(file.clone());
         self.results.entries.insert(file.clone(), entries);
         !new_anchors.is_empty() || !old.is_empty()
     }
 
+    fn present_id(&mut self, declaration: &Declaration) -> Option<SpecId> {
+        follow_id(&self.changes(&declaration.place.file)?.1, declaration.id())
+    }
+
     /// The index, among its file's entries, of the one for `declaration`.
     pub fn find(&mut self, declaration: &Declaration) -> Option<usize> {
-        let (_, edits) = self.changes(&declaration.place.file)?;
-        let anchor = follow(&edits, declaration.anchor)?;
-        let is_same = |entry: &Entry| {
-            entry.anchor == anchor && entry.ordinal == declaration.ordinal && entry.path == declaration.path
-        };
+        let id = self.present_id(declaration)?;
+        let is_same = |entry: &Entry| entry.id == id;
         // It has moved up only if an edit has removed others.
         let entries = self.results.entries(&declaration.place.file);
         let expected = entries.len().min(declaration.order + 1);
@@ -175,7 +171,8 @@ impl Recorder<'_> {
     /// Puts a notice on the spec and on each cause. They stay until the causes' files, or else the spec's, run again.
     pub fn explain(&mut self, finding: &Finding, base: &Path) {
         let (spec, name) = (&finding.spec, format!("“{}”", finding.spec.path.join(" ")));
-        self.results.notices.retain(|notice| notice.finding_of.as_ref() != Some(&spec.path));
+        let id = self.present_id(spec);
+        self.results.notices.retain(|notice| id.is_none() || notice.finding_of != id);
         let files = finding.causes.iter().map(|cause| cause.place().file);
         let scope: Arc<[PathBuf]> = files
             .chain(finding.causes.is_empty().then(|| spec.place.file.clone()))
@@ -199,7 +196,7 @@ impl Recorder<'_> {
                 is_error: false,
                 links: links.into_iter().map(|(text, place)| (text, self.mark(&place))).collect(),
                 stops: Stops::new(),
-                finding_of: Some(spec.path.clone()),
+                finding_of: id.clone(),
                 scope: scope.clone(),
             };
             self.results.notices.push(notice);

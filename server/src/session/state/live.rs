@@ -5,14 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex};
 
-use crate::run::{Cancel, Dependents, Event, StaleReason};
+use crate::run::{Cancel, StaleReason};
 
 #[derive(Default)]
 pub struct Live {
     pub state: Mutex<State>,
     pub edited: Condvar,
-    pub dependents: Mutex<Dependents>,
-    /// The spec files that opening has made take part. `dependents` lacks those whose run gave no verdict.
+    /// The spec files that opening has made take part, even if no run of them has given a verdict.
     pub enrolled: Mutex<BTreeSet<PathBuf>>,
     /// By spec file: why its last live run gave no verdict.
     pub stale_reasons: Mutex<HashMap<PathBuf, StaleReason>>,
@@ -38,14 +37,6 @@ impl State {
 }
 
 impl Live {
-    /// Files take part once a run has loaded them.
-    pub fn learn(&self, event: &Event) {
-        if matches!(event, Event::Inputs(..) | Event::Finished(_)) {
-            self.dependents.lock().unwrap().learn(event);
-            self.activate();
-        }
-    }
-
     /// From now on, edits are noted. One during the first run has to be, since it makes that run's results stale.
     pub fn activate(&self) {
         self.is_active.store(true, Ordering::Relaxed);

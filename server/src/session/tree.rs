@@ -7,8 +7,6 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::results::{Entry, Extent, Results};
-use super::session::Session;
-use crate::lsp::protocol::extensions::NodeState;
 use crate::run::report::{Status, show_duration};
 use crate::syntax::{Document, Item, Kind, Mode, Span, calls};
 
@@ -46,6 +44,14 @@ pub struct Tally {
     pub is_stale: bool,
 }
 
+#[derive(Clone, Copy, Hash, serde::Serialize, ts_rs::TS)]
+#[serde(rename_all = "camelCase")]
+pub enum NodeState {
+    Failed,
+    Passed,
+    Skipped,
+}
+
 impl Tally {
     pub fn state(&self) -> Option<NodeState> {
         let failed = self.failed + self.unloaded;
@@ -79,35 +85,25 @@ impl Tally {
 }
 
 /// The tree of `document`, a text of `file`.
-pub fn of(session: &Session, file: &Path, document: &Document) -> Vec<Node> {
-    with_ids(without_ids(session, file, document))
-}
-
-/// Ids take as long to make as the rest.
-pub fn without_ids(session: &Session, file: &Path, document: &Document) -> Vec<Node> {
-    // The parse is the slow part, and must not hold up edits.
-    document.outline();
-    join(&session.results.lock().unwrap(), file, document)
-}
-
-/// Like `of`, for a caller that holds the results.
 pub fn build(results: &Results, file: &Path, document: &Document) -> Vec<Node> {
     with_ids(join(results, file, document))
 }
 
-fn join(results: &Results, file: &Path, document: &Document) -> Vec<Node> {
+pub(super) fn join(results: &Results, file: &Path, document: &Document) -> Vec<Node> {
     let outline = document.outline();
     // An edit has overtaken this request if the texts differ. The client will ask again.
     let is_current = results
         .text(file)
         .is_some_and(|tracked| std::ptr::eq(&**tracked, document) || tracked.text() == document.text());
     let entries = if is_current { results.entries(file) } else { &[] };
-    let live =
-        entries.iter().enumerate().filter(|(_, entry)| !entry.is_written || outline.at_anchor(entry.anchor).is_some());
+    let live = entries
+        .iter()
+        .enumerate()
+        .filter(|(_, entry)| !entry.is_written || outline.at_anchor(entry.id.anchor).is_some());
 
     let mut builder = Builder { document, entries, tallies: HashMap::new(), by_anchor: BTreeMap::new() };
     for (index, entry) in live {
-        builder.by_anchor.entry(entry.anchor).or_default().push(index);
+        builder.by_anchor.entry(entry.id.anchor).or_default().push(index);
         builder.count(entry, entry.outcome.as_ref().is_some_and(|outcome| results.is_stale(file, entry, outcome)));
     }
     if let Some((error, extent)) = results.load_error(file) {
@@ -227,7 +223,7 @@ impl Builder<'_> {
         Node {
             path: entry.path.clone(),
             entry: Some(index),
-            ..self.node(entry.kind, title.into(), entry.anchor, span.clone(), head.clone())
+            ..self.node(entry.kind, title.into(), entry.id.anchor, span.clone(), head.clone())
         }
     }
 
@@ -250,7 +246,7 @@ impl Builder<'_> {
     }
 }
 
-fn with_ids(mut top: Vec<Node>) -> Vec<Node> {
+pub(super) fn with_ids(mut top: Vec<Node>) -> Vec<Node> {
     assign_ids(&mut top, "");
     top
 }

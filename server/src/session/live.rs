@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::runs::{self, Cause};
-use crate::lsp::state::results::Round;
-use crate::lsp::state::session::{Buffer, Session};
-use crate::lsp::state::settings::Trigger;
+use super::buffers::Buffer;
+use super::job::Cause;
+use super::recording::Run;
+use super::results::Round;
+use super::state::{Active, Session, Trigger};
 use crate::project::modules;
 use crate::run::report::Status;
-use crate::run::{Cancel, Part, StaleReason, Target};
+use crate::run::{Cancel, Effects, Part, StaleReason, Target};
+use crate::search::Search;
 use crate::syntax::{Kind, Language};
 
 /// A pass starts after this much quiet.
@@ -25,19 +27,10 @@ pub fn start(session: &Arc<Session>) {
 /// Runs the specs of a buffer that is open, if it is a spec file and the settings ask for that. This can block.
 pub fn enrol(session: &Session, buffer: &Buffer) {
     let settings = session.settings();
-    let is_wanted = settings.live_on_open && settings.live != Trigger::Off && session.capabilities().is_trusted;
+    let is_wanted = settings.live_on_open && settings.live != Trigger::Off && settings.is_trusted;
     if is_wanted && session.owner(buffer).is_some() {
         session.live.note_opening(&buffer.path);
     }
-}
-
-/// Some clients tell their settings only after the first files have opened.
-pub fn enrol_all_soon(session: &Arc<Session>) {
-    let owned = session.clone();
-    session.runtime.spawn_blocking(move || {
-        let open: Vec<Buffer> = owned.buffers.iter().map(|buffer| buffer.clone()).collect();
-        open.iter().for_each(|buffer| enrol(&owned, buffer));
-    });
 }
 
 fn follow(session: &Arc<Session>) {
@@ -55,8 +48,8 @@ fn follow(session: &Arc<Session>) {
         let opened: BTreeSet<PathBuf> = state.opened.keys().cloned().collect();
         drop(state);
         // What the user asked for goes first, and its verdict is not to be overwritten halfway.
-        if session.runs.is_busy() {
-            session.runs.wait_until_idle();
+        if session.queue.is_busy() {
+            session.queue.wait_until_idle();
             continue;
         }
         let mut pass = Pass {
@@ -72,9 +65,7 @@ fn follow(session: &Arc<Session>) {
             pass.rerun(&files, cursor);
             pass.run_opened(&opened);
         };
-        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).is_err() {
-            session.results.clear_poison();
-        }
+        _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
         if pass.is_too_slow || !cancel.is_cancelled() {
             let mut state = live.state.lock().unwrap();
             state.files.retain(|_, &mut before| before >= edits);
@@ -102,7 +93,7 @@ impl Pass<'_> {
             Language::of(file).is_some()
                 && sources.document(file).is_ok_and(|document| !modules::parses(file, &document.text().to_string()))
         };
-        let mut files = self.session.live.dependents.lock().unwrap().of(changed);
+        let mut files = self.session.tracker.affected_files(changed);
         let enrolled = self.session.live.enrolled.lock().unwrap();
         files.extend(Vec::from_iter(changed.intersection(&enrolled).filter(|file| !files.contains(file)).cloned()));
         drop(enrolled);
@@ -110,11 +101,11 @@ impl Pass<'_> {
             return;
         }
         let broken: BTreeSet<PathBuf> = changed.iter().filter(is_broken).cloned().collect();
-        let dependents = self.session.live.dependents.lock().unwrap();
+        let dependents = self.session.tracker.dependents();
         files.retain(|file| !dependents.rests_on(file, &broken) && sources.is_file(file));
         files.retain(|file| !self.slow_files.contains(file) || dependents.rests_on(file, changed));
         drop(dependents);
-        files.sort_by_cached_key(|file| (self.session.buffer_at(file).is_none(), file.clone()));
+        files.sort_by_cached_key(|file| (self.session.buffers.at(file).is_none(), file.clone()));
 
         if let Some((file, offset)) = cursor.filter(|(file, _)| files.contains(file) && changed.contains(file)) {
             self.run(&file, |outdated| {
@@ -130,9 +121,9 @@ impl Pass<'_> {
 
     fn run_opened(&mut self, files: &BTreeSet<PathBuf>) {
         self.is_unedited = true;
-        for buffer in files.iter().filter_map(|file| self.session.buffer_at(file)) {
+        for buffer in files.iter().filter_map(|file| self.session.buffers.at(file)) {
             let file = &*buffer.path;
-            let results = self.session.results.lock().unwrap();
+            let results = self.session.results();
             let (is_new, has_errors) = (results.entries(file).is_empty(), results.has_errors_from(file));
             drop(results);
             if !has_errors && modules::parses(file, &buffer.document.text().to_string()) {
@@ -148,7 +139,7 @@ impl Pass<'_> {
             });
         }
         for file in files {
-            let has_errors = self.session.results.lock().unwrap().has_errors_from(file);
+            let has_errors = self.session.results().has_errors_from(file);
             self.run(file, |outdated| (has_errors || !outdated.is_empty()).then(|| vec![Target::File(file.clone())]));
         }
     }
@@ -162,19 +153,28 @@ impl Pass<'_> {
         let Ok(document) = sources.document(file) else { return };
         let written = document.outline().items.iter().filter(|item| item.kind == Kind::Spec);
         let mut outdated: HashMap<usize, bool> = written.map(|item| (item.anchor, false)).collect();
-        let results = self.session.results.lock().unwrap();
+        let results = self.session.results();
         let specs = || results.entries(file).iter().filter(|entry| entry.kind == Kind::Spec);
-        specs().for_each(|entry| _ = outdated.remove(&entry.anchor));
-        for entry in specs().filter(|entry| !entry.is_written || document.outline().at_anchor(entry.anchor).is_some()) {
+        specs().for_each(|entry| _ = outdated.remove(&entry.id.anchor));
+        for entry in
+            specs().filter(|entry| !entry.is_written || document.outline().at_anchor(entry.id.anchor).is_some())
+        {
             let outcome = entry.outcome.as_ref();
             if outcome.is_none_or(|outcome| results.is_stale(file, entry, outcome)) {
-                *outdated.entry(entry.anchor).or_default() |= outcome.is_some_and(|it| it.status == Status::Failed);
+                *outdated.entry(entry.id.anchor).or_default() |= outcome.is_some_and(|it| it.status == Status::Failed);
             }
         }
         drop(results);
         let Some(targets) = choose(&outdated).filter(|targets| !targets.is_empty()) else { return };
-        let cause = Cause::Live { round: self.round, is_unedited: self.is_unedited };
-        let reason = runs::run_now(self.session, cause, &targets, &sources, self.cancel);
+        let (settings, cancel) = (self.session.settings(), self.cancel.clone());
+        let mut request = settings.request.clone();
+        // A file that was only opened must have no side effects, whatever the settings say.
+        let may_have_effects = settings.live == Trigger::Always && !self.is_unedited;
+        request.effects = if may_have_effects { Effects::OfSpecs } else { Effects::Refused };
+        let active = Active { cause: Cause::Live, subject: None, debugger: None, cancel };
+        let mut run = Run::begin(self.session, active, None, sources);
+        run.round = self.round;
+        let reason = run.execute(|| targets, request, &Search::default(), None);
         match &reason {
             // It may be an endless loop, which every other run would meet again.
             Some(StaleReason::TooSlow(_)) => {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Mark, Marked, Results};
+use crate::run::SpecId;
 use crate::syntax::Document;
 
 pub struct Notice {
@@ -14,8 +15,8 @@ pub struct Notice {
     pub links: Vec<(String, Mark)>,
     /// The spec files whose specs it has kept from running.
     pub stops: Stops,
-    /// It is what a search has found of the spec with these titles.
-    pub(super) finding_of: Option<Vec<String>>,
+    /// It is what a search has found of this spec.
+    pub(super) finding_of: Option<SpecId>,
     /// The spec files of its run. A new run of any of them replaces it.
     pub(super) scope: Arc<[PathBuf]>,
     /// The text of its file when it was made.
@@ -46,6 +47,11 @@ impl Results {
     /// The error that keeps a spec file from loading.
     pub fn load_error(&self, file: &Path) -> Option<(&Notice, Extent)> {
         self.notices.iter().find_map(|notice| Some((notice, *notice.stops.get(file)?)))
+    }
+
+    /// Whether an error keeps all of a spec file from loading.
+    pub fn is_unloaded(&self, file: &Path) -> bool {
+        matches!(self.load_error(file), Some((_, Extent::Whole)))
     }
 
     pub fn unloaded_files(&self) -> impl Iterator<Item = &PathBuf> {

@@ -1,23 +1,39 @@
 //! The latest result of every spec, kept in step with the text as it is edited.
+//!
+//! Each module imports only those that are listed after it.
+
+mod recorder;
 
 mod logs;
 mod notices;
 mod order;
-mod recorder;
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 pub use logs::{Log, Printed, Round};
 pub use notices::{Extent, Notice, Stops};
 pub use order::{OrderHistory, RunOrder};
-pub use recorder::Recorder;
+pub(super) use recorder::Recorder;
 
+use super::job::RunId;
 use crate::inputs::{Digest, Fingerprint};
-use crate::run::report::{Problem, RuntimeKind, Status};
+use crate::project::Sources;
+use crate::run::SpecId;
+use crate::run::report::{Declaration, Problem, RuntimeKind, Status};
 use crate::syntax::edit::{self, Edit};
 use crate::syntax::{Document, Kind, Span};
+
+#[derive(Default)]
+pub(super) struct SharedResults(Mutex<Results>);
+
+impl SharedResults {
+    /// A panic ends one request or one run, and not all that come after it.
+    pub fn lock(&self) -> MutexGuard<'_, Results> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
 
 #[derive(Default)]
 pub struct Results {
@@ -42,18 +58,18 @@ pub struct Results {
 
 /// A suite or spec that the latest run of its file declared.
 pub struct Entry {
+    /// Its anchor follows each edit.
+    pub id: SpecId,
     pub kind: Kind,
-    pub anchor: usize,
     /// The anchors of all the calls that led to it.
     pub calls: Vec<usize>,
-    /// Whether `anchor` is that of a plain `it` or `describe`, and so belongs to an item of the outline.
+    /// Whether its anchor is that of a plain `it` or `describe`, and so belongs to an item of the outline.
     pub is_written: bool,
     pub path: Vec<String>,
-    pub ordinal: u32,
     /// Whether its call declares others too.
     pub is_one_of_many: bool,
     /// The run that it is waiting for.
-    pub awaits: Option<u64>,
+    pub awaits: Option<RunId>,
     pub outcome: Option<Outcome>,
 }
 
@@ -75,16 +91,22 @@ pub struct Outcome {
 }
 
 /// A problem, with a mark for its place and for each of its frames.
-pub struct Marked {
+pub struct Marked<M = Mark> {
     pub problem: Problem,
-    pub mark: Mark,
-    pub frames: Vec<(String, Mark)>,
+    pub mark: M,
+    pub frames: Vec<(String, M)>,
 }
 
 #[derive(Clone, PartialEq)]
 pub struct Mark {
     pub file: Arc<Path>,
     pub span: Span,
+}
+
+/// A mark with the text that it points into, so that later edits do not matter. A file that cannot be read has none.
+pub struct Located {
+    pub mark: Mark,
+    pub text: Option<Arc<Document>>,
 }
 
 impl Marked {
@@ -94,7 +116,7 @@ impl Marked {
 }
 
 impl Results {
-    pub fn tracks(&self, file: &Path) -> bool {
+    pub(super) fn tracks(&self, file: &Path) -> bool {
         self.texts.contains_key(file)
     }
 
@@ -102,7 +124,7 @@ impl Results {
         self.tracks(file) || self.input_hashes.contains_key(file)
     }
 
-    pub fn inputs_below(&self, folder: &Path) -> Vec<PathBuf> {
+    pub(super) fn inputs_below(&self, folder: &Path) -> Vec<PathBuf> {
         self.input_hashes.keys().filter(|file| file.starts_with(folder)).cloned().collect()
     }
 
@@ -114,6 +136,32 @@ impl Results {
         self.entries.get(file).map_or(&[], Vec::as_slice)
     }
 
+    pub fn locate(&self, mark: &Mark) -> Located {
+        Located { mark: mark.clone(), text: self.text(&mark.file).cloned() }
+    }
+
+    pub(super) fn located(&self, Marked { problem, mark, frames }: &Marked) -> Marked<Located> {
+        let frames = frames.iter().map(|(function, mark)| (function.clone(), self.locate(mark))).collect();
+        Marked { problem: problem.clone(), mark: self.locate(mark), frames }
+    }
+
+    /// What leads from the text that `file` has in `ran` to the present one.
+    pub(super) fn edits_since(&self, file: &Path, ran: &Sources) -> Vec<Edit> {
+        ran.document(file).ok().zip(self.text(file)).map(|(then, now)| edits(&then, now)).unwrap_or_default()
+    }
+
+    /// The index of a spec among its file's entries, or of each spec in a suite. `edits` have come since it was declared.
+    pub(super) fn specs_of(&self, declared: &Declaration, edits: &[Edit]) -> Vec<usize> {
+        let Some(id) = follow_id(edits, declared.id()) else { return Vec::new() };
+        let is_own = |entry: &Entry| match declared.kind {
+            Kind::Spec => entry.id == id,
+            // One call may declare several suites.
+            Kind::Suite => entry.calls.contains(&id.anchor) && entry.path.starts_with(&declared.path),
+        };
+        let all = self.entries(&id.file).iter().enumerate();
+        all.filter(|(_, entry)| entry.kind == Kind::Spec && is_own(entry)).map(|(index, _)| index).collect()
+    }
+
     /// Specs whose call has been deleted or commented out do not count.
     pub fn failed(&self) -> impl Iterator<Item = (&Arc<Path>, &Entry, &Outcome)> {
         let all = self.marked_files.iter().flat_map(|file| {
@@ -121,7 +169,7 @@ impl Results {
         });
         all.filter(|(file, entry, outcome)| {
             outcome.status == Status::Failed
-                && (!entry.is_written || self.texts[*file].outline().at_anchor(entry.anchor).is_some())
+                && (!entry.is_written || self.texts[*file].outline().at_anchor(entry.id.anchor).is_some())
         })
     }
 
@@ -145,11 +193,11 @@ impl Results {
         let has_changed_input =
             |inputs: &Fingerprint| inputs.iter().any(|(input, hash)| self.input_hashes.get(input) != Some(&hash));
         outcome.inputs.get().is_some_and(has_changed_input)
-            || (!Arc::ptr_eq(now, then) && now.fingerprint(entry.anchor) != then.fingerprint(*anchor))
+            || (!Arc::ptr_eq(now, then) && now.fingerprint(entry.id.anchor) != then.fingerprint(*anchor))
     }
 
     /// Takes note of a file's new text, or of its deletion, where the edits are not known.
-    pub fn rebase(&mut self, file: &Path, document: Option<Arc<Document>>) {
+    pub(super) fn rebase(&mut self, file: &Path, document: Option<Arc<Document>>) {
         match (self.texts.get(file), &document) {
             (Some(old), Some(new)) if Arc::ptr_eq(old, new) => return,
             (Some(old), Some(new)) => self.follow(file, &edits(old, new), new.clone()),
@@ -164,7 +212,7 @@ impl Results {
         self.note_text(file, document.as_deref());
     }
 
-    pub fn note_text(&mut self, file: &Path, document: Option<&Document>) {
+    pub(super) fn note_text(&mut self, file: &Path, document: Option<&Document>) {
         if let Some(hash) = self.input_hashes.get_mut(file) {
             let new = document.map_or(Digest::MISSING, |document| Digest::of_text(document.text()));
             if new != *hash {
@@ -191,12 +239,12 @@ impl Results {
     }
 
     /// Moves everything in `file` along with `edits`, which lead to `document`.
-    pub fn follow(&mut self, file: &Path, edits: &[Edit], document: Arc<Document>) {
+    pub(super) fn follow(&mut self, file: &Path, edits: &[Edit], document: Arc<Document>) {
         self.texts.insert(file.into(), document);
         if let Some(entries) = self.entries.get_mut(file) {
             entries.retain_mut(|entry| {
                 entry.calls = entry.calls.iter().filter_map(|&call| follow(edits, call)).collect();
-                follow(edits, entry.anchor).map(|anchor| entry.anchor = anchor).is_some()
+                follow(edits, entry.id.anchor).map(|anchor| entry.id.anchor = anchor).is_some()
             });
         }
         let carry = |mark: &mut Mark| {
@@ -211,13 +259,21 @@ impl Results {
                 outcome.logs.iter_mut().map(|log| &mut log.mark).for_each(carry);
             }
         }
-        for Notice { marked, links, .. } in &mut self.notices {
+        for Notice { marked, links, finding_of, .. } in &mut self.notices {
+            if let Some(id) = finding_of.take_if(|id| *id.file == *file) {
+                *finding_of = follow_id(edits, id);
+            }
             marked.marks().chain(links.iter_mut().map(|(_, mark)| mark)).for_each(carry);
         }
         self.loose_logs.iter_mut().map(|(_, log)| &mut log.mark).for_each(carry);
     }
 
-    pub fn note_inputs(&mut self, inputs: &Fingerprint, round: Round, open: &dyn Fn(&Path) -> Option<Arc<Document>>) {
+    pub(super) fn note_inputs(
+        &mut self,
+        inputs: &Fingerprint,
+        round: Round,
+        open: &dyn Fn(&Path) -> Option<Arc<Document>>,
+    ) {
         for (file, hash) in inputs.iter() {
             self.loaded_in.insert(file.clone(), round);
             self.input_hashes
@@ -225,7 +281,7 @@ impl Results {
         }
     }
 
-    pub fn end_run(&mut self, run: u64) {
+    pub(super) fn end_run(&mut self, run: RunId) {
         self.waiting_files.retain(|file| {
             let entries = self.entries.get_mut(file).map_or(&mut [][..], Vec::as_mut_slice);
             entries.iter_mut().for_each(|entry| _ = entry.awaits.take_if(|awaited| *awaited == run));
@@ -244,6 +300,10 @@ fn edits(old: &Arc<Document>, new: &Arc<Document>) -> Vec<Edit> {
 
 fn follow(edits: &[Edit], offset: usize) -> Option<usize> {
     edits.iter().try_fold(offset, |offset, edit| edit.follow(offset))
+}
+
+fn follow_id(edits: &[Edit], id: SpecId) -> Option<SpecId> {
+    Some(SpecId { anchor: follow(edits, id.anchor)?, ..id })
 }
 
 fn stretch(edits: &[Edit], span: &Span) -> Span {

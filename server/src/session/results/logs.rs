@@ -52,7 +52,7 @@ impl Results {
             })
             .collect();
         logs.sort_by_key(|log| {
-            (std::cmp::Reverse(log.round), !log.is_of_failure(), log.spec.map(|(own, entry)| (own, entry.anchor)))
+            (std::cmp::Reverse(log.round), !log.is_of_failure(), log.spec.map(|(own, entry)| (own, entry.id.anchor)))
         });
         logs
     }

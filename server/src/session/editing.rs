@@ -1,0 +1,87 @@
+//! Keeps buffers as the editor has them, and results in step. Nothing here parses on the caller's thread.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::buffers::{Buffer, BufferId};
+use super::events::Event;
+use super::live;
+use super::state::{Session, Trigger};
+use crate::syntax::{Document, Language, Span, edit};
+
+impl Session {
+    /// Call `prepare` next.
+    pub fn open(&self, path: PathBuf, text: &str) -> Buffer {
+        let document = Arc::new(Document::new(text, Language::of(&path).unwrap_or(Language::JavaScript)));
+        let (now, path) = (self.tick(), Arc::<Path>::from(path));
+        let buffer =
+            Buffer { id: BufferId(now), path, document, edited_at: now, is_edited: false, owner: Arc::default() };
+        let mut results = self.results();
+        results.rebase(&buffer.path, Some(buffer.document.clone()));
+        self.buffers.insert(buffer.clone());
+        drop(results);
+        self.tell(Event::TextChanged { file: buffer.path.clone(), is_in_use: true });
+        buffer
+    }
+
+    /// Gets ready for the first click in a buffer that was just opened. This can block.
+    pub fn prepare(&self, buffer: &Buffer) {
+        let settings = self.settings();
+        // A quick user has typed before the editor tells of the file. Opening must have no side effects, even so.
+        let is_input = self.results().cares_about(&buffer.path);
+        if is_input && settings.live == Trigger::Type && self.sources().is_unsaved(&buffer.path) {
+            self.live.note_change(&buffer.path);
+        }
+        let Some(project) = self.owner(buffer) else { return };
+        if settings.is_trusted {
+            self.engine.prepare(&project, &settings.request.toolchain);
+        }
+        buffer.document.prepare();
+        self.ensure_listed(&project, &buffer.path);
+        live::enrol(self, buffer);
+    }
+
+    /// Applies `changes` in order. `place` finds each in the text that those before it have left, and gives its new text.
+    pub fn edit<'c, C>(&self, id: BufferId, changes: &'c [C], place: impl Fn(&Document, &'c C) -> (Span, &'c str)) {
+        // Held throughout, so that a result that arrives now meets either the old text or the new.
+        let mut results = self.results();
+        let Some(Buffer { path, mut document, .. }) = self.buffers.get(id) else { return };
+        results.rebase(&path, Some(document.clone()));
+        for change in changes {
+            let ((span, text), old) = (place(&document, change), document);
+            self.live.note_cursor(&path, span.start);
+            document = Arc::new(old.replaced(span.clone(), text));
+            if results.tracks(&path) {
+                results.follow(&path, &edit::between(span.start, &old.slice(span), text), document.clone());
+            }
+        }
+        results.note_text(&path, Some(&document));
+        let now = self.tick();
+        self.buffers.update(id, |buffer| (buffer.document, buffer.edited_at, buffer.is_edited) = (document, now, true));
+        drop(results);
+        if matches!(self.settings().live, Trigger::Type | Trigger::Always) {
+            self.live.note_change(&path);
+        }
+        self.tell(Event::TextChanged { file: path, is_in_use: true });
+    }
+
+    pub fn save(&self, id: BufferId) {
+        self.buffers.update(id, |buffer| {
+            // It may have become a test of another framework.
+            buffer.owner = Arc::default();
+            self.tracker.report(buffer.path.to_path_buf());
+        });
+    }
+
+    /// What was not saved is gone, so results go back to the text on disk.
+    pub fn close(&self, id: BufferId) {
+        if let Some(buffer) = self.buffers.remove(id) {
+            self.tracker.report(buffer.path.to_path_buf());
+        }
+    }
+
+    /// For a change on disk that the front end has learnt of by itself.
+    pub fn note_change_on_disk(&self, path: PathBuf) {
+        self.tracker.report(path);
+    }
+}
