@@ -196,6 +196,15 @@ pub fn always_loaded(
     files
 }
 
+/// Whether a file that no run has loaded yet will be loaded with every spec file.
+pub fn is_always_loaded(file: &Path, layout: &Layout, sources: &Sources) -> bool {
+    let is_included = |config: &PageConfig| config.includes().iter().any(|include| include.file() == Some(file));
+    layout.has_helper(file)
+        || layout
+            .page_config()
+            .is_some_and(|config| is_included(config) && !page_config::is_self_contained(file, sources))
+}
+
 /// The project's own files that Node or Jasmine is told to load before the helpers.
 pub fn preloads(project: &Project, layout: &Layout, requires: &[String], sources: &Arc<Sources>) -> Vec<PathBuf> {
     let given = [&project.invocation.requires[..], &project.invocation.node_args, requires].into_iter().flatten();

@@ -23,7 +23,7 @@ pub struct Digest(u64);
 impl Digest {
     pub const MISSING: Self = Self(0);
     /// The input has changed while it was in use. No input is ever in this state, so what rests on it is stale.
-    const UNKNOWN: Self = Self(1);
+    pub const UNKNOWN: Self = Self(1);
     const FOLDER: Self = Self(2);
 
     /// Of the editor's buffer, or else of what is on disk.

@@ -25,8 +25,23 @@ pub struct Graph {
 impl Graph {
     pub fn add(&mut self, from: &Path, to: &Path) {
         if is_own(to) {
+            self.link(from, to);
+        }
+    }
+
+    pub(super) fn link(&mut self, from: &Path, to: &Path) {
+        if !self.has_edge(from, to) {
             self.edges.entry(from.to_owned()).or_default().insert(to.to_owned());
         }
+    }
+
+    pub fn has_edge(&self, from: &Path, to: &Path) -> bool {
+        self.edges.get(from).is_some_and(|all| all.contains(to))
+    }
+
+    /// Those that have edges.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.edges.keys().map(PathBuf::as_path)
     }
 
     pub fn share(&mut self, input: &Path) {
@@ -124,13 +139,11 @@ impl Graph {
         snapshot.fingerprint(inputs)
     }
 
-    /// The one way to find what changes can affect: turn the graph round, and see what they reach.
+    /// In it, a changed file reaches all that it can affect.
     pub fn reversed(&self) -> Self {
-        let mut edges: HashMap<PathBuf, HashSet<PathBuf>> = HashMap::new();
-        for (from, all) in &self.edges {
-            all.iter().for_each(|to| _ = edges.entry(to.clone()).or_default().insert(from.clone()));
-        }
-        Self { edges, ..Self::default() }
+        let mut reversed = Self::default();
+        self.edges.iter().for_each(|(from, all)| all.iter().for_each(|to| reversed.link(to, from)));
+        reversed
     }
 }
 

@@ -4,6 +4,8 @@
 
 pub mod watch;
 
+mod dependents;
+
 pub mod changes;
 
 mod set_up;
@@ -24,6 +26,7 @@ pub mod folder;
 
 mod stamp;
 
+pub use dependents::Dependents;
 pub use fingerprint::{Digest, Fingerprint, Snapshot};
 pub use graph::Graph;
 pub use set_up::SetUp;

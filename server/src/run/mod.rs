@@ -41,7 +41,7 @@ pub use declaration::SpecId;
 pub use engine::{Engine, deferred, evaluate_config};
 pub use events::{Debuggee, Event, LearntMatchers, StaleReason};
 pub use ladder::{BuildRecords, Choices};
-pub use plan::{Dependents, Rerunner};
+pub use plan::plan;
 pub use process::{node, parent};
 pub use request::{
     Attached, Attempts, BuildChoice, Cancel, Changes, Concurrency, Counting, Effects, JasmineArguments,

@@ -8,9 +8,11 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::buffers::Buffers;
 use super::results::SharedResults;
+use crate::inputs::folder::{self, Aspect};
 use crate::inputs::watch::{self, Watch};
-use crate::project::{Project, Sources, Workspace, folders, paths};
-use crate::run::{Dependents, Event, Rerunner, Target};
+use crate::inputs::{Dependents, Digest, Fingerprint, changes};
+use crate::project::{Project, Sources, Workspace, entries, folders, paths};
+use crate::run::Target;
 use crate::syntax::Language;
 
 /// The system has given no way to watch files. The log says why.
@@ -91,15 +93,18 @@ impl Tracker {
         projects.iter().for_each(|project| self.watch_set_up(project));
     }
 
-    /// Notes what a run has loaded, and watches it.
-    pub fn learn(&self, event: &Event, workspace: &Workspace) {
-        self.dependents().learn(event);
-        let Event::Inputs(file, inputs) = event else { return };
+    /// Notes what the results of a spec file rest on, and watches it.
+    pub fn learn(&self, spec_file: &Path, inputs: &Fingerprint, workspace: &Workspace) {
+        self.dependents().add(spec_file, inputs);
         let mut known = self.input_folders.lock().unwrap();
-        let folders = inputs.inputs().chain([file]).flat_map(|file| watch::folders_of(file, workspace.roots()));
+        let files = inputs.inputs().map(PathBuf::as_path).chain([spec_file]);
+        let folders = files.flat_map(|file| watch::folders_of(file, workspace.roots()));
         let new: BTreeSet<PathBuf> = folders.filter(|folder| !known.contains(*folder)).map(Path::to_owned).collect();
         known.extend(new.iter().cloned());
         self.with_watch(|watch| watch.add(new));
+        // It has changed during the run, perhaps before its folder was watched.
+        let outdated = inputs.iter().filter(|&(_, digest)| digest == Digest::UNKNOWN);
+        outdated.for_each(|(input, _)| self.report(input.clone()));
     }
 
     /// What each spec file has loaded, in any run of the session.
@@ -126,55 +131,56 @@ impl Tracker {
                 let is_spec = sources.is_file(path) && workspace.owner(path, &sources).is_some();
                 impact.changes_listing = listed.contains(path.as_path()) != is_spec;
             }
-            if self.watch_inputs_again(path) {
-                files.extend(results.lock().inputs_below(path));
-            }
+            self.watch_inputs_again(path);
+            files.extend(self.dependents().touched_by(path));
             files.extend(listed.iter().filter(|file| was_folder && file.starts_with(path)).map(|it| it.to_path_buf()));
             files.insert(path.clone());
         }
         for file in files {
-            let mut results = results.lock();
-            let is_input = results.cares_about(&file);
+            let (is_input, is_tracked) = (results.lock().cares_about(&file), results.lock().tracks(&file));
+            let mut has_changed = false;
             if is_input && buffers.at(&file).is_none() {
-                results.rebase(&file, Sources::default().peek(&file).ok());
+                let text = is_tracked.then(|| sources.peek(&file).ok());
+                let (digest, mut results) = (Digest::of(&file, &sources), results.lock());
+                text.into_iter().for_each(|text| results.rebase(&file, text));
+                has_changed = results.note_state(&file, digest);
             }
-            impact.files.push((file, is_input));
+            if has_changed || Aspect::named_by(&file).is_none() {
+                impact.files.push((file, is_input));
+            }
+        }
+        let is_loaded = |file: &Path| self.dependents().is_input(file);
+        for project in &projects {
+            let of_all = Aspect::Lookup.of(&project.root);
+            if is_loaded(&of_all) && adds_helper(changed, is_loaded, project, workspace, &sources) {
+                let spec_files = self.dependents().loading(&of_all);
+                spec_files.iter().for_each(|file| results.lock().make_stale(file));
+                impact.files.extend(spec_files.into_iter().map(|file| (file, true)));
+            }
         }
         impact
     }
 
-    /// A build may have made its folder again. Returns whether `path` is a folder of inputs.
-    fn watch_inputs_again(&self, path: &Path) -> bool {
+    /// A build may have made its folder again.
+    fn watch_inputs_again(&self, path: &Path) {
         let known = self.input_folders.lock().unwrap();
         if known.contains(path) {
             self.with_watch(|watch| watch.add(known.iter().filter(|folder| folder.starts_with(path)).cloned()));
         }
-        known.contains(path)
-    }
-
-    /// The spec files that a live run has to look at.
-    pub fn affected_files(&self, changed: &BTreeSet<PathBuf>) -> Vec<PathBuf> {
-        self.dependents().of(changed)
     }
 }
 
-/// What one watch knows of its own runs.
-#[derive(Default)]
-pub struct WatchHistory(Rerunner);
-
-impl WatchHistory {
-    pub fn learn(&mut self, event: &Event) {
-        self.0.dependents.learn(event);
-    }
-
-    /// What has to run again, of `watched`.
-    pub fn affected_targets(
-        &mut self,
-        watched: &[Target],
-        changed: &BTreeSet<PathBuf>,
-        workspace: &Workspace,
-        sources: &Arc<Sources>,
-    ) -> Vec<Target> {
-        self.0.affected(watched, changed, workspace, sources)
-    }
+/// Whether one of `paths` is, or holds, a file that has not been loaded yet, and that every spec file will load.
+pub fn adds_helper(
+    paths: &BTreeSet<PathBuf>,
+    is_loaded: impl Fn(&Path) -> bool,
+    project: &Project,
+    workspace: &Workspace,
+    sources: &Arc<Sources>,
+) -> bool {
+    let visible =
+        paths.iter().filter(|path| !paths::name_of(path).starts_with('.') && !paths::is_in_node_modules(path));
+    let files = visible.flat_map(|path| entries(path)).map(ignore::DirEntry::into_path);
+    let mut new = files.filter(|file| folder::is_code(file) && !is_loaded(file));
+    new.any(|file| workspace.layout(project, sources).is_ok_and(|it| changes::is_always_loaded(&file, &it, sources)))
 }

@@ -93,7 +93,7 @@ impl Pass<'_> {
             Language::of(file).is_some()
                 && sources.document(file).is_ok_and(|document| !modules::parses(file, &document.text().to_string()))
         };
-        let mut files = self.session.tracker.affected_files(changed);
+        let mut files = Vec::from_iter(self.session.tracker.dependents().affected_by(changed));
         let enrolled = self.session.live.enrolled.lock().unwrap();
         files.extend(Vec::from_iter(changed.intersection(&enrolled).filter(|file| !files.contains(file)).cloned()));
         drop(enrolled);

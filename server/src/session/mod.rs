@@ -35,6 +35,8 @@ mod state;
 
 mod events;
 
+mod watch_history;
+
 mod changes;
 
 mod buffers;

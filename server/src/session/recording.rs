@@ -5,13 +5,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use super::changes::WatchHistory;
 use super::events::{self, Conclusion, RunEvent};
 use super::job::{Cause, RunId, Tag};
 use super::loading::Loading;
 use super::nodes::{self, Nodes};
 use super::results::{Recorder, Round, RunOrder};
 use super::state::{Active, Session};
+use super::watch_history::WatchHistory;
 use crate::inputs::Fingerprint;
 use crate::project::{Fault, Sources};
 use crate::run::report::{Declaration, Report, SpecResult, Verdict};
@@ -136,10 +136,10 @@ impl Recording {
 
     fn on_event(&mut self, run: &Run, event: Event) {
         let session = &run.session;
-        session.tracker.learn(&event, &session.workspace());
         match event {
             Event::Inputs(file, inputs) => {
                 run.record(|recorder| recorder.results.note_inputs(&inputs, recorder.round, recorder.open));
+                session.tracker.learn(&file, &inputs, &session.workspace());
                 _ = self.inputs.entry(file.clone()).or_default().set(inputs);
                 return self.files.push(file);
             }
@@ -212,6 +212,12 @@ impl Recording {
         // The spec that a live run picked may not be declared. If the file does not load, the run of all of it says so.
         let is_void = report.verdict == Verdict::Cancelled
             || (is_live && self.is_partial && report.verdict == Verdict::CouldNotLoad);
+        for file in files
+            .iter()
+            .filter(|file| !(is_live && is_void) && self.inputs.get(*file).is_some_and(|it| it.get().is_some()))
+        {
+            session.tracker.dependents().set_unsure(file, report.verdict > Verdict::Failed);
+        }
         let stops = if is_void { Vec::new() } else { self.loading.stops(session, &report, &files) };
         if !is_void {
             session.live.stale_reasons.lock().unwrap().retain(|file, _| !files.contains(file));

@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, Mutex, Weak};
 
-use super::changes::WatchHistory;
 use super::job::{Cause, Refusal, Rerun, Subject, Tag};
 use super::recording::Run;
 use super::state::{Active, Session, Watch, WatchInput};
 use super::targets;
+use super::watch_history::WatchHistory;
 use crate::run::Cancel;
 
 impl Session {
@@ -62,7 +62,9 @@ impl Watcher {
                 watched_in = Arc::downgrade(&workspace);
             }
             let targets = match input {
-                WatchInput::Changes(changed) => history.affected_targets(&watched, &changed, &workspace, &sources),
+                WatchInput::Changes(changed) => {
+                    history.affected_targets(&watched, &changed, &session.tracker, &workspace, &sources)
+                }
                 WatchInput::Rerun(Rerun::Failed) => targets::of(session, &Subject::Failed, &sources),
                 WatchInput::Rerun(Rerun::All) => watched,
                 WatchInput::Rerun(Rerun::Filtered(pattern)) => {

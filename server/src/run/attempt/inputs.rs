@@ -44,11 +44,15 @@ impl Attempt<'_, '_, '_> {
         let (root, graph) = (&self.run.plan.project.root, &mut self.service.files.graph);
         let (roots, mut written) =
             ([self.run.context.workspace.roots(), std::slice::from_ref(root)].concat(), Vec::new());
+        let (launch, caches) = (self.setup.launch, self.setup.launch.runtime.caches(self.setup.launch));
+        let (may_write, is_cached) =
+            (launch.profile().has_side_effects, |file: &Path| caches.iter().any(|it| file.starts_with(it)));
         for ((as_written, reader), read_at) in files {
             let (input, aspect) = (paths::canonical(&as_written), Aspect::named_by(&as_written));
             let changing = if aspect == Some(Aspect::Listing) { paths::folder_of(&input) } else { &input };
             // What the run has written itself is no input. If it were, a watch would never rest.
-            if has_changed_since(changing, since) {
+            let may_be_written = may_write || !roots.iter().any(|root| input.starts_with(root));
+            if is_cached(&input) || (may_be_written && has_changed_since(changing, since)) {
                 written.extend((!has_changed_since(changing, read_at)).then_some(input));
                 continue;
             }

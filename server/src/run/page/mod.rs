@@ -266,8 +266,9 @@ impl Page {
         let (file, bytes) = match self.direct.as_ref().and_then(|direct| direct.output(target)) {
             Some(bytes) => (target.into(), bytes),
             None => {
-                let file = self.file_at(target)?;
-                self.served.lock().unwrap().insert(file.clone());
+                let file = self.file_at(target);
+                self.served.lock().unwrap().extend(file.clone().or_else(|| self.missing_at(target)));
+                let file = file?;
                 let bytes = if self.omitted.contains(&file) { Vec::new() } else { self.sources.bytes(&file).ok()? };
                 (file, bytes)
             }
@@ -315,6 +316,17 @@ impl Page {
             PageConfig::Angular(_) => self.direct.as_ref()?.asset_at(&path, &self.sources)?,
         };
         Some(paths::canonical(&file))
+    }
+
+    /// Where a file would have to be made for `target` to be served.
+    fn missing_at(&self, target: &str) -> Option<PathBuf> {
+        let path = percent_decode_str(target.split(['?', '#']).next()?).decode_utf8().ok()?;
+        let file = match &*self.page_config {
+            PageConfig::Karma(karma) => karma.path_at(&path),
+            PageConfig::Page(_) => paths::from_file_url(&format!("file://{target}")),
+            _ => None,
+        };
+        file.map(|file| paths::normalize(&file)).filter(|file| file.starts_with(&self.project.root) && !file.exists())
     }
 
     /// The place that a frame in the browser names, and whether a source map has already been applied to it.

@@ -1,6 +1,5 @@
 //! Sorts a run's targets into projects, and assigns each spec file to one.
 
-mod affected;
 mod omissions;
 mod shared_examples;
 
@@ -9,7 +8,6 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use affected::{Dependents, Rerunner};
 pub use omissions::Omissions;
 
 use super::context::Context;

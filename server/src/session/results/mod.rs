@@ -124,10 +124,6 @@ impl Results {
         self.tracks(file) || self.input_hashes.contains_key(file)
     }
 
-    pub(super) fn inputs_below(&self, folder: &Path) -> Vec<PathBuf> {
-        self.input_hashes.keys().filter(|file| file.starts_with(folder)).cloned().collect()
-    }
-
     pub fn text(&self, file: &Path) -> Option<&Arc<Document>> {
         self.texts.get(file)
     }
@@ -213,12 +209,23 @@ impl Results {
     }
 
     pub(super) fn note_text(&mut self, file: &Path, document: Option<&Document>) {
-        if let Some(hash) = self.input_hashes.get_mut(file) {
-            let new = document.map_or(Digest::MISSING, |document| Digest::of_text(document.text()));
-            if new != *hash {
-                self.changed_hashes.entry(file.to_owned()).or_default().extend([std::mem::replace(hash, new), new]);
-            }
+        if self.input_hashes.contains_key(file) {
+            self.note_state(file, document.map_or(Digest::MISSING, |document| Digest::of_text(document.text())));
         }
+    }
+
+    /// Returns whether results rest on `input`, and this is news.
+    pub(super) fn note_state(&mut self, input: &Path, new: Digest) -> bool {
+        let Some(known) = self.input_hashes.get_mut(input).filter(|known| **known != new) else { return false };
+        self.changed_hashes.entry(input.to_owned()).or_default().extend([std::mem::replace(known, new), new]);
+        true
+    }
+
+    /// For a change that the inputs of these results do not show.
+    pub(super) fn make_stale(&mut self, spec_file: &Path) {
+        let unknown = Arc::new(OnceLock::from(Fingerprint::unknown()));
+        let outcomes = self.entries.get_mut(spec_file).into_iter().flatten().filter_map(|entry| entry.outcome.as_mut());
+        outcomes.for_each(|outcome| outcome.inputs = unknown.clone());
     }
 
     /// The spec files with results that a change in another file has made stale, or current again, since the last call.
@@ -276,8 +283,15 @@ impl Results {
     ) {
         for (file, hash) in inputs.iter() {
             self.loaded_in.insert(file.clone(), round);
-            self.input_hashes
-                .insert(file.clone(), open(file).map_or(hash, |document| Digest::of_text(document.text())));
+            let is_in_doubt =
+                hash == Digest::UNKNOWN || self.input_hashes.get(file).is_some_and(|known| *known != hash);
+            let now = match open(file) {
+                Some(document) => Digest::of_text(document.text()),
+                None if is_in_doubt => Digest::of(file, &Sources::default()),
+                None => hash,
+            };
+            self.note_state(file, now);
+            self.input_hashes.insert(file.clone(), now);
         }
     }
 
