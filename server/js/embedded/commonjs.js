@@ -45,7 +45,7 @@ const folderOf = (file) => /^(.*)[\\/]/s.exec(file)?.[1] || '/';
 /** @param {string} name */
 function builtin(name, from = '') {
   if (!BUILTINS.includes(name)) return require('./stand-ins.js').standInModule(name, from);
-  const module = require('./node/index.js').load(name);
+  const module = require('./node/index.js').load(name, createRequire);
   if (name === 'fs' && !fs) [fs, realReadFileSync] = [module, module.readFileSync];
   return module;
 }

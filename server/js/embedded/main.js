@@ -4,8 +4,9 @@
 const { channel, native } = require('./bridge.js');
 const { trackRejection } = require('./loop.js');
 const { hooks } = require('./modules.js');
-const { trap } = require('./traps.js');
+const { readMembersWith, trap } = require('./traps.js');
 
+readMembersWith((name, key) => require('./stand-ins.js').readMember(name, key));
 const { core, isPage } = channel.ask('boot', {});
 require('./errors.js').installErrors();
 require('./differences.js').installDifferences();

@@ -1,8 +1,8 @@
 'use strict';
 // How the embedded host refuses to guess. Neither a trap nor a doubt can be caught: each ends the process.
 
-const { apply, Error } = require('../harness/builtins.js');
-const { channel, native } = require('./bridge.js');
+const { apply } = require('../harness/builtins.js');
+const { stack, trap } = require('./bridge.js');
 
 /** @type {Record<string, string>} The members that Node's objects have, in any version from 18 to 24. */
 const NODE_MEMBERS = require('./node-members.json');
@@ -15,35 +15,10 @@ const READ_ONLY = {
   process: 'arch argv0 config features pid platform release report stderr stdin stdout version versions'.split(' '),
 };
 const { defineProperty } = Object;
-const stackHook = /** @type {any} */ (Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace'));
-const [readStackHook, setStackHook] = [stackHook.get.bind(Error), stackHook.set.bind(Error)];
 
 let canHandOver = false;
-
-/**
- * The caller's stack, in QuickJS's own format, which is several times quicker to make than V8's.
- * @param {number} frames
- */
-function stack(frames) {
-  const [limit, hook] = [Error.stackTraceLimit, readStackHook()];
-  // Calls through `apply` count as frames here.
-  Error.stackTraceLimit = 2 * frames + 2;
-  setStackHook(undefined);
-  const { stack = '' } = new Error();
-  setStackHook(hook);
-  Error.stackTraceLimit = limit;
-  return stack;
-}
-
-/**
- * The code needs something that is not here.
- * @param {string} what
- * @returns {never}
- */
-function trap(what) {
-  channel.tell({ type: 'trap', what, stack: stack(20) });
-  return native.exit();
-}
+/** @type {(name: string, key: string) => unknown} */
+let askNode;
 
 /**
  * The code uses something that is here, but that the project's Node may lack or do differently.
@@ -89,7 +64,7 @@ function trapTheRest(name, target) {
   for (const key of NODE_MEMBERS[name].split(' ')) {
     if (key in target) continue;
     const what = isGlobal ? key : `${name}.${key}`;
-    const fromNode = () => (canHandOver ? require('./stand-ins.js').readMember(name, key) : trap(what));
+    const fromNode = () => (canHandOver ? askNode(name, key) : trap(what));
     const read = Object.assign(fromNode, { trapped: [name, key] });
     intercept(target, key, read, !isGlobal);
   }
@@ -137,4 +112,17 @@ function withoutDoubts(work) {
 
 const mayHandOver = () => canHandOver;
 
-module.exports = { doubt, intercept, mayHandOver, setCanHandOver, stack, trap, trapTheRest, withoutDoubts };
+/** @param {typeof askNode} read Gives a member of Node's that the engine lacks, where there is a Node to ask. */
+const readMembersWith = (read) => void (askNode = read);
+
+module.exports = {
+  doubt,
+  intercept,
+  mayHandOver,
+  readMembersWith,
+  setCanHandOver,
+  stack,
+  trap,
+  trapTheRest,
+  withoutDoubts,
+};

@@ -27,7 +27,7 @@ function fileURLToPath(url) {
 function pathToFileURL(file) {
   if (IS_WINDOWS) file = file.replaceAll('\\', '/');
   if (/[[\]^|~\\]/.test(file)) trap('url.pathToFileURL of this path');
-  const resolved = require('./index.js').load('path').resolve(file);
+  const resolved = (IS_WINDOWS ? require('./windows-path.js') : require('./posix-path.js')).resolve(file);
   return new URL(toFileUrl(file.endsWith('/') && !/[\\/]$/.test(resolved) ? `${resolved}/` : resolved));
 }
 

@@ -27,8 +27,8 @@ for (const key of /** @type {const} */ (['defaultOptions', 'colors', 'styles']))
 
 /** @param {any} original */
 function promisify(original) {
-  if (original === timers.setTimeout) return require('./index.js').load('timers/promises').setTimeout;
-  if (original === timers.setImmediate) return require('./index.js').load('timers/promises').setImmediate;
+  if (original === timers.setTimeout) return require('./timers-promises.js').setTimeout;
+  if (original === timers.setImmediate) return require('./timers-promises.js').setImmediate;
   if (typeof original !== 'function') original();
   if (original[CUSTOM]) return original[CUSTOM];
   /**

@@ -36,5 +36,5 @@ for (const [name, call] of Object.entries(functions)) {
     return isKnown ? result : trap(`path.${name} of this path`);
   };
 }
-path.posix = require('./index.js').load('path/posix');
+path.posix = require('./posix-path.js');
 module.exports = path.win32 = trapTheRest('path', path);
