@@ -147,6 +147,23 @@ it('follows the folders and the projects that a script gives to `run`', async ()
   }
 });
 
+it('runs its own specs in a folder that holds a package.json too', async () => {
+  const own = { [CONFIG]: config({ spec_dir: 'test' }), 'test/a.spec.js': passing('own') };
+  const marker = { 'test/package.json': '{"type": "commonjs"}' };
+  for (const [folder, files, wanted] of [
+    ['spec', { 'spec/fixtures/app/package.json': '{"name": "app"}', 'spec/live.js': failing('live') }, ['unit']],
+    ['test', { ...own, 'test/data/app/package.json': '{"name": "app"}' }, ['own']],
+    ['test', { ...own, ...marker }, ['own']],
+    ['test', { ...own, ...marker, [CONFIG]: null, [SPEC]: null }, ['own']],
+    ['test', { ...own, ...member('test/slow', 'slow') }, ['own', 'slow']],
+    ['examples', { 'examples/eslint.config.js': '' }, ['example']],
+  ]) {
+    const root = withNeighbours({ test: `jasmine-lsp run ${folder}`, 'test:db': 'jasmine spec/live.js' }, files);
+    for (const { exit, outcomes } of [await npmRun(root, 'test'), await test(root)])
+      assert.deepEqual([exit, outcomes], [0, wanted.map((title) => `passed: ${title}`)], Object.keys(files).join());
+  }
+});
+
 it("takes none of another script's variables, and follows the wrappers of its own", async () => {
   const root = withNeighbours(
     { test: 'dotenv -- jasmine-lsp run', 'test:live': 'LIVE=1 jasmine' },

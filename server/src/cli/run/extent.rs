@@ -47,7 +47,6 @@ impl Projects {
             (_, Some(_)) if args.name.is_none() && named.iter().all(narrows) => Limit::Caller,
             _ => Limit::None,
         };
-        let caller = caller.map(|caller| Caller { is_alone: matches!(limit, Limit::Caller), ..caller });
         Self { args, caller, limit }
     }
 

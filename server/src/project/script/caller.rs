@@ -15,8 +15,6 @@ pub struct Caller {
     pub folder: PathBuf,
     /// It has asked for the runtime "browser".
     pub wants_browser: bool,
-    /// No project runs but the ones that it stands for.
-    pub is_alone: bool,
 }
 
 impl Caller {
@@ -35,7 +33,7 @@ impl Caller {
             // A tool that another package's script has started passes these variables on to all that it starts.
             manifest.script(script).filter(|text| is_nearest || text.contains(PROGRAM))?;
             let (package, script) = (manifest.folder().to_owned(), script.to_owned());
-            Some(Self { package, script, folder: folder.to_owned(), wants_browser, is_alone: false })
+            Some(Self { package, script, folder: folder.to_owned(), wants_browser })
         })
     }
 

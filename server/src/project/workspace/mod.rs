@@ -9,8 +9,8 @@ use std::sync::{Arc, Mutex};
 
 use serde_json::Value;
 
-use discovery::Reached;
 pub use discovery::{Reach, is_page, only_narrows};
+use discovery::{Reached, RunningScript, is_data};
 pub use scope::Scope;
 
 use crate::project::Project;
@@ -32,8 +32,7 @@ pub struct Workspace {
     /// The name of the only projects that count.
     chosen: Option<String>,
     scope: Scope,
-    /// The script that has started this process.
-    caller: Option<Caller>,
+    caller: Option<RunningScript>,
     evaluate: Evaluator,
     configured: Mutex<HashMap<PathBuf, Vec<Arc<Project>>>>,
     unconfigured: Mutex<HashMap<PathBuf, Arc<Project>>>,
@@ -64,6 +63,7 @@ impl Workspace {
 
     /// Leaves out the projects that are not in `scope`.
     pub fn within(self, scope: Scope, caller: Option<Caller>) -> Self {
+        let caller = caller.map(|caller| RunningScript::new(caller, matches!(scope, Scope::Caller)));
         Self { scope, caller, ..self }
     }
 
@@ -77,8 +77,7 @@ impl Workspace {
 
     /// The projects at or below `folder` that are not in the scope.
     pub fn left_out(&self, folder: &Path, sources: &Arc<Sources>) -> Vec<Arc<Project>> {
-        let all = Self::new(self.roots.clone(), None, self.evaluate).within(Scope::All, self.caller.clone());
-        let mut projects = all.projects_below(folder, sources);
+        let mut projects = self.found_below(folder, sources, Self::all_in);
         projects.retain(|project| !self.scope.includes(project));
         projects.sort_by_key(|project| project.package().components().count());
         projects
@@ -137,12 +136,25 @@ impl Workspace {
         if let Some((root, _)) = self.named.as_ref().filter(|(root, _)| root == folder) {
             return self.configured_in(root);
         }
+        let mut projects = self.found_below(folder, sources, Self::configured_in);
+        projects.retain(|project| self.is_chosen(project));
+        projects.sort_by_key(|project| std::cmp::Reverse(project.package().components().count()));
+        projects
+    }
+
+    /// Those that `in_root` gives at or below `folder`, and those of the spec files that lie outside all of them.
+    fn found_below(
+        &self,
+        folder: &Path,
+        sources: &Arc<Sources>,
+        in_root: fn(&Self, &Path) -> Vec<Arc<Project>>,
+    ) -> Vec<Arc<Project>> {
         let mut projects = Vec::new();
         let mut strays = Vec::new();
         for entry in entries(folder) {
             let root = if entry.depth() == 0 { Some(entry.path()) } else { discovery::root_suggested_by(entry.path()) };
             match root {
-                Some(root) if root.starts_with(folder) => projects.extend(self.configured_in(root)),
+                Some(root) if root.starts_with(folder) => projects.extend(in_root(self, root)),
                 _ if lookalike::has_spec_name(entry.path()) => strays.push(entry.into_path()),
                 _ => {}
             }
@@ -158,12 +170,7 @@ impl Workspace {
         projects.retain(|project| seen.insert(project.key().to_owned()));
         // A project among another's specs is data for them.
         let roots: Vec<PathBuf> = projects.iter().map(|project| project.root.clone()).collect();
-        let is_data = |inside: &Path| {
-            inside.starts_with("spec") || inside.iter().any(|name| name.to_string_lossy().contains("fixture"))
-        };
         projects.retain(|project| !roots.iter().any(|outer| project.root.strip_prefix(outer).is_ok_and(is_data)));
-        projects.retain(|project| self.is_chosen(project));
-        projects.sort_by_key(|project| std::cmp::Reverse(project.package().components().count()));
         projects
     }
 

@@ -10,7 +10,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 pub use reach::{Reach, Reached};
-pub use stand_ins::only_narrows;
+pub use stand_ins::{RunningScript, is_data, only_narrows};
 
 use crate::project::config::page_config::{angular, nx};
 use crate::project::files::{Fault, Sources, paths, read_json};
@@ -42,8 +42,9 @@ fn is_test_folder(folder: &Path) -> bool {
     TEST_FOLDERS.contains(&paths::name_of(folder)) && !folder.join("package.json").is_file()
 }
 
-/// `named` takes the place of the configs that would be found. `caller` is the script that has started this process.
-pub fn projects_in(root: &Path, named: Option<&Path>, caller: Option<&Caller>) -> Vec<Project> {
+/// `named` takes the place of the configs that would be found.
+pub fn projects_in(root: &Path, named: Option<&Path>, running: Option<&RunningScript>) -> Vec<Project> {
+    let caller = running.map(|running| &running.caller);
     let manifest = Manifest::in_folder(root);
     let calls = manifest.as_ref().map(|manifest| calls_of(manifest, root)).unwrap_or_default();
     let mut scripted = scripted_projects(&calls, caller);
@@ -51,8 +52,8 @@ pub fn projects_in(root: &Path, named: Option<&Path>, caller: Option<&Caller>) -
         // The caller has set all that it wants, and another script's variables are not among that.
         Some(config) => named_projects(root, config, if caller.is_some() { Vec::new() } else { scripted }),
         None => {
-            if let Some(caller) = caller.filter(|caller| stand_ins::home_of(&caller.folder) == root) {
-                scripted.extend(stand_ins::of_caller(caller, &scripted));
+            if let Some(running) = running.filter(|running| running.home == root) {
+                scripted.extend(running.projects(&scripted));
             }
             let unscripted = unscripted_projects(root, manifest.as_ref(), &calls, &scripted);
             scripted.into_iter().chain(unscripted).collect()

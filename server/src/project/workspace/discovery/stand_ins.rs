@@ -3,46 +3,90 @@
 use std::path::{Path, PathBuf};
 
 use super::{Usual, flavor_of, grunt_projects, scripted, unconfigured, usual_configs};
-use crate::project::files::{entries, paths};
+use crate::project::files::{entries, paths, walker};
 use crate::project::packages::Manifest;
 use crate::project::script::shell::{self, Word};
 use crate::project::script::{self, Call, Callee, Caller, OwnCommand, Tool, Wrapping};
 use crate::project::{Flavor, Project};
+use crate::syntax::Language;
 
 /// A script with one of these in its name is another way to run the same specs.
 const VARIANTS: &[&str] = &["watch", "debug", "dev", "cov", "inspect"];
 
 /// The folder whose configs a command in `folder` finds: that one, or the nearest above it in its package.
-pub fn home_of(folder: &Path) -> &Path {
+fn home_of(folder: &Path) -> &Path {
     let is_home = |folder: &&Path| folder.join("package.json").is_file() || !usual_configs(folder).is_empty();
     folder.ancestors().find(is_home).unwrap_or(folder)
+}
+
+/// Whether a package at this path inside a project is data for that project's specs.
+pub fn is_data(inside: &Path) -> bool {
+    inside.starts_with("spec") || inside.iter().any(|name| name.to_string_lossy().contains("fixture"))
 }
 
 /// Whether naming `folder`, in a command that runs in `from`, only narrows the specs of the tool that was replaced.
 pub fn only_narrows(folder: &Path, from: &Path) -> bool {
     let home = home_of(from);
-    folder != home && home_of(folder) == home && entries(folder).all(|entry| entry.file_name() != "package.json")
+    let is_package =
+        |file: &Path| file.ends_with("package.json") && !paths::folder_of(file).strip_prefix(home).is_ok_and(is_data);
+    folder != home && home_of(folder) == home && !entries(folder).any(|entry| is_package(entry.path()))
+}
+
+/// Whether `folder` has code of the package in `home`, beside the packages that it may hold.
+fn has_own_code(folder: &Path, home: &Path) -> bool {
+    // A config reaches past a `package.json` that only says which kind of modules its files are.
+    let has_config = !usual_configs(home).is_empty();
+    let is_package = move |folder: &Path| {
+        Manifest::in_folder(folder)
+            .is_some_and(|it| !has_config || it.text("name").is_some() || !it.scripts().is_empty())
+    };
+    let mut between = folder.ancestors().take_while(|outer| *outer != home);
+    let mut walk = walker(folder);
+    walk.filter_entry(move |entry| entry.file_name() != "node_modules" && !is_package(entry.path()));
+    folder != home
+        && folder.starts_with(home)
+        && between.all(|outer| !is_package(outer) && usual_configs(outer).is_empty())
+        && walk.build().flatten().any(|entry| Language::of(entry.path()).is_some())
+}
+
+fn named_folders(call: &Call, own: &OwnCommand) -> Vec<PathBuf> {
+    own.folders.iter().map(|folder| paths::canonical(&call.folder.join(folder))).collect()
 }
 
 /// The folders of an own command, unless it names projects and so stands for no tool.
 pub fn narrowing_folders(call: &Call, own: &OwnCommand) -> Option<Vec<PathBuf>> {
-    let folders: Vec<PathBuf> = own.folders.iter().map(|folder| paths::canonical(&call.folder.join(folder))).collect();
+    let folders = named_folders(call, own);
     (!own.names_projects && folders.iter().all(|folder| only_narrows(folder, &call.folder))).then_some(folders)
 }
 
-/// For the script that has started this process. `others` are the projects of the other scripts.
-pub fn of_caller(caller: &Caller, others: &[Project]) -> Vec<Project> {
-    let root = home_of(&caller.folder);
-    let mut projects: Vec<Project> =
-        replaced(root, others, caller.wants_browser).into_iter().map(|usual| usual.project(root)).collect();
-    if projects.is_empty() {
-        projects = Manifest::in_folder(root).iter().flat_map(grunt_projects).collect();
+/// The script that has started this process.
+pub struct RunningScript {
+    pub(super) caller: Caller,
+    /// The folder whose configs its command finds.
+    pub(super) home: PathBuf,
+    /// No project runs but the ones that it stands for.
+    is_alone: bool,
+}
+
+impl RunningScript {
+    pub fn new(caller: Caller, is_alone: bool) -> Self {
+        Self { home: home_of(&caller.folder).to_owned(), caller, is_alone }
     }
-    if projects.is_empty() && caller.is_alone {
-        projects.push(unconfigured(root));
+
+    /// `others` are the projects of the other scripts.
+    pub(super) fn projects(&self, others: &[Project]) -> Vec<Project> {
+        let Self { caller, home: root, is_alone } = self;
+        let mut projects: Vec<Project> =
+            replaced(root, others, caller.wants_browser).into_iter().map(|usual| usual.project(root)).collect();
+        if projects.is_empty() {
+            projects = Manifest::in_folder(root).iter().flat_map(grunt_projects).collect();
+        }
+        if projects.is_empty() && *is_alone {
+            projects.push(unconfigured(root));
+        }
+        let names = vec![caller.script.clone()];
+        projects.into_iter().map(|project| Project { is_of_caller: true, names: names.clone(), ..project }).collect()
     }
-    let names = vec![caller.script.clone()];
-    projects.into_iter().map(|project| Project { is_of_caller: true, names: names.clone(), ..project }).collect()
 }
 
 /// For a script that is only read. One that `npm test` does not reach counts only if it adds to a config for Node.
@@ -57,6 +101,12 @@ pub fn of_call(call: &Call, others: &[Project]) -> Vec<Project> {
         // With all projects, it runs the usual config even if another script has that for other files.
         None if own.project.is_none() && own.folders == ["."] && !usual_configs(&call.folder).is_empty() => {
             of_tools(call, own, others)
+        }
+        // A folder that holds packages may have specs of this one too.
+        None if own.project.is_none() => {
+            let (home, mut folders) = (home_of(&call.folder), named_folders(call, own));
+            folders.retain(|folder| has_own_code(folder, home));
+            if folders.is_empty() { Vec::new() } else { narrowed(&folders) }
         }
         None => Vec::new(),
     }
