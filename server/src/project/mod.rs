@@ -21,6 +21,6 @@ pub use files::{
 };
 pub use flavor::Flavor;
 pub use modules::{sandbox, source_map, tsconfig};
-pub use packages::{Installation, Manifest, node_version};
+pub use packages::{Installation, Manifest, installed, node_version};
 pub use script::{build_output, observation};
 pub use workspace::{Reach, Scope, Workspace, is_page, only_narrows};

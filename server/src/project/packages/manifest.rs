@@ -91,15 +91,9 @@ impl Manifest {
         JASMINES.iter().any(|package| self.depends_on(package))
     }
 
-    /// A dependency that Node would not find, if nothing was installed in this package.
-    pub fn missing_dependency(&self) -> Option<&str> {
-        let holds = |folder: &Path, name: &str| folder.join("node_modules").join(name).exists();
-        let names = SECTIONS.iter().filter_map(|section| self.json[section].as_object()).flat_map(|list| list.keys());
-        let names: Vec<&str> = names.map(String::as_str).collect();
-        if names.iter().any(|name| holds(self.folder(), name)) {
-            return None;
-        }
-        names.into_iter().find(|name| !self.folder().ancestors().any(|folder| holds(folder, name)))
+    pub fn dependencies(&self) -> impl Iterator<Item = &str> {
+        let lists = SECTIONS.iter().filter_map(|section| self.json[section].as_object());
+        lists.flat_map(|list| list.keys()).map(String::as_str)
     }
 
     pub fn uses_jasmine(&self) -> bool {

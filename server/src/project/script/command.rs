@@ -1,33 +1,10 @@
 //! What one command of a script is: a call of a test tool, of something that may lead to one, or neither.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-
+use super::callee::{Callee, Tool, is_about_tests};
 use super::shell::{self, Item, Word};
 use super::{OwnCommand, runner_file};
-
-/// A program that runs specs.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ts_rs::TS)]
-#[serde(rename_all = "camelCase")]
-pub enum Tool {
-    Jasmine,
-    Karma,
-    Angular,
-    BrowserRunner,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Callee {
-    /// With the arguments after its name and its subcommand.
-    Tool(Tool, Vec<Word>),
-    /// A runner of the project's own, a task or a shell script, whose text in `file` mentions `tool`.
-    Runner { tool: Tool, file: PathBuf },
-    /// Our own command, in the place of a tool.
-    Own(OwnCommand),
-    /// It runs specs in a way that cannot be followed.
-    Unsupported(String),
-}
 
 /// How much stands between the shell and the tool, from least to most.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -117,11 +94,6 @@ const NODE_FLAGS_WITH_VALUE: &[&str] = &[
     "--conditions",
 ];
 
-pub fn is_about_tests(name: &str) -> bool {
-    let name = name.to_ascii_lowercase();
-    ["test", "spec", "unit", "jasmine", "karma", "cover", "e2e", "integration"].iter().any(|word| name.contains(word))
-}
-
 /// `npm test` also calls scripts that lint or build.
 pub fn is_chore(script: &str) -> bool {
     ["lint", "build", "clean", "compile", "format", "doc"].iter().any(|word| script.contains(word))
@@ -172,7 +144,9 @@ pub fn read(words: &[Word], folder: &Path, is_test_script: bool) -> Option<(Call
         }
         let is_launched = before.iter().any(|word| LAUNCHERS.contains(&word.program()));
         let is_flags_value = before.last().is_some_and(|last| NODE_FLAGS_WITH_VALUE.contains(&&*last.text));
-        if !is_flags_value && let Some(callee) = runner_file::read(word, after, folder, is_launched, is_test_script) {
+        if !is_flags_value
+            && let Some(callee) = runner_file::read(word, after, folder, is_launched, is_test_script, tool_of)
+        {
             return Some((callee, unknown()));
         }
         // As in `sh -c "jasmine --random=false"`.
@@ -210,6 +184,15 @@ fn tool(word: &Word, after: &[Word]) -> Option<Callee> {
         ("jasmine-browser-runner", "runSpecs" | "serve") => call(Tool::BrowserRunner, 1),
         ("jasmine-browser-runner", _) => call(Tool::BrowserRunner, 0),
         (name, _) if UNSUPPORTED.contains(&name) => Some(Callee::Unsupported(name.into())),
+        _ => None,
+    }
+}
+
+/// The tool that a command of a shell script calls.
+fn tool_of(words: &[Word]) -> Option<Tool> {
+    // With no folder, no further file is read, so a script that names itself is no loop.
+    match read(&simplify(words, &|_| false), Path::new("\0"), true)? {
+        (Callee::Tool(tool, _), _) => Some(tool),
         _ => None,
     }
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::Workers;
-use super::command::Tool;
-use super::shell::Word;
+use super::callee::Tool;
+use super::shell::{Word, split_flag};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Invocation {
@@ -114,8 +114,4 @@ impl Invocation {
         };
         self.arguments.chunk_by(is_value).collect()
     }
-}
-
-pub fn split_flag(argument: &str) -> (&str, Option<&str>) {
-    argument.split_once('=').map_or((argument, None), |(flag, value)| (flag, Some(value)))
 }

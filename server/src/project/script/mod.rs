@@ -4,6 +4,7 @@
 //! the command that `run` executes to observe it.
 
 pub mod build_output;
+mod callee;
 mod caller;
 mod command;
 pub mod elsewhere;
@@ -21,11 +22,13 @@ mod workers;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+pub use callee::{Callee, Tool};
 pub use caller::Caller;
-pub use command::{Callee, Tool, Wrapping};
+pub use command::Wrapping;
 pub use environment::Environment;
-pub use invocation::{Filter, Invocation, split_flag};
+pub use invocation::{Filter, Invocation};
 pub use own_command::OwnCommand;
+pub use shell::split_flag;
 use shell::{Item, Word};
 pub use workers::Workers;
 
@@ -273,8 +276,7 @@ impl Reader<'_> {
 
     fn command(&mut self, words: Vec<Word>, scope: &Scope) {
         let script = scope.names.last().cloned().unwrap_or_default();
-        let is_test_script =
-            !command::is_chore(&script) && scope.names.iter().any(|name| command::is_about_tests(name));
+        let is_test_script = !command::is_chore(&script) && scope.names.iter().any(|name| callee::is_about_tests(name));
         let known = command::read(&words, &scope.folder, is_test_script);
         let guessed = self.guess.take_if(|(number, _)| *number == self.steps.len());
         let Some((callee, mut prefix)) = known.or(guessed.map(|(_, callee)| (callee, command::Prefix::unknown())))

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::command::{self, Callee, Tool, is_about_tests};
+use super::callee::{Callee, Tool, is_about_tests};
 use super::shell::{self, Item, Word};
 use crate::project::files::{encoding, entries, paths, sources};
 use crate::syntax::survey::Survey;
@@ -13,7 +13,15 @@ const MAX_FILES: usize = 40;
 const ENDINGS: &[&str] = &["", ".js", ".ts", ".mjs", ".cjs", ".mts", ".babel.js", ".coffee", "/index.js", "/index.ts"];
 
 /// `word` is a word of a command, and `is_launched` tells whether Node or its like stands before it.
-pub fn read(word: &Word, after: &[Word], folder: &Path, is_launched: bool, is_test_script: bool) -> Option<Callee> {
+/// `tool_of` reads one command of a shell script.
+pub fn read(
+    word: &Word,
+    after: &[Word],
+    folder: &Path,
+    is_launched: bool,
+    is_test_script: bool,
+    tool_of: fn(&[Word]) -> Option<Tool>,
+) -> Option<Callee> {
     if word.text.starts_with('-') || word.assignment().is_some() {
         return None;
     }
@@ -23,6 +31,11 @@ pub fn read(word: &Word, after: &[Word], folder: &Path, is_launched: bool, is_te
     // A task that keeps a browser or a server open for a person is no run.
     let is_session = tasks.iter().any(|task| ["watch", "e2e", "serve"].iter().any(|name| task.contains(name)));
     let named = |names: &[&str]| names.iter().find_map(|name| module(&folder.join(name)));
+    // Make marks a quiet command with `@`.
+    let shell_tool = |file: &Path| {
+        let mut items = shell::parse(&text(file).replace("\t@", "\t")).into_iter();
+        items.find_map(|item| if let Item::Command(words) = item { tool_of(&words) } else { None })
+    };
     let (file, tool) = match word.program() {
         "gulp" | "grunt" if !runs_tests || is_session => return None,
         "gulp" => with_tool(named(&["gulpfile", "Gulpfile"])?, |file| task_tool(file, folder, "gulp"))?,
@@ -98,17 +111,4 @@ fn task_tool(file: &Path, folder: &Path, runner: &str) -> Option<Tool> {
         imported_tool(file)
     }
     .filter(|_| manifest.contains("jasmine"))
-}
-
-fn shell_tool(file: &Path) -> Option<Tool> {
-    // Make marks a quiet command with `@`.
-    shell::parse(&text(file).replace("\t@", "\t")).into_iter().find_map(|item| {
-        let Item::Command(words) = item else { return None };
-        let words = command::simplify(&words, &|_| false);
-        // With no folder, no further file is read, so a script that names itself is no loop.
-        match command::read(&words, Path::new("\0"), true)? {
-            (Callee::Tool(tool, _), _) => Some(tool),
-            _ => None,
-        }
-    })
 }

@@ -210,3 +210,7 @@ mod tests {
         }
     }
 }
+
+pub fn split_flag(argument: &str) -> (&str, Option<&str>) {
+    argument.split_once('=').map_or((argument, None), |(flag, value)| (flag, Some(value)))
+}

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::command::{self, Callee, Tool};
+use super::callee::{self, Callee, Tool};
+use super::command;
 use super::own_command::PROGRAM;
 use super::shell::Word;
 use super::{OwnCommand, Step, elsewhere};
@@ -66,7 +67,7 @@ pub fn guess(steps: &[Step], package: &Path) -> Option<(usize, Callee)> {
     if let Some((number, _)) = candidates().find(|(_, step)| executes_file_that_calls_us(step)) {
         return Some((number, Callee::Own(OwnCommand::default())));
     }
-    let speaks_of_tests = |step: &Step| step.words.iter().any(|word| command::is_about_tests(&word.text));
+    let speaks_of_tests = |step: &Step| step.words.iter().any(|word| callee::is_about_tests(&word.text));
     let (number, _) = candidates().find(|(_, step)| speaks_of_tests(step)).or_else(|| candidates().next())?;
     let manifest = Manifest::in_folder(package).filter(Manifest::depends_on_jasmine)?;
     let uses_karma = manifest.depends_on("karma-jasmine") && !manifest.depends_on("jasmine");

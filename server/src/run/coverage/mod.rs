@@ -3,6 +3,7 @@
 //! An instrumenter says what there is to count, so that all runtimes agree on that. Node and browsers give V8's own
 //! counts, which padding makes exact on Node. The embedded engine has no counts, and runs the instrumented code.
 
+mod checks;
 mod collector;
 mod counts;
 mod instrument;
@@ -11,7 +12,6 @@ pub mod padding;
 mod settings;
 mod statements;
 mod steps;
-mod thresholds;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -19,12 +19,12 @@ use std::path::{Path, PathBuf};
 use oxc_coverage_instrument::{FileCoverage, Location};
 use serde::{Deserialize, Serialize};
 
+pub use checks::Check;
 pub(super) use collector::{Collector, ServedScript};
 pub(super) use counts::Script;
 pub use lines::{FileLines, LineMap, Owner, Runners};
 pub(super) use settings::{ConfigReader, Settings, ToolCall, Unreadable};
 pub use statements::starts_function;
-pub use thresholds::Check;
 
 use crate::syntax::Position;
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::project::script::plug_n_play;
+use crate::project::installed::missing_dependency;
 use crate::project::{Fault, Manifest, Project, Reach, Scope, Sources, Workspace};
 
 /// The rest of a list are only counted.
@@ -21,8 +21,7 @@ impl Omissions {
         projects.retain(|project| {
             let is_nested = |manifest: &Manifest| manifest.folder() != folder && manifest.path.starts_with(folder);
             let Some(manifest) = Manifest::nearest(project.package()).filter(is_nested) else { return true };
-            let missing = manifest.missing_dependency().filter(|_| plug_n_play(manifest.folder()).is_none());
-            let Some(missing) = missing else { return true };
+            let Some(missing) = missing_dependency(&manifest) else { return true };
             let message = format!(
                 "This package is left out, because its dependencies are not installed: {missing} is missing. Install them, or name its folder to run it anyway."
             );

@@ -50,7 +50,7 @@ pub fn complete(editor: &Arc<Editor>, buffer: &Buffer, position: Position) -> Op
             label: member.name().into(),
             kind: Some(kind),
             detail: Some(member.signature()),
-            documentation: Some(capabilities.completion_format.documentation(member.documentation(&context))),
+            documentation: Some(capabilities.completion_format.documentation(context.documentation(member))),
             filter_text: Some(member.name().into()),
             sort_text: Some(format!("{order:04}")),
             insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),

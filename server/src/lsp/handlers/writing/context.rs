@@ -81,6 +81,10 @@ impl<'c> Context<'c> {
         })
     }
 
+    pub fn documentation(&self, member: &Member) -> String {
+        member.documentation(self.version, self.vocabulary.as_deref())
+    }
+
     /// This file's own come first.
     fn custom(&self, scope: Scope) -> Vec<&CustomMatcher> {
         let all = self.vocabulary.iter().flat_map(|vocabulary| vocabulary.matchers());

@@ -40,7 +40,7 @@ fn explain(editor: &Arc<Editor>, buffer: &Buffer, position: Position) -> Option<
     }
     let context = Context::of(editor, buffer)?;
     let member = context.member(&chain)?;
-    let markdown = format!("{}\n\n{}", fenced("js", &member.signature()), member.documentation(&context));
+    let markdown = format!("{}\n\n{}", fenced("js", &member.signature()), context.documentation(&member));
     Some((markdown, capabilities.range(document, &chain.word)))
 }
 
@@ -67,7 +67,7 @@ pub fn signature_help(editor: &Arc<Editor>, buffer: &Buffer, position: Position)
     };
     let signature = SignatureInformation {
         label: member.signature(),
-        documentation: Some(editor.capabilities().signature_format.documentation(member.documentation(&context))),
+        documentation: Some(editor.capabilities().signature_format.documentation(context.documentation(&member))),
         parameters: Some(names.iter().map(parameter).collect()),
         active_parameter: None,
     };

@@ -1,10 +1,9 @@
 //! A name that can be completed, and the words that explain it.
 
-use super::context::Context;
 use crate::catalog::{self, Entry, Version};
 use crate::lsp::protocol::markup::{escaped, fenced};
 use crate::project::paths;
-use crate::project::vocabulary::CustomMatcher;
+use crate::project::vocabulary::{CustomMatcher, Vocabulary};
 use crate::syntax::origin;
 
 pub enum Member<'m> {
@@ -43,17 +42,15 @@ impl Member<'_> {
     }
 
     /// Markdown, with an example.
-    pub fn documentation(&self, context: &Context) -> String {
+    pub fn documentation(&self, installed: Version, vocabulary: Option<&Vocabulary>) -> String {
         let name = self.name();
         let parts = match self {
-            Self::BuiltIn(entry) => {
-                [entry.doc.into(), fenced("js", entry.example), availability(entry, context.version)]
-            }
+            Self::BuiltIn(entry) => [entry.doc.into(), fenced("js", entry.example), availability(entry, installed)],
             Self::Custom(matcher) => {
                 let start = if matcher.is_async { "await expectAsync(promise)" } else { "expect(actual)" };
                 let required: Vec<&str> =
                     self.parameters().into_iter().flatten().filter(|it| catalog::is_required(it)).collect();
-                let file = context.vocabulary.as_ref().map(|it| paths::relative(&matcher.file, &it.project.root));
+                let file = vocabulary.map(|it| paths::relative(&matcher.file, &it.project.root));
                 [
                     matcher.definition.doc.clone(),
                     fenced("js", &format!("{start}.{name}({});", required.join(", "))),

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use serde_json::Value;
 
+use super::thresholds::{self, Thresholds};
 use super::{ConfigReader, Patterns, Settings, Unreadable, invalid, strings};
 use crate::project::page_config::PageConfig;
 use crate::project::{Fault, Flavor, Layout, Project, paths};
-use crate::run::coverage::thresholds::{self, Thresholds};
 
 const ANGULAR_OPTIONS: &[&str] =
     &["codeCoverageExclude", "coverageExclude", "coverageInclude", "coverageThresholds", "karmaConfig", "runnerConfig"];

@@ -2,6 +2,7 @@
 
 mod karma;
 mod nyc;
+pub(super) mod thresholds;
 mod tool_calls;
 mod uninstalled;
 
@@ -11,9 +12,9 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 pub use tool_calls::ToolCall;
 
-use super::thresholds::Thresholds;
 use crate::project::glob::{Dots, Glob};
 use crate::project::{Fault, Flavor, Layout, Project, paths};
+use thresholds::Thresholds;
 
 /// Does what needs Node.
 pub trait ConfigReader {

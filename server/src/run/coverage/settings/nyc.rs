@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use super::thresholds::{self, MEASURES, Thresholds};
 use super::tool_calls::{self, Tool, ToolCall, ToolCalls};
 use super::{ConfigReader, Patterns, Settings, Unreadable, invalid, strings, uninstalled};
 use crate::project::{Fault, Manifest, Project, glob, paths};
-use crate::run::coverage::thresholds::{self, MEASURES, Thresholds};
 
 /// What both tools exclude unless they are told what to.
 const USUALLY_EXCLUDED: &[&str] = &[

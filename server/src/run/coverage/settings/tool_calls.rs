@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::project::script::shell::{self, Item, Word};
 use crate::project::script::{self, Call, NEXT_LAYER, Reading, Step, TEST};
-use crate::project::{Manifest, Project};
+use crate::project::{Manifest, Project, installed};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Tool {
@@ -21,7 +21,7 @@ impl Tool {
     }
 
     pub fn is_installed_for(self, folder: &Path) -> bool {
-        folder.ancestors().any(|folder| folder.join("node_modules").join(self.name()).join("package.json").is_file())
+        installed::package(folder, self.name()).is_some()
     }
 }
 

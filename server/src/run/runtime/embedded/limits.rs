@@ -9,8 +9,6 @@ use cpu_time::ThreadTime;
 use libmimalloc_sys as mi;
 use rquickjs::allocator::Allocator;
 
-use super::natives;
-
 const MAX_MEMORY_MIB: usize = 1024;
 /// Lets plain functions recurse about as deep as Node does.
 const JS_STACK_BYTES: usize = 5 << 20;
@@ -47,7 +45,7 @@ pub fn prepare() -> impl Fn(Option<Duration>) {
         while parent_id() == parent {
             std::thread::sleep(Duration::from_millis(100));
         }
-        natives::exit()
+        exit()
     });
     #[cfg(not(unix))]
     drop(begun);
@@ -66,10 +64,15 @@ pub fn outside_budget<T>(work: impl FnOnce() -> T) -> T {
     done
 }
 
+/// There is nothing to save, and freeing the heap would only take time.
+pub fn exit() -> ! {
+    std::process::exit(0)
+}
+
 fn stop(message: impl std::fmt::Display) -> ! {
     // Nothing is allocated here, since there may be no memory left.
     _ = writeln!(std::io::stdout(), "{message}");
-    natives::exit()
+    exit()
 }
 
 /// `mimalloc` takes memory in large pages, so a waiting worker already has what a short run will touch.

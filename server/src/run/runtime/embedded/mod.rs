@@ -88,6 +88,6 @@ fn run_host() -> Result<(), String> {
             exports.get::<_, Function>("start")?.call::<_, ()>((natives::create(&ctx)?,))
         };
         boot().catch(&ctx).map_err(|error| error.to_string())?;
-        natives::exit()
+        limits::exit()
     })
 }

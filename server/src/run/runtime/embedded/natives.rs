@@ -9,7 +9,8 @@ use rquickjs::convert::List;
 use rquickjs::function::Func;
 use rquickjs::{Ctx, Exception, Module, Object, Promise, Result, TypedArray, Value};
 
-use super::{bytecode, limits, modules};
+use super::limits::{self, exit};
+use super::{bytecode, modules};
 use crate::project::bundled;
 
 pub fn create<'js>(ctx: &Ctx<'js>) -> Result<Object<'js>> {
@@ -72,11 +73,6 @@ pub fn send(line: &str) {
     if io::stdout().write_all(format!("{line}\n").as_bytes()).is_err() {
         exit();
     }
-}
-
-/// There is nothing to save, and freeing the heap would only take time.
-pub fn exit() -> ! {
-    std::process::exit(0)
 }
 
 fn receive() -> String {

@@ -2,6 +2,7 @@
 //! kernel holds any other until a thread of the server has judged it, and one that is refused never returns, so no `try`
 //! sees it. Landlock, where the kernel has it, denies writes as well, whatever that thread makes of a path.
 
+mod call;
 mod filter;
 mod judge;
 mod sockets;
@@ -14,7 +15,8 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use judge::{Judge, Ruling};
+use call::Ruling;
+use judge::Judge;
 use landlock::{ABI, AccessFs, Ruleset, RulesetAttr, RulesetCreatedAttr, path_beneath_rules};
 
 use crate::run::protocol::{Message, WorkerEvent};

@@ -5,7 +5,7 @@ use std::net::{IpAddr, SocketAddr};
 
 use libc::*;
 
-use super::judge::{Caller, Ruling};
+use super::call::{Caller, Ruling};
 
 #[expect(non_upper_case_globals, reason = "these are the C library's names")]
 pub fn rule(caller: &Caller, node: u32, call: c_long, args: [u64; 6]) -> Option<Ruling> {
