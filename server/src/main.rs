@@ -7,6 +7,7 @@ mod cli;
 #[cfg(any(test, feature = "fuzz"))]
 mod fuzzing;
 mod inputs;
+mod instrument;
 mod lsp;
 mod project;
 #[cfg(test)]

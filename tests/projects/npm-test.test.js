@@ -148,7 +148,7 @@ it('follows the folders and the projects that a script gives to `run`', async ()
 });
 
 it('runs its own specs in a folder that holds a package.json too', async () => {
-  const own = { [CONFIG]: config({ spec_dir: 'test' }), 'test/a.spec.js': passing('own') };
+  const own = { [CONFIG]: config({ spec_dir: 'test', spec_files: ['*.spec.js'] }), 'test/a.spec.js': passing('own') };
   const marker = { 'test/package.json': '{"type": "commonjs"}' };
   for (const [folder, files, wanted] of [
     ['spec', { 'spec/fixtures/app/package.json': '{"name": "app"}', 'spec/live.js': failing('live') }, ['unit']],

@@ -1,5 +1,5 @@
 'use strict';
-// Holds the counts of instrumented code. `run/coverage/instrument.rs` names the same global.
+// Holds the counts of instrumented code. `instrument/counters.rs` names the same global.
 
 /** @param {import('../host').Host} host */
 exports.startCoverage = (host) => {

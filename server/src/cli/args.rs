@@ -4,7 +4,6 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 
 use super::run::RunArgs;
-use crate::run::coverage::padding;
 use crate::run::embedded;
 
 /// A language server and command-line runner for Jasmine specs.
@@ -56,7 +55,7 @@ pub enum Command {
     Licenses,
     #[command(name = embedded::WORKER_COMMAND, hide = true)]
     EmbeddedWorker,
-    #[command(name = padding::PAD_COMMAND, hide = true)]
+    #[command(name = "pad-for-coverage", hide = true)]
     Pad,
 }
 

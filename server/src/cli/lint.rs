@@ -39,9 +39,10 @@ pub struct LintArgs {
     pub project: ProjectArgs,
 }
 
-fn severity(text: &str) -> Result<(String, String), String> {
+fn severity(text: &str) -> Result<(String, String), Box<dyn std::error::Error + Send + Sync>> {
     let (code, level) = text.split_once('=').ok_or("it must be a code and a level, as in focused=error")?;
-    Severities::default().set(code, level).map(|()| (code.into(), level.into()))
+    Severities::default().set(code, level)?;
+    Ok((code.into(), level.into()))
 }
 
 #[derive(Default, Serialize)]

@@ -23,8 +23,8 @@ pub use args::{Cli, Command, parse};
 use run::Extent;
 use stdout::{print, print_verbatim};
 
+use crate::instrument::{Instrumentation, Instrumenter};
 use crate::project::{Workspace, bundled, paths};
-use crate::run::coverage::padding;
 
 /// Runs every command but serving.
 pub fn execute(command: Command) -> ExitCode {
@@ -62,15 +62,15 @@ fn dispatch(command: Command) -> ExitCode {
             ExitCode::SUCCESS
         }
         Command::EmbeddedWorker => crate::run::embedded::work(),
-        Command::Pad => match std::io::read_to_string(std::io::stdin()).ok().and_then(|code| padding::pad(&code, None))
-        {
-            Some(padded) => {
-                print_verbatim(&padded.code);
-                ExitCode::SUCCESS
-            }
-            None => ExitCode::FAILURE,
-        },
+        Command::Pad => pad().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS),
     }
+}
+
+/// For a child process of a spec, which has no channel to us.
+fn pad() -> Option<()> {
+    let (code, padding) =
+        (std::io::read_to_string(std::io::stdin()).ok()?, Instrumentation::Padding { first_probe: None });
+    Instrumenter::default().apply(padding, "".as_ref(), &code).map(|padded| print_verbatim(&padded.code))
 }
 
 /// The working folder, as a workspace.

@@ -1,5 +1,5 @@
 'use strict';
-// V8's counts for the project's files in this process. `run/coverage/padding.rs` says why their code is padded.
+// V8's counts for the project's files in this process. `instrument/padding.rs` says why their code is padded.
 
 const inspector = require('node:inspector');
 const { apply } = require('../../harness/builtins.js');

@@ -28,7 +28,7 @@ exports.startCoverage = (host, { serverProgram: server, mapsLines }) => {
 };
 
 /**
- * Defines the function that the probes of `run/coverage/padding.rs` call.
+ * Defines the function that the probes of `instrument/padding.rs` call.
  * @param {import('../../host').Host} host
  */
 function followProbes(host) {

@@ -55,7 +55,7 @@ pub fn read_request(args: &SharedArgs, extent: Extent) -> Result<(RunRequest, Pr
     let folder = paths::canonical(".".as_ref());
     let Operands { targets, is_bare, env, not_found } = Operands::read(args, &folder)?;
     not_found.iter().for_each(|pattern| eprintln!("No file matches {}.", printable(pattern)));
-    args.helper.iter().try_for_each(|pattern| glob::check(pattern))?;
+    args.helper.iter().try_for_each(|pattern| glob::check(pattern)).map_err(|error| error.to_string())?;
     let config = args.project.config.clone().or_else(|| env.get("JASMINE_CONFIG_PATH").map(PathBuf::from));
     let dashes = args.passed_on.first().map(|_| "--".to_owned());
     let toolchain = Toolchain {

@@ -36,7 +36,11 @@ impl Operands {
         }
 
         let is_glob = |text: &String| text.contains(['*', '?', '[', '{', '(', '!']) && !target(text).path().exists();
-        named.iter().filter(|text| is_glob(text)).try_for_each(|text| glob::check(text))?;
+        named
+            .iter()
+            .filter(|text| is_glob(text))
+            .try_for_each(|text| glob::check(text))
+            .map_err(|error| error.to_string())?;
         let (negated, named): (Vec<&String>, Vec<&String>) =
             named.into_iter().partition(|text| is_glob(text) && text.starts_with('!'));
         let (mut targets, mut not_found) = (Vec::new(), Vec::new());

@@ -8,6 +8,7 @@ use std::time::SystemTime;
 use serde_json::Value;
 
 use super::ConfigContext;
+use super::error::InvalidConfig;
 use super::page_config::PageConfig;
 use crate::catalog::Version;
 use crate::project::Flavor;
@@ -28,20 +29,20 @@ struct ConfigGlobs {
 }
 
 impl ConfigGlobs {
-    fn read(config: &Value) -> Result<Self, String> {
+    fn read(config: &Value) -> Result<Self, InvalidConfig> {
         if !config.is_object() {
-            return Err("A Jasmine config must be an object.".into());
+            return Err(InvalidConfig::NotAnObject);
         }
-        let list = |key: &str| match &config[key] {
+        let wrong = |key, wanted| InvalidConfig::WrongType { key, wanted, found: config[key].clone() };
+        let list = |key| match &config[key] {
             Value::Null => Ok(Vec::new()),
-            value => serde_json::from_value(value.clone())
-                .map_err(|_| format!("\"{key}\" must be a list of strings, but is {value}.")),
+            value => serde_json::from_value(value.clone()).map_err(|_| wrong(key, "a list of strings")),
         };
         list("requires")?;
         let spec_dir = match &config["spec_dir"] {
             Value::Null => None,
             Value::String(folder) => Some(folder.clone()).filter(|folder| !folder.is_empty()),
-            other => return Err(format!("\"spec_dir\" must be a string, but is {other}.")),
+            _ => return Err(wrong("spec_dir", "a string")),
         };
         Ok(Self { spec_dir, spec_files: list("spec_files")?, helpers: list("helpers")? })
     }
@@ -91,13 +92,13 @@ impl Layout {
                     .map(String::as_str),
             )
             .try_for_each(glob::check)
-            .map_err(|message| Fault::in_file(project.place, message))?;
+            .map_err(|error| Fault::in_file(project.place, error.to_string()))?;
         let observed = project.observed_files();
         let page_config = (*project.flavor != Flavor::Jasmine && observed.is_none())
             .then(|| PageConfig::read(project, configs.first().unwrap_or(&Value::Null), sources))
             .transpose()?;
         let read = |(file, config): (&PathBuf, &Value)| {
-            ConfigGlobs::read(config).map_err(|message| Fault::in_file(file, message))
+            ConfigGlobs::read(config).map_err(|error| Fault::in_file(file, error.to_string()))
         };
         let globs: Vec<_> = project
             .configs

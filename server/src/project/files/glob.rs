@@ -244,14 +244,13 @@ fn parse_class(rest: &mut &[char]) -> Option<Part> {
     Some(Part::Class { negated, ranges })
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("The braces in \"{0}\" stand for more than the limit of {MAX_ALTERNATIVES} patterns. Use a wildcard.")]
+pub struct TooManyAlternatives(String);
+
 /// Refuses a pattern of which `Glob::parse` would give only a part.
-pub fn check(pattern: &str) -> Result<(), String> {
-    if expand_braces(pattern).len() <= MAX_ALTERNATIVES {
-        return Ok(());
-    }
-    Err(format!(
-        "The braces in \"{pattern}\" stand for more than the limit of {MAX_ALTERNATIVES} patterns. Use a wildcard."
-    ))
+pub fn check(pattern: &str) -> Result<(), TooManyAlternatives> {
+    if expand_braces(pattern).len() <= MAX_ALTERNATIVES { Ok(()) } else { Err(TooManyAlternatives(pattern.into())) }
 }
 
 fn expand_braces(pattern: &str) -> Vec<String> {

@@ -50,8 +50,6 @@ pub struct Modules {
     /// By `tsconfig.json`.
     defaults: HashMap<PathBuf, Defaults>,
     maps: HashMap<PathBuf, Option<SourceMap>>,
-    /// From the code that was loaded in a file's place, to that file.
-    rewritten: HashMap<PathBuf, SourceMap>,
     source_of: HashMap<PathBuf, PathBuf>,
     inferred: HashSet<PathBuf>,
 }
@@ -69,7 +67,6 @@ impl Modules {
             package_types: HashMap::new(),
             defaults: HashMap::new(),
             maps: HashMap::new(),
-            rewritten: HashMap::new(),
             source_of: HashMap::new(),
             inferred: HashSet::new(),
             inlines_maps: false,
@@ -121,19 +118,16 @@ impl Modules {
     }
 
     /// TypeScript and JSX become what their package's `type` says, or `forced` if that is given.
-    /// `rewrite` may give other code for the file's text, with a map back to it.
+    /// `rewrite` may give other code for the file's text.
     pub fn load(
         &mut self,
         file: &Path,
         forced: Option<Format>,
-        rewrite: impl FnOnce(&str) -> Option<(String, SourceMap)>,
+        rewrite: impl FnOnce(&str) -> Option<String>,
     ) -> Result<Loaded, Fault> {
-        let mut code = self.text(file)?;
+        let code = self.text(file)?;
         self.loaded_bytes += code.len();
-        if let Some((other, map)) = rewrite(&code) {
-            code = other;
-            self.rewritten.insert(file.to_owned(), map);
-        }
+        let code = rewrite(&code).unwrap_or(code);
         if forced == Some(Format::Script) {
             return Ok(Loaded { code, format: Format::Script, is_detected: false });
         }
@@ -192,24 +186,6 @@ impl Modules {
         Ok(Loaded { format, code, is_detected })
     }
 
-    /// The source of a position in the code that was run as `file`.
-    pub fn original(&mut self, file: Arc<Path>, position: Position) -> Place {
-        let undo = |modules: &Self, position| {
-            modules
-                .rewritten
-                .get(&*file)
-                .and_then(|map| map.original(position))
-                .map_or(position, |place| place.position)
-        };
-        // A file is rewritten before it is compiled here, and after it was compiled elsewhere.
-        if needs_transform(&file) {
-            let place = self.uncompiled(file.clone(), position);
-            Place { position: undo(self, place.position), ..place }
-        } else {
-            self.uncompiled(file.clone(), undo(self, position))
-        }
-    }
-
     /// Whether the places in `source` come from an inferred map, and so may be wrong.
     pub fn is_inferred(&self, source: &Path) -> bool {
         self.inferred.contains(source)
@@ -220,7 +196,8 @@ impl Modules {
         self.maps.get(file)?.as_ref().filter(|_| needs_transform(file))
     }
 
-    fn uncompiled(&mut self, file: Arc<Path>, position: Position) -> Place {
+    /// The source of a position in the code that was compiled from `file`, here or elsewhere.
+    pub fn original(&mut self, file: Arc<Path>, position: Position) -> Place {
         if !self.maps.contains_key(&*file) {
             let code = self.sources.document(&file).map(|document| document.text().to_string()).unwrap_or_default();
             let inferred = || {

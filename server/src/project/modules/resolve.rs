@@ -101,7 +101,7 @@ impl Resolver {
         }
     }
 
-    pub fn tsconfig(&self, file: &Path) -> Result<Option<Arc<TsConfig>>, String> {
+    pub fn tsconfig(&self, file: &Path) -> Result<Option<Arc<TsConfig>>, ResolveError> {
         let resolver = &self.typescript[0];
         // Spec files are often outside of `include`, and are still compiled with the nearest config's options.
         let nearest =
@@ -110,7 +110,7 @@ impl Resolver {
             .find_tsconfig(file)
             .transpose()
             .or_else(|| nearest().map(|config| resolver.resolve_tsconfig(config)));
-        found.transpose().map_err(|error| error.to_string())
+        found.transpose()
     }
 
     /// Applies the nearest `tsconfig.json`'s `paths` and `baseUrl` for a file that the config does not include.

@@ -24,14 +24,18 @@ impl Workers {
     }
 }
 
-impl FromStr for Workers {
-    type Err = String;
+#[derive(Debug, thiserror::Error)]
+#[error("expected \"auto\", or a number of workers from 1 to {MAX_WORKERS}")]
+pub struct InvalidWorkers;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+impl FromStr for Workers {
+    type Err = InvalidWorkers;
+
+    fn from_str(text: &str) -> Result<Self, InvalidWorkers> {
         match text.parse() {
             Ok(count @ 1..=MAX_WORKERS) => Ok(Self::Count(count)),
             _ if text == "auto" => Ok(Self::Auto),
-            _ => Err(format!("expected \"auto\", or a number of workers from 1 to {MAX_WORKERS}")),
+            _ => Err(InvalidWorkers),
         }
     }
 }

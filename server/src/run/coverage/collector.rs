@@ -8,11 +8,12 @@ use oxc_coverage_instrument::FileCoverage;
 
 use super::counts::{Counts, Mappings, Script};
 use super::steps::SteppedScript;
-use super::{Coverage, LineMap, Owner, Settings, instrument, padding};
+use super::{Coverage, LineMap, Owner, Settings};
+use crate::instrument::{Instrumentation, Instrumenter, Sites, countable};
 use crate::project::modules::Modules;
 use crate::project::source_map::SourceMap;
 use crate::project::{Fault, Place, Project, Sources, has_spec_name, page_config, paths};
-use crate::syntax::{Language, Position, Text, Unit};
+use crate::syntax::{Language, Text, Unit};
 
 const TEST_FOLDERS: &[&str] = &["spec", "specs", "test", "tests", "__tests__", "node_modules", "bower_components"];
 
@@ -41,8 +42,6 @@ pub struct Collector {
     /// Configs, helpers and spec files.
     pub excluded: HashSet<PathBuf>,
     settings: Option<Arc<Settings>>,
-    /// What ran in place of each file whose frames are not mapped by others.
-    padded: HashMap<PathBuf, Text>,
     pub maps_lines: bool,
     /// On Node: by its number, where in the sources each probe is.
     probes: Vec<Option<Place>>,
@@ -65,7 +64,6 @@ impl Collector {
             bounds: workspace_roots.iter().chain([&project.root]).cloned().collect(),
             excluded: project.configs.iter().cloned().chain(spec_files).collect(),
             settings,
-            padded: HashMap::new(),
             maps_lines: false,
             probes: Vec::new(),
             stepped: HashMap::new(),
@@ -93,22 +91,18 @@ impl Collector {
             && !(self.excluded.contains(file) || has_spec_name(file) || is_in_tests || is_jasmine())
     }
 
-    /// For the embedded engine: the code to run in place of `file`, and the way back from it.
-    pub fn rewrite(&mut self, file: &Path, code: &str) -> Option<(String, SourceMap)> {
-        // Code that does not parse is left for the engine to report.
-        let done = instrument::instrument(file, Some(code).filter(|_| self.is_subject(file))?).ok()?;
-        let map = oxc_sourcemap::SourceMap::from_json_string(done.source_map.as_ref()?).ok()?;
-        Some((done.code, SourceMap::onto(file, &map)))
-    }
-
     /// For Node: the code to run in place of `code`, which a loader may have compiled from `file`.
-    pub fn pad(&mut self, file: &Path, code: &str, modules: &Modules) -> Option<String> {
+    pub fn pad(
+        &mut self,
+        file: &Path,
+        code: &str,
+        instrumenter: &mut Instrumenter,
+        modules: &Modules,
+    ) -> Option<String> {
         let may_be_compiled = || code.contains("sourceMappingURL=") && !self.excluded.contains(file);
         let first_probe = (self.maps_lines && !self.excluded.contains(file)).then_some(self.probes.len());
-        let padded = padding::pad(Some(code).filter(|_| self.is_subject(file) || may_be_compiled())?, first_probe)?;
-        if !code.contains("sourceMappingURL=data:") {
-            self.padded.insert(file.to_owned(), Text::new(&padded.code));
-        }
+        let code = Some(code).filter(|_| self.is_subject(file) || may_be_compiled())?;
+        let padded = instrumenter.apply(Instrumentation::Padding { first_probe }, file, code)?;
         if first_probe.is_some() {
             let (named, text, own) =
                 (usable(SourceMap::named_in(file, code), &modules.sources), Text::new(code), Arc::<Path>::from(file));
@@ -128,16 +122,12 @@ impl Collector {
         }
     }
 
-    pub fn unpadded(&self, file: &Path, position: Position) -> Position {
-        self.padded.get(file).map_or(position, |padded| padding::unpadded_position(padded, position))
-    }
-
     /// For a file that no run has loaded.
     pub fn add_unloaded(&mut self, file: &Path, sources: &Sources) {
-        match sources.peek(file).map(|document| instrument::instrument(file, &document.text().to_string())) {
-            Ok(Ok(done)) => self.coverage.add(file.to_owned(), done.coverage_map),
-            Ok(Err(why)) => self.leave_out(file, &why),
-            Err(error) => self.leave_out(file, &error.to_string()),
+        match sources.peek(file).map(|document| countable(file, &document.text().to_string())) {
+            Ok(Ok(counts)) => self.coverage.add(file.to_owned(), counts),
+            Ok(Err(why)) => self.leave_out(file, why),
+            Err(error) => self.leave_out(file, error),
         }
     }
 
@@ -224,17 +214,16 @@ impl Collector {
 
     fn add_source(&mut self, counts: &Counts, file: &Path, mappings: Mappings, sources: &Sources) {
         let Some(code) = text_of(file, sources) else { return };
-        match instrument::instrument(file, &code) {
-            Ok(mut done) => {
-                let guarded = instrument::guarded_statements(file, &code);
-                counts.fill(&mut done.coverage_map, &Text::new(&code), &guarded, mappings);
-                self.coverage.add(file.to_owned(), done.coverage_map);
+        match countable(file, &code) {
+            Ok(mut counted) => {
+                counts.fill(&mut counted, &Text::new(&code), &Sites::of(file, &code), mappings);
+                self.coverage.add(file.to_owned(), counted);
             }
-            Err(why) => self.leave_out(file, &why),
+            Err(why) => self.leave_out(file, why),
         }
     }
 
-    fn leave_out(&mut self, file: &Path, why: &str) {
+    fn leave_out(&mut self, file: &Path, why: impl std::fmt::Display) {
         self.warnings.push(Fault::in_file(file, format!("This file is left out of the coverage: {why}.")));
     }
 }

@@ -7,8 +7,8 @@ use std::ops::Range;
 use oxc_coverage_instrument::FileCoverage;
 use serde::Deserialize;
 
-use super::padding::Unpadded;
 use super::span;
+use crate::instrument::{Sites, Stripped, added_elses};
 use crate::syntax::{Position, Text, Unit};
 
 /// This much of the same text shows that a bundler has copied code as it was.
@@ -50,12 +50,12 @@ impl Script {
 
     /// The counts for the code as it was before it was padded.
     pub fn unpadded(&self) -> Self {
-        let unpadded = Unpadded::of(&self.source);
-        let mut script = self.shifted(unpadded.code.clone(), |offset| unpadded.offset(offset));
-        if !unpadded.elses.is_empty() {
+        let stripped = Stripped::of(&self.source);
+        let mut script = self.shifted(stripped.code.clone(), |offset| stripped.offset(offset));
+        let mut elses = added_elses(&stripped).peekable();
+        if elses.peek().is_some() {
             let (counts, position) = Counts::with_positions(self, &self.source);
-            script.elses =
-                unpadded.elses.iter().map(|(&start, &inside)| (start, counts.at(position(inside)))).collect();
+            script.elses = elses.map(|(start, inside)| (start, counts.at(position(inside)))).collect();
         }
         script
     }
@@ -171,13 +171,10 @@ impl Counts {
     }
 
     /// Fills in `file`, whose text is `source`. Code that a bundler has dropped has no mapping, and has not run.
-    pub fn fill(
-        &self,
-        file: &mut FileCoverage,
-        source: &Text,
-        guarded: &HashMap<Position, Range<Position>>,
-        mappings: Mappings,
-    ) {
+    pub fn fill(&self, file: &mut FileCoverage, source: &Text, sites: &Sites, mappings: Mappings) {
+        let at = |offset: usize| source.position(offset, Unit::Utf16);
+        let guarded: HashMap<_, _> =
+            sites.guarded.iter().map(|(start, arm)| (at(*start), at(arm.start)..at(arm.end))).collect();
         let generated = |range| self.find(range, false, source, mappings);
         let count = |range| generated(range).map_or(0, |position| self.at(position));
         let functions: HashSet<_> = file.fn_map.values().map(|entry| span(&entry.decl).start).collect();

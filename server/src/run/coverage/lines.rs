@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::statements::Statements;
+use crate::instrument::Sites;
 use crate::run::declaration::Declaration;
 use crate::syntax::Text;
 
@@ -57,7 +57,7 @@ impl LineMap {
 impl Runners {
     /// A line on which a function starts stands for calls of it too, and one inside a statement for that statement.
     pub fn of(lines: &FileLines, file: &Path, code: &str, line: u32) -> Self {
-        let (Statements { all, entries }, text) = (Statements::of(file, code), Text::new(code));
+        let (Sites { statements: all, entries, .. }, text) = (Sites::of(file, code), Text::new(code));
         let line_of = |offset: usize| text.line_of(offset) as u32;
         let starting_on = |line: u32| -> BTreeSet<u32> {
             let own = all.iter().any(|span| line_of(span.start) == line).then_some(line);

@@ -1,16 +1,13 @@
 //! How often each statement, function and branch ran, in the original sources.
 //!
-//! An instrumenter says what there is to count, so that all runtimes agree on that. Node and browsers give V8's own
+//! `instrument` says what there is to count, so that all runtimes agree on that. Node and browsers give V8's own
 //! counts, which padding makes exact on Node. The embedded engine has no counts, and runs the instrumented code.
 
 mod checks;
 mod collector;
 mod counts;
-mod instrument;
 mod lines;
-pub mod padding;
 mod settings;
-mod statements;
 mod steps;
 
 use std::collections::BTreeMap;
@@ -24,7 +21,6 @@ pub(super) use collector::{Collector, ServedScript};
 pub(super) use counts::Script;
 pub use lines::{FileLines, LineMap, Owner, Runners};
 pub(super) use settings::{ConfigReader, Settings, ToolCall, Unreadable};
-pub use statements::starts_function;
 
 use crate::syntax::Position;
 

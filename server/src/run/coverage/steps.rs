@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::counts::{Counts, Mappings, Script};
-use super::statements::Statements;
+use crate::instrument::Sites;
 use crate::syntax::{Text, Unit};
 
 #[derive(Default)]
@@ -22,7 +22,7 @@ impl SteppedScript {
         let (mut script, locate) = (Self::default(), Counts::locator(code));
         for (file, source, mappings) in sources {
             let text = Text::new(&source);
-            for span in Statements::of(&file, &source).all {
+            for span in Sites::of(&file, &source).statements {
                 let (start, end) = (text.position(span.start, Unit::Utf16), text.position(span.end, Unit::Utf16));
                 if let Some(offset) = locate(start..end, &text, mappings) {
                     script.statements.entry(offset).or_default().push((file.clone(), start.line));

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::loader_cache::LoaderCache;
 use super::{Adapter, Launch};
 use crate::inputs::Graph;
+use crate::instrument::Instrumenter;
 use crate::project::modules::{How, Modules, Resolved};
 use crate::project::{Place, Sources, bundled, page_config, paths};
 use crate::run::coverage::Collector;
@@ -14,6 +15,7 @@ use crate::run::page::Page;
 use crate::run::protocol::stack::{self, RawFrame};
 use crate::run::protocol::{Answer, Failure, FileQuestion};
 use crate::run::report::{Frame, Problem, cut};
+use crate::syntax::Position;
 use crate::syntax::imports::Imports;
 
 pub struct ProjectFiles {
@@ -22,6 +24,7 @@ pub struct ProjectFiles {
     pub root: PathBuf,
     pub page: Option<Arc<Page>>,
     pub collector: Option<Collector>,
+    pub instrumenter: Instrumenter,
     pub compiled: LoaderCache,
     /// The project's file that a frame's location names, if it names one.
     by_location: HashMap<String, Option<Arc<Path>>>,
@@ -51,7 +54,10 @@ impl ProjectFiles {
                 is_counted: self.collector.is_some(),
             },
             FileQuestion::Padded { file, code } => Answer::Padded {
-                padded: self.collector.as_mut().and_then(|collector| collector.pad(file, code, &self.modules)),
+                padded: self
+                    .collector
+                    .as_mut()
+                    .and_then(|collector| collector.pad(file, code, &mut self.instrumenter, &self.modules)),
             },
             FileQuestion::Compiled { file, options } => {
                 let Some((code, map)) = self.compiled.get(file, options) else {
@@ -83,6 +89,11 @@ impl ProjectFiles {
         !paths::is_in_node_modules(file.strip_prefix(&self.root).unwrap_or(file))
             && !bundled::holds(file)
             && (self.page.is_none() || page_config::role(file) == page_config::Role::Other)
+    }
+
+    /// The source of a position in the code that was run as `file`.
+    pub fn original(&mut self, file: Arc<Path>, position: Position) -> Place {
+        self.instrumenter.original(file, position, &mut self.modules)
     }
 
     /// Whether the places in `file` were inferred for lack of a source map, and so may be wrong.
@@ -117,6 +128,7 @@ impl FileService {
             root,
             page,
             collector,
+            instrumenter: Instrumenter::default(),
             compiled: LoaderCache::new(launch.set_up, sources),
             by_location: HashMap::new(),
         };

@@ -160,9 +160,7 @@ pub trait Adapter {
     /// Where `frame` is in the project's sources, if it is there at all.
     fn place(&mut self, frame: &RawFrame, files: &mut ProjectFiles) -> Option<Place> {
         let file = files.file_at(frame.location)?;
-        let position =
-            files.collector.as_ref().map_or(frame.position, |collector| collector.unpadded(&file, frame.position));
-        Some(files.modules.original(file, position)).filter(|place| files.is_own(&place.file))
+        Some(files.original(file, frame.position)).filter(|place| files.is_own(&place.file))
     }
     /// Moves the place of a call to where V8 has it. The call has the first of `names` that fits.
     fn place_of_call(&self, place: Place, _names: &[&str], _files: &ProjectFiles) -> Place {

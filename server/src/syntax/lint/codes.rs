@@ -78,19 +78,27 @@ codes! {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Severities(HashMap<Code, Option<Severity>>);
 
+#[derive(Debug, thiserror::Error)]
+pub enum InvalidSetting {
+    #[error("there is no lint \"{code}\". The nearest is \"{nearest}\"")]
+    Misspelt { code: String, nearest: &'static str },
+    #[error("there is no lint \"{}\". There are {}", .0, Vec::from_iter(Code::ALL.iter().map(|code| code.name())).join(", "))]
+    UnknownCode(String),
+    #[error("\"{0}\" is none of error, warning, information, hint and off")]
+    UnknownSeverity(String),
+}
+
 impl Severities {
-    /// The error says what is wrong with the code or the value.
-    pub fn set(&mut self, code: &str, value: &str) -> Result<(), String> {
+    pub fn set(&mut self, code: &str, value: &str) -> Result<(), InvalidSetting> {
         let known = Code::ALL.iter().find(|known| known.name() == code).ok_or_else(|| {
-            let names = || Code::ALL.iter().map(|known| known.name());
-            match spelling::nearest(code, names()) {
-                Some(nearest) => format!("there is no lint \"{code}\". The nearest is \"{nearest}\""),
-                None => format!("there is no lint \"{code}\". There are {}", names().collect::<Vec<_>>().join(", ")),
+            match spelling::nearest(code, Code::ALL.iter().map(|known| known.name())) {
+                Some(nearest) => InvalidSetting::Misspelt { code: code.into(), nearest },
+                None => InvalidSetting::UnknownCode(code.into()),
             }
         })?;
         let severity = Severity::ALL.into_iter().find(|severity| severity.name() == value);
         if severity.is_none() && value != "off" {
-            return Err(format!("\"{value}\" is none of error, warning, information, hint and off"));
+            return Err(InvalidSetting::UnknownSeverity(value.into()));
         }
         self.0.insert(*known, severity);
         Ok(())

@@ -5,17 +5,24 @@ const MAX_LEVELS: usize = 30_000;
 const SAFE_LEVELS: usize = 200;
 const STACK_BYTES_PER_LEVEL: usize = 8 << 10;
 
+#[derive(Debug, thiserror::Error)]
+pub enum TooDeep {
+    #[error("This code is nested or chained more deeply than the limit of {MAX_LEVELS} levels.")]
+    OverLimit,
+    #[error("No memory for this code: {0}.")]
+    NoMemory(#[from] std::io::Error),
+}
+
 /// Does `work`, which parses `source`, on a stack that is deep enough.
-pub fn with_room<T: Send>(source: &str, work: impl FnOnce() -> T + Send) -> Result<T, String> {
+pub fn with_room<T: Send>(source: &str, work: impl FnOnce() -> T + Send) -> Result<T, TooDeep> {
     match levels(source) {
         ..=SAFE_LEVELS => Ok(work()),
         levels @ ..=MAX_LEVELS => std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().stack_size((levels + SAFE_LEVELS) * STACK_BYTES_PER_LEVEL);
-            let thread =
-                thread.spawn_scoped(scope, work).map_err(|error| format!("No memory for this code: {error}."))?;
+            let thread = thread.spawn_scoped(scope, work)?;
             Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         }),
-        _ => Err(format!("This code is nested or chained more deeply than the limit of {MAX_LEVELS} levels.")),
+        _ => Err(TooDeep::OverLimit),
     }
 }
 

@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::lists::{Mount, Order};
 use super::{Include, IncludeKind};
+use crate::project::config::error::InvalidConfig;
 
 #[derive(Debug)]
 pub struct Grunt {
@@ -28,9 +29,8 @@ struct Target {
 }
 
 impl Grunt {
-    pub(super) fn read(root: &Path, target: &Value) -> Result<Self, String> {
-        let target =
-            Target::deserialize(target).map_err(|error| format!("This Grunt target is not valid: {error}."))?;
+    pub(super) fn read(root: &Path, target: &Value) -> Result<Self, InvalidConfig> {
+        let target = Target::deserialize(target).map_err(InvalidConfig::Grunt)?;
         Ok(Self { root: Mount { url: "/", folder: root.to_owned() }, target })
     }
 

@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::karma_proxies::{self, Proxy};
 use super::{BrowserSetup, Include, IncludeKind, Source, expand, is_url, matches};
 use crate::project::config::ConfigContext;
+use crate::project::config::error::InvalidConfig;
 use crate::project::files::glob::Glob;
 use crate::project::files::{Sources, paths};
 use crate::project::packages::installed;
@@ -65,16 +66,15 @@ struct FileOptions {
 }
 
 impl Karma {
-    pub(super) fn read(project: &ConfigContext, config: &Value) -> Result<Self, String> {
+    pub(super) fn read(project: &ConfigContext, config: &Value) -> Result<Self, InvalidConfig> {
         let file = project.place;
-        let config = Config::deserialize(config).map_err(|error| error.to_string())?;
+        let config = Config::deserialize(config).map_err(InvalidConfig::Karma)?;
         let base = paths::normalize(&paths::folder_of(file).join(config.base_path.unwrap_or_default()));
         let pattern = |entry: &Value| {
             let plain =
                 entry.as_str().map(|pattern| Ok(FileOptions { pattern: pattern.into(), ..FileOptions::default() }));
-            let options = plain
-                .unwrap_or_else(|| FileOptions::deserialize(entry))
-                .map_err(|error| format!("in files, {error}"))?;
+            let options =
+                plain.unwrap_or_else(|| FileOptions::deserialize(entry)).map_err(InvalidConfig::KarmaFiles)?;
             Ok(Pattern {
                 globs: if is_url(&options.pattern) { Vec::new() } else { Glob::parse(&base, &options.pattern) },
                 options,
@@ -88,7 +88,7 @@ impl Karma {
             .values()
             .flat_map(|names| names.as_array().map_or(std::slice::from_ref(names), Vec::as_slice));
         Ok(Self {
-            patterns: config.files.iter().map(pattern).collect::<Result<_, String>>()?,
+            patterns: config.files.iter().map(pattern).collect::<Result<_, InvalidConfig>>()?,
             // Karma never loads its own config.
             excluded: config
                 .exclude

@@ -92,21 +92,16 @@ impl PageConfig {
     /// `config` is what the project's config evaluated to. A page needs none.
     pub(super) fn read(project: &ConfigContext, config: &Value, sources: &Sources) -> Result<Self, Fault> {
         let file = project.place;
-        match project.flavor {
-            Flavor::Page => Html::read(file, project.root, sources).map(Self::Page),
-            Flavor::Karma => Karma::read(project, config)
-                .map(Self::Karma)
-                .map_err(|cause| Fault::in_file(file, format!("This Karma config is not valid: {cause}."))),
+        let read = match project.flavor {
+            Flavor::Page => Ok(Self::Page(Html::read(file, project.root, sources)?)),
+            Flavor::Karma => Karma::read(project, config).map(Self::Karma),
             Flavor::Angular(name) => {
                 Ok(Self::Angular(angular::Target::read(project.root, file, config, name, project.invocation)))
             }
-            Flavor::Grunt(_) => {
-                Grunt::read(project.root, config).map(Self::Grunt).map_err(|cause| Fault::in_file(file, cause))
-            }
-            _ => Runner::read(project, config)
-                .map(Self::Runner)
-                .map_err(|cause| Fault::in_file(file, format!("This config is not valid: {cause}."))),
-        }
+            Flavor::Grunt(_) => Grunt::read(project.root, config).map(Self::Grunt),
+            _ => Runner::read(project, config).map(Self::Runner),
+        };
+        read.map_err(|error| Fault::in_file(file, error.to_string()))
     }
 
     /// In order. For Angular this is not known before its build.

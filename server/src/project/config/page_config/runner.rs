@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::lists::{Mount, Order};
 use super::{BrowserSetup, Include, IncludeKind, Source, is_url};
 use crate::project::config::ConfigContext;
+use crate::project::config::error::InvalidConfig;
 use crate::project::files::paths;
 use crate::project::packages::installed;
 
@@ -58,8 +59,8 @@ struct Config {
 }
 
 impl Runner {
-    pub(super) fn read(project: &ConfigContext, config: &Value) -> Result<Self, String> {
-        let config = Config::deserialize(config).map_err(|error| error.to_string())?;
+    pub(super) fn read(project: &ConfigContext, config: &Value) -> Result<Self, InvalidConfig> {
+        let config = Config::deserialize(config).map_err(InvalidConfig::BrowserRunner)?;
         let base = project.root.join(&config.project_base_dir);
         let mount = |url, name: &str| Mount { url, folder: paths::normalize(&base.join(name)) };
         let flag = |name| project.invocation.values_of(&[name]).last().map(String::from);

@@ -89,7 +89,7 @@ pub fn transform(
     inlines_map: bool,
 ) -> Result<Transformed, Refusal> {
     with_room(source, || transform_here(file, source, format, config, inlines_map))
-        .map_err(|limit| Refusal::Syntax((limit, 0)))?
+        .map_err(|limit| Refusal::Syntax((limit.to_string(), 0)))?
 }
 
 fn transform_here(

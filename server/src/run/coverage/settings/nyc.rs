@@ -62,7 +62,7 @@ fn settings(call: &ToolCall, options: &Value, package: &Path, file: &Path) -> Re
     };
     let usual = Value::from(USUALLY_EXCLUDED);
     let (include, exclude) = (strings(&options["include"]), strings(options.get("exclude").unwrap_or(&usual)));
-    include.clone().chain(exclude.clone()).try_for_each(glob::check).map_err(Unreadable)?;
+    include.clone().chain(exclude.clone()).try_for_each(glob::check).map_err(Unreadable::from_cause)?;
     let plain = |pattern: &&str| !pattern.starts_with('!');
     let negated = |pattern| str::strip_prefix(pattern, '!');
     let limits =

@@ -9,6 +9,7 @@ use base64::Engine;
 
 use super::{WRAPPER, bytecode};
 use crate::inputs::folder::Aspect;
+use crate::instrument::Instrumentation;
 use crate::project::modules::{Format, How, Resolved, needs_transform};
 use crate::project::sandbox::Sandbox;
 use crate::project::{FaultKind, Place, bundled, paths};
@@ -60,7 +61,7 @@ impl Adapter for Sandboxed {
     /// A stack or a source map can name any file, and the code around a place is shown. So places stay in the sandbox.
     fn place(&mut self, frame: &RawFrame, files: &mut ProjectFiles) -> Option<Place> {
         let file = files.file_at(frame.location).filter(|file| self.sandbox.allows(file))?;
-        let place = files.modules.original(file.clone(), self.as_v8(&file, frame.position));
+        let place = files.original(file.clone(), self.as_v8(&file, frame.position));
         let is_readable = place.file == file || self.sandbox.allows(&paths::canonical(&place.file));
         (is_readable && files.is_own(&place.file)).then_some(place)
     }
@@ -180,7 +181,11 @@ impl Sandboxed {
         if !is_page && !matches!(extension, "js" | "mjs" | "cjs" | "json" | "") && !needs_transform(file) {
             return Err(Lack(format!("a loader for .{extension} files")));
         }
-        let mut loaded = match files.modules.load(file, format, |code| files.collector.as_mut()?.rewrite(file, code)) {
+        let with_counters = |code: &str| {
+            files.collector.as_ref().filter(|collector| collector.is_subject(file))?;
+            Some(files.instrumenter.apply(Instrumentation::Counters, file, code)?.code)
+        };
+        let mut loaded = match files.modules.load(file, format, with_counters) {
             Ok(loaded) if loaded.format == Format::Json => return Ok(Answer::Loaded(loaded)),
             Ok(loaded) => loaded,
             Err(fault) if fault.kind == FaultKind::NeedsTypeScript => {

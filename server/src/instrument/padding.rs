@@ -5,8 +5,6 @@
 //! Where the lines of each spec are wanted, the conditions of that code are probes, which note that they were passed.
 //! Taking V8's counts after each spec would cost as much as there are functions, and so as there are specs.
 
-use std::collections::HashMap;
-
 use oxc::allocator::{Allocator, Vec as Nodes};
 use oxc::ast::ast::{
     ArrowFunctionExpression, AssignmentPattern, BlockStatement, Expression, FormalParameter, FunctionBody, IfStatement,
@@ -16,16 +14,10 @@ use oxc::ast_visit::{Visit, walk};
 use oxc::parser::{ParseOptions, Parser};
 use oxc::span::{GetSpan, SourceType};
 
-use super::statements::is_executed;
+use super::insertions::{self, Insertions, Stripped};
+use super::sites::is_executed;
 use crate::syntax::nesting::with_room;
-use crate::syntax::{Position, Text, Unit};
 
-/// The hidden command with which a child process of a spec has its sources padded.
-pub const PAD_COMMAND: &str = "pad-for-coverage";
-
-/// These stand around each piece, so that it is found again.
-const OPEN: &str = "/*<pad*/";
-const CLOSE: &str = "/*pad>*/";
 /// The number of bytes back to the start of its `if` follows, and a closing brace.
 const ELSE: &str = "else{";
 /// `js/node/coverage/index.js` defines it. A function's text may also run where it is not defined.
@@ -33,8 +25,7 @@ const PROBE: &str = "__jasmineLspLine";
 
 struct Padder<'c> {
     code: &'c str,
-    /// Each with its offset.
-    pieces: Vec<(usize, String)>,
+    insertions: Insertions,
     /// With none, there are no probes.
     first_probe: Option<usize>,
     probes: Vec<usize>,
@@ -44,7 +35,7 @@ struct Padder<'c> {
 
 impl Padder<'_> {
     fn before(&mut self, value: &Expression) {
-        self.pieces.push((value.span().start as usize, "0?0:".into()));
+        self.insertions.add(value.span().start, "0?0:");
     }
 
     /// A condition that is false, and notes that `node` is reached.
@@ -71,7 +62,7 @@ impl<'a> Visit<'a> for Padder<'_> {
         for statement in statements {
             let probe = is_executed(statement).then(|| self.probe(statement)).flatten();
             if let Some(condition) = probe.or(may_have_thrown.then(|| "0".into())) {
-                self.pieces.push((gap.unwrap_or(statement.span().start) as usize, format!(";if({condition});")));
+                self.insertions.add(gap.unwrap_or(statement.span().start), format!(";if({condition});"));
             }
             walk::walk_statement(self, statement);
             gap = Some(statement.span().end);
@@ -83,7 +74,7 @@ impl<'a> Visit<'a> for Padder<'_> {
     /// Only one that is in no list comes here, such as the body of an `if` that has no braces.
     fn visit_statement(&mut self, node: &Statement<'a>) {
         if let Some(probe) = is_executed(node).then(|| self.probe(node)).flatten() {
-            self.pieces.push((node.span().start as usize, format!("if({probe});else")));
+            self.insertions.add(node.span().start, format!("if({probe});else"));
         }
         walk::walk_statement(self, node);
     }
@@ -95,15 +86,16 @@ impl<'a> Visit<'a> for Padder<'_> {
 
     fn visit_arrow_function_expression(&mut self, node: &ArrowFunctionExpression<'a>) {
         if let Some((value, probe)) = node.body.as_expression().and_then(|value| Some((value, self.probe(value)?))) {
-            self.pieces.push((value.span().start as usize, format!("{probe}?0:")));
+            self.insertions.add(value.span().start, format!("{probe}?0:"));
         }
         walk::walk_arrow_function_expression(self, node);
     }
 
     fn visit_if_statement(&mut self, node: &IfStatement<'a>) {
         walk::walk_if_statement(self, node);
-        let (start, end) = (node.span.start as usize, node.span.end as usize);
-        let is_closed = matches!(node.consequent, Statement::BlockStatement(_)) || self.code[..end].ends_with(';');
+        let (start, end) = (node.span.start, node.span.end);
+        let is_closed =
+            matches!(node.consequent, Statement::BlockStatement(_)) || self.code[..end as usize].ends_with(';');
         // An `else` would go to an `if` inside that has none.
         let is_simple = matches!(
             node.consequent,
@@ -115,7 +107,7 @@ impl<'a> Visit<'a> for Padder<'_> {
                 | Statement::ContinueStatement(_)
         );
         if node.alternate.is_none() && is_closed && is_simple {
-            self.pieces.push((end, format!("{ELSE}{}}}", end - start)));
+            self.insertions.add(end, format!("{ELSE}{}}}", end - start));
         }
     }
 
@@ -137,15 +129,9 @@ impl<'a> Visit<'a> for Padder<'_> {
     }
 }
 
-pub struct Padded {
-    pub code: String,
-    /// For each probe in turn, the offset of its statement in the code before.
-    pub probes: Vec<usize>,
-}
-
-/// `None` for what is no JavaScript, or is padded already. With `first_probe`, there are probes, numbered from that.
-pub fn pad(code: &str, first_probe: Option<usize>) -> Option<Padded> {
-    let mut padder = Padder { code, pieces: Vec::new(), first_probe, probes: Vec::new(), opening: None };
+/// `None` for what is no JavaScript, or is padded already. Otherwise the code, and `Instrumented::probes`.
+pub fn pad(code: &str, first_probe: Option<usize>) -> Option<(String, Vec<usize>)> {
+    let mut padder = Padder { code, insertions: Insertions::default(), first_probe, probes: Vec::new(), opening: None };
     let mut parses_as = |kind: SourceType| {
         let options = ParseOptions { allow_return_outside_function: true, ..Default::default() };
         let allocator = Allocator::default();
@@ -153,57 +139,16 @@ pub fn pad(code: &str, first_probe: Option<usize>) -> Option<Padded> {
         parsed.diagnostics.is_empty().then(|| padder.visit_program(&parsed.program))
     };
     let parse = || parses_as(SourceType::cjs()).or_else(|| parses_as(SourceType::mjs()));
-    with_room(Some(code).filter(|code| !code.contains(OPEN))?, parse).ok()??;
-    padder.pieces.sort_by_key(|(offset, _)| *offset);
-    let (mut padded, mut done) = (String::with_capacity(code.len() * 2), 0);
-    for (offset, piece) in &padder.pieces {
-        padded.extend([&code[done..*offset], OPEN, piece, CLOSE]);
-        done = *offset;
-    }
-    Some(Padded { code: padded + &code[done..], probes: padder.probes })
+    with_room(Some(code).filter(|code| !insertions::are_in(code))?, parse).ok()??;
+    Some((padder.insertions.apply_to(code), padder.probes))
 }
 
-/// Padded code, as it was before.
-pub struct Unpadded {
-    pub code: String,
-    /// For each piece, in UTF-16 units: its start and end in the padded code, and where it stood in `code`.
-    pieces: Vec<(u32, u32, u32)>,
-    /// By the byte at which an `if` starts in `code`: a place in the `else` that it was given.
-    pub elses: HashMap<usize, u32>,
-}
-
-impl Unpadded {
-    pub fn of(padded: &str) -> Self {
-        let units = |text: &str| text.encode_utf16().count() as u32;
-        let mut found = Self { code: String::new(), pieces: Vec::new(), elses: HashMap::new() };
-        let (mut rest, mut padded_units, mut own_units) = (padded, 0, 0);
-        while let Some((between, (piece, after))) =
-            rest.split_once(OPEN).and_then(|(between, open)| Some((between, open.split_once(CLOSE)?)))
-        {
-            found.code.push_str(between);
-            (padded_units, own_units) = (padded_units + units(between), own_units + units(between));
-            let end = padded_units + (OPEN.len() + piece.len() + CLOSE.len()) as u32;
-            found.pieces.push((padded_units, end, own_units));
-            let distance = piece.strip_prefix(ELSE).and_then(|digits| digits.trim_end_matches('}').parse().ok());
-            let if_start = distance.and_then(|distance| found.code.len().checked_sub(distance));
-            found.elses.extend(if_start.map(|if_start| (if_start, padded_units + (OPEN.len() + ELSE.len()) as u32)));
-            (rest, padded_units) = (after, end);
-        }
-        found.code.push_str(rest);
-        found
-    }
-
-    /// Both are in UTF-16 units.
-    pub fn offset(&self, padded: u32) -> u32 {
-        let before = &self.pieces[..self.pieces.partition_point(|&(start, ..)| start <= padded)];
-        before.last().map_or(padded, |&(_, end, own)| own + padded.saturating_sub(end))
-    }
-}
-
-/// Where a position of `padded` was before.
-pub fn unpadded_position(padded: &Text, position: Position) -> Position {
-    let line = padded.line(padded.line_of(padded.offset(position, Unit::Utf16)));
-    Position::new(position.line, Unpadded::of(&padded.slice(line)).offset(position.column))
+/// For each `if` that was given an `else`: the byte at which it starts in the stripped code, and V8's offset in that `else`.
+pub fn added_elses(stripped: &Stripped) -> impl Iterator<Item = (usize, u32)> {
+    stripped.pieces.iter().filter_map(|piece| {
+        let length = piece.text.strip_prefix(ELSE)?.trim_end_matches('}').parse().ok()?;
+        Some((piece.offset.checked_sub(length)?, piece.text_start() + ELSE.len() as u32))
+    })
 }
 
 #[cfg(test)]
@@ -213,8 +158,8 @@ mod tests {
 
     #[test]
     fn pads_statements_defaults_and_ifs() {
-        let padded = pad("function f(a = 1) { g()\n if (a) return; h(); }", None).unwrap().code;
-        let bare = padded.replace(OPEN, "").replace(CLOSE, "");
+        let padded = pad("function f(a = 1) { g()\n if (a) return; h(); }", None).unwrap().0;
+        let bare = padded.replace("/*<pad*/", "").replace("/*pad>*/", "");
         assert_eq!(bare, "function f(a = 0?0:1) { g();if(0);\n if (a) return;else{14};if(0); h(); }");
     }
 
@@ -241,9 +186,9 @@ mod tests {
 
         #[test]
         fn padding_parses_and_comes_off_again(code in soup(PIECES), has_probes: bool) {
-            if let Some(Padded { code: padded, .. }) = pad(&code, has_probes.then_some(0)) {
-                proptest::prop_assert!(pad(&padded.replace(OPEN, "/**/"), None).is_some(), "{padded}");
-                proptest::prop_assert_eq!(Unpadded::of(&padded).code, code);
+            if let Some((padded, _)) = pad(&code, has_probes.then_some(0)) {
+                proptest::prop_assert!(pad(&padded.replace("/*<pad*/", "/**/"), None).is_some(), "{padded}");
+                proptest::prop_assert_eq!(Stripped::of(&padded).code, code);
             }
         }
     }

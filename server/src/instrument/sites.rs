@@ -1,24 +1,26 @@
-//! The statements of a source that do something when they are reached.
+//! The places in a source at which something can be noted: its statements, its functions and the arms of each `if`.
 
 use std::path::Path;
 
 use oxc::allocator::Allocator;
-use oxc::ast::ast::{ArrowFunctionExpression, Declaration, Function, FunctionBody, Statement};
+use oxc::ast::ast::{ArrowFunctionExpression, Declaration, Function, FunctionBody, IfStatement, Statement};
 use oxc::ast_visit::{Visit, walk};
 use oxc::parser::Parser;
 use oxc::semantic::ScopeFlags;
-use oxc::span::GetSpan;
+use oxc::span::{GetSpan, SourceType};
 
-use super::instrument::source_type;
+use crate::project::paths;
 use crate::syntax::nesting::with_room;
 use crate::syntax::{Span, Text};
 
 #[derive(Default)]
-pub struct Statements {
-    /// The body of an arrow function is one too, if it is an expression.
-    pub all: Vec<Span>,
+pub struct Sites {
+    /// Those that do something when they are reached. The body of an arrow function is one too, if it is an expression.
+    pub statements: Vec<Span>,
     /// Each function, with the start of its first statement.
     pub entries: Vec<(Span, usize)>,
+    /// For each `if`, by its start, the code that it guards; likewise for each `else` block. Istanbul's format has neither.
+    pub guarded: Vec<(usize, Span)>,
 }
 
 pub fn is_executed(statement: &Statement) -> bool {
@@ -33,12 +35,13 @@ fn span(node: &impl GetSpan) -> Span {
     node.span().start as usize..node.span().end as usize
 }
 
-impl Statements {
+impl Sites {
     pub fn of(file: &Path, code: &str) -> Self {
+        let extension = paths::extension_of(file);
+        let kind =
+            SourceType::unambiguous().with_typescript(extension.contains("ts")).with_jsx(!extension.ends_with("ts"));
         let mut found = Self::default();
-        _ = with_room(code, || {
-            found.visit_program(&Parser::new(&Allocator::default(), code, source_type(file)).parse().program)
-        });
+        _ = with_room(code, || found.visit_program(&Parser::new(&Allocator::default(), code, kind).parse().program));
         found
     }
 
@@ -48,10 +51,20 @@ impl Statements {
     }
 }
 
-impl<'a> Visit<'a> for Statements {
+impl<'a> Visit<'a> for Sites {
     fn visit_statement(&mut self, node: &Statement<'a>) {
-        self.all.extend(is_executed(node).then(|| span(node)));
+        self.statements.extend(is_executed(node).then(|| span(node)));
         walk::walk_statement(self, node);
+    }
+
+    fn visit_if_statement(&mut self, node: &IfStatement<'a>) {
+        let otherwise = node.alternate.iter().filter(|arm| matches!(arm, Statement::BlockStatement(_)));
+        for (start, arm) in otherwise.map(|arm| (span(arm).start, arm)).chain([(span(node).start, &node.consequent)]) {
+            // Compilers map statements more faithfully than braces.
+            let first = if let Statement::BlockStatement(block) = arm { block.body.first() } else { None };
+            self.guarded.push((start, span(first.unwrap_or(arm)).start..span(arm).end));
+        }
+        walk::walk_if_statement(self, node);
     }
 
     fn visit_function(&mut self, node: &Function<'a>, flags: ScopeFlags) {
@@ -62,7 +75,7 @@ impl<'a> Visit<'a> for Statements {
     fn visit_arrow_function_expression(&mut self, node: &ArrowFunctionExpression<'a>) {
         self.enter(span(node), node.body.as_function_body());
         if let Some(value) = node.body.as_expression() {
-            self.all.push(span(value));
+            self.statements.push(span(value));
             self.entries.push((span(node), span(value).start));
         }
         walk::walk_arrow_function_expression(self, node);
@@ -71,8 +84,5 @@ impl<'a> Visit<'a> for Statements {
 
 /// Whether a function starts on a zero-based line.
 pub fn starts_function(file: &Path, text: &Text, line: u32) -> bool {
-    Statements::of(file, &text.to_string())
-        .entries
-        .iter()
-        .any(|(function, _)| text.line_of(function.start) == line as usize)
+    Sites::of(file, &text.to_string()).entries.iter().any(|(function, _)| text.line_of(function.start) == line as usize)
 }
