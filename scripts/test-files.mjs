@@ -1,6 +1,7 @@
 // Finds the test files, and runs them.
 import fs from 'node:fs';
 import path from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { run } from 'node:test';
 import { dot, spec } from 'node:test/reporters';
 import { ROOT } from './steps.mjs';
@@ -54,18 +55,24 @@ export function testFiles(folder) {
 }
 
 /**
- * Runs two files at a time, and sets the exit code. The slow ones go first, so that no core is idle at the end.
+ * Runs two files at a time, and exits if a test fails. The slow ones go first, so that no core is idle at the end.
  * `node --test` would sort them by name.
  * @param {string[]} files
  * @param {{ isQuiet?: boolean, pattern?: string }} [options] `pattern` selects tests by their names.
  */
-export function runTests(files, { isQuiet = false, pattern } = {}) {
+export async function runTests(files, { isQuiet = false, pattern } = {}) {
   // The tests reach no registry. With these certificates, each of their thousands of Nodes takes thrice as long to start.
   delete process.env.NODE_EXTRA_CA_CERTS;
   process.env.npm_config_update_notifier = 'false';
   const ordered = [...files.filter(isSlow), ...files.filter((file) => !isSlow(file))];
-  run({ files: ordered.map((file) => path.join(ROOT, file)), concurrency: 2, testNamePatterns: pattern })
-    .on('test:fail', () => (process.exitCode = 1))
-    .compose(isQuiet ? dot : new spec())
-    .pipe(process.stdout);
+  const events = run({
+    files: ordered.map((file) => path.join(ROOT, file)),
+    concurrency: 2,
+    testNamePatterns: pattern,
+  });
+  events.on('test:fail', () => (process.exitCode = 1));
+  await pipeline(events.compose(isQuiet ? dot : new spec()), process.stdout, { end: false });
+  // A pipe may still hold the last of the report.
+  await new Promise((resolve) => process.stdout.write('', resolve));
+  if (process.exitCode) process.exit();
 }

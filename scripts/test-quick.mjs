@@ -22,4 +22,4 @@ cargo('test', '--release', '--quiet', ...profile, '--', name);
 const all = testFiles('tests');
 const quick = all.filter((file) => !isSlow(file));
 const named = name ? all.filter((file) => path.posix.relative('tests', file).includes(name)) : quick;
-runTests(named.length > 0 ? named : quick, { isQuiet: true, pattern: named.length > 0 ? undefined : name });
+await runTests(named.length > 0 ? named : quick, { isQuiet: true, pattern: named.length > 0 ? undefined : name });

@@ -19,4 +19,6 @@ await together(
   [cargoStep('test', '--release', '--locked', '--config=profile.release.package.jasmine-lsp.opt-level=0')],
   [['npm', ['run', 'dist']]],
 );
-runTests(['editors/tests', 'tests', 'tests/package'].flatMap(testFiles));
+await runTests(testFiles('tests'));
+// VS Code keeps both cores busy by itself, and on a crowded machine it may draw an empty peek view.
+await runTests([...testFiles('editors/tests'), ...testFiles('tests/package')]);
