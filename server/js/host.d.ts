@@ -10,7 +10,7 @@ interface Answers {
   observed: Job;
   files: With<'helpers'>;
   select: With<'only'>;
-  deal: With<'helpers'>;
+  batch: With<'helpers'>;
   news: With<'events'>;
   padded: With<'padded'>;
   lines: With<'isTaken'>;

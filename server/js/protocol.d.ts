@@ -140,6 +140,23 @@ export type DiskOperation = "read" | "stat" | "list";
 
 export type DiskValue = { text: string, } | { base64: string, } | { isFile: boolean, isDirectory: boolean, size: number, } | Array<string>;
 
+/**
+ * What only the embedded engine needs.
+ */
+export type EmbeddedJob = {
+/**
+ * The CPU time after which it stops. Null when its verdict is final.
+ */
+budgetMs: number | null,
+/**
+ * What `process.argv` would be on the project's Node.
+ */
+argv: [string, string] | null,
+/**
+ * The globals that the project's Node lacks.
+ */
+missingGlobals: Array<string>, };
+
 export type Failure = { message: string, stack: string, matcher?: string, expected?: string, actual?: string, };
 
 export type FileQuestion = { "ask": "resolve", specifier: string, from: string, how: How, loads?: boolean, } | { "ask": "load", file: string, format?: Format, } | { "ask": "digest", file: string, format: Format, } | { "ask": "text", file: string, } | { "ask": "isUnsaved", file: string, } | { "ask": "padded", file: string, code: string, } | { "ask": "nodeMembers", name: string, } | { "ask": "compiled", file: string, options: string, } | { "ask": "disk", operation: DiskOperation, path: string, };
@@ -149,7 +166,7 @@ export type Files = { specs: Array<string>, helpers: Array<string>, };
 export type Filter = string | { path: Array<string>, };
 
 /**
- * How the files that a worker was last dealt have ended.
+ * How the files that a worker was last given have ended.
  */
 export type FinishedFiles = { status: OverallStatus | null,
 /**
@@ -179,17 +196,31 @@ hasDeclared: boolean, } | { "kind": "karmaServer", configFile: string | null, co
 
 export type How = "require" | "import";
 
-export type Job = {
+export type JasmineReporters = { "kind": "ofConfig" } | { "kind": "module", "name": string } | { "kind": "none" };
+
+export type Job = { project: JobProject,
 /**
  * For any flavor but `jasmine`, a job with no page is only to evaluate the config.
  */
-flavor: 'jasmine' | 'page' | 'karma' | 'browserRunner' | 'angular' | 'grunt', page: PageJob | null, root: string, configs: Array<string>,
+page: PageJob | null, selection: JobSelection, order: JobOrder, stop: Stop, record: JobRecord, toolchain: JobToolchain, embedded: EmbeddedJob, role: JobRole,
 /**
- * What the project's script adds to the config's `requires`.
+ * Node: files whose text in the editor differs from the disk.
+ */
+unsaved: Array<string>, };
+
+export type JobOrder = { random: boolean | null, seed: string | null,
+/**
+ * The specs run in the order of the answer to `select`.
+ */
+isExact: boolean, };
+
+export type JobProject = { flavor: 'jasmine' | 'page' | 'karma' | 'browserRunner' | 'angular' | 'grunt', root: string, configs: Array<string>,
+/**
+ * What the project's script and the request add to the config's `requires`.
  */
 requires: Array<string>,
 /**
- * What the project's script gives the tool.
+ * What they give the tool.
  */
 arguments: Array<string>,
 /**
@@ -203,31 +234,45 @@ runnerFolder: string | null,
 /**
  * With no Jasmine installed, a config may have been written for any version.
  */
-isBuiltIn: boolean, random: boolean | null, seed: string | null, filter: string | null,
+isBuiltIn: boolean, };
+
+export type JobRecord = {
 /**
- * The script's own filter. `filter` takes its place, and it never hides a spec that was clicked.
+ * It counts what code runs.
  */
-scriptFilter: Filter | RegExp | null, failFast: boolean,
-/**
- * No failure stops the run, whatever the config says.
- */
-neverStops: boolean,
-/**
- * The config's reporters are left out.
- */
-isTrial: boolean,
-/**
- * The specs run in the order of the answer to `select`.
- */
-isInOrder: boolean,
-/**
- * It tells `state` as the last spec starts.
- */
-tellsState: boolean,
+counts: boolean,
 /**
  * It tells or asks `lines` between specs.
  */
-mapsLines: boolean,
+lines: boolean,
+/**
+ * It tells which files it reads, and which load which.
+ */
+inputs: boolean, matchers: boolean,
+/**
+ * It tells `state` as the last spec starts.
+ */
+state: boolean,
+/**
+ * Node: this program, with which a child process has its sources padded for counting.
+ */
+serverProgram: string | null, };
+
+export type JobRole = { "kind": "whole" } | { "kind": "primary" } | { "kind": "worker",
+/**
+ * For all workers alike, unless the config or the job has a seed.
+ */
+seed: string, env: { [key in string]: string }, recordsEvents: boolean,
+/**
+ * It is to execute only once.
+ */
+runsOnce: boolean, };
+
+export type JobSelection = { filter: string | null,
+/**
+ * The script's own filter. `filter` takes its place, and it never hides a spec that was clicked.
+ */
+scriptFilter: Filter | RegExp | null,
 /**
  * The worker tells `declared`, and does not ask `select`.
  */
@@ -239,55 +284,17 @@ ignoresFocus: boolean,
 /**
  * Embedded: specs whose title does not hold this need not be declared.
  */
-onlyTitle: string | null,
-/**
- * How often a worker that is waiting, and not stuck, says so.
- */
-heartbeatMs: number,
-/**
- * Embedded: the CPU time after which it stops. Null when its verdict is final.
- */
-budgetMs: number | null,
-/**
- * Embedded: what `process.argv` would be on the project's Node.
- */
-argv: [string, string] | null,
-/**
- * Embedded: the globals that the project's Node lacks.
- */
-missingGlobals: Array<string>,
+onlyTitle: string | null, };
+
+export type JobToolchain = { reporters: JasmineReporters, isDebugged: boolean,
 /**
  * Node: whether a loader's earlier output may stand in for its work.
  */
 reusesCompiled: boolean,
 /**
- * Node: files whose text in the editor differs from the disk.
+ * How often a worker that is waiting, and not stuck, says so.
  */
-unsaved: Array<string>,
-/**
- * Whether the server wants to know which files load which, and which matchers the project adds.
- */
-isSession: boolean, mode: JobMode, role: JobRole,
-/**
- * Node: the module of `--reporter`.
- */
-reporter: string | null,
-/**
- * Node: this program, with which a child process has its sources padded for coverage.
- */
-serverProgram: string | null, };
-
-export type JobMode = "plain" | "debug" | "coverage";
-
-export type JobRole = { "kind": "whole" } | { "kind": "primary" } | { "kind": "worker",
-/**
- * For all workers alike, unless the config or the job has a seed.
- */
-seed: string, env: { [key in string]: string }, recordsEvents: boolean,
-/**
- * It is to execute only once.
- */
-runsOnce: boolean, };
+heartbeatMs: number, };
 
 export type Kind = "suite" | "spec";
 
@@ -331,7 +338,7 @@ export type ParallelEnding = { status: string, incompleteReason: string | null,
  */
 errors: Array<string>, };
 
-export type Question = { "ask": "boot" } | { "ask": "job" } | { "ask": "observed" } & Observed | { "ask": "files", configs: object[], } | { "ask": "select", nodes: Array<Declared>, } | { "ask": "lines", id: string | null, } | { "ask": "deal", isReusable: boolean, finished: FinishedFiles | null, } | { "ask": "news", env: { [key in string]: string }, hasReporters: boolean, } | FileQuestion;
+export type Question = { "ask": "boot" } | { "ask": "job" } | { "ask": "observed" } & Observed | { "ask": "files", configs: object[], } | { "ask": "select", nodes: Array<Declared>, } | { "ask": "lines", id: string | null, } | { "ask": "batch", isReusable: boolean, finished: FinishedFiles | null, } | { "ask": "news", env: { [key in string]: string }, hasReporters: boolean, } | FileQuestion;
 
 /**
  * An error for the worker to throw.
@@ -346,6 +353,11 @@ export type Role = "core" | "htmlReporter" | "other";
 export type SpecDone = { id: string, status: SpecStatus, durationMs: number, reason: string, failures: Array<Failure>, };
 
 export type SpecStatus = "passed" | "failed" | "pending" | "notApplicable" | "excluded" | "disabled";
+
+/**
+ * Whether a failure ends the run.
+ */
+export type Stop = "asConfigured" | "atFirstFailure" | "never";
 
 export type Thrown = { code: string, message: string, stack: string | null, };
 

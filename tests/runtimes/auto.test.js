@@ -47,6 +47,41 @@ it('hands heavy work to Node', async () => {
   assert.match(await doctor(root), /more CPU time/);
 });
 
+for (const [what, code, startsOn] of [
+  [
+    'slow work, which a busy machine may have caused',
+    'let n = 0; for (let i = 0; i < 2e8; i++) n ^= i;',
+    'the embedded',
+  ],
+  ['a module that only Node has', "require('net');", 'Node'],
+]) {
+  it(`starts on ${startsOn} runtime again, long after ${what}`, async () => {
+    const root = project(`it('a', () => { ${code} });`);
+    const firstRuntime = async (idle) => {
+      const { stderr } = await cli(root, ['run'], { JASMINE_LSP_LOG: 'info', JASMINE_LSP_IDLE: idle });
+      return stderr.match(/running on (the embedded|Node)/)[1];
+    };
+    await firstRuntime('0');
+    assert.equal(await firstRuntime('600'), startsOn);
+    assert.equal(await firstRuntime('600'), 'Node');
+  });
+}
+
+it('learns nothing from the runs of a search', async () => {
+  const root = project("it('a', () => { expect(require('net')).toBeUndefined(); });");
+  assert.equal((await run(root, ['--repeat=2'])).runtimes, 'node');
+  assert.match((await cli(root, ['bisect'])).stdout, /fails alone/);
+  assert.match(await doctor(root), /not run yet/);
+});
+
+it('has doctor tell apart the projects of one folder, with the reason that a run gives', async () => {
+  const scripts = { test: 'jasmine', 'test:gc': 'node --expose-gc node_modules/jasmine/bin/jasmine.js gc.js' };
+  const root = project({ 'package.json': JSON.stringify({ scripts }), [SPEC]: passing('a'), 'gc.js': passing('b') });
+  const text = await doctor(root);
+  assert.match(text, /^Project \. \(test\)$/m);
+  assert.match(text, /^Project \. \(test:gc\)$[^]*runtime +Node, because Node is given --expose-gc/m);
+});
+
 it('does not count waiting as work', async () => {
   assert.equal((await run(project("it('a', (done) => { setTimeout(done, 400); });"))).runtimes, 'embedded');
 });

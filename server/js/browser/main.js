@@ -44,7 +44,7 @@ exports.run = (job, send, isAhead) => {
     // Jasmine 2 does not wait for a reporter.
     markLines: (id) =>
       parseInt(window.jasmine.version, 10) > 2 ? Promise.resolve(host.ask('lines', { id })) : undefined,
-    pendingTimers: job.tellsState ? countTimers() : undefined,
+    pendingTimers: job.record.state ? countTimers() : undefined,
   };
   /** @param {string} message */
   const fail = (message, stack = '') => void (isOver || host.tell({ type: 'fatal', failure: { message, stack } }));
@@ -56,7 +56,7 @@ exports.run = (job, send, isAhead) => {
   Error.stackTraceLimit = 30;
   // The server maps positions. A library that does so in the page takes seconds over it.
   Object.defineProperty(Error, 'prepareStackTrace', { get: () => undefined, set() {} });
-  const startHeartbeat = () => setInterval(() => host.tell({ type: 'alive' }), job.heartbeatMs);
+  const startHeartbeat = () => setInterval(() => host.tell({ type: 'alive' }), job.toolchain.heartbeatMs);
   // Time would pass for a timer, but not for the specs that race with it.
   if (isAhead)
     watchTimers(
@@ -90,7 +90,7 @@ exports.run = (job, send, isAhead) => {
           ? 'The page has loaded, and has not started Jasmine.'
           : 'The page has loaded, and has not booted Jasmine 2 or later.',
       );
-    if (job.mode !== 'debug')
+    if (!job.toolchain.isDebugged)
       setTimeout(check, state.isBooted || window.require || window.System ? START_LIMIT_MS : 500);
   });
 

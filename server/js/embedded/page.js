@@ -55,9 +55,9 @@ exports.runPage = () => {
   const job = channel.ask('job', {});
   const { scripts, ids, boot, isKarma } = /** @type {import('../protocol').PageJob} */ (job.page);
   for (const id of ids) if (!(id in window)) intercept(window, id, () => trap(`the element #${id}`));
-  setCanHandOver(job.budgetMs !== null);
-  if (job.mode === 'coverage') require('./coverage.js').startCoverage(host);
-  native.start(job.budgetMs);
+  setCanHandOver(job.embedded.budgetMs !== null);
+  if (job.record.counts) require('./coverage.js').startCoverage(host);
+  native.start(job.embedded.budgetMs);
   const state = adoptJasmine(host, job, native.exit);
 
   /** @param {any} error */
@@ -93,6 +93,6 @@ exports.runPage = () => {
   // Each script is a task of its own, so that promise jobs run between two.
   for (const script of scripts) timers.setImmediate(run, script);
   timers.setImmediate(() => start());
-  runLoop({ heartbeatMs: job.heartbeatMs, onUncaught, emit: () => false });
+  runLoop({ heartbeatMs: job.toolchain.heartbeatMs, onUncaught, emit: () => false });
   trap('a browser to start Jasmine');
 };

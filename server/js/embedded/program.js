@@ -64,16 +64,16 @@ exports.runProgram = (coreFile) => {
   completeProcess(() => commonjs.folderOf(origin));
 
   const job = channel.ask('job', {});
-  origin = job.root + (native.platform === 'win32' ? '\\' : '/') + '[jasmine-lsp]';
-  if (job.argv) process.argv = [...job.argv, ...job.arguments];
-  removeGlobals(job.missingGlobals);
-  setCanHandOver(job.budgetMs !== null);
-  if (job.mode === 'coverage') require('./coverage.js').startCoverage(host);
-  native.start(job.budgetMs);
+  origin = job.project.root + (native.platform === 'win32' ? '\\' : '/') + '[jasmine-lsp]';
+  if (job.embedded.argv) process.argv = [...job.embedded.argv, ...job.project.arguments];
+  removeGlobals(job.embedded.missingGlobals);
+  setCanHandOver(job.embedded.budgetMs !== null);
+  if (job.record.counts) require('./coverage.js').startCoverage(host);
+  native.start(job.embedded.budgetMs);
   // The end of a process takes a millisecond, so the server chooses the moment. It sends nothing more.
   harness.run(job).then(native.receive).then(native.exit);
   runLoop({
-    heartbeatMs: job.heartbeatMs,
+    heartbeatMs: job.toolchain.heartbeatMs,
     onUncaught: (error, kind) => onUncaught(error, kind, job),
     emit: process.emit.bind(process),
   });

@@ -59,25 +59,27 @@ class Harness {
 
   /** @param {import('../protocol').Job} job */
   async loadAndExecute(job) {
-    if (job.flavor !== 'jasmine') this.host.ask('files', { configs: [await readPageConfig(this.host, job)] });
-    const pattern = readFilter(job.filter);
-    const runner = new Runner(this.host, job, this.env);
+    if (job.project.flavor !== 'jasmine')
+      this.host.ask('files', { configs: [await readPageConfig(this.host, job.project)] });
+    const pattern = readFilter(job.selection.filter);
+    const runner = new Runner(this.host, job.project, this.env);
     const { role } = job;
+    const { reporters } = job.toolchain;
     if (role.kind === 'worker') Object.assign(globalThis.process.env, role.env);
     const { helpers, specs } = await runner.readConfigs();
-    if (job.reporter && role.kind !== 'worker') await runner.loadReporter(job.reporter);
+    if (reporters.kind === 'module' && role.kind !== 'worker') await runner.loadReporter(reporters.name);
     if (role.kind === 'primary') return require('../node/primary.js').runPrimary(this.host, runner);
-    if (role.kind === 'whole' && !job.isTrial) for (const reporter of runner.reporters) this.env.addReporter(reporter);
+    if (role.kind === 'whole' && reporters.kind !== 'none')
+      for (const reporter of runner.reporters) this.env.addReporter(reporter);
     this.prepare(job);
 
     let loading = '';
     this.declarations.locate = () => loading;
     /** @param {string} file */
     const noteFile = (file) => void (loading = file);
-    const dealt =
-      role.kind === 'worker' && new (require('../node/dealt-files.js').DealtFiles)(this, role.recordsEvents);
-    await runner.loadAll([...runner.requires, ...job.requires, ...helpers], noteFile);
-    if (dealt) return dealt.run(job, pattern, (files) => runner.loadAll(files, noteFile));
+    const batches = role.kind === 'worker' && new (require('../node/batches.js').Batches)(this, role.recordsEvents);
+    await runner.loadAll([...runner.requires, ...job.project.requires, ...helpers], noteFile);
+    if (batches) return batches.run(job, pattern, (files) => runner.loadAll(files, noteFile));
     if (runner.globalHooks.globalSetup) this.headStart?.wait();
     await runner.runGlobalHook('globalSetup');
     try {
@@ -103,25 +105,28 @@ class Harness {
    */
   prepare(job) {
     this.applyOptions(job);
-    if (job.mode === 'debug') require('./timeouts.js').liftTimeouts(this.jasmine, this.targets);
-    if (job.tellsState) this.takeState = require('./state.js').watchState(this.host);
-    if (job.isSession) this.comparisons.matchers = new Matchers(this.host);
+    if (job.toolchain.isDebugged) require('./timeouts.js').liftTimeouts(this.jasmine, this.targets);
+    if (job.record.state) this.takeState = require('./state.js').watchState(this.host);
+    if (job.record.matchers) this.comparisons.matchers = new Matchers(this.host);
     // Jasmine names a spec's file by counting stack frames, and our wrappers add one.
     const present = this.env.configuration?.() ?? {};
     for (const key of ['extraItStackFrames', 'extraDescribeStackFrames']) {
       if (key in present) configure(this.env, { [key]: present[key] + 1 });
     }
-    this.declarations.ignoresFocus = job.ignoresFocus;
+    this.declarations.ignoresFocus = job.selection.ignoresFocus;
     const forbidsTwins = () => Boolean(this.env.configuration?.().forbidDuplicateNames);
-    this.declarations.shortcut = job.onlyTitle ? new Shortcut(this.host, job.onlyTitle, forbidsTwins) : null;
+    this.declarations.shortcut = job.selection.onlyTitle
+      ? new Shortcut(this.host, job.selection.onlyTitle, forbidsTwins)
+      : null;
   }
 
   /** @param {import('../protocol').Job} job */
   applyOptions(job) {
     /** @type {Record<string, unknown>} */
-    const options = job.failFast ? { stopOnSpecFailure: true, stopSpecOnExpectationFailure: true } : {};
-    if (job.random !== null) options.random = job.random;
-    if (job.seed !== null) options.seed = job.seed;
+    const options =
+      job.stop === 'atFirstFailure' ? { stopOnSpecFailure: true, stopSpecOnExpectationFailure: true } : {};
+    if (job.order.random !== null) options.random = job.order.random;
+    if (job.order.seed !== null) options.seed = job.order.seed;
     else if (job.role.kind === 'worker' && (this.env.configuration?.().seed ?? null) === null)
       options.seed = job.role.seed;
     configure(this.env, options);
@@ -142,13 +147,13 @@ class Harness {
     for (; nodes.length - told > NODES_PER_MESSAGE; told += NODES_PER_MESSAGE)
       this.host.tell({ type: 'declaring', nodes: nodes.slice(told, told + NODES_PER_MESSAGE) });
     const last = told === 0 ? nodes : nodes.slice(told);
-    if (job.runsAll) this.host.tell({ type: 'declared', nodes: last });
-    const answer = job.runsAll ? { only: null, clicked: [] } : this.host.ask('select', { nodes: last });
+    if (job.selection.runsAll) this.host.tell({ type: 'declared', nodes: last });
+    const answer = job.selection.runsAll ? { only: null, clicked: [] } : this.host.ask('select', { nodes: last });
     // Only a browser answers later. Elsewhere, no promise job of the project's may slip in here.
     const { only, clicked } = 'then' in answer ? await answer : answer;
     const specs = all.filter(({ declared }) => declared.kind === 'spec').map(({ node }) => node);
     const [chosen, wanted] = [new Set(only), new Set(clicked)];
-    const ownFilter = pattern ? null : job.scriptFilter;
+    const ownFilter = pattern ? null : job.selection.scriptFilter;
     const passes = ownFilter ? createFilter(ownFilter, nodes) : () => true;
 
     /** @type {Record<string, boolean>} */
@@ -169,18 +174,18 @@ class Harness {
       configure(this.env, { specFilter: (/** @type {any} */ spec) => isSelected(spec.id) && isLetIn(spec) });
     }
 
-    const ids = job.isInOrder && only?.length ? only.filter(isSelected) : undefined;
+    const ids = job.order.isExact && only?.length ? only.filter(isSelected) : undefined;
     if (ids) configure(this.env, { random: false });
-    if (job.neverStops) configure(this.env, { stopOnSpecFailure: false });
+    if (job.stop === 'never') configure(this.env, { stopOnSpecFailure: false });
     const { markLines } = this.host;
-    const lines = job.mapsLines && markLines ? require('./lines.js').followLines(markLines, nodes) : undefined;
+    const lines = job.record.lines && markLines ? require('./lines.js').followLines(markLines, nodes) : undefined;
     /** @param {string} id */
     const onStart = (id) => void (id === ids?.[ids.length - 1] && this.tellState());
 
     const isFollowed = countDown(nodes, isSelected);
     return new Promise((onDone, reject) => {
       const onFailure = () => {
-        if (job.failFast && this.isVersion2) for (const spec of specs) spec.disable();
+        if (job.stop === 'atFirstFailure' && this.isVersion2) for (const spec of specs) spec.disable();
       };
       // Added last, because helpers often clear the reporters.
       addReporter(

@@ -92,9 +92,9 @@ exports.readBrowserSetup = (config) => {
 
 /**
  * @param {any} define What a Karma config exports.
- * @param {Pick<import('../protocol').Job, 'arguments' | 'configs'>} job
+ * @param {Pick<import('../protocol').JobProject, 'arguments' | 'configs'>} project
  */
-exports.readKarmaConfig = async (define, job) => {
+exports.readKarmaConfig = async (define, project) => {
   if (typeof define !== 'function') throw new Error('A Karma config must export a function.');
   /** @type {any} */
   const config = {
@@ -115,7 +115,7 @@ exports.readKarmaConfig = async (define, job) => {
   };
   config.set = (/** @type {unknown} */ options) => merge(config, options);
   // A config can read the flags, and cannot overrule them.
-  const flags = readFlags(job.arguments, job.configs[0]);
+  const flags = readFlags(project.arguments, project.configs[0]);
   config.set(flags);
   await define(config);
   config.set(flags);

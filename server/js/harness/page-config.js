@@ -8,13 +8,13 @@ const CODE_KEYS = ['express', 'middleware', 'reporters', 'jasmineCore', 'console
 
 /**
  * @param {import('../host').Host} host
- * @param {import('../protocol').Job} job
+ * @param {import('../protocol').JobProject} project
  */
-exports.readPageConfig = async (host, job) => {
-  const [file] = job.configs;
+exports.readPageConfig = async (host, project) => {
+  const [file] = project.configs;
   const exported = (await host.import?.(file))?.default;
   const config = exported?.__esModule ? exported.default : exported;
-  if (job.flavor === 'karma') return readKarmaConfig(config, job);
+  if (project.flavor === 'karma') return readKarmaConfig(config, project);
   const entries = Object.entries(config ?? {});
   return Object.fromEntries(entries.map(([key, value]) => [key, value && CODE_KEYS.includes(key) ? true : value]));
 };

@@ -95,5 +95,5 @@ exports.tellFatal = function tellFatal(channel, error, crashed) {
     failure = { message: 'A value that cannot be printed was thrown', stack: '' };
   }
   // From version 5, the `jasmine` command turns Node's exit code into its own.
-  channel.tell({ type: 'fatal', failure, isEarlyExit: crashed !== undefined && crashed.runner[0] >= 5 });
+  channel.tell({ type: 'fatal', failure, isEarlyExit: crashed !== undefined && crashed.project.runner[0] >= 5 });
 };

@@ -16,12 +16,12 @@ const TOP_LEVEL_OPTIONS = /** @type {const} */ ([
 exports.Runner = class Runner {
   /**
    * @param {import('../host').Host} host
-   * @param {import('../protocol').Job} job
+   * @param {import('../protocol').JobProject} project
    * @param {any} env
    */
-  constructor(host, job, env) {
+  constructor(host, project, env) {
     this.host = host;
-    this.job = job;
+    this.project = project;
     this.env = env;
     this.setTimeout = globalThis.setTimeout;
     this.alwaysImports = this.since(4, 0);
@@ -40,13 +40,13 @@ exports.Runner = class Runner {
    * @param {number} minor
    */
   since(major, minor) {
-    return this.job.runner[0] > major || (this.job.runner[0] === major && this.job.runner[1] >= minor);
+    return this.project.runner[0] > major || (this.project.runner[0] === major && this.project.runner[1] >= minor);
   }
 
   /** Applies the configs, and returns the helpers and spec files to load. */
   async readConfigs() {
     const configs = [];
-    for (const file of this.job.configs) {
+    for (const file of this.project.configs) {
       const config = await this.load(file);
       if (typeof config !== 'object' || config === null) throw new Error('A Jasmine config must export an object.');
       await this.apply(config);
@@ -59,7 +59,7 @@ exports.Runner = class Runner {
 
   /** @param {any} config */
   async apply(config) {
-    const isOld = !this.since(7, 0) || this.job.isBuiltIn;
+    const isOld = !this.since(7, 0) || this.project.isBuiltIn;
     const options = this.since(3, 9) ? { ...config.env } : {};
     for (const [name, major, minor] of TOP_LEVEL_OPTIONS) {
       if (isOld && this.since(major, minor) && config[name] !== undefined) options[name] = config[name];
@@ -103,12 +103,12 @@ exports.Runner = class Runner {
    */
   load(name) {
     const isFile = /^(?:\/|\\\\|[A-Za-z]:[\\/])/.test(name);
-    this.host.tell({ type: 'loading', file: isFile ? name : (this.job.configs[0] ?? this.job.root) });
+    this.host.tell({ type: 'loading', file: isFile ? name : (this.project.configs[0] ?? this.project.root) });
     if (this.customLoader) return this.customLoader(name);
     const mustImport = name.endsWith('.mjs') && this.since(3, 6);
     if (!mustImport && (!this.alwaysImports || name.endsWith('.json'))) {
       // Jasmine passes the name to its own `require`.
-      const { runnerFolder } = this.job;
+      const { runnerFolder } = this.project;
       return this.host.require?.(runnerFolder && /^\.\.?\//.test(name) ? `${runnerFolder}/lib/${name}` : name);
     }
     // To Jasmine, a name with an extension is a path in the project, with or without `./`. Up to 5.0, one with a slash was.

@@ -15,7 +15,13 @@ const { getActiveResourcesInfo, memoryUsage, reallyExit } = /** @type {any} */ (
  * @param {import('../protocol').Job} job
  */
 const fixedPart = (job) =>
-  serialize({ ...job, seed: 0, unsaved: 0, ignoresFocus: 0, runsAll: 0, budgetMs: 0, argv: 0 });
+  serialize({
+    ...job,
+    selection: { ...job.selection, ignoresFocus: 0, runsAll: 0 },
+    order: { ...job.order, seed: 0 },
+    embedded: 0,
+    unsaved: 0,
+  });
 
 exports.HeadStart = class HeadStart {
   isOver = false;
@@ -88,16 +94,17 @@ exports.HeadStart = class HeadStart {
 
     const real = this.ask('job', {});
     const hasFocus = Object.values(declarations.byId).some(({ isFocused }) => isFocused);
-    if (fixedPart(real) !== fixedPart(job) || (hasFocus && real.ignoresFocus !== job.ignoresFocus)) this.giveUp();
+    if (fixedPart(real) !== fixedPart(job) || (hasFocus && real.selection.ignoresFocus !== job.selection.ignoresFocus))
+      this.giveUp();
     if (this.configs) {
       const files = this.ask('files', { configs: this.configs });
       if (serialize(files) !== serialize({ helpers, specs: specFile ? [specFile] : files.specs })) this.giveUp();
       this.specs.splice(0, Infinity, ...files.specs);
     }
     Object.assign(job, real);
-    declarations.ignoresFocus = job.ignoresFocus;
+    declarations.ignoresFocus = job.selection.ignoresFocus;
     this.loader.unsaved = new Set(job.unsaved);
-    if (job.seed !== null) configure(env, { seed: job.seed });
+    if (job.order.seed !== null) configure(env, { seed: job.order.seed });
   }
 
   giveUp() {

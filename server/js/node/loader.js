@@ -93,7 +93,7 @@ exports.Loader = class Loader {
     this.patchResolution();
     this.patchLoading();
     if (this.unsaved.size > 0 || isAhead) this.patchReading();
-    if (this.unsaved.size > 0 || job.isSession || job.mode === 'coverage') this.addHooks();
+    if (this.unsaved.size > 0 || job.record.inputs || job.record.counts) this.addHooks();
   }
 
   /** @param {string} specifier */

@@ -71,9 +71,10 @@ exports.warmUp = async (host, entry) => {
   );
   const harness = new Harness({ ...host, ...silence }, ...bootCore(core));
   const job = /** @type {import('../protocol').Job} */ ({
-    random: null,
-    seed: null,
-    isSession: true,
+    selection: {},
+    order: { random: null, seed: null },
+    record: { matchers: true },
+    toolchain: {},
     role: { kind: 'whole' },
   });
   harness.prepare(job);

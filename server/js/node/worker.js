@@ -60,7 +60,7 @@ async function main() {
     channel.tell({ type: 'waiting', memoryBytes: process.memoryUsage.rss(), isBusy: false, loaded: [] });
   const job = ahead?.job ?? channel.ask('job', {});
   if (ahead) harness.headStart = new (require('./head-start.js').HeadStart)(ahead, harness, loader);
-  process.argv.push(...(job.flavor === 'karma' ? ['start'] : []), ...job.arguments);
+  process.argv.push(...(job.project.flavor === 'karma' ? ['start'] : []), ...job.project.arguments);
   const heartbeat = attach(job, ahead !== null);
   if (hasPauses(loaded)) isIdle = watchLoop(heartbeat);
   await harness.run(job);

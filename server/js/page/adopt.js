@@ -36,9 +36,9 @@ exports.adoptJasmine = (host, job, onDone) => {
   const state = {
     isBooted: false,
     isStarted: false,
-    file: job.configs[0] ?? job.root,
+    file: job.project.configs[0] ?? job.project.root,
     /** Call it when `job` has changed, before any spec is declared. */
-    takeNewJob: () => void (harness && (harness.declarations.ignoresFocus = job.ignoresFocus)),
+    takeNewJob: () => void (harness && (harness.declarations.ignoresFocus = job.selection.ignoresFocus)),
   };
 
   /**
@@ -70,7 +70,7 @@ exports.adoptJasmine = (host, job, onDone) => {
       if (state.isStarted) return undefined;
       state.isStarted = true;
       try {
-        const pattern = readFilter(job.filter);
+        const pattern = readFilter(job.selection.filter);
         adopt().applyOptions(job);
         await adopt().conclude(adopt().execute(job, pattern, (ids) => apply(execute, env, ids ? [ids] : args)));
       } catch (error) {

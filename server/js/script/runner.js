@@ -115,7 +115,7 @@ exports.ProjectRunner = class ProjectRunner {
     /** @type {(files?: string[]) => string[]} */
     const whole = (files = []) => files.map((file) => path.resolve(file));
     const specs = this.begin(whole(runner.specFiles), whole(runner.helperFiles), runner.requires ?? []);
-    if (this.job) this.job.scriptFilter = filter || null;
+    if (this.job) this.job.selection.scriptFilter = filter || null;
     runner.specFiles = specs;
 
     const { loader } = this.node;
@@ -164,7 +164,7 @@ exports.ProjectRunner = class ProjectRunner {
     let running;
     const begin = (/** @type {string[] | undefined} */ ids) => (running = start(ids));
     harness
-      .execute(job, readFilter(job.filter), begin, (reporter) => (this.reporter = reporter))
+      .execute(job, readFilter(job.selection.filter), begin, (reporter) => (this.reporter = reporter))
       .catch((error) => this.fail(error));
     return running;
   }

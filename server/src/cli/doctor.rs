@@ -8,10 +8,9 @@ use std::sync::Arc;
 
 use super::args::DoctorArgs;
 use super::reporters::{locate, printable};
-use crate::project::observation::Found;
 use crate::project::script::NEXT_LAYER;
 use crate::project::{Fault, Flavor, Project, Sources, Workspace, build_output, bundled, paths};
-use crate::run::{BuildRecords, Choices, browser, node};
+use crate::run::{BuildRecords, Choices, Programs, browser, fixed_runtime, node};
 
 /// Files that ran in the same way are counted past this many.
 const MAX_NAMED_FILES: usize = 10;
@@ -31,15 +30,27 @@ pub fn doctor(args: &DoctorArgs) -> ExitCode {
     };
 
     let programs = super::run::programs(&args.programs);
-    let mut page =
-        Page { text: format!("jasmine-lsp {}\n\nRuntimes\n", env!("CARGO_PKG_VERSION")), base, has_fault: false };
+    let mut page = Page {
+        text: format!("jasmine-lsp {}\n\nRuntimes\n", env!("CARGO_PKG_VERSION")),
+        base,
+        programs: &programs,
+        has_fault: false,
+    };
     page.row("embedded", &format!("QuickJS, with jasmine-core {} for projects that have none", bundled::CORE_VERSION));
-    page.row("node", &node::find(&programs, &path).map_or_else(|trouble| trouble, |program| describe_node(&program)));
+    page.row(
+        "node",
+        &node::find(&programs, &path).map_or_else(|error| error.to_string(), |program| describe_node(&program)),
+    );
     page.row(
         "browser",
-        &browser::find(&programs).map_or_else(|trouble| trouble, |program| program.display().to_string()),
+        &browser::find(&programs).map_or_else(|error| error.to_string(), |program| program.display().to_string()),
     );
     for project in &projects {
+        let mut heading = paths::relative(&project.root, base);
+        if projects.iter().filter(|other| other.root == project.root).count() > 1 {
+            heading += &format!(" ({})", project.title());
+        }
+        _ = writeln!(page.text, "\nProject {}", printable(&heading));
         page.project(project, &path, &workspace, &sources);
         node::caveat(&programs, &project.root).iter().for_each(|caveat| page.fault(caveat, true));
     }
@@ -61,6 +72,7 @@ fn describe_node(program: &Path) -> String {
 struct Page<'p> {
     text: String,
     base: &'p Path,
+    programs: &'p Programs,
     has_fault: bool,
 }
 
@@ -79,7 +91,6 @@ impl Page<'_> {
 
     fn project(&mut self, project: &Project, scope: &Path, workspace: &Workspace, sources: &Arc<Sources>) {
         let base = self.base;
-        _ = writeln!(self.text, "\nProject {}", printable(&paths::relative(&project.root, base)));
         let configs: Vec<_> = project.configs.iter().map(|config| paths::relative(config, base)).collect();
         self.row(
             "config",
@@ -126,24 +137,15 @@ impl Page<'_> {
                 self.fault(&Fault::in_file(project.place(), message), true);
             }
         }
-        if matches!(project.found(), Some(Found::Runner { .. })) {
-            return self.row("runtime", "Node, because the project's own runner starts Jasmine");
-        }
         files.retain(|file| project.root.starts_with(scope) || file.starts_with(scope));
-        if matches!(project.flavor, Flavor::Angular(_)) {
-            self.row("runtime", "the browser, because it is an Angular project");
-            let records = BuildRecords::load(project);
-            let unrun = "not run yet: the direct build runs single files, and the project's own tool all else";
-            return self.groups("build", &files, |file| records.note(file).unwrap_or(unrun).to_owned());
-        }
-        if page_config.is_some_and(|page_config| page_config.needs_own_server()) {
-            return self.row("runtime", "the browser, because the project's own tool builds and serves it");
-        }
-        if !project.invocation.node_args.is_empty() {
-            return self.row(
-                "runtime",
-                &format!("Node, because the npm script gives it {}", project.invocation.node_args.join(" ")),
-            );
+        if let Some((runtime, why)) = fixed_runtime(project, page_config.as_deref(), self.programs) {
+            self.row("runtime", &format!("{runtime}, because {why}"));
+            if matches!(project.flavor, Flavor::Angular(_)) {
+                let records = BuildRecords::load(project);
+                let unrun = "not run yet: the direct build runs single files, and the project's own tool all else";
+                self.groups("build", &files, |file| records.note(file).unwrap_or(unrun).to_owned());
+            }
+            return;
         }
         let choices = Choices::load(project);
         self.groups("runtime", &files, |file| match choices.get(file) {

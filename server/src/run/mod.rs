@@ -20,6 +20,8 @@ mod page;
 
 pub mod plan;
 
+mod choose;
+
 mod context;
 
 mod events;
@@ -40,7 +42,7 @@ pub use context::Warmth;
 pub use declaration::SpecId;
 pub use engine::{Engine, deferred, evaluate_config};
 pub use events::{Debuggee, Event, LearntMatchers, StaleReason};
-pub use ladder::{BuildRecords, Choices};
+pub use ladder::{BuildRecords, Choices, fixed_runtime};
 pub use plan::plan;
 pub use process::{node, parent};
 pub use request::{

@@ -10,10 +10,10 @@ const { startCounting } = require('./counts.js');
 
 /**
  * @param {import('../../host').Host} host
- * @param {import('../../protocol').Job} job
+ * @param {import('../../protocol').JobRecord} record
  */
-exports.startCoverage = (host, { serverProgram: server, mapsLines }) => {
-  if (mapsLines) followProbes(host);
+exports.startCoverage = (host, { serverProgram: server, lines }) => {
+  if (lines) followProbes(host);
   const start = path.join(tmpdir(), 'jasmine-lsp-counts-');
   let folder = '';
   if (server) followChildren(() => ({ folder: (folder ||= mkdtempSync(start)), server }));

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::{Attempt, Ending};
+use crate::run::choose::runtime::Reason;
 use crate::run::protocol::{Answer, FileQuestion, Question, WorkerEvent};
 use crate::run::report::Report;
 use crate::run::{Debuggee, Event, LearntMatchers};
@@ -28,7 +29,7 @@ impl Attempt<'_, '_, '_> {
                 self.service.adapter.take_lines(&*self.worker.connection, &mut self.service.files, owner);
                 self.worker.answer(&Answer::Taken { is_taken: true });
             }
-            Question::Deal { is_reusable, finished } => return self.on_deal(is_reusable, finished),
+            Question::Batch { is_reusable, finished } => return self.on_batch(is_reusable, finished),
             Question::News { env, has_reporters } => return self.on_news(env, has_reporters),
             Question::Boot | Question::Job | Question::Observed(_) => return self.refuse_question(),
         }
@@ -98,7 +99,7 @@ impl Attempt<'_, '_, '_> {
             }
             WorkerEvent::Done { status } => return self.on_done(status),
             WorkerEvent::NeedsAllSpecs => return Break(Ending::NeedsAllSpecs),
-            WorkerEvent::OverBudget => return Break(self.too_slow()),
+            WorkerEvent::OverBudget => return Break(self.too_slow(Reason::TooSlow)),
             WorkerEvent::Trap { what, stack } => return self.on_trap(&what, stack),
             WorkerEvent::Fatal { failure, is_early_exit } => {
                 return self.on_fatal(failure, is_early_exit == Some(true));

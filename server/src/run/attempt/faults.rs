@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use super::{Attempt, Cause, Ending, Handover, RunningSpec, Successor};
 use crate::project::{Place, paths};
+use crate::run::choose::runtime::Reason;
 use crate::run::protocol::{Failure, stack};
-use crate::run::report::{Problem, Report, SpecResult, Status, Verdict};
+use crate::run::report::{Problem, Report, RuntimeKind, SpecResult, Status, Verdict};
 
 /// A guarded try that loses no more than this is worth it, since the file's other specs may need no side effect.
 const QUICK_REFUSAL: Duration = Duration::from_millis(100);
@@ -35,17 +36,16 @@ impl Attempt<'_, '_, '_> {
                 self.progress.current.as_ref().is_some_and(|current| current.started.elapsed() < QUICK_REFUSAL);
             let what = what.replace(&format!("{}/", self.run.plan.project.root.display()), "");
             return Break(Ending::HandOver(Handover {
-                why: format!("it needs {what}"),
+                why: Reason::Refused(what),
                 cause: Cause::Refusal { file, is_quick },
             }));
         }
         let cause = Cause::Lack(file);
-        Break(Ending::HandOver(Handover { why: format!("{place} needs {what}"), cause }))
+        Break(Ending::HandOver(Handover { why: Reason::Lacks { place, what: what.into() }, cause }))
     }
 
-    pub(super) fn too_slow(&self) -> Ending {
-        let why = format!("it needs more CPU time than {} takes to start", self.setup.real.0);
-        Ending::HandOver(Handover { why, cause: Cause::TooSlow })
+    pub(super) fn too_slow(&self, why: fn(RuntimeKind) -> Reason) -> Ending {
+        Ending::HandOver(Handover { why: why(self.setup.real.0), cause: Cause::TooSlow })
     }
 
     pub(super) fn on_fatal(&mut self, failure: Failure, is_early_exit: bool) -> ControlFlow<Ending> {
@@ -142,8 +142,7 @@ impl Attempt<'_, '_, '_> {
         if !self.must_confirm_failure() {
             return Ending::Over;
         }
-        let why =
-            format!("it failed in {}, and {} has the last word", self.setup.launch.profile().kind, self.setup.real.0);
+        let why = Reason::Failed { tried: self.setup.launch.profile().kind, real: self.setup.real.0 };
         Ending::HandOver(Handover { why, cause: Cause::Failure })
     }
 }

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::selection::{self, Selection};
 use super::{Attempt, Ending, Role, declarations};
 use crate::run::Event;
+use crate::run::choose::runtime::Reason;
 use crate::run::protocol::{Answer, Declared};
 use crate::run::report::Verdict;
 use crate::syntax::Language;
@@ -36,7 +37,7 @@ impl Attempt<'_, '_, '_> {
         self.expect_spec_files();
         self.worker.answer(&Answer::Files { helpers: lossy(&self.helpers), specs: lossy(&self.spec_files) });
         if self.has_too_many_specs() {
-            return Break(self.too_slow());
+            return Break(self.too_slow(Reason::TooManySpecs));
         }
         if !self.run.plan.folders.is_empty() {
             declarations::parse_ahead(
@@ -82,8 +83,8 @@ impl Attempt<'_, '_, '_> {
         let mut nodes = std::mem::take(&mut self.progress.declaring);
         nodes.extend(last);
         let all = declarations::locate(&nodes, self.run.plan, &self.spec_files, &mut self.service);
-        let is_dealt = matches!(self.role, Role::Worker(_));
-        let scope = Some(&self.spec_files[..]).filter(|_| self.run.has_other_files() && !is_dealt);
+        let is_scheduled = matches!(self.role, Role::Worker(_));
+        let scope = Some(&self.spec_files[..]).filter(|_| self.run.has_other_files() && !is_scheduled);
         let (mut selected, clicked, is_focused) =
             match selection::select(self.run.plan, scope, &all, self.run.context.sources) {
                 // Jasmine shuffles by ids, which it counts as it declares. Several specs would not get their seed's order.
@@ -103,8 +104,8 @@ impl Attempt<'_, '_, '_> {
                 .zip(&mut selected)
                 .for_each(|(spec, selected)| *selected &= !self.setup.skipped.contains(&spec.id()));
         }
-        if let Role::Worker(dealer) = &mut self.role {
-            all.iter().zip(&mut selected).for_each(|(spec, selected)| *selected = *selected && dealer.owns(spec));
+        if let Role::Worker(scheduler) = &mut self.role {
+            all.iter().zip(&mut selected).for_each(|(spec, selected)| *selected = *selected && scheduler.owns(spec));
         }
         if is_question {
             let mut left = selected.clone();

@@ -19,10 +19,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use declarations::parse_ahead;
-pub use roles::{Dealer, Role};
+pub use roles::{Role, Scheduler};
 pub use selection::only_title;
 pub use setup::{AttemptSetup, Policy, ProjectRun, Successor};
 
+use super::choose::runtime::Reason;
 use super::coverage::Collector;
 use super::process::BUILD_LIMIT;
 use super::protocol::{Declared, Failure, FileQuestion, Job, Message, Question, WorkerEvent};
@@ -57,7 +58,7 @@ pub enum Ending {
 
 pub struct Handover {
     /// Why the successor has to run, for people to read.
-    pub why: String,
+    pub why: Reason,
     pub cause: Cause,
 }
 
@@ -149,7 +150,7 @@ pub fn execute(run: &ProjectRun, setup: AttemptSetup, role: Role, mut worker: Wo
     assert!(setup.policy.allows_side_effects || !setup.launch.profile().has_side_effects);
     let mut service = file_service(run, &setup, worker.take_files());
     let mut job = Job { role: role.of_job(), ..run.job(&setup) };
-    job.runs_all &= matches!(role, Role::Whole);
+    job.selection.runs_all &= matches!(role, Role::Whole);
     service.adapter.begin(&mut job, &*worker.connection, &service.files, run.context);
     worker.assign(&job);
     let spec_files = run.page.as_ref().map(|page| page.spec_files.clone()).unwrap_or_default();
@@ -239,7 +240,7 @@ impl Attempt<'_, '_, '_> {
             && let Some(budget_ms) = self.setup.policy.cpu_budget_ms
             && last_sign_of_life.elapsed() > at_least.max(Duration::from_millis(budget_ms))
         {
-            let why = format!("it ran for {} s without yielding", budget_ms / 1000);
+            let why = Reason::NeverYields(budget_ms / 1000);
             Break(Ending::HandOver(Handover { why, cause: Cause::TooSlow }))
         } else if last_sign_of_life.elapsed() > limit {
             let message = format!(

@@ -13,17 +13,17 @@ pub enum Role<'r> {
     Whole,
     /// It is given the variables that `globalSetup` has set and whether there are reporters, and answers with news.
     Primary(&'r mut dyn FnMut(BTreeMap<String, String>, bool) -> Answer),
-    Worker(&'r mut dyn Dealer),
+    Worker(&'r mut dyn Scheduler),
 }
 
 /// Gives one worker its spec files.
-pub trait Dealer {
+pub trait Scheduler {
     fn job_role(&self) -> JobRole;
     /// There are none when the worker is to end.
-    fn deal(&mut self, is_reusable: bool) -> Vec<PathBuf>;
+    fn next_batch(&mut self, is_reusable: bool) -> Vec<PathBuf>;
     /// Whether it falls to this worker to run `spec`, which others may declare too.
     fn owns(&mut self, spec: &Declaration) -> bool;
-    /// The files that were dealt last are done.
+    /// The files that were given out last are done.
     fn finish(&mut self, report: Report, finished: FinishedFiles);
 }
 
@@ -32,23 +32,23 @@ impl Role<'_> {
         match self {
             Self::Whole => JobRole::Whole,
             Self::Primary(_) => JobRole::Primary,
-            Self::Worker(dealer) => dealer.job_role(),
+            Self::Worker(scheduler) => scheduler.job_role(),
         }
     }
 }
 
 impl Attempt<'_, '_, '_> {
-    pub(super) fn on_deal(&mut self, is_reusable: bool, finished: Option<FinishedFiles>) -> ControlFlow<Ending> {
+    pub(super) fn on_batch(&mut self, is_reusable: bool, finished: Option<FinishedFiles>) -> ControlFlow<Ending> {
         if let Some(finished) = &finished {
             self.take_status(finished.status);
         }
-        let Role::Worker(dealer) = &mut self.role else { return self.refuse_question() };
+        let Role::Worker(scheduler) = &mut self.role else { return self.refuse_question() };
         let is_spent = finished.as_ref().is_some_and(|finished| finished.is_spent);
         if let Some(finished) = finished {
-            dealer.finish(std::mem::take(&mut self.report), finished);
+            scheduler.finish(std::mem::take(&mut self.report), finished);
             self.progress.declared.clear();
         }
-        let files = if is_spent { Vec::new() } else { dealer.deal(is_reusable) };
+        let files = if is_spent { Vec::new() } else { scheduler.next_batch(is_reusable) };
         self.progress.is_loaded = files.is_empty();
         self.progress.earlier_files.append(&mut self.spec_files);
         self.worker.answer(&Answer::Files { helpers: Vec::new(), specs: lossy(&files) });

@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::project::observation::Found;
+use crate::run::choose::runtime::Reason;
 use crate::run::context::Context;
 use crate::run::coverage::Settings;
 use crate::run::page::Page;
 use crate::run::plan::{FileAssigner, Plan};
-use crate::run::protocol::{Job, JobMode};
+use crate::run::protocol::{EmbeddedJob, Job, JobOrder, JobRecord, JobSelection, JobToolchain};
 use crate::run::report::RuntimeKind;
 use crate::run::worker::{Launch, Pool};
-use crate::run::{JasmineReporters, Loading, Order, RunRequest, SpecId, Stop};
+use crate::run::{Event, Loading, Order, RunRequest, SpecId};
 
 /// What all attempts at one project share.
 pub struct ProjectRun<'p, 'r> {
@@ -58,7 +59,7 @@ pub struct AttemptSetup<'a> {
     pub policy: Policy<'a>,
     /// The runtime that the project is written for, and its launch if it is available.
     pub real: (RuntimeKind, Option<&'a Launch>),
-    /// Specs that an earlier worker has dealt with.
+    /// Specs that an earlier worker has given with.
     pub skipped: &'a [SpecId],
     /// Specs with other titles need not be declared.
     pub title: Option<&'a str>,
@@ -76,41 +77,55 @@ impl ProjectRun<'_, '_> {
         self.page.as_ref().map_or(has_declared && !self.plan.is_whole_project(), |page| page.is_narrowed)
     }
 
+    pub fn tell_attempt(&self, why: &Reason, is_provisional: bool, is_real: bool) {
+        let build_note = self.page.as_ref().and_then(|page| page.build_note.as_ref());
+        let why = build_note.map_or_else(|| why.to_string(), |note| format!("{why}. {note}"));
+        self.context.tell(Event::Attempt { why, is_provisional, is_real });
+    }
+
     pub fn job(&self, setup: &AttemptSetup) -> Job {
         let (project, RunRequest { selection, order, record, toolchain, .. }) =
             (&self.plan.project, self.context.request);
         let node = setup.real.1.filter(|_| setup.policy.is_provisional()).map(|real| &real.program.path);
         let mut job = Job::of(project, &setup.launch.installation);
-        job.requires.extend_from_slice(&toolchain.jasmine.requires);
-        job.arguments.extend_from_slice(&toolchain.jasmine.passed_on);
-        let mode = match toolchain.debugger {
-            Some(_) => JobMode::Debug,
-            None if record.needs_counts() => JobMode::Coverage,
-            None => JobMode::Plain,
-        };
+        job.project.requires.extend_from_slice(&toolchain.jasmine.requires);
+        job.project.arguments.extend_from_slice(&toolchain.jasmine.passed_on);
+        let (is_real, is_exact) = (setup.launch.profile().is_real, *order == Order::Exactly);
+        let (counts, is_debugged) = (record.needs_counts(), toolchain.debugger.is_some());
         Job {
-            reporter: toolchain.jasmine.reporters.module().cloned(),
-            server_program: record.needs_counts().then(|| std::env::current_exe().ok()).flatten(),
-            page: self.page.as_ref().map(|page| page.job(setup.launch.profile().is_real)),
-            random: order.is_random().or(project.invocation.random),
-            seed: self.context.seed.get().or(project.invocation.seed.as_ref()).cloned(),
-            filter: selection.filter.clone(),
-            script_filter: selection.filter_path.clone().or_else(|| project.invocation.filter.clone()),
-            fail_fast: self.context.stop(project) == Stop::AtFirstFailure,
-            never_stops: self.context.stop(project) == Stop::Never,
-            is_trial: toolchain.jasmine.reporters == JasmineReporters::None,
-            is_in_order: *order == Order::Exactly,
-            tells_state: record.state,
-            maps_lines: record.lines && setup.launch.profile().is_real,
-            ignores_focus: self.is_narrowed(),
-            only_title: setup.title.map(String::from),
-            heartbeat_ms: (toolchain.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
-            budget_ms: setup.policy.cpu_budget_ms,
-            runs_all: !self.is_narrowed() && setup.skipped.is_empty() && *order != Order::Exactly,
-            argv: node.map(|node| [node.clone(), project.root.join("node_modules/jasmine/bin/jasmine.js")]),
-            reuses_compiled: toolchain.loading == Loading::Quick && mode == JobMode::Plain,
-            is_session: record.inputs || record.matchers,
-            mode,
+            page: self.page.as_ref().map(|page| page.job(is_real)),
+            selection: JobSelection {
+                filter: selection.filter.clone(),
+                script_filter: selection.filter_path.clone().or_else(|| project.invocation.filter.clone()),
+                runs_all: !self.is_narrowed() && setup.skipped.is_empty() && !is_exact,
+                ignores_focus: self.is_narrowed(),
+                only_title: setup.title.map(String::from),
+            },
+            order: JobOrder {
+                random: order.is_random().or(project.invocation.random),
+                seed: self.context.seed.get().or(project.invocation.seed.as_ref()).cloned(),
+                is_exact,
+            },
+            stop: self.context.stop(project),
+            record: JobRecord {
+                counts,
+                lines: record.lines && is_real,
+                inputs: record.inputs,
+                matchers: record.matchers,
+                state: record.state,
+                server_program: counts.then(|| std::env::current_exe().ok()).flatten(),
+            },
+            toolchain: JobToolchain {
+                reporters: toolchain.jasmine.reporters.clone(),
+                is_debugged,
+                reuses_compiled: toolchain.loading == Loading::Quick && !counts && !is_debugged,
+                heartbeat_ms: (toolchain.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
+            },
+            embedded: EmbeddedJob {
+                budget_ms: setup.policy.cpu_budget_ms,
+                argv: node.map(|node| [node.clone(), project.root.join("node_modules/jasmine/bin/jasmine.js")]),
+                missing_globals: Vec::new(),
+            },
             ..job
         }
     }

@@ -1,4 +1,4 @@
-//! Which of Angular's two builds runs some spec files, and when the project's own has the last word.
+//! Runs Angular's specs with the build that `choose` names, and notes how the two builds compare.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -7,19 +7,16 @@ use super::Run;
 use super::project::{Assignment, Ran};
 use crate::project::page_config::angular::Target;
 use crate::project::{Fault, paths};
+use crate::run::choose::build::{self as choose, DirectRun, OwnReason};
 use crate::run::ladder::{BuildRecords, Comparison};
 use crate::run::page::direct::{COMPILERS, Direct, Session};
 use crate::run::page::{Page, build};
 use crate::run::report::{Problem, Report, Status, Verdict};
 use crate::run::{Attempts, BuildChoice, Counting, Event, RunRequest, StaleReason};
 
-/// For more files than this, one build of everything is about as quick.
-const MAX_DIRECT_FILES: usize = 50;
-
 /// Why the direct build does not run.
 enum NotDirect {
-    /// The text follows "because".
-    Because(String),
+    Because(OwnReason),
     /// The project's own build could not do better.
     Error(Fault),
 }
@@ -29,7 +26,7 @@ impl Run<'_, '_> {
         let mut records = BuildRecords::load(&work.plan.project);
         let direct = self.direct_build(work, target, &records);
         if let (Some(file), None, true) =
-            (work.plan.only_file(), self.reason_for_own_build(work), self.context.allows_builds())
+            (work.plan.only_file(), self.need_for_own_build(work), self.context.allows_builds())
             && !self.context.cancel.is_cancelled()
         {
             records.set_needs_own_build(file, matches!(direct, Err(NotDirect::Because(_))));
@@ -37,7 +34,7 @@ impl Run<'_, '_> {
         let ran = match direct {
             Ok(direct) => self.run_direct(work, direct, &mut records),
             Err(_) if self.context.cancel.is_cancelled() => Ok(Ran::Cancelled),
-            Err(NotDirect::Because(why)) => self.run_own(work, &why, &mut records),
+            Err(NotDirect::Because(why)) => self.run_own(work, why, &mut records),
             Err(NotDirect::Error(fault)) => Err(fault),
         };
         if self.context.stores_lessons() {
@@ -48,28 +45,27 @@ impl Run<'_, '_> {
 
     fn direct_build(&self, work: &Assignment, target: &Target, records: &BuildRecords) -> Result<Direct, NotDirect> {
         let (context, project) = (self.context, &work.plan.project);
-        let is_forced = context.request.toolchain.build == BuildChoice::Direct;
-        if let Some(why) = self.reason_for_own_build(work).filter(|_| !is_forced) {
-            return Err(NotDirect::Because(why.into()));
+        let choice = context.request.toolchain.build;
+        if let Some(why) = self.need_for_own_build(work) {
+            return Err(NotDirect::Because(why));
         }
         let failed = |fault: Fault| {
-            if context.allows_builds() && (is_forced || context.sources.is_unsaved(&fault.place.file)) {
+            if context.allows_builds()
+                && (choice == BuildChoice::Direct || context.sources.is_unsaved(&fault.place.file))
+            {
                 return NotDirect::Error(Fault { message: format!("The build failed.\n{}", fault.message), ..fault });
             }
             let (file, line) = (paths::relative(&fault.place.file, &project.root), fault.place.position.line + 1);
             let place =
                 if *fault.place.file == *project.place() { String::new() } else { format!(" at {file}:{line}") };
-            NotDirect::Because(format!("the direct build failed{place}: {}", fault.message.trim_end_matches('.')))
+            NotDirect::Because(OwnReason::DirectFailed { place, message: fault.message.trim_end_matches('.').into() })
         };
         let is_first = COMPILERS.peek(&project.root).is_none();
         let session = Session::open(project, target, context).map_err(failed)?;
         let set_up = session.set_up().map_err(failed)?;
         let has_differed = |file: &PathBuf| records.comparison(file, &set_up.digest) == Some(Comparison::Differed);
-        if !is_forced && !set_up.unknown.is_empty() {
-            return Err(NotDirect::Because(set_up.unknown.join(", and ")));
-        }
-        if !is_forced && work.spec_files.iter().any(has_differed) {
-            return Err(NotDirect::Because("the direct build has once given another verdict here".into()));
+        if let Some(why) = choose::doubt(choice, &set_up.unknown, work.spec_files.iter().any(has_differed)) {
+            return Err(NotDirect::Because(why));
         }
         build::pause(project);
         if is_first {
@@ -79,20 +75,18 @@ impl Run<'_, '_> {
         Ok(Direct::new(set_up, bundle, &project.root))
     }
 
-    fn reason_for_own_build(&self, work: &Assignment) -> Option<&'static str> {
+    fn need_for_own_build(&self, work: &Assignment) -> Option<OwnReason> {
         let RunRequest { toolchain, record, .. } = self.context.request;
-        match () {
-            _ if toolchain.build == BuildChoice::Project => Some("it was asked for"),
-            _ if work.plan.is_whole_project() => Some("the whole project was run"),
-            _ if work.spec_files.len() > MAX_DIRECT_FILES => Some("many files were run"),
-            _ if work.spec_files.is_empty() => Some("no spec file was named"),
-            _ if toolchain.debugger.is_some() => Some("it was debugged"),
-            _ if record.coverage != Counting::Off && self.context.allows_builds() => Some("its coverage was counted"),
-            _ => None,
-        }
+        choose::need_for_own(choose::Facts {
+            choice: toolchain.build,
+            is_whole_project: work.plan.is_whole_project(),
+            spec_files: work.spec_files.len(),
+            is_debugged: toolchain.debugger.is_some(),
+            counts_coverage: record.coverage != Counting::Off && self.context.allows_builds(),
+        })
     }
 
-    fn run_own(&mut self, work: &Assignment, why: &str, records: &mut BuildRecords) -> Result<Ran, Fault> {
+    fn run_own(&mut self, work: &Assignment, why: OwnReason, records: &mut BuildRecords) -> Result<Ran, Fault> {
         if !self.context.allows_builds() {
             let why = format!("only the project's own build can run it ({why}), and that reads only saved files");
             return Ok(Ran::Stale(StaleReason::NeedsOwnTool(why)));
@@ -108,19 +102,10 @@ impl Run<'_, '_> {
     fn run_direct(&mut self, work: &Assignment, direct: Direct, records: &mut BuildRecords) -> Result<Ran, Fault> {
         let (context, digest, unknown) = (self.context, direct.set_up.digest.clone(), direct.set_up.unknown.clone());
         let is_agreed = |file: &Path| records.comparison(file, &digest) == Some(Comparison::Agreed);
-        let (is_forced, has_unsaved) =
-            (context.request.toolchain.build == BuildChoice::Direct, direct.has_unsaved(context.sources));
-        let why = match () {
-            () if is_forced => "it was asked for",
-            () if work.spec_files.iter().all(|file| is_agreed(file)) => "it has agreed with `ng test` on this file",
-            () if has_unsaved => "it needs only the spec's imports. `ng test` cannot confirm a failure of unsaved text",
-            () => "it needs only the spec's imports",
-        };
+        let (toolchain, has_agreed) = (&context.request.toolchain, work.spec_files.iter().all(|file| is_agreed(file)));
+        let (why, can_confirm) = choose::direct(toolchain.build, has_agreed, direct.has_unsaved(context.sources));
         let note = format!("The direct build compiled it, because {why}");
-        let may_confirm = !is_forced
-            && !has_unsaved
-            && context.allows_builds()
-            && context.request.toolchain.attempts == Attempts::QuickestFirst;
+        let may_confirm = can_confirm && context.allows_builds() && toolchain.attempts == Attempts::QuickestFirst;
         let mut page: Page = self.page(work, Some(direct))?;
         page.build_note = Some(note.clone());
         let mut first = match self.climb(work.plan, work.installation, Some(page), may_confirm)? {
@@ -135,9 +120,8 @@ impl Run<'_, '_> {
         let warning = |what| format!("The direct build may give another verdict than `ng test`, because {what}.");
         let place = work.plan.project.place();
         report.warnings.extend(unknown.iter().map(|what| Problem::from(Fault::in_file(place, warning(what)))));
-        let Some(why) = need_for_confirmation(report, context.request.selection.filter.is_some(), is_agreed)
-            .filter(|_| may_confirm)
-        else {
+        let facts = facts_of(report, context.request.selection.filter.is_some(), is_agreed);
+        let Some(why) = choose::need_for_confirmation(facts).filter(|_| may_confirm) else {
             work.spec_files.iter().filter(|_| context.allows_builds()).for_each(|file| records.set_note(file, &note));
             return Ok(Ran::Done(first));
         };
@@ -163,25 +147,16 @@ impl Run<'_, '_> {
     }
 }
 
-/// Why the project's own build has to look at what the direct build has reported.
-fn need_for_confirmation(
-    report: &Report,
-    is_filtered: bool,
-    is_agreed: impl Fn(&Path) -> bool,
-) -> Option<&'static str> {
+fn facts_of(report: &Report, is_filtered: bool, is_agreed: impl Fn(&Path) -> bool) -> DirectRun {
     let failed = || report.specs.iter().filter(|result| result.status == Status::Failed);
     let is_like_type_error =
         |problem: &Problem| [" is not a function", " is not defined"].iter().any(|end| problem.message.ends_with(end));
-    if report.verdict > Verdict::Failed || (report.specs.is_empty() && !(is_filtered && report.errors.is_empty())) {
-        Some("it did not load in the direct build")
-    } else if !report.errors.is_empty() {
-        Some("it had an error outside any spec in the direct build")
-    } else if failed().any(|result| !is_agreed(&result.spec.loaded_from)) {
-        Some("it confirms the first failure that the direct build finds in a file")
-    } else if failed().flat_map(|result| &result.failures).any(is_like_type_error) {
-        Some("it failed in the direct build in a way that a type check may explain")
-    } else {
-        None
+    let is_filtered_out = is_filtered && report.errors.is_empty();
+    DirectRun {
+        has_not_loaded: report.verdict > Verdict::Failed || (report.specs.is_empty() && !is_filtered_out),
+        has_errors: !report.errors.is_empty(),
+        has_first_failure: failed().any(|result| !is_agreed(&result.spec.loaded_from)),
+        fails_like_type_error: failed().flat_map(|result| &result.failures).any(is_like_type_error),
     }
 }
 

@@ -9,7 +9,7 @@ use crate::run::ladder::{FinalAttempt, Rungs};
 use crate::run::page::Page;
 use crate::run::report::{Problem, Report, RuntimeKind, Status, Verdict};
 use crate::run::script::{self, Preparation};
-use crate::run::worker::{Profile, Setup};
+use crate::run::worker::{Profile, Setup, Unavailable};
 use crate::run::{JasmineArguments, Preference, node};
 
 pub fn add(ran: &mut FinalAttempt, run: &ProjectRun, setup: &Setup, rungs: &Rungs, preparation: &Preparation) {
@@ -26,11 +26,12 @@ pub fn add(ran: &mut FinalAttempt, run: &ProjectRun, setup: &Setup, rungs: &Rung
             "This config names no spec file that exists. Check its folders and patterns."
         }));
     }
-    if let Err(unavailable) = &rungs.real
-        && unavailable.is_misconfigured
+    if let Err(Unavailable::Program(not_found)) = &rungs.real
+        && (if setup.browser.is_some() { &toolchain.programs.browser_path } else { &toolchain.programs.node_path })
+            .is_some()
         && toolchain.runtime == Preference::Auto
     {
-        caveats.push(fault(&unavailable.message));
+        caveats.push(fault(&not_found.to_string()));
     }
     caveats.extend(preparation.warnings.iter().cloned());
     if !plan.folders.is_empty() {

@@ -27,30 +27,33 @@ pub fn deferred(project: &Project, what: &str) -> Fault {
 pub fn evaluate_config(project: &Project, sources: &Arc<Sources>) -> Result<Vec<Value>, Fault> {
     let (request, installation) = (RunRequest::default(), Installation::built_in());
     let setup = Setup::of(&request, project, &installation, None);
-    let launch = Embedded.launch(&setup).expect("it is for all projects").map_err(|unavailable| unavailable.message);
+    let launch = Embedded.launch(&setup).expect("it is for all projects");
+    let launch = launch.map_err(|error| Fault::in_file(project.place(), error.to_string()))?;
     evaluate(project, sources, launch, TIME_LIMIT, &Cancel::default())
 }
 
 /// For a run that the user asked for, of a browser project whose config needs more than the sandbox has.
 pub(super) fn evaluate_on_node(project: &Project, context: &Context) -> Result<Vec<Value>, Fault> {
-    let launch = Rungs::find(&Setup::of(context.request, project, &Installation::built_in(), None))
-        .and_then(|rungs| rungs.real.map_err(|unavailable| format!("This config needs Node. {}", unavailable.message)));
+    let launch =
+        Rungs::find(&Setup::of(context.request, project, &Installation::built_in(), None)).and_then(|rungs| rungs.real);
+    let launch = launch.map_err(|error| Fault::in_file(project.place(), format!("This config needs Node. {error}")))?;
     evaluate(project, context.sources, launch, context.request.toolchain.hang_timeout, context.cancel)
 }
 
 fn evaluate(
     project: &Project,
     sources: &Arc<Sources>,
-    launch: Result<Launch, String>,
+    launch: Launch,
     limit: Duration,
     cancel: &Cancel,
 ) -> Result<Vec<Value>, Fault> {
     let fault = |message: String| Fault::in_file(project.place(), message);
-    let launch = launch.map_err(fault)?;
-    let mut worker = Worker::boot(&launch, &Need::Now, cancel).map_err(fault)?;
+    let mut worker = Worker::boot(&launch, &Need::Now, cancel).map_err(|error| fault(error.to_string()))?;
     let mut service = FileService::new(&launch, sources.clone(), None, None);
     project.configs.iter().for_each(|config| service.adapter.allow(config));
-    worker.assign(&Job { is_session: true, ..Job::of(project, &launch.installation) });
+    let mut job = Job::of(project, &launch.installation);
+    job.record.inputs = true;
+    worker.assign(&job);
 
     let started = Instant::now();
     while started.elapsed() < limit && !cancel.is_cancelled() {

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::Value;
@@ -14,7 +15,7 @@ use crate::project::{Fault, Flavor, Project, bundled, entries};
 use crate::run::Counting;
 use crate::run::context::Context;
 use crate::run::coverage::{Collector, ConfigReader, Settings, ToolCall, Unreadable};
-use crate::run::plan::{self, Plan};
+use crate::run::plan::Plan;
 use crate::run::process::script::Launcher;
 use crate::run::process::{Program, answer, node};
 use crate::run::report::{Problem, Report, ShardRecord, Verdict};
@@ -23,14 +24,15 @@ use crate::run::report::{Problem, Report, ShardRecord, Verdict};
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 
 impl Run<'_, '_> {
-    /// Whether a script among the targets fails for low coverage. One whose settings cannot be read may.
-    pub(super) fn has_gate(&self) -> bool {
-        let plans = plan::plan(&self.context.request.selection.targets, self.context.workspace, self.context.sources)
-            .unwrap_or_default();
-        let has_gate = |settings: Option<Settings>| settings.is_some_and(|settings| settings.has_thresholds());
-        plans
-            .iter()
-            .any(|plan| self.is_counted_by_script(&plan.project) && self.settings(&plan.project).map_or(true, has_gate))
+    /// Whether a script of `plans` fails for low coverage. One whose settings cannot be read may. Reading them starts Node,
+    /// so they are kept in `known`.
+    pub(super) fn has_gate(&self, plans: &[Plan], known: &mut Vec<(Arc<Project>, Option<Settings>)>) -> bool {
+        plans.iter().filter(|plan| self.is_counted_by_script(&plan.project)).any(|plan| {
+            let Ok(settings) = self.settings(&plan.project) else { return true };
+            let has_gate = settings.as_ref().is_some_and(Settings::has_thresholds);
+            known.push((plan.project.clone(), settings));
+            has_gate
+        })
     }
 
     fn is_counted_by_script(&self, project: &Project) -> bool {
@@ -49,7 +51,8 @@ impl Run<'_, '_> {
         if counting == Counting::Off {
             return Ok(());
         }
-        self.coverage = self.settings(project)?.map(Into::into);
+        let known = self.known_settings.extract_if(.., |(other, _)| Arc::ptr_eq(other, project)).next();
+        self.coverage = known.map_or_else(|| self.settings(project), |(_, settings)| Ok(settings))?.map(Into::into);
         if let Some(settings) = &self.coverage
             && self.all_coverage.iter().all(|(_, known)| !known.is_same_as(settings))
             && (plan.is_whole_project() || counting != Counting::Loaded)
@@ -88,9 +91,7 @@ impl Run<'_, '_> {
         let has_thresholds = self.all_coverage.iter().any(|(_, settings)| settings.has_thresholds());
         report.coverage = Some(coverage);
         match (request.record.coverage, &mut report.shard) {
-            (Counting::Unchecked, _) if has_thresholds => {
-                self.note("The coverage thresholds are not checked, because this run is of some of the specs.".into())
-            }
+            (Counting::Unchecked, _) if has_thresholds => self.note(Report::THRESHOLDS_UNCHECKED.into()),
             (Counting::Off | Counting::Loaded | Counting::Unchecked, _) => {}
             (counting, Some(shard)) => {
                 (shard.checks, shard.is_gated) = (Some(checks), counting == Counting::AsScripts);
@@ -111,14 +112,15 @@ struct OnNode<'a, 'r> {
 
 impl ConfigReader for OnNode<'_, '_> {
     fn module(&self, name: &str, folder: &Path, is_karma: bool) -> Result<Value, Unreadable> {
-        let mut command = Program::node(self.project, self.context.programs()).map_err(Unreadable)?.command();
+        let mut command =
+            Program::node(self.project, self.context.programs()).map_err(Unreadable::from_cause)?.command();
         command.arg(printer()?).arg(if is_karma { "karma" } else { "module" }).arg(name).current_dir(folder);
         self.ask(command, None)
     }
 
     /// The script's shell gets the arguments as they are written, so that it fills in variables and wildcards.
     fn parsed_by(&self, call: &ToolCall) -> Result<Value, Unreadable> {
-        let node = node::find(self.context.programs(), &call.package).map_err(Unreadable)?;
+        let node = node::find(self.context.programs(), &call.package).map_err(Unreadable::from_cause)?;
         let supplied = script::supplied("jasmine", &call.package).expect("it is a call of Jasmine");
         let script = &Call { script: call.script.clone(), ..supplied };
         let launcher = Launcher::new(script, &node, self.context.programs())?;

@@ -18,12 +18,12 @@ pub use config::{deferred, evaluate_config};
 
 use super::context::{Context, Warmth};
 use super::coverage::Settings;
-use super::plan::{self, FileAssigner, Omissions};
+use super::plan::{self, FileAssigner, Omissions, Plan};
 use super::report::{Problem, Report, ShardRecord, Verdict};
 use super::runtime::{browser, embedded::Embedded};
 use super::script::{Preparation, Readiness};
 use super::worker::{Launch, Need, Pool, REPORT_HEAD_START, Runtime, Setup};
-use super::{Cancel, Counting, Event, Preference, RunRequest, StaleReason, Stop, Toolchain, page, process};
+use super::{Cancel, Counting, Event, Preference, Record, RunRequest, StaleReason, Stop, Toolchain, page, process};
 use crate::inputs::SetUp;
 use crate::project::page_config::BrowserSetup;
 use crate::project::{Fault, Flavor, Project, Workspace};
@@ -43,6 +43,8 @@ struct Run<'a, 'r> {
     /// Those of the project at hand, and of all projects so far.
     coverage: Option<Arc<Settings>>,
     all_coverage: Vec<(Arc<Project>, Arc<Settings>)>,
+    /// Those that were read to look for a threshold.
+    known_settings: Vec<(Arc<Project>, Option<Settings>)>,
     /// With `Selection::changes`: whether they affect any spec file.
     is_affected: bool,
     /// These two are put off until the report is out.
@@ -65,16 +67,20 @@ impl Engine {
         let (started, RunRequest { selection, record, sources, .. }) = (Instant::now(), request);
         let (seed, listener) =
             (request.order.seed().cloned().map(Into::into).unwrap_or_default(), RefCell::new(listener as _));
-        let context = &Context { workspace, request, sources, warmth: self.warmth, cancel, listener, seed };
-        let mut run = Run::new(context, &self.pool);
-        if record.coverage == Counting::AsScripts && !run.has_gate() {
-            let mut request = request.clone();
-            request.record.coverage = Counting::Off;
-            return self.run(&request, workspace, cancel, &mut |event| context.tell(event));
+        let ungated;
+        let mut context = Context { workspace, request, sources, warmth: self.warmth, cancel, listener, seed };
+        let planned = plan::plan_with_omissions(&selection.targets, workspace, sources);
+        let mut known_settings = Vec::new();
+        if let (Counting::AsScripts, Ok((plans, _))) = (record.coverage, &planned)
+            && !Run::new(&context, &self.pool).has_gate(plans, &mut known_settings)
+        {
+            ungated = RunRequest { record: Record { coverage: Counting::Off, ..record.clone() }, ..request.clone() };
+            context.request = &ungated;
         }
+        let mut run = Run { known_settings, ..Run::new(&context, &self.pool) };
         selection.changes.iter().flat_map(|changes| &changes.notes).for_each(|note| run.note(note.clone()));
         let mut report = Report::default();
-        if let Err(fault) = run.projects(&mut report) {
+        if let Err(fault) = planned.and_then(|planned| run.projects(planned, &mut report)) {
             report.absorb(Report::could_not_load(fault));
         }
         run.preparation.runner = None;
@@ -139,15 +145,26 @@ impl Engine {
 impl<'a, 'r> Run<'a, 'r> {
     fn new(context: &'a Context<'r>, pool: &'a Pool) -> Self {
         let (assigner, preparation, notes, coverage, all_coverage, is_affected, to_store, to_warm) = Default::default();
-        Self { context, pool, assigner, preparation, notes, coverage, all_coverage, is_affected, to_store, to_warm }
+        Self {
+            context,
+            pool,
+            known_settings: Vec::new(),
+            assigner,
+            preparation,
+            notes,
+            coverage,
+            all_coverage,
+            is_affected,
+            to_store,
+            to_warm,
+        }
     }
 
-    fn projects(&mut self, report: &mut Report) -> Result<(), Fault> {
+    fn projects(&mut self, mut planned: (Vec<Plan>, Omissions), report: &mut Report) -> Result<(), Fault> {
         let (context, RunRequest { selection, stop, toolchain, .. }) = (self.context, self.context.request);
         let (mut checked, mut announced, mut done) = (HashSet::new(), HashSet::new(), HashSet::new());
         'planning: loop {
-            let mut omissions = Omissions::default();
-            let mut plans = plan::plan_with(&selection.targets, context.workspace, context.sources, &mut omissions)?;
+            let (mut plans, mut omissions) = planned;
             omissions.notes.retain(|note| !self.notes.borrow().contains(note));
             omissions.notes.into_iter().for_each(|note| self.note(note));
             report.absorb(Report {
@@ -171,6 +188,7 @@ impl<'a, 'r> Run<'a, 'r> {
                 if context.warmth != Warmth::Never && checked.insert(key.clone()) && !SetUp::of(&plan.project).holds() {
                     context.workspace.forget(plan.project.package());
                     context.tell(Event::ProjectsChanged);
+                    planned = plan::plan_with_omissions(&selection.targets, context.workspace, context.sources)?;
                     continue 'planning;
                 }
                 if announced.insert(key.clone()) {
@@ -188,6 +206,7 @@ impl<'a, 'r> Run<'a, 'r> {
                 let ran = match self.preparation.prepare(plan, context) {
                     Ok(Readiness::Replan) => {
                         context.tell(Event::ProjectsChanged);
+                        planned = plan::plan_with_omissions(&selection.targets, context.workspace, context.sources)?;
                         continue 'planning;
                     }
                     Ok(Readiness::Stale(why)) => Ok(self.leave_stale(StaleReason::NeedsMore(why))),

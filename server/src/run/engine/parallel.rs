@@ -1,12 +1,15 @@
-//! Whether a project's part of a run is parallel.
+//! Runs a project's part of a run in parallel, where `choose` says so.
 
 use super::Run;
-use crate::project::{Fault, Flavor};
+use crate::project::observation::Found;
+use crate::project::{Fault, Flavor, paths};
 use crate::run::attempt::ProjectRun;
+use crate::run::choose::runtime::Reason;
+use crate::run::choose::workers;
 use crate::run::ladder::{FinalAttempt, Rungs};
 use crate::run::parallel::{self, Parallel, Timings};
 use crate::run::report::Problem;
-use crate::run::{Concurrency, Event, RunRequest};
+use crate::run::{Event, RunRequest};
 
 impl Run<'_, '_> {
     /// `None` if one worker is to run it all. If it `may_be_repeated`, another build may yet overrule it.
@@ -17,38 +20,31 @@ impl Run<'_, '_> {
         may_be_repeated: bool,
     ) -> Result<Option<(FinalAttempt, Timings)>, Fault> {
         let (context, RunRequest { toolchain, record, .. }, plan) = (self.context, self.context.request, run.plan);
-        let workers = match toolchain.workers {
-            Concurrency::AsScript => plan.project.invocation.workers.map_or(1, |workers| workers.count()),
-            Concurrency::Workers(workers) => workers.count(),
-            Concurrency::FileByFile => 1,
-        };
-        if (workers == 1 && toolchain.workers != Concurrency::FileByFile)
-            || !context.allows_builds()
-            || plan.only_file().is_some()
-        {
-            return Ok(None);
-        }
+        let wanted = workers::wanted(toolchain.workers, plan.project.invocation.workers, context.request.effects);
+        let (Some(workers), None) = (wanted, plan.only_file()) else { return Ok(None) };
         let layout = self.sure_layout(&plan.project)?;
         let files =
             run.page.as_ref().map_or_else(|| self.assigner.files_for(plan, context), |page| page.spec_files.clone());
         if files.len() < 2 {
             return Ok(None);
         }
-        let obstacle = parallel::obstacle(plan, &files, context);
+        let obstacle = workers::obstacle(workers::Facts {
+            preference: toolchain.runtime,
+            is_debugged: toolchain.debugger.is_some(),
+            has_runner: matches!(plan.project.found(), Some(Found::Runner { .. })),
+            has_parts: !plan.parts.is_empty(),
+            focused_file: parallel::focused_file(&files, context.sources)
+                .map(|file| paths::relative(file, &plan.project.root)),
+            missing: rungs.real.is_err().then_some(rungs.real_kind),
+        });
         let (None, Ok(launch)) = (&obstacle, &rungs.real) else {
-            let why = obstacle.unwrap_or_else(|| format!("{} is not to be had", rungs.real_kind));
-            self.note(format!("The specs run in one worker, because {why}."));
+            obstacle.iter().for_each(|why| self.note(format!("The specs run in one worker, because {why}.")));
             return Ok(None);
         };
 
-        let why = format!("it ran in {} workers", workers.min(files.len()));
-        let why = run
-            .page
-            .as_ref()
-            .and_then(|page| page.build_note.as_ref())
-            .map_or(why.clone(), |note| format!("{why}. {note}"));
+        let why = Reason::Parallel(workers.min(files.len()));
         tracing::info!("{}: running on {}, because {why}", plan.project.title(), launch.profile());
-        context.tell(Event::Attempt { why: why.clone(), is_provisional: may_be_repeated, is_real: true });
+        run.tell_attempt(&why, may_be_repeated, true);
         context.tell(Event::Progress(0.0));
         let needs_primary = plan.project.flavor == Flavor::Jasmine
             && (layout.needs_primary() || toolchain.jasmine.reporters.module().is_some());
@@ -60,7 +56,7 @@ impl Run<'_, '_> {
         let (mut outcome, timings) =
             Parallel { run, launch, files: &files, workers, needs_primary, runs_once, may_spill }
                 .execute()
-                .map_err(|message| Fault::in_file(plan.project.place(), message))?;
+                .map_err(|error| Fault::in_file(plan.project.place(), error.to_string()))?;
         outcome.report.warnings.extend(warnings);
         Ok(Some((FinalAttempt { runtime: launch.runtime, why, outcome }, timings)))
     }

@@ -16,7 +16,7 @@ use crate::run::page::{Page, build};
 use crate::run::parallel::Timings;
 use crate::run::plan::Plan;
 use crate::run::report::{Report, Verdict};
-use crate::run::worker::{Need, Setup};
+use crate::run::worker::{Need, Setup, Unavailable};
 use crate::run::{Preference, RunRequest, StaleReason, script};
 
 /// What a project whose specs run in a page has to run.
@@ -87,11 +87,11 @@ impl Run<'_, '_> {
         may_be_repeated: bool,
     ) -> Result<Ran, Fault> {
         let (context, project, page) = (self.context, &plan.project, page.map(Arc::new));
-        let fault = |message| Fault::in_file(project.place(), message);
+        let fault = |error: NoVerdict| Fault::in_file(project.place(), error.to_string());
         let setup = Setup::of(context.request, project, installation, page.as_ref().map(|page| &page.browser));
-        let (mut rungs, mut choices) = (Rungs::find(&setup).map_err(fault)?, Choices::load(project));
+        let (mut rungs, mut choices) = (rungs_of(&setup)?, Choices::load(project));
         if page.as_ref().is_some_and(|page| page.own_server_url().is_some()) {
-            rungs.guarded = Err("the project's own server could do anything with a request".into());
+            rungs.guarded = Err(Unavailable::OwnServer);
         }
         let (runner, compiled_from) = (self.preparation.runner.take(), &self.preparation.sources);
         let (assigner, coverage) = (&self.assigner, self.coverage.clone());
@@ -104,7 +104,7 @@ impl Run<'_, '_> {
                 let ran = match ladder.climb() {
                     Ok(ran) => ran,
                     Err(NoVerdict::Stale(reason)) => return Ok(Ran::Stale(reason)),
-                    Err(NoVerdict::Error(message)) => return Err(fault(message)),
+                    Err(error) => return Err(fault(error)),
                 };
                 ladder.note(&ran);
                 (ran, None)
@@ -181,14 +181,16 @@ impl Run<'_, '_> {
     ) -> Result<(), Fault> {
         let (project, installation) = (&work.plan.project, work.installation);
         let setup = Setup::of(self.context.request, project, installation, Some(browser));
-        let launch = Rungs::find(&setup).and_then(|rungs| match rungs.guarded {
-            Ok(guarded) if is_guarded => Ok(guarded),
-            _ => rungs.real.map_err(|unavailable| unavailable.message),
-        });
-        let launch = launch.map_err(|message| Fault::in_file(project.place(), message))?;
+        let Rungs { guarded, real, .. } = rungs_of(&setup)?;
+        let launch = guarded.ok().filter(|_| is_guarded).map_or(real, Ok);
+        let launch = launch.map_err(|error| Fault::in_file(project.place(), error.to_string()))?;
         if launch.may_start_early {
             self.pool.warm(&launch, Need::Now);
         }
         Ok(())
     }
+}
+
+fn rungs_of(setup: &Setup) -> Result<Rungs, Fault> {
+    Rungs::find(setup).map_err(|error| Fault::in_file(setup.project.place(), error.to_string()))
 }

@@ -3,26 +3,47 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
 use crate::inputs::{Fingerprint, Store};
 use crate::project::{Project, Sources};
+use crate::run::choose::runtime::Reason;
+use crate::run::process::IDLE_LIMIT;
 use crate::run::report::RuntimeKind;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Choice {
     pub runtime: RuntimeKind,
-    pub why: String,
+    pub why: Reason,
     /// While these are unchanged, `auto` need not try the embedded engine again.
     pub holds_while: Option<Fingerprint>,
     /// Nor need it try a guarded runtime.
     pub has_side_effects: bool,
+    /// For a cause that need not lie in the code.
+    pub expires_at: Option<SystemTime>,
 }
 
 impl Choice {
+    /// It only explains where a file has run.
+    pub fn noted(runtime: RuntimeKind, why: Reason) -> Self {
+        Self { runtime, why, holds_while: None, has_side_effects: false, expires_at: None }
+    }
+
+    /// It decides where the next run starts. If its cause may pass, that lasts as long as a waiting worker would.
+    pub fn binding(runtime: RuntimeKind, why: Reason, inputs: Fingerprint, has_side_effects: bool) -> Self {
+        let expires_at = why.may_pass().then(|| SystemTime::now() + *IDLE_LIMIT);
+        Self { runtime, why, holds_while: Some(inputs), has_side_effects, expires_at }
+    }
+
+    /// Whether it does so if its inputs are unchanged.
+    pub fn may_hold(&self) -> bool {
+        self.holds_while.is_some() && self.expires_at.is_none_or(|time| SystemTime::now() < time)
+    }
+
     pub fn holds(&self, sources: &Sources) -> bool {
-        self.holds_while.as_ref().is_some_and(|inputs| inputs.holds(sources))
+        self.may_hold() && self.holds_while.as_ref().is_some_and(|inputs| inputs.holds(sources))
     }
 }
 

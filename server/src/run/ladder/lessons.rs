@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::FinalAttempt;
 use super::choices::{Choice, Choices};
 use crate::run::attempt::{Cause, Outcome};
+use crate::run::choose::runtime::Reason;
 use crate::run::plan::Plan;
 use crate::run::report::{Report, Verdict};
 
@@ -37,10 +38,7 @@ pub(super) fn remember(plan: &Plan, tried: &Outcome, ran: &FinalAttempt, choices
             };
             let passed = &failures(&tried.report) - &failures(last_word);
             let passed = passed.into_iter().map(|(_, file)| file).filter(|_| last_word.verdict <= Verdict::Failed);
-            (
-                passed.chain(overruled).collect(),
-                format!("{} overruled a failure in the embedded engine", ran.runtime.profile().kind),
-            )
+            (passed.chain(overruled).collect(), Reason::Overruled(ran.runtime.profile().kind))
         }
     };
     let has_side_effects = matches!(handover.cause, Cause::Refusal { .. });
@@ -51,29 +49,19 @@ pub(super) fn remember(plan: &Plan, tried: &Outcome, ran: &FinalAttempt, choices
         } else {
             tried.inputs_of([file.as_path()], &plan.project)
         };
-        choices.set(
-            file,
-            Choice {
-                runtime: ran.runtime.profile().kind,
-                why: why.clone(),
-                holds_while: Some(inputs),
-                has_side_effects,
-            },
-        );
+        choices.set(file, Choice::binding(ran.runtime.profile().kind, why.clone(), inputs, has_side_effects));
     }
 }
 
 /// A preload has a side effect, so no guarded worker can start.
 pub(super) fn remember_refused_start(
     plan: &Plan,
-    FinalAttempt { runtime, why, outcome }: &FinalAttempt,
+    FinalAttempt { runtime, outcome, .. }: &FinalAttempt,
+    why: &Reason,
     choices: &mut Choices,
 ) {
     for file in plan.files.iter().filter(|_| outcome.report.verdict != Verdict::Cancelled) {
-        let holds_while = Some(outcome.inputs_of([file.as_path()], &plan.project));
-        choices.set(
-            file.clone(),
-            Choice { runtime: runtime.profile().kind, why: why.clone(), holds_while, has_side_effects: true },
-        );
+        let inputs = outcome.inputs_of([file.as_path()], &plan.project);
+        choices.set(file.clone(), Choice::binding(runtime.profile().kind, why.clone(), inputs, true));
     }
 }

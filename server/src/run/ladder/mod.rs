@@ -1,4 +1,4 @@
-//! Which runtime tries first, and when the next one takes over.
+//! Follows the route that `choose` gives: one runtime tries, and the next takes over.
 
 mod builds;
 mod choices;
@@ -14,14 +14,14 @@ pub use choices::Choices;
 pub use rungs::Rungs;
 
 use super::attempt::{self, AttemptSetup, Cause, Ending, Handover, Outcome, Policy, ProjectRun, Role, Successor};
-use super::protocol::Job;
-use super::report::{Problem, Verdict};
-use super::worker::{Forecast, Launch, Need, Runtime, Worker};
-use super::{Attempts, Effects, Event, Preference, RunRequest, StaleReason, Stop, Warmth};
-use crate::project::Place;
+use super::choose::runtime::{BrowserNeed, Facts, Last, Lesson, Reason, Route, route};
+use super::report::{Problem, RuntimeKind, Verdict};
+use super::worker::{Forecast, Launch, Need, Runtime, Setup, StartError, Worker};
+use super::{Effects, Preference, Programs, RunRequest, StaleReason, Stop, Warmth};
 use crate::project::observation::Found;
+use crate::project::page_config::PageConfig;
+use crate::project::{Flavor, Place, Project};
 
-const ASKED_FOR: &str = "it was asked for";
 /// How long a guarded live run may go without yielding.
 const LIVE_BUDGET_MS: u64 = 3000;
 const CHOOSE_AUTO: &str = "Choose the runtime \"auto\".";
@@ -29,20 +29,42 @@ const CHOOSE_AUTO: &str = "Choose the runtime \"auto\".";
 /// The attempt whose results stand.
 pub struct FinalAttempt {
     pub runtime: &'static dyn Runtime,
-    pub why: String,
+    pub why: Reason,
     pub outcome: Outcome,
 }
 
+#[derive(Debug, thiserror::Error)]
 pub enum NoVerdict {
+    #[error("The results stay stale.")]
     Stale(StaleReason),
-    /// No runtime could be started.
-    Error(String),
+    #[error("This project needs a browser, because {0}. {CHOOSE_AUTO}")]
+    NeedsBrowser(BrowserNeed),
+    #[error(transparent)]
+    NotStarted(#[from] StartError),
 }
 
-impl From<String> for NoVerdict {
-    fn from(message: String) -> Self {
-        Self::Error(message)
-    }
+/// The runtime to which every run of `project` goes by default, whatever its files need.
+pub fn fixed_runtime(
+    project: &Project,
+    page: Option<&PageConfig>,
+    programs: &Programs,
+) -> Option<(RuntimeKind, Reason)> {
+    let mut request = RunRequest::default();
+    request.toolchain.programs = programs.clone();
+    let browser = page.map(PageConfig::browser_setup);
+    let rungs =
+        Rungs::find(&Setup::of(&request, project, project.installation.as_ref().ok()?, browser.as_ref())).ok()?;
+    let facts = Facts {
+        is_page: project.flavor != Flavor::Jasmine,
+        has_runner: matches!(project.found(), Some(Found::Runner { .. })),
+        needs_browser: match project.flavor {
+            Flavor::Angular(_) => Some(BrowserNeed::Angular),
+            _ => page.filter(|page| page.needs_own_server()).map(|_| BrowserNeed::OwnTool),
+        },
+        customisation: rungs.real.ok().and_then(|real| real.customisation),
+        ..Facts::default()
+    };
+    route(&facts, || None).ok().filter(|route| !route.tries_embedded).map(|route| (facts.real(), route.why))
 }
 
 pub struct Ladder<'l, 'r> {
@@ -59,44 +81,65 @@ pub struct Ladder<'l, 'r> {
 
 impl<'l> Ladder<'l, '_> {
     pub fn climb(&mut self) -> Result<FinalAttempt, NoVerdict> {
-        let (RunRequest { selection, record, toolchain, effects, .. }, rungs) = (self.run.context.request, self.rungs);
-        let need = self.run.page.as_ref().and_then(|page| page.need_for_browser());
-        let allows_side_effects = *effects != Effects::Refused;
-        let why = match (record.needs_counts(), toolchain.runtime, need) {
-            (_, Preference::Embedded, Some(need)) if !allows_side_effects => {
-                return Err(NoVerdict::Stale(StaleReason::NeedsMore(format!("it needs a browser, since {need}"))));
+        let facts = self.facts();
+        let route = route(&facts, || self.lesson(facts.has_run_ahead)).map_err(|need| match facts.effects {
+            Effects::Refused => NoVerdict::Stale(StaleReason::NeedsMore(format!("it needs a browser, since {need}"))),
+            _ => NoVerdict::NeedsBrowser(need),
+        })?;
+        Ok(match (route.last, &self.rungs.real) {
+            (Last::Nothing, _) => self.without_effects(&route).map_err(NoVerdict::Stale)?,
+            (Last::Embedded, Err(unavailable)) if route.why != Reason::AskedFor => {
+                self.decisive(&self.rungs.embedded, route.why, &unavailable.to_string())?
             }
-            _ if !allows_side_effects => return self.live(need.is_none()),
-            _ if self.runner.is_some() && toolchain.runtime != Preference::Embedded => {
-                "the project's own runner starts Jasmine"
-            }
-            _ if toolchain.debugger.is_some() => "it was debugged",
-            _ if toolchain.attempts == Attempts::Single
-                && toolchain.runtime != Preference::Embedded
-                && rungs.real.is_ok() =>
-            {
-                "it is a trial"
-            }
-            (false, Preference::Auto, _)
-                if selection.changes.is_some()
-                    && self.run.context.warmth == Warmth::Never
-                    && rungs.real.as_ref().is_ok_and(|real| self.run.pool.has(real)) =>
-            {
-                "it was started while the changes were followed"
-            }
-            // V8's counts need no instrumenter.
-            (true, Preference::Auto, _) if rungs.real.is_ok() => "it counts coverage itself",
-            (_, Preference::Embedded, Some(need)) => {
-                return Err(format!("This project needs a browser, because {need}. {CHOOSE_AUTO}").into());
-            }
-            (_, Preference::Embedded, None) => {
-                return Ok(self.decisive(&rungs.embedded, ASKED_FOR.into(), CHOOSE_AUTO)?);
-            }
-            (_, Preference::Auto, None) => return Ok(self.automatic(None)?),
-            (false, _, need) => return Ok(self.automatic(Some(need.unwrap_or(ASKED_FOR).into()))?),
-            (.., need) => need.unwrap_or(ASKED_FOR),
-        };
-        Ok(self.decisive(rungs.real()?, why.into(), CHOOSE_AUTO)?)
+            (Last::Embedded, _) => self.decisive(&self.rungs.embedded, route.why, CHOOSE_AUTO)?,
+            (_, Ok(real)) => self.up_to(real, route)?,
+            (_, Err(unavailable)) => return Err(StartError::from(unavailable.clone()).into()),
+        })
+    }
+
+    fn facts(&self) -> Facts {
+        let (ProjectRun { context, plan, page, pool, .. }, Rungs { guarded, real, .. }) = (self.run, self.rungs);
+        let RunRequest { selection, record, toolchain, effects, .. } = context.request;
+        let may_be_started = selection.changes.is_some() && context.warmth == Warmth::Never;
+        let ahead = guarded.as_ref().ok().zip(plan.only_file());
+        Facts {
+            preference: toolchain.runtime,
+            effects: *effects,
+            attempts: toolchain.attempts,
+            is_debugged: toolchain.debugger.is_some(),
+            needs_counts: record.needs_counts(),
+            is_one_file: plan.only_file().is_some(),
+            is_page: page.is_some(),
+            needs_browser: page.as_ref().and_then(|page| page.need_for_browser()),
+            has_runner: self.runner.is_some(),
+            customisation: real.as_ref().ok().and_then(|real| real.customisation.clone()),
+            lacks_real: real.is_err(),
+            lacks_guard: guarded.is_err(),
+            is_real_started: may_be_started && real.as_ref().is_ok_and(|real| pool.has(real)),
+            has_run_ahead: ahead.is_some_and(|(launch, file)| pool.has_run_ahead(launch, file)),
+            has_needed_more: plan.files.iter().any(|file| self.choices.was_bound(file)),
+        }
+    }
+
+    fn lesson(&self, has_run_ahead: bool) -> Option<Lesson> {
+        let (plan, choices) = (self.run.plan, &*self.choices);
+        let in_folders = choices.files().filter(|file| plan.folders.iter().any(|folder| file.starts_with(folder)));
+        let known = plan.files.iter().chain(in_folders).filter_map(|file| choices.get(file));
+        let bound: Vec<_> = known.filter(|choice| choice.may_hold()).collect();
+        let first = bound.first()?;
+        let lesson = |choice: &Choice| Lesson { why: choice.why.clone(), has_side_effects: choice.has_side_effects };
+        // The worker that has run ahead is used in any case.
+        if has_run_ahead && bound.iter().all(|choice| !choice.has_side_effects) {
+            return Some(lesson(first));
+        }
+        // Most likely it still holds, and checking that takes a look at every input.
+        if let Ok(real) = &self.rungs.real
+            && real.may_start_early
+            && (self.rungs.guarded.is_err() || plan.only_file().is_none())
+        {
+            self.run.pool.warm(real, Need::Now);
+        }
+        bound.into_iter().find(|choice| choice.holds(self.run.context.sources)).map(lesson)
     }
 
     /// Gets ready for the next run, and notes where the spec files ran, for `doctor` to tell.
@@ -107,167 +150,106 @@ impl<'l> Ladder<'l, '_> {
         if is_guarded || (is_heavy && self.run.plan.only_file().is_some()) {
             self.run_ahead();
         }
-        let RunRequest { record, toolchain, effects, .. } = self.run.context.request;
-        if outcome.report.verdict != Verdict::Cancelled
-            && effects.allow_builds()
-            && toolchain.debugger.is_none()
-            && !record.needs_counts()
-        {
-            for file in &outcome.spec_files {
-                // The worker that had run ahead was used without a look at what is remembered.
-                if !self.choices.get(file).is_some_and(|choice| {
-                    is_guarded && choice.holds_while.is_some() && !choice.has_side_effects
-                        || choice.holds(self.run.context.sources)
-                }) {
-                    let choice = Choice {
-                        runtime: runtime.profile().kind,
-                        why: why.clone(),
-                        holds_while: None,
-                        has_side_effects: false,
-                    };
-                    self.choices.set(file.clone(), choice);
-                }
+        if outcome.report.verdict == Verdict::Cancelled || why.is_of_one_run() {
+            return;
+        }
+        // The worker that had run ahead was used without a look at the inputs.
+        let stays = |choice: &Choice| {
+            (is_guarded && choice.may_hold() && !choice.has_side_effects) || choice.holds(self.run.context.sources)
+        };
+        for file in &outcome.spec_files {
+            if !self.choices.get(file).is_some_and(stays) {
+                self.choices.set(file.clone(), Choice::noted(runtime.profile().kind, why.clone()));
             }
         }
     }
 
-    /// A live run never falls back to a runtime that allows side effects. Its failures stand, on any runtime.
-    fn live(&mut self, fits_embedded: bool) -> Result<FinalAttempt, NoVerdict> {
-        let Rungs { embedded, guarded, real, real_kind } = self.rungs;
-        let preference = self.run.context.request.toolchain.runtime;
-        // A file that has once needed more stays out of the embedded engine until the user runs it again.
-        let is_bound = self.run.plan.files.iter().any(|file| self.choices.was_bound(file));
-        let is_customised = self.runner.is_some() || real.as_ref().is_ok_and(|real| real.customisation.is_some());
-        let suits_embedded =
-            fits_embedded && preference == Preference::Auto && !is_bound && !is_customised && !self.has_run_ahead();
-        let embedded = (suits_embedded || preference == Preference::Embedded)
-            .then(|| (embedded, real.as_ref().map_or(400, |real| real.profile().start_ms)));
-        let mut stale = StaleReason::NeedsMore(format!("it needs {real_kind}"));
-        for (launch, budget_ms) in embedded.into_iter().chain(guarded.iter().map(|launch| (launch, LIVE_BUDGET_MS))) {
+    /// The rungs that `route` tries before its last.
+    fn first_rungs(&self, route: &Route) -> (Option<&'l Launch>, Option<&'l Launch>) {
+        let Rungs { embedded, guarded, .. } = self.rungs;
+        (route.tries_embedded.then_some(embedded), guarded.as_ref().ok().filter(|_| route.tries_guarded))
+    }
+
+    /// Nothing can confirm a failure here, so it stands on any runtime.
+    fn without_effects(&mut self, route: &Route) -> Result<FinalAttempt, StaleReason> {
+        let ((embedded, guarded), rungs) = (self.first_rungs(route), self.rungs);
+        let embedded = embedded.map(|launch| (launch, rungs.real.as_ref().map_or(400, |real| real.profile().start_ms)));
+        let mut stale = StaleReason::NeedsMore(format!("it needs {}", rungs.real_kind));
+        for (launch, budget_ms) in embedded.into_iter().chain(guarded.map(|launch| (launch, LIVE_BUDGET_MS))) {
             let policy = Policy {
                 cpu_budget_ms: Some(budget_ms),
                 allows_side_effects: false,
                 successor: Successor::StaleResults,
             };
             let ran = self
-                .begin(launch, policy, "its code was edited".into())
-                .map_err(|why| NoVerdict::Stale(StaleReason::NeedsMore(why)))?;
+                .begin(launch, policy, route.why.clone())
+                .map_err(|error| StaleReason::NeedsMore(error.to_string()))?;
             stale = match ran.outcome.ending {
-                Ending::HandOver(Handover { why, cause: Cause::TooSlow }) => StaleReason::TooSlow(why),
-                Ending::HandOver(Handover { why, .. }) => StaleReason::NeedsMore(why),
+                Ending::HandOver(Handover { why, cause: Cause::TooSlow }) => StaleReason::TooSlow(why.to_string()),
+                Ending::HandOver(Handover { why, .. }) => StaleReason::NeedsMore(why.to_string()),
                 _ => return Ok(ran),
             };
         }
-        if let (StaleReason::NeedsMore(why), Err(no_guard), false) =
-            (&mut stale, guarded, preference == Preference::Embedded)
+        if let (StaleReason::NeedsMore(why), Err(no_guard)) = (&mut stale, &rungs.guarded)
+            && self.run.context.request.toolchain.runtime != Preference::Embedded
         {
-            *why = format!("{why}, and {}", no_guard.trim_end_matches('.'));
+            *why = format!("{why}, and {}", no_guard.to_string().trim_end_matches('.'));
         }
-        Err(NoVerdict::Stale(stale))
+        Err(stale)
     }
 
-    /// Tries each rung that is not known to be in vain, up to the real runtime. `why` is given if the user has chosen that.
-    fn automatic(&mut self, why: Option<String>) -> Result<FinalAttempt, String> {
-        let real = match self.rungs.real() {
-            Ok(real) => real,
-            Err(message) if why.is_none() => return self.without_real_runtime(&message),
-            Err(message) => return Err(message),
-        };
-        let is_chosen = why.is_some();
-        let (known, has_side_effects) = self.known_need(real);
-        let mut why = why.or(known);
-        // A refusal late in a long run would double its time.
-        let guarded =
-            self.rungs.guarded.as_ref().ok().filter(|_| self.run.plan.only_file().is_some() && !has_side_effects);
-        let embedded = why.is_none().then_some(&self.rungs.embedded);
-        let (mut tried, mut last, mut is_start_refused) = (Vec::new(), None, false);
-        for (launch, successor) in embedded
-            .map(|launch| (launch, guarded.unwrap_or(real)))
-            .into_iter()
-            .chain(guarded.map(|launch| (launch, real)))
-        {
+    /// Goes from rung to rung until one gives the verdict, and remembers what the handovers have shown.
+    fn up_to(&mut self, real: &'l Launch, route: Route) -> Result<FinalAttempt, StartError> {
+        let (embedded, guarded) = self.first_rungs(&route);
+        let steps = [embedded.map(|launch| (launch, guarded.unwrap_or(real))), guarded.map(|launch| (launch, real))];
+        let (mut why, mut tried, mut last, mut unguarded) = (route.why, Vec::new(), None, None);
+        for (launch, successor) in steps.into_iter().flatten() {
             // Past the time that the real runtime takes to start, that is the quicker way.
             let cpu_budget_ms = (!launch.profile().is_real).then_some(real.profile().start_ms);
             let policy = Policy { cpu_budget_ms, allows_side_effects: false, successor: Successor::Runtime(successor) };
-            let reason =
-                why.clone().unwrap_or_else(|| format!("it needs nothing that only {} has", self.rungs.real_kind));
-            match self.begin(launch, policy, reason) {
-                Ok(FinalAttempt { outcome: outcome @ Outcome { ending: Ending::HandOver(_), .. }, .. }) => {
-                    why = outcome.handover().map(|handover| handover.why.clone());
-                    tried.push(outcome);
-                }
+            match self.begin(launch, policy, why.clone()) {
                 Ok(ran) => {
-                    last = Some(ran);
-                    break;
+                    let Some(handover) = ran.outcome.handover() else {
+                        last = Some(ran);
+                        break;
+                    };
+                    why = handover.why.clone();
+                    tried.push(ran.outcome);
                 }
-                Err(message) => {
-                    tracing::info!("{} did not start: {message}", launch.profile());
-                    is_start_refused = launch.profile().is_real;
-                    why = why.or(Some(message));
+                Err(error) => {
+                    tracing::info!("{} did not start: {error}", launch.profile());
+                    let cause = match error {
+                        StartError::Refused(what) => Reason::RefusedAtStart(what),
+                        other => Reason::NotStarted(other.to_string()),
+                    };
+                    if matches!(why, Reason::FitsEmbedded(_)) {
+                        why = cause.clone();
+                    }
+                    unguarded = launch.profile().is_real.then_some(cause);
                 }
             }
         }
-        match last.map_or_else(|| self.decisive(real, why.unwrap_or_default(), CHOOSE_AUTO), Ok) {
+        match last.map_or_else(|| self.decisive(real, why, CHOOSE_AUTO), Ok) {
             Ok(ran) => {
                 tried.iter().for_each(|tried| lessons::remember(self.run.plan, tried, &ran, self.choices));
-                if is_start_refused {
-                    lessons::remember_refused_start(self.run.plan, &ran, self.choices);
-                }
+                unguarded
+                    .iter()
+                    .for_each(|why| lessons::remember_refused_start(self.run.plan, &ran, why, self.choices));
                 Ok(ran)
             }
-            Err(message) if is_chosen || self.run.context.cancel.is_cancelled() => Err(message),
-            Err(message) => {
-                let mut ran = self.without_real_runtime(&message)?;
-                let warning = format!("The embedded engine's verdict stands. {message}");
+            Err(error) if route.last == Last::Real || self.run.context.cancel.is_cancelled() => Err(error),
+            Err(error) => {
+                let why = Reason::Unavailable(self.rungs.real_kind);
+                let mut ran = self.decisive(&self.rungs.embedded, why, &error.to_string())?;
+                let warning = format!("The embedded engine's verdict stands. {error}");
                 ran.outcome.report.warnings.push(Problem::new(warning, Place::start_of(self.run.plan.project.place())));
                 Ok(ran)
             }
         }
     }
 
-    fn has_run_ahead(&self) -> bool {
-        let file = self.run.plan.only_file();
-        self.rungs
-            .guarded
-            .as_ref()
-            .ok()
-            .zip(file)
-            .is_some_and(|(launch, file)| self.run.pool.has_run_ahead(launch, file))
-    }
-
-    /// Why the embedded engine need not try, and whether the run is known to have side effects.
-    fn known_need(&self, real: &Launch) -> (Option<String>, bool) {
-        let (plan, choices) = (self.run.plan, &*self.choices);
-        let in_folders = choices.files().filter(|file| plan.folders.iter().any(|folder| file.starts_with(folder)));
-        let bound: Vec<_> = plan
-            .files
-            .iter()
-            .chain(in_folders)
-            .filter_map(|file| choices.get(file))
-            .filter(|choice| choice.holds_while.is_some())
-            .collect();
-        if self.has_run_ahead() && bound.iter().all(|choice| !choice.has_side_effects) {
-            let earlier = bound.first().map(|choice| choice.why.clone()).or(real.customisation.clone());
-            return (earlier.or(Some("it had loaded the files ahead of time".into())), false);
-        }
-        // Most likely it still holds, and checking that takes a look at every input.
-        if !bound.is_empty()
-            && real.may_start_early
-            && (self.rungs.guarded.is_err() || self.run.plan.only_file().is_none())
-        {
-            self.run.pool.warm(real, Need::Now);
-        }
-        let holding = bound.into_iter().find(|choice| choice.holds(self.run.context.sources));
-        let why = holding.map(|choice| choice.why.clone());
-        (real.customisation.clone().or(why), holding.is_some_and(|choice| choice.has_side_effects))
-    }
-
-    fn without_real_runtime(&mut self, advice: &str) -> Result<FinalAttempt, String> {
-        self.decisive(&self.rungs.embedded, format!("{} is not to be had", self.rungs.real_kind), advice)
-    }
-
     /// Runs where the verdict will stand.
-    fn decisive(&mut self, launch: &Launch, why: String, advice: &str) -> Result<FinalAttempt, String> {
+    fn decisive(&mut self, launch: &Launch, why: Reason, advice: &str) -> Result<FinalAttempt, StartError> {
         let policy =
             Policy { cpu_budget_ms: None, allows_side_effects: true, successor: Successor::Nothing { advice } };
         let mut ran = self.begin(launch, policy, why)?;
@@ -291,14 +273,12 @@ impl<'l> Ladder<'l, '_> {
         Ok(ran)
     }
 
-    fn begin(&mut self, launch: &Launch, policy: Policy, why: String) -> Result<FinalAttempt, String> {
+    fn begin(&mut self, launch: &Launch, policy: Policy, why: Reason) -> Result<FinalAttempt, StartError> {
         let (project, kind) = (self.run.plan.project.title(), launch.profile());
         let worker = self.boot(launch)?;
         tracing::info!("{project}: running on {kind}, because {why}");
         let is_provisional = self.may_be_repeated || matches!(policy.successor, Successor::Runtime(_));
-        let build_note = self.run.page.as_ref().and_then(|page| page.build_note.as_ref());
-        let why = build_note.map_or(why.clone(), |note| format!("{why}. {note}"));
-        self.run.context.tell(Event::Attempt { why: why.clone(), is_provisional, is_real: kind.is_real });
+        self.run.tell_attempt(&why, is_provisional, kind.is_real);
         let outcome = self.attempt(self.setup(launch, policy), worker)?;
         if let Ending::HandOver(handover) = &outcome.ending {
             tracing::info!("{project}: {kind} hands over, because {}", handover.why);
@@ -315,7 +295,7 @@ impl<'l> Ladder<'l, '_> {
     }
 
     /// The embedded engine first tries to do without declaring the specs that are not wanted.
-    fn attempt(&mut self, setup: AttemptSetup, mut worker: Worker) -> Result<Outcome, String> {
+    fn attempt(&mut self, setup: AttemptSetup, mut worker: Worker) -> Result<Outcome, StartError> {
         let context = self.run.context;
         let mut title =
             if setup.launch.profile().is_real { None } else { attempt::only_title(self.run.plan, context.sources) };
@@ -330,14 +310,14 @@ impl<'l> Ladder<'l, '_> {
         }
     }
 
-    fn boot(&mut self, launch: &Launch) -> Result<Worker, String> {
+    fn boot(&mut self, launch: &Launch) -> Result<Worker, StartError> {
         if let Some(runner) = self.runner.take().filter(|_| launch.profile().is_real) {
             return Ok(runner);
         }
         let worker = self.run.pool.take(launch, self.run.plan.only_file(), self.run.page.as_ref(), self.run.context)?;
         if self.run.context.warmth == Warmth::DuringRuns && launch.may_start_early {
             self.run.pool.warm(launch, Need::Now);
-        } else if self.rungs.guarded.as_ref() == Ok(launch) {
+        } else if self.rungs.guarded.as_ref().ok() == Some(launch) {
             self.run_ahead();
         } else if launch.may_start_early && self.to_warm.iter().all(|(other, _)| other != launch) {
             self.to_warm.push((launch.clone(), Need::Later));
@@ -356,7 +336,8 @@ impl<'l> Ladder<'l, '_> {
             return self.to_warm.push((launch.clone(), Need::Later));
         };
         let policy = Policy { cpu_budget_ms: None, allows_side_effects: false, successor: Successor::StaleResults };
-        let (job, helpers) = (self.run.job(&self.setup(launch, policy)), layout.helper_files());
+        let (mut job, helpers) = (self.run.job(&self.setup(launch, policy)), layout.helper_files());
+        job.order.seed = None;
         self.to_warm.retain(|(other, _)| other != launch);
         // The direct build keeps all that differs between spec files in one script, so its tab serves any of them.
         let serves_any = self.run.page.as_ref().is_some_and(|page| page.direct.is_some());
@@ -364,7 +345,7 @@ impl<'l> Ladder<'l, '_> {
         for spec_file in own_file.map(Some).into_iter().chain([None]) {
             let is_blank = self.run.page.is_some() && spec_file.is_none() && !serves_any;
             let forecast = Forecast {
-                job: Job { seed: None, ..job.clone() },
+                job: job.clone(),
                 helpers: helpers.clone(),
                 spec_file,
                 sources: context.sources.clone(),

@@ -6,26 +6,19 @@ use crate::run::worker::{Launch, Setup, Unavailable};
 pub struct Rungs {
     /// It needs nothing to be installed.
     pub embedded: Launch,
-    /// The real runtime with no side effects, or why there is none.
-    pub guarded: Result<Launch, String>,
+    /// The real runtime with no side effects.
+    pub guarded: Result<Launch, Unavailable>,
     /// The runtime that the project is written for.
     pub real_kind: RuntimeKind,
     pub real: Result<Launch, Unavailable>,
 }
 
 impl Rungs {
-    pub fn find(setup: &Setup) -> Result<Self, String> {
+    pub fn find(setup: &Setup) -> Result<Self, Unavailable> {
         let mut all = runtime::ALL.iter().filter_map(|runtime| Some((runtime.profile().kind, runtime.launch(setup)?)));
         let ((_, embedded), (real_kind, real)) =
             all.next().zip(all.next_back()).expect("each project has two runtimes");
-        let guarded = match all.next() {
-            Some((_, launch)) => launch.map_err(|unavailable| unavailable.message),
-            None => Err(format!("{real_kind} has no guard here")),
-        };
-        Ok(Self { embedded: embedded.map_err(|unavailable| unavailable.message)?, guarded, real_kind, real })
-    }
-
-    pub(super) fn real(&self) -> Result<&Launch, String> {
-        self.real.as_ref().map_err(|unavailable| unavailable.message.clone())
+        let guarded = all.next().map_or(Err(Unavailable::NoGuard(real_kind)), |(_, launch)| launch);
+        Ok(Self { embedded: embedded?, guarded, real_kind, real })
     }
 }

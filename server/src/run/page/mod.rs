@@ -19,6 +19,7 @@ use loopback::split_origin;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use serde_json::json;
 
+use super::choose::runtime::BrowserNeed;
 use super::context::Context;
 use super::coverage::ServedScript;
 use super::plan::Plan;
@@ -173,7 +174,7 @@ impl Page {
     }
 
     /// Why only a browser can run this page, if that is so.
-    pub fn need_for_browser(&self) -> Option<&'static str> {
+    pub fn need_for_browser(&self) -> Option<BrowserNeed> {
         let has_core =
             || self.includes.iter().filter_map(Include::file).any(|file| page_config::role(file) == Role::Core);
         let is_plain = |include: &Include| {
@@ -181,14 +182,12 @@ impl Page {
                 || (include.kind == IncludeKind::Script && !matches!(include.source, Source::Remote(_)))
         };
         match &*self.page_config {
-            _ if self.build.is_some() => Some("the project's own tool builds and serves it"),
-            PageConfig::Angular(_) => Some("it is a spec of an Angular project"),
-            _ if !self.includes.iter().all(is_plain) => {
-                Some("its page has modules, markup or scripts from another site")
-            }
-            PageConfig::Page(page) if page.is_active || !has_core() => Some("its page does more than load scripts"),
+            _ if self.build.is_some() => Some(BrowserNeed::OwnTool),
+            PageConfig::Angular(_) => Some(BrowserNeed::Angular),
+            _ if !self.includes.iter().all(is_plain) => Some(BrowserNeed::RichPage),
+            PageConfig::Page(page) if page.is_active || !has_core() => Some(BrowserNeed::ActivePage),
             _ if self.includes.iter().filter_map(Include::file).any(|file| !self.sources.is_file(file)) => {
-                Some("its page names a script that does not exist")
+                Some(BrowserNeed::MissingScript)
             }
             _ => None,
         }

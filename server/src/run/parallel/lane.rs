@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 use super::queue::{Batch, Queue};
 use super::relay::{Finished, Message, Shared};
 use crate::project::{Fault, paths};
-use crate::run::attempt::{Dealer, Ending, Outcome, Role};
+use crate::run::attempt::{Ending, Outcome, Role, Scheduler};
 use crate::run::protocol::{FinishedFiles, JobRole};
 use crate::run::report::{Declaration, Problem, Report, Verdict, WorkerOrder};
 
@@ -28,8 +28,8 @@ pub struct Lane<'l> {
     pub sender: SyncSender<Message>,
 }
 
-/// One worker's files.
-struct Hand<'h> {
+/// Gives one worker its batches.
+struct LaneScheduler<'h> {
     lane: &'h Lane<'h>,
     batch: Option<Batch>,
     order: WorkerOrder,
@@ -38,12 +38,15 @@ struct Hand<'h> {
 impl Lane<'_> {
     pub fn run(&self) {
         while !self.shared.cancel.is_cancelled() && !self.queue.lock().unwrap().is_empty() {
-            let mut hand =
-                Hand { lane: self, batch: None, order: WorkerOrder { number: self.number, ..Default::default() } };
+            let mut scheduler = LaneScheduler {
+                lane: self,
+                batch: None,
+                order: WorkerOrder { number: self.number, ..Default::default() },
+            };
             let mut launch = self.shared.launch.clone();
             // A page has its files before it starts. Node's worker asks for them once it has loaded the helpers.
             let page = match &self.shared.page {
-                Some(page) => match hand.deal(false) {
+                Some(page) => match scheduler.next_batch(false) {
                     files if files.is_empty() => return,
                     files => Some(Arc::new(page.narrowed_to(files))),
                 },
@@ -52,18 +55,18 @@ impl Lane<'_> {
                     None
                 }
             };
-            match self.shared.attempt(&launch, page, Role::Worker(&mut hand), &self.sender) {
-                Ok(outcome) => hand.conclude(outcome),
-                Err(message) => {
+            match self.shared.attempt(&launch, page, Role::Worker(&mut scheduler), &self.sender) {
+                Ok(outcome) => scheduler.conclude(outcome),
+                Err(error) => {
                     self.queue.lock().unwrap().stop();
-                    _ = self.sender.send(Message::NotStarted(message));
+                    _ = self.sender.send(Message::NotStarted(error));
                 }
             }
         }
     }
 }
 
-impl Hand<'_> {
+impl LaneScheduler<'_> {
     fn conclude(mut self, mut outcome: Outcome) {
         let (lane, is_page) = (self.lane, self.lane.shared.page.is_some());
         let (mut queue, report) = (lane.queue.lock().unwrap(), &mut outcome.report);
@@ -97,13 +100,13 @@ impl Hand<'_> {
     }
 }
 
-impl Dealer for Hand<'_> {
+impl Scheduler for LaneScheduler<'_> {
     fn job_role(&self) -> JobRole {
         let Lane { seed, env, records_events, runs_once, .. } = *self.lane;
         JobRole::Worker { seed: seed.into(), env: env.clone(), records_events, runs_once }
     }
 
-    fn deal(&mut self, is_reusable: bool) -> Vec<PathBuf> {
+    fn next_batch(&mut self, is_reusable: bool) -> Vec<PathBuf> {
         self.order.is_file_by_file = is_reusable;
         self.batch = self.lane.queue.lock().unwrap().take(is_reusable);
         let files = self.batch.as_ref().map(|batch| batch.files.clone()).unwrap_or_default();

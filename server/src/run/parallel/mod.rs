@@ -15,7 +15,7 @@ use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use lane::Lane;
-pub use obstacles::{helpers_with_reporters, obstacle};
+pub use obstacles::{focused_file, helpers_with_reporters};
 use queue::Queue;
 use relay::{Finished, Message, Shared};
 pub use timings::Timings;
@@ -26,7 +26,7 @@ use super::context::Context;
 use super::protocol::{Answer, ParallelEnding};
 use super::report::{Report, Spill, Status, Verdict};
 use super::request::new_seed;
-use super::worker::Launch;
+use super::worker::{Launch, StartError};
 use crate::project::Fault;
 
 pub struct Parallel<'p, 'r> {
@@ -59,7 +59,7 @@ struct Gathered<'g, 'r> {
     share_done: f64,
     /// What has gone wrong that Jasmine has not told its reporters.
     untold: Vec<String>,
-    not_started: Option<String>,
+    not_started: Option<StartError>,
     prepared: Option<(BTreeMap<String, String>, bool)>,
     lanes: usize,
     has_primary: bool,
@@ -67,7 +67,7 @@ struct Gathered<'g, 'r> {
 
 impl Parallel<'_, '_> {
     /// Returns what all workers have found, and how long each file took.
-    pub fn execute(&self) -> Result<(Outcome, Timings), String> {
+    pub fn execute(&self) -> Result<(Outcome, Timings), StartError> {
         let (context, project) = (self.run.context, &self.run.plan.project);
         let (shared, news) = (&Shared::of(self.run, self.launch), &Mutex::new(News::default()));
         let queue = &Mutex::new(Queue::new(self.files, &Timings::load(project), self.workers));
@@ -115,9 +115,9 @@ impl Parallel<'_, '_> {
         });
 
         let Gathered { mut report, spill, outcome, timings, not_started, .. } = gathered;
-        let Some(mut outcome) = outcome else { return Err(not_started.unwrap_or("The run was cancelled.".into())) };
-        if let Some(message) = not_started {
-            report.absorb(Report::could_not_load(Fault::in_file(project.place(), message)));
+        let Some(mut outcome) = outcome else { return Err(not_started.unwrap_or(StartError::Cancelled)) };
+        if let Some(error) = not_started {
+            report.absorb(Report::could_not_load(Fault::in_file(project.place(), error.to_string())));
         }
         report.spills.extend(spill.map(Into::into));
         report.workers.sort_by_key(|order| order.number);
@@ -150,7 +150,7 @@ fn run_primary(shared: &Shared, news: &Mutex<News>, sender: &SyncSender<Message>
     };
     let attempt = || shared.attempt(shared.launch, None, Role::Primary(&mut answer), sender);
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(attempt));
-    _ = sender.send(Message::PrimaryEnded(Box::new(outcome.unwrap_or_else(|_| Err("jasmine-lsp has failed.".into())))));
+    _ = sender.send(Message::PrimaryEnded(Box::new(outcome.unwrap_or(Err(StartError::Panicked)))));
 }
 
 impl Gathered<'_, '_> {
@@ -161,13 +161,13 @@ impl Gathered<'_, '_> {
                 Message::Prepared { env, has_reporters } => self.prepared = Some((env, has_reporters)),
                 Message::Finished(finished) => self.take_results(*finished),
                 Message::Ended(outcome) => self.take_outcome(*outcome),
-                Message::NotStarted(message) => self.not_started = Some(message),
+                Message::NotStarted(error) => self.not_started = Some(error),
                 Message::LaneEnded => self.lanes -= 1,
                 Message::PrimaryEnded(ended) => {
                     self.has_primary = false;
                     match *ended {
                         Ok(outcome) => self.take_outcome(outcome),
-                        Err(message) => self.not_started = Some(message),
+                        Err(error) => self.not_started = Some(error),
                     }
                 }
             }

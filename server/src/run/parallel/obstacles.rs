@@ -4,30 +4,13 @@ use std::path::{Path, PathBuf};
 
 use memchr::memmem;
 
-use crate::project::observation::Found;
-use crate::project::{Fault, Place, Sources, paths};
-use crate::run::Preference;
-use crate::run::context::Context;
-use crate::run::plan::Plan;
+use crate::project::{Fault, Place, Sources};
 use crate::syntax::{self, Unit};
 
-/// Why `files` have to run in one worker. The text follows "because".
-pub fn obstacle(plan: &Plan, files: &[PathBuf], context: &Context) -> Option<String> {
-    if context.request.toolchain.runtime == Preference::Embedded {
-        Some("the embedded engine was asked for".into())
-    } else if context.request.toolchain.debugger.is_some() {
-        Some("a debugger attaches to one".into())
-    } else if matches!(plan.project.found(), Some(Found::Runner { .. })) {
-        Some("the project's own runner starts Jasmine".into())
-    } else if !plan.parts.is_empty() {
-        Some("specs were chosen by their lines".into())
-    } else {
-        let focused = files.iter().find(|file| has_focus(file, context.sources))?;
-        Some(format!("{} has a focused spec or suite", paths::relative(focused, &plan.project.root)))
-    }
+pub fn focused_file<'f>(files: &'f [PathBuf], sources: &Sources) -> Option<&'f PathBuf> {
+    files.iter().find(|file| has_focus(file, sources))
 }
 
-/// A focus in one file excludes the specs of all others.
 fn has_focus(file: &Path, sources: &Sources) -> bool {
     let may_have =
         |bytes: Vec<u8>| ["fit", "fdescribe"].iter().any(|word| memmem::find(&bytes, word.as_bytes()).is_some());

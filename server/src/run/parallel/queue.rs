@@ -1,4 +1,4 @@
-//! The spec files of a parallel run that have yet to be dealt.
+//! The spec files of a parallel run that have yet to be given out.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
@@ -42,7 +42,7 @@ pub struct Queue {
     workers: usize,
     total_ms: f64,
     min_batch_ms: f64,
-    dealt: usize,
+    given: usize,
     /// For each file whose specs some worker has declared, the batch in which they run.
     claims: HashMap<PathBuf, usize>,
 }
@@ -59,9 +59,9 @@ impl Queue {
         let total_ms: f64 = waiting.iter().map(|file| file.ms).sum();
         let each_ms = total_ms / workers as f64;
         let worth_a_start = if timings.knows_any(files) { MIN_BATCH_MS.min(each_ms) } else { 0.0 };
-        let (resumed, dealt, claims) = Default::default();
+        let (resumed, given, claims) = Default::default();
         let min_batch_ms = worth_a_start.max(each_ms / 4.0);
-        Self { waiting: waiting.into(), resumed, workers, total_ms, min_batch_ms, dealt, claims }
+        Self { waiting: waiting.into(), resumed, workers, total_ms, min_batch_ms, given, claims }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -86,9 +86,9 @@ impl Queue {
             }
         }
         taken.sort_by_key(|file| file.rank);
-        self.dealt += 1;
+        self.given += 1;
         let files = taken.into_iter().map(|waiting| waiting.file).collect();
-        Some(Batch { id: self.dealt, files, share: ms / self.total_ms, done: HashSet::new() })
+        Some(Batch { id: self.given, files, share: ms / self.total_ms, done: HashSet::new() })
     }
 
     /// The next free worker is to finish it.
@@ -126,7 +126,7 @@ mod tests {
     }
 
     #[test]
-    fn deals_the_longest_first() {
+    fn gives_the_longest_first() {
         assert_eq!(batches(queue(&[1.0, 30.0, 20.0], 2), true).concat(), ["1", "2", "0"].map(PathBuf::from));
     }
 
@@ -139,10 +139,10 @@ mod tests {
         #![proptest_config(crate::properties::config())]
 
         #[test]
-        fn deals_each_file_once(times in proptest::collection::vec(0.0..9000.0, 1..60), workers in 1..9usize, is_reusable: bool) {
-            let dealt = batches(queue(&times, workers), is_reusable).concat();
-            proptest::prop_assert_eq!(dealt.len(), times.len());
-            proptest::prop_assert_eq!(dealt.iter().collect::<HashSet<_>>().len(), times.len());
+        fn gives_each_file_once(times in proptest::collection::vec(0.0..9000.0, 1..60), workers in 1..9usize, is_reusable: bool) {
+            let given = batches(queue(&times, workers), is_reusable).concat();
+            proptest::prop_assert_eq!(given.len(), times.len());
+            proptest::prop_assert_eq!(given.iter().collect::<HashSet<_>>().len(), times.len());
         }
     }
 }

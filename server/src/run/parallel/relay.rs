@@ -14,7 +14,7 @@ use crate::run::coverage::Settings;
 use crate::run::page::Page;
 use crate::run::plan::{FileAssigner, Plan};
 use crate::run::report::{Declaration, Report};
-use crate::run::worker::{Launch, Need, Pool, Worker};
+use crate::run::worker::{Launch, Need, Pool, StartError, Worker};
 use crate::run::{Cancel, Event, RunRequest, Stop, Warmth};
 
 /// What another thread tells the run's.
@@ -28,9 +28,9 @@ pub enum Message {
     Finished(Box<Finished>),
     /// A worker is over. Its report has come as `Finished`.
     Ended(Box<Outcome>),
-    NotStarted(String),
+    NotStarted(StartError),
     LaneEnded,
-    PrimaryEnded(Box<Result<Outcome, String>>),
+    PrimaryEnded(Box<Result<Outcome, StartError>>),
 }
 
 pub struct Finished {
@@ -81,7 +81,7 @@ impl<'s> Shared<'s> {
         page: Option<Arc<Page>>,
         role: Role,
         sender: &SyncSender<Message>,
-    ) -> Result<Outcome, String> {
+    ) -> Result<Outcome, StartError> {
         let Self { plan, cancel, request, workspace, warmth, pool, compiled_from, .. } = *self;
         let mut listener = |event| {
             _ = sender.send(Message::Event(match event {

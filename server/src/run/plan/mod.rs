@@ -29,16 +29,16 @@ pub struct Plan {
 }
 
 pub fn plan(targets: &[Target], workspace: &Workspace, sources: &Arc<Sources>) -> Result<Vec<Plan>, Fault> {
-    plan_with(targets, workspace, sources, &mut Omissions::default())
+    plan_with_omissions(targets, workspace, sources).map(|(plans, _)| plans)
 }
 
-/// Adds to `omissions` what the user may expect to run, and does not.
-pub fn plan_with(
+/// With what the user may expect to run, and does not.
+pub fn plan_with_omissions(
     targets: &[Target],
     workspace: &Workspace,
     sources: &Arc<Sources>,
-    omissions: &mut Omissions,
-) -> Result<Vec<Plan>, Fault> {
+) -> Result<(Vec<Plan>, Omissions), Fault> {
+    let mut omissions = Omissions::default();
     let mut plans: Vec<Plan> = Vec::new();
     // A search names thousands of specs, in few files.
     let mut with_parts: HashMap<&Path, Arc<Project>> = HashMap::new();
@@ -111,7 +111,7 @@ pub fn plan_with(
     for plan in plans.iter_mut().filter(|plan| !plan.parts.is_empty() && !plan.folders.is_empty()) {
         plan.whole_files.extend(plan.files_in_folders(workspace, sources));
     }
-    Ok(plans)
+    Ok((plans, omissions))
 }
 
 fn plan_of(plans: &mut Vec<Plan>, project: Arc<Project>) -> &mut Plan {

@@ -3,6 +3,7 @@
 pub mod answer;
 mod idle_cache;
 pub mod node;
+mod not_found;
 pub mod parent;
 mod program;
 pub mod script;
@@ -14,6 +15,7 @@ use std::sync::{Arc, Mutex, RwLock};
 use std::time::{Duration, Instant};
 
 pub use idle_cache::{IDLE_LIMIT, IdleCache};
+pub use not_found::NotFound;
 pub use program::Program;
 use tempfile::TempDir;
 

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use serde::Deserialize;
 
+use super::not_found::NotFound;
 use crate::catalog::Version;
 use crate::inputs::{Digest, Store};
 use crate::project::node_version::{self, Pin};
@@ -15,19 +16,15 @@ use crate::run::Programs;
 
 /// The Node that the user has named, or else the one that the project in `folder` asks for, or else the one on `PATH`,
 /// or else the one that the user's shell would have there.
-pub fn find(programs: &Programs, folder: &Path) -> Result<PathBuf, String> {
+pub fn find(programs: &Programs, folder: &Path) -> Result<PathBuf, NotFound> {
     if programs.node_path.is_none()
         && let Some(pinned) = Pin::find(folder).and_then(|pin| pin.installed())
     {
         return Ok(pinned);
     }
     match &programs.node_path {
-        Some(path) => which::which(path)
-            .map_err(|_| format!("There is no Node at {}. Correct jasmine.nodePath or --node-path.", path.display())),
-        None => which::which("node")
-            .ok()
-            .or_else(node_version::without_path)
-            .ok_or_else(|| "No Node was found on PATH. Install Node, or set jasmine.nodePath or --node-path.".into()),
+        Some(path) => which::which(path).map_err(|_| NotFound::NodeAt(path.clone())),
+        None => which::which("node").ok().or_else(node_version::without_path).ok_or(NotFound::Node),
     }
 }
 

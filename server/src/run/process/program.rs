@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use super::node;
+use super::not_found::NotFound;
 use crate::project::script::Environment;
 use crate::project::{Project, bundled};
 use crate::run::Programs;
@@ -37,7 +38,7 @@ impl Program {
     }
 
     /// Node, as the project's test command starts it.
-    pub fn node(project: &Project, programs: &Programs) -> Result<Self, String> {
+    pub fn node(project: &Project, programs: &Programs) -> Result<Self, NotFound> {
         let path = project.invocation.node.clone().map_or_else(|| node::find(programs, &project.root), Ok)?;
         Ok(Self::in_project(path, [&programs.node_args[..], &project.invocation.node_args].concat(), project, programs))
     }

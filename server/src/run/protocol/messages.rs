@@ -30,7 +30,7 @@ pub enum Question {
         id: Option<String>,
     },
     /// A worker of a parallel run wants spec files. One that `is_reusable` can run more after those.
-    Deal {
+    Batch {
         is_reusable: bool,
         finished: Option<FinishedFiles>,
     },
@@ -44,7 +44,7 @@ pub enum Question {
     File(FileQuestion),
 }
 
-/// How the files that a worker was last dealt have ended.
+/// How the files that a worker was last given have ended.
 #[derive(Debug, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
 pub struct FinishedFiles {

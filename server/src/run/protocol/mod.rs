@@ -3,11 +3,13 @@
 
 mod answers;
 mod direct_build;
+mod job;
 mod messages;
 pub mod stack;
 
 pub use answers::*;
 pub use direct_build::*;
+pub use job::*;
 pub use messages::*;
 use serde::de::DeserializeOwned;
 

@@ -122,7 +122,7 @@ fn compare_with_checkout(part: &Part, base: &Path) -> Option<Checkout> {
 /// Each threshold once, with the files that it has in any shard.
 fn join_checks(parts: &[Part], whole: &mut Report) -> Vec<Check> {
     if parts.iter().any(|part| part.report.coverage.is_some() && part.record.checks.is_none()) {
-        whole.notes.push("The coverage thresholds are not checked, because this run is of some of the specs.".into());
+        whole.notes.push(Report::THRESHOLDS_UNCHECKED.into());
         return Vec::new();
     }
     let mut joined: BTreeMap<_, Check> = BTreeMap::new();

@@ -244,6 +244,9 @@ pub struct Report {
 }
 
 impl Report {
+    pub const THRESHOLDS_UNCHECKED: &str =
+        "The coverage thresholds are not checked, because this run is of some of the specs.";
+
     pub fn could_not_load(problem: impl Into<Problem>) -> Self {
         Self { verdict: Verdict::CouldNotLoad, errors: vec![problem.into()], has_broken_off: true, ..Self::default() }
     }

@@ -15,7 +15,7 @@ pub struct ShardRecord {
     #[serde(flatten)]
     pub shard: Shard,
     pub commit: Option<String>,
-    /// A hash of the spec files of all shards, in the order in which they were dealt.
+    /// A hash of the spec files of all shards, in the order in which they were given out.
     pub suite: String,
     /// It is incomplete only because it got no spec.
     pub is_only_empty: bool,

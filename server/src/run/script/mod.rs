@@ -9,6 +9,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use build::stale_output;
+use observe::NoGuardedRunner;
 
 use super::context::Context;
 use super::plan::Plan;
@@ -60,7 +61,7 @@ impl Preparation {
                         self.runner = Some(runner);
                         Readiness::Ready
                     }
-                    Err(why) => Readiness::Stale(why),
+                    Err(why) => Readiness::Stale(why.to_string()),
                 });
             }
             if !context.allows_builds() && !self.use_page_output(plan, call, context) {
@@ -85,18 +86,18 @@ impl Preparation {
     }
 
     /// A live run can use a runner that a run has seen before, if the edited text would reach it.
-    fn guarded_runner(project: &Project, call: &Call, context: &Context) -> Result<Worker, String> {
+    fn guarded_runner(project: &Project, call: &Call, context: &Context) -> Result<Worker, NoGuardedRunner> {
         let is_runner = |known: &Arc<Observation>| matches!(known.found, Found::Runner { has_declared: false, .. });
         let may_use_node =
             context.request.toolchain.runtime != Preference::Embedded && project.flavor == Flavor::Jasmine;
         let Some(known) = Observation::recall(call).filter(|known| is_runner(known) && may_use_node) else {
-            return Err("the project's test command would have to be started".into());
+            return Err(NoGuardedRunner::NotObserved);
         };
         if !build_output::builds(call, true).is_empty() {
-            return Err("the project's runner needs a build, which reads only saved files".into());
+            return Err(NoGuardedRunner::NeedsBuild);
         }
         match known.inputs.iter().find(|file| context.sources.is_unsaved(file)) {
-            Some(file) => Err(format!("the project's runner reads {} from the disk", paths::name_of(file))),
+            Some(file) => Err(NoGuardedRunner::ReadsUnsaved(paths::name_of(file).into())),
             None => observe::guarded_runner(call, project, context),
         }
     }
@@ -129,7 +130,7 @@ impl Preparation {
                 return Ok(());
             }
             Ok(_) => "The project's packages are not installed.".into(),
-            Err(trouble) => trouble,
+            Err(not_found) => not_found.to_string(),
         };
         let message =
             format!("{} was not started, so the specs ran without what it sets up. {obstacle}", name_of(call));

@@ -16,7 +16,7 @@ use crate::project::script::{Call, Callee, Wrapping};
 use crate::project::{Fault, Project, bundled, paths};
 use crate::run::context::Context;
 use crate::run::process::script::Launcher;
-use crate::run::process::{BUILD_LIMIT, Process, node};
+use crate::run::process::{BUILD_LIMIT, NotFound, Process, node};
 use crate::run::protocol::{Message, Observed, Question, WorkerEvent};
 use crate::run::report::without_colours;
 use crate::run::runtime::guarded;
@@ -26,6 +26,38 @@ use crate::run::{Effects, Loading};
 
 /// Variables that each shell sets for itself.
 const OF_THE_SHELL: &[&str] = &["_", "SHLVL", "OLDPWD"];
+
+/// Why the wait for a command's Jasmine has ended. The text follows the command's name.
+#[derive(Debug, thiserror::Error)]
+pub enum Interruption {
+    #[error("was cancelled.")]
+    Cancelled,
+    #[error("could not be followed. {0}")]
+    Broken(String),
+    #[error("needs {0}.")]
+    Refused(String),
+    #[error("did not come to Jasmine within {} minutes.", BUILD_LIMIT.as_secs() / 60)]
+    TimedOut,
+}
+
+/// Why a run with no side effects cannot use the project's own runner. The text follows "because".
+#[derive(Debug, thiserror::Error)]
+pub enum NoGuardedRunner {
+    #[error("the project's test command would have to be started")]
+    NotObserved,
+    #[error("the project's runner needs a build, which reads only saved files")]
+    NeedsBuild,
+    #[error("the project's runner reads {0} from the disk")]
+    ReadsUnsaved(String),
+    #[error(transparent)]
+    NoNode(#[from] NotFound),
+    #[error("the project's test command would have to be started, and {0}")]
+    NotStarted(#[from] io::Error),
+    #[error("the project's test command {}", .0.to_string().trim_end_matches('.'))]
+    Interrupted(#[from] Interruption),
+    #[error("the project's test command did not come to Jasmine under the guard")]
+    NoJasmine,
+}
 
 /// Returns the project's own runner, if the command has come to one.
 pub fn observe(call: &Call, project: &Project, node: PathBuf, context: &Context) -> Result<Option<Worker>, Fault> {
@@ -37,7 +69,7 @@ pub fn observe(call: &Call, project: &Project, node: PathBuf, context: &Context)
     let scratch = launcher.scratch.path().to_owned();
     let mut worker = start(launcher, call, project, context).map_err(not_started)?;
 
-    let mut observation = match wait_for_jasmine(&mut worker, context).map_err(fault)? {
+    let mut observation = match wait_for_jasmine(&mut worker, context).map_err(|why| fault(why.to_string()))? {
         Ok(observed) => read(observed, node, context),
         Err(status) if status.success() && matches!(call.callee, Callee::Runner { .. }) => {
             Observation::new(call.folder.clone(), Found::Nothing, None, None)
@@ -52,29 +84,26 @@ pub fn observe(call: &Call, project: &Project, node: PathBuf, context: &Context)
     Ok(matches!(observation.found, Found::Runner { .. }).then_some(worker))
 }
 
-/// Starts the command under a guard, up to where its runner waits for a job. An error completes "because …".
-pub fn guarded_runner(call: &Call, project: &Project, context: &Context) -> Result<Worker, String> {
-    let fault = |what: String| format!("the project's test command {}", what.trim_end_matches('.'));
-    let not_started = |error: io::Error| fault(format!("would have to be started, and {error}"));
+/// Starts the command under a guard, up to where its runner waits for a job.
+pub fn guarded_runner(call: &Call, project: &Project, context: &Context) -> Result<Worker, NoGuardedRunner> {
     let node = node::find(context.programs(), &call.package)?;
-    let launcher = Launcher::new(call, &node, context.programs()).map_err(not_started)?;
-    let mut worker = start(launcher, call, project, context).map_err(not_started)?;
-    match wait_for_jasmine(&mut worker, context).map_err(fault)? {
+    let mut worker = start(Launcher::new(call, &node, context.programs())?, call, project, context)?;
+    match wait_for_jasmine(&mut worker, context)? {
         Ok(Observed { found: Found::Runner { .. }, .. }) => Ok(worker),
-        _ => Err(fault("did not come to Jasmine under the guard".into())),
+        _ => Err(NoGuardedRunner::NoJasmine),
     }
 }
 
 /// What was found, or else how the command ended.
-fn wait_for_jasmine(worker: &mut Worker, context: &Context) -> Result<Result<Observed, ExitStatus>, String> {
+fn wait_for_jasmine(worker: &mut Worker, context: &Context) -> Result<Result<Observed, ExitStatus>, Interruption> {
     let deadline = Instant::now() + BUILD_LIMIT;
     while Instant::now() < deadline {
         match worker.receive() {
-            _ if context.cancel.is_cancelled() => return Err("was cancelled.".into()),
+            _ if context.cancel.is_cancelled() => return Err(Interruption::Cancelled),
             Some(Incoming::Message(Message::Question(Question::Observed(observed)))) => return Ok(Ok(*observed)),
-            Some(Incoming::Broken(Some(cause))) => return Err(format!("could not be followed. {cause}")),
+            Some(Incoming::Broken(Some(cause))) => return Err(Interruption::Broken(cause)),
             Some(Incoming::Message(Message::Event(WorkerEvent::Trap { what, .. }))) => {
-                return Err(format!("needs {what}."));
+                return Err(Interruption::Refused(what));
             }
             Some(_) => {}
             None => {
@@ -85,7 +114,7 @@ fn wait_for_jasmine(worker: &mut Worker, context: &Context) -> Result<Result<Obs
             }
         }
     }
-    Err(format!("did not come to Jasmine within {} minutes.", BUILD_LIMIT.as_secs() / 60))
+    Err(Interruption::TimedOut)
 }
 
 fn read(observed: Observed, started_on: PathBuf, context: &Context) -> Observation {

@@ -3,11 +3,13 @@
 use std::time::{Duration, Instant};
 
 use super::ahead::HeadStart;
+use super::runtime::Unavailable;
 use super::{FileService, Inbox, Incoming, Launch, Need, Profile, Worker, to_json};
 use crate::project::bundled;
 use crate::run::Cancel;
 use crate::run::process::BUILD_LIMIT;
-use crate::run::protocol::{Answer, FileQuestion, Job, Message, Question, WorkerEvent};
+use crate::run::protocol::{Answer, FileQuestion, Message, Question, WorkerEvent};
+use crate::run::report::RuntimeKind;
 
 const BOOT_TIMEOUT: Duration = Duration::from_secs(60);
 /// A worker that says more than this as it runs ahead is given up.
@@ -15,8 +17,32 @@ const MAX_BACKLOG: usize = 50_000;
 /// About what a tab holds once it has loaded a framework.
 const LOADED_TAB_BYTES: u64 = 150_000_000;
 
+/// Why there is no worker.
+#[derive(Debug, thiserror::Error)]
+pub enum StartError {
+    #[error(transparent)]
+    Unavailable(#[from] Unavailable),
+    #[error("{} could not be started: {error}.", .program.display())]
+    NotSpawned { program: std::path::PathBuf, error: std::io::Error },
+    #[error("Jasmine could not be started on {0}. {1}")]
+    Ended(RuntimeKind, String),
+    /// A guard has refused this.
+    #[error("its start needs {0}")]
+    Refused(String),
+    #[error("This jasmine-core needs {0}, which only Node has.")]
+    NeedsNode(String),
+    #[error("The files cannot be loaded ahead of their run.")]
+    CannotRunAhead,
+    #[error("Jasmine did not start on {0} within {1} seconds.")]
+    TimedOut(RuntimeKind, u64),
+    #[error("The run was cancelled.")]
+    Cancelled,
+    #[error("jasmine-lsp has failed.")]
+    Panicked,
+}
+
 impl Worker {
-    pub fn boot(launch: &Launch, need: &Need, cancel: &Cancel) -> Result<Self, String> {
+    pub fn boot(launch: &Launch, need: &Need, cancel: &Cancel) -> Result<Self, StartError> {
         let (mut head_start, sources, mut ahead) = match need {
             Need::Ahead(forecast) if forecast.page.is_none() => {
                 let (head_start, sources, job) = HeadStart::begin(forecast, &launch.root);
@@ -26,16 +52,10 @@ impl Worker {
         };
         let (inbox, incoming) = Inbox::new();
         let Profile { kind, is_real, .. } = launch.profile();
-        let not_started = |error| format!("{} could not be started: {error}.", launch.program.path.display());
+        let not_started = |error| StartError::NotSpawned { program: launch.program.path.clone(), error };
         let mut worker = Self::new(incoming, launch.runtime.start(launch, inbox).map_err(not_started)?);
         let mut service = FileService::new(launch, sources, None, None);
-        let lacks = |what| {
-            if is_real {
-                format!("its start needs {what}")
-            } else {
-                format!("This jasmine-core needs {what}, which only Node has.")
-            }
-        };
+        let lacks = if is_real { StartError::Refused } else { StartError::NeedsNode };
         let (mut backlog, caches) = (Vec::new(), launch.runtime.caches(launch));
         // One that may not start early runs the project's code as it starts.
         let limit = if launch.may_start_early { BOOT_TIMEOUT } else { BUILD_LIMIT };
@@ -44,7 +64,7 @@ impl Worker {
             let message = match worker.receive() {
                 Some(Incoming::Message(message)) => message,
                 Some(Incoming::Broken(cause)) => {
-                    return Err(format!("Jasmine could not be started on {kind}. {}", worker.exit_message(cause)));
+                    return Err(StartError::Ended(kind, worker.exit_message(cause)));
                 }
                 Some(Incoming::RawOutput(_)) | None => continue,
             };
@@ -67,7 +87,9 @@ impl Worker {
                     if let Need::Ahead(forecast) = need
                         && let Some(page) = &forecast.page
                     {
-                        worker.connection.load_ahead(&to_json(&Job { runs_all: false, ..forecast.job.clone() }), page);
+                        let mut job = forecast.job.clone();
+                        job.selection.runs_all = false;
+                        worker.connection.load_ahead(&to_json(&job), page);
                         worker.memory_bytes = LOADED_TAB_BYTES;
                     }
                     return Ok(worker);
@@ -91,7 +113,7 @@ impl Worker {
                 Message::Event(
                     WorkerEvent::Waiting { .. } | WorkerEvent::Fatal { .. } | WorkerEvent::Exited { .. },
                 ) => {
-                    return Err("The files cannot be loaded ahead of their run.".into());
+                    return Err(StartError::CannotRunAhead);
                 }
                 Message::Event(WorkerEvent::CompilerOutput { file, options, code, map, inputs }) => {
                     service.files.compiled.put(file, options, [code, map], inputs);
@@ -100,7 +122,7 @@ impl Worker {
                 Message::Event(event) => backlog.push(event),
             }
         }
-        Err(format!("Jasmine did not start on {kind} within {} seconds.", limit.as_secs()))
+        Err(StartError::TimedOut(kind, limit.as_secs()))
     }
 }
 

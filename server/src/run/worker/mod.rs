@@ -17,6 +17,7 @@ use std::time::Duration;
 
 pub use ahead::Forecast;
 use ahead::HeadStart;
+pub use boot::StartError;
 pub use files::{FileService, ProjectFiles};
 pub use pool::{Pool, REPORT_HEAD_START, ShutdownTiming};
 pub use runtime::{Adapter, Connection, Launch, Profile, Runtime, Setup, Unavailable};

@@ -5,6 +5,7 @@ use std::sync::{Arc, Condvar, Mutex};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
+use super::boot::StartError;
 use super::{Launch, Need, Worker};
 use crate::run::Cancel;
 use crate::run::context::Context;
@@ -158,7 +159,7 @@ impl Pool {
         spec_file: Option<&Path>,
         page: Option<&Arc<Page>>,
         context: &Context,
-    ) -> Result<Worker, String> {
+    ) -> Result<Worker, StartError> {
         for slot in spec_file.map(Some).into_iter().chain([None]).filter_map(|file| self.find(launch, file)) {
             let mut state = slot.state.lock().unwrap();
             while matches!(*state, State::Booting) && !context.cancel.is_cancelled() {
@@ -167,7 +168,7 @@ impl Pool {
             drop(state);
             // The next run may use it.
             if context.cancel.is_cancelled() {
-                return Err("The run was cancelled.".into());
+                return Err(StartError::Cancelled);
             }
             let State::Ready(mut worker) = slot.replace(State::Empty) else { continue };
             let holds = worker.head_start.as_ref().is_none_or(|(head_start, _)| head_start.holds(context.sources))

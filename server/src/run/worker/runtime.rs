@@ -11,10 +11,11 @@ use super::{Inbox, ProjectFiles, ShutdownTiming};
 use crate::inputs::Digest;
 use crate::project::page_config::BrowserSetup;
 use crate::project::{Fault, Installation, Place, Project};
+use crate::run::choose::runtime::Reason;
 use crate::run::context::Context;
 use crate::run::coverage::Owner;
 use crate::run::page::Page;
-use crate::run::process::Program;
+use crate::run::process::{NotFound, Program};
 use crate::run::protocol::stack::RawFrame;
 use crate::run::protocol::{Answer, FileQuestion, Job};
 use crate::run::report::RuntimeKind;
@@ -81,11 +82,25 @@ impl<'s> Setup<'s> {
     }
 }
 
-#[derive(Clone)]
-pub struct Unavailable {
-    pub message: String,
-    /// The user has named a program that is not there.
-    pub is_misconfigured: bool,
+/// Why a runtime cannot be launched. What is said of a guard follows "because".
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Unavailable {
+    #[error(transparent)]
+    Program(#[from] NotFound),
+    #[error("jasmine-lsp cannot find its own binary: {0}.")]
+    OwnBinary(String),
+    #[error("{0} has no guard here")]
+    NoGuard(RuntimeKind),
+    #[error("JASMINE_LSP_GUARD is off")]
+    GuardOff,
+    #[error("Node can be guarded only on Linux, or from Node {0}")]
+    GuardNeedsNode(u32),
+    #[error("Node is given {0}, with which it cannot be guarded")]
+    UnfitFlag(String),
+    #[error("the browser is to be shown")]
+    Shown,
+    #[error("the project's own server could do anything with a request")]
+    OwnServer,
 }
 
 /// All that decides what a booted worker is like. Workers with equal launches can stand in for each other.
@@ -103,7 +118,7 @@ pub struct Launch {
     /// Nobody can notice if such a worker is started before it is needed.
     pub may_start_early: bool,
     /// Says so if the program gets arguments that may change what code does.
-    pub customisation: Option<String>,
+    pub customisation: Option<Reason>,
 }
 
 impl PartialEq for dyn Runtime {

@@ -46,7 +46,8 @@ impl<'s, 'r> Session<'s, 'r> {
         if script::plug_n_play(root).is_some() {
             return Err(fault("It cannot read the packages of Yarn's Plug'n'Play.".into()));
         }
-        let started_with = (Program::node(project, context.programs()).map_err(fault)?, compilers(root));
+        let started_with =
+            (Program::node(project, context.programs()).map_err(|error| fault(error.to_string()))?, compilers(root));
         let not_started = |error: io::Error| fault(format!("Node could not be started: {error}."));
         let bundle_root = bundled::unpack().map_err(not_started)?;
         let is_good = |old: &Compiler| old.started_with == started_with && !old.has_ended.load(Ordering::Relaxed);

@@ -14,7 +14,7 @@ use crate::project::Fault;
 use crate::project::page_config::BrowserSetup;
 use crate::run::Programs;
 use crate::run::page::loopback;
-use crate::run::process::Program;
+use crate::run::process::{NotFound, Program};
 use crate::run::report::RuntimeKind;
 use crate::run::worker::{Adapter, Connection, Inbox, Launch, Profile, Runtime, Setup, Unavailable};
 
@@ -28,16 +28,11 @@ const ON_WINDOWS: &[&str] = &[
 ];
 
 /// The browser that the user or `CHROME_BIN` names, or else one on `PATH` or in a usual place.
-pub fn find(programs: &Programs) -> Result<PathBuf, String> {
+pub fn find(programs: &Programs) -> Result<PathBuf, NotFound> {
     let variable =
         programs.env.get("CHROME_BIN").map(PathBuf::from).or_else(|| std::env::var_os("CHROME_BIN").map(PathBuf::from));
     if let Some(path) = programs.browser_path.clone().or(variable.filter(|path| !path.as_os_str().is_empty())) {
-        return which::which(&path).map_err(|_| {
-            format!(
-                "There is no browser at {}. Correct jasmine.browserPath, --browser-path or CHROME_BIN.",
-                path.display()
-            )
-        });
+        return which::which(&path).map_err(|_| NotFound::BrowserAt(path));
     }
     let on_macos = ON_MACOS.iter().map(|name| PathBuf::from(format!("/Applications/{name}.app/Contents/MacOS/{name}")));
     let program_folders =
@@ -46,7 +41,7 @@ pub fn find(programs: &Programs) -> Result<PathBuf, String> {
         program_folders.flat_map(|folder| ON_WINDOWS.iter().map(move |name| PathBuf::from(&folder).join(name)));
     let mut usual = on_macos.chain(on_windows).chain([PathBuf::from("/opt/google/chrome/chrome")]);
     let found = ON_PATH.iter().find_map(|name| which::which(name).ok()).or_else(|| usual.find(|path| path.is_file()));
-    found.ok_or_else(|| "No browser was found. Install Chrome, Chromium or Edge, or set jasmine.browserPath, --browser-path or CHROME_BIN.".into())
+    found.ok_or(NotFound::Browser)
 }
 
 /// Flags of a launcher that would take the browser out of our hands.
@@ -70,15 +65,14 @@ impl Runtime for Browser {
         let (browser, programs) = (setup.browser?, &setup.toolchain.programs);
         let is_shown = setup.toolchain.shows_browser && (!self.is_guarded || setup.effects.allow_builds());
         if is_shown && self.is_guarded {
-            return Some(Err(Unavailable { message: "The browser is to be shown.".into(), is_misconfigured: false }));
+            return Some(Err(Unavailable::Shown));
         }
         let launch = |program| Launch {
             origin: loopback::local_origin(&browser.origin),
             may_start_early: !is_shown,
             ..Launch::new(if self.is_guarded { &GUARDED } else { &PLAIN }, program, setup)
         };
-        let unavailable = |message| Unavailable { message, is_misconfigured: programs.browser_path.is_some() };
-        Some(program(browser, programs, is_shown).map(launch).map_err(unavailable))
+        Some(program(browser, programs, is_shown).map(launch).map_err(Unavailable::from))
     }
 
     fn start(&self, launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
@@ -95,7 +89,7 @@ impl Runtime for Browser {
     }
 }
 
-fn program(setup: &BrowserSetup, programs: &Programs, is_shown: bool) -> Result<Program, String> {
+fn program(setup: &BrowserSetup, programs: &Programs, is_shown: bool) -> Result<Program, NotFound> {
     let own = named_by(setup).filter(|_| programs.browser_path.is_none()).and_then(|path| which::which(path).ok());
     let is_passed = |flag: &&String| flag.starts_with("--") && !OWN_FLAGS.iter().any(|own| flag.starts_with(own));
     // A launcher's flags may be quoted as for a shell.

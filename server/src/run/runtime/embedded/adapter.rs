@@ -41,13 +41,17 @@ pub struct Sandboxed {
 
 impl Adapter for Sandboxed {
     fn begin(&mut self, job: &mut Job, _: &dyn Connection, _: &ProjectFiles, _: &Context) {
-        self.is_provisional = job.budget_ms.is_some();
-        self.node =
-            job.argv.as_ref().filter(|_| job.page.is_none()).and_then(|[program, _]| node::facts(program, &job.root));
-        if let Some([program, _]) = &mut job.argv {
+        self.is_provisional = job.embedded.budget_ms.is_some();
+        self.node = job
+            .embedded
+            .argv
+            .as_ref()
+            .filter(|_| job.page.is_none())
+            .and_then(|[program, _]| node::facts(program, &job.project.root));
+        if let Some([program, _]) = &mut job.embedded.argv {
             *program = self.node.as_ref().map_or_else(|| paths::canonical(program), |facts| facts.exec_path.clone());
         }
-        job.missing_globals = self.node.iter().flat_map(|facts| facts.missing_globals.clone()).collect();
+        job.embedded.missing_globals = self.node.iter().flat_map(|facts| facts.missing_globals.clone()).collect();
     }
 
     fn allow(&mut self, path: &Path) {

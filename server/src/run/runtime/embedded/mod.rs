@@ -44,8 +44,7 @@ impl Runtime for Embedded {
             program.env.extend(setup.browser.iter().flat_map(|browser| browser.env.clone()));
             Launch::new(&Self, program, setup)
         };
-        let message = |error| format!("jasmine-lsp cannot find its own binary: {error}.");
-        Some(path.map(launch).map_err(|error| Unavailable { message: message(error), is_misconfigured: false }))
+        Some(path.map(launch).map_err(|error| Unavailable::OwnBinary(error.to_string())))
     }
 
     fn start(&self, launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
@@ -75,10 +74,10 @@ pub fn work() -> ExitCode {
     ExitCode::FAILURE
 }
 
-fn run_host() -> Result<(), String> {
-    let runtime = limits::new_runtime().map_err(|error| error.to_string())?;
+fn run_host() -> io::Result<()> {
+    let runtime = limits::new_runtime().map_err(io::Error::other)?;
     modules::install(&runtime);
-    let context = Context::full(&runtime).map_err(|error| error.to_string())?;
+    let context = Context::full(&runtime).map_err(io::Error::other)?;
     context.with(|ctx| {
         let boot = || {
             let bootstrap =
@@ -87,7 +86,7 @@ fn run_host() -> Result<(), String> {
             bootstrap.get::<Function>()?.call::<_, ()>((exports.clone(),))?;
             exports.get::<_, Function>("start")?.call::<_, ()>((natives::create(&ctx)?,))
         };
-        boot().catch(&ctx).map_err(|error| error.to_string())?;
+        boot().catch(&ctx).map_err(|error| io::Error::other(error.to_string()))?;
         limits::exit()
     })
 }

@@ -42,11 +42,10 @@ impl Runtime for GuardedNode {
             return None;
         }
         Some(Node.launch(setup)?.and_then(|launch| {
-            let unavailable = |message| Unavailable { message, is_misconfigured: false };
             if let Some(flag) = plain::flag_among(&launch.program, UNFIT_FLAGS) {
-                return Err(unavailable(format!("Node is given {flag}, with which it cannot be guarded")));
+                return Err(Unavailable::UnfitFlag(flag));
             }
-            guard_for(&launch).map_err(unavailable)?;
+            guard_for(&launch)?;
             Ok(Launch { runtime: &Self, may_start_early: true, ..launch })
         }))
     }
@@ -117,14 +116,14 @@ fn caches(root: &Path, temporary: Option<&String>) -> Vec<PathBuf> {
     cache_folder("v8").into_iter().chain(tool_caches(root, temporary)).collect()
 }
 
-fn guard_for(launch: &Launch) -> Result<Guard, String> {
+fn guard_for(launch: &Launch) -> Result<Guard, Unavailable> {
     let choice = choice();
     let major = || node::facts(&launch.program.path, &launch.root).map(|facts| facts.major);
     match &*choice {
-        "off" => Err("JASMINE_LSP_GUARD is off".into()),
+        "off" => Err(Unavailable::GuardOff),
         _ if choice != "node" && kernel::is_available() => Ok(Guard::Kernel),
         _ if major() >= Some(FIRST_WITH_PERMISSIONS) => Ok(Guard::PermissionModel),
-        _ => Err(format!("Node can be guarded only on Linux, or from Node {FIRST_WITH_PERMISSIONS}")),
+        _ => Err(Unavailable::GuardNeedsNode(FIRST_WITH_PERMISSIONS)),
     }
 }
 

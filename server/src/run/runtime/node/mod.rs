@@ -9,6 +9,7 @@ use std::process::{Command, Stdio};
 use crate::inputs::SetUp;
 use crate::project::{Fault, bundled};
 use crate::run::Loading;
+use crate::run::choose::runtime::Reason;
 use crate::run::context::Context;
 use crate::run::process::{Process, Program, node};
 use crate::run::protocol::Job;
@@ -44,13 +45,8 @@ impl Runtime for Node {
         if setup.browser.is_some() {
             return None;
         }
-        let unavailable =
-            |message| Unavailable { message, is_misconfigured: setup.toolchain.programs.node_path.is_some() };
-        Some(
-            Program::node(setup.project, &setup.toolchain.programs)
-                .map(|program| launch(program, setup))
-                .map_err(unavailable),
-        )
+        let program = Program::node(setup.project, &setup.toolchain.programs);
+        Some(program.map(|program| launch(program, setup)).map_err(Unavailable::from))
     }
 
     fn start(&self, launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
@@ -119,8 +115,8 @@ fn launch(mut program: Program, setup: &Setup) -> Launch {
         set_up: Some(SetUp::of(setup.project).digest),
         may_start_early: flag_among(&program, PRELOAD_FLAGS).is_none(),
         customisation: (!custom.is_empty())
-            .then(|| format!("Node is given {}", custom.join(" ")))
-            .or_else(|| Some(format!("it has the reporter {}", setup.toolchain.jasmine.reporters.module()?))),
+            .then(|| Reason::NodeArguments(custom.join(" ")))
+            .or_else(|| setup.toolchain.jasmine.reporters.module().cloned().map(Reason::Reporter)),
         ..Launch::new(&Node, program, setup)
     }
 }

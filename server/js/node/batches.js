@@ -9,7 +9,7 @@ const { stringify } = JSON;
 const HOOKS = ['beforeAll', 'afterAll', 'beforeEach', 'afterEach'];
 const EVENTS = ['suiteStarted', 'specStarted', 'specDone', 'suiteDone', 'jasmineDone'];
 
-exports.DealtFiles = class DealtFiles {
+exports.Batches = class Batches {
   /**
    * Call it before the helpers load.
    * @param {import('../harness/index.js').Harness} harness
@@ -54,7 +54,7 @@ exports.DealtFiles = class DealtFiles {
     /** @type {import('../protocol').FinishedFiles | null} */
     let finished = null;
     for (;;) {
-      const { specs } = host.ask('deal', { isReusable, finished });
+      const { specs } = host.ask('batch', { isReusable, finished });
       if (specs.length === 0) return finished?.status ?? null;
       if (finished) this.removeSpecs();
       await load(specs);

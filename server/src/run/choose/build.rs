@@ -1,0 +1,169 @@
+//! Which of Angular's two builds compiles some spec files, and when the project's own has the last word.
+
+use crate::run::request::BuildChoice;
+
+/// For more files than this, one build of everything is about as quick.
+const MAX_DIRECT_FILES: usize = 50;
+
+/// What is known before any build starts.
+#[derive(Clone, Copy, Default)]
+pub struct Facts {
+    pub choice: BuildChoice,
+    pub is_whole_project: bool,
+    pub spec_files: usize,
+    pub is_debugged: bool,
+    pub counts_coverage: bool,
+}
+
+/// What a run of the direct build has reported.
+#[derive(Clone, Copy, Default)]
+pub struct DirectRun {
+    pub has_not_loaded: bool,
+    pub has_errors: bool,
+    /// In a file of which the project's own build has not yet confirmed a failure.
+    pub has_first_failure: bool,
+    pub fails_like_type_error: bool,
+}
+
+/// Why the project's own build runs.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum OwnReason {
+    #[error("it was asked for")]
+    AskedFor,
+    #[error("the whole project was run")]
+    WholeProject,
+    #[error("many files were run")]
+    ManyFiles,
+    #[error("no spec file was named")]
+    NoFiles,
+    #[error("it was debugged")]
+    Debugged,
+    #[error("its coverage was counted")]
+    Coverage,
+    /// What the direct build cannot follow of the project's set-up.
+    #[error("{}", .0.join(", and "))]
+    Unknown(Vec<String>),
+    #[error("the direct build has once given another verdict here")]
+    HasDiffered,
+    /// `place` is empty, or starts with " at".
+    #[error("the direct build failed{place}: {message}")]
+    DirectFailed { place: String, message: String },
+    #[error("it did not load in the direct build")]
+    NotLoaded,
+    #[error("it had an error outside any spec in the direct build")]
+    OutsideError,
+    #[error("it confirms the first failure that the direct build finds in a file")]
+    FirstFailure,
+    #[error("it failed in the direct build in a way that a type check may explain")]
+    LikeTypeError,
+}
+
+/// Why the direct build runs.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum DirectReason {
+    #[error("it was asked for")]
+    AskedFor,
+    #[error("it has agreed with `ng test` on this file")]
+    HasAgreed,
+    #[error("it needs only the spec's imports. `ng test` cannot confirm a failure of unsaved text")]
+    Unsaved,
+    #[error("it needs only the spec's imports")]
+    Quicker,
+}
+
+/// `None` if the direct build is worth starting.
+pub fn need_for_own(facts: Facts) -> Option<OwnReason> {
+    Some(match facts {
+        Facts { choice: BuildChoice::Direct, .. } => return None,
+        Facts { choice: BuildChoice::Project, .. } => OwnReason::AskedFor,
+        Facts { is_whole_project: true, .. } => OwnReason::WholeProject,
+        Facts { spec_files, .. } if spec_files > MAX_DIRECT_FILES => OwnReason::ManyFiles,
+        Facts { spec_files: 0, .. } => OwnReason::NoFiles,
+        Facts { is_debugged: true, .. } => OwnReason::Debugged,
+        Facts { counts_coverage: true, .. } => OwnReason::Coverage,
+        _ => return None,
+    })
+}
+
+/// Once the direct build has read the project's set-up: why it is not to be trusted.
+pub fn doubt(choice: BuildChoice, unknown: &[String], has_differed: bool) -> Option<OwnReason> {
+    match unknown {
+        _ if choice == BuildChoice::Direct => None,
+        [] => has_differed.then_some(OwnReason::HasDiffered),
+        _ => Some(OwnReason::Unknown(unknown.to_vec())),
+    }
+}
+
+/// With whether the project's own build could repeat the run.
+pub fn direct(choice: BuildChoice, has_agreed: bool, has_unsaved: bool) -> (DirectReason, bool) {
+    let why = match (choice, has_agreed, has_unsaved) {
+        (BuildChoice::Direct, ..) => DirectReason::AskedFor,
+        (_, true, _) => DirectReason::HasAgreed,
+        (.., true) => DirectReason::Unsaved,
+        _ => DirectReason::Quicker,
+    };
+    (why, choice != BuildChoice::Direct && !has_unsaved)
+}
+
+/// Why the project's own build has to repeat `run`.
+pub fn need_for_confirmation(run: DirectRun) -> Option<OwnReason> {
+    let reasons = [
+        (run.has_not_loaded, OwnReason::NotLoaded),
+        (run.has_errors, OwnReason::OutsideError),
+        (run.has_first_failure, OwnReason::FirstFailure),
+        (run.fails_like_type_error, OwnReason::LikeTypeError),
+    ];
+    reasons.into_iter().find_map(|(is_so, why)| is_so.then_some(why))
+}
+
+#[cfg(test)]
+mod tests {
+    use BuildChoice::{Auto, Direct, Project};
+
+    use super::*;
+
+    #[test]
+    fn builds_few_files_directly() {
+        let one = Facts { spec_files: 1, ..Facts::default() };
+        for (facts, expected) in [
+            (one, None),
+            (Facts { spec_files: MAX_DIRECT_FILES, ..one }, None),
+            (Facts { spec_files: MAX_DIRECT_FILES + 1, ..one }, Some(OwnReason::ManyFiles)),
+            (Facts { spec_files: 0, ..one }, Some(OwnReason::NoFiles)),
+            (Facts { is_whole_project: true, ..one }, Some(OwnReason::WholeProject)),
+            (Facts { is_whole_project: true, choice: Direct, ..one }, None),
+            (Facts { choice: Project, ..one }, Some(OwnReason::AskedFor)),
+            (Facts { is_debugged: true, ..one }, Some(OwnReason::Debugged)),
+            (Facts { counts_coverage: true, ..one }, Some(OwnReason::Coverage)),
+        ] {
+            assert_eq!(need_for_own(facts), expected);
+        }
+    }
+
+    #[test]
+    fn doubts_the_direct_build_unless_it_is_asked_for() {
+        let unknown = vec!["it has a custom builder".to_owned()];
+        assert_eq!(doubt(Auto, &[], false), None);
+        assert_eq!(doubt(Auto, &[], true), Some(OwnReason::HasDiffered));
+        assert_eq!(doubt(Direct, &unknown, true), None);
+        assert_eq!(doubt(Auto, &unknown, true), Some(OwnReason::Unknown(unknown)));
+    }
+
+    #[test]
+    fn confirms_only_saved_text_that_went_wrong() {
+        assert_eq!(direct(Auto, false, false), (DirectReason::Quicker, true));
+        assert_eq!(direct(Auto, false, true), (DirectReason::Unsaved, false));
+        assert_eq!(direct(Auto, true, true), (DirectReason::HasAgreed, false));
+        assert_eq!(direct(Direct, true, false), (DirectReason::AskedFor, false));
+        let clean = DirectRun::default();
+        for (run, expected) in [
+            (clean, None),
+            (DirectRun { has_not_loaded: true, has_errors: true, ..clean }, Some(OwnReason::NotLoaded)),
+            (DirectRun { has_errors: true, ..clean }, Some(OwnReason::OutsideError)),
+            (DirectRun { has_first_failure: true, ..clean }, Some(OwnReason::FirstFailure)),
+            (DirectRun { fails_like_type_error: true, ..clean }, Some(OwnReason::LikeTypeError)),
+        ] {
+            assert_eq!(need_for_confirmation(run), expected);
+        }
+    }
+}
