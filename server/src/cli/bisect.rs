@@ -9,6 +9,7 @@ use std::process::ExitCode;
 use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
+use super::errors::UsageError;
 use super::reporters::terminal::{BOLD, DIM, RED};
 use super::reporters::{locate, printable};
 use super::run::{Extent, SharedArgs, read_request};
@@ -34,15 +35,9 @@ pub struct BisectArgs {
     json: bool,
 }
 
-pub fn bisect(args: &BisectArgs) -> ExitCode {
+pub fn bisect(args: &BisectArgs) -> Result<ExitCode, UsageError> {
     let extent = if args.test { Extent::Test } else { Extent::AllProjects };
-    let (request, projects) = match read_request(&args.shared, extent) {
-        Ok(both) => both,
-        Err(message) => {
-            eprintln!("{}", printable(&message));
-            return ExitCode::FAILURE;
-        }
-    };
+    let (request, projects) = read_request(&args.shared, extent)?;
     let (engine, workspace, cancel) = (Engine::default(), projects.workspace(), interrupt::on_ctrl_c());
     let inquiry = Inquiry { company: Vec::new(), tries: args.tries.get() };
     let is_terminal = std::io::stderr().is_terminal();
@@ -67,12 +62,12 @@ pub fn bisect(args: &BisectArgs) -> ExitCode {
     }
     engine.shut_down();
     interrupt::end_if_interrupted(&cancel);
-    ExitCode::from(match () {
+    Ok(ExitCode::from(match () {
         () if !found.findings.is_empty() => 3,
         () if !found.errors.is_empty() => 1,
         () if found.is_incomplete => 2,
         () => 0,
-    })
+    }))
 }
 
 /// Those of the arguments that a replay needs too.

@@ -6,6 +6,7 @@ use std::process::{Command, ExitCode, Stdio};
 
 use clap::Args;
 
+use super::errors::UsageError;
 use super::reporters::{Advice, Printer, printable};
 use super::results::{self, OutputArgs};
 use super::run::module_in;
@@ -25,14 +26,8 @@ pub struct MergeArgs {
     coverage: bool,
 }
 
-pub fn merge(args: &MergeArgs) -> ExitCode {
-    let reporters = match args.output.reporters() {
-        Ok(reporters) => reporters,
-        Err(message) => {
-            eprintln!("{}", printable(&message));
-            return ExitCode::FAILURE;
-        }
-    };
+pub fn merge(args: &MergeArgs) -> Result<ExitCode, UsageError> {
+    let reporters = args.output.reporters()?;
     let (base, sources) = (paths::canonical(".".as_ref()), Sources::default());
     let files: Vec<PathBuf> = args.reports.iter().flat_map(|name| files_named(name, &base)).collect();
     let mut report = report::merge(&files, &base, args.coverage);
@@ -50,7 +45,7 @@ pub fn merge(args: &MergeArgs) -> ExitCode {
     report.specs.iter().for_each(|result| printer.on_event(&Event::SpecFinished(Box::new(result.clone()))));
     printer.on_event(&Event::Settled);
     printer.finish(&report);
-    ExitCode::from(results::conclude(&report, &printer))
+    Ok(ExitCode::from(results::conclude(&report, &printer)))
 }
 
 /// cmd.exe and PowerShell leave a glob to the program. One that matches nothing stays, to be reported as missing.

@@ -4,6 +4,7 @@ mod args;
 mod bisect;
 mod coverage;
 mod doctor;
+mod errors;
 mod interrupt;
 mod lint;
 mod list;
@@ -20,6 +21,7 @@ use std::sync::Arc;
 
 use args::{AllArgs, ProjectArgs};
 pub use args::{Cli, Command, parse};
+use errors::UsageError;
 use run::Extent;
 use stdout::{print, print_verbatim};
 
@@ -28,13 +30,16 @@ use crate::project::{Workspace, bundled, paths};
 
 /// Runs every command but serving.
 pub fn execute(command: Command) -> ExitCode {
-    let exit_code = dispatch(command);
+    let exit_code = dispatch(command).unwrap_or_else(|error| {
+        eprintln!("{}", reporters::printable(&error.to_string()));
+        ExitCode::FAILURE
+    });
     let Some(failure) = stdout::failure() else { return exit_code };
     status_line::tell(failure);
     if exit_code == ExitCode::SUCCESS { ExitCode::FAILURE } else { exit_code }
 }
 
-fn dispatch(command: Command) -> ExitCode {
+fn dispatch(command: Command) -> Result<ExitCode, UsageError> {
     let project = match &command {
         Command::Run(AllArgs { args, .. }) | Command::Test(args) => Some(&args.shared.project),
         Command::Bisect(args) => Some(&args.shared.project),
@@ -43,17 +48,14 @@ fn dispatch(command: Command) -> ExitCode {
         Command::Doctor(args) => Some(&args.project),
         Command::Merge(_) | Command::Licenses | Command::EmbeddedWorker | Command::Pad => None,
     };
-    if let Some(Err(message)) = project.map(check_name) {
-        eprintln!("{}", reporters::printable(&message));
-        return ExitCode::FAILURE;
-    }
-    match command {
-        Command::Test(args) => run::run(&args, Extent::Test),
+    project.map_or(Ok(()), check_name)?;
+    Ok(match command {
+        Command::Test(args) => run::run(&args, Extent::Test)?,
         Command::Run(AllArgs { args, all_projects }) => {
-            run::run(&args, if all_projects { Extent::AllProjects } else { Extent::Usual })
+            run::run(&args, if all_projects { Extent::AllProjects } else { Extent::Usual })?
         }
-        Command::Merge(args) => merge::merge(&args),
-        Command::Bisect(args) => bisect::bisect(&args),
+        Command::Merge(args) => merge::merge(&args)?,
+        Command::Bisect(args) => bisect::bisect(&args)?,
         Command::List(args) => list::list(&args),
         Command::Lint(args) => lint::lint(&args),
         Command::Doctor(args) => doctor::doctor(&args),
@@ -63,7 +65,7 @@ fn dispatch(command: Command) -> ExitCode {
         }
         Command::EmbeddedWorker => crate::run::embedded::work(),
         Command::Pad => pad().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS),
-    }
+    })
 }
 
 /// For a child process of a spec, which has no channel to us.
@@ -80,16 +82,16 @@ fn workspace(args: &ProjectArgs) -> Workspace {
 }
 
 /// Says what is wrong, if `--project` names no project.
-fn check_name(args: &ProjectArgs) -> Result<(), String> {
+fn check_name(args: &ProjectArgs) -> Result<(), UsageError> {
     let Some(name) = &args.name else { return Ok(()) };
     let all = workspace(args).choosing(None);
     let projects = all.projects_around(&all.roots()[0], &Arc::default());
     let names: BTreeSet<&str> = projects.iter().flat_map(|project| project.names()).collect();
     match Vec::from_iter(names) {
         names if names.contains(&name.as_str()) => Ok(()),
-        names if names.is_empty() => {
-            Err(format!("There is no project named \"{name}\". No npm script here runs Jasmine."))
+        names if names.is_empty() => Err(UsageError::NoNames(name.clone())),
+        names => {
+            Err(UsageError::UnknownName { name: name.clone(), names: names.into_iter().map(String::from).collect() })
         }
-        names => Err(format!("There is no project named \"{name}\". The names are: {}.", names.join(", "))),
     }
 }

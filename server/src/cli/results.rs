@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::errors::UsageError;
 use super::reporters::{Printer, Reporter, Reporters};
 use super::{coverage, status_line};
 use crate::run::report::Report;
@@ -29,7 +30,7 @@ pub struct OutputArgs {
 
 impl OutputArgs {
     /// It also sets the colours.
-    pub fn reporters(&self) -> Result<Reporters, String> {
+    pub fn reporters(&self) -> Result<Reporters, UsageError> {
         if self.color || self.no_color {
             (if self.color { anstream::ColorChoice::Always } else { anstream::ColorChoice::Never }).write_global();
         }
@@ -46,6 +47,7 @@ pub fn conclude(report: &Report, printer: &Printer) -> u8 {
         Some(Err(_)) | None => {}
     }
     let written = [table.transpose().map(drop), printer.write_file(report), printer.write_job_summary(report)];
-    let troubles = written.into_iter().filter_map(Result::err).inspect(|trouble| status_line::tell(trouble));
+    let troubles =
+        written.into_iter().filter_map(Result::err).inspect(|trouble| status_line::tell(&trouble.to_string()));
     report.verdict.exit_code().max(u8::from(troubles.count() > 0))
 }

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::reporters::printable;
+use crate::cli::errors::NotWritten;
 use crate::project::{Sources, paths};
 use crate::run::coverage::{Counted, Coverage, Share};
 
@@ -22,7 +23,7 @@ struct File<'c> {
 }
 
 /// Writes the files below `base`, and returns the table to print.
-pub fn report(coverage: &Coverage, base: &Path, sources: &Sources) -> Result<String, String> {
+pub fn report(coverage: &Coverage, base: &Path, sources: &Sources) -> Result<String, NotWritten> {
     let files: Vec<File> =
         coverage.files().map(|(path, counted)| File { path, name: paths::relative(path, base), counted }).collect();
     let folder = base.join(FOLDER);
@@ -31,7 +32,7 @@ pub fn report(coverage: &Coverage, base: &Path, sources: &Sources) -> Result<Str
         fs::write(folder.join("lcov.info"), lcov::render(&files))?;
         fs::write(folder.join("index.html"), page::render(&files, sources))
     };
-    write().map_err(|error| format!("The coverage cannot be written to {}: {error}.", folder.display()))?;
+    write().map_err(|error| NotWritten { what: "coverage", path: folder.clone(), error })?;
     let table = if files.is_empty() { "No source file was covered.\n".into() } else { table(&files) };
     Ok(format!("\n{table}\nWritten: {FOLDER}/lcov.info, {FOLDER}/index.html\n"))
 }

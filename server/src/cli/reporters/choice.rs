@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::cli::errors::UsageError;
 use crate::project::paths;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -47,18 +48,15 @@ pub struct Reporters {
 
 impl Reporters {
     /// The last one counts. With a file to write, that is the last of each kind.
-    pub fn choose(named: &[Reporter], output: Option<&Path>, slowest: Option<usize>) -> Result<Self, String> {
+    pub fn choose(named: &[Reporter], output: Option<&Path>, slowest: Option<usize>) -> Result<Self, UsageError> {
         let printed = named.iter().rfind(|reporter| output.is_none() || !reporter.is_document());
         let written =
             |file: &Path| match (named.iter().rfind(|reporter| reporter.is_document()), paths::extension_of(file)) {
-                _ if file.is_dir() => Err(format!("--output takes a file, and {} is a folder.", file.display())),
+                _ if file.is_dir() => Err(UsageError::OutputIsFolder(file.to_owned())),
                 (Some(reporter), _) => Ok((reporter.clone(), file.to_owned())),
                 (None, "json") => Ok((Reporter::Json, file.to_owned())),
                 (None, "xml") => Ok((Reporter::Jenkins, file.to_owned())),
-                _ => {
-                    Err("--output needs a file that ends in .xml or .json, or else --reporter json, junit or jenkins."
-                        .into())
-                }
+                _ => Err(UsageError::UnknownOutputFormat),
             };
         let written = output.map(written).transpose()?;
         Ok(Self { printed: printed.cloned().unwrap_or(Reporter::Spec), written, slowest: slowest.unwrap_or(0) })

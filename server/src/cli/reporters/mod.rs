@@ -17,6 +17,7 @@ pub use choice::{Reporter, Reporters};
 use progress::Progress;
 
 use super::status_line::tell;
+use crate::cli::errors::NotWritten;
 use crate::project::{Place, Sources, paths};
 use crate::run::Event;
 use crate::run::report::{Problem, Report, SpecResult, Status, Verdict, without_colours};
@@ -144,19 +145,22 @@ impl<'p> Printer<'p> {
     }
 
     /// GitHub shows only ten annotations of a kind for a step, and the summary has all.
-    pub fn write_job_summary(&self, report: &Report) -> Result<(), String> {
+    pub fn write_job_summary(&self, report: &Report) -> Result<(), NotWritten> {
         let file = std::env::var_os("GITHUB_STEP_SUMMARY").filter(|file| !file.is_empty());
         let Some(file) = file.filter(|_| self.reporters.printed == Reporter::Github) else { return Ok(()) };
-        job_summary::append(report, self.base, file.as_ref())
-            .map_err(|error| format!("The job summary cannot be written to {}: {error}.", file.display()))
+        job_summary::append(report, self.base, file.as_ref()).map_err(|error| NotWritten {
+            what: "job summary",
+            path: file.into(),
+            error,
+        })
     }
 
     /// That of `--output`.
-    pub fn write_file(&self, report: &Report) -> Result<(), String> {
+    pub fn write_file(&self, report: &Report) -> Result<(), NotWritten> {
         let Some((reporter, file)) = &self.reporters.written else { return Ok(()) };
         let created = fs::create_dir_all(paths::folder_of(file)).and_then(|()| File::create(file));
         let written = created.and_then(|created| write_document(reporter, report, self.base, created));
-        written.map_err(|error| format!("The report cannot be written to {}: {error}.", file.display()))
+        written.map_err(|error| NotWritten { what: "report", path: file.clone(), error })
     }
 }
 

@@ -21,15 +21,10 @@ pub enum Extent {
 pub struct Projects {
     args: ProjectArgs,
     caller: Option<Caller>,
-    limit: Limit,
-}
-
-#[derive(Clone)]
-enum Limit {
-    None,
-    Caller,
-    /// With the folder of the package.
-    Test(PathBuf),
+    /// Only the caller's projects count.
+    is_of_caller: bool,
+    /// Only what its `npm test` reaches counts. That is read anew for each workspace.
+    tested_package: Option<PathBuf>,
 }
 
 impl Projects {
@@ -39,25 +34,26 @@ impl Projects {
         let caller =
             Caller::find(folder, wants_browser).filter(|caller| extent != Extent::Test || caller.is_part_of_test());
         let narrows = |target: &Target| matches!(target, Target::Folder(inner) if only_narrows(inner, folder));
-        let limit = match (extent, &caller) {
-            _ if extent == Extent::AllProjects || args.named_config().is_some() => Limit::None,
-            (Extent::Test, None) => {
-                Limit::Test(Manifest::nearest(folder).map_or(folder.into(), |it| it.folder().into()))
-            }
-            (_, Some(_)) if args.name.is_none() && named.iter().all(narrows) => Limit::Caller,
-            _ => Limit::None,
-        };
-        Self { args, caller, limit }
+        let is_limited = extent != Extent::AllProjects && args.named_config().is_none();
+        let tested_package = (is_limited && extent == Extent::Test && caller.is_none())
+            .then(|| Manifest::nearest(folder).map_or(folder.into(), |it| it.folder().into()));
+        let is_of_caller = is_limited && args.name.is_none() && named.iter().all(narrows);
+        Self { args, caller, is_of_caller, tested_package }
+    }
+
+    /// The calling script, if only its projects count.
+    fn only_caller(&self) -> Option<&Caller> {
+        self.caller.as_ref().filter(|_| self.is_of_caller)
     }
 
     /// What runs in place of `targets`, which the operands stand for.
     pub fn targets(&self, extent: Extent, targets: Vec<Target>, is_bare: bool) -> Vec<Target> {
-        match (&self.limit, &self.caller) {
+        match (&self.tested_package, self.only_caller()) {
             // The plan says what is wrong with the script.
-            (Limit::Test(package), _) if is_bare || Reach::of_test(package).is_err() => {
+            (Some(package), _) if is_bare || Reach::of_test(package).is_err() => {
                 vec![Target::Test(package.clone())]
             }
-            (Limit::Caller, Some(caller)) if extent == Extent::Test && is_bare => {
+            (_, Some(caller)) if extent == Extent::Test && is_bare => {
                 vec![Target::Test(caller.folder.clone())]
             }
             _ => targets,
@@ -66,19 +62,14 @@ impl Projects {
 
     /// Whether they are those of `npm test`, or some of them.
     pub fn are_of_test(&self) -> bool {
-        match self.limit {
-            Limit::None => false,
-            Limit::Caller => self.caller.as_ref().is_some_and(Caller::is_part_of_test),
-            Limit::Test(_) => true,
-        }
+        self.tested_package.is_some() || self.only_caller().is_some_and(Caller::is_part_of_test)
     }
 
     /// It reads the disk anew.
     pub fn workspace(&self) -> Workspace {
-        let scope = match &self.limit {
-            Limit::None => Scope::All,
-            Limit::Caller => Scope::Caller,
-            Limit::Test(package) => Reach::of_test(package).map_or(Scope::All, Scope::Test),
+        let scope = match &self.tested_package {
+            Some(package) => Reach::of_test(package).map_or(Scope::All, Scope::Test),
+            None => self.only_caller().map_or(Scope::All, |_| Scope::Caller),
         };
         crate::cli::workspace(&self.args).within(scope, self.caller.clone())
     }

@@ -15,6 +15,7 @@ use extent::Projects;
 use targets::Operands;
 
 use super::args::{ProgramArgs, ProjectArgs};
+use super::errors::UsageError;
 use super::reporters::{Advice, Printer, Reporters, printable};
 use super::{interrupt, results};
 use crate::project::{Sources, git, glob, paths};
@@ -31,14 +32,8 @@ pub struct Runner {
     search: Search,
 }
 
-pub fn run(args: &RunArgs, extent: Extent) -> ExitCode {
-    let runner = match Runner::new(args, extent) {
-        Ok(runner) => runner,
-        Err(message) => {
-            eprintln!("{}", printable(&message));
-            return ExitCode::FAILURE;
-        }
-    };
+pub fn run(args: &RunArgs, extent: Extent) -> Result<ExitCode, UsageError> {
+    let runner = Runner::new(args, extent)?;
     let (cancel, targets) = (interrupt::on_ctrl_c(), &runner.request.selection.targets);
     // A mistyped path is reported, and not waited for.
     let exit_code = if args.watch && !targets.is_empty() && targets.iter().all(|target| target.path().exists()) {
@@ -47,15 +42,15 @@ pub fn run(args: &RunArgs, extent: Extent) -> ExitCode {
         runner.run_once(&cancel)
     };
     interrupt::end_if_interrupted(&cancel);
-    exit_code
+    Ok(exit_code)
 }
 
 /// The request that `args` make, and the projects that it is about.
-pub fn read_request(args: &SharedArgs, extent: Extent) -> Result<(RunRequest, Projects), String> {
+pub fn read_request(args: &SharedArgs, extent: Extent) -> Result<(RunRequest, Projects), UsageError> {
     let folder = paths::canonical(".".as_ref());
     let Operands { targets, is_bare, env, not_found } = Operands::read(args, &folder)?;
     not_found.iter().for_each(|pattern| eprintln!("No file matches {}.", printable(pattern)));
-    args.helper.iter().try_for_each(|pattern| glob::check(pattern)).map_err(|error| error.to_string())?;
+    args.helper.iter().try_for_each(|pattern| glob::check(pattern))?;
     let config = args.project.config.clone().or_else(|| env.get("JASMINE_CONFIG_PATH").map(PathBuf::from));
     let dashes = args.passed_on.first().map(|_| "--".to_owned());
     let toolchain = Toolchain {
@@ -81,13 +76,13 @@ pub fn read_request(args: &SharedArgs, extent: Extent) -> Result<(RunRequest, Pr
 }
 
 impl Runner {
-    fn new(args: &RunArgs, extent: Extent) -> Result<Self, String> {
+    fn new(args: &RunArgs, extent: Extent) -> Result<Self, UsageError> {
         let folder = paths::canonical(".".as_ref());
         let (mut request, projects) = read_request(&args.shared, extent)?;
         let reporters = args.output.reporters()?;
         let reruns = match (args.repeat.map(usize::from), args.retry) {
             (Some(2..), _) if reporters.module().is_some() => {
-                return Err("--repeat makes one report of several runs, which a module as --reporter cannot.".into());
+                return Err(UsageError::RepeatWithModule);
             }
             (Some(times @ 2..), _) => Reruns::Repeat(times),
             (_, Some(times @ 1..)) => Reruns::Retry(times),
@@ -151,7 +146,7 @@ fn print(printer: &mut Printer, event: &Event) -> Option<ExitCode> {
 }
 
 /// The lines that `--related` names go to `lines`.
-fn changes(args: &RunArgs, folder: &Path, lines: &mut Vec<(PathBuf, u32)>) -> Result<Option<Changes>, String> {
+fn changes(args: &RunArgs, folder: &Path, lines: &mut Vec<(PathBuf, u32)>) -> Result<Option<Changes>, UsageError> {
     if args.changed.is_none() && args.related.is_empty() {
         return Ok(None);
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::SharedArgs;
+use crate::cli::errors::UsageError;
 use crate::project::{files_of_arguments, glob, paths};
 use crate::run::{Part, Target};
 use crate::syntax::Language;
@@ -18,7 +19,7 @@ pub struct Operands {
 }
 
 impl Operands {
-    pub fn read(args: &SharedArgs, folder: &Path) -> Result<Self, String> {
+    pub fn read(args: &SharedArgs, folder: &Path) -> Result<Self, UsageError> {
         let assignment = |text: &&String| {
             let (name, value) = text.split_once('=').filter(|_| !target(text).path().exists())?;
             let is_name = !name.is_empty() && !name.starts_with('-') && !name.contains(['/', '\\', '*']);
@@ -36,11 +37,7 @@ impl Operands {
         }
 
         let is_glob = |text: &String| text.contains(['*', '?', '[', '{', '(', '!']) && !target(text).path().exists();
-        named
-            .iter()
-            .filter(|text| is_glob(text))
-            .try_for_each(|text| glob::check(text))
-            .map_err(|error| error.to_string())?;
+        named.iter().filter(|text| is_glob(text)).try_for_each(|text| glob::check(text))?;
         let (negated, named): (Vec<&String>, Vec<&String>) =
             named.into_iter().partition(|text| is_glob(text) && text.starts_with('!'));
         let (mut targets, mut not_found) = (Vec::new(), Vec::new());

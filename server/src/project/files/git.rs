@@ -36,11 +36,7 @@ impl fmt::Display for GitError {
     }
 }
 
-impl From<GitError> for String {
-    fn from(error: GitError) -> Self {
-        error.to_string()
-    }
-}
+impl std::error::Error for GitError {}
 
 /// The files of the repository around `folder` that are not as they were committed, new ones included. With a
 /// `reference`, also those that commits have changed since this branch left it.
