@@ -137,9 +137,10 @@ impl Tracker {
             files.insert(path.clone());
         }
         for file in files {
-            let (is_input, is_tracked) = (results.lock().cares_about(&file), results.lock().tracks(&file));
+            let is_input = results.lock().cares_about(&file);
             let mut has_changed = false;
             if is_input && buffers.at(&file).is_none() {
+                let is_tracked = results.lock().tracks(&file);
                 let text = is_tracked.then(|| sources.peek(&file).ok());
                 let (digest, mut results) = (Digest::of(&file, &sources), results.lock());
                 text.into_iter().for_each(|text| results.rebase(&file, text));
