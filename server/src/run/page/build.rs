@@ -76,6 +76,25 @@ struct Answer {
     inputs: Vec<PathBuf>,
 }
 
+#[derive(Debug, thiserror::Error)]
+enum NotBuilt {
+    /// With what the tool has said.
+    #[error("{0}")]
+    Failed(String),
+    #[error("The tool has lost track of the files.")]
+    Outdated,
+    #[error("The tool's answer cannot be read: {0}")]
+    Garbled(#[from] serde_json::Error),
+    #[error("It was cancelled.")]
+    Cancelled,
+}
+
+impl Answer {
+    fn into_served(self) -> Result<Served, NotBuilt> {
+        self.error.map_or(self.served.ok_or(NotBuilt::Outdated), |said| Err(NotBuilt::Failed(said)))
+    }
+}
+
 /// What the tool serves.
 #[derive(Clone, Deserialize)]
 pub struct Served {
@@ -118,10 +137,10 @@ pub fn fresh(
             "rebuilding with the project's own tool".into()
         }));
         match build.catch_up(named, is_new, cancel) {
-            Ok(Some(served)) => return Ok((build, served)),
+            Ok(served) => return Ok((build, served)),
             // A tool that was kept may have ended since, or lost track of the files. A new one is given one chance.
             _ if !is_new && build.must_restart.load(Ordering::Relaxed) => {}
-            outcome => return Err(fault(format!("The build failed.\n{}", outcome.err().unwrap_or_default()))),
+            Err(error) => return Err(fault(format!("The build failed.\n{error}"))),
         }
     }
 }
@@ -174,25 +193,24 @@ impl Build {
         Ok(Self { inputs, is_hosted: host.is_some(), must_restart, state: Mutex::new(state), maps: Maps::default() })
     }
 
-    /// `None` if the tool has to be started again.
-    fn catch_up(&self, named: &[&Path], is_new: bool, cancel: &Cancel) -> Result<Option<Served>, String> {
+    fn catch_up(&self, named: &[&Path], is_new: bool, cancel: &Cancel) -> Result<Served, NotBuilt> {
         let mut state = self.state.lock().unwrap();
         state.process.set_paused(false);
         if state.is_asked {
             let first = self.answer(&mut state, cancel)?;
             if first.served.is_none() {
                 self.must_restart.store(true, Ordering::Relaxed);
-                return first.error.map_or(Ok(None), Err);
+                return first.into_served();
             }
             if is_new {
                 // What the script's earlier tasks have written is no change.
                 _ = self.is_hosted.then(|| state.built_from.take_changes(named));
-                return Ok(first.served);
+                return first.into_served();
             }
         }
         let Changes::Files(changed, changed_at) = state.built_from.take_changes(named) else {
             self.must_restart.store(true, Ordering::Relaxed);
-            return Ok(None);
+            return Err(NotBuilt::Outdated);
         };
         if !changed.is_empty() {
             self.maps.clear();
@@ -206,10 +224,10 @@ impl Build {
         tracing::debug!("asked the build to catch up");
         let answer = self.answer(&mut state, cancel)?;
         self.must_restart.store(answer.is_outdated, Ordering::Relaxed);
-        answer.error.map_or(Ok(answer.served), Err)
+        answer.into_served()
     }
 
-    fn answer(&self, state: &mut State, cancel: &Cancel) -> Result<Answer, String> {
+    fn answer(&self, state: &mut State, cancel: &Cancel) -> Result<Answer, NotBuilt> {
         state.is_asked = true;
         let deadline = Instant::now() + BUILD_LIMIT;
         let mut log: Vec<String> = Vec::new();
@@ -219,7 +237,7 @@ impl Build {
             match state.lines.1.recv_timeout(if has_ended { POLL * 5 } else { POLL }) {
                 Ok(Line::Answer(json)) => {
                     state.is_asked = false;
-                    let mut answer: Answer = serde_json::from_str(&json).map_err(|error| error.to_string())?;
+                    let mut answer: Answer = serde_json::from_str(&json)?;
                     state.built_from.learn(std::mem::take(&mut answer.inputs));
                     return Ok(answer);
                 }
@@ -227,12 +245,14 @@ impl Build {
                 Ok(Line::Log(line)) => log.push(line),
                 Err(_) if has_ended => {
                     self.must_restart.store(true, Ordering::Relaxed);
-                    return Err(without_colours(&log[log.len().saturating_sub(MAX_LOG_LINES)..].join("\n")));
+                    return Err(NotBuilt::Failed(without_colours(
+                        &log[log.len().saturating_sub(MAX_LOG_LINES)..].join("\n"),
+                    )));
                 }
                 Err(_) => has_ended = Instant::now() > deadline || state.process.wait(Duration::ZERO).is_some(),
             }
         }
-        Err("It was cancelled.".into())
+        Err(NotBuilt::Cancelled)
     }
 
     /// The files that the build may have read.
