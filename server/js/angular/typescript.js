@@ -1,5 +1,6 @@
 'use strict';
 // Compiles one TypeScript file by itself, with no type check, for Angular's JIT compiler.
+// So it cannot tell an imported class from an interface. esbuild can, and `sources.js` compiles again on its errors.
 
 const { inlineResources } = require('./resources.js');
 const { compilerDigest, readCompilerOptions } = require('./tsconfig.js');

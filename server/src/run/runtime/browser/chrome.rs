@@ -1,4 +1,5 @@
-//! A Chrome process, and its DevTools connection.
+//! A Chrome process, and its DevTools connection. The client is our own, since a dozen methods are needed and this layer
+//! has no async runtime.
 
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader};
