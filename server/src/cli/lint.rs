@@ -13,7 +13,7 @@ use super::args::ProjectArgs;
 use super::list::{report_faults, spec_files};
 use super::reporters::printable;
 use crate::project::vocabulary::Vocabulary;
-use crate::project::{Fault, Project, Sources, Workspace, paths, rewrite};
+use crate::project::{Fault, Project, Sources, Workspace, encoding, paths};
 use crate::syntax::lint::{self, Dialect, Finding, Severities, Severity};
 use crate::syntax::{Language, Unit};
 
@@ -147,7 +147,7 @@ impl Job<'_> {
         let mut written = Ok(());
         if let Some((fixed, count)) = fixes.then(|| lint::fix_all(&document, &self.dialect, self.severities)).flatten()
         {
-            written = rewrite::replace_text(self.file, &document.text().to_string(), &fixed.text().to_string());
+            written = encoding::replace_text(self.file, &document.text().to_string(), &fixed.text().to_string());
             if written.is_ok() {
                 report.fixed += count;
                 document = Arc::new(fixed);

@@ -6,9 +6,9 @@ use super::paths;
 use crate::syntax::lexer::{self, TokenKind};
 use crate::syntax::{Document, Language};
 
-const RIVAL_MODULES: &[&str] =
+const OTHER_FRAMEWORKS: &[&str] =
     &["vitest", "@jest/globals", "node:test", "bun:test", "mocha", "@playwright/test", "ava", "tap"];
-const RIVAL_GLOBALS: &[&str] = &["jest", "vi", "cy"];
+const OTHER_GLOBALS: &[&str] = &["jest", "vi", "cy"];
 
 /// `cart.spec.js`, `CartSpec.ts`, `cart_test.js` and the like.
 pub fn has_spec_name(file: &Path) -> bool {
@@ -27,19 +27,19 @@ pub fn is_jasmine(file: &Path, document: &Document) -> bool {
     let is_candidate = !paths::is_in_node_modules(file) && Language::of(file).is_some();
     is_candidate
         && (has_spec_name(file) || (mentions_specs() && !document.outline().items.is_empty()))
-        && !uses_rival(document)
+        && !uses_other_framework(document)
 }
 
-pub fn uses_rival(document: &Document) -> bool {
+pub fn uses_other_framework(document: &Document) -> bool {
     let source = document.text().to_string();
     let mut before = ["", ""];
     lexer::code(&source).any(|token| {
         let text = token.text(&source);
         let is_import = token.kind == TokenKind::String && (before[1] == "from" || before[0] == "require");
-        let is_rival = (is_import && RIVAL_MODULES.contains(&text.trim_matches(['\'', '"'])))
-            || (text == "." && before[0] != "." && RIVAL_GLOBALS.contains(&before[1]));
+        let is_other = (is_import && OTHER_FRAMEWORKS.contains(&text.trim_matches(['\'', '"'])))
+            || (text == "." && before[0] != "." && OTHER_GLOBALS.contains(&before[1]));
         before = [before[1], text];
-        is_rival
+        is_other
     })
 }
 

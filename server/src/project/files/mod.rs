@@ -9,7 +9,6 @@ pub mod glob;
 mod json;
 pub mod lookalike;
 pub mod paths;
-pub mod rewrite;
 pub mod sources;
 mod walk;
 

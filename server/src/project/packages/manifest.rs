@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::project::files::{encoding, paths, sources};
 
 /// Frameworks whose tests look like Jasmine's.
-const RIVALS: &[&str] = &[
+const OTHER_FRAMEWORKS: &[&str] = &[
     "jest",
     "vitest",
     "mocha",
@@ -21,7 +21,7 @@ const RIVALS: &[&str] = &[
     "@web/test-runner",
 ];
 const SECTIONS: [&str; 2] = ["devDependencies", "dependencies"];
-const RIVAL_CONFIGS: &[&str] = &["jest.config.", "vitest.config.", ".mocharc."];
+const OTHER_CONFIGS: &[&str] = &["jest.config.", "vitest.config.", ".mocharc."];
 const JASMINES: &[&str] = &[
     "jasmine",
     "jasmine-core",
@@ -100,11 +100,11 @@ impl Manifest {
         self.uses_any(JASMINES)
     }
 
-    pub fn uses_rival(&self) -> bool {
+    pub fn uses_other_framework(&self) -> bool {
         let runs_built_in = |(_, command): &(&str, &str)| {
             ["node --test", "bun test", "deno test"].iter().any(|runner| command.contains(runner))
         };
-        self.uses_any(RIVALS)
+        self.uses_any(OTHER_FRAMEWORKS)
             || self.json.get("jest").or(self.json.get("mocha")).is_some()
             || self.scripts().iter().any(runs_built_in)
     }
@@ -116,7 +116,7 @@ impl Manifest {
     }
 }
 
-pub fn has_rival_config(folder: &Path) -> bool {
+pub fn has_other_framework_config(folder: &Path) -> bool {
     let mut entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    entries.any(|entry| RIVAL_CONFIGS.iter().any(|prefix| entry.file_name().to_string_lossy().starts_with(prefix)))
+    entries.any(|entry| OTHER_CONFIGS.iter().any(|prefix| entry.file_name().to_string_lossy().starts_with(prefix)))
 }

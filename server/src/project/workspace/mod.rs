@@ -17,7 +17,7 @@ use crate::project::Project;
 use crate::project::config::Layout;
 use crate::project::files::{Fault, Sources, entries, lookalike, paths};
 use crate::project::packages::Manifest;
-use crate::project::packages::manifest::has_rival_config;
+use crate::project::packages::manifest::has_other_framework_config;
 use crate::project::script::Caller;
 use crate::syntax::Language;
 
@@ -150,18 +150,19 @@ impl Workspace {
         in_root: fn(&Self, &Path) -> Vec<Arc<Project>>,
     ) -> Vec<Arc<Project>> {
         let mut projects = Vec::new();
-        let mut strays = Vec::new();
+        let mut outside_projects = Vec::new();
         for entry in entries(folder) {
             let root = if entry.depth() == 0 { Some(entry.path()) } else { discovery::root_suggested_by(entry.path()) };
             match root {
                 Some(root) if root.starts_with(folder) => projects.extend(in_root(self, root)),
-                _ if lookalike::has_spec_name(entry.path()) => strays.push(entry.into_path()),
+                _ if lookalike::has_spec_name(entry.path()) => outside_projects.push(entry.into_path()),
                 _ => {}
             }
         }
-        strays.retain(|file| !file.ancestors().any(|folder| projects.iter().any(|project| project.root == folder)));
+        outside_projects
+            .retain(|file| !file.ancestors().any(|folder| projects.iter().any(|project| project.root == folder)));
         projects.extend(
-            strays
+            outside_projects
                 .iter()
                 .filter_map(|file| self.owner(file, sources))
                 .filter(|project| project.root.starts_with(folder)),
@@ -207,7 +208,7 @@ impl Workspace {
                 }
             }
             _ => (file.starts_with(&project.root)
-                && !self.is_rival_ground(file, Some(project.package()))
+                && !self.belongs_to_other_framework(file, Some(project.package()))
                 && is_jasmine())
             .then_some(Claim::ByLooks),
         };
@@ -230,7 +231,7 @@ impl Workspace {
         let is_governed = self.nearest_configured(file).first().is_some_and(|nearest| {
             nearest.root.starts_with(&project.root) || !project.root.join("package.json").is_file()
         });
-        (!is_governed && Language::of(file).is_some() && !self.is_rival_ground(file, None) && is_jasmine())
+        (!is_governed && Language::of(file).is_some() && !self.belongs_to_other_framework(file, None) && is_jasmine())
             .then_some(project)
     }
 
@@ -242,7 +243,7 @@ impl Workspace {
                     || layout.spec_folders().any(|folder| folder != project.root && file.starts_with(folder))
             };
             self.layout(project, sources).is_ok_and(is_near)
-                && sources.peek(file).is_ok_and(|document| !lookalike::uses_rival(&document))
+                && sources.peek(file).is_ok_and(|document| !lookalike::uses_other_framework(&document))
         };
         let near = || Language::of(file).and_then(|_| self.nearest_configured(file).into_iter().find(takes_part));
         self.owner(file, sources).or_else(near)
@@ -392,11 +393,13 @@ impl Workspace {
     }
 
     /// Whether the nearest package that names a test framework, below `limit` if given, names another than Jasmine.
-    fn is_rival_ground(&self, file: &Path, limit: Option<&Path>) -> bool {
+    fn belongs_to_other_framework(&self, file: &Path, limit: Option<&Path>) -> bool {
         let verdict = |folder: &Path| match Manifest::in_folder(folder) {
             Some(manifest) if manifest.uses_jasmine() => Some(false),
-            Some(manifest) => (manifest.uses_rival() || has_rival_config(folder)).then_some(true),
-            None => (self.roots.iter().any(|root| root == folder) && has_rival_config(folder)).then_some(true),
+            Some(manifest) => (manifest.uses_other_framework() || has_other_framework_config(folder)).then_some(true),
+            None => {
+                (self.roots.iter().any(|root| root == folder) && has_other_framework_config(folder)).then_some(true)
+            }
         };
         file.ancestors().skip(1).take_while(|&folder| Some(folder) != limit).find_map(verdict).unwrap_or(false)
     }

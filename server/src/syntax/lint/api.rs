@@ -65,7 +65,7 @@ fn check_link<'a>(file: &File<'a>, scope: Scope, link: Link<'a>, findings: &mut 
     };
     if let Some(version) = version.filter(|&version| !entry.exists_in(version)) {
         if !file.dialect.is_partial && !is_tested_for(file, link) {
-            findings.add(Code::UnavailableApi, link.name, absence(scope, name, version));
+            findings.add(Code::UnavailableApi, link.name, why_missing(scope, name, version));
         }
         return;
     }
@@ -186,7 +186,7 @@ fn first_version(mut scope: Scope, chain: &str) -> Option<Version> {
     chain.split('.').map_while(since).max()
 }
 
-fn absence(scope: Scope, name: &str, version: Version) -> String {
+fn why_missing(scope: Scope, name: &str, version: Version) -> String {
     let forms = || scope.entries().filter(|entry| entry.name() == name);
     let removed = forms().filter_map(|entry| entry.removed).find(|&removed| removed <= version);
     let since = forms().map(|entry| entry.since).find(|&since| since > version).unwrap_or(version);

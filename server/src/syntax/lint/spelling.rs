@@ -4,12 +4,15 @@
 pub fn nearest<'c>(name: &str, candidates: impl Iterator<Item = &'c str>) -> Option<&'c str> {
     let limit = (name.len() / 4).clamp(1, 4);
     let close = candidates.filter(|candidate| candidate.len().abs_diff(name.len()) <= limit);
-    let rated = close.map(|candidate| (slips(name.as_bytes(), candidate.as_bytes()), candidate));
-    rated.filter(|&(slips, _)| slips <= limit).min_by_key(|&(slips, _)| slips).map(|(_, candidate)| candidate)
+    let rated = close.map(|candidate| (edit_distance(name.as_bytes(), candidate.as_bytes()), candidate));
+    rated
+        .filter(|&(distance, _)| distance <= limit)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, candidate)| candidate)
 }
 
 /// Letters added, dropped, changed or swapped with their neighbour.
-fn slips(a: &[u8], b: &[u8]) -> usize {
+fn edit_distance(a: &[u8], b: &[u8]) -> usize {
     let same = |i: usize, j: usize| a[i].eq_ignore_ascii_case(&b[j]);
     let (mut older, mut last): (Vec<usize>, Vec<usize>) = (Vec::new(), (0..=b.len()).collect());
     for i in 0..a.len() {

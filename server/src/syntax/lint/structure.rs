@@ -25,7 +25,7 @@ pub fn check(file: &File, findings: &mut Findings) {
             check_title(file, call, name, &mut titles, findings);
             callbacks::check(file, call, phase, findings);
         } else if matches!(name.text(), "expect" | "expectAsync" | "spyOn" | "spyOnProperty" | "spyOnAllFunctions") {
-            let phase = file.phase(call).map(|(phase, _)| phase).filter(|_| file.is_global(name) && !is_tried(call));
+            let phase = file.phase(call).map(|(phase, _)| phase).filter(|_| file.is_global(name) && !is_in_try(call));
             if phase == Some(Phase::Suite) || (phase == Some(Phase::Load) && is_loaded_first) {
                 let message =
                     format!("This `{}` runs while the file loads. Move it into a spec or a hook.", name.text());
@@ -38,7 +38,7 @@ pub fn check(file: &File, findings: &mut Findings) {
 }
 
 /// In a `try`, the error may be what is wanted.
-fn is_tried(node: Node) -> bool {
+fn is_in_try(node: Node) -> bool {
     node.lineage().take_while(|outer| !outer.is_function()).any(|outer| outer.is("try_statement"))
 }
 
@@ -58,7 +58,7 @@ fn check_mode(name: Node, findings: &mut Findings) {
 }
 
 fn check_nesting<'a>(file: &File<'a>, call: Node<'a>, name: Node<'a>, findings: &mut Findings) {
-    let Some((phase @ (Phase::Spec | Phase::Hook), body)) = file.phase(call).filter(|_| !is_tried(call)) else {
+    let Some((phase @ (Phase::Spec | Phase::Hook), body)) = file.phase(call).filter(|_| !is_in_try(call)) else {
         return;
     };
     let Some(outer) = super::receiving_call(body).and_then(Node::called_name) else { return };

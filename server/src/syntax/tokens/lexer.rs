@@ -101,13 +101,13 @@ impl Lexer<'_> {
     }
 
     /// Where a search for the end of a token has to stop.
-    fn horizon(&self) -> usize {
+    fn search_limit(&self) -> usize {
         if self.wasted > MAX_WASTED_READINGS * self.bytes.len() { 0 } else { self.bytes.len() }
     }
 
     /// A comment that is never closed ends with its line, so that typing `/*` does not swallow the file.
     fn block_comment_end(&mut self, from: usize) -> usize {
-        let rest = &self.bytes[from..self.horizon().max(from)];
+        let rest = &self.bytes[from..self.search_limit().max(from)];
         memchr::memmem::find(rest, b"*/").map(|found| from + found + 2).unwrap_or_else(|| {
             self.wasted += rest.len();
             self.seek(from, is_line_break)
@@ -129,7 +129,7 @@ impl Lexer<'_> {
 
     fn regex_end(&mut self, from: usize) -> Option<usize> {
         let (mut at, mut in_class) = (from, false);
-        while let Some(&byte) = self.bytes[..self.horizon()].get(at).filter(|&&byte| !is_line_break(byte)) {
+        while let Some(&byte) = self.bytes[..self.search_limit()].get(at).filter(|&&byte| !is_line_break(byte)) {
             match byte {
                 b'\\' => at += 1,
                 b'[' => in_class = true,
@@ -146,7 +146,7 @@ impl Lexer<'_> {
     /// Like a comment, an outermost template that is never closed ends with its line.
     fn template_end(&mut self, from: usize) -> usize {
         let mut at = from;
-        while let Some(&byte) = self.bytes[..self.horizon()].get(at) {
+        while let Some(&byte) = self.bytes[..self.search_limit()].get(at) {
             at = match byte {
                 b'`' => return at + 1,
                 b'\\' => at + 2,

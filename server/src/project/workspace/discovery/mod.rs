@@ -162,13 +162,13 @@ fn unscripted(root: &Path, flavor: Flavor, configs: &[PathBuf], origin: &str) ->
 }
 
 /// A config or a page that is found with no script to name it.
-struct Usual {
+struct UsualConfig {
     flavor: Flavor,
     configs: Vec<PathBuf>,
     origin: String,
 }
 
-impl Usual {
+impl UsualConfig {
     fn project(self, root: &Path) -> Project {
         unscripted(root, self.flavor, &self.configs, &self.origin)
     }
@@ -176,11 +176,11 @@ impl Usual {
 
 const BESIDE_MANIFEST: &str = "beside package.json";
 
-fn usual_configs(root: &Path) -> Vec<Usual> {
+fn usual_configs(root: &Path) -> Vec<UsualConfig> {
     let mut found = Vec::new();
     let mut add = |flavor: Flavor, configs: &[PathBuf], origin: &str| {
         let configs: Vec<PathBuf> = configs.iter().map(|config| paths::canonical(config)).collect();
-        found.extend((!configs.is_empty()).then(|| Usual { flavor, configs, origin: origin.into() }));
+        found.extend((!configs.is_empty()).then(|| UsualConfig { flavor, configs, origin: origin.into() }));
     };
     let (defaults, beside) = (default_configs(root), root.join("jasmine.json"));
     if !defaults.is_empty() {
@@ -208,7 +208,7 @@ fn usual_configs(root: &Path) -> Vec<Usual> {
 
 fn unscripted_projects(root: &Path, manifest: Option<&Manifest>, calls: &[Call], scripted: &[Project]) -> Vec<Project> {
     let has_node_script = scripted.iter().any(|project| project.flavor == Flavor::Jasmine && project.names_files());
-    let is_used = |Usual { flavor, configs, origin }: &Usual| {
+    let is_used = |UsualConfig { flavor, configs, origin }: &UsualConfig| {
         // A runner of the project's own may load any config, and its specs may need what the runner does.
         let covers = |project: &Project| project.configs.contains(&configs[0]) || project.hides_config_of(flavor);
         match flavor {

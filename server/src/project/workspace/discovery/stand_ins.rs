@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Usual, flavor_of, grunt_projects, scripted, unconfigured, usual_configs};
+use super::{UsualConfig, flavor_of, grunt_projects, scripted, unconfigured, usual_configs};
 use crate::project::files::{entries, paths, walker};
 use crate::project::packages::Manifest;
 use crate::project::script::shell::{self, Word};
@@ -123,7 +123,7 @@ fn of_tools(call: &Call, own: &OwnCommand, others: &[Project]) -> Vec<Project> {
         Some(config) if paths::name_of(&config) == "angular.json" => {
             usual_configs(paths::folder_of(&config)).into_iter().filter(|usual| usual.configs == [&*config]).collect()
         }
-        Some(config) => vec![Usual { flavor: flavor_of(&config), configs: vec![config], origin: String::new() }],
+        Some(config) => vec![UsualConfig { flavor: flavor_of(&config), configs: vec![config], origin: String::new() }],
         None => replaced(root, others, own.wants_browser),
     };
     let named = |project: Project| Project { names: call.names.clone(), entries: call.entries.clone(), ..project };
@@ -135,7 +135,7 @@ fn of_tools(call: &Call, own: &OwnCommand, others: &[Project]) -> Vec<Project> {
             of_grunt
         };
     }
-    let projects = |usual: Usual| {
+    let projects = |usual: UsualConfig| {
         let config = paths::relative(&usual.configs[0], root);
         let flag = Word::literal(&format!("--config={config}"));
         let is_default = own.config.is_none() && config.starts_with("spec/support/");
@@ -154,16 +154,16 @@ fn of_tools(call: &Call, own: &OwnCommand, others: &[Project]) -> Vec<Project> {
 }
 
 /// The configs that the tool would have found in `root`. Of several tools, one that another script runs is not meant.
-fn replaced(root: &Path, others: &[Project], wants_browser: bool) -> Vec<Usual> {
+fn replaced(root: &Path, others: &[Project], wants_browser: bool) -> Vec<UsualConfig> {
     let mut all = usual_configs(root);
     all.sort_by_key(|usual| usual.flavor.rank());
-    let mut prefer = |is_wanted: &dyn Fn(&Usual, &[Usual]) -> bool| {
+    let mut prefer = |is_wanted: &dyn Fn(&UsualConfig, &[UsualConfig]) -> bool| {
         let verdicts: Vec<bool> = all.iter().map(|usual| is_wanted(usual, &all)).collect();
         let (has_any, mut verdicts) = (verdicts.contains(&true), verdicts.into_iter());
         all.retain(|_| verdicts.next() == Some(true) || !has_any);
         has_any
     };
-    let has_script = |usual: &Usual| {
+    let has_script = |usual: &UsualConfig| {
         others.iter().any(|other| {
             let script = other.script.as_ref().map_or("", |script| &script.call.script);
             (&other.flavor, &other.configs) == (&usual.flavor, &usual.configs)
