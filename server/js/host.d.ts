@@ -45,4 +45,9 @@ export interface Host extends Channel {
   /** All that ran since the last call is this spec's or suite's, or nobody's. A page has to wait for what it returns. */
   markLines?(id: string | null): Promise<unknown> | undefined;
   pendingTimers?(): number;
+  /** The two roles of a parallel run. Only Node's workers are given them. */
+  parallel?: {
+    runPrimary(runner: import('./harness/runner.js').Runner): Promise<null>;
+    batches(harness: import('./harness/index.js').Harness, recordsEvents: boolean): import('./node/batches.js').Batches;
+  };
 }

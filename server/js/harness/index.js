@@ -68,7 +68,8 @@ class Harness {
     if (role.kind === 'worker') Object.assign(globalThis.process.env, role.env);
     const { helpers, specs } = await runner.readConfigs();
     if (reporters.kind === 'module' && role.kind !== 'worker') await runner.loadReporter(reporters.name);
-    if (role.kind === 'primary') return require('../node/primary.js').runPrimary(this.host, runner);
+    const { parallel } = this.host;
+    if (role.kind === 'primary' && parallel) return parallel.runPrimary(runner);
     if (role.kind === 'whole' && reporters.kind !== 'none')
       for (const reporter of runner.reporters) this.env.addReporter(reporter);
     this.prepare(job);
@@ -77,7 +78,7 @@ class Harness {
     this.declarations.locate = () => loading;
     /** @param {string} file */
     const noteFile = (file) => void (loading = file);
-    const batches = role.kind === 'worker' && new (require('../node/batches.js').Batches)(this, role.recordsEvents);
+    const batches = role.kind === 'worker' && parallel?.batches(this, role.recordsEvents);
     await runner.loadAll([...runner.requires, ...job.project.requires, ...helpers], noteFile);
     if (batches) return batches.run(job, pattern, (files) => runner.loadAll(files, noteFile));
     if (runner.globalHooks.globalSetup) this.headStart?.wait();

@@ -107,6 +107,10 @@ exports.createHost = (channel, hooksAddress) => {
     pendingTimers: () => getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length,
     require: (specifier) => loader.require(specifier),
     import: (specifier) => loader.import(specifier),
+    parallel: {
+      runPrimary: (runner) => require('./primary.js').runPrimary(host, runner),
+      batches: (harness, recordsEvents) => new (require('./batches.js').Batches)(harness, recordsEvents),
+    },
     finish(status) {
       detach();
       runExitHandlers(process, status);

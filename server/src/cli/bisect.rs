@@ -10,7 +10,7 @@ use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
 use super::errors::UsageError;
-use super::reporters::terminal::{BOLD, DIM, RED};
+use super::reporters::styles::{BOLD, DIM, RED};
 use super::reporters::{locate, printable};
 use super::run::{Extent, SharedArgs, read_request};
 use super::{interrupt, status_line};

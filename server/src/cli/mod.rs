@@ -2,6 +2,7 @@
 
 mod args;
 mod bisect;
+mod command;
 mod coverage;
 mod doctor;
 mod errors;
@@ -19,8 +20,9 @@ use std::collections::BTreeSet;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use args::{AllArgs, ProjectArgs};
-pub use args::{Cli, Command, parse};
+use args::ProjectArgs;
+use command::AllArgs;
+pub use command::{Cli, Command, parse};
 use errors::UsageError;
 use run::Extent;
 use stdout::{print, print_verbatim};

@@ -6,7 +6,8 @@ mod job_summary;
 mod junit;
 mod problem;
 mod progress;
-pub mod terminal;
+pub mod styles;
+mod terminal;
 
 use std::collections::HashSet;
 use std::fs::{self, File};

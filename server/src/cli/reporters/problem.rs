@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use similar::{ChangeTag, TextDiff};
 
-use super::terminal::{DIM, GREEN, RED};
+use super::styles::{DIM, GREEN, RED};
 use super::{locate, message, printable, visible};
 use crate::project::{Place, Sources};
 use crate::run::report::Problem;

@@ -5,18 +5,13 @@ use std::fmt::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use anstyle::{AnsiColor, Style};
+use anstyle::Style;
 
+use super::styles::{BOLD, DIM, GREEN, RED, YELLOW};
 use super::{locate, printable, problem};
 use crate::project::script::shell;
 use crate::project::{Sources, paths};
 use crate::run::report::{Declaration, Problem, Report, SpecResult, Status, Verdict, show_duration};
-
-pub const GREEN: Style = AnsiColor::Green.on_default();
-pub const RED: Style = AnsiColor::Red.on_default();
-pub const YELLOW: Style = AnsiColor::Yellow.on_default();
-pub const BOLD: Style = Style::new().bold();
-pub const DIM: Style = Style::new().dimmed();
 
 /// A spec that takes longer has its duration shown.
 const SLOW_MS: f64 = 50.0;

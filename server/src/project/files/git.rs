@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::{env, fmt, io};
+use std::{env, io};
 
 use super::paths;
 
@@ -13,30 +13,17 @@ const HOOK_VARIABLES: &[&str] = &["GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", 
 /// The start of a submodule's entry in the index.
 const SUBMODULE_MODE: &str = "160000 ";
 
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 pub enum GitError {
+    #[error("--changed needs git, which did not start: {0}.")]
     NotStarted(io::Error),
+    #[error("--changed needs a git repository, and git finds none at {folder}: {said}")]
     NoRepository { folder: PathBuf, said: String },
+    #[error("--changed: git knows no branch, tag or commit \"{0}\". In CI, fetch it first.")]
     UnknownReference(String),
+    #[error("--changed could not ask git: {0}")]
     Failed(String),
 }
-
-impl fmt::Display for GitError {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::NotStarted(error) => write!(out, "--changed needs git, which did not start: {error}."),
-            Self::NoRepository { folder, said } => {
-                write!(out, "--changed needs a git repository, and git finds none at {}: {said}", folder.display())
-            }
-            Self::UnknownReference(name) => {
-                write!(out, "--changed: git knows no branch, tag or commit \"{name}\". In CI, fetch it first.")
-            }
-            Self::Failed(said) => write!(out, "--changed could not ask git: {said}"),
-        }
-    }
-}
-
-impl std::error::Error for GitError {}
 
 /// The files of the repository around `folder` that are not as they were committed, new ones included. With a
 /// `reference`, also those that commits have changed since this branch left it.

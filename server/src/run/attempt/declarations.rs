@@ -4,8 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::loading::MAX_PROVISIONAL_SPECS;
-use super::titles::Titles;
+use super::titles::{Located, Titles};
 use crate::project::{Place, Sources, has_spec_name};
 use crate::run::plan::Plan;
 use crate::run::protocol::{Declared, stack};
@@ -13,6 +12,9 @@ use crate::run::report::{Declaration, cut};
 use crate::run::worker::FileService;
 use crate::syntax::calls::{self, Call};
 use crate::syntax::{Document, Kind, Language, Unit};
+
+/// A file with more specs would go over Node's budget, and is not tried.
+pub const MAX_PROVISIONAL_SPECS: usize = 500;
 
 /// Parses spec files while a worker boots or loads them, so that it need not wait for that later.
 /// Only the embedded engine's frames need a tree, and it is not left with many files or specs.
@@ -140,9 +142,6 @@ fn calls_in_parts(frames: &[Place], plan: &Plan, service: &FileService) -> Vec<(
     };
     frames.iter().filter(is_wanted).filter_map(call).collect()
 }
-
-/// A declaration's place, its anchor, and the calls in that file that led to it.
-pub(super) type Located = (Place, usize, Vec<Call>);
 
 fn declaring_call(frames: &[Place], service: &FileService) -> Option<Located> {
     let file = &frames.first()?.file;

@@ -1,8 +1,8 @@
 //! Tells a worker which files to load, and which of their specs to run.
 
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::path::PathBuf;
 
+use super::roles::lossy;
 use super::selection::{self, Selection};
 use super::{Attempt, Ending, Role, declarations};
 use crate::run::Event;
@@ -13,8 +13,6 @@ use crate::syntax::Language;
 
 /// The embedded engine does not even declare specs faster than this.
 const MAX_SPECS_PER_MS: u64 = 5;
-/// A file with more specs would go over Node's budget, and is not tried.
-pub const MAX_PROVISIONAL_SPECS: usize = 500;
 
 impl Attempt<'_, '_, '_> {
     pub(super) fn on_files(&mut self, configs: &[serde_json::Value]) -> ControlFlow<Ending> {
@@ -124,8 +122,4 @@ impl Attempt<'_, '_, '_> {
         self.progress.is_focused = is_focused && self.run.is_narrowed();
         Continue(())
     }
-}
-
-pub(super) fn lossy(files: &[PathBuf]) -> Vec<String> {
-    files.iter().map(|file| file.to_string_lossy().into_owned()).collect()
 }

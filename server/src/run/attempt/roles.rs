@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow::{self, Continue};
 use std::path::PathBuf;
 
-use super::loading::lossy;
 use super::{Attempt, Ending};
 use crate::run::protocol::{Answer, Failure, FinishedFiles, JobRole};
 use crate::run::report::{Declaration, Report, Verdict};
@@ -67,4 +66,8 @@ impl Attempt<'_, '_, '_> {
         let message = "The worker broke the protocol: it asked a question out of turn.";
         self.abort(Failure::plain(message), Verdict::Failed)
     }
+}
+
+pub(super) fn lossy(files: &[PathBuf]) -> Vec<String> {
+    files.iter().map(|file| file.to_string_lossy().into_owned()).collect()
 }

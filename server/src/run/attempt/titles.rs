@@ -4,12 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::declarations::Located;
 use crate::project::{Place, Sources};
 use crate::run::protocol::Declared;
 use crate::run::report::Declaration;
 use crate::syntax::calls::{self, Call};
 use crate::syntax::{Document, Unit};
+
+/// A declaration's place, its anchor, and the calls in that file that led to it.
+pub(super) type Located = (Place, usize, Vec<Call>);
 
 pub struct Titles<'t> {
     nodes: &'t [Declared],

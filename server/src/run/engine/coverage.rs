@@ -137,7 +137,7 @@ impl OnNode<'_, '_> {
         let last_line = answer.stdout.rsplit('\n').next().filter(|_| answer.status.success());
         last_line.and_then(|line| serde_json::from_str(line).ok()).ok_or_else(|| {
             // A tool prints its usage before it says what is wrong.
-            Unreadable(answer.stderr.trim().lines().last().unwrap_or("the config ended with no result").into())
+            Unreadable::NoResult(answer.stderr.trim().lines().last().map(String::from))
         })
     }
 }

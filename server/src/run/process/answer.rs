@@ -1,6 +1,5 @@
 //! Runs a short command for what it prints.
 
-use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::Path;
@@ -16,27 +15,14 @@ pub struct Answer {
     pub stderr: String,
 }
 
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 pub enum NoAnswer {
-    NotStarted(io::Error),
+    #[error("the command did not start: {0}")]
+    NotStarted(#[from] io::Error),
+    #[error("it took more than {} seconds", .0.as_secs_f64())]
     TooSlow(Duration),
+    #[error("the run was cancelled")]
     Cancelled,
-}
-
-impl fmt::Display for NoAnswer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NotStarted(error) => write!(f, "the command did not start: {error}"),
-            Self::TooSlow(limit) => write!(f, "it took more than {} seconds", limit.as_secs_f64()),
-            Self::Cancelled => f.write_str("the run was cancelled"),
-        }
-    }
-}
-
-impl From<io::Error> for NoAnswer {
-    fn from(error: io::Error) -> Self {
-        Self::NotStarted(error)
-    }
 }
 
 /// All that the command has started ends with it. Its output goes to files, since a child of its may hold a pipe open.

@@ -5,16 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::loader_cache::LoaderCache;
-use super::{Adapter, Launch};
 use crate::inputs::Graph;
 use crate::instrument::Instrumenter;
 use crate::project::modules::{How, Modules, Resolved};
 use crate::project::{Place, Sources, bundled, page_config, paths};
 use crate::run::coverage::Collector;
 use crate::run::page::Page;
-use crate::run::protocol::stack::{self, RawFrame};
-use crate::run::protocol::{Answer, Failure, FileQuestion};
-use crate::run::report::{Frame, Problem, cut};
+use crate::run::protocol::{Answer, FileQuestion};
 use crate::syntax::Position;
 use crate::syntax::imports::Imports;
 
@@ -31,6 +28,17 @@ pub struct ProjectFiles {
 }
 
 impl ProjectFiles {
+    pub(super) fn new(
+        root: PathBuf,
+        compiled: LoaderCache,
+        sources: Arc<Sources>,
+        page: Option<Arc<Page>>,
+        collector: Option<Collector>,
+    ) -> Self {
+        let (graph, instrumenter, by_location) = Default::default();
+        Self { modules: Modules::new(sources), graph, root, page, collector, instrumenter, compiled, by_location }
+    }
+
     /// For a runtime that reads the disk by itself, and asks only for unsaved or compiled text.
     pub fn answer(&mut self, question: &FileQuestion) -> Answer {
         match question {
@@ -112,74 +120,4 @@ impl ProjectFiles {
         }
         self.by_location[location].clone()
     }
-}
-
-pub struct FileService {
-    pub files: ProjectFiles,
-    pub adapter: Box<dyn Adapter>,
-}
-
-impl FileService {
-    pub fn new(launch: &Launch, sources: Arc<Sources>, page: Option<Arc<Page>>, collector: Option<Collector>) -> Self {
-        let (modules, root) = (Modules::new(sources.clone()), launch.root.clone());
-        let files = ProjectFiles {
-            modules,
-            graph: Graph::default(),
-            root,
-            page,
-            collector,
-            instrumenter: Instrumenter::default(),
-            compiled: LoaderCache::new(launch.set_up, sources),
-            by_location: HashMap::new(),
-        };
-        Self { files, adapter: launch.runtime.adapter(launch) }
-    }
-
-    pub fn answer(&mut self, question: &FileQuestion) -> Answer {
-        self.adapter.answer(question, &mut self.files)
-    }
-
-    pub fn place(&mut self, frame: &RawFrame) -> Option<Place> {
-        self.adapter.place(frame, &mut self.files)
-    }
-
-    /// A problem with no frame in the project is put at `fallback`.
-    pub fn problem(&mut self, failure: Failure, fallback: Place) -> Problem {
-        let mut frames: Vec<Frame> = Vec::new();
-        let mut callee = "";
-        // A message may quote another error's stack, and old versions of Jasmine leave the message in.
-        let stack = failure
-            .stack
-            .split_once(&failure.message)
-            .filter(|(before, _)| !before.contains('\n') && failure.message.contains('\n'))
-            .map_or(&*failure.stack, |(_, after)| after);
-        for raw in stack::parse(stack) {
-            if let Some(place) = self.place(&raw) {
-                let names = if frames.is_empty() {
-                    [failure.matcher.as_deref().unwrap_or("fail"), "new", callee]
-                } else {
-                    [callee; 3]
-                };
-                let place = self.adapter.place_of_call(place, &names, &self.files);
-                if frames.last().is_none_or(|last| last.place != place) {
-                    frames.push(Frame { function: raw.function.to_owned(), place });
-                }
-            }
-            callee = raw.function;
-        }
-        let place = frames.first().map_or(fallback, |frame| frame.place.clone());
-        let Failure { message, matcher, expected, actual, .. } = failure;
-        let message = cut(without_stand_in(message));
-        Problem { message, place, frames, matcher, expected, actual }
-    }
-}
-
-/// Workers load the project's files from a module that stands for its root, and Node names that module in its errors.
-fn without_stand_in(message: String) -> String {
-    const STAND_IN: &str = "[jasmine-lsp]";
-    if !message.contains(STAND_IN) {
-        return message;
-    }
-    let lines = message.lines().filter(|line| !(line.starts_with("- ") && line.ends_with(STAND_IN)));
-    Vec::from_iter(lines).join("\n").trim_end_matches("\nRequire stack:").replace(STAND_IN, "")
 }

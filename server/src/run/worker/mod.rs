@@ -8,6 +8,7 @@ pub mod pipes;
 mod pool;
 pub mod raw_output;
 mod runtime;
+mod service;
 
 use std::collections::VecDeque;
 use std::process::ExitStatus;
@@ -18,9 +19,10 @@ use std::time::Duration;
 pub use ahead::Forecast;
 use ahead::HeadStart;
 pub use boot::StartError;
-pub use files::{FileService, ProjectFiles};
-pub use pool::{Pool, REPORT_HEAD_START, ShutdownTiming};
-pub use runtime::{Adapter, Connection, Launch, Profile, Runtime, Setup, Unavailable};
+pub use files::ProjectFiles;
+pub use pool::{Pool, REPORT_HEAD_START};
+pub use runtime::{Adapter, Connection, Launch, Profile, Runtime, Setup, ShutdownTiming, Unavailable};
+pub use service::FileService;
 
 use super::process::POLL;
 use super::protocol::{Answer, Job, Message, WorkerEvent};

@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::boot::StartError;
-use super::{Launch, Need, Worker};
+use super::{Launch, Need, ShutdownTiming, Worker};
 use crate::run::Cancel;
 use crate::run::context::Context;
 use crate::run::page::Page;
@@ -19,13 +19,6 @@ const MIN_WORKER_BYTES: u64 = 30_000_000;
 
 /// Time for a client to take in a report before workers that start or end compete with it for the CPU.
 pub const REPORT_HEAD_START: Duration = Duration::from_millis(15);
-
-/// When a worker that has served its run is ended.
-pub enum ShutdownTiming {
-    Now,
-    AfterExitHandlers,
-    AfterReport,
-}
 
 #[derive(Default)]
 pub struct Pool {

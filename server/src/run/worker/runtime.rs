@@ -7,7 +7,7 @@ use std::process::ExitStatus;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Inbox, ProjectFiles, ShutdownTiming};
+use super::{Inbox, ProjectFiles};
 use crate::inputs::Digest;
 use crate::project::page_config::BrowserSetup;
 use crate::project::{Fault, Installation, Place, Project};
@@ -161,6 +161,13 @@ pub trait Connection: Any + Send {
     }
     /// It has finished its run, and may do what is left.
     fn retire(&mut self);
+}
+
+/// When a worker that has served its run is ended.
+pub enum ShutdownTiming {
+    Now,
+    AfterExitHandlers,
+    AfterReport,
 }
 
 /// A runtime's part in one attempt, on the server's side.

@@ -6,7 +6,7 @@ pub(super) mod thresholds;
 mod tool_calls;
 mod uninstalled;
 
-use std::fmt::Display;
+use std::error::Error;
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
@@ -26,17 +26,27 @@ pub trait ConfigReader {
 }
 
 /// Why settings cannot be read, as the end of a sentence.
-pub struct Unreadable(pub String);
-
-impl Unreadable {
-    pub fn from_cause(cause: impl Display) -> Self {
-        Self(cause.to_string())
-    }
+#[derive(Debug, thiserror::Error)]
+pub enum Unreadable {
+    #[error("they must be an object")]
+    NotAnObject,
+    #[error("\"extends\" goes in a circle")]
+    CircularExtends,
+    #[error("\"{name}\" must be a number up to 100, but is {found}")]
+    Limit { name: &'static str, found: Value },
+    /// With the last line that its process printed.
+    #[error("{}", .0.as_deref().unwrap_or("the config ended with no result"))]
+    NoResult(Option<String>),
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    /// A parser's error, or the reason why Node did not answer.
+    #[error(transparent)]
+    Other(Box<dyn Error>),
 }
 
-impl From<std::io::Error> for Unreadable {
-    fn from(error: std::io::Error) -> Self {
-        Self::from_cause(error)
+impl Unreadable {
+    pub fn from_cause(cause: impl Error + 'static) -> Self {
+        Self::Other(cause.into())
     }
 }
 
@@ -136,6 +146,6 @@ fn strings(value: &Value) -> impl Iterator<Item = &str> + Clone {
     value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice).iter().filter_map(Value::as_str)
 }
 
-fn invalid(file: &Path, Unreadable(cause): Unreadable) -> Fault {
-    Fault::in_file(file, format!("The coverage settings cannot be read: {}.", cause.trim_end_matches('.')))
+fn invalid(file: &Path, cause: Unreadable) -> Fault {
+    Fault::in_file(file, format!("The coverage settings cannot be read: {}.", cause.to_string().trim_end_matches('.')))
 }

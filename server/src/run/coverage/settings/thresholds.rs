@@ -23,7 +23,7 @@ pub fn limits(config: &Value, usual: [f64; 4]) -> Result<[f64; 4], Unreadable> {
         let number = config[name].as_f64().or_else(|| config[name].as_str()?.parse().ok());
         *limit = number
             .filter(|number| *number <= 100.0)
-            .ok_or_else(|| Unreadable(format!("\"{name}\" must be a number up to 100, but is {}", config[name])))?;
+            .ok_or_else(|| Unreadable::Limit { name, found: config[name].clone() })?;
     }
     Ok(limits)
 }

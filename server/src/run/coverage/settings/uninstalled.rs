@@ -90,12 +90,12 @@ fn load(file: &Path, reader: &dyn ConfigReader) -> Result<Value, Unreadable> {
 
 /// With all that it extends, and with its keys in camel case.
 fn extended(config: Value, folder: &Path, reader: &dyn ConfigReader, depth: usize) -> Result<Config, Unreadable> {
-    let Value::Object(own) = config else { return Err(Unreadable("they must be an object".into())) };
+    let Value::Object(own) = config else { return Err(Unreadable::NotAnObject) };
     let mut all = Config::new();
     for name in own.get("extends").into_iter().flat_map(strings) {
         let file: PathBuf = folder.join(name);
         let base = match file.is_file() {
-            _ if depth == MAX_EXTENDS => Err(Unreadable("\"extends\" goes in a circle".into())),
+            _ if depth == MAX_EXTENDS => Err(Unreadable::CircularExtends),
             true => load(&file, reader),
             false => reader.module(name, folder, false),
         };
