@@ -104,6 +104,8 @@ export const BUNDLED = {
       files: (digit) => ({
         'setup/bundling.js': `module.exports = {
           mode: 'development', plugins: [new (require('webpack').DefinePlugin)({ DEFINED: ${digit} })],
+          // This is the default where webpack is installed in the project, and not linked to it.
+          snapshot: { managedPaths: [require('path').resolve('node_modules')] },
           module: { rules: [{ test: /src.[A-Z]+\\.js$/, use: 'babel-loader' }] },
         };`,
       }),

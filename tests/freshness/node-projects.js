@@ -6,7 +6,17 @@ import { allIn, GOOD } from './history.js';
 const json = JSON.stringify;
 const exporting = (value) => `module.exports = ${value};`;
 const specFile = (name) => `spec/${name}.spec.js`;
-const specOf = (name, digit) => ({ [specFile(name)]: `it('${name}', () => { expect(${digit}).toBe(${GOOD}); });` });
+
+/** Dials that change a spec file, which starts with `start`. */
+function specDials(start = '') {
+  const spec = (name, digit) => ({
+    [specFile(name)]: `${start}it('${name}', () => { expect(${digit}).toBe(${GOOD}); });`,
+  });
+  return {
+    spec: { kind: 'spec', files: (digit) => spec('spec', digit) },
+    'new-spec': { kind: 'create', files: (digit) => ifTurned(digit, spec('new-spec', digit)) },
+  };
+}
 
 /** A dial whose spec requires `specifier`. */
 const requiring = (kind, specifier, files, more) => ({ kind, value: `require('${specifier}')`, files, ...more });
@@ -21,8 +31,7 @@ export const MODULE_DIALS = {
     'src/outer.js': exporting("require('./inner')"),
     'src/inner.js': exporting(digit),
   })),
-  spec: { kind: 'spec', files: (digit) => specOf('spec', digit) },
-  'new-spec': { kind: 'create', files: (digit) => ifTurned(digit, specOf('new-spec', digit)) },
+  ...specDials(),
   json: requiring('data', '../data/digit.json', (digit) => ({ 'data/digit.json': json(digit) })),
   output: requiring('ignored output', '../dist/deep/app', (digit) => ({ 'dist/deep/app.js': exporting(digit) })),
   package: requiring('package', 'digit', (digit) => ({
@@ -173,8 +182,15 @@ const PLAIN_DIALS = {
 /** Most of its spec files can run in the embedded engine. */
 export const PLAIN = { specFile, packages: { jasmine: installed('jasmine-5') }, files: {}, dials: PLAIN_DIALS };
 
+const ONLY_ON_NODE = "require('node:zlib');";
+
 /** The same, where each spec file needs Node, whose workers run ahead. */
-export const NEEDS_NODE = { ...PLAIN, imports: "require('node:zlib');", runsAhead: true };
+export const NEEDS_NODE = {
+  ...PLAIN,
+  imports: ONLY_ON_NODE,
+  dials: { ...PLAIN_DIALS, ...specDials(ONLY_ON_NODE) },
+  runsAhead: true,
+};
 
 /** Its script sets variables, and has ts-node and Babel compile its sources. */
 export const WITH_LOADERS = {
