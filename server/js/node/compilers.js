@@ -11,7 +11,7 @@ const Module = require('node:module');
  * A loader works between a module's `load` and Node's own `_compile`, which runs the code.
  * @param {import('../host').Host} host
  * @param {number} heartbeatMs
- * @param {import('./compiled.js').CompiledOutput} [compiled]
+ * @param {import('./loader-cache.js').CompiledOutput} [compiled]
  */
 exports.reportCompilers = (host, heartbeatMs, compiled) => {
   const { load, _compile } = Module.prototype;

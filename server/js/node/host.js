@@ -59,7 +59,7 @@ function isCalledByProject() {
 /**
  * Tells each of the project's files that is read, once for each spec and for each file that loads.
  * @param {import('../host').Host} host
- * @param {import('./compiled.js').CompiledOutput} [compiled]
+ * @param {import('./loader-cache.js').CompiledOutput} [compiled]
  */
 function tellReads(host, compiled) {
   const { tell } = host;
@@ -128,7 +128,9 @@ exports.createHost = (channel, hooksAddress) => {
     process.on('exit', tellExit);
     if (job.toolchain.isDebugged) require('./inspect.js').waitForDebugger(host);
     if (job.record.counts) require('./coverage/index.js').startCoverage(host, job.record);
-    const compiled = job.toolchain.reusesCompiled ? new (require('./compiled.js').CompiledOutput)(channel) : undefined;
+    const compiled = job.toolchain.reusesCompiled
+      ? new (require('./loader-cache.js').CompiledOutput)(channel)
+      : undefined;
     if (job.record.inputs) tellReads(host, compiled);
     loader.start(job, isAhead);
     reportCompilers(host, job.toolchain.heartbeatMs, compiled);

@@ -26,6 +26,8 @@ pub struct SetUp {
     found_at: SystemTime,
     /// As they were when the project was found.
     fingerprint: Fingerprint,
+    /// The files of packages that the configs load. They are checked before a run, and not watched.
+    packages: Fingerprint,
     /// Whatever was started with another has to be started again.
     pub digest: Digest,
 }
@@ -37,21 +39,27 @@ impl SetUp {
             let (files, Project { root, found_at, .. }) = (files_of(project), project);
             let fingerprint = Self::snapshot(project).fingerprint(files.iter().cloned());
             let digest = Fingerprint::of(files, &Sources::default()).digest();
-            Self { root: root.clone(), found_at: *found_at, fingerprint, digest }.keep(project)
+            Self { root: root.clone(), found_at: *found_at, fingerprint, packages: Fingerprint::default(), digest }
+                .keep(project)
         })
     }
 
     /// Adds what the project's configs were seen to read as they were evaluated.
-    pub fn learn<'i>(project: &Project, inputs: impl Iterator<Item = &'i Path>) {
+    pub fn learn<'i>(project: &Project, inputs: impl Iterator<Item = &'i Path>, packages: Vec<PathBuf>) {
         let (mut set_up, mut snapshot) = (Self::clone(&Self::of(project)), Self::snapshot(project));
         let new: Vec<&Path> = inputs.filter(|input| set_up.fingerprint.get(input).is_none()).collect();
         new.into_iter().for_each(|input| _ = set_up.fingerprint.set(input.to_owned(), snapshot.digest(input)));
+        if set_up.packages == Fingerprint::default() && !packages.is_empty() {
+            set_up.packages = snapshot.fingerprint(packages);
+            set_up.digest = Digest::hashing(&(set_up.digest, set_up.packages.digest()));
+        }
         set_up.keep(project);
     }
 
     /// If not, what is known of the project is out of date, and it has to be found again.
     pub fn holds(&self) -> bool {
-        let changed = self.fingerprint.first_change(&Sources::default());
+        let changed =
+            [&self.fingerprint, &self.packages].into_iter().find_map(|it| it.first_change(&Sources::default()));
         changed.inspect(|input| tracing::debug!("the set-up has changed at {}", input.display())).is_none()
     }
 

@@ -1,12 +1,13 @@
 //! Evaluates script configs in the embedded engine, so that opening a project has no side effects.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
 use crate::inputs::{SetUp, folder};
-use crate::project::{Fault, FaultKind, Installation, Place, Project, Sources};
+use crate::project::{Fault, FaultKind, Installation, Place, Project, Sources, paths};
 use crate::run::context::Context;
 use crate::run::ladder::Rungs;
 use crate::run::protocol::{Answer, Job, Message, Question, WorkerEvent};
@@ -55,7 +56,7 @@ fn evaluate(
     job.record.inputs = true;
     worker.assign(&job);
 
-    let started = Instant::now();
+    let (started, mut packages) = (Instant::now(), Vec::new());
     while started.elapsed() < limit && !cancel.is_cancelled() {
         let message = match worker.receive() {
             Some(Incoming::Message(message)) => message,
@@ -65,13 +66,19 @@ fn evaluate(
         match message {
             Message::Question(Question::Files { configs }) => {
                 let roots = [project.root.clone(), project.package().to_owned()];
-                SetUp::learn(project, service.files.graph.inputs().filter(|input| folder::is_near(input, &roots)));
+                let own = service.files.graph.inputs().filter(|input| folder::is_near(input, &roots));
+                SetUp::learn(project, own, packages);
                 return Ok(configs);
             }
             Message::Event(WorkerEvent::Read { file }) => service.files.graph.share(&file),
             Message::Question(Question::File(question)) => match service.answer(&question) {
                 Answer::Trap { trap } => return Err(deferred(project, &trap)),
-                answer => worker.answer(&answer),
+                answer => {
+                    if let Answer::File { file, .. } = &answer {
+                        packages.extend(Some(PathBuf::from(file)).filter(|file| paths::is_in_node_modules(file)));
+                    }
+                    worker.answer(&answer)
+                }
             },
             Message::Event(WorkerEvent::Trap { what, .. }) => return Err(deferred(project, &what)),
             Message::Event(WorkerEvent::Fatal { failure, .. }) => {

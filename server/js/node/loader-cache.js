@@ -9,6 +9,14 @@ const Module = require('node:module');
 
 const MAP_COMMENT = /^\/\/# sourceMappingURL=data:application\/json;[^,]*base64,(\S+)\s*$/;
 
+/**
+ * Of packages, only the plugins and presets of others than Babel are followed. The rest are many, and change only with an
+ * installation.
+ * @param {string} file
+ */
+const isFollowed = (file) =>
+  !file.includes('node_modules') || /[\\/]babel-(?:plugin|preset)[^\\/]*[\\/](?!.*node_modules).*\.c?js$/.test(file);
+
 /** All that decides the loader's output and is not in a file, or null for a loader that we do not know. */
 function loaderOptions() {
   const tsNode = /** @type {any} */ (process)[Symbol.for('ts-node.register.instance')];
@@ -32,14 +40,14 @@ exports.CompiledOutput = class CompiledOutput {
   compiling;
   hasCompiled = false;
   /** What was read before the first file was compiled, or while one was: the set-up, and the loader's configs. */
-  inputs = new Set(Object.keys(require.cache).filter((file) => !file.includes('node_modules')));
+  inputs = new Set(Object.keys(require.cache).filter(isFollowed));
 
   /** @param {import('../host').Channel} channel */
   constructor(channel) {
     this.channel = channel;
     reads.listen((file) => {
       const isInput = this.compiling ? file !== this.compiling : !this.hasCompiled;
-      if (isInput && !file.includes('node_modules')) this.inputs.add(file);
+      if (isInput && isFollowed(file)) this.inputs.add(file);
     });
   }
 
