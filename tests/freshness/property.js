@@ -1,10 +1,5 @@
 // The property: after each of a history of random edits, every way to a verdict agrees with a cold run.
-//
-//   FRESHNESS_SEED=7       another history
-//   FRESHNESS_STEPS=100    so many edits in each project, of all its dials, and checked in every way
-//   FRESHNESS_STEPS=all    the same, with one edit for each dial
-//   FRESHNESS_DIALS=a,b    only these dials, checked in every way
-//   FRESHNESS_PATIENCE=10  the seconds to wait for a rerun that does not come
+// CONTRIBUTING.md lists the variables that give other histories.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';

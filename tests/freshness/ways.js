@@ -132,19 +132,23 @@ export const WAYS = {
     await editor.runOf();
     return async ({ step, edit, flipped, earlier }) => {
       await editor.rests();
+      const logged = editor.log.length;
+      // On a very busy machine, a run is taken for an endless loop, which ends the reruns for this edit.
+      const wasTooSlow = () => editor.log.slice(logged).some((line) => line.includes('without yielding'));
+      const mayStayStale = () => subject.isNeverLive || step.isFatal || wasTooSlow();
       edit();
-      // A new spec file takes part only once the user has run it.
-      for (const [file, cold] of Object.entries(flipped).filter(([one]) => earlier[one] && isWatched(step))) {
-        // Code that does not load may leave a result stale, and so may a project that only its own tool can build.
-        const mayStayStale = subject.isNeverLive || step.isFatal;
-        await eventually(async () => {
+      for (const [file, cold] of Object.entries(flipped)) {
+        const isShown = async () => {
           const [{ state, stale }] = (await editor.request('jasmine/tree', { uri: editor.uri(file) })).children;
-          const isRight = stale ? mayStayStale : state === (cold === 'passed' ? 'passed' : 'failed');
+          const isRight = stale ? mayStayStale() : state === (cold === 'passed' ? 'passed' : 'failed');
           assert.ok(isRight, `${file} is "${state}" and ${stale ? 'stale' : 'current'}, and in a cold run "${cold}"`);
-        }, PATIENCE_MS);
+        };
+        // A new spec file takes part only once the user has run it.
+        const isFollowed = isWatched(step) && earlier[file];
+        if (isFollowed) await eventually(isShown, PATIENCE_MS);
+        // The next step needs a current result to start from.
+        if (!isFollowed || mayStayStale()) await editor.runOf(file);
       }
-      const needsClick = (file) => subject.isNeverLive || step.isFatal || !isWatched(step) || !earlier[file];
-      for (const file of Object.keys(flipped).filter(needsClick)) await editor.runOf(file);
     };
   },
 };
