@@ -61,6 +61,15 @@ it('has keys to run all, the failed, or by name, and to quit', ON_UNIX, async (t
   assert.deepEqual(await terminal.exited, [0, null]);
 });
 
+it('does not take a spec for failed once its retry has passed', ON_UNIX, async (t) => {
+  const cause = "it('cause', () => { expect((globalThis.dirt = 1)).toBe(1); });";
+  const victim = "it('victim', () => { expect(globalThis.dirt).toBe(undefined); });";
+  const terminal = inTerminal(t, project(lines(cause, victim)), ['--watch', '--random=false', '--retry=1']);
+  await terminal.sees(/flaky[^]*Press a/);
+  terminal.press('f');
+  await terminal.sees(/No spec has failed/);
+});
+
 it('lists the slowest specs', async () => {
   const waiting = (ms) => `it('${ms}', (done) => { setTimeout(done, ${ms}); });`;
   const { stdout } = await cli(project(lines(waiting(400), passing('quick'), waiting(1500))), ['run', '--slowest=2']);

@@ -134,6 +134,15 @@ it("offers a source's specs in an editor, once a run has loaded it", async (t) =
   assert.deepEqual([await shown(jump), await shown(back)], [editor.uri(SPEC), editor.uri(file)]);
 });
 
+it('still knows the spec of a line once it has moved and has another title', async (t) => {
+  const file = 'src/price.js';
+  const editor = await Editor.start(t, project(COMMON_JS), { open: [SPEC, file] });
+  await editor.run('jasmine.coverage');
+  editor.replace("it('gross'", "\n\nit('with tax'");
+  await editor.run('jasmine.run');
+  assert.match(await editor.hover('return Math.max', file), /execute this line[^]*✓ \[with tax\]\(<.*#L4>\)/);
+});
+
 const COVERED = { Node: [() => project(COMMON_JS), {}], 'a page': [() => page('5'), IN_BROWSER] };
 for (const [name, [make, options]] of Object.entries(COVERED)) {
   it(`gives an editor the coverage of each spec and of all, on ${name}`, options, async (t) => {

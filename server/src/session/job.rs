@@ -1,6 +1,5 @@
 //! What a front end asks of the session.
 
-use std::fmt;
 use std::path::PathBuf;
 
 use crate::run::{RunRequest, Target};
@@ -65,19 +64,12 @@ pub enum Cause {
 }
 
 /// Why no run has started.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub enum Refusal {
+    #[error("Specs do not run in a workspace that is not trusted.")]
     Untrusted,
+    #[error("No spec has failed.")]
     NothingFailed,
+    #[error("Nothing has been run yet.")]
     NothingRun,
-}
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Untrusted => "Specs do not run in a workspace that is not trusted.",
-            Self::NothingFailed => "No spec has failed.",
-            Self::NothingRun => "Nothing has been run yet.",
-        })
-    }
 }

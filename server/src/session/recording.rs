@@ -151,7 +151,7 @@ impl Recording {
             }
             Event::Declared { ref all, ref selected, ref only_title } => {
                 self.loading.note_declared(all, only_title.is_some());
-                self.declare(run, all.iter().map(Arc::as_ref).zip(selected.iter().copied()), only_title.is_some());
+                self.declare(run, all, selected, only_title.is_some());
                 let targets = self.order.as_ref().map(|order| &order.targets[..]);
                 self.is_of_one_spec = matches!(targets, Some([Target::File(_) | Target::Part(..)]))
                     && selected.iter().filter(|&&is_selected| is_selected).count() == 1;
@@ -175,12 +175,13 @@ impl Recording {
         run.pass_on(event);
     }
 
-    /// Each declaration comes with whether it is to run.
-    fn declare<'d>(&mut self, run: &Run, all: impl Iterator<Item = (&'d Declaration, bool)>, is_narrowed: bool) {
+    fn declare(&mut self, run: &Run, all: &[Arc<Declaration>], selected: &[bool], is_narrowed: bool) {
         // Marks of waiting would flicker at every keystroke.
         let awaited = Some(run.id).filter(|_| run.cause != Cause::Live);
         let mut by_file: BTreeMap<&Arc<Path>, Vec<(&Declaration, bool)>> = BTreeMap::new();
-        all.for_each(|declared| by_file.entry(&declared.0.place.file).or_default().push(declared));
+        for (declaration, &is_selected) in all.iter().zip(selected) {
+            by_file.entry(&declaration.place.file).or_default().push((declaration, is_selected));
+        }
         for (file, declared) in by_file {
             let queued = run.record(|recorder| {
                 let has_changed = recorder.declare(awaited, file, &declared, is_narrowed);
@@ -203,11 +204,8 @@ impl Recording {
     fn finish(&mut self, run: &Run, report: Report) {
         let (session, files, is_live) = (&run.session, std::mem::take(&mut self.files), run.cause == Cause::Live);
         self.is_finished = true;
-        // What a retry or a repetition has found is in the report alone.
-        let repeated = report.specs.iter().filter(|result| result.reruns.runs > 0);
-        self.declare(run, repeated.clone().map(|result| (&*result.spec, true)), false);
-        let flaky = report.specs.iter().filter(|result| result.reruns.is_flaky);
-        repeated.chain(flaky).for_each(|result| self.finish_spec(run, result));
+        // That a retry has passed is in the report alone.
+        report.specs.iter().filter(|result| result.reruns.is_flaky).for_each(|result| self.finish_spec(run, result));
 
         // The spec that a live run picked may not be declared. If the file does not load, the run of all of it says so.
         let is_void = report.verdict == Verdict::Cancelled

@@ -18,10 +18,9 @@ impl Session {
         self.check(&subject)?;
         let ((inputs, received), is_over) = (mpsc::channel(), parent.child());
         let running = Arc::new(Mutex::new(is_over.child()));
-        let watcher = Watcher { session: self.clone(), subject, tag, is_over, running };
-        let Watcher { subject, tag, is_over, running, .. } = watcher.clone();
-        self.watches.add(Watch { subject, tag, inputs, is_over, running });
-        std::thread::spawn(move || watcher.follow(&received));
+        let (session, watch) = (self.clone(), Watch { subject, tag, is_over, running });
+        self.watches.add(watch.clone(), inputs);
+        std::thread::spawn(move || follow(&session, &watch, &received));
         Ok(())
     }
 
@@ -40,57 +39,41 @@ impl Session {
     }
 }
 
-#[derive(Clone)]
-struct Watcher {
-    session: Arc<Session>,
-    subject: Subject,
-    tag: Tag,
-    is_over: Cancel,
-    running: Arc<Mutex<Cancel>>,
-}
-
-impl Watcher {
-    fn follow(&self, inputs: &Receiver<WatchInput>) {
-        let session = &self.session;
-        let (mut history, mut waiting) = (WatchHistory::default(), VecDeque::from([WatchInput::Rerun(Rerun::All)]));
-        let (mut filter, mut has_run, mut watched_in) = (session.request().selection.filter, false, Weak::new());
-        while let Some(input) = next_input(inputs, &mut waiting).filter(|_| !self.is_over.is_cancelled()) {
-            let (workspace, sources) = (session.workspace(), session.sources());
-            let watched = targets::of(session, &self.subject, &sources);
-            if watched_in.as_ptr() != Arc::as_ptr(&workspace) {
-                session.tracker.watch_targets(&watched, &workspace, &sources);
-                watched_in = Arc::downgrade(&workspace);
-            }
-            let targets = match input {
-                WatchInput::Changes(changed) => {
-                    history.affected_targets(&watched, &changed, &session.tracker, &workspace, &sources)
-                }
-                WatchInput::Rerun(Rerun::Failed) => targets::of(session, &Subject::Failed, &sources),
-                WatchInput::Rerun(Rerun::All) => watched,
-                WatchInput::Rerun(Rerun::Filtered(pattern)) => {
-                    filter = pattern;
-                    watched
-                }
-            };
-            if targets.is_empty() {
-                continue;
-            }
-            let (mut request, mut search) = (session.request(), session.settings().search.clone());
-            request.selection.filter.clone_from(&filter);
-            // `--changed` and `--related` choose for the first run alone.
-            if std::mem::replace(&mut has_run, true) {
-                (request.selection.changes, search.lines) = (None, Vec::new());
-            }
-            let cancel = self.is_over.child();
-            *self.running.lock().unwrap() = cancel.clone();
-            let active = Active { cause: Cause::Watch, subject: None, debugger: None, cancel };
-            Run::begin(session, active, self.tag.clone(), sources).execute(
-                || targets,
-                request,
-                &search,
-                Some(&mut history),
-            );
+fn follow(session: &Arc<Session>, watch: &Watch, inputs: &Receiver<WatchInput>) {
+    let (mut history, mut waiting) = (WatchHistory::default(), VecDeque::from([WatchInput::Rerun(Rerun::All)]));
+    let (mut filter, mut has_run, mut watched_in) = (session.request().selection.filter, false, Weak::new());
+    while let Some(input) = next_input(inputs, &mut waiting).filter(|_| !watch.is_over.is_cancelled()) {
+        let (workspace, sources) = (session.workspace(), session.sources());
+        let watched = targets::of(session, &watch.subject, &sources);
+        if watched_in.as_ptr() != Arc::as_ptr(&workspace) {
+            session.tracker.watch_targets(&watched, &workspace, &sources);
+            watched_in = Arc::downgrade(&workspace);
         }
+        let targets = match input {
+            WatchInput::Changes(changed) => {
+                history.affected_targets(&watched, &changed, &session.tracker, &workspace, &sources)
+            }
+            WatchInput::Rerun(Rerun::Failed) => targets::of(session, &Subject::Failed, &sources),
+            WatchInput::Rerun(Rerun::All) => watched,
+            WatchInput::Rerun(Rerun::Filtered(pattern)) => {
+                filter = pattern;
+                watched
+            }
+        };
+        if targets.is_empty() {
+            continue;
+        }
+        let (mut request, mut search) = (session.request(), session.settings().search.clone());
+        request.selection.filter.clone_from(&filter);
+        // `--changed` and `--related` choose for the first run alone.
+        if std::mem::replace(&mut has_run, true) {
+            (request.selection.changes, search.lines) = (None, Vec::new());
+        }
+        let cancel = watch.is_over.child();
+        *watch.running.lock().unwrap() = cancel.clone();
+        let active = Active { cause: Cause::Watch, subject: None, debugger: None, cancel };
+        let run = Run::begin(session, active, watch.tag.clone(), sources);
+        run.execute(|| targets, request, &search, Some(&mut history));
     }
 }
 

@@ -2,19 +2,19 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Arc, Mutex, mpsc::Sender};
 
 use crate::run::Cancel;
 use crate::session::job::{Rerun, Subject, Tag};
 
+/// Dropping a sender ends the thread of its watch.
 #[derive(Default)]
-pub struct Watches(Mutex<Vec<Watch>>);
+pub struct Watches(Mutex<Vec<(Watch, Sender<WatchInput>)>>);
 
-/// Dropping it ends its thread.
+#[derive(Clone)]
 pub struct Watch {
     pub subject: Subject,
     pub tag: Tag,
-    pub inputs: mpsc::Sender<WatchInput>,
     pub is_over: Cancel,
     /// Stops its latest run.
     pub running: Arc<Mutex<Cancel>>,
@@ -34,20 +34,20 @@ impl Watch {
 
 impl Watches {
     /// It takes the place of a watch of the very same thing.
-    pub fn add(&self, new: Watch) {
+    pub fn add(&self, new: Watch, inputs: Sender<WatchInput>) {
         self.end(|watch| watch.subject == new.subject && watch.tag == new.tag);
-        self.0.lock().unwrap().push(new);
+        self.0.lock().unwrap().push((new, inputs));
     }
 
     /// Call it once the workspace has taken in the changes.
     pub fn report(&self, changed: &BTreeSet<PathBuf>) {
-        self.0.lock().unwrap().iter().for_each(|watch| _ = watch.inputs.send(WatchInput::Changes(changed.clone())));
+        self.0.lock().unwrap().iter().for_each(|(_, inputs)| _ = inputs.send(WatchInput::Changes(changed.clone())));
     }
 
     pub fn rerun(&self, tag: &Tag, rerun: &Rerun) {
-        for watch in self.0.lock().unwrap().iter().filter(|watch| watch.has(tag)) {
+        for (watch, inputs) in self.0.lock().unwrap().iter().filter(|(watch, _)| watch.has(tag)) {
             watch.running.lock().unwrap().cancel();
-            _ = watch.inputs.send(WatchInput::Rerun(rerun.clone()));
+            _ = inputs.send(WatchInput::Rerun(rerun.clone()));
         }
     }
 
@@ -55,7 +55,11 @@ impl Watches {
         self.end(|watch| watch.has(tag));
     }
 
-    fn end(&self, is_meant: impl FnMut(&mut Watch) -> bool) {
-        self.0.lock().unwrap().extract_if(.., is_meant).for_each(|watch| watch.is_over.cancel());
+    fn end(&self, is_meant: impl Fn(&Watch) -> bool) {
+        self.0
+            .lock()
+            .unwrap()
+            .extract_if(.., |(watch, _)| is_meant(watch))
+            .for_each(|(watch, _)| watch.is_over.cancel());
     }
 }
