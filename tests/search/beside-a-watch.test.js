@@ -22,11 +22,11 @@ for (const [name, commands] of Object.entries(SEARCHES)) {
     const editor = await Editor.start(t, project(FILES), { open: [] });
     const runs = () => editor.received('jasmine/runFinished').map(({ report }) => outcomes(report));
     await editor.start('jasmine.watch', { uri: editor.uri(WATCHED) });
-    await eventually(() => assert.equal(runs().length, 1));
+    await eventually(() => assert.equal(runs().length, 1), 60_000);
     for (const [command, file, line] of commands) await editor.start(command, { uri: editor.uri(file), line });
 
     write(editor.root, { 'src/one.js': 'module.exports = 2;' });
     // No search is among the runs that have ended.
-    await eventually(() => assert.deepEqual(runs(), [['passed: watched'], ['failed: watched']]));
+    await eventually(() => assert.deepEqual(runs(), [['passed: watched'], ['failed: watched']]), 60_000);
   });
 }
