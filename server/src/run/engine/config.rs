@@ -13,7 +13,7 @@ use crate::run::ladder::Rungs;
 use crate::run::protocol::{Answer, Job, Message, Question, WorkerEvent};
 use crate::run::runtime::embedded::Embedded;
 use crate::run::worker::{FileService, Incoming, Launch, Need, Runtime, Setup, Worker};
-use crate::run::{Cancel, RunRequest};
+use crate::run::{Cancel, Effects, RunRequest};
 
 const TIME_LIMIT: Duration = Duration::from_secs(3);
 
@@ -35,6 +35,9 @@ pub fn evaluate_config(project: &Project, sources: &Arc<Sources>) -> Result<Vec<
 
 /// For a run that the user asked for, of a browser project whose config needs more than the sandbox has.
 pub(super) fn evaluate_on_node(project: &Project, context: &Context) -> Result<Vec<Value>, Fault> {
+    if context.request.effects == Effects::Refused {
+        return Err(deferred(project, "more than the sandbox has"));
+    }
     let launch =
         Rungs::find(&Setup::of(context.request, project, &Installation::built_in(), None)).and_then(|rungs| rungs.real);
     let launch = launch.map_err(|error| Fault::in_file(project.place(), format!("This config needs Node. {error}")))?;

@@ -12,13 +12,13 @@ use serde_json::Value;
 use super::Run;
 use crate::project::script::{self, Call, shell};
 use crate::project::{Fault, Flavor, Project, bundled, entries};
-use crate::run::Counting;
 use crate::run::context::Context;
 use crate::run::coverage::{Collector, ConfigReader, Settings, ToolCall, Unreadable};
 use crate::run::plan::Plan;
 use crate::run::process::script::Launcher;
 use crate::run::process::{Program, answer, node};
 use crate::run::report::{Problem, Report, ShardRecord, Verdict};
+use crate::run::{Counting, Effects};
 
 /// For one config. A shorter `--hang-timeout` counts too.
 const TIME_LIMIT: Duration = Duration::from_secs(30);
@@ -41,6 +41,10 @@ impl Run<'_, '_> {
     }
 
     fn settings(&self, project: &Project) -> Result<Option<Settings>, Fault> {
+        // Reading them may run the project's code with no guard.
+        if self.context.request.effects == Effects::Refused {
+            return Ok(None);
+        }
         let layout = (project.flavor != Flavor::Jasmine).then(|| self.layout(project)).transpose()?;
         let is_for_script = self.context.request.record.coverage == Counting::AsScripts;
         Settings::read(project, layout.as_deref(), &OnNode { project, context: self.context }, is_for_script)
