@@ -30,7 +30,7 @@ struct Ahead {
     served: HashMap<String, String>,
     backlog: Vec<Incoming>,
     /// It has done more than load, so that its run would not be that of a new tab.
-    is_spoilt: bool,
+    is_invalid: bool,
 }
 
 impl Stage {
@@ -60,7 +60,7 @@ impl Stage {
         let Some(ahead) = &state.ahead else { return true };
         let is_changed = |&(target, digest): &(&String, &String)| cache::name_for(&page.content(target)) != *digest;
         let changed = ahead.served.iter().find(is_changed).map(|(target, _)| format!("{target} has changed"));
-        if let Some(why) = changed.or(ahead.is_spoilt.then(|| "its page has done more than load".into())) {
+        if let Some(why) = changed.or(ahead.is_invalid.then(|| "its page has done more than load".into())) {
             tracing::debug!("a waiting tab is of no use, because {why}");
             return false;
         }
@@ -110,7 +110,7 @@ impl Stage {
             matches!(incoming, Incoming::Message(Message::Event(Output { .. } | Warning { .. } | Matchers { .. })));
         if is_harmless && ahead.backlog.len() < MAX_BACKLOG {
             ahead.backlog.push(incoming);
-        } else if !std::mem::replace(&mut ahead.is_spoilt, true) {
+        } else if !std::mem::replace(&mut ahead.is_invalid, true) {
             if let Incoming::Message(message) = incoming {
                 tracing::debug!("a waiting tab said {message:?}");
             }
