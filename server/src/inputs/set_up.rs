@@ -1,9 +1,8 @@
 //! The one list of the files that decide how all of a project's specs run.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
-use std::time::SystemTime;
+use std::sync::Arc;
 
 use super::fingerprint::{Digest, Fingerprint, Snapshot};
 use super::folder::{self, Aspect};
@@ -16,14 +15,10 @@ use crate::syntax::imports::Imports;
 /// A package manager writes one of these in `node_modules` whenever it installs.
 pub const INSTALL_MARKS: &[&str] = &[".package-lock.json", ".modules.yaml", ".yarn-integrity", ".yarn-state.yml"];
 
-/// By the project's key. One that has been found again gets a new list.
-static KNOWN: Mutex<BTreeMap<PathBuf, Arc<SetUp>>> = Mutex::new(BTreeMap::new());
-
 /// A project's configs, manifests and lock files, and what they extend or require. The tools that read them read the disk.
 #[derive(Clone)]
 pub struct SetUp {
     root: PathBuf,
-    found_at: SystemTime,
     /// As they were when the project was found.
     fingerprint: Fingerprint,
     /// The files of packages that the configs load. They are checked before a run, and not watched.
@@ -34,14 +29,14 @@ pub struct SetUp {
 
 impl SetUp {
     pub fn of(project: &Project) -> Arc<Self> {
-        let known = KNOWN.lock().unwrap().get(project.key()).cloned();
-        known.filter(|known| known.found_at == project.found_at).unwrap_or_else(|| {
-            let (files, Project { root, found_at, .. }) = (files_of(project), project);
+        let mut known = project.set_up.lock().unwrap();
+        let known = known.get_or_insert_with(|| {
+            let files = files_of(project);
             let fingerprint = Self::snapshot(project).fingerprint(files.iter().cloned());
             let digest = Fingerprint::of(files, &Sources::default()).digest();
-            Self { root: root.clone(), found_at: *found_at, fingerprint, packages: Fingerprint::default(), digest }
-                .keep(project)
-        })
+            Arc::new(Self { root: project.root.clone(), fingerprint, packages: Fingerprint::default(), digest })
+        });
+        known.clone().downcast().expect("only this module sets it")
     }
 
     /// Adds what the project's configs were seen to read as they were evaluated.
@@ -53,7 +48,7 @@ impl SetUp {
             set_up.packages = snapshot.fingerprint(packages);
             set_up.digest = Digest::hashing(&(set_up.digest, set_up.packages.digest()));
         }
-        set_up.keep(project);
+        *project.set_up.lock().unwrap() = Some(Arc::new(set_up));
     }
 
     /// If not, what is known of the project is out of date, and it has to be found again.
@@ -84,12 +79,6 @@ impl SetUp {
 
     fn snapshot(project: &Project) -> Snapshot {
         Snapshot::for_work_since(project.found_at - CLOCK_SLACK, Arc::default())
-    }
-
-    fn keep(self, project: &Project) -> Arc<Self> {
-        let kept = Arc::new(self);
-        KNOWN.lock().unwrap().insert(project.key().to_owned(), kept.clone());
-        kept
     }
 }
 

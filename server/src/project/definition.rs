@@ -1,5 +1,6 @@
 //! A project: one way to run specs.
 
+use std::any::Any;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::SystemTime;
@@ -44,6 +45,8 @@ pub struct Project {
     pub installation: Result<Installation, Fault>,
     /// All that is known of it was read after this time.
     pub found_at: SystemTime,
+    /// Its `inputs::SetUp`, which this layer cannot name. It has to last exactly as long as what was read of the project.
+    pub set_up: Mutex<Option<Arc<dyn Any + Send + Sync>>>,
     /// Known once the config is read.
     pub(super) layout: Mutex<Option<Result<Arc<Layout>, Fault>>>,
     pub(super) may_skip_type_check: OnceLock<bool>,
@@ -89,6 +92,7 @@ impl Project {
             notes: Vec::new(),
             refusal: None,
             found_at: SystemTime::now(),
+            set_up: Mutex::new(None),
             layout: Mutex::new(None),
             may_skip_type_check: OnceLock::new(),
         }
