@@ -131,12 +131,15 @@ const DIALS = {
     'src/fields.ts': 'class Pair { a = 1; b = 1; c?: number }\nexport const digit = Object.keys(new Pair()).length;',
     'node_modules/bases/tsconfig.json': `{"compilerOptions": {"useDefineForClassFields": ${digit === GOOD ? 'false' : 'true '}}}`,
   })),
+  // The Karma config loads `fs`, so typing must not have it evaluated again.
   'required-by-config': {
+    isNeverLive: true,
     kind: 'behind a config',
     value: '(window as any).__karma__.config.required',
     files: (digit) => ({ 'setup/client.json': json(digit) }),
   },
   'read-by-config': {
+    isNeverLive: true,
     kind: 'behind a config',
     value: '(window as any).__karma__.config.read',
     files: (digit) => ({ 'setup/digit.txt': `${digit}` }),

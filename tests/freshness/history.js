@@ -18,6 +18,7 @@ import { CONFIG, link, project, write } from '../support/project.js';
  * @property {string} [imports] What its spec file starts with.
  * @property {string} [manner] One of `MANNERS`, for its first turn. Otherwise the seed decides.
  * @property {boolean} [isFatal] Nothing loads while it is turned, so the next step turns it back.
+ * @property {boolean} [isNeverLive] A live run may not do what it takes to follow this edit.
  *
  * @typedef {object} Subject
  * @property {Files} files Those that no step changes.

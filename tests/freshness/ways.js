@@ -135,7 +135,8 @@ export const WAYS = {
       const logged = editor.log.length;
       // On a very busy machine, a run is taken for an endless loop, which ends the reruns for this edit.
       const wasTooSlow = () => editor.log.slice(logged).some((line) => line.includes('without yielding'));
-      const mayStayStale = () => subject.isNeverLive || step.isFatal || wasTooSlow();
+      const mayStayStale = () =>
+        subject.isNeverLive || subject.dials[step.name].isNeverLive || step.isFatal || wasTooSlow();
       edit();
       for (const [file, cold] of Object.entries(flipped)) {
         const isShown = async () => {
