@@ -8,6 +8,7 @@ import { messages } from '../support/live.js';
 import { eventually, passing, project, SPEC, write } from '../support/project.js';
 
 const reads = (code) => `it('a', async () => { require('zlib'); expect(Number(${code})).toBe(1); });`;
+const posts = (n) => `require('worker_threads').parentPort.postMessage(${n});`;
 const MODULE = { 'package.json': '{"type": "module"}' };
 
 /** Each is a project, and the change that makes its spec find 2. */
@@ -17,6 +18,26 @@ const WAYS = {
   rewire: [
     { 'src/n.js': 'var n = 1;', [SPEC]: reads("require('rewire')('../src/n').__get__('n')") },
     { 'src/n.js': 'var n = 2;' },
+  ],
+  'a process': [
+    { 'src/n.js': "console.log('1');", [SPEC]: reads("require('child_process').execSync('node src/n.js')") },
+    { 'src/n.js': "console.log('2');" },
+  ],
+  'a thread': [
+    {
+      'n.js': posts(1),
+      [SPEC]: reads("await require('events').once(new (require('worker_threads').Worker)('./n.js'), 'message')"),
+    },
+    { 'n.js': posts(2) },
+  ],
+  'an alias with two places': [
+    {
+      'tsconfig.json': '{"compilerOptions": {"paths": {"@/*": ["./first/*", "./second/*"]}}}',
+      'second/n.ts': 'export const n = 1;',
+      'src/all.ts': "export { n } from '@/n';",
+      [SPEC]: reads("require('../src/all.ts').n"),
+    },
+    { 'first/n.ts': 'export const n = 2;' },
   ],
   esmock: [
     {
@@ -57,6 +78,22 @@ it('follows a build folder that git ignores, and that is removed and made again'
     write(editor.root, built(n));
     await eventually(() => assert.deepEqual(messages(reports().at(-1)), [`Expected ${n} to be 1.`]));
   }
+});
+
+it('follows data that a process reads', async (t) => {
+  const script = "console.log(`${require('fs').readFileSync('n')}`);";
+  const { editor, reports } = await watching(t, {
+    n: '1',
+    'copy.js': script,
+    [SPEC]: reads("require('child_process').execSync('node copy.js')"),
+  });
+  // What is written just after a run is taken for its own.
+  await eventually(() => {
+    const hasStarted = editor.received('jasmine/runStarted').length > 1;
+    if (!hasStarted) write(editor.root, { n: '2' });
+    assert.ok(hasStarted);
+  });
+  await eventually(() => assert.deepEqual(messages(reports()[1]), ['Expected 2 to be 1.']));
 });
 
 it('does not take a file that the run has written for an input', async (t) => {

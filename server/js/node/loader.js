@@ -190,6 +190,9 @@ exports.Loader = class Loader {
         file = askServer(specifier, from);
         if (!file || !(needsTransform(file) || self.unsaved.has(file))) throw error;
       }
+      const written = specifier.startsWith('.') && path.join(from, '..', specifier);
+      // Node reads a folder's manifest unseen, and its `main` may lead anywhere.
+      if (written && !file?.startsWith(written)) reads.note(path.join(written, 'package.json'));
       if (file && path.isAbsolute(file)) self.imports[self.imports.length] = [from, file];
       return file;
     };

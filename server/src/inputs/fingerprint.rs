@@ -88,7 +88,7 @@ impl Digest {
             Aspect::Lookup => Self::hashing(&names.deciding),
             Aspect::AllCode => {
                 let files = entries(folder).map(ignore::DirEntry::into_path);
-                Fingerprint::of(files.filter(|file| folder::counts_as_code(file)), &Sources::default()).digest()
+                Fingerprint::of(files.filter(|file| folder::is_code(file)), &Sources::default()).digest()
             }
         }
     }

@@ -44,7 +44,7 @@ const SET_UP_NAMES: &[&str] = &[
     "Gruntfile.",
     "gulpfile.",
 ];
-/// Editors and tools leave files with these endings beside those.
+/// Editors and tools leave files with these endings beside others.
 const BY_PRODUCTS: &[&str] = &["~", ".swp", ".swo", ".swx", ".tmp", ".bak", ".orig", ".log", ".tsbuildinfo"];
 pub const STYLE_ENDINGS: &[&str] = &["css", "scss", "sass", "less"];
 
@@ -74,21 +74,23 @@ impl Aspect {
 /// The inputs that may have changed when the system tells of a change at `path`.
 pub fn touched_by(path: &Path) -> impl Iterator<Item = PathBuf> {
     let own = [Aspect::Listing, Aspect::Lookup].map(|aspect| aspect.of(paths::folder_of(path)));
-    let above = path.ancestors().skip(1).filter(|_| counts_as_code(path)).map(|folder| Aspect::AllCode.of(folder));
-    own.into_iter().chain(above).chain([path.to_owned()])
+    own.into_iter().chain(all_code_above(path).filter(|_| is_code(path))).chain([path.to_owned()])
+}
+
+pub fn all_code_above(path: &Path) -> impl Iterator<Item = PathBuf> {
+    path.ancestors().skip(1).map(|folder| Aspect::AllCode.of(folder))
+}
+
+pub fn is_by_product(name: &str) -> bool {
+    BY_PRODUCTS.iter().any(|end| name.ends_with(end))
 }
 
 pub fn is_set_up_name(name: &str) -> bool {
-    SET_UP_NAMES.iter().any(|start| name.starts_with(start)) && !BY_PRODUCTS.iter().any(|end| name.ends_with(end))
+    SET_UP_NAMES.iter().any(|start| name.starts_with(start)) && !is_by_product(name)
 }
 
 pub fn is_code(file: &Path) -> bool {
     Language::of(file).is_some() || matches!(paths::extension_of(file), "coffee" | "vue" | "svelte")
-}
-
-/// For `Aspect::AllCode`. Other data is left out, since it is more likely to be what the process has written.
-pub(super) fn counts_as_code(file: &Path) -> bool {
-    is_code(file) || paths::extension_of(file) == "json"
 }
 
 #[derive(Default)]
@@ -143,7 +145,7 @@ pub fn is_near(file: &Path, roots: &[PathBuf]) -> bool {
 fn imported_as(name: &str) -> (&str, bool) {
     match name.rsplit_once('.') {
         Some((stem, ending)) if STYLE_ENDINGS.contains(&ending) => (stem.trim_start_matches('_'), true),
-        Some((stem, ending)) if ending == "node" || counts_as_code(name.as_ref()) => (stem, false),
+        Some((stem, ending)) if matches!(ending, "json" | "node") || is_code(name.as_ref()) => (stem, false),
         _ => (name, false),
     }
 }

@@ -59,18 +59,21 @@ impl Graph {
         modules: &mut Modules,
     ) -> Result<Resolved, Unresolved> {
         let resolved = modules.resolve(specifier, from, how);
-        let written = specifier.starts_with('.').then(|| paths::normalize(&paths::folder_of(from).join(specifier)));
-        match (&resolved, written) {
-            (Ok(Resolved::File(file)), written) => {
-                self.add(from, file);
-                // A link has led elsewhere, and may be changed.
-                let detour = written.filter(|path| !file.starts_with(paths::folder_of(path)));
-                detour.iter().for_each(|path| self.add(from, path));
-            }
-            (Err(_), Some(path)) => {
-                [paths::folder_of(&path), &path].iter().for_each(|folder| self.add(from, &Aspect::Listing.of(folder)))
-            }
-            _ => {}
+        let found = match &resolved {
+            Ok(Resolved::File(file)) if is_own(file) => Some(file),
+            Ok(_) => return resolved,
+            Err(_) => None,
+        };
+        found.iter().for_each(|file| self.add(from, file));
+        let is_found = |path: &PathBuf| {
+            found.is_some_and(|file| {
+                file.starts_with(path) || [path, &path.with_extension("")].contains(&&file.with_extension(""))
+            })
+        };
+        // A file could yet be made at such a path. Or else a link or a manifest there has led elsewhere.
+        for path in modules.written_paths(specifier, from).iter().take_while(|path| !is_found(path)) {
+            let listings = [paths::folder_of(path), path].map(|folder| Aspect::Listing.of(folder));
+            listings.iter().chain([path, &path.join("package.json")]).for_each(|input| self.add(from, input));
         }
         resolved
     }

@@ -3,12 +3,16 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, SystemTime};
 
 use super::changes::{Tracker, adds_helper};
 use crate::inputs::folder::{self, Aspect};
-use crate::inputs::{Digest, Fingerprint, watch};
-use crate::project::{Sources, Workspace};
+use crate::inputs::{Digest, Fingerprint, has_changed_since, watch};
+use crate::project::{Sources, Workspace, paths};
 use crate::run::{self, Event, Target};
+
+/// What is written this soon after a run may be its report.
+const AFTERMATH: Duration = Duration::from_millis(500);
 
 #[derive(Default)]
 pub struct WatchHistory {
@@ -20,6 +24,7 @@ pub struct WatchHistory {
     loaded: BTreeSet<PathBuf>,
     /// Where the last run had errors. One that broke off may not have told of these files.
     blamed: BTreeSet<PathBuf>,
+    finished_at: Option<SystemTime>,
 }
 
 impl WatchHistory {
@@ -40,7 +45,8 @@ impl WatchHistory {
                 }
             }
             Event::Finished(report) => {
-                self.blamed = report.errors.iter().map(|it| it.place.file.to_path_buf()).collect()
+                self.blamed = report.errors.iter().map(|it| it.place.file.to_path_buf()).collect();
+                self.finished_at = Some(SystemTime::now());
             }
             _ => {}
         }
@@ -66,6 +72,14 @@ impl WatchHistory {
         let mut changed: BTreeSet<PathBuf> = others.cloned().collect();
         changed.extend(paths.iter().flat_map(|path| tracker.dependents().touched_by(path)));
         changed.retain(|input| self.seen.set(input.clone(), Digest::of(input, &Sources::default())));
+        // A process that a spec starts may read any data. It may also write some, which must not cause the next run.
+        let is_users_data = |path: &&PathBuf| {
+            let (name, since) = (paths::name_of(path), self.finished_at.map(|time| time + AFTERMATH));
+            !(name.starts_with('.') || folder::is_by_product(name) || folder::is_code(path))
+                && since.is_some_and(|time| has_changed_since(path, time))
+        };
+        let unseen = paths.iter().filter(is_users_data).flat_map(|path| folder::all_code_above(path));
+        changed.extend(unseen.filter(|input| tracker.dependents().is_input(input)));
         if changed.iter().any(|path| Aspect::named_by(path).is_none() && is_set_up(path)) {
             return watched;
         }

@@ -94,6 +94,15 @@ impl Modules {
         self.resolver.resolve(specifier, from, how, &self.sources).or_else(|error| aliased().ok_or(error))
     }
 
+    /// The paths that `specifier` stands for as it is written, with no ending added, in the order in which they are tried.
+    pub fn written_paths(&self, specifier: &str, from: &Path) -> Vec<PathBuf> {
+        match specifier.starts_with('.') {
+            true => vec![paths::normalize(&paths::folder_of(from).join(specifier))],
+            false if needs_transform(from) => self.resolver.alias_targets(specifier, from),
+            false => Vec::new(),
+        }
+    }
+
     /// The file's text as Node would read it.
     pub fn text(&mut self, file: &Path) -> Result<String, Fault> {
         let bytes = self

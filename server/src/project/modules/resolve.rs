@@ -113,10 +113,16 @@ impl Resolver {
         found.transpose()
     }
 
+    /// Where the nearest `tsconfig.json` says to look for `specifier`, in order.
+    pub fn alias_targets(&self, specifier: &str, from: &Path) -> Vec<PathBuf> {
+        let config = self.tsconfig(from).ok().flatten();
+        config.map(|config| config.resolve_path_alias_or_base_url(specifier)).unwrap_or_default()
+    }
+
     /// Applies the nearest `tsconfig.json`'s `paths` and `baseUrl` for a file that the config does not include.
     pub fn resolve_outside_include(&self, specifier: &str, from: &Path, how: How) -> Option<PathBuf> {
-        let candidates = self.tsconfig(from).ok()??.resolve_path_alias_or_base_url(specifier);
-        let found = candidates
+        let found = self
+            .alias_targets(specifier, from)
             .iter()
             .find_map(|path| self.typescript[how as usize].resolve(paths::folder_of(from), path.to_str()?).ok());
         found.map(|found| found.into_path_buf())

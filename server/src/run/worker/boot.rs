@@ -82,6 +82,9 @@ impl Worker {
                     ahead: ahead.take(),
                 }),
                 Message::Question(Question::Job) => {
+                    if let Some(head_start) = &mut head_start {
+                        service.files.graph.inputs().for_each(|input| head_start.note(input));
+                    }
                     worker.head_start = head_start.map(|head_start| (head_start, service.files));
                     worker.backlog = backlog.into();
                     if let Need::Ahead(forecast) = need
