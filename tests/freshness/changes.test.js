@@ -111,6 +111,22 @@ it('follows TypeScript paths, a module that is rewired, and built output', async
     assert.equal(titles(await related(root, file)), wanted, file);
 });
 
+it('follows a deleted file that an import found first, and documents that a spec may read', async () => {
+  const root = project({
+    ...FILES,
+    'src/late/index.js': '',
+    'docs/a.md': '',
+    ...spec('late', "require('../src/late');"),
+    ...spec('guide', "require('fs').readFileSync(['docs', 'a'].join('/') + '.md');"),
+  });
+  await git(root, 'init', '-q');
+  write(root, { 'src/late.js': '' });
+  await commit(root);
+  fs.rmSync(path.join(root, 'src/late.js'));
+  assert.equal(titles(await run(root, ['--changed'])), 'late');
+  assert.equal(titles(await related(root, 'docs/a.md')), 'guide');
+});
+
 it('knows what a package has loaded in an earlier run', async () => {
   const loader = "module.exports = (name) => require(process.cwd() + '/src/' + name);";
   const root = project({

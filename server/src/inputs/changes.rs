@@ -75,7 +75,7 @@ impl Subject<'_> {
             return Affected::All(format!("{} has changed", name(file)));
         }
         let by_name = LazyCell::new(|| files_by_name(&project.root, changed));
-        let (graph, built) = self.scan(&by_name);
+        let (graph, built) = self.scan(changed, &by_name);
         let (importers, known) = (graph.reversed(), HashSet::<&Path>::from_iter(graph.inputs()));
         let mut reached = HashSet::new();
         let mut spread = |starts: Vec<PathBuf>| -> Vec<PathBuf> {
@@ -126,8 +126,16 @@ impl Subject<'_> {
     }
 
     /// All that the specs lead to, and those of these files that a build seems to have made.
-    fn scan(&self, by_name: &LazyCell<FilesByName, impl FnOnce() -> FilesByName>) -> (Graph, Vec<PathBuf>) {
+    fn scan(
+        &self,
+        changed: &BTreeSet<PathBuf>,
+        by_name: &LazyCell<FilesByName, impl FnOnce() -> FilesByName>,
+    ) -> (Graph, Vec<PathBuf>) {
         let (project, mut built) = (self.project, Vec::new());
+        // A spec may read one of these by a name that it puts together.
+        let in_idle_folders = Vec::from_iter(changed.iter().filter_map(|file| {
+            Some((file, IDLE_FOLDERS.iter().find(|name| file.starts_with(project.package().join(name)))?))
+        }));
         let loads = LOADS.get(&project.key()).unwrap_or_default();
         let starts = self.spec_files.iter().chain(&self.always_loaded).cloned().collect();
         let graph = scan::scan(starts, &project.root, self.sources, |mut found: Scanned| {
@@ -140,6 +148,12 @@ impl Subject<'_> {
             let mut more: Vec<PathBuf> = loads.loaded_by(found.file).map(Path::to_owned).collect();
             // A config names the spec files, and does not load them.
             if !project.configs.iter().any(|config| config == found.file) {
+                let is_named = |folder: &str| {
+                    ["'", "\"", "`", "./"].iter().any(|start| found.code.contains(&format!("{start}{folder}")))
+                };
+                more.extend(
+                    in_idle_folders.iter().filter(|(_, folder)| is_named(folder)).map(|(file, _)| file.to_path_buf()),
+                );
                 for name in std::mem::take(&mut found.names) {
                     more.extend(found.module_named(name).map_or_else(|| named(name, by_name), |file| vec![file]));
                 }
