@@ -1,5 +1,5 @@
 'use strict';
-// What a spec can find that others have left behind, as far as it shows from outside. `run/bisect/leaks.rs` compares it.
+// What a spec can find that others have left behind, as far as it shows from outside. `search/bisect/leaks.rs` compares it.
 
 const { apply, String } = require('./builtins.js');
 
