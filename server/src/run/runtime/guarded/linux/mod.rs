@@ -39,13 +39,16 @@ pub fn is_available() -> bool {
 pub fn confine(command: &mut Command, caches: Vec<PathBuf>, claim: Option<PathBuf>, inbox: Inbox) -> io::Result<()> {
     let (ours, theirs) = UnixStream::pair()?;
     let ruleset = write_rules(&caches).map_err(io::Error::other)?;
-    let (program, password) = filter::program();
+    let ((program, password), our_end) = (filter::program(), ours.as_raw_fd());
     std::thread::spawn(move || {
         if let Some(listener) = receive_descriptor(&ours) {
             supervise(&listener, Judge::new(caches, claim), &inbox);
         }
     });
     let enter = move || {
+        // The child's copy of our end would keep the listener open if the server died now, and `exec` would wait for ever.
+        // SAFETY: the thread above keeps this descriptor open until the child has sent it the listener.
+        unsafe { libc::close(our_end) };
         let listener = filter::install(&program)?;
         // SAFETY: plain system calls, with arguments that outlive them.
         unsafe {
