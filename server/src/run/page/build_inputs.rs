@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use crate::inputs::folder::{self, Aspect};
-use crate::inputs::{Digest, Fingerprint, changed_at, has_changed_since};
+use crate::inputs::{Digest, Fingerprint, Snapshot, changed_at, has_changed_since};
 use crate::project::{Sources, entries, paths};
 
 /// Folders that builds write to.
@@ -41,7 +41,11 @@ impl BuildInputs {
         let is_input = |input: &PathBuf| {
             !self.is_output(input) && (paths::is_in_node_modules(input) || folder::is_near(input, &self.roots))
         };
+        let mut during_build = Snapshot::for_work_since(self.asked_at, Default::default());
         for input in Vec::from_iter(told.into_iter().filter(is_input)) {
+            if let Some(lookup) = self.lookup_for(&input).filter(|lookup| self.then.get(lookup).is_none()) {
+                self.then.set(lookup.clone(), during_build.digest(&lookup));
+            }
             // If it has changed during the build, it will count as new.
             if self.then.get(&input).is_none() && !has_changed_since(&input, self.asked_at) {
                 self.then.set(input.clone(), digest(&input));
@@ -57,9 +61,7 @@ impl BuildInputs {
         let mut inputs: BTreeSet<PathBuf> =
             found.map(ignore::DirEntry::into_path).filter(|it| !self.is_output(it)).collect();
         inputs.extend(self.learnt.iter().cloned().chain(named.iter().map(|file| file.to_path_buf())));
-        let folders =
-            inputs.iter().filter(|input| input.starts_with(&self.roots[0]) && !paths::is_in_node_modules(input));
-        inputs.extend(BTreeSet::from_iter(folders.map(|input| Aspect::Lookup.of(paths::folder_of(input)))));
+        inputs.extend(BTreeSet::from_iter(inputs.iter().filter_map(|input| self.lookup_for(input))));
         let now: Fingerprint =
             inputs.into_iter().map(|input| (digest(&input), input)).map(|(now, input)| (input, now)).collect();
 
@@ -88,6 +90,12 @@ impl BuildInputs {
         self.then.inputs().filter(|file| is_source(file)).chain(&self.learnt).cloned().collect()
     }
 
+    /// What decides whether an import still finds `input`.
+    fn lookup_for(&self, input: &Path) -> Option<PathBuf> {
+        let is_own = input.starts_with(&self.roots[0]) && !paths::is_in_node_modules(input);
+        is_own.then(|| Aspect::Lookup.of(paths::folder_of(input)))
+    }
+
     fn is_output(&self, file: &Path) -> bool {
         file.strip_prefix(&self.roots[0]).is_ok_and(|inside| OUTPUT_FOLDERS.iter().any(|name| inside.starts_with(name)))
     }
@@ -96,4 +104,23 @@ impl BuildInputs {
 /// The tool builds whenever a file is written, so a text that has been put back counts as a change too.
 fn digest(input: &Path) -> Digest {
     if Aspect::named_by(input).is_some() { Digest::of(input, &Sources::default()) } else { Digest::of_stamp(input) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inputs::CLOCK_SLACK;
+
+    #[test]
+    fn restarts_for_a_file_that_hides_one_which_only_the_tool_has_seen() {
+        let scratch = tempfile::tempdir().unwrap();
+        let folder = scratch.path().join("src/.made");
+        std::fs::create_dir_all(&folder).unwrap();
+        std::fs::write(folder.join("a.js"), "").unwrap();
+        let mut inputs = BuildInputs::new(vec![scratch.path().to_owned()], &[]);
+        inputs.asked_at += 10 * CLOCK_SLACK;
+        inputs.learn(vec![folder.join("a.js")]);
+        std::fs::write(folder.join("a.ts"), "").unwrap();
+        assert!(matches!(inputs.take_changes(&[]), Changes::NeedRestart));
+    }
 }
