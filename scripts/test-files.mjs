@@ -32,6 +32,7 @@ const SLOW = [
   'tests/safety/guard',
   'tests/safety/limits',
   'tests/search/bisect',
+  'tests/search/late-errors',
 ];
 
 /** @param {string} file */

@@ -31,6 +31,14 @@ export interface Channel {
   ask<T extends Question['ask']>(name: T, question: Omit<Extract<Question, { ask: T }>, 'ask'>): Answers[T];
 }
 
+/** What a runtime needs to hear, to tell whose work is running. */
+export interface Tracker {
+  /** A spec starts, or with none, one has ended. */
+  turnTo?(spec: import('./harness/work.js').Owner): void;
+  /** Calls the function of a spec or of a hook. */
+  runSpec?: typeof import('./harness/work.js').runAsOwnedWork;
+}
+
 export interface Host extends Channel {
   /** Both load as a file in the project's root would. A page has neither. */
   require?(specifier: string): any;
@@ -45,6 +53,7 @@ export interface Host extends Channel {
   /** All that ran since the last call is this spec's or suite's, or nobody's. A page has to wait for what it returns. */
   markLines?(id: string | null): Promise<unknown> | undefined;
   pendingTimers?(): number;
+  tracker?: Tracker;
   /** The two roles of a parallel run. Only Node's workers are given them. */
   parallel?: {
     runPrimary(runner: import('./harness/runner.js').Runner): Promise<null>;

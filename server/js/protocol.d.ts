@@ -157,7 +157,15 @@ argv: [string, string] | null,
  */
 missingGlobals: Array<string>, };
 
-export type Failure = { message: string, stack: string, matcher?: string, expected?: string, actual?: string, };
+export type Failure = { message: string, stack: string, matcher?: string, expected?: string, actual?: string,
+/**
+ * Jasmine's id of the spec whose work was running, as far as the worker knows.
+ */
+startedBy?: string,
+/**
+ * That of the uncaught error, where Jasmine has kept only its message.
+ */
+errorStack?: string, };
 
 export type FileQuestion = { "ask": "resolve", specifier: string, from: string, how: How, loads?: boolean, } | { "ask": "load", file: string, format?: Format, } | { "ask": "digest", file: string, format: Format, } | { "ask": "text", file: string, } | { "ask": "isUnsaved", file: string, } | { "ask": "padded", file: string, code: string, } | { "ask": "nodeMembers", name: string, } | { "ask": "compiled", file: string, options: string, } | { "ask": "disk", operation: DiskOperation, path: string, };
 

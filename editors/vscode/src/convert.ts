@@ -30,7 +30,8 @@ export function label(place: lsp.Location): string {
  * each value. Where that would hide what differs, a message with the headline goes first.
  */
 export function failure(problem: Problem): vscode.TestMessage[] {
-  const { message, headline, diff, patch } = problem;
+  const { headline, diff, patch } = problem;
+  const message = explained(problem);
   const placed = (text: string | vscode.MarkdownString) =>
     Object.assign(new vscode.TestMessage(text), { location: location(problem.location), stackTrace: frames(problem) });
   const heading = message.startsWith(headline) ? '' : `${headline}\n\n`;
@@ -68,13 +69,19 @@ export function loadError(problem: Problem): vscode.TestMessage {
 
 /** It has no location, because the server already shows it there as a diagnostic. */
 export function error(problem: Problem): vscode.TestMessage {
-  const message = new vscode.TestMessage(`${label(problem.location)}: ${problem.message}`);
+  const message = new vscode.TestMessage(`${label(problem.location)}: ${explained(problem)}`);
   message.stackTrace = frames(problem);
   return message;
 }
 
-function frames(problem: Problem): vscode.TestMessageStackFrame[] {
-  return problem.stack.map((frame) => {
+/** The message, and for a late failure a line that names the spec that started the work. */
+function explained({ message, startedBy }: Problem): string {
+  return startedBy ? `${message}\nStarted by “${startedBy.name}” at ${label(startedBy.location)}` : message;
+}
+
+function frames({ stack, startedBy }: Problem): vscode.TestMessageStackFrame[] {
+  const starter = startedBy ? [{ function: `Started by “${startedBy.name}”`, location: startedBy.location }] : [];
+  return [...stack, ...starter].map((frame) => {
     const place = location(frame.location);
     return new vscode.TestMessageStackFrame(frame.function || '<anonymous>', place.uri, place.range.start);
   });

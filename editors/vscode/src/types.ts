@@ -45,7 +45,7 @@ headline: string, location: Location, diff: Diff | null,
 /**
  * The lines of `diff` that differ, from expected to actual, in the unified format.
  */
-patch: string | null, stack: Array<StackFrame>, };
+patch: string | null, stack: Array<StackFrame>, startedBy?: Starter, };
 
 export type Project = { id: string, name: string, uri: string, jasmine: string | null, readsDisk: boolean,
 /**
@@ -76,6 +76,8 @@ export type SpecStarted = { uri: string, id: string, };
 export type SpecsQueued = { uri: string, ids: Array<string>, };
 
 export type StackFrame = { function: string, location: Location, };
+
+export type Starter = { name: string, location: Location, };
 
 export type Status = "passed" | "failed" | "pending" | "notApplicable";
 

@@ -7,6 +7,7 @@ const { adoptJasmine } = require('../page/adopt.js');
 const { bootJasmine } = require('../page/boot.js');
 const { captureConsole } = require('../page/console.js');
 const { countTimers, watchTimers } = require('./timers.js');
+const { createTracker } = require('./tracker.js');
 
 /** @type {any} */
 const window = globalThis;
@@ -44,6 +45,7 @@ exports.run = (job, send, isAhead) => {
     // Jasmine 2 does not wait for a reporter.
     markLines: (id) =>
       parseInt(window.jasmine.version, 10) > 2 ? Promise.resolve(host.ask('lines', { id })) : undefined,
+    tracker: createTracker(job.toolchain.isDebugged),
     pendingTimers: job.record.state ? countTimers() : undefined,
   };
   /** @param {string} message */

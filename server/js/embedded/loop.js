@@ -2,6 +2,7 @@
 // The event loop, with Node's order: ticks, promise jobs, rejections, timers, immediates.
 
 const { apply } = require('../harness/builtins.js');
+const { work } = require('../harness/work.js');
 const { channel, native } = require('./bridge.js');
 const { intercept, trap } = require('./traps.js');
 
@@ -44,6 +45,7 @@ class Task {
     if (typeof callback !== 'function') /** @type {any} */ (callback)();
     this.callback = callback;
     this.args = args;
+    this.owner = work.owner;
     /** @type {unknown} */
     this.self = undefined;
     this.due = 0;
@@ -211,10 +213,10 @@ const [findUnhandled, addUnhandled, dropUnhandled] = [
 exports.trackRejection = (promise, reason, isHandled) => {
   const task = findUnhandled(promise);
   if (!isHandled) {
-    const report = new Task(
-      () => emit('unhandledRejection', reason, promise) || onUncaught(reason, 'unhandledRejection'),
-      [],
-    );
+    const report = new Task(() => {
+      work.onUncaught(reason, report.owner);
+      if (!emit('unhandledRejection', reason, promise)) onUncaught(reason, 'unhandledRejection');
+    }, []);
     addUnhandled(promise, report);
     rejections.add(report);
   } else if (task) {
@@ -224,12 +226,17 @@ exports.trackRejection = (promise, reason, isHandled) => {
   }
 };
 
-/** @param {Task} task */
+/**
+ * Its owner stays for the promise jobs that follow it, since the engine does not say whose those are.
+ * @param {Task} task
+ */
 function runTask(task) {
   task.leave();
+  work.owner = task.owner;
   try {
     apply(task.callback, task.self, task.args);
   } catch (error) {
+    work.onUncaught(error, task.owner);
     onUncaught(error, 'uncaughtException');
   }
 }
@@ -237,7 +244,12 @@ function runTask(task) {
 /** Runs all that comes before the next timer. */
 function settle() {
   for (;;) {
-    while (ticks.first) runTask(ticks.first);
+    const { owner } = work;
+    while (ticks.first) {
+      runTask(ticks.first);
+      // The jobs that follow may be of either.
+      if (work.owner !== owner) work.owner = undefined;
+    }
     try {
       native.drainJobs();
     } catch (error) {

@@ -4,6 +4,7 @@
 
 const { apply, Error, String } = require('./builtins.js');
 const { print } = require('./printer.js');
+const { work } = require('./work.js');
 
 /** What a matcher with no argument expects. */
 const IMPLIED = {
@@ -20,10 +21,12 @@ exports.Comparisons = class Comparisons {
   /**
    * @param {any} jasmine
    * @param {any[]} interfaces
+   * @param {import('./late-errors.js').LateErrors} lateErrors
    */
-  constructor(jasmine, interfaces) {
+  constructor(jasmine, interfaces, lateErrors) {
     this.jasmine = jasmine;
-    /** @type {({ message: string, expected?: string, actual?: string } | undefined)[]} */
+    this.lateErrors = lateErrors;
+    /** @type {({ message: string, expected?: string, actual?: string, startedBy?: string } | undefined)[]} */
     this.unclaimed = [];
     /** @type {import('./matchers.js').Matchers | undefined} */
     this.matchers = undefined;
@@ -44,6 +47,7 @@ exports.Comparisons = class Comparisons {
     /** @param {unknown} actual */
     const expecting = (actual) => {
       const expectation = expect(actual);
+      const { owner } = work;
       self.matchers?.note(expectation, name);
       const add = expectation.expector?.addExpectationResult;
       if (!add) return expectation;
@@ -55,7 +59,7 @@ exports.Comparisons = class Comparisons {
       expectation.expector.addExpectationResult = function (passed, result) {
         if (passed) return add(passed, result);
         const values = self.describe(result.matcherName, this.actual, this.args.slice(1), this.matchersUtil?.pp);
-        self.unclaimed[self.unclaimed.length] = { message: result.message, ...values };
+        self.unclaimed[self.unclaimed.length] = { message: result.message, ...values, startedBy: owner?.id };
         const limit = Error.stackTraceLimit;
         Error.stackTraceLimit = STACK_FRAMES;
         try {
@@ -94,6 +98,7 @@ exports.Comparisons = class Comparisons {
    * @returns {import('../protocol').Failure}
    */
   failure(result) {
+    /** @type {import('../protocol').Failure} */
     const failure = {
       message: String(result.message),
       stack: String(result.stack ?? ''),
@@ -105,6 +110,7 @@ exports.Comparisons = class Comparisons {
       this.unclaimed[index] = undefined;
       return { ...comparison, ...failure };
     }
+    this.lateErrors.explain(failure);
     if (!failure.matcher || !('actual' in result)) return failure;
     // A result holds the one argument of its matcher, or else a list of all of them.
     const isList =

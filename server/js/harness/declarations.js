@@ -15,9 +15,11 @@ exports.Declarations = class Declarations {
   /**
    * @param {import('../host').Host} host
    * @param {any[]} interfaces
+   * @param {import('./late-errors.js').LateErrors} lateErrors
    */
-  constructor(host, interfaces) {
+  constructor(host, interfaces, lateErrors) {
     this.host = host;
+    this.lateErrors = lateErrors;
     /** @type {Record<string, { stack: string, file: string, isFocused: boolean }>} */
     this.byId = Object.create(null);
     /** Names the helper or spec file that is loading. */
@@ -54,6 +56,7 @@ exports.Declarations = class Declarations {
       const { shortcut, host } = self;
       self.total++;
       if (isSpec && shortcut?.skips(args)) return shortcut.standIn;
+      if (isSpec) self.lateErrors.own(args, 1);
       let stack = host.stack(2, declaring);
       if (indexOf(stack, SUITE_FRAME) < 0) stack = host.stack(20, declaring);
       const end = indexOf(stack, SUITE_FRAME);

@@ -5,6 +5,7 @@ const { Promise } = require('./builtins.js');
 const { Comparisons } = require('./comparisons.js');
 const { configure } = require('./core.js');
 const { Declarations } = require('./declarations.js');
+const { LateErrors } = require('./late-errors.js');
 const { Matchers } = require('./matchers.js');
 const { createReporter, tellFatal } = require('./reporter.js');
 const { Runner } = require('./runner.js');
@@ -26,8 +27,9 @@ class Harness {
     this.targets = targets;
     this.env = jasmine.getEnv({ suppressLoadErrors: true });
     this.isVersion2 = parseInt(jasmine.version, 10) === 2;
-    this.declarations = new Declarations(host, targets);
-    this.comparisons = new Comparisons(jasmine, targets);
+    const lateErrors = new LateErrors(host, targets);
+    this.declarations = new Declarations(host, targets, lateErrors);
+    this.comparisons = new Comparisons(jasmine, targets, lateErrors);
     /** @type {import('../node/head-start.js').HeadStart | undefined} Set in a worker that runs ahead of its job. */
     this.headStart = undefined;
     /** @type {(() => Record<string, string>) | undefined} */

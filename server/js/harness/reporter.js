@@ -40,6 +40,7 @@ exports.createReporter = (host, comparisons, run) => {
       if (!run.isSelected(result.id)) return undefined;
       host.tell({ type: 'specStarted', id: result.id });
       run.onStart(result.id);
+      comparisons.lateErrors.turnTo(result.id);
       comparisons.matchers?.nextSpec();
       startedAt = host.now();
       return run.lines?.specStarted(result.id);
@@ -54,6 +55,7 @@ exports.createReporter = (host, comparisons, run) => {
         { type: 'specDone', id, status, durationMs, reason, failures: failures(result) },
         run.isFollowed(id) && status === 'passed',
       );
+      comparisons.lateErrors.turnTo();
       if (status === 'failed') run.onFailure();
       return run.lines?.specDone(id);
     },

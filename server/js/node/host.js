@@ -10,6 +10,7 @@ const { tellFatal, tellOutput } = require('../harness/reporter.js');
 const { Loader } = require('./loader.js');
 const reads = require('./reads.js');
 const { reportCompilers } = require('./compilers.js');
+const { createTracker } = require('./tracker.js');
 
 const { Error, setInterval } = globalThis;
 const { captureStackTrace } = Error;
@@ -105,6 +106,7 @@ exports.createHost = (channel, hooksAddress) => {
     now,
     nextTick: (callback) => nextTick(callback),
     pendingTimers: () => getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length,
+    tracker: createTracker(),
     require: (specifier) => loader.require(specifier),
     import: (specifier) => loader.import(specifier),
     parallel: {

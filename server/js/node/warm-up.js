@@ -69,7 +69,7 @@ exports.warmUp = async (host, entry) => {
     () => {},
     () => '{"only":null}',
   );
-  const harness = new Harness({ ...host, ...silence }, ...bootCore(core));
+  const harness = new Harness({ ...host, ...silence, tracker: undefined }, ...bootCore(core));
   const job = /** @type {import('../protocol').Job} */ ({
     selection: {},
     order: { random: null, seed: null },

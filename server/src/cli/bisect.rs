@@ -99,14 +99,18 @@ fn to_json(found: &Findings, base: &Path, command: &dyn Fn(&Finding) -> String) 
     let finding = |finding: &Finding| {
         let cause =
             |cause: &Suspect| at(&cause.place(), if let Suspect::Spec(spec) = cause { &spec.path } else { &[] });
-        json!({
+        let mut json = json!({
             "kind": finding.kind,
             "spec": at(&finding.spec.place, &finding.spec.path),
             "message": finding.failure.as_ref().map(|failure| &failure.message),
             "causes": Vec::from_iter(finding.causes.iter().map(cause)),
             "leaks": finding.leaks,
             "command": command(finding),
-        })
+        });
+        if let Some(starter) = finding.failure.as_ref().and_then(|failure| failure.started_by.as_ref()) {
+            json["startedBy"] = json!(starter.to_json(base));
+        }
+        json
     };
     let errors = found.errors.iter().map(|error| format!("{}: {}", locate(&error.place, base), error.message));
     let findings = Vec::from_iter(found.findings.iter().map(finding));
@@ -125,7 +129,8 @@ fn notes(found: &Findings) -> Vec<&str> {
 fn to_text(found: &Findings, base: &Path, command: &dyn Fn(&Finding) -> String) -> String {
     let mut text = String::new();
     for finding in &found.findings {
-        let (name, place) = (printable(&finding.spec.path.join(" › ")), locate(&finding.spec.place, base));
+        let name = if finding.is_of_error() { "Error".into() } else { finding.spec.path.join(" › ") };
+        let (name, place) = (printable(&name), locate(&finding.spec.place, base));
         _ = writeln!(text, "{}● {name}{:#} {DIM}{place}{DIM:#}", RED.bold(), RED.bold());
         let message = finding.failure.as_ref().and_then(|failure| failure.message.lines().next());
         message.iter().for_each(|message| _ = writeln!(text, "  {}", printable(message)));

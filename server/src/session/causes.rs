@@ -67,8 +67,7 @@ fn company(session: &Session, targets: &[Target], sources: &Sources) -> Option<A
 }
 
 fn conclusion(found: &Findings, base: PathBuf) -> Conclusion {
-    let findings =
-        found.findings.iter().map(|finding| format!("“{}” {}.", finding.spec.path.join(" "), finding.verdict(&base)));
+    let findings = found.findings.iter().map(|finding| format!("{} {}.", finding.subject(), finding.verdict(&base)));
     let errors = found.errors.iter().map(|error| error.message.clone());
     let notes: Vec<String> = findings.chain(errors).chain(found.notes.iter().cloned()).collect();
     let verdict = match () {

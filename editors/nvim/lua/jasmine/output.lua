@@ -33,6 +33,10 @@ end
 ---@param problem jasmine.ReportedProblem
 local function add_problem(problem)
   add('    ', ('%s:%d: %s'):format(problem.file, problem.line, problem.message))
+  local starter = problem.startedBy
+  if starter then
+    add('    ', ('%s:%d: Started by “%s”'):format(starter.file, starter.line, starter.name))
+  end
   if problem.expected and problem.actual then
     local diff = (vim.text.diff or vim.diff)(problem.expected .. '\n', problem.actual .. '\n', { ctxlen = 3 })
     add('      ', '- expected\n+ actual\n' .. diff:gsub('^@@[^\n]*\n', ''))

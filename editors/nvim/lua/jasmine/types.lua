@@ -34,6 +34,7 @@
 ---@field line integer
 ---@field expected? string
 ---@field actual? string
+---@field startedBy? { file: string, line: integer, name: string }
 
 ---@class jasmine.Report
 ---@field status 'passed'|'failed'|'incomplete'|'cancelled'

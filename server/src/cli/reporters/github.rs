@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{message, printable};
+use super::{explained, printable};
 use crate::project::paths;
 use crate::run::report::{Problem, Report, Status};
 
@@ -43,6 +43,6 @@ fn annotation(Finding { level, title, problem }: &Finding, root: &Path) -> Strin
     let escaped = |text: &str| text.replace('%', "%25").replace('\n', "%0A");
     let property = |text: &str| escaped(&printable(text)).replace(':', "%3A").replace(',', "%2C");
     let (file, at) = (property(&paths::relative(&problem.place.file, root)), problem.place.position);
-    let (line, column, text) = (at.line + 1, at.column + 1, escaped(&message(problem)));
+    let (line, column, text) = (at.line + 1, at.column + 1, escaped(&explained(problem, root)));
     format!("::{level} file={file},line={line},col={column},title={}::{text}\n", property(title))
 }

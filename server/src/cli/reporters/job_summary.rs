@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::github::{self, Finding};
-use super::{message, printable};
+use super::{explained, printable};
 use crate::project::paths;
 use crate::run::report::{Report, Verdict, cut_at, show_duration};
 
@@ -55,6 +55,6 @@ fn entry(Finding { level, title, problem }: &Finding, root: &Path, max_bytes: us
     let head = format!("<p>{mark} <b>{}</b> <code>{}</code></p>", escaped(title), escaped(&place));
     match max_bytes {
         0 => format!("{head}\n\n"),
-        _ => format!("{head}<pre>{}</pre>\n\n", escaped(&cut_at(message(problem), max_bytes))),
+        _ => format!("{head}<pre>{}</pre>\n\n", escaped(&cut_at(explained(problem, root), max_bytes))),
     }
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestRerun, TestSuite};
 
-use super::{locate, message, printable};
+use super::{explained, locate, message, printable};
 use crate::project::paths;
 use crate::run::report::{Problem, Report, SpecResult, Status, Verdict};
 
@@ -126,7 +126,9 @@ fn case(result: &SpecResult, file: &str, base: &Path) -> TestCase {
         Status::Passed => {
             let first_try = |problem: &Problem| {
                 let mut rerun = TestRerun::new(NonSuccessKind::Failure);
-                rerun.set_message(message(problem)).set_stack_trace(format!("at {}", locate(&problem.place, base)));
+                rerun
+                    .set_message(explained(problem, base))
+                    .set_stack_trace(format!("at {}", locate(&problem.place, base)));
                 rerun
             };
             TestCaseStatus::Success { flaky_runs: Vec::from_iter(result.failures.first().map(first_try)) }
@@ -156,7 +158,7 @@ fn case(result: &SpecResult, file: &str, base: &Path) -> TestCase {
 fn problems(kind: NonSuccessKind, problems: &[Problem], base: &Path) -> TestCaseStatus {
     let details: Vec<_> = problems
         .iter()
-        .map(|problem| format!("{}\n    at {}", message(problem), locate(&problem.place, base)))
+        .map(|problem| format!("{}\n    at {}", explained(problem, base), locate(&problem.place, base)))
         .collect();
     let mut status = TestCaseStatus::non_success(kind);
     status.set_message(problems.first().map(message).unwrap_or_default()).set_description(details.join("\n\n"));

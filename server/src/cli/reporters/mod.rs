@@ -202,6 +202,13 @@ fn visible(text: &str) -> String {
     text.replace("\r\n", "\n").chars().map(show).collect()
 }
 
+/// The message, and for a late failure a line that names the spec that started the work.
+fn explained(problem: &Problem, base: &Path) -> String {
+    let Some(starter) = &problem.started_by else { return message(problem) };
+    let (file, line) = (paths::relative(&starter.place.file, base), starter.place.position.line + 1);
+    format!("{}\n{}", message(problem), printable(&format!("{} at {file}:{line}", starter.label())))
+}
+
 /// Colours stay, as text, where they are among what was compared.
 fn message(problem: &Problem) -> String {
     let compares_colours =

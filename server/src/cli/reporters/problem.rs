@@ -7,7 +7,7 @@ use std::time::Duration;
 use similar::{ChangeTag, TextDiff};
 
 use super::styles::{DIM, GREEN, RED};
-use super::{locate, message, printable, visible};
+use super::{explained, locate, printable, visible};
 use crate::project::{Place, Sources};
 use crate::run::report::Problem;
 use crate::syntax::{Position, Unit};
@@ -17,7 +17,7 @@ const CONTEXT_LINES: usize = 2;
 const MAX_LINE_BYTES: usize = 300;
 
 pub fn render(problem: &Problem, base: &Path, sources: &Sources) -> String {
-    let mut text = message(problem) + "\n";
+    let mut text = explained(problem, base) + "\n";
     if let Some((expected, actual)) =
         problem.diff().filter(|(expected, actual)| expected.contains('\n') || actual.contains('\n'))
     {

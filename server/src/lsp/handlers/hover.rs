@@ -123,6 +123,13 @@ fn section(entry: &Entry, outcome: &Outcome, is_stale: bool) -> String {
         parts.extend(
             failure
                 .problem
+                .started_by
+                .as_ref()
+                .map(|starter| escaped(&format!("{} in {}", starter.label(), paths::name_of(&starter.place.file)))),
+        );
+        parts.extend(
+            failure
+                .problem
                 .diff()
                 .map(|(expected, actual)| block(&format!("Expected: {expected}\nActual:   {actual}"))),
         );

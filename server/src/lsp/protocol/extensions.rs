@@ -218,6 +218,16 @@ pub struct Problem {
     /// The lines of `diff` that differ, from expected to actual, in the unified format.
     pub patch: Option<String>,
     pub stack: Vec<StackFrame>,
+    #[serde(rename = "startedBy", skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub started_by: Option<Starter>,
+}
+
+#[derive(Serialize, TS)]
+pub struct Starter {
+    pub name: String,
+    #[ts(type = "Location")]
+    pub location: Location,
 }
 
 #[derive(Serialize, TS)]

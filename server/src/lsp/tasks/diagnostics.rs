@@ -103,42 +103,46 @@ pub fn publish(editor: &Editor) {
 
 fn of_results(editor: &Editor, results: &Results) -> ByFile {
     let mut found = ByFile::new();
-    let mut add = |mark: &Mark,
-                   marked: &Marked,
-                   note: Option<String>,
-                   severity,
-                   is_stale: bool,
-                   links: &[(String, Mark)]| {
-        let headline = headline::rewritten(&marked.problem);
-        let lines =
-            [headline.as_deref(), Some(marked.problem.message.as_str()), note.as_deref(), is_stale.then_some(STALE)];
-        let message = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
-        let related = marked.frames.iter().filter(|(_, frame)| marked.frames.len() > 1 || frame == mark).map(
-            |(function, frame)| DiagnosticRelatedInformation {
-                location: editor.mark_location(&results.locate(frame)),
-                message: if function.is_empty() || function.contains("<anonymous>") {
-                    "at this call".into()
-                } else {
-                    format!("in {function}")
+    let mut add =
+        |mark: &Mark, marked: &Marked, note: Option<String>, severity, is_stale: bool, links: &[(String, Mark)]| {
+            let headline = headline::rewritten(&marked.problem);
+            let started_by = marked.problem.started_by.as_ref().map(|starter| starter.label());
+            let lines = [
+                headline.as_deref(),
+                Some(marked.problem.message.as_str()),
+                started_by.as_deref(),
+                note.as_deref(),
+                is_stale.then_some(STALE),
+            ];
+            let message = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
+            let related = marked.frames.iter().filter(|(_, frame)| marked.frames.len() > 1 || frame == mark).map(
+                |(function, frame)| DiagnosticRelatedInformation {
+                    location: editor.mark_location(&results.locate(frame)),
+                    message: if function.is_empty() || function.contains("<anonymous>") {
+                        "at this call".into()
+                    } else {
+                        format!("in {function}")
+                    },
                 },
-            },
-        );
-        let related = related.chain(links.iter().map(|(message, mark)| DiagnosticRelatedInformation {
-            location: editor.mark_location(&results.locate(mark)),
-            message: message.clone(),
-        }));
-        found.entry(mark.file.clone()).or_default().push(Diagnostic {
-            related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
-            data: Some(
-                json!({ "expected": marked.problem.expected, "actual": marked.problem.actual, "stale": is_stale }),
-            ),
-            ..new(
-                editor.mark_location(&results.locate(mark)).range,
-                if is_stale { DiagnosticSeverity::WARNING } else { severity },
-                message,
-            )
-        });
-    };
+            );
+            let to_starter = started_by.zip(marked.starter.clone());
+            let related =
+                related.chain(links.iter().chain(&to_starter).map(|(message, mark)| DiagnosticRelatedInformation {
+                    location: editor.mark_location(&results.locate(mark)),
+                    message: message.clone(),
+                }));
+            found.entry(mark.file.clone()).or_default().push(Diagnostic {
+                related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+                data: Some(
+                    json!({ "expected": marked.problem.expected, "actual": marked.problem.actual, "stale": is_stale }),
+                ),
+                ..new(
+                    editor.mark_location(&results.locate(mark)).range,
+                    if is_stale { DiagnosticSeverity::WARNING } else { severity },
+                    message,
+                )
+            });
+        };
     for (file, entry, outcome) in results.failed().filter(|_| !editor.capabilities().shows_failures) {
         let is_stale = results.is_stale(file, entry, outcome);
         for marked in &outcome.failures {

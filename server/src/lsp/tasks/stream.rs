@@ -150,9 +150,12 @@ fn patch((expected, actual): (&str, &str)) -> String {
     lines.unified_diff().missing_newline_hint(false).to_string()
 }
 
-fn problem(editor: &Editor, Marked { problem, mark, frames }: Marked<Located>) -> wire::Problem {
+fn problem(editor: &Editor, Marked { problem, mark, frames, starter }: Marked<Located>) -> wire::Problem {
     let frame = |(function, mark)| wire::StackFrame { function, location: editor.mark_location(&mark) };
+    let started_by = problem.started_by.as_ref().zip(starter);
     wire::Problem {
+        started_by: started_by
+            .map(|(starter, mark)| wire::Starter { name: starter.name(), location: editor.mark_location(&mark) }),
         headline: headline::of(&problem),
         location: editor.mark_location(&mark),
         diff: problem.diff().map(|(expected, actual)| wire::Diff { expected: expected.into(), actual: actual.into() }),

@@ -10,6 +10,7 @@ mod results;
 mod roles;
 mod selection;
 mod setup;
+mod starters;
 mod titles;
 
 use std::collections::HashMap;
@@ -132,6 +133,7 @@ struct Progress {
     is_focused: bool,
     is_compiling: bool,
     current: Option<RunningSpec>,
+    started: starters::Started,
     failed_at: Option<Instant>,
     kept: results::KeptBytes,
     reads: inputs::Reads,

@@ -1,13 +1,13 @@
 //! What Jasmine says of each spec, and of the whole.
 
 use std::ops::ControlFlow::{self, Break};
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Attempt, EXCERPT_BYTES, Ending, MAX_RUN_BYTES, RunningSpec};
-use crate::project::Place;
 use crate::run::Event;
 use crate::run::protocol::{Failure, OverallStatus, SpecDone, SpecStatus};
-use crate::run::report::{Problem, SpecResult, Status, Verdict, cut};
+use crate::run::report::{Declaration, Problem, SpecResult, Status, Verdict, cut};
 use crate::syntax::Kind;
 
 /// For the failures of one spec together, and for all those outside specs.
@@ -32,6 +32,7 @@ impl Attempt<'_, '_, '_> {
         if let Some((spec, true)) = self.progress.declared.get(id) {
             let (started, output, logs) = (Instant::now(), String::new(), Vec::new());
             self.progress.current = Some(RunningSpec { spec: spec.clone(), started, output, logs });
+            self.progress.started.add(id, spec.clone());
             self.run.context.tell(Event::SpecStarted(spec.clone()));
         }
     }
@@ -47,7 +48,7 @@ impl Attempt<'_, '_, '_> {
             SpecStatus::NotApplicable => Status::NotApplicable,
             SpecStatus::Excluded | SpecStatus::Disabled => return,
         };
-        let mut failures = if status == Status::Failed { self.problems(failures, &spec.place) } else { Vec::new() };
+        let mut failures = if status == Status::Failed { self.problems(failures, &spec) } else { Vec::new() };
         if status == Status::Failed && failures.is_empty() {
             failures.push(Problem::new(
                 "The spec has no expectations, and failSpecWithNoExpectations is set.",
@@ -67,7 +68,8 @@ impl Attempt<'_, '_, '_> {
         });
     }
 
-    fn problems(&mut self, failures: Vec<Failure>, fallback: &Place) -> Vec<Problem> {
+    fn problems(&mut self, failures: Vec<Failure>, spec: &Arc<Declaration>) -> Vec<Problem> {
+        let fallback = &spec.place;
         let (count, mut bytes, mut problems) = (failures.len(), 0, Vec::new());
         let keeps_excerpts = self.progress.kept.failures > MAX_RUN_BYTES;
         let limit = if keeps_excerpts { 0 } else { MAX_FAILURE_BYTES };
@@ -77,7 +79,8 @@ impl Attempt<'_, '_, '_> {
                 problems.push(Problem::new(message, fallback.clone()));
                 break;
             }
-            let mut problem = self.service.problem(failure, fallback.clone());
+            let started_by = self.starter(&failure, Some(spec));
+            let mut problem = Problem { started_by, ..self.service.problem(failure, fallback.clone()) };
             if keeps_excerpts && size(&problem) > EXCERPT_BYTES {
                 let excerpt = &problem.message[..problem.message.floor_char_boundary(EXCERPT_BYTES)];
                 problem = Problem { message: format!("{excerpt}… (cut)"), expected: None, actual: None, ..problem };
@@ -98,7 +101,8 @@ impl Attempt<'_, '_, '_> {
         }
         let suite = suite.and_then(|id| self.progress.declared.get(id));
         let fallback = suite.map_or_else(|| self.fallback(), |(suite, _)| suite.place.clone());
-        let problem = self.service.problem(failure, fallback);
+        let started_by = self.starter(&failure, None);
+        let problem = Problem { started_by, ..self.service.problem(failure, fallback) };
         self.progress.kept.errors += size(&problem);
         self.report.errors.push(problem);
     }

@@ -291,6 +291,7 @@ pub struct Declared {
 }
 
 #[derive(Debug, Default, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
 #[ts(optional_fields)]
 pub struct Failure {
     pub message: String,
@@ -298,6 +299,10 @@ pub struct Failure {
     pub matcher: Option<String>,
     pub expected: Option<String>,
     pub actual: Option<String>,
+    /// Jasmine's id of the spec whose work was running, as far as the worker knows.
+    pub started_by: Option<String>,
+    /// That of the uncaught error, where Jasmine has kept only its message.
+    pub error_stack: Option<String>,
 }
 
 impl Failure {

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use serde::ser::SerializeSeq;
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::shard::ShardJson;
-use super::{Problem, Report, Reruns, RuntimeKind, SpecResult, Status, WorkerOrder};
+use super::{Problem, Report, Reruns, RuntimeKind, SpecResult, Starter, Status, WorkerOrder};
 use crate::project::{Place, paths};
 
 impl Report {
@@ -140,6 +140,23 @@ struct ProblemJson<'r> {
     #[serde(skip_serializing_if = "Option::is_none")]
     actual: Option<&'r str>,
     stack: Vec<PlaceJson>,
+    #[serde(rename = "startedBy", skip_serializing_if = "Option::is_none")]
+    started_by: Option<StarterJson>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct StarterJson {
+    pub(super) file: String,
+    pub(super) line: u32,
+    name: String,
+    pub(super) path: Vec<String>,
+}
+
+impl Starter {
+    pub fn to_json(&self, base: &Path) -> StarterJson {
+        let PlaceJson { file, line, .. } = PlaceJson::new(&self.place, base);
+        StarterJson { file, line, name: self.name(), path: self.path.clone() }
+    }
 }
 
 impl<'r> ProblemJson<'r> {
@@ -151,6 +168,7 @@ impl<'r> ProblemJson<'r> {
             expected: problem.expected.as_deref(),
             actual: problem.actual.as_deref(),
             stack: problem.frames.iter().map(|frame| PlaceJson::new(&frame.place, base)).collect(),
+            started_by: problem.started_by.as_ref().map(|starter| starter.to_json(base)),
         };
         problems.iter().map(new).collect()
     }

@@ -116,11 +116,32 @@ pub struct Problem {
     pub matcher: Option<String>,
     pub expected: Option<String>,
     pub actual: Option<String>,
+    pub started_by: Option<Box<Starter>>,
+}
+
+/// The spec that left behind the timer, promise or listener from which a late failure comes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Starter {
+    pub place: Place,
+    pub path: Vec<String>,
+}
+
+impl Starter {
+    /// Jasmine's full name.
+    pub fn name(&self) -> String {
+        self.path.join(" ")
+    }
+
+    /// As every front end says it.
+    pub fn label(&self) -> String {
+        format!("Started by “{}”", self.name())
+    }
 }
 
 impl Problem {
     pub fn new(message: impl Into<String>, place: Place) -> Self {
-        Self { message: message.into(), place, frames: Vec::new(), matcher: None, expected: None, actual: None }
+        let (frames, matcher, expected, actual, started_by) = Default::default();
+        Self { message: message.into(), place, frames, matcher, expected, actual, started_by }
     }
 
     /// Expected and actual, where the matcher wanted them equal and a diff shows why they are not.

@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
+use super::json::StarterJson;
 use super::shard::ShardJson;
-use super::{Declaration, Frame, Problem, Report, Reruns, RuntimeKind, ShardRecord, SpecResult, Status};
+use super::{Declaration, Frame, Problem, Report, Reruns, RuntimeKind, ShardRecord, SpecResult, Starter, Status};
 use crate::project::{Fault, Place, encoding, paths};
 use crate::syntax::Position;
 
@@ -62,6 +63,8 @@ struct StoredProblem {
     expected: Option<String>,
     actual: Option<String>,
     stack: Vec<StoredPlace>,
+    #[serde(rename = "startedBy")]
+    started_by: Option<StarterJson>,
 }
 
 #[derive(Deserialize)]
@@ -89,9 +92,12 @@ pub fn read(file: &Path, base: &Path) -> Result<Part, Fault> {
         file: here(file.as_ref()).into(),
         position: Position::new(line.saturating_sub(1), column.saturating_sub(1)),
     };
-    let problem = |StoredProblem { message, place: at, matcher, expected, actual, stack }| {
+    let problem = |StoredProblem { message, place: at, matcher, expected, actual, stack, started_by }| {
         let frames = stack.into_iter().map(|frame| Frame { function: String::new(), place: place(frame) }).collect();
-        Problem { frames, matcher, expected, actual, ..Problem::new(message, place(at)) }
+        let started_by = started_by.map(|StarterJson { file, line, path, .. }| {
+            Box::new(Starter { place: place(StoredPlace { file, line, column: 1 }), path })
+        });
+        Problem { frames, matcher, expected, actual, started_by, ..Problem::new(message, place(at)) }
     };
     let problems = |list: Vec<StoredProblem>| list.into_iter().map(problem).collect();
     let result = |spec: StoredSpec| SpecResult {

@@ -63,7 +63,7 @@ impl FileService {
         let place = frames.first().map_or(fallback, |frame| frame.place.clone());
         let Failure { message, matcher, expected, actual, .. } = failure;
         let message = cut(without_stand_in(message));
-        Problem { message, place, frames, matcher, expected, actual }
+        Problem { message, place, frames, matcher, expected, actual, started_by: None }
     }
 }
 

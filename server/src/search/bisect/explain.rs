@@ -1,7 +1,7 @@
 //! Finds out why one spec has failed.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::findings::{Finding, FindingKind, Suspect};
@@ -29,7 +29,7 @@ impl Bisection<'_> {
                 (trials.confirm(&[])? && trials.status(&[])? == Some(Status::Failed)).then_some(FindingKind::Broken)
             }
             Some(witness) => {
-                trials.suspects = self.suspects(spec, witness);
+                trials.suspects = self.suspects(&spec.place.file, Some(spec), witness);
                 match confirmed_causes(&mut trials, other)? {
                     Some(found) => {
                         leaks = leaks_of(&mut trials, &found)?;
@@ -46,25 +46,18 @@ impl Bisection<'_> {
         }
 
         let results = || witnesses.iter().flat_map(|witness| &witness.report.specs);
-        let shares_line = |one: &&Arc<Declaration>| {
-            let is_second = |other: &Declaration| {
-                other.nth == 1
-                    && other.place.position.line == one.place.position.line
-                    && other.place.file == one.place.file
-            };
-            one.nth > 0 || results().any(|result| is_second(&result.spec))
-        };
-        let specs = causes.iter().filter_map(|cause| if let Suspect::Spec(spec) = cause { Some(spec) } else { None });
-        let line_sharers = specs.chain([spec]).filter(shares_line).cloned().collect();
+        let shown_by = [&causes[..], &[Suspect::Spec(spec.clone())]].concat();
+        let line_sharers = line_sharers(&shown_by, witnesses);
         let own = results().filter(|result| result.spec.id() == spec.id());
         let failure = own.flat_map(|result| &result.failures).next().cloned().or(trials.failure);
-        Ok(kind.map(|kind| Finding { kind, spec: spec.clone(), failure, causes, leaks, line_sharers }))
+        Ok(kind.map(|kind| Finding { kind, spec: spec.clone(), failure, causes, leaks, shown_by, line_sharers }))
     }
 
-    /// The other files of its project that were loaded, and then the specs that ran before it.
-    fn suspects(&self, spec: &Declaration, witness: &Witness) -> Vec<Suspect> {
+    /// The files of the project of `file` that were loaded, and then its specs that ran. With `spec`, that is the other
+    /// files, and the specs before it.
+    pub(super) fn suspects(&self, file: &Path, spec: Option<&Declaration>, witness: &Witness) -> Vec<Suspect> {
         let (workspace, sources) = (self.runs.workspace, &self.request.sources);
-        let project = workspace.runner_of(&spec.place.file, sources);
+        let project = workspace.runner_of(file, sources);
         let plans = plan::plan(&witness.targets, workspace, sources).unwrap_or_default();
         let (own, others): (Vec<_>, Vec<_>) = plans.iter().partition(|plan| plan.project.key() == project.key());
         let files = |plans: &[&plan::Plan]| -> Vec<PathBuf> {
@@ -74,10 +67,11 @@ impl Bisection<'_> {
                 .collect()
         };
         let (own, others) = (files(&own), files(&others));
-        let earlier = witness.report.specs.iter().take_while(|result| result.spec.id() != spec.id());
+        let earlier =
+            witness.report.specs.iter().take_while(|result| spec.is_none_or(|spec| result.spec.id() != spec.id()));
         let is_foreign = |file: &PathBuf| others.contains(file) && !own.contains(file);
         let earlier = earlier.filter(|result| !is_foreign(&result.spec.loaded_from));
-        let loaded = own.iter().filter(|file| **file != *spec.place.file).cloned().map(Suspect::Loading);
+        let loaded = own.iter().filter(|loaded| spec.is_none() || *loaded != file).cloned().map(Suspect::Loading);
         loaded.chain(earlier.map(|result| Suspect::Spec(result.spec.clone()))).collect()
     }
 
@@ -92,6 +86,19 @@ impl Bisection<'_> {
         trials.confirm(&[])?;
         Ok(trials.is_flaky())
     }
+}
+
+/// The specs among `suspects` that share their line with others.
+pub(super) fn line_sharers(suspects: &[Suspect], witnesses: &[Witness]) -> Vec<Arc<Declaration>> {
+    let results = || witnesses.iter().flat_map(|witness| &witness.report.specs);
+    let shares_line = |one: &&Arc<Declaration>| {
+        let is_second = |other: &Declaration| {
+            other.nth == 1 && other.place.position.line == one.place.position.line && other.place.file == one.place.file
+        };
+        one.nth > 0 || results().any(|result| is_second(&result.spec))
+    };
+    let specs = suspects.iter().filter_map(|it| if let Suspect::Spec(spec) = it { Some(spec) } else { None });
+    specs.filter(shares_line).cloned().collect()
 }
 
 /// The fewest suspects after which the spec has the status `wanted` every time, which alone it never has.
@@ -113,7 +120,7 @@ fn confirmed_causes(trials: &mut Trials, wanted: Status) -> Result<Option<Vec<us
 /// The suspect that is the loading of this one's file, unless that is the file of the spec that is being tried.
 fn loading_of(trials: &Trials, index: usize) -> Option<usize> {
     let file = trials.suspects[index].place().file;
-    trials.suspects.iter().position(|other| matches!(other, Suspect::Loading(loaded) if *loaded == *file))
+    trials.suspects.iter().position(|other| other.is_loading_of(&file))
 }
 
 fn sorted(indices: impl Iterator<Item = usize>) -> Vec<usize> {

@@ -3,6 +3,7 @@
 //! A run that shows a failure is a witness. Trials then run the failed spec after some of those that came before it, in the
 //! same order. That order is given to Jasmine outright, since a seed keeps it only while every file is loaded.
 
+mod errors;
 mod explain;
 mod fewest;
 mod findings;
@@ -10,14 +11,15 @@ mod leaks;
 mod trials;
 
 use std::cell::Cell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 pub use findings::{Finding, Findings, Suspect};
 
 use super::runs::{Runs, trial};
 use crate::project::Workspace;
-use crate::run::report::{Declaration, Report, Status, Verdict};
-use crate::run::{Cancel, Engine, Event, Order, RunRequest, Target, Warmth, new_seed, plan};
+use crate::run::report::{Declaration, Problem, Report, Status, Verdict};
+use crate::run::{Cancel, Engine, Event, Loading, Order, RunRequest, Target, Warmth, new_seed, plan};
 
 /// Others that have failed are only counted.
 const MAX_EXPLAINED: usize = 10;
@@ -31,6 +33,7 @@ pub struct Inquiry {
 
 struct Cancelled;
 
+#[derive(Clone)]
 struct Witness {
     targets: Vec<Target>,
     order: Order,
@@ -43,6 +46,9 @@ impl Witness {
         self.report.specs.iter().find(|result| result.spec.id() == id).map(|result| result.status)
     }
 }
+
+/// Errors outside specs, each with the first run that had it.
+type Errors = Vec<(Problem, Rc<Witness>)>;
 
 struct Bisection<'b> {
     runs: Runs<'b>,
@@ -68,8 +74,8 @@ pub fn bisect(
 
 impl Bisection<'_> {
     fn inquire(&self, inquiry: &Inquiry, found: &mut Findings) -> Result<(), Cancelled> {
-        let mut witnesses = Vec::new();
-        let failed = self.reproduce(inquiry, &mut witnesses, found)?;
+        let (mut witnesses, mut errors) = (Vec::new(), Errors::new());
+        let failed = self.reproduce(inquiry, &mut witnesses, &mut errors, found)?;
         for spec in failed.iter().take(MAX_EXPLAINED) {
             match self.explain(spec, &mut witnesses)? {
                 Some(finding) => found.findings.push(finding),
@@ -86,6 +92,21 @@ impl Bisection<'_> {
                 failed.len() - MAX_EXPLAINED
             ));
         }
+        for (error, witness) in errors.iter().take(MAX_EXPLAINED) {
+            match self.explain_error(error, witness)? {
+                Some(finding) => found.findings.push(finding),
+                None => {
+                    found.is_incomplete = true;
+                    let note = "An error outside any spec does not come in every run, so no cause is known";
+                    found.notes.push(format!("{note}: {}", error.message));
+                }
+            }
+        }
+        if errors.len() > MAX_EXPLAINED {
+            found
+                .notes
+                .push(format!("{} more errors outside specs are not looked into.", errors.len() - MAX_EXPLAINED));
+        }
         Ok(())
     }
 
@@ -94,6 +115,7 @@ impl Bisection<'_> {
         &self,
         Inquiry { company, tries }: &Inquiry,
         witnesses: &mut Vec<Witness>,
+        errors: &mut Errors,
         found: &mut Findings,
     ) -> Result<Vec<Arc<Declaration>>, Cancelled> {
         let (targets, asked_for) = (&self.request.selection.targets, &self.request.order);
@@ -130,9 +152,24 @@ impl Bisection<'_> {
                         .filter(|spec| is_asked_for(spec))
                         .collect();
                 }
-                if let Some(error) = report.errors.first().filter(|_| !found.is_incomplete && failed.is_empty()) {
-                    found.is_incomplete = true;
-                    found.notes.push(format!("An error outside any spec is not looked into: {}", error.message));
+                let is_in_question = |error: &Problem| {
+                    let mut asked = witnesses.first().into_iter().flat_map(|first| &first.report.specs);
+                    let is_starter =
+                        |spec: &Declaration| error.started_by.as_ref().is_some_and(|it| it.place == spec.place);
+                    index == 0 || asked.any(|result| is_starter(&result.spec))
+                };
+                let mut shared = None;
+                for error in &report.errors {
+                    if errors.iter().any(|(known, _)| errors::is_same(known, error)) {
+                        continue;
+                    }
+                    if is_in_question(error) {
+                        errors.push((error.clone(), shared.get_or_insert_with(|| Rc::new(witness.clone())).clone()));
+                    } else if !found.is_incomplete && failed.is_empty() {
+                        found.is_incomplete = true;
+                        let note = "An error outside the specs that were named is not looked into";
+                        found.notes.push(format!("{note}: {}", error.message));
+                    }
                 }
                 if witnesses.is_empty() || !failed.is_empty() {
                     witnesses.push(witness);
@@ -146,7 +183,7 @@ impl Bisection<'_> {
                 return Ok(failed);
             }
         }
-        if failed.is_empty() {
+        if failed.is_empty() && errors.is_empty() {
             let order = if let Some(seed) = asked_for.seed() { format!(" with seed {seed}") } else { String::new() };
             let runs = if self.count.get() == 1 { "1 run".into() } else { format!("{} runs", self.count.get()) };
             found.notes.push(format!("No failure could be reproduced in {runs}{order}."));
@@ -187,6 +224,14 @@ impl Bisection<'_> {
         let request = RunRequest { order: order.clone(), ..trial(self.request, targets.clone()) };
         let report = self.run(request, Warmth::Never, &format!("the specs {what}"))?;
         Ok(Witness { targets, order: report.seed.clone().map_or(order, |seed| Order::Random(Some(seed))), report })
+    }
+
+    /// A trial of `targets`, in that order.
+    fn in_order(&self, targets: Vec<Target>) -> RunRequest {
+        let mut request = RunRequest { order: Order::Exactly, ..trial(self.request, targets) };
+        // A type check would take its time in every run, and has been made in the first.
+        request.toolchain.loading = Loading::Quick;
+        request
     }
 
     fn run(&self, request: RunRequest, warmth: Warmth, what: &str) -> Result<Report, Cancelled> {

@@ -6,13 +6,12 @@ use std::sync::Arc;
 use super::findings::Suspect;
 use super::leaks::State;
 use super::{Bisection, Cancelled};
+use crate::run::Warmth;
 use crate::run::report::{Declaration, Problem, Status};
-use crate::run::{Loading, Order, Part, Target, Warmth};
-use crate::search::runs::trial;
 
 /// So often a result has to come, before it is told. A spec that fails by chance passes both sides of a finding at most
 /// once in 4 to the power of this.
-const CONFIRMATIONS: usize = 5;
+pub const CONFIRMATIONS: usize = 5;
 
 pub struct Trials<'t, 'r> {
     search: &'t Bisection<'r>,
@@ -48,15 +47,9 @@ impl<'t, 'r> Trials<'t, 'r> {
 
     pub fn run_up_to(&mut self, times: usize, suspects: &[usize]) -> Result<(), Cancelled> {
         while self.seen.get(suspects).map_or(0, Vec::len) < times {
-            let target = |&index: &usize| match &self.suspects[index] {
-                Suspect::Loading(file) => Target::Part(file.clone(), Part::Nothing),
-                Suspect::Spec(spec) => spec.target(),
-            };
-            let targets: Vec<Target> = suspects.iter().map(target).chain([self.spec.target()]).collect();
-            let mut request = trial(self.search.request, targets);
-            (request.order, request.record.state) = (Order::Exactly, true);
-            // A type check would take its time in every run, and has been made in the first.
-            request.toolchain.loading = Loading::Quick;
+            let targets = suspects.iter().map(|&index| self.suspects[index].target());
+            let mut request = self.search.in_order(targets.chain([self.spec.target()]).collect());
+            request.record.state = true;
             let company = if suspects.is_empty() {
                 "alone".into()
             } else {

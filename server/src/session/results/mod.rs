@@ -95,6 +95,8 @@ pub struct Marked<M = Mark> {
     pub problem: Problem,
     pub mark: M,
     pub frames: Vec<(String, M)>,
+    /// That of the problem's `started_by`.
+    pub starter: Option<M>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -111,7 +113,7 @@ pub struct Located {
 
 impl Marked {
     fn marks(&mut self) -> impl Iterator<Item = &mut Mark> {
-        self.frames.iter_mut().map(|(_, mark)| mark).chain([&mut self.mark])
+        self.frames.iter_mut().map(|(_, mark)| mark).chain([&mut self.mark]).chain(&mut self.starter)
     }
 }
 
@@ -136,9 +138,10 @@ impl Results {
         Located { mark: mark.clone(), text: self.text(&mark.file).cloned() }
     }
 
-    pub(super) fn located(&self, Marked { problem, mark, frames }: &Marked) -> Marked<Located> {
+    pub(super) fn located(&self, Marked { problem, mark, frames, starter }: &Marked) -> Marked<Located> {
         let frames = frames.iter().map(|(function, mark)| (function.clone(), self.locate(mark))).collect();
-        Marked { problem: problem.clone(), mark: self.locate(mark), frames }
+        let starter = starter.as_ref().map(|mark| self.locate(mark));
+        Marked { problem: problem.clone(), mark: self.locate(mark), frames, starter }
     }
 
     /// What leads from the text that `file` has in `ran` to the present one.

@@ -170,8 +170,8 @@ impl Recorder<'_> {
 
     /// Puts a notice on the spec and on each cause. They stay until the causes' files, or else the spec's, run again.
     pub fn explain(&mut self, finding: &Finding, base: &Path) {
-        let (spec, name) = (&finding.spec, format!("“{}”", finding.spec.path.join(" ")));
-        let id = self.present_id(spec);
+        let (spec, name) = (&finding.spec, finding.subject());
+        let id = self.present_id(spec).filter(|_| !finding.is_of_error());
         self.results.notices.retain(|notice| id.is_none() || notice.finding_of != id);
         let files = finding.causes.iter().map(|cause| cause.place().file);
         let scope: Arc<[PathBuf]> = files
@@ -181,7 +181,8 @@ impl Recorder<'_> {
         let leaks: String = finding.leaks.iter().map(|leak| format!("\n{leak}")).collect();
         let to_causes =
             finding.causes.iter().map(|cause| (format!("The cause: {}", cause.name(base)), cause.place())).collect();
-        let on_spec = (spec.place.clone(), format!("This spec {}.{leaks}", finding.verdict(base)), to_causes);
+        let noun = if finding.is_of_error() { "error" } else { "spec" };
+        let on_spec = (spec.place.clone(), format!("This {noun} {}.{leaks}", finding.verdict(base)), to_causes);
         let on_causes = finding.causes.iter().map(|cause| {
             (
                 cause.place(),
@@ -213,7 +214,8 @@ impl Recorder<'_> {
         if let Some(end) = problem.message.find("\nRequire stack:").filter(|_| problem.matcher.is_none()) {
             problem.message.truncate(end);
         }
-        Marked { problem, mark, frames }
+        let starter = problem.started_by.as_ref().map(|starter| self.mark(&starter.place));
+        Marked { problem, mark, frames, starter }
     }
 
     fn printed(&mut self, log: &Log) -> Printed {
