@@ -54,6 +54,8 @@ export interface Host extends Channel {
   markLines?(id: string | null): Promise<unknown> | undefined;
   pendingTimers?(): number;
   tracker?: Tracker;
+  /** In a tab: makes a reporter that stops the run once the page is worn out. */
+  watchWear?(nodes: import('./protocol').Declared[], isSelected: (id: string) => boolean): object;
   /** The two roles of a parallel run. Only Node's workers are given them. */
   parallel?: {
     runPrimary(runner: import('./harness/runner.js').Runner): Promise<null>;

@@ -4,6 +4,11 @@
 /** The global that holds, for each file of a package, a function that loads it. */
 const PACKAGES = '__jasmineLspPackages';
 
+/** The conditions of `exports` that the builders follow. */
+const CONDITIONS = ['es2015', 'es2020', 'module', 'development'];
+/** The global that stands for `import.meta`. */
+const META = '__jasmineLspMeta';
+
 /**
  * An expression that loads a package's file.
  * @param {string} file
@@ -12,6 +17,7 @@ const loading = (file) => `${PACKAGES}[${JSON.stringify(file)}]()`;
 
 /** @param {import('./types').Target} target */
 function sharedOptions({ root, usesWebpack, options }) {
+  const modes = { ngJitMode: String(!options.aot), ngServerMode: 'false', ngHmrMode: 'false' };
   return {
     absWorkingDir: root,
     bundle: true,
@@ -21,14 +27,14 @@ function sharedOptions({ root, usesWebpack, options }) {
     format: 'iife',
     banner: { js: '"use strict";' },
     target: 'es2022',
-    conditions: ['es2015', 'es2020', 'module', 'development'],
+    conditions: CONDITIONS,
     mainFields: ['es2020', 'es2015', 'browser', 'module', 'main'],
     // zone.js cannot follow a native `await`. The builders lower it for Karma even where there is no zone.js.
     supported: { 'async-await': false, 'async-generator': false, 'for-await': false },
-    define: usesWebpack ? {} : { ...options.define, ngJitMode: 'true', ngServerMode: 'false', ngHmrMode: 'false' },
+    define: { 'import.meta': META, ...(!usesWebpack && { ...options.define, ...modes }) },
     external: options.externalDependencies ?? [],
     preserveSymlinks: Boolean(options.preserveSymlinks),
   };
 }
 
-module.exports = { loading, PACKAGES, sharedOptions };
+module.exports = { CONDITIONS, loading, META, PACKAGES, sharedOptions };

@@ -18,17 +18,46 @@ function stamp(file) {
   return `${found?.size} ${found?.ctimeMs}`;
 }
 
+/** Some file systems keep times no more exactly than this. */
+const CLOCK_SLACK_MS = 2000;
+/** @type {Map<string, { stamp: string, hash: string }>} Of files that had been at rest when they were read. */
+const hashes = new Map();
+
 /**
- * A file named `*` stands for the names in its folder, as it does for the server.
- * @param {string} file
+ * Stands for the state of an input. A file named `*` stands for the names in its folder, as it does for the server.
+ * @param {string} input
  * @param {import('./texts.js').Texts} texts
  */
-function version(file, texts) {
-  const folder = path.dirname(file);
-  if (path.basename(file) === '*') return digest(fs.existsSync(folder) ? fs.readdirSync(folder) : []);
-  // A theme loads hundreds of a package's files, and nobody edits those.
-  return file.includes(`${path.sep}node_modules${path.sep}`) ? stamp(file) : digest(texts.get(file));
+function version(input, texts) {
+  let known = texts.versions.get(input);
+  if (known === undefined) texts.versions.set(input, (known = findVersion(input, texts)));
+  return known;
 }
+
+/**
+ * @param {string} input
+ * @param {import('./texts.js').Texts} texts
+ */
+function findVersion(input, texts) {
+  if (texts.unsaved[input] !== undefined) return digest(texts.get(input));
+  const isListing = path.basename(input) === '*';
+  const file = isListing ? path.dirname(input) : input;
+  const found = fs.statSync(file, { throwIfNoEntry: false });
+  if (!found) return 'missing';
+  const now = `${found.size} ${found.ctimeMs} ${found.mtimeMs} ${found.ino}`;
+  // A theme loads hundreds of a package's files, and nobody edits those.
+  if (isInPackage(file) || (!isListing && !found.isFile())) return now;
+  if (hashes.get(input)?.stamp === now) return String(hashes.get(input)?.hash);
+  const hash = digest(isListing ? fs.readdirSync(file) : texts.get(file));
+  if (found.ctimeMs < texts.since - CLOCK_SLACK_MS) hashes.set(input, { stamp: now, hash });
+  return hash;
+}
+
+/** @param {string} file */
+const isInPackage = (file) => /[\\/]node_modules[\\/]/.test(file);
+
+/** @param {string} file */
+const listingAround = (file) => path.join(path.dirname(file), '*');
 
 /** @typedef {{ value: any, hashes: Record<string, string> }} Entry */
 
@@ -98,4 +127,4 @@ function holds(entry, texts) {
   }
 }
 
-module.exports = { Cache, digest, stamp };
+module.exports = { Cache, digest, isInPackage, listingAround, stamp, version };

@@ -7,6 +7,7 @@ const path = require('node:path');
 const vm = require('node:vm');
 const { LOG_LEVELS, readKarmaConfig } = require('../harness/karma-config.js');
 const reads = require('../node/reads.js');
+const { withPlace } = require('./places.js');
 
 /** A config only lists these. */
 const PLUGIN = /^(?:@[^/]+\/)?karma(?:-|$)|\/plugins\/karma$/;
@@ -26,7 +27,7 @@ const BUILT_IN = {
 
 /**
  * @typedef {object} Karma
- * @property {unknown} client
+ * @property {object} page What of the config decides the page, as the server reads it.
  * @property {import('../protocol').BrowserSetup} browser
  * @property {string[]} files The config, and those that it requires or reads.
  * @property {string[]} unknown
@@ -52,8 +53,8 @@ function read(file) {
  * @param {import('./types').Build} build
  * @returns {Promise<Karma>}
  */
-exports.readKarma = async ({ target: { root, options }, request }) => {
-  const key = JSON.stringify([options.karmaConfig, options.browsers]);
+exports.readKarma = async ({ target: { root, options, usesWebpack }, request }) => {
+  const key = JSON.stringify([options.karmaConfig, options.browsers, usesWebpack]);
   const known = evaluated.get(key);
   if (known?.karma.files.every((file, index) => read(file) === known.texts[index])) return known.karma;
 
@@ -64,9 +65,20 @@ exports.readKarma = async ({ target: { root, options }, request }) => {
   const variables = { ...process.env };
   try {
     const define = file ? load(file, request.isLive) : (/** @type {any} */ config) => config.set(BUILT_IN);
-    const config = await readKarmaConfig(define, job);
+    /** @type {unknown[]} */
+    const buildersFiles = [];
+    const config = await readKarmaConfig(
+      (/** @type {any} */ given) => define(Object.assign(given, { files: buildersFiles })),
+      job,
+    );
     const files = [...inputs];
-    const karma = { client: config.client, browser: config.browser, files, unknown: unknownIn(config) };
+    // The builders on esbuild put their own `files` and `basePath` in place of the config's.
+    const served = usesWebpack ? { basePath: config.basePath, files: config.files, exclude: config.exclude } : {};
+    const page = { ...served, proxies: config.proxies, client: config.client, browser: config.browser };
+    const unknown = unknownIn(config, !usesWebpack && buildersFiles.length > 0).map(([what, key]) =>
+      withPlace(`the Karma config ${what}`, root, files.find((one) => read(one).includes(key)) ?? file, key),
+    );
+    const karma = { page, browser: config.browser, files, unknown };
     evaluated.set(key, { karma, texts: files.map(read) });
     return karma;
   } finally {
@@ -76,18 +88,28 @@ exports.readKarma = async ({ target: { root, options }, request }) => {
   }
 };
 
-/** @param {any} config */
-function unknownIn(config) {
+/**
+ * @param {any} config
+ * @param {boolean} addsFiles
+ * @returns {string[][]} What the config does, and a word of the line on which it does so.
+ */
+function unknownIn(config, addsFiles) {
   /** @param {unknown} name */
   const isIdle = (name) => name === 'coverage' || name === 'sourcemap';
-  const found = {
-    'lists files': config.files.length > 0,
-    'has proxies': Object.keys(config.proxies).length > 0,
-    'has preprocessors': !Object.values(config.preprocessors).flat().every(isIdle),
-    'has other frameworks': config.frameworks.some((/** @type {string} */ name) => !FRAMEWORKS.includes(name)),
-    'has options that only Karma can follow': config.needsServer || config.urlRoot !== '/',
-  };
-  return Object.entries(found).flatMap(([what, isSo]) => (isSo ? [`the Karma config ${what}`] : []));
+  /** @param {any} to */
+  const isRemote = (to) =>
+    !String(to?.target ?? to)
+      .replace(config.browser.origin, '/')
+      .startsWith('/');
+  const framework = config.frameworks.find((/** @type {string} */ name) => !FRAMEWORKS.includes(name));
+  const option = config.unknownKey ?? (config.urlRoot === '/' ? undefined : 'urlRoot');
+  return [
+    addsFiles && ["adds to the builder's own files", 'files'],
+    Object.values(config.proxies).some(isRemote) && ['has a proxy to another server', 'proxies'],
+    !Object.values(config.preprocessors).flat().every(isIdle) && ['has preprocessors', 'preprocessors'],
+    framework && [`has the framework ${framework}`, 'frameworks'],
+    option && [`has a value of ${option} that only Karma can follow`, option],
+  ].filter(Boolean);
 }
 
 /**
@@ -101,7 +123,8 @@ function load(file, isLive) {
   const real = createRequire(file);
   /** @param {string} name */
   const require = (name) => {
-    if (PLUGIN.test(name)) return { constants: LOG_LEVELS };
+    // `ng test` fails if it is not installed.
+    if (PLUGIN.test(name)) return (real.resolve(name), { constants: LOG_LEVELS });
     if (name.startsWith('.') || path.isAbsolute(name)) return load(real.resolve(name), isLive);
     if (isLive && !HARMLESS.test(name))
       throw new Error(`its Karma config loads ${name}, which typing must not set off`);

@@ -5,6 +5,8 @@
 const path = require('node:path');
 const readline = require('node:readline');
 const { Cache } = require('./cache.js');
+const { check } = require('./check.js');
+const { remap } = require('./coverage.js');
 const { readKarma } = require('./karma.js');
 const { makePage } = require('./page.js');
 const { describeSetUp } = require('./set-up.js');
@@ -32,16 +34,24 @@ async function serve(request, reply) {
   toolsByBuilder.set(target.builderPackage, tools);
   cache ??= new Cache(request.cache);
   const texts = new Texts(request.unsaved);
+  const phases = new Set();
+  /** @param {string} phase */
+  const tellPhase = (phase) => void (phases.has(phase) || (phases.add(phase), reply({ type: 'phase', phase })));
   /** @type {import('./types').Build} */
-  const build = { request, target, tools, texts, cache, tellPhase: (phase) => reply({ type: 'phase', phase }) };
+  const build = { request, target, tools, texts, cache, styles: [], tellPhase };
+  const { task } = request;
+  if (task.type === 'build') return reply({ type: 'built', ...(await makePage(build, task)) });
+  if (task.type === 'check') return reply({ type: 'checked', faults: await check(build, task.specFiles) });
+  if (task.type === 'remap') return reply({ type: 'remapped', coverage: await remap(build, task.counts) });
   const karma = await readKarma(build);
-  if (request.specFiles) return reply({ type: 'built', ...(await makePage(build, karma.client)) });
   const { digest, files, unknown } = await describeSetUp(build, karma.files);
   reply({
     type: 'setUp',
     digest,
     files,
     browser: karma.browser,
+    karma: karma.page,
+    karmaFile: path.resolve(target.root, target.options.karmaConfig || 'karma.conf.js'),
     unknown: [...target.unknown, ...karma.unknown, ...unknown],
   });
 }
@@ -51,9 +61,10 @@ async function serve(request, reply) {
  * @returns {import('../protocol').BuildReply}
  */
 function failure(error) {
-  const [{ text = String(error?.message ?? error), location = null } = {}] = error?.errors ?? [];
-  if (!location) return { type: 'failed', message: text, file: null, line: 0 };
-  return { type: 'failed', message: text, file: path.resolve(location.file), line: location.line - 1 };
+  const own = error?.file && error.line ? error : null;
+  const [{ text = String(error?.message ?? error), location = own } = {}] = error?.errors ?? [];
+  if (!location) return { type: 'failed', message: text, file: null, line: 0, column: 0 };
+  return { type: 'failed', message: text, file: path.resolve(location.file), line: location.line - 1, column: 0 };
 }
 
 let queue = Promise.resolve();

@@ -4,7 +4,7 @@
 
 const fs = require('node:fs');
 const path = require('node:path');
-const { PACKAGES, sharedOptions } = require('./bundling.js');
+const { META, PACKAGES, sharedOptions } = require('./bundling.js');
 const { digest, stamp } = require('./cache.js');
 
 /** @typedef {{ file: string, entries: string[], stamps: Record<string, string> }} Bundle */
@@ -60,7 +60,8 @@ function removeLater(file) {
  */
 async function make({ tools, target, cache }, options, entries) {
   const members = entries.map((file) => JSON.stringify(file)).map((file) => `${file}: () => require(${file}),`);
-  const contents = `Object.defineProperty(window, '${PACKAGES}', { value: {\n${members.join('\n')}\n} });`;
+  const contents = `Object.defineProperty(window, '${PACKAGES}', { value: {\n${members.join('\n')}\n} });
+    Object.defineProperty(window, '${META}', { value: { url: location.origin + '/specs.js' } });`;
   const stdin = { contents, resolveDir: target.root };
   const { outputFiles, metafile } = await tools.load('esbuild').build({ ...options, stdin, legalComments: 'none' });
   const file = cache.write(`packages-${digest(outputFiles[0].text)}.js`, outputFiles[0].contents);

@@ -4,9 +4,11 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { loading } = require('./bundling.js');
+const { canInstrument } = require('./coverage.js');
 const { bundlePackages } = require('./packages.js');
+const { doubtOptions } = require('./schema.js');
 const { bundleSources } = require('./sources.js');
-const { compileStyle } = require('./styles.js');
+const { compileStyle, mediaPath } = require('./styles.js');
 const { testBedSetUp } = require('./test-bed.js');
 const { readModulesAndTypes } = require('./tsconfig.js');
 
@@ -75,10 +77,25 @@ function assetsOf({ target: { root, projectRoot, options }, request }) {
 }
 
 /**
+ * The project's TypeScript files with which the page starts.
  * @param {import('./types').Build} build
+ * @param {string[]} specFiles
+ * @returns {string[]}
+ */
+function startingFiles({ target: { root, options } }, specFiles) {
+  const named = [options.main ?? [], options.polyfills].flat().map((name) => path.resolve(root, name));
+  return [...named.filter((file) => fs.existsSync(file)), ...specFiles].filter((file) =>
+    /\.(?:[cm]?ts|tsx)$/.test(file),
+  );
+}
+exports.startingFiles = startingFiles;
+
+/**
+ * @param {import('./types').Build} build
+ * @param {string[]} specFiles
  * @returns {Promise<Record<string, string>>}
  */
-async function entriesOf(build) {
+async function entriesOf(build, specFiles) {
   const { root, options, usesWebpack } = build.target;
   /** @param {string} name */
   const located = (name) =>
@@ -94,22 +111,28 @@ async function entriesOf(build) {
     polyfills: importing(usesWebpack ? [...own, '@angular/compiler'] : ['@angular/compiler', ...own]),
     'set-up': importing([...zoneTesting, ...localize]) + (options.main ? '' : testBedSetUp(build)),
     // `main` may share modules with the specs.
-    specs: importing([...(options.main ? [located(options.main)] : []), ...(build.request.specFiles ?? [])]),
+    specs: importing([...(options.main ? [located(options.main)] : []), ...specFiles]),
   };
 }
 
 /**
  * @param {import('./types').Build} build
- * @param {unknown} client Karma's option of that name.
+ * @param {Extract<import('../protocol').BuildTask, { type: 'build' }>} task
  * @returns {Promise<import('../protocol').Bundle>}
  */
-exports.makePage = async (build, client) => {
+exports.makePage = async (build, { specFiles, countsCoverage, isChecked }) => {
   const { root, options, usesWebpack } = build.target;
-  const { outputs, imports, packages } = await bundleSources(build, await entriesOf(build));
-  const [packagesFile, ...styles] = await Promise.all([
-    bundlePackages(build, packages),
+  const isCounted = countsCoverage && canInstrument(build);
+  const bundleCode = async () => {
+    const how = { roots: startingFiles(build, specFiles), isCounted };
+    const sources = await bundleSources(build, await entriesOf(build, specFiles), how);
+    return { ...sources, packagesFile: await bundlePackages(build, sources.packages) };
+  };
+  const [code, ...styles] = await allOrFirstError([
+    bundleCode(),
     ...globalFiles(build, 'styles').map((file) => compileStyle(build, { file })),
   ]);
+  const { outputs, imports, packages, packagesFile } = code;
   const scripts = globalFiles(build, 'scripts');
 
   // The packages that `main` starts with are loaded with the set-up, which a tab can run ahead of its job.
@@ -118,29 +141,52 @@ exports.makePage = async (build, client) => {
   for (const file of firstSource < 0 ? first : first.slice(0, firstSource))
     outputs['set-up.js'] += `\n${loading(file)};`;
 
+  // `ng test` may load the other files, or may have no such error. So no spec is to run here, and it takes over.
+  if (isChecked)
+    outputs['specs.js'] = outputs['specs.js']
+      .replace('"use strict";', '$& try {')
+      .replace(/\/\/# sourceMappingURL=\S*\s*$/, '} catch (error) { __karma__.error(error); }\n$&');
+
   const texts = {
     ...outputs,
+    'imported.js': code.firstPackages.map(loading).join(';\n'),
     'scripts.js': scripts.map((file) => build.texts.get(file)).join('\n;\n'),
-    'styles.css': styles.map(({ value }) => value).join('\n'),
+    'styles.css': styles.map(({ css }) => css).join('\n'),
   };
   const shared = [
     ...['entry:polyfills', 'entry:set-up'].flatMap((entry) => imports.get(entry) ?? []),
     ...(options.main ? [path.resolve(root, options.main)] : []),
     ...styles.flatMap(({ inputs }) => inputs),
     ...scripts,
+    ...code.shared,
   ];
+  const mediaFolders = new Set(build.styles.flatMap((style) => style.mediaFolders));
+  const media = [...mediaFolders].map((folder) => ({ folder, glob: '*', ignore: [], output: mediaPath(folder) }));
   const own = scripts.length > 0 ? ['scripts.js'] : [];
   return {
     texts,
     packagesFile,
     beforeJasmine: [...(usesWebpack ? [] : own), 'polyfills.js'],
-    afterJasmine: [...(usesWebpack ? own : []), 'set-up.js', 'specs.js'],
+    afterJasmine: [...(usesWebpack ? own : []), 'set-up.js', 'imported.js', 'specs.js'],
     hasBase: usesWebpack,
-    client,
-    assets: assetsOf(build),
+    isCounted,
+    assets: [...assetsOf(build), ...media],
+    doubts: isChecked
+      ? [...(await doubtOptions(build)), ...build.styles.flatMap((style) => style.missing).slice(0, 1)]
+      : [],
     imports: [...imports]
       .filter(([file]) => path.isAbsolute(file))
       .map(([file, all]) => [file, all.filter((one) => path.isAbsolute(one))]),
     shared,
   };
 };
+
+/**
+ * As `Promise.all`, but no work goes on into the next build.
+ * @template {unknown[]} T
+ * @param {[...T]} work
+ */
+async function allOrFirstError(work) {
+  await Promise.allSettled(work);
+  return Promise.all(work);
+}

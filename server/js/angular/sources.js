@@ -4,30 +4,38 @@
 const { existsSync, realpathSync } = require('node:fs');
 const path = require('node:path');
 const { isInModulePackage } = require('../node/formats.js');
+const { createAotCompiler } = require('./aot.js');
 const { loading, sharedOptions } = require('./bundling.js');
+const { instrument, isCounted } = require('./coverage.js');
+const { nameOf, replacementsOf } = require('./program.js');
 const { RESOURCE } = require('./resources.js');
 const { compileStyle } = require('./styles.js');
 const { tsconfigOf } = require('./tsconfig.js');
-const { createCompiler } = require('./typescript.js');
+const { createJitCompiler } = require('./typescript.js');
+const { withWorkers } = require('./workers.js');
 
 const IN_PACKAGE = /[\\/]node_modules[\\/].*\.[cm]?js$/;
-const MAX_PASSES = 5;
+const MAX_PASSES = 8;
 
 /**
  * @typedef {object} Sources
  * @property {Record<string, string>} outputs By name: each entry with `.js`, and with `.js.map`.
  * @property {Map<string, string[]>} imports For each file, in order, the files that it imports or rests on.
+ * @property {string[]} shared What else all of them rest on.
  * @property {string[]} packages
+ * @property {string[]} firstPackages Those that the specs load before any code of the project's does more than declare.
  */
 
 /**
  * @param {import('./types').Build} build
  * @param {Record<string, string>} entries The code of each script, by its name.
+ * @param {{ roots: string[], isCounted: boolean }} how `roots` are the TypeScript files that those import.
  * @returns {Promise<Sources>}
  */
-exports.bundleSources = async (build, entries) => {
+exports.bundleSources = async (build, entries, how) => {
   const { root, options } = build.target;
-  const loader = new Loader(build, entries);
+  const compiler = options.aot ? await createAotCompiler(build, how.roots) : createJitCompiler(build);
+  const loader = new Loader(build, entries, compiler, how.isCounted);
   const settings = {
     ...sharedOptions(build.target),
     entryPoints: Object.fromEntries(Object.keys(entries).map((name) => [name, `entry:${name}`])),
@@ -37,7 +45,6 @@ exports.bundleSources = async (build, entries) => {
     loader: options.loader,
     sourcemap: 'linked',
     sourcesContent: false,
-    logOverride: { 'empty-import-meta': 'error' },
     plugins: [{ name: 'angular', setup: (/** @type {any} */ esbuild) => loader.install(esbuild) }],
   };
   for (let pass = 1; ; pass++) {
@@ -54,20 +61,23 @@ class Loader {
   #types = new Map();
   /** @type {Map<string, string[]>} What the text of a resource or of a replaced file comes from. */
   #restsOn = new Map();
+  /** @type {Set<string>} The files whose top level only declares things. */
+  #declaring = new Set();
+  /** @type {Record<string, string>} The bundles of web workers, by name. */
+  #workers = {};
 
   /**
    * @param {import('./types').Build} build
    * @param {Record<string, string>} entries
+   * @param {import('./types').Compiler} compiler
+   * @param {boolean} countsCoverage
    */
-  constructor(build, entries) {
-    const { root, options } = build.target;
+  constructor(build, entries, compiler, countsCoverage) {
     this.build = build;
     this.entries = entries;
-    this.compile = createCompiler(build);
-    /** @param {any} one */
-    const pair = (one) => [one.replace ?? one.src, one.with ?? one.replaceWith].map((file) => path.resolve(root, file));
-    /** @type {Map<string, string>} */
-    this.replacements = new Map((options.fileReplacements ?? []).map(pair));
+    this.compiler = compiler;
+    this.countsCoverage = countsCoverage;
+    this.replacements = replacementsOf(build.target);
   }
 
   /** @param {any} esbuild */
@@ -111,12 +121,9 @@ class Loader {
   async resource(id) {
     const [kind, named, text] = JSON.parse(decodeURIComponent(id));
     const file = text ? named : (this.replacements.get(named) ?? named);
-    const { value, inputs } =
-      kind === 'template'
-        ? { value: this.build.texts.get(file), inputs: [file] }
-        : await compileStyle(this.build, { file, text: text ?? undefined });
-    this.#restsOn.set(`resource:${id}`, inputs);
-    return { contents: `module.exports = ${JSON.stringify(value)};` };
+    const style = kind === 'template' ? undefined : await compileStyle(this.build, { file, text: text ?? undefined });
+    this.#restsOn.set(`resource:${id}`, style?.inputs ?? [file]);
+    return { contents: `module.exports = ${JSON.stringify(style?.css ?? this.build.texts.get(file))};` };
   }
 
   /** @param {string} named */
@@ -126,23 +133,37 @@ class Loader {
     const file = this.replacements.get(named) ?? named;
     const resolveDir = path.dirname(file);
     if (file !== named) this.#restsOn.set(named, [file]);
+    if (file.endsWith('.json')) this.#declaring.add(named);
     if (!/\.(?:[cm]?ts|tsx)$/.test(file))
       return { contents: this.build.texts.get(file), loader: file.endsWith('.json') ? 'json' : 'js', resolveDir };
-    const { code, map } = await this.compile(file);
-    const sources = [path.relative(path.dirname(named), file).replaceAll('\\', '/')];
-    const link = Buffer.from(JSON.stringify({ ...JSON.parse(map), sources })).toString('base64');
-    const contents = `${withoutTypes(code, this.#types.get(named))}\n//# sourceMappingURL=data:application/json;base64,${link}`;
+    const { value: output, inputs } = await this.compiler.compile(file);
+    if (!output.hasStatements) this.#declaring.add(named);
+    const started = await withWorkers(this.build, file, withoutTypes(output.code, this.#types.get(named)));
+    Object.assign(this.#workers, started.bundles);
+    this.#restsOn.set(
+      named,
+      [file, ...inputs, ...started.inputs].filter((input) => input !== named),
+    );
+    const plain = { code: started.code, map: output.map };
+    const isToCount = this.countsCoverage && isCounted(this.build, file);
+    const { code, map } = isToCount ? await instrument(this.build, file, plain) : plain;
+    const parsed = JSON.parse(map);
+    /** @param {string} source */
+    const fromNamed = (source) => nameOf(path.relative(path.dirname(named), path.resolve(resolveDir, source)));
+    const link = Buffer.from(JSON.stringify({ ...parsed, sources: parsed.sources.map(fromNamed) })).toString('base64');
+    const contents = `${code}\n//# sourceMappingURL=data:application/json;base64,${link}`;
     // In TypeScript, esbuild lets a file export a name again that turns out to be a type.
     return { contents, loader: 'ts', resolveDir };
   }
 
   /**
    * A file that is compiled alone takes each imported type of a constructor's parameter for a class.
-   * Returns whether the errors show more of them to be interfaces.
+   * Returns whether the errors show more of them to be interfaces. A name that is still missed then is a `const enum`.
    * @param {any[]} errors
    */
   learnTypes(errors) {
     let hasLearnt = false;
+    const earlier = new Map([...this.#types].map(([file, names]) => [file, new Set(names)]));
     for (const { text, location } of errors) {
       const [, exported] = /^No matching export in .* for import "(.*)"$/.exec(text) ?? [];
       if (!exported || !location) continue;
@@ -150,7 +171,8 @@ class Loader {
       const local =
         exported === 'default' ? /import (\w+)/ : new RegExp(`\\b${exported.replaceAll('$', '\\$')} as ([\\w$]+)`);
       const [name, known] = [local.exec(location.lineText)?.[1] ?? exported, this.#types.get(file) ?? new Set()];
-      hasLearnt ||= !known.has(name);
+      if (!earlier.get(file)?.has(name) || this.compiler.useTypes(this.replacements.get(file) ?? file))
+        hasLearnt = true;
       this.#types.set(file, known.add(name));
     }
     return hasLearnt;
@@ -176,14 +198,42 @@ class Loader {
       if (!name.startsWith('resource:'))
         imports.set(locate(name), [...files, ...(this.#restsOn.get(locate(name)) ?? [])]);
     }
-    const outputs = Object.fromEntries(
-      outputFiles.map((/** @type {any} */ file) => [path.basename(file.path), file.text]),
-    );
+    const packages = Object.keys(metafile.inputs)
+      .map(locate)
+      .filter((file) => path.isAbsolute(file) && IN_PACKAGE.test(file));
+    const hidden = this.compiler.hiddenInputs?.([...imports.keys()].filter((file) => path.isAbsolute(file)));
+    for (const [file, more] of hidden?.imports ?? []) imports.set(file, [...(imports.get(file) ?? []), ...more]);
+    const outputs = outputFiles.map((/** @type {any} */ file) => [path.basename(file.path), file.text]);
     return {
-      outputs,
+      outputs: { ...this.#workers, ...Object.fromEntries(outputs) },
       imports,
-      packages: [...imports.keys()].filter((file) => path.isAbsolute(file) && IN_PACKAGE.test(file)),
+      shared: hidden?.shared ?? [],
+      packages,
+      firstPackages: this.#firstPackages(metafile.inputs, locate),
     };
+  }
+
+  /**
+   * Follows the order in which the modules run. A statement may set something up that a later package reads.
+   * @param {Record<string, any>} inputs Those of esbuild's metafile.
+   * @param {(name: string) => string} locate
+   */
+  #firstPackages(inputs, locate) {
+    const [seen, found] = [new Set(), /** @type {string[]} */ ([])];
+    /** @type {(name: string) => boolean} Whether all that has run so far has only declared things. */
+    const run = (name) => {
+      if (seen.has(name) || name.startsWith('resource:')) return true;
+      seen.add(name);
+      if (IN_PACKAGE.test(locate(name))) return Boolean(found.push(locate(name)));
+      /** @param {any} one */
+      const runsFirst = (one) =>
+        one.kind === 'dynamic-import' ||
+        (!one.external && (one.kind === 'import-statement' || one.path.startsWith('resource:')) && run(one.path)) ||
+        one.path === '<runtime>';
+      return inputs[name].imports.every(runsFirst) && this.#declaring.has(locate(name));
+    };
+    run('entry:specs');
+    return found;
   }
 }
 

@@ -1,15 +1,21 @@
 'use strict';
-// Compiles a stylesheet to CSS: with the project's Sass or Less, and then with its esbuild for `@import` and `url()`.
+// Compiles a stylesheet to CSS: with the project's Sass or Less, its PostCSS, and its esbuild for `@import` and `url()`.
 
 const fs = require('node:fs');
 const Module = require('node:module');
 const path = require('node:path');
 const { fileURLToPath, pathToFileURL } = require('node:url');
+const { digest, isInPackage, listingAround } = require('./cache.js');
+const { configOf, runPostcss } = require('./postcss.js');
 const { findInPackage } = require('./style-packages.js');
 
-const USES_TAILWIND = /@(?:tailwind|apply|reference)\b|@(?:import|use) ["']tailwindcss|\btheme\(["']?\w+\./;
 const NOT_A_FILE = /^(?:[a-z][a-z\d+.-]*:|[/#^])/i;
-const MEDIA = 'apng avif bmp cur eot gif ico jpeg jpg otf png svg ttf webp woff woff2'.split(' ');
+/** Without one of these, esbuild would change nothing that a page can see. */
+const FOR_ESBUILD = /@import|url\(|&|\{[^{}]*\{/i;
+
+/** @param {string} folder The start of the addresses of the images and fonts in it. */
+const mediaPath = (folder) => `/media/${digest(folder).slice(0, 8)}`;
+exports.mediaPath = mediaPath;
 
 /**
  * @typedef {object} Stylesheet
@@ -18,31 +24,36 @@ const MEDIA = 'apng avif bmp cur eot gif ico jpeg jpg otf png svg ttf webp woff 
  */
 
 /**
+ * The same object is given while nothing has changed.
  * @param {import('./types').Build} build
  * @param {Stylesheet} sheet
- * @returns {Promise<import('./types').Compiled<string>>}
+ * @returns {Promise<import('./types').Style>}
  */
-exports.compileStyle = (build, { file, text }) => {
-  const { stylePreprocessorOptions, inlineStyleLanguage = 'css' } = build.target.options;
-  const language = text === undefined ? path.extname(file).slice(1) : inlineStyleLanguage;
-  const key = [build.tools.angularVersion, stylePreprocessorOptions, language, file, text];
-  return build.cache.remember(key, build.texts, async () => {
+exports.compileStyle = async (build, { file, text }) => {
+  const { stylePreprocessorOptions, inlineStyleLanguage = 'css', externalDependencies } = build.target.options;
+  const inlineLanguage = file.endsWith('.html') ? 'css' : inlineStyleLanguage;
+  const language = text === undefined ? path.extname(file).slice(1) : inlineLanguage;
+  const settings = [build.tools.angularVersion, stylePreprocessorOptions, externalDependencies, configOf(build)];
+  const { value: style } = await build.cache.remember([settings, language, file, text], build.texts, async () => {
     const source = text ?? build.texts.get(file);
     const preprocess = language === 'less' ? fromLess : fromSass;
     const isPlain = !['scss', 'sass', 'less'].includes(language) || source.trim() === '';
     if (!isPlain) build.tellPhase('compiling styles');
     const css = isPlain ? { value: source, inputs: [] } : await preprocess(build, file, source, language);
-    const { value, inputs } = await bundle(build, file, css.value);
-    const all = new Set([...css.inputs, ...inputs]);
+    const { scanned, ...bundled } = await bundle(build, file, css);
+    const all = new Set([...css.inputs, ...bundled.inputs]);
     all.delete(file);
     // A new file in one of these folders could take the place of one that was imported.
-    const own = [...all].filter((one) => !one.includes('node_modules') && path.basename(one) !== '*');
+    const own = [...all].filter((one) => !isInPackage(one) && /\.(?:s?css|sass|less)$/.test(one));
     const included = stylePreprocessorOptions?.includePaths ?? [];
     const folders = own.length > 0 ? [...[file, ...own].map(path.dirname), ...included] : [];
     for (const folder of folders) all.add(path.resolve(build.target.root, folder, '*'));
     if (text === undefined) all.add(file);
-    return { value, inputs: [...all] };
+    // A spec's page has only the classes of the files that it imports, so its result rests on no other that is scanned.
+    return { value: { ...bundled, inputs: [...all] }, inputs: [...all, ...scanned] };
   });
+  build.styles.push(style);
+  return style;
 };
 
 /**
@@ -124,16 +135,34 @@ async function fromLess(build, file, source) {
 /**
  * @param {import('./types').Build} build
  * @param {string} file
- * @param {string} css
- * @returns {Promise<import('./types').Compiled<string>>}
+ * @param {import('./types').Compiled<string>} preprocessed
+ * @returns {Promise<import('./types').Style & { scanned: string[] }>}
  */
-async function bundle({ tools, texts }, file, css) {
-  /** @type {string[]} */
-  const inputs = [];
-  /** @param {string} contents */
-  const checked = (contents) => {
-    if (USES_TAILWIND.test(contents)) throw new Error('A stylesheet uses Tailwind');
-    return contents;
+async function bundle(build, file, preprocessed) {
+  /** @type {Record<'inputs' | 'scanned' | 'mediaFolders' | 'missing', string[]>} */
+  const found = { inputs: [], scanned: [], mediaFolders: [], missing: [] };
+  /** @type {(from: string, text: string) => Promise<string>} */
+  const processed = async (from, text) => {
+    const { css, inputs, scanned } = await runPostcss(build, from, text);
+    found.inputs.push(...inputs);
+    found.scanned = found.scanned.concat(scanned);
+    return css;
+  };
+  const contents = await processed(file, preprocessed.value);
+  if (!FOR_ESBUILD.test(contents)) return { ...found, css: contents };
+
+  /** @type {(url: string, folder: string) => string} */
+  const addressOf = (url, folder) => {
+    const [, name, rest] = /^~?([^?#]*)(.*)$/s.exec(url) ?? [];
+    // Sass leaves a `url()` as it is written, and the builders take it from the folder of the file that it is in.
+    const folders = new Set([folder, ...preprocessed.inputs.map(path.dirname), ...searchPaths(build, file)]);
+    const names = [name, name.replaceAll('%20', ' ')];
+    const candidates = [...folders].flatMap((one) => names.map((spelling) => path.resolve(one, spelling)));
+    const media = candidates.find((one) => fs.statSync(one, { throwIfNoEntry: false })?.isFile());
+    found.inputs.push(listingAround(media ?? candidates[0]));
+    if (!media) return (found.missing.push(`${path.basename(file)} names ${url}, which was not found`), url);
+    found.mediaFolders.push(path.dirname(media));
+    return `${mediaPath(path.dirname(media))}/${encodeURIComponent(path.basename(media))}${rest}`;
   };
   /** @param {any} esbuild */
   const setup = (esbuild) => {
@@ -142,28 +171,24 @@ async function bundle({ tools, texts }, file, css) {
       if (NOT_A_FILE.test(name)) return { external: true };
       if (kind === 'import-rule')
         return esbuild.resolve(name.replace(/^~/, ''), { kind, resolveDir, pluginData: true });
-      const media = path.resolve(resolveDir, name.replace(/[?#].*/, ''));
-      if (!MEDIA.includes(path.extname(media).slice(1))) return { external: true };
-      const isThere = fs.existsSync(media);
-      inputs.push(isThere ? media : path.join(media, '../*'));
-      return isThere ? { path: media } : { external: true };
+      return { path: addressOf(name, resolveDir), external: true };
     });
-    esbuild.onLoad({ filter: /\.css$/ }, (/** @type {any} */ { path: imported }) => {
-      inputs.push(imported);
-      return { contents: checked(texts.get(imported)), loader: 'css' };
+    esbuild.onLoad({ filter: /\.css$/ }, async (/** @type {any} */ { path: imported }) => {
+      found.inputs.push(imported);
+      return { contents: await processed(imported, build.texts.get(imported)), loader: 'css' };
     });
   };
-  const { outputFiles } = await tools.load('esbuild').build({
-    stdin: { contents: checked(css), loader: 'css', resolveDir: path.dirname(file), sourcefile: path.basename(file) },
+  const { outputFiles } = await build.tools.load('esbuild').build({
+    stdin: { contents, loader: 'css', resolveDir: path.dirname(file), sourcefile: path.basename(file) },
     bundle: true,
     write: false,
     logLevel: 'silent',
     conditions: ['style'],
     mainFields: ['style'],
+    nodePaths: searchPaths(build, file),
     // Angular's emulated encapsulation does not know nested rules.
     supported: { nesting: false },
-    loader: Object.fromEntries(MEDIA.map((ending) => [`.${ending}`, 'dataurl'])),
     plugins: [{ name: 'styles', setup }],
   });
-  return { value: outputFiles[0].text, inputs };
+  return { ...found, css: outputFiles[0].text };
 }

@@ -3,6 +3,7 @@
 
 const fs = require('node:fs');
 const path = require('node:path');
+const { withPlaceInTarget } = require('./places.js');
 
 const KARMA_BUILDERS = ['@angular/build:karma', '@angular-devkit/build-angular:karma'];
 const UNIT_TEST_BUILDER = '@angular/build:unit-test';
@@ -14,8 +15,10 @@ const ESBUILD_BUILDERS = [
 ];
 
 const FOLLOWED =
-  `assets browsers builderMode define externalDependencies fileReplacements inlineStyleLanguage karmaConfig
-  loader main polyfills preserveSymlinks scripts stylePreprocessorOptions styles tsConfig`.split(/\s+/);
+  `aot assets browsers builderMode define externalDependencies fileReplacements inlineStyleLanguage karmaConfig
+  loader main polyfills preserveSymlinks scripts stylePreprocessorOptions styles tsConfig webWorkerTsConfig`.split(
+    /\s+/,
+  );
 /** These choose spec files, or say how to watch and what to print. The server has dealt with them. */
 const IDLE = `codeCoverage codeCoverageExclude configuration exclude include poll progress project reporters singleRun
   sourceMap watch`.split(/\s+/);
@@ -30,13 +33,15 @@ const LISTS = ['browsers', 'polyfills'];
 
 /**
  * @param {any} target
- * @param {string | undefined} configurations Names, with commas between them.
+ * @param {string} [configurations] Names, with commas between them.
  * @returns {Record<string, any>}
  */
 function optionsOf(target, configurations = target?.defaultConfiguration) {
   const chosen = configurations?.split(',').map((name) => target?.configurations?.[name.trim()]) ?? [];
   return Object.assign({}, target?.options, ...chosen);
 }
+
+exports.optionsOf = optionsOf;
 
 /**
  * @param {[string, string | null][]} flags
@@ -75,7 +80,7 @@ function buildOptions({ name, definition }, buildTarget = '::development') {
  */
 function fromUnitTest(request, own, unknown) {
   const build = buildOptions(request, own.buildTarget);
-  if (!build) unknown.push('its build target was not found');
+  if (!build) unknown.push(withPlaceInTarget('its build target was not found', request, 'buildTarget'));
   /** @param {string} name */
   const inProject = (name) => {
     const file = path.join(request.definition.root ?? '', name);
@@ -109,20 +114,22 @@ exports.readTarget = (request) => {
   options.polyfills = [options.polyfills ?? []].flat();
 
   const isKnown = builder === UNIT_TEST_BUILDER || KARMA_BUILDERS.includes(builder);
-  if (!isKnown) unknown.push(`the test target has the builder ${builder}`);
+  if (!isKnown) unknown.push(withPlaceInTarget(`the test target has the builder ${builder}`, request, 'builder'));
   for (const [key, value] of Object.entries(options)) {
-    if (key === 'aot' && value) unknown.push('the test target compiles ahead of time (aot)');
-    else if (value && !FOLLOWED.includes(key) && !IDLE.includes(key))
-      unknown.push(`the test target has the option ${key}`);
+    if (value && !FOLLOWED.includes(key) && !IDLE.includes(key))
+      unknown.push(withPlaceInTarget(`the test target has the option ${key}`, request, key));
   }
   const buildsWithEsbuild = ESBUILD_BUILDERS.includes(targets.build?.builder);
   const asksForEsbuild =
     options.builderMode === 'application' || (options.builderMode === 'detect' && buildsWithEsbuild);
   const builderPackage = builder.startsWith('@angular/build:') ? '@angular/build' : '@angular-devkit/build-angular';
   const usesWebpack = builderPackage !== '@angular/build' && !asksForEsbuild;
+  const projectRoot = path.resolve(root, definition.root ?? '');
+  const usualSources = usesWebpack ? projectRoot : path.join(projectRoot, 'src');
   return {
     root,
-    projectRoot: path.resolve(root, definition.root ?? ''),
+    projectRoot,
+    sourceRoot: definition.sourceRoot === undefined ? usualSources : path.resolve(root, definition.sourceRoot),
     builderPackage,
     usesWebpack,
     options,

@@ -1,9 +1,5 @@
 'use strict';
-// What the installed builder does for a target that has no `main`. That has changed in minor releases and in patches, so
-// it is read from the builder's source, and not told from its version.
-
-const fs = require('node:fs');
-const path = require('node:path');
+// What the installed builder does for a target that has no `main`.
 
 /**
  * @typedef {object} TestBed
@@ -23,12 +19,7 @@ function readSource({ target, tools }) {
   // The option `builderMode` hands the work from the first package to the second.
   const packages = target.usesWebpack ? [target.builderPackage] : [target.builderPackage, '@angular/build'];
   return packages
-    .filter((name) => tools.has(name))
-    .flatMap((name) =>
-      names.map((file) => path.join(tools.find(`${name}/package.json`), '../src/builders/karma', file)),
-    )
-    .filter((file) => fs.existsSync(file))
-    .map((file) => fs.readFileSync(file, 'utf8'))
+    .flatMap((name) => names.map((file) => tools.sourceOf(name, `src/builders/karma/${file}`)))
     .find((text) => text.includes('initTestEnvironment('));
 }
 

@@ -9,6 +9,10 @@ const { readFileSync } = fs;
 exports.Texts = class Texts {
   /** @type {Map<string, string>} */
   #read = new Map();
+  /** @type {Map<string, string>} What `version` has found of each input. */
+  versions = new Map();
+  /** No text was read before this. */
+  since = Date.now();
 
   /** @param {Record<string, string | undefined>} unsaved */
   constructor(unsaved) {

@@ -1,6 +1,7 @@
 'use strict';
 // The project's own compilers, found as its builder finds them and loaded when they are first needed.
 
+const fs = require('node:fs');
 const { createRequire } = require('node:module');
 const path = require('node:path');
 const { pathToFileURL } = require('node:url');
@@ -8,6 +9,8 @@ const { pathToFileURL } = require('node:url');
 exports.Tools = class Tools {
   /** @type {Promise<(program: unknown) => unknown> | undefined} */
   #jitTransform;
+  /** @type {Map<string, string>} */
+  #sources = new Map();
 
   /** @param {import('./types').Target} target */
   constructor({ root, builderPackage }) {
@@ -48,6 +51,26 @@ exports.Tools = class Tools {
    */
   load(name) {
     return require(this.find(name));
+  }
+
+  /**
+   * The text of a file of an installed package, or an empty one. What the builders do has changed in minor releases and
+   * in patches, so it is read from their source, and not told from their version.
+   * @param {string} name
+   * @param {string} file
+   */
+  sourceOf(name, file) {
+    const key = `${name}/${file}`;
+    if (!this.#sources.has(key)) {
+      const found = this.has(name) && path.join(this.find(`${name}/package.json`), '..', file);
+      this.#sources.set(key, found && fs.existsSync(found) ? fs.readFileSync(found, 'utf8') : '');
+    }
+    return String(this.#sources.get(key));
+  }
+
+  /** @returns {Promise<any>} */
+  compilerCli() {
+    return import(pathToFileURL(this.find('@angular/compiler-cli')).href);
   }
 
   /** Writes what the JIT compiler needs to know of constructor parameters, signal inputs and queries. */

@@ -4,7 +4,8 @@
 const { existsSync } = require('node:fs');
 const { createRequire } = require('node:module');
 const path = require('node:path');
-const { digest } = require('./cache.js');
+const { CONDITIONS } = require('./bundling.js');
+const { digest, listingAround } = require('./cache.js');
 
 /** @param {import('./types').Build} build */
 function tsconfigOf({ target }) {
@@ -39,22 +40,46 @@ function tsconfigFiles(build, file = tsconfigOf(build), seen = new Set()) {
 function compilerDigest(build) {
   const { version } = build.tools.load('typescript/package.json');
   const texts = tsconfigFiles(build).map((file) => build.texts.get(file));
-  return digest([version, build.tools.angularVersion, build.target.usesWebpack, texts]);
+  const { usesWebpack, options } = build.target;
+  return digest([version, build.tools.angularVersion, usesWebpack, options.preserveSymlinks, tsconfigOf(build), texts]);
 }
 
 /**
  * @param {import('./types').Build} build
  * @param {any} ts
- * @returns {Record<string, any>}
+ * @param {{ file?: string, listsFiles?: boolean }} [how] Listing the files takes as long as the application is large.
+ * @returns {{ options: Record<string, any>, fileNames: string[], errors: any[] }}
  */
-function readWrittenOptions(build, ts) {
+function readTsconfig(build, ts, { file = tsconfigOf(build), listsFiles = false } = {}) {
   /** @param {any} diagnostic */
   const fail = (diagnostic) => {
     throw new Error(ts.flattenDiagnosticMessageText(diagnostic.messageText, '\n'));
   };
-  // Listing the files that it includes takes as long as the application is large.
-  const host = { ...ts.sys, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: fail };
-  return build.texts.asDisk(() => ts.getParsedCommandLineOfConfigFile(tsconfigOf(build), {}, host)).options;
+  const host = {
+    ...ts.sys,
+    ...(!listsFiles && { readDirectory: () => [] }),
+    onUnRecoverableConfigFileDiagnostic: fail,
+  };
+  return build.texts.asDisk(() => ts.getParsedCommandLineOfConfigFile(file, {}, host));
+}
+
+/**
+ * The files that the tsconfig includes.
+ * @param {import('./types').Build} build
+ * @returns {Promise<import('./types').Compiled<string[]>>}
+ */
+function includedFiles(build) {
+  return build.cache.remember([compilerDigest(build), 'files'], build.texts, async () => {
+    const { fileNames } = readTsconfig(build, build.tools.load('typescript'), { listsFiles: true });
+    const value = fileNames.map((file) => path.resolve(file));
+    const inputs = new Set([listingAround(tsconfigOf(build))]);
+    for (let file of value)
+      while (file.startsWith(build.target.root + path.sep) && !inputs.has(listingAround(file))) {
+        inputs.add(listingAround(file));
+        file = path.dirname(file);
+      }
+    return { value, inputs: [...inputs] };
+  });
 }
 
 /**
@@ -80,7 +105,7 @@ function moduleKind({ target }, ts, { module = ts.ModuleKind.ESNext }) {
 async function readModulesAndTypes(build) {
   const read = async () => {
     const ts = build.tools.load('typescript');
-    const options = readWrittenOptions(build, ts);
+    const { options } = readTsconfig(build, ts);
     const value = { module: moduleKind(build, ts, options), types: options.types ?? [] };
     return { value, inputs: tsconfigFiles(build) };
   };
@@ -88,35 +113,72 @@ async function readModulesAndTypes(build) {
 }
 
 /**
- * The options with which to compile one file by itself.
+ * What the builder makes of the options that a tsconfig has.
  * @param {import('./types').Build} build
  * @param {any} ts
+ * @param {Record<string, any>} options
+ * @returns {Record<string, any>}
  */
-function readCompilerOptions(build, ts) {
-  const options = readWrittenOptions(build, ts);
+function asInBuilder(build, ts, options) {
+  const { usesWebpack } = build.target;
   // Angular's builders raise an old target. From 16, webpack's then overrules `useDefineForClassFields` too.
   const isOld = (options.target ?? 0) < ts.ScriptTarget.ES2022;
-  const isOverruled = build.target.usesWebpack && build.tools.angularMajor >= 16;
+  const isOverruled = usesWebpack && build.tools.angularMajor >= 16;
   const raised = isOld && {
     target: ts.ScriptTarget.ES2022,
     useDefineForClassFields: !isOverruled && Boolean(options.useDefineForClassFields),
   };
-  const off =
-    'composite declaration declarationMap emitDeclarationOnly incremental inlineSourceMap inlineSources noEmit noEmitOnError';
-  const unset = 'mapRoot moduleResolution outDir outFile rootDir sourceRoot';
+  const hasConditions = options.moduleResolution === ts.ModuleResolutionKind.Bundler || options.module === 200;
+  const forEsbuild = !usesWebpack && {
+    ...(!(options.module >= ts.ModuleKind.ES2015) && { module: ts.ModuleKind.ES2022 }),
+    ...(hasConditions && ts.ModuleResolutionKind.Bundler && { customConditions: CONDITIONS }),
+  };
+  const off = `composite declaration declarationMap emitDeclarationOnly incremental inlineSourceMap inlineSources noEmit
+    noEmitOnError removeComments`;
+  const unset = 'declarationDir mapRoot outDir outFile sourceRoot tsBuildInfoFile';
   return {
     ...options,
     ...raised,
-    ...Object.fromEntries(off.split(' ').map((name) => [name, false])),
+    ...forEsbuild,
+    ...Object.fromEntries(off.split(/\s+/).map((name) => [name, false])),
     ...Object.fromEntries(unset.split(' ').map((name) => [name, undefined])),
-    module: ts.ModuleKind[moduleKind(build, ts, options) === 'CommonJS' ? 'CommonJS' : 'ESNext'],
-    // Other files use a `const enum` by its name, since they are compiled without a look at it.
-    preserveConstEnums: true,
+    preserveSymlinks: build.target.options.preserveSymlinks ?? (usesWebpack ? options.preserveSymlinks : undefined),
+    suppressOutputPathCheck: true,
     sourceMap: true,
-    noResolve: true,
-    noLib: true,
-    types: [],
   };
 }
 
-module.exports = { compilerDigest, readCompilerOptions, readModulesAndTypes, tsconfigFiles, tsconfigOf };
+/**
+ * The options with which a file is compiled for the direct build.
+ * @param {import('./types').Build} build
+ * @param {any} ts
+ * @param {Record<string, any>} [written]
+ */
+function optionsToEmit(build, ts, written = readTsconfig(build, ts).options) {
+  // Other files use a `const enum` by its name, where they are compiled without a look at it.
+  return { ...asInBuilder(build, ts, written), preserveConstEnums: true, noCheck: parseFloat(ts.version) >= 5.6 };
+}
+
+/**
+ * What those become for a file that is compiled by itself.
+ * @param {import('./types').Build} build
+ * @param {any} ts
+ * @param {Record<string, any>} options
+ */
+function forOneFile(build, ts, options) {
+  const module = ts.ModuleKind[moduleKind(build, ts, options) === 'CommonJS' ? 'CommonJS' : 'ESNext'];
+  const unset = { moduleResolution: undefined, customConditions: undefined, rootDir: undefined };
+  return { ...options, ...unset, module, noResolve: true, noLib: true, types: [] };
+}
+
+module.exports = {
+  asInBuilder,
+  compilerDigest,
+  forOneFile,
+  includedFiles,
+  optionsToEmit,
+  readModulesAndTypes,
+  readTsconfig,
+  tsconfigFiles,
+  tsconfigOf,
+};

@@ -9,6 +9,8 @@ export interface Target {
   builderPackage: string;
   /** Whether `ng test` would bundle with webpack, and not with esbuild. */
   usesWebpack: boolean;
+  /** The folder of its sources, whose coverage the builder counts. */
+  sourceRoot: string;
   options: Record<string, any>;
   /** What `ng test` does here that the direct build does not. Each follows "because". */
   unknown: string[];
@@ -21,8 +23,39 @@ export interface Build {
   tools: import('./tools.js').Tools;
   texts: import('./texts.js').Texts;
   cache: import('./cache.js').Cache;
+  /** All that `compileStyle` has given for it. */
+  styles: Style[];
   /** Tells the user what takes the time. */
   tellPhase(phase: string): void;
+}
+
+/** One TypeScript file, compiled. The sources of its map are relative to its folder. */
+export interface Output {
+  code: string;
+  map: string;
+  /** Whether its top level does more than declare things. */
+  hasStatements: boolean;
+}
+
+/** Compiles the TypeScript files of one bundle. */
+export interface Compiler {
+  /** Its `inputs` are those that no import in the code shows. */
+  compile(file: string): Promise<Compiled<Output>>;
+  /** Has `file` compiled with a look at what it imports. Returns whether that is news. */
+  useTypes(file: string): boolean;
+  /** What else decides how `files` are compiled: by file, and for all. */
+  hiddenInputs?(files: string[]): { imports: Map<string, string[]>; shared: string[] };
+}
+
+/** A stylesheet, compiled. */
+export interface Style {
+  css: string;
+  /** The files that a spec's result rests on through it. */
+  inputs: string[];
+  /** The folders of the images and fonts that it names. */
+  mediaFolders: string[];
+  /** What it names with `url()`, and is not there. */
+  missing: string[];
 }
 
 /** What a compiler has made, and of which files. */

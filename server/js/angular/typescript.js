@@ -2,64 +2,67 @@
 // Compiles one TypeScript file by itself, with no type check, for Angular's JIT compiler.
 // So it cannot tell an imported class from an interface. esbuild can, and `sources.js` compiles again on its errors.
 
+const path = require('node:path');
+const { isInPackage } = require('./cache.js');
+const { ambientFiles, usesDeclaredEnum } = require('./const-enums.js');
+const { createHost, emit, nameOf } = require('./program.js');
 const { inlineResources } = require('./resources.js');
-const { compilerDigest, readCompilerOptions } = require('./tsconfig.js');
+const { compilerDigest, forOneFile, optionsToEmit } = require('./tsconfig.js');
 
-/** @typedef {{ code: string, map: string }} Output */
-
-/** @type {Map<string, unknown>} */
-const optionsByDigest = new Map();
+/** @type {Map<string, { options: Record<string, any>, parsed: import('./program.js').Parsed }>} */
+const byDigest = new Map();
 
 /**
  * @param {import('./types').Build} build
- * @returns {(file: string) => Promise<Output>}
+ * @returns {import('./types').Compiler}
  */
-exports.createCompiler = (build) => {
+exports.createJitCompiler = (build) => {
   const key = compilerDigest(build);
+  /** @type {Set<string>} */
+  const typed = new Set();
+
   /** @param {string} file */
   const compile = async (file) => {
     build.tellPhase('compiling TypeScript');
     const ts = build.tools.load('typescript');
-    if (!optionsByDigest.has(key)) optionsByDigest.set(key, readCompilerOptions(build, ts));
+    const kept = byDigest.get(key) ?? { options: optionsToEmit(build, ts), parsed: new Map() };
+    const { options, parsed } = kept;
+    byDigest.set(key, kept);
     const text = build.texts.get(file);
     // Loading Angular's transform takes longer than loading TypeScript, and it changes only decorated classes.
     const jitTransform = /@\w+(?:\.\w+)*\s*[(<]/.test(text) ? await build.tools.jitTransform() : undefined;
-    return { value: emit(ts, file, text, optionsByDigest.get(key), jitTransform), inputs: [file] };
+    const source = ts.createSourceFile(nameOf(file), text, options.target, true);
+    const use = await usesDeclaredEnum(build, ts, source, options);
+    const program =
+      use.value || typed.has(file)
+        ? ts.createProgram([file, ...(await ambientFiles(build))], options, createHost(build, ts, options, parsed))
+        : ts.createProgram([source.fileName], forOneFile(build, ts, options), hostOf(source));
+    const before = jitTransform ? [inlineResources(ts), jitTransform(program)] : [];
+    /** @param {any} other */
+    const isInput = ({ fileName, text: code }) => !isInPackage(fileName) || /\bconst\s+enum\b/.test(code);
+    const read = program.getSourceFiles().filter(isInput);
+    return {
+      value: emit(ts, program, program.getSourceFile(source.fileName), { before }),
+      inputs: [...use.inputs, ...read.map((/** @type {any} */ one) => path.resolve(one.fileName))],
+    };
   };
-  return async (file) => (await build.cache.remember([key, file], build.texts, () => compile(file))).value;
+  return {
+    compile: (file) => build.cache.remember([key, file, typed.has(file)], build.texts, () => compile(file)),
+    useTypes: (file) => !typed.has(file) && Boolean(typed.add(file)),
+  };
 };
 
-/**
- * @param {any} ts
- * @param {string} file
- * @param {string} text
- * @param {any} options
- * @param {((program: unknown) => unknown) | undefined} jitTransform
- * @returns {Output}
- */
-function emit(ts, file, text, options, jitTransform) {
-  const name = file.replaceAll('\\', '/');
-  const source = ts.createSourceFile(name, text, options.target, true);
-  const output = { code: '', map: '' };
-  const host = {
-    getSourceFile: (/** @type {string} */ wanted) => (wanted === name ? source : undefined),
-    writeFile: (/** @type {string} */ to, /** @type {string} */ content) =>
-      (output[to.endsWith('.map') ? 'map' : 'code'] = content),
-    fileExists: (/** @type {string} */ wanted) => wanted === name,
+/** @param {any} source The only file that the host has. */
+function hostOf(source) {
+  return {
+    getSourceFile: (/** @type {string} */ wanted) => (wanted === source.fileName ? source : undefined),
+    fileExists: (/** @type {string} */ wanted) => wanted === source.fileName,
     readFile: () => undefined,
+    writeFile() {},
     getDefaultLibFileName: () => 'lib.d.ts',
     getCurrentDirectory: () => '/',
     getCanonicalFileName: String,
     useCaseSensitiveFileNames: () => true,
     getNewLine: () => '\n',
   };
-  const program = ts.createProgram([name], options, host);
-  const [fault] = program.getSyntacticDiagnostics(source);
-  if (fault) {
-    const message = `TS${fault.code}: ${ts.flattenDiagnosticMessageText(fault.messageText, '\n')}`;
-    throw Object.assign(new Error(message), { file, line: source.getLineAndCharacterOfPosition(fault.start).line + 1 });
-  }
-  const before = jitTransform ? [inlineResources(ts), jitTransform(program)] : [];
-  program.emit(source, undefined, undefined, false, { before });
-  return { code: output.code.replace(/\/\/# sourceMappingURL=\S*\s*$/, ''), map: output.map };
 }

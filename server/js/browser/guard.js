@@ -19,6 +19,11 @@ exports.guard = (send) => {
     // Its instances would otherwise lead to the real class.
     if (window[name]) window[name].prototype.constructor = window[name];
   }
+  // The server has the browser withhold these from a page of the direct build.
+  window.addEventListener('securitypolicyviolation', (/** @type {any} */ { blockedURI, effectiveDirective }) => {
+    if (/^(?:img|font|media|style)-src/.test(effectiveDirective) && blockedURI.startsWith('http'))
+      send?.(serialize({ type: 'withheld', what: `a request to ${blockedURI.split(/[?#]/)[0]}` }));
+  });
   window.navigation?.addEventListener('navigate', (/** @type {any} */ event) => {
     const [scheme] = event.destination.url.split(':');
     const isDownload = event.downloadRequest !== null;

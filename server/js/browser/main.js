@@ -8,6 +8,7 @@ const { bootJasmine } = require('../page/boot.js');
 const { captureConsole } = require('../page/console.js');
 const { countTimers, watchTimers } = require('./timers.js');
 const { createTracker } = require('./tracker.js');
+const { watchWear } = require('./wear.js');
 
 /** @type {any} */
 const window = globalThis;
@@ -46,6 +47,7 @@ exports.run = (job, send, isAhead) => {
     markLines: (id) =>
       parseInt(window.jasmine.version, 10) > 2 ? Promise.resolve(host.ask('lines', { id })) : undefined,
     tracker: createTracker(job.toolchain.isDebugged),
+    watchWear: (nodes, isSelected) => watchWear(host, nodes, isSelected),
     pendingTimers: job.record.state ? countTimers() : undefined,
   };
   /** @param {string} message */

@@ -39,6 +39,11 @@ exports.Declarations = class Declarations {
       const wrapper = this.wrap(declare, real[UNFOCUSED[name]], name.endsWith('it'));
       for (const target of interfaces) target[name] = wrapper;
     }
+    /** Whether there is an `afterAll` outside any suite. Only a page that can wear out needs to know. */
+    this.hasLastHook = false;
+    /** @type {ProxyHandler<Function>} */
+    const noting = { apply: (hook, self, args) => ((this.hasLastHook ||= this.depth === 0), apply(hook, self, args)) };
+    for (const target of host.watchWear ? interfaces : []) target.afterAll &&= new Proxy(target.afterAll, noting);
   }
 
   /**

@@ -194,6 +194,9 @@ class Harness {
       addReporter(
         createReporter(this.host, this.comparisons, { isSelected, isFollowed, onStart, onFailure, onDone, lines }),
       );
+      // An `afterAll` outside any suite may check what all specs have done, and would not run in a page that is left.
+      if (job.toolchain.mayWearOut && this.host.watchWear && !this.isVersion2 && !this.declarations.hasLastHook)
+        addReporter(this.host.watchWear(nodes, isSelected));
       start(ids)?.catch(reject);
     });
   }

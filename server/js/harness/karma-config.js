@@ -53,8 +53,11 @@ function readFlags(args, configFile) {
   return options;
 }
 
-/** @param {any} config */
-function needsKarma({ client, ...config }) {
+/**
+ * The first key with a value that only Karma can follow.
+ * @param {any} config
+ */
+function findUnknownKey({ client, ...config }) {
   /** @param {[string, any]} entry */
   const isUnknown = ([key, value]) => {
     const isEmpty = !value || (typeof value === 'object' && Object.keys(value).length === 0);
@@ -64,7 +67,8 @@ function needsKarma({ client, ...config }) {
   const isSpecial = (file) => isData(file) && Object.keys(Object(file)).some((key) => !KNOWN_FILE_KEYS.includes(key));
   // karma-jasmine chooses specs by these.
   const isFiltered = /--grep/.test(String(client?.args)) || client?.totalShards !== undefined;
-  return Object.entries(config).some(isUnknown) || [config.files].flat().some(isSpecial) || isFiltered;
+  if (isFiltered) return 'client';
+  return [config.files].flat().some(isSpecial) ? 'files' : Object.entries(config).find(isUnknown)?.[0];
 }
 
 /**
@@ -120,7 +124,7 @@ exports.readKarmaConfig = async (define, project) => {
   await define(config);
   config.set(flags);
   const { basePath, files, exclude, frameworks, preprocessors, proxies, client, urlRoot } = config;
-  const [browser, needsServer] = [exports.readBrowserSetup(config), needsKarma(config)];
+  const [browser, unknownKey] = [exports.readBrowserSetup(config), findUnknownKey(config)];
   const { check = config.coverageIstanbulReporter?.thresholds, includeAllSources } = config.coverageReporter ?? {};
   const isOn = [config.reporters].flat().some((name) => /^coverage/.test(name));
   const coverage = { check, includeAllSources, isOn };
@@ -134,7 +138,8 @@ exports.readKarmaConfig = async (define, project) => {
     client,
     urlRoot,
     browser,
-    needsServer,
+    needsServer: unknownKey !== undefined,
+    unknownKey,
     coverage,
   };
 };

@@ -18,6 +18,7 @@ const GLOBALS = [
   'expectAsync',
   'beforeEach',
   'beforeAll',
+  'afterAll',
 ];
 
 /**

@@ -8,9 +8,10 @@ use std::sync::Arc;
 
 use super::args::DoctorArgs;
 use super::reporters::{locate, printable};
+use crate::project::page_config::PageConfig;
 use crate::project::script::NEXT_LAYER;
 use crate::project::{Fault, Flavor, Project, Sources, Workspace, build_output, bundled, paths};
-use crate::run::{BuildRecords, Choices, Programs, browser, fixed_runtime, node};
+use crate::run::{BuildRecords, Choices, Programs, browser, fixed_runtime, need_for_own_build, node};
 
 /// Files that ran in the same way are counted past this many.
 const MAX_NAMED_FILES: usize = 10;
@@ -142,8 +143,14 @@ impl Page<'_> {
             self.row("runtime", &format!("{runtime}, because {why}"));
             if matches!(project.flavor, Flavor::Angular(_)) {
                 let records = BuildRecords::load(project);
-                let unrun = "not run yet: the direct build runs single files, and the project's own tool all else";
-                self.groups("build", &files, |file| records.note(file).unwrap_or(unrun).to_owned());
+                let need = match page_config.as_deref() {
+                    Some(PageConfig::Angular(target)) => need_for_own_build(project, target, sources, self.programs),
+                    _ => None,
+                };
+                let own =
+                    need.map(|why| format!("The project's own build compiles it, with no live results, because {why}"));
+                let unrun = "not run yet: the direct build tries first, and leaves to `ng test` what it cannot follow";
+                self.groups("build", &files, |file| own.as_deref().or(records.note(file)).unwrap_or(unrun).to_owned());
             }
             return;
         }

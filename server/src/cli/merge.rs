@@ -30,7 +30,7 @@ pub fn merge(args: &MergeArgs) -> Result<ExitCode, UsageError> {
     let reporters = args.output.reporters()?;
     let (base, sources) = (paths::canonical(".".as_ref()), Sources::default());
     let files: Vec<PathBuf> = args.reports.iter().flat_map(|name| files_named(name, &base)).collect();
-    let mut report = report::merge(&files, &base, args.coverage);
+    let mut report = report::merge(&files, &base, args.coverage || !args.output.coverage_reporter.is_empty());
     if let Some(module) = reporters.module()
         && let Err(error) = replay(&report, &module_in(&base, module), &base)
     {

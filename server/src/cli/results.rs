@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::errors::UsageError;
-use super::reporters::{Printer, Reporter, Reporters};
+use super::reporters::{CoverageFormat, Printer, Reporter, Reporters};
 use super::{coverage, status_line};
 use crate::run::report::Report;
 
@@ -17,6 +17,9 @@ pub struct OutputArgs {
     /// Write the report to this file, and print the results too
     #[arg(long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Count coverage, and report it in this way. It may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub coverage_reporter: Vec<CoverageFormat>,
     /// List the N specs that took longest
     #[arg(long, value_name = "N")]
     pub slowest: Option<usize>,
@@ -34,13 +37,16 @@ impl OutputArgs {
         if self.color || self.no_color {
             (if self.color { anstream::ColorChoice::Always } else { anstream::ColorChoice::Never }).write_global();
         }
-        Reporters::choose(&self.reporter, self.output.as_deref(), self.slowest)
+        let coverage =
+            if self.coverage_reporter.is_empty() { &CoverageFormat::USUAL[..] } else { &self.coverage_reporter };
+        Reporters::choose(&self.reporter, self.output.as_deref(), self.slowest, coverage)
     }
 }
 
 /// Prints the coverage and writes the files, once `printer` has had the report. Returns the exit code.
 pub fn conclude(report: &Report, printer: &Printer) -> u8 {
-    let table = report.coverage.as_ref().map(|coverage| coverage::report(coverage, printer.base, printer.sources));
+    let formats = &printer.reporters.coverage;
+    let table = report.coverage.as_ref().map(|counts| coverage::report(counts, formats, printer.base, printer.sources));
     match &table {
         Some(Ok(table)) if printer.reporters.prints_for_people() => super::print(table),
         Some(Ok(table)) => eprint!("{table}"),

@@ -40,7 +40,7 @@ mod request;
 
 pub use context::Warmth;
 pub use declaration::SpecId;
-pub use engine::{Engine, deferred, evaluate_config};
+pub use engine::{Engine, deferred, evaluate_config, need_for_own_build};
 pub use events::{Debuggee, Event, LearntMatchers, StaleReason};
 pub use ladder::{BuildRecords, Choices, fixed_runtime};
 pub use plan::plan;

@@ -1,13 +1,15 @@
 //! The reports of `run --coverage`.
 
+mod cobertura;
 mod lcov;
 mod page;
+mod summary;
 
 use std::fmt::Write;
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
-use super::reporters::printable;
+use super::reporters::{CoverageFormat as Format, printable};
 use crate::cli::errors::NotWritten;
 use crate::project::{Sources, paths};
 use crate::run::coverage::{Counted, Coverage, Share};
@@ -22,19 +24,38 @@ struct File<'c> {
     counted: Counted,
 }
 
-/// Writes the files below `base`, and returns the table to print.
-pub fn report(coverage: &Coverage, base: &Path, sources: &Sources) -> Result<String, NotWritten> {
+/// Writes the files below `base`, and returns the text to print.
+pub fn report(coverage: &Coverage, formats: &[Format], base: &Path, sources: &Sources) -> Result<String, NotWritten> {
     let files: Vec<File> =
         coverage.files().map(|(path, counted)| File { path, name: paths::relative(path, base), counted }).collect();
-    let folder = base.join(FOLDER);
-    let write = || -> io::Result<()> {
-        fs::create_dir_all(&folder)?;
-        fs::write(folder.join("lcov.info"), lcov::render(&files))?;
-        fs::write(folder.join("index.html"), page::render(&files, sources))
+    let (mut printed, mut written) = (String::new(), Vec::new());
+    let mut write = |name: &str, text: String| {
+        let (name, path) = (format!("{FOLDER}/{name}"), base.join(FOLDER).join(name));
+        let outcome = fs::create_dir_all(paths::folder_of(&path)).and_then(|()| fs::write(&path, text));
+        written.extend(Some(name.clone()).filter(|_| !written.contains(&name)));
+        outcome.map_err(|error| NotWritten { what: "coverage", path: base.join(FOLDER), error })
     };
-    write().map_err(|error| NotWritten { what: "coverage", path: folder.clone(), error })?;
-    let table = if files.is_empty() { "No source file was covered.\n".into() } else { table(&files) };
-    Ok(format!("\n{table}\nWritten: {FOLDER}/lcov.info, {FOLDER}/index.html\n"))
+    let first_uses = formats.iter().enumerate().filter(|(index, format)| !formats[..*index].contains(format));
+    for (_, format) in first_uses {
+        match format {
+            Format::Text if files.is_empty() => printed += "\nNo source file was covered.\n",
+            Format::Text => _ = write!(printed, "\n{}", table(&files)),
+            Format::TextSummary => _ = write!(printed, "\n{}", summary::text(&files)),
+            Format::Html => write("index.html", page::render(&files, sources))?,
+            Format::Lcovonly => write("lcov.info", lcov::render(&files))?,
+            Format::Lcov => {
+                write("lcov.info", lcov::render(&files))?;
+                write("lcov-report/index.html", page::render(&files, sources))?;
+            }
+            Format::Cobertura => write("cobertura-coverage.xml", cobertura::render(&files, base))?,
+            Format::Json => write("coverage-final.json", serde_json::to_string(coverage).unwrap_or_default())?,
+            Format::JsonSummary => write("coverage-summary.json", summary::json(&files))?,
+        }
+    }
+    if !written.is_empty() {
+        _ = write!(printed, "\nWritten: {}\n", written.join(", "));
+    }
+    Ok(printed)
 }
 
 fn totals(files: &[File]) -> [Share; 3] {

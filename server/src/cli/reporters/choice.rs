@@ -44,11 +44,17 @@ pub struct Reporters {
     pub printed: Reporter,
     pub written: Option<(Reporter, PathBuf)>,
     pub slowest: usize,
+    pub coverage: Vec<CoverageFormat>,
 }
 
 impl Reporters {
     /// The last one counts. With a file to write, that is the last of each kind.
-    pub fn choose(named: &[Reporter], output: Option<&Path>, slowest: Option<usize>) -> Result<Self, UsageError> {
+    pub fn choose(
+        named: &[Reporter],
+        output: Option<&Path>,
+        slowest: Option<usize>,
+        coverage: &[CoverageFormat],
+    ) -> Result<Self, UsageError> {
         let printed = named.iter().rfind(|reporter| output.is_none() || !reporter.is_document());
         let written =
             |file: &Path| match (named.iter().rfind(|reporter| reporter.is_document()), paths::extension_of(file)) {
@@ -59,7 +65,12 @@ impl Reporters {
                 _ => Err(UsageError::UnknownOutputFormat),
             };
         let written = output.map(written).transpose()?;
-        Ok(Self { printed: printed.cloned().unwrap_or(Reporter::Spec), written, slowest: slowest.unwrap_or(0) })
+        Ok(Self {
+            printed: printed.cloned().unwrap_or(Reporter::Spec),
+            written,
+            slowest: slowest.unwrap_or(0),
+            coverage: coverage.to_vec(),
+        })
     }
 
     pub fn module(&self) -> Option<&str> {
@@ -70,4 +81,21 @@ impl Reporters {
     pub fn prints_for_people(&self) -> bool {
         matches!(self.printed, Reporter::Spec | Reporter::Dots | Reporter::Github)
     }
+}
+
+/// They have Istanbul's names, and write its files.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum CoverageFormat {
+    Text,
+    TextSummary,
+    Html,
+    Lcov,
+    Lcovonly,
+    Cobertura,
+    Json,
+    JsonSummary,
+}
+
+impl CoverageFormat {
+    pub const USUAL: [Self; 3] = [Self::Text, Self::Lcovonly, Self::Html];
 }

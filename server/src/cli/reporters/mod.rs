@@ -14,7 +14,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
-pub use choice::{Reporter, Reporters};
+pub use choice::{CoverageFormat, Reporter, Reporters};
 use progress::Progress;
 
 use super::status_line::tell;

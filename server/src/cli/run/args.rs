@@ -88,7 +88,7 @@ pub struct RunArgs {
     #[arg(long, value_name = "N", conflicts_with = "fail_fast")]
     pub retry: Option<usize>,
     /// Run everything N times with new seeds, and tell how often each spec fails
-    #[arg(long, value_name = "N", conflicts_with_all = ["retry", "coverage", "watch"])]
+    #[arg(long, value_name = "N", conflicts_with_all = ["retry", "coverage", "coverage_reporter", "watch"])]
     pub repeat: Option<NonZeroUsize>,
     /// Stop at the first failure
     #[arg(long)]
@@ -100,7 +100,7 @@ pub struct RunArgs {
     #[arg(long, overrides_with = "no_coverage")]
     pub coverage: bool,
     /// Count no coverage, even if the test script checks it
-    #[arg(long, overrides_with = "coverage")]
+    #[arg(long, overrides_with = "coverage", conflicts_with = "coverage_reporter")]
     pub no_coverage: bool,
     /// Show the browser, which otherwise runs headless
     #[arg(long)]

@@ -102,7 +102,7 @@ impl Runner {
         let is_all_of_test = matches!(selection.targets[..], [Target::Test(_)])
             && (args.shared.filter.is_none() && args.filter_path.is_none() && args.shared.project.name.is_none());
         let is_of_some = selection.changes.is_some() || args.watch;
-        let coverage = match (args.coverage, is_of_some) {
+        let coverage = match (args.coverage || !args.output.coverage_reporter.is_empty(), is_of_some) {
             (true, true) => Counting::Unchecked,
             (true, false) => Counting::Checked,
             (false, false) if is_all_of_test && !args.no_coverage && !matches!(reruns, Reruns::Repeat(_)) => {

@@ -97,7 +97,14 @@ impl Attempt<'_, '_, '_> {
                     collector.add_instrumented(counts, context.sources);
                 }
             }
-            WorkerEvent::Done { status } => return self.on_done(status),
+            WorkerEvent::Withheld { what } => _ = self.progress.withheld.get_or_insert(what),
+            WorkerEvent::WornOut { why } => {
+                self.progress.is_done = true;
+                return Break(Ending::WornOut(why));
+            }
+            WorkerEvent::Done { status } => {
+                return self.on_done(status).map_break(|ending| self.doubt_failure().unwrap_or(ending));
+            }
             WorkerEvent::NeedsAllSpecs => return Break(Ending::NeedsAllSpecs),
             WorkerEvent::OverBudget => return Break(self.too_slow(Reason::TooSlow)),
             WorkerEvent::Trap { what, stack } => return self.on_trap(&what, stack),

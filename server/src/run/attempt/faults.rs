@@ -110,12 +110,27 @@ impl Attempt<'_, '_, '_> {
             }
             None => self.report.errors.push(problem),
         }
-        let selected = self.progress.declared.values().filter(|(_, is_selected)| *is_selected).count();
-        Break(match selected.saturating_sub(self.report.specs.len()) {
+        Break(match self.unrun() {
             _ if self.setup.policy.is_provisional() => self.after_failure(),
             unrun if unrun > 0 && is_in_spec => Ending::Interrupted { unrun, can_resume: verdict == Verdict::Failed },
             _ => Ending::Over,
         })
+    }
+
+    pub(super) fn unrun(&self) -> usize {
+        let selected = self.progress.declared.values().filter(|(_, is_selected)| *is_selected).count();
+        selected.saturating_sub(self.report.specs.len())
+    }
+
+    /// A failure may come from what the guard has withheld. Where nothing can run it again, the user is told.
+    pub(super) fn doubt_failure(&mut self) -> Option<Ending> {
+        let what = self.progress.withheld.take().filter(|_| self.report.verdict >= Verdict::Failed)?;
+        if let Successor::Runtime(_) = self.setup.policy.successor {
+            return Some(Ending::HandOver(Handover { why: Reason::Refused(what), cause: Cause::Failure }));
+        }
+        let message = format!("A live run has no network, so {what} failed. If the spec needs that, run it yourself.");
+        self.report.warnings.push(Problem::new(message, self.fallback()));
+        None
     }
 
     pub(super) fn fail_to_load(&mut self, problem: Problem) -> ControlFlow<Ending> {

@@ -49,6 +49,8 @@ pub enum Ending {
     /// A spec took the worker down with it, and this many others have not run. The run cannot resume where
     /// the `jasmine` command would have ended too.
     Interrupted { unrun: usize, can_resume: bool },
+    /// The page has grown slow, or has died, after some specs. A new one is to run the others.
+    WornOut(String),
     /// A provisional attempt leaves the rest to its successor.
     HandOver(Handover),
     /// Leaving out unwanted specs did not work, and nothing has run.
@@ -132,6 +134,8 @@ struct Progress {
     is_loaded: bool,
     is_focused: bool,
     is_compiling: bool,
+    /// The first thing that a guarded page had to do without.
+    withheld: Option<String>,
     current: Option<RunningSpec>,
     started: starters::Started,
     failed_at: Option<Instant>,
@@ -153,6 +157,7 @@ pub fn execute(run: &ProjectRun, setup: AttemptSetup, role: Role, mut worker: Wo
     let mut service = file_service(run, &setup, worker.take_files());
     let mut job = Job { role: role.of_job(), ..run.job(&setup) };
     job.selection.runs_all &= matches!(role, Role::Whole);
+    job.toolchain.may_wear_out &= matches!(role, Role::Whole);
     service.adapter.begin(&mut job, &*worker.connection, &service.files, run.context);
     worker.assign(&job);
     let spec_files = run.page.as_ref().map(|page| page.spec_files.clone()).unwrap_or_default();
@@ -200,7 +205,9 @@ impl Attempt<'_, '_, '_> {
         };
         loop {
             let incoming = self.worker.receive();
-            if self.run.context.cancel.is_cancelled() {
+            if self.run.context.cancel.is_cancelled()
+                || self.run.page.as_ref().is_some_and(|page| page.has_failed_check())
+            {
                 self.report.verdict = Verdict::Cancelled;
                 return Ending::Over;
             }
@@ -224,11 +231,24 @@ impl Attempt<'_, '_, '_> {
             Incoming::Message(Message::Event(event)) => self.on_event(event),
             Incoming::RawOutput(text) => self.on_output(&text, "", false),
             Incoming::Broken(_) if self.worker.was_waiting => Break(Ending::NeedsNewWorker),
+            // It may have died of what the earlier specs have left, so the one that was running gets a new page.
+            Incoming::Broken(Some(cause))
+                if self.may_wear_out() && !self.report.specs.is_empty() && self.unrun() > 0 =>
+            {
+                self.report
+                    .warnings
+                    .push(Problem::new(format!("{cause} The other specs ran in a new tab."), self.fallback()));
+                Break(Ending::WornOut("has died".into()))
+            }
             Incoming::Broken(cause) => {
                 let message = self.worker.exit_message(cause);
                 self.abort(Failure::plain(message), Verdict::Failed)
             }
         }
+    }
+
+    fn may_wear_out(&self) -> bool {
+        matches!(self.role, Role::Whole) && self.run.may_wear_out(&self.setup)
     }
 
     fn check_clocks(&mut self, last_sign_of_life: Instant) -> ControlFlow<Ending> {

@@ -13,7 +13,7 @@ use crate::run::plan::{FileAssigner, Plan};
 use crate::run::protocol::{EmbeddedJob, Job, JobOrder, JobRecord, JobSelection, JobToolchain};
 use crate::run::report::RuntimeKind;
 use crate::run::worker::{Launch, Pool};
-use crate::run::{Event, Loading, Order, RunRequest, SpecId};
+use crate::run::{Attempts, Event, Loading, Order, RunRequest, SpecId};
 
 /// What all attempts at one project share.
 pub struct ProjectRun<'p, 'r> {
@@ -77,6 +77,15 @@ impl ProjectRun<'_, '_> {
         self.page.as_ref().map_or(has_declared && !self.plan.is_whole_project(), |page| page.is_narrowed)
     }
 
+    /// Whether a new tab may take over from one that is worn out. Runs that are compared have to stay in one.
+    pub(super) fn may_wear_out(&self, setup: &AttemptSetup) -> bool {
+        let RunRequest { order, toolchain, .. } = self.context.request;
+        self.page.as_ref().is_some_and(|page| page.can_be_reloaded())
+            && !setup.policy.is_provisional()
+            && (toolchain.attempts == Attempts::QuickestFirst && *order != Order::Exactly)
+            && (toolchain.debugger.is_none() && !toolchain.shows_browser)
+    }
+
     pub fn tell_attempt(&self, why: &Reason, is_provisional: bool, is_real: bool) {
         let build_note = self.page.as_ref().and_then(|page| page.build_note.as_ref());
         let why = build_note.map_or_else(|| why.to_string(), |note| format!("{why}. {note}"));
@@ -118,6 +127,7 @@ impl ProjectRun<'_, '_> {
             toolchain: JobToolchain {
                 reporters: toolchain.jasmine.reporters.clone(),
                 is_debugged,
+                may_wear_out: self.may_wear_out(setup),
                 reuses_compiled: toolchain.loading == Loading::Quick && !counts && !is_debugged,
                 heartbeat_ms: (toolchain.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
             },

@@ -2,22 +2,24 @@
 
 use crate::run::request::BuildChoice;
 
-/// For more files than this, one build of everything is about as quick.
-const MAX_DIRECT_FILES: usize = 50;
+/// A run of more files than this is a check of the project, and no quick look at a change.
+const MAX_UNCHECKED_FILES: usize = 50;
 
 /// What is known before any build starts.
 #[derive(Clone, Copy, Default)]
 pub struct Facts {
     pub choice: BuildChoice,
-    pub is_whole_project: bool,
+    /// The whole project, a shard of it, or what has changed in it.
+    pub is_of_project: bool,
     pub spec_files: usize,
-    pub is_debugged: bool,
-    pub counts_coverage: bool,
+    pub allows_builds: bool,
 }
 
 /// What a run of the direct build has reported.
 #[derive(Clone, Copy, Default)]
 pub struct DirectRun {
+    /// The project's compiler has checked the types and templates beside it.
+    pub is_checked: bool,
     pub has_not_loaded: bool,
     pub has_errors: bool,
     /// In a file of which the project's own build has not yet confirmed a failure.
@@ -30,16 +32,8 @@ pub struct DirectRun {
 pub enum OwnReason {
     #[error("it was asked for")]
     AskedFor,
-    #[error("the whole project was run")]
-    WholeProject,
-    #[error("many files were run")]
-    ManyFiles,
     #[error("no spec file was named")]
     NoFiles,
-    #[error("it was debugged")]
-    Debugged,
-    #[error("its coverage was counted")]
-    Coverage,
     /// What the direct build cannot follow of the project's set-up.
     #[error("{}", .0.join(", and "))]
     Unknown(Vec<String>),
@@ -48,6 +42,8 @@ pub enum OwnReason {
     /// `place` is empty, or starts with " at".
     #[error("the direct build failed{place}: {message}")]
     DirectFailed { place: String, message: String },
+    #[error("the check of its types did not finish: {0}")]
+    NotChecked(String),
     #[error("it did not load in the direct build")]
     NotLoaded,
     #[error("it had an error outside any spec in the direct build")]
@@ -63,6 +59,8 @@ pub enum OwnReason {
 pub enum DirectReason {
     #[error("it was asked for")]
     AskedFor,
+    #[error("it is quicker. The project's own compiler checked the types and templates")]
+    Checked,
     #[error("it has agreed with `ng test` on this file")]
     HasAgreed,
     #[error("it needs only the spec's imports. `ng test` cannot confirm a failure of unsaved text")]
@@ -73,16 +71,16 @@ pub enum DirectReason {
 
 /// `None` if the direct build is worth starting.
 pub fn need_for_own(facts: Facts) -> Option<OwnReason> {
-    Some(match facts {
-        Facts { choice: BuildChoice::Direct, .. } => return None,
-        Facts { choice: BuildChoice::Project, .. } => OwnReason::AskedFor,
-        Facts { is_whole_project: true, .. } => OwnReason::WholeProject,
-        Facts { spec_files, .. } if spec_files > MAX_DIRECT_FILES => OwnReason::ManyFiles,
-        Facts { spec_files: 0, .. } => OwnReason::NoFiles,
-        Facts { is_debugged: true, .. } => OwnReason::Debugged,
-        Facts { counts_coverage: true, .. } => OwnReason::Coverage,
-        _ => return None,
-    })
+    match facts {
+        Facts { choice: BuildChoice::Project, .. } => Some(OwnReason::AskedFor),
+        Facts { choice: BuildChoice::Auto, spec_files: 0, .. } => Some(OwnReason::NoFiles),
+        _ => None,
+    }
+}
+
+/// Whether the project's compiler is to check types and templates beside the direct build, as `ng test` would.
+pub fn needs_check(facts: Facts) -> bool {
+    facts.allows_builds && (facts.is_of_project || facts.spec_files > MAX_UNCHECKED_FILES)
 }
 
 /// Once the direct build has read the project's set-up: why it is not to be trusted.
@@ -95,9 +93,10 @@ pub fn doubt(choice: BuildChoice, unknown: &[String], has_differed: bool) -> Opt
 }
 
 /// With whether the project's own build could repeat the run.
-pub fn direct(choice: BuildChoice, has_agreed: bool, has_unsaved: bool) -> (DirectReason, bool) {
+pub fn direct(choice: BuildChoice, is_checked: bool, has_agreed: bool, has_unsaved: bool) -> (DirectReason, bool) {
     let why = match (choice, has_agreed, has_unsaved) {
         (BuildChoice::Direct, ..) => DirectReason::AskedFor,
+        _ if is_checked => DirectReason::Checked,
         (_, true, _) => DirectReason::HasAgreed,
         (.., true) => DirectReason::Unsaved,
         _ => DirectReason::Quicker,
@@ -107,8 +106,10 @@ pub fn direct(choice: BuildChoice, has_agreed: bool, has_unsaved: bool) -> (Dire
 
 /// Why the project's own build has to repeat `run`.
 pub fn need_for_confirmation(run: DirectRun) -> Option<OwnReason> {
+    if run.has_not_loaded || run.is_checked {
+        return run.has_not_loaded.then_some(OwnReason::NotLoaded);
+    }
     let reasons = [
-        (run.has_not_loaded, OwnReason::NotLoaded),
         (run.has_errors, OwnReason::OutsideError),
         (run.has_first_failure, OwnReason::FirstFailure),
         (run.fails_like_type_error, OwnReason::LikeTypeError),
@@ -123,20 +124,19 @@ mod tests {
     use super::*;
 
     #[test]
-    fn builds_few_files_directly() {
-        let one = Facts { spec_files: 1, ..Facts::default() };
-        for (facts, expected) in [
-            (one, None),
-            (Facts { spec_files: MAX_DIRECT_FILES, ..one }, None),
-            (Facts { spec_files: MAX_DIRECT_FILES + 1, ..one }, Some(OwnReason::ManyFiles)),
-            (Facts { spec_files: 0, ..one }, Some(OwnReason::NoFiles)),
-            (Facts { is_whole_project: true, ..one }, Some(OwnReason::WholeProject)),
-            (Facts { is_whole_project: true, choice: Direct, ..one }, None),
-            (Facts { choice: Project, ..one }, Some(OwnReason::AskedFor)),
-            (Facts { is_debugged: true, ..one }, Some(OwnReason::Debugged)),
-            (Facts { counts_coverage: true, ..one }, Some(OwnReason::Coverage)),
+    fn builds_directly_and_checks_runs_of_the_project() {
+        let one = Facts { spec_files: 1, allows_builds: true, ..Facts::default() };
+        for (facts, expected, is_checked) in [
+            (one, None, false),
+            (Facts { spec_files: MAX_UNCHECKED_FILES, ..one }, None, false),
+            (Facts { spec_files: MAX_UNCHECKED_FILES + 1, ..one }, None, true),
+            (Facts { spec_files: MAX_UNCHECKED_FILES + 1, allows_builds: false, ..one }, None, false),
+            (Facts { spec_files: 0, ..one }, Some(OwnReason::NoFiles), false),
+            (Facts { is_of_project: true, ..one }, None, true),
+            (Facts { is_of_project: true, choice: Direct, ..one }, None, true),
+            (Facts { choice: Project, ..one }, Some(OwnReason::AskedFor), false),
         ] {
-            assert_eq!(need_for_own(facts), expected);
+            assert_eq!((need_for_own(facts), needs_check(facts)), (expected, is_checked));
         }
     }
 
@@ -151,13 +151,16 @@ mod tests {
 
     #[test]
     fn confirms_only_saved_text_that_went_wrong() {
-        assert_eq!(direct(Auto, false, false), (DirectReason::Quicker, true));
-        assert_eq!(direct(Auto, false, true), (DirectReason::Unsaved, false));
-        assert_eq!(direct(Auto, true, true), (DirectReason::HasAgreed, false));
-        assert_eq!(direct(Direct, true, false), (DirectReason::AskedFor, false));
+        assert_eq!(direct(Auto, false, false, false), (DirectReason::Quicker, true));
+        assert_eq!(direct(Auto, false, false, true), (DirectReason::Unsaved, false));
+        assert_eq!(direct(Auto, false, true, true), (DirectReason::HasAgreed, false));
+        assert_eq!(direct(Auto, true, true, false), (DirectReason::Checked, true));
+        assert_eq!(direct(Direct, false, true, false), (DirectReason::AskedFor, false));
         let clean = DirectRun::default();
         for (run, expected) in [
             (clean, None),
+            (DirectRun { is_checked: true, has_errors: true, has_first_failure: true, ..clean }, None),
+            (DirectRun { is_checked: true, has_not_loaded: true, ..clean }, Some(OwnReason::NotLoaded)),
             (DirectRun { has_not_loaded: true, has_errors: true, ..clean }, Some(OwnReason::NotLoaded)),
             (DirectRun { has_errors: true, ..clean }, Some(OwnReason::OutsideError)),
             (DirectRun { has_first_failure: true, ..clean }, Some(OwnReason::FirstFailure)),

@@ -141,6 +141,12 @@ impl Collector {
         }
     }
 
+    /// Angular's direct build counts the files that its builder would, but for those that the settings exclude.
+    pub fn add_from_build(&mut self, mut counted: Coverage) {
+        counted.0.retain(|file, _| self.settings.as_ref().is_none_or(|settings| settings.includes(file)));
+        self.coverage.absorb(counted);
+    }
+
     pub fn add_from_node(&mut self, script: &Script, modules: &Modules) {
         let file = paths::canonical(&paths::from_file_url(&script.url).unwrap_or_else(|| script.url.clone().into()));
         let script = &script.unpadded();

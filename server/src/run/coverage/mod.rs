@@ -34,6 +34,8 @@ pub struct Counted {
     pub lines: Vec<Line>,
     pub functions: Vec<Function>,
     pub branches: Vec<Branch>,
+    #[serde(skip)]
+    pub statements: Share,
 }
 
 #[derive(Debug, Serialize, ts_rs::TS)]
@@ -58,7 +60,7 @@ pub struct Branch {
 }
 
 /// How many ran, of how many.
-#[derive(Clone, Copy, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Share {
     pub covered: usize,
     pub total: usize,
@@ -130,7 +132,8 @@ impl Counted {
             .map(|(entry, counts)| Branch { line: span(&entry.loc).start.line, counts: counts.clone() })
             .collect();
         branches.sort_by_key(|branch| branch.line);
-        Self { lines: lines.into_iter().map(|(line, count)| Line { line, count }).collect(), functions, branches }
+        let lines = lines.into_iter().map(|(line, count)| Line { line, count }).collect();
+        Self { lines, functions, branches, statements: Share::of(file.s.values().copied()) }
     }
 
     /// Of lines, functions and branches.
@@ -144,7 +147,7 @@ impl Counted {
 }
 
 impl Share {
-    fn of(counts: impl Iterator<Item = u32>) -> Self {
+    pub fn of(counts: impl Iterator<Item = u32>) -> Self {
         counts.fold(Self::default(), |sum, count| sum + Self { covered: usize::from(count > 0), total: 1 })
     }
 

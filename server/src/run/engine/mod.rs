@@ -14,6 +14,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Instant;
 
+pub use angular::need_for_own_build;
 pub use config::{deferred, evaluate_config};
 
 use super::context::{Context, Warmth};

@@ -29,6 +29,7 @@ pub(super) struct Assignment<'a> {
 
 pub(super) enum Ran {
     Done(Box<Outcome>),
+    NotBuilt(Box<Report>),
     Stale(StaleReason),
     Cancelled,
 }
@@ -73,6 +74,7 @@ impl Run<'_, '_> {
                 }
                 outcome.report
             }
+            Ran::NotBuilt(report) => *report,
             Ran::Stale(reason) => self.leave_stale(reason),
             Ran::Cancelled => Report { verdict: Verdict::Cancelled, ..Report::default() },
         })

@@ -17,7 +17,7 @@ use super::attempt::{self, AttemptSetup, Cause, Ending, Handover, Outcome, Polic
 use super::choose::runtime::{BrowserNeed, Facts, Last, Lesson, Reason, Route, route};
 use super::report::{Problem, RuntimeKind, Verdict};
 use super::worker::{Forecast, Launch, Need, Runtime, Setup, StartError, Worker};
-use super::{Effects, Preference, Programs, RunRequest, StaleReason, Stop, Warmth};
+use super::{Effects, Event, Preference, Programs, RunRequest, StaleReason, Stop, Warmth};
 use crate::project::observation::Found;
 use crate::project::page_config::PageConfig;
 use crate::project::{Flavor, Place, Project};
@@ -254,16 +254,31 @@ impl<'l> Ladder<'l, '_> {
             Policy { cpu_budget_ms: None, allows_side_effects: true, successor: Successor::Nothing { advice } };
         let mut ran = self.begin(launch, policy, why)?;
         let FinalAttempt { outcome: Outcome { ending, report, .. }, .. } = &mut ran;
-        // Only a runtime with no side effects can load the files again without doing anything twice.
-        let may_resume = !launch.profile().has_side_effects && self.run.context.request.stop != Stop::AtFirstFailure;
-        while let Ending::Interrupted { unrun, can_resume } = *ending {
-            let Some(worker) = (if can_resume && may_resume { self.boot(launch).ok() } else { None }) else {
-                let last = report.specs.last().map(|result| result.spec.place.clone());
-                let message = format!("The run ended here, before {unrun} more of its specs had run.");
-                let place = last.unwrap_or_else(|| Place::start_of(self.run.plan.project.place()));
-                report.warnings.push(Problem::new(message, place));
-                report.has_unrun_specs = true;
-                break;
+        // Only a runtime with no side effects, or such a page, can load the files again without doing anything twice.
+        let can_reload =
+            !launch.profile().has_side_effects || self.run.page.as_ref().is_some_and(|page| page.can_be_reloaded());
+        let stops_early = self.run.context.stop(&self.run.plan.project) == Stop::AtFirstFailure;
+        loop {
+            let worker = match ending {
+                Ending::WornOut(_) if stops_early && report.verdict >= Verdict::Failed => break,
+                Ending::WornOut(why) => {
+                    let note = format!("After {} specs the tab {why}, so a new one took over.", report.specs.len());
+                    self.run.context.tell(Event::Note(note));
+                    self.boot(launch)?
+                }
+                &mut Ending::Interrupted { unrun, can_resume } => {
+                    let may_resume = can_resume && can_reload && self.run.context.request.stop != Stop::AtFirstFailure;
+                    let Some(worker) = may_resume.then(|| self.boot(launch).ok()).flatten() else {
+                        let last = report.specs.last().map(|result| result.spec.place.clone());
+                        let message = format!("The run ended here, before {unrun} more of its specs had run.");
+                        let place = last.unwrap_or_else(|| Place::start_of(self.run.plan.project.place()));
+                        report.warnings.push(Problem::new(message, place));
+                        report.has_unrun_specs = true;
+                        break;
+                    };
+                    worker
+                }
+                _ => break,
             };
             let done: Vec<_> = report.specs.iter().map(|result| result.spec.id()).collect();
             let rest = self.attempt(AttemptSetup { skipped: &done, ..self.setup(launch, policy) }, worker)?;
@@ -339,18 +354,14 @@ impl<'l> Ladder<'l, '_> {
         let (mut job, helpers) = (self.run.job(&self.setup(launch, policy)), layout.helper_files());
         job.order.seed = None;
         self.to_warm.retain(|(other, _)| other != launch);
-        // The direct build keeps all that differs between spec files in one script, so its tab serves any of them.
-        let serves_any = self.run.page.as_ref().is_some_and(|page| page.direct.is_some());
-        let own_file = self.run.plan.only_file().filter(|_| !serves_any).map(Path::to_owned);
-        for spec_file in own_file.map(Some).into_iter().chain([None]) {
-            let is_blank = self.run.page.is_some() && spec_file.is_none() && !serves_any;
-            let forecast = Forecast {
-                job: job.clone(),
-                helpers: helpers.clone(),
-                spec_file,
-                sources: context.sources.clone(),
-                page: self.run.page.clone(),
+        for spec_file in self.run.plan.only_file().map(Path::to_owned).map(Some).into_iter().chain([None]) {
+            let page = match (&self.run.page, &spec_file) {
+                (Some(page), None) => page.for_any_file().map(Arc::new),
+                (page, _) => page.clone(),
             };
+            let is_blank = self.run.page.is_some() && page.is_none();
+            let (job, helpers, sources) = (job.clone(), helpers.clone(), context.sources.clone());
+            let forecast = Forecast { job, helpers, spec_file, sources, page };
             self.to_warm.push((launch.clone(), if is_blank { Need::Later } else { Need::Ahead(Arc::new(forecast)) }));
         }
     }

@@ -2,16 +2,17 @@
 
 use serde_json::Value;
 
+use super::direct::Direct;
 use super::{CORE_FOLDER, Page, encode};
 use crate::project::page_config::{Include, IncludeKind, PageConfig, Runner, Source};
 
-pub(super) const VIEWPORT: &str =
+const VIEWPORT: &str =
     r#"<meta name=viewport content="width=device-width, initial-scale=1, maximum-scale=1, user-scalable=no">"#;
 
 impl Page {
     pub(super) fn make_page(&self) -> String {
         if let Some(direct) = &self.direct {
-            return direct.markup();
+            return self.make_direct_page(direct);
         }
         let is_karma = matches!(*self.page_config, PageConfig::Karma(_));
         let runner = if let PageConfig::Runner(runner) = &*self.page_config { Some(runner) } else { None };
@@ -30,18 +31,11 @@ impl Page {
         let mut in_turn = Vec::new();
         let is_wanted = |include: &&Include| include.file().is_none_or(|file| !self.omitted.contains(file));
         for include in self.includes.iter().filter(is_wanted) {
-            let url = match &include.source {
-                Source::File { url, .. } => encode(url),
-                Source::Remote(url) => url.replace('"', "%22"),
-                Source::Inline(..) => continue,
-            };
+            let Some(url) = url_of(include) else { continue };
             match include.kind {
                 IncludeKind::Style if is_karma => body += &style(&url),
                 IncludeKind::Style => head += &style(&url),
-                IncludeKind::Markup => {
-                    let document = include.file().and_then(|file| self.sources.document(file).ok());
-                    body.extend(document.map(|document| document.text().to_string()));
-                }
+                IncludeKind::Markup => body.extend(self.text_of(include)),
                 _ if awaited.is_some() => in_turn.push(url),
                 IncludeKind::Module => body += &script(&url, " type=module"),
                 IncludeKind::Script if runner.is_some_and(Runner::loads_source_modules) => {
@@ -60,6 +54,30 @@ impl Page {
         )
     }
 
+    /// All its scripts are deferred, since those of `ng test` run once the document is parsed.
+    fn make_direct_page(&self, direct: &Direct) -> String {
+        let deferred = |url: &String| script(url, " defer");
+        let tag = |include: &Include| match include.kind {
+            IncludeKind::Style => Some(style(&url_of(include)?)),
+            IncludeKind::Markup => self.text_of(include),
+            IncludeKind::Module => Some(script(&url_of(include)?, " type=module")),
+            IncludeKind::Script => Some(deferred(&url_of(include)?)),
+        };
+        let [first, last] = direct.scripts();
+        let of_karma = self.includes.iter().filter_map(tag);
+        let body: String = first.iter().map(deferred).chain(of_karma).chain(last.iter().map(deferred)).collect();
+        let base = if direct.bundle.has_base { "<base href=/>" } else { "" };
+        format!(
+            "<!DOCTYPE html><html><head><meta charset=utf-8><link rel=icon href=data:,><title></title>{base}{VIEWPORT}\
+             <link rel=stylesheet href=/styles.css></head>\
+             <body>{body}<script type=module>__jasmineLsp.start([])</script></body></html>"
+        )
+    }
+
+    fn text_of(&self, include: &Include) -> Option<String> {
+        Some(self.sources.document(include.file()?).ok()?.text().to_string())
+    }
+
     /// The scripts of Jasmine's standalone distribution. jasmine-browser-runner applies `options` after the first boot file.
     fn boot_scripts(&self, options: Option<&Value>) -> String {
         let first = self.core_url("boot0.js").or_else(|| self.core_url("boot.js"));
@@ -75,6 +93,14 @@ impl Page {
     /// `None` if this version of Jasmine has no such file.
     fn core_url(&self, name: &str) -> Option<String> {
         self.sources.bytes(&self.core.with_file_name(name)).ok().map(|_| format!("{CORE_FOLDER}{name}"))
+    }
+}
+
+fn url_of(include: &Include) -> Option<String> {
+    match &include.source {
+        Source::File { url, .. } => Some(encode(url)),
+        Source::Remote(url) => Some(url.replace('"', "%22")),
+        Source::Inline(..) => None,
     }
 }
 

@@ -26,7 +26,7 @@ use super::plan::Plan;
 use super::process::Program;
 use super::protocol::{Boot, PageJob, PageScript};
 use crate::project::modules::needs_transform;
-use crate::project::page_config::{self, BrowserSetup, Include, IncludeKind, PageConfig, Role, Source};
+use crate::project::page_config::{self, BrowserSetup, Include, IncludeKind, Karma, PageConfig, Role, Source};
 use crate::project::sandbox::Sandbox;
 use crate::project::source_map::SourceMap;
 use crate::project::{Fault, Installation, Place, Project, Sources, paths};
@@ -63,6 +63,8 @@ pub struct Page {
     /// Where there is a choice of builds: which one this is and why, in whole sentences with no last full stop.
     pub build_note: Option<String>,
     served: Arc<Mutex<HashSet<PathBuf>>>,
+    /// A tab that runs ahead with it is to serve any spec file.
+    is_for_any_file: bool,
 }
 
 impl Page {
@@ -82,7 +84,7 @@ impl Page {
         let outputs =
             layout.iter().flat_map(|layout| layout.page_outputs()).filter(|(_, output)| loaded.contains(output));
         let compiled_from = Arc::new(outputs.map(|(source, output)| (output.clone(), source.clone())).collect());
-        let includes = page_config.includes();
+        let includes = direct.as_ref().map_or_else(|| page_config.includes(), |direct| direct.karma.includes());
         let mut bounds = Sandbox::wide(&project.root);
         includes.iter().filter_map(Include::file).chain([project.place()]).for_each(|file| bounds.allow(file));
         let build = (page_config.needs_own_server() && direct.is_none()).then(|| {
@@ -116,6 +118,7 @@ impl Page {
             build,
             direct: direct.map(Arc::new),
             build_note: None,
+            is_for_any_file: false,
             origin: loopback::local_origin(&browser.origin),
             browser,
             project: project.clone(),
@@ -163,6 +166,21 @@ impl Page {
         }
     }
 
+    /// For a tab that is to run ahead, and load nothing that only some spec files need. Only the direct build tells.
+    pub fn for_any_file(&self) -> Option<Self> {
+        self.direct.as_ref().map(|_| Self { is_for_any_file: true, ..self.clone() })
+    }
+
+    /// Whether the specs need not go on, because the project's compiler has found an error.
+    pub fn has_failed_check(&self) -> bool {
+        self.direct.as_ref().is_some_and(|direct| direct.has_failed_check())
+    }
+
+    /// Whether a new tab may load it again, to go on with the specs that are left.
+    pub fn can_be_reloaded(&self) -> bool {
+        matches!(*self.page_config, PageConfig::Angular(_))
+    }
+
     /// The spec file of the page that `tsc` has made from `source`.
     pub fn output_of(&self, source: &Path) -> Option<&Path> {
         self.compiled_from.iter().find(|(_, known)| *known == source).map(|(output, _)| output.as_path())
@@ -202,13 +220,8 @@ impl Page {
     pub fn job(&self, reads_markup: bool) -> PageJob {
         let boot = match &*self.page_config {
             _ if self.build.is_some() => None,
-            PageConfig::Angular(_) => self.direct.as_deref().map(Direct::boot),
-            PageConfig::Karma(karma) => {
-                let files: serde_json::Map<_, _> =
-                    karma.served_urls().into_iter().map(|url| (url, "".into())).collect();
-                let options = karma.client.get("jasmine").cloned().unwrap_or(json!({}));
-                Some(Boot { options, karma: Some(json!({ "config": karma.client, "files": files })) })
-            }
+            PageConfig::Angular(_) => self.direct.as_ref().map(|direct| boot_of(&direct.karma)),
+            PageConfig::Karma(karma) => Some(boot_of(karma)),
             _ if reads_markup => None,
             PageConfig::Runner(runner) => {
                 Some(Boot { options: runner.env().as_object().cloned().unwrap_or_default().into(), karma: None })
@@ -284,7 +297,7 @@ impl Page {
     /// Whether a tab that runs ahead has to wait for its job before it gets `target`.
     pub fn is_awaited(&self, target: &str) -> bool {
         match &self.direct {
-            Some(direct) => direct.holds_specs(target),
+            Some(direct) => direct.is_among_last(if self.is_for_any_file { 2 } else { 1 }, target),
             None => self
                 .file_at(target)
                 .is_some_and(|file| self.all_spec_files.contains(&file) || self.sources.being_edited.contains(&file)),
@@ -312,7 +325,7 @@ impl Page {
                     .map(|file| paths::canonical(&file))
                     .find(|file| self.bounds.allows(file) && self.sources.is_file(file));
             }
-            PageConfig::Angular(_) => self.direct.as_ref()?.asset_at(&path, &self.sources)?,
+            PageConfig::Angular(_) => self.direct.as_ref()?.file_at(target.split('#').next()?, &self.sources)?,
         };
         Some(paths::canonical(&file))
     }
@@ -322,6 +335,7 @@ impl Page {
         let path = percent_decode_str(target.split(['?', '#']).next()?).decode_utf8().ok()?;
         let file = match &*self.page_config {
             PageConfig::Karma(karma) => karma.path_at(&path),
+            PageConfig::Angular(_) => self.direct.as_ref()?.karma.path_at(&path),
             PageConfig::Page(_) => paths::from_file_url(&format!("file://{target}")),
             _ => None,
         };
@@ -405,6 +419,12 @@ impl Page {
         };
         usual.into_iter().chain(listed).map(|(url, folder): (String, _)| (url + "/", folder)).collect()
     }
+}
+
+fn boot_of(karma: &Karma) -> Boot {
+    let files: serde_json::Map<_, _> = karma.served_urls().into_iter().map(|url| (url, "".into())).collect();
+    let options = karma.client.get("jasmine").filter(|options| options.is_object()).cloned().unwrap_or(json!({}));
+    Boot { options, karma: Some(json!({ "config": karma.client, "files": files })) }
 }
 
 fn encode(path: &str) -> String {

@@ -37,7 +37,8 @@ struct LaneScheduler<'h> {
 
 impl Lane<'_> {
     pub fn run(&self) {
-        while !self.shared.cancel.is_cancelled() && !self.queue.lock().unwrap().is_empty() {
+        let has_failed_check = || self.shared.page.as_ref().is_some_and(|page| page.has_failed_check());
+        while !self.shared.cancel.is_cancelled() && !has_failed_check() && !self.queue.lock().unwrap().is_empty() {
             let mut scheduler = LaneScheduler {
                 lane: self,
                 batch: None,

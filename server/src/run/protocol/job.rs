@@ -93,6 +93,8 @@ pub struct JobRecord {
 pub struct JobToolchain {
     pub reporters: JasmineReporters,
     pub is_debugged: bool,
+    /// A page that has grown slow may stop between two suites, and tell `wornOut`.
+    pub may_wear_out: bool,
     /// Node: whether a loader's earlier output may stand in for its work.
     pub reuses_compiled: bool,
     /// How often a worker that is waiting, and not stuck, says so.

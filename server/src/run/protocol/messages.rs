@@ -133,6 +133,14 @@ pub enum WorkerEvent {
     },
     /// What it has loaded ahead does not fit its job.
     Outdated,
+    /// A guarded page goes on without an image, a font or the like from another server.
+    Withheld {
+        what: String,
+    },
+    /// The page runs no more specs. The text follows "the tab".
+    WornOut {
+        why: String,
+    },
     SourceMap {
         file: PathBuf,
         map: String,

@@ -67,7 +67,15 @@ struct FileOptions {
 
 impl Karma {
     pub(super) fn read(project: &ConfigContext, config: &Value) -> Result<Self, InvalidConfig> {
-        let file = project.place;
+        let karma = Self::of_file(project.place, config)?;
+        let needs_own_server = karma.needs_own_server
+            || matches!(project.found(), Some(Found::KarmaServer { .. }))
+            || installed::plug_n_play(project.root).is_some();
+        Ok(Self { needs_own_server, ..karma })
+    }
+
+    /// `config` is what `file` has evaluated to.
+    pub fn of_file(file: &Path, config: &Value) -> Result<Self, InvalidConfig> {
         let config = Config::deserialize(config).map_err(InvalidConfig::Karma)?;
         let base = paths::normalize(&paths::folder_of(file).join(config.base_path.unwrap_or_default()));
         let pattern = |entry: &Value| {
@@ -97,8 +105,6 @@ impl Karma {
                 .chain([Glob::exactly(file)])
                 .collect(),
             needs_own_server: config.needs_server
-                || matches!(project.found(), Some(Found::KarmaServer { .. }))
-                || installed::plug_n_play(project.root).is_some()
                 || config.frameworks != ["jasmine"]
                 || proxies.len() < config.proxies.len()
                 || preprocessors.any(|name| name.as_str().is_none_or(|name| !IDLE_PREPROCESSORS.contains(&name))),
@@ -123,7 +129,7 @@ impl Karma {
         files
     }
 
-    pub(super) fn includes(&self) -> Vec<Include> {
+    pub fn includes(&self) -> Vec<Include> {
         let include = |(file, options): (Option<PathBuf>, &FileOptions)| {
             let extension = paths::extension_of(file.as_deref().unwrap_or(Path::new(&options.pattern)));
             let kind = match options.kind.as_deref().unwrap_or(extension) {
@@ -172,12 +178,17 @@ impl Karma {
     /// The file that Karma serves for a request's path and query, as they were sent. Its own files come before its
     /// proxies, and what a proxy asks for is a request like any other.
     pub fn file_at(&self, target: &str, sources: &Sources) -> Option<PathBuf> {
-        let requests = std::iter::successors(Some(target.to_owned()), |it| karma_proxies::forward(&self.proxies, it));
         let spellings = |target: String| [target.clone(), percent_decode_str(&target).decode_utf8_lossy().into_owned()];
-        let urls = requests.take(MAX_PROXY_HOPS).flat_map(spellings);
+        let urls = self.requests_for(target).flat_map(spellings);
         let mut named = urls.filter_map(|url| self.own_file_at(&url));
         // What a preprocessor serves need not be on the disk.
         named.clone().find(|file| sources.is_file(&paths::canonical(file))).or_else(|| named.next())
+    }
+
+    /// `target`, and then what each proxy in turn asks for.
+    pub fn requests_for(&self, target: &str) -> impl Iterator<Item = String> + Clone {
+        std::iter::successors(Some(target.to_owned()), |it| karma_proxies::forward(&self.proxies, it))
+            .take(MAX_PROXY_HOPS)
     }
 
     fn own_file_at(&self, url: &str) -> Option<PathBuf> {

@@ -6,14 +6,18 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Instant;
 
+use serde_json::Value;
+
 use crate::inputs::{Fingerprint, SetUp};
 use crate::project::page_config::angular::Target;
-use crate::project::{Fault, Place, Project, bundled, cache, paths, script};
-use crate::run::context::Context;
+use crate::project::{Fault, Place, Project, Sources, bundled, cache, paths, script};
+use crate::run::coverage::Coverage;
 use crate::run::process::{BUILD_LIMIT, IdleCache, POLL, Process, Program};
-use crate::run::protocol::{self, BuildReply, BuildRequest, BuildSetUp, Bundle};
-use crate::run::{Effects, Event};
+use crate::run::protocol::{self, BuildFault, BuildReply, BuildRequest, BuildSetUp, BuildTask, Bundle};
+use crate::run::{Cancel, Programs};
 use crate::syntax::Position;
+
+const BROKEN_PROTOCOL: &str = "It broke the protocol.";
 
 /// By the workspace's root.
 pub static COMPILERS: IdleCache<PathBuf, Compiler> = IdleCache::new();
@@ -33,75 +37,111 @@ struct Link {
 }
 
 /// One run's use of the compiler.
-pub struct Session<'s, 'r> {
+#[derive(Clone)]
+pub struct Session {
     compiler: Arc<Compiler>,
     request: BuildRequest,
-    project: &'s Project,
-    context: &'s Context<'r>,
+    sources: Arc<Sources>,
+    cancel: Cancel,
 }
 
-impl<'s, 'r> Session<'s, 'r> {
-    pub fn open(project: &'s Project, target: &Target, context: &'s Context<'r>) -> Result<Self, Fault> {
+/// Hears what takes the time.
+pub type OnPhase<'p> = &'p dyn Fn(String);
+
+impl Session {
+    /// If it `is_live`, the project's code may have no side effects.
+    pub fn open(
+        (project, target): (&Project, &Target),
+        sources: &Arc<Sources>,
+        programs: &Programs,
+        is_live: bool,
+        cancel: &Cancel,
+    ) -> Result<Self, Fault> {
         let (root, fault) = (&project.root, |message: String| Fault::in_file(project.place(), message));
         if script::plug_n_play(root).is_some() {
             return Err(fault("It cannot read the packages of Yarn's Plug'n'Play.".into()));
         }
         let started_with =
-            (Program::node(project, context.programs()).map_err(|error| fault(error.to_string()))?, compilers(root));
+            (Program::node(project, programs).map_err(|error| fault(error.to_string()))?, compilers(root));
         let not_started = |error: io::Error| fault(format!("Node could not be started: {error}."));
         let bundle_root = bundled::unpack().map_err(not_started)?;
         let is_good = |old: &Compiler| old.started_with == started_with && !old.has_ended.load(Ordering::Relaxed);
         let start = || Compiler::start(started_with.clone(), root, &bundle_root);
         let compiler = COMPILERS.get(root.clone(), is_good, start).map_err(not_started)?;
-        let text = |file: &Path| Some((file.to_owned(), context.sources.peek(file).ok()?.text().to_string()));
+        let text = |file: &Path| Some((file.to_owned(), sources.peek(file).ok()?.text().to_string()));
         let request = BuildRequest {
             id: 0,
             root: root.clone(),
+            file: project.place().to_owned(),
             name: target.name.clone(),
             definition: target.definition.clone(),
             flags: target.flags(&project.invocation),
-            spec_files: None,
-            unsaved: context.sources.unsaved().into_iter().filter_map(text).collect(),
-            is_live: context.request.effects == Effects::Refused,
+            task: BuildTask::SetUp,
+            unsaved: sources.unsaved().into_iter().filter_map(text).collect(),
+            is_live,
             cache: bundle_root.join("angular").join(cache::name_for(root)),
         };
-        Ok(Self { compiler, request, project, context })
+        Ok(Self { compiler, request, sources: sources.clone(), cancel: cancel.clone() })
     }
 
-    pub fn set_up(&self) -> Result<BuildSetUp, Fault> {
-        let BuildReply::SetUp(set_up) = self.ask(None)? else { return Err(self.fault("It broke the protocol.")) };
-        Ok(BuildSetUp { digest: cache::name_for(&(&set_up.digest, SetUp::of(self.project).digest)), ..set_up })
-    }
-
-    pub fn build(&self, spec_files: &[PathBuf]) -> Result<Bundle, Fault> {
-        let BuildReply::Built(bundle) = self.ask(Some(spec_files.to_vec()))? else {
-            return Err(self.fault("It broke the protocol."));
+    pub fn set_up(&self, project: &Project) -> Result<BuildSetUp, Fault> {
+        let BuildReply::SetUp(set_up) = self.ask(BuildTask::SetUp, &drop)? else {
+            return Err(self.fault(BROKEN_PROTOCOL));
         };
+        Ok(BuildSetUp { digest: cache::name_for(&(&set_up.digest, SetUp::of(project).digest)), ..set_up })
+    }
+
+    pub fn build(&self, task: BuildTask, on_phase: OnPhase) -> Result<Bundle, Fault> {
+        let BuildReply::Built(bundle) = self.ask(task, on_phase)? else { return Err(self.fault(BROKEN_PROTOCOL)) };
         Ok(bundle)
     }
 
-    fn fault(&self, message: &str) -> Fault {
-        Fault::in_file(self.project.place(), message)
+    /// The errors in types and templates. It has a process of its own, so that builds can go on meanwhile.
+    pub fn check(&self, spec_files: Vec<PathBuf>, cancel: Cancel) -> Result<Vec<Fault>, Fault> {
+        let started = Compiler::start(self.compiler.started_with.clone(), &self.request.root, &bundled::root_for(true));
+        let compiler = Arc::new(started.map_err(|error| self.fault(&format!("Node could not be started: {error}.")))?);
+        match (Self { compiler, cancel, ..self.clone() }).ask(BuildTask::Check { spec_files }, &drop)? {
+            BuildReply::Checked { faults } => Ok(faults.into_iter().map(|fault| self.place(fault)).collect()),
+            _ => Err(self.fault(BROKEN_PROTOCOL)),
+        }
     }
 
-    fn ask(&self, spec_files: Option<Vec<PathBuf>>) -> Result<BuildReply, Fault> {
+    pub fn remap(&self, counts: Value) -> Result<Coverage, Fault> {
+        match self.ask(BuildTask::Remap { counts }, &drop)? {
+            BuildReply::Remapped { coverage } => Ok(coverage),
+            _ => Err(self.fault(BROKEN_PROTOCOL)),
+        }
+    }
+
+    fn fault(&self, message: &str) -> Fault {
+        Fault::in_file(&self.request.file, message)
+    }
+
+    fn place(&self, BuildFault { message, file, line, column }: BuildFault) -> Fault {
+        match file {
+            Some(file) if self.sources.is_file(&file) && !paths::is_in_node_modules(&file) => {
+                Fault::at(Place { file: file.into(), position: Position::new(line, column) }, message)
+            }
+            Some(file) => {
+                self.fault(&format!("{}:{}: {message}", paths::relative(&file, &self.request.root), line + 1))
+            }
+            None => self.fault(&message),
+        }
+    }
+
+    fn ask(&self, task: BuildTask, on_phase: OnPhase) -> Result<BuildReply, Fault> {
         let mut link = self.compiler.link.lock().unwrap();
         link.last_id += 1;
-        let request = BuildRequest { id: link.last_id, spec_files, ..self.request.clone() };
+        let request = BuildRequest { id: link.last_id, task, ..self.request.clone() };
         let line = serde_json::to_string(&request).map_err(|error| self.fault(&error.to_string()))?;
         _ = link.requests.write_all(format!("{line}\n").as_bytes());
         let deadline = Instant::now() + BUILD_LIMIT;
-        while !self.context.cancel.is_cancelled() {
+        while !self.cancel.is_cancelled() {
             match link.replies.recv_timeout(POLL) {
                 // It answers a run that was cancelled.
                 Ok((id, _)) if id != request.id => {}
-                Ok((_, BuildReply::Phase { phase })) => self.context.tell(Event::Phase(phase)),
-                Ok((_, BuildReply::Failed { message, file, line })) => {
-                    let place = |file: PathBuf| Place { file: file.into(), position: Position::new(line, 0) };
-                    let file =
-                        file.filter(|file| self.context.sources.is_file(file) && !paths::is_in_node_modules(file));
-                    return Err(Fault::at(file.map_or_else(|| Place::start_of(self.project.place()), place), message));
-                }
+                Ok((_, BuildReply::Phase { phase })) => on_phase(phase),
+                Ok((_, BuildReply::Failed(fault))) => return Err(self.place(fault)),
                 Ok((_, reply)) => return Ok(reply),
                 Err(mpsc::RecvTimeoutError::Timeout) if Instant::now() < deadline => {}
                 Err(_) => {

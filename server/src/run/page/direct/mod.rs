@@ -1,59 +1,82 @@
 //! Angular's direct build: a page with some spec files and what they import, made by `js/angular/`.
 
+mod check;
+
 mod compiler;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, Weak};
 
+pub use check::Check;
 pub use compiler::{COMPILERS, Session};
-use serde_json::{Value, json};
+use percent_encoding::percent_decode_str;
+use serde_json::Value;
 
 use super::CORE_FOLDER;
-use super::markup::VIEWPORT;
 use crate::inputs::Graph;
 use crate::project::glob::{Dots, Glob};
+use crate::project::page_config::Karma;
 use crate::project::source_map::SourceMap;
-use crate::project::{Sources, paths};
-use crate::run::protocol::{Boot, BuildSetUp, Bundle};
+use crate::project::{Fault, Sources, paths};
+use crate::run::coverage::Coverage;
+use crate::run::protocol::{BuildSetUp, Bundle};
 
 /// Frames and coverage leave out what lies here, as they do for any package.
 const PACKAGES_FOLDER: &str = "/node_modules/";
 const BOOT_SCRIPT: &str = "boot.js";
+/// Webpack's builder serves all that it has made here too.
+const WEBPACK_FOLDER: &str = "/_karma_webpack_/";
 
 pub struct Direct {
     pub set_up: BuildSetUp,
-    bundle: Bundle,
+    pub bundle: Bundle,
+    /// What the Karma config adds to the page.
+    pub(super) karma: Karma,
+    /// A tab may keep its page for long after the run, and the compiler is not to stay for that.
+    session: Weak<Session>,
+    check: Weak<Check>,
     root: PathBuf,
     /// In the order of `bundle.texts`.
     maps: Vec<OnceLock<Option<Arc<SourceMap>>>>,
 }
 
 impl Direct {
-    pub fn new(set_up: BuildSetUp, mut bundle: Bundle, root: &Path) -> Self {
+    pub fn new(
+        set_up: BuildSetUp,
+        mut bundle: Bundle,
+        root: &Path,
+        session: &Arc<Session>,
+        check: Option<&Arc<Check>>,
+    ) -> Result<Self, Fault> {
         bundle.texts.insert(BOOT_SCRIPT.into(), "__jasmineLsp.boot()".into());
-        Self { maps: bundle.texts.keys().map(|_| OnceLock::new()).collect(), set_up, bundle, root: root.to_owned() }
+        let file = &set_up.karma_file;
+        Ok(Self {
+            karma: Karma::of_file(file, &set_up.karma).map_err(|error| Fault::in_file(file, error.to_string()))?,
+            maps: bundle.texts.keys().map(|_| OnceLock::new()).collect(),
+            session: Arc::downgrade(session),
+            check: check.map(Arc::downgrade).unwrap_or_default(),
+            root: root.to_owned(),
+            set_up,
+            bundle,
+        })
     }
 
-    /// All its scripts are deferred, since those of `ng test` run once the document is parsed.
-    pub(super) fn markup(&self) -> String {
+    /// The addresses of the scripts that come before the files of the Karma config, and of those that come after.
+    pub(super) fn scripts(&self) -> [Vec<String>; 2] {
         let own = |name: &String| format!("/{name}");
-        let mut urls = vec![self.packages_url()];
-        urls.extend(self.bundle.before_jasmine.iter().map(own));
-        urls.extend([format!("{CORE_FOLDER}jasmine.js"), format!("/{BOOT_SCRIPT}")]);
-        urls.extend(self.bundle.after_jasmine.iter().map(own));
-        let scripts: String = urls.iter().map(|url| format!("<script defer src={url}></script>")).collect();
-        let base = if self.bundle.has_base { "<base href=/>" } else { "" };
-        format!(
-            "<!DOCTYPE html><html><head><meta charset=utf-8><link rel=icon href=data:,><title></title>{base}{VIEWPORT}\
-             <link rel=stylesheet href=/styles.css></head>\
-             <body>{scripts}<script type=module>__jasmineLsp.start([])</script></body></html>"
-        )
+        let mut first = vec![self.packages_url()];
+        first.extend(self.bundle.before_jasmine.iter().map(own));
+        first.extend([format!("{CORE_FOLDER}jasmine.js"), format!("/{BOOT_SCRIPT}")]);
+        [first, self.bundle.after_jasmine.iter().map(own).collect()]
     }
 
-    pub(super) fn boot(&self) -> Boot {
-        let client = &self.bundle.client;
-        let options = client.get("jasmine").cloned().filter(Value::is_object).unwrap_or(json!({}));
-        Boot { options, karma: Some(json!({ "config": client, "files": {} })) }
+    pub fn has_failed_check(&self) -> bool {
+        self.check.upgrade().is_some_and(|check| check.has_failed())
+    }
+
+    /// `counts` are those of the page's instrumented code. `None` once the run is over.
+    pub fn remap(&self, counts: Value) -> Option<Result<Coverage, Fault>> {
+        Some(self.session.upgrade()?.remap(counts))
     }
 
     fn packages_url(&self) -> String {
@@ -65,8 +88,9 @@ impl Direct {
         target == self.packages_url()
     }
 
-    pub(super) fn holds_specs(&self, target: &str) -> bool {
-        self.bundle.after_jasmine.last().is_some_and(|name| target.strip_prefix('/') == Some(name))
+    /// Whether `target` is one of the last `count` scripts, which differ from one spec file to another.
+    pub(super) fn is_among_last(&self, count: usize, target: &str) -> bool {
+        self.bundle.after_jasmine.iter().rev().take(count).any(|name| target.strip_prefix('/') == Some(name))
     }
 
     /// What the build has made for this target.
@@ -88,8 +112,18 @@ impl Direct {
         map.get_or_init(|| SourceMap::parse(json.as_bytes(), &locate).map(Arc::new)).clone()
     }
 
+    /// Karma's own files come first, and then its proxies. The builder gets what those leave.
+    pub(super) fn file_at(&self, target: &str, sources: &Sources) -> Option<PathBuf> {
+        self.karma.file_at(target, sources).or_else(|| {
+            let last = self.karma.requests_for(target).last()?;
+            let path = percent_decode_str(last.split('?').next()?).decode_utf8().ok()?;
+            let inner = path.strip_prefix(WEBPACK_FOLDER).filter(|_| self.bundle.has_base);
+            self.asset_at(&inner.map_or(path.to_string(), |inner| format!("/{inner}")), sources)
+        })
+    }
+
     /// The file that the option `assets` puts at a decoded path.
-    pub(super) fn asset_at(&self, path: &str, sources: &Sources) -> Option<PathBuf> {
+    fn asset_at(&self, path: &str, sources: &Sources) -> Option<PathBuf> {
         self.bundle.assets.iter().find_map(|asset| {
             let output = paths::normalize(&Path::new("/").join(&asset.output));
             let file = asset.folder.join(paths::normalize(Path::new(path)).strip_prefix(output).ok()?);

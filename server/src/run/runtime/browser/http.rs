@@ -154,6 +154,9 @@ fn converse(mut stream: &TcpStream, server: &Shared) -> io::Result<()> {
         };
         // The next request may be for the project's own server.
         let is_last = server.stage.page().is_none_or(|page| page.own_server_url().is_some());
+        if server.is_guarded && server.stage.is_of_direct_build() {
+            more.push_str(guard::POLICY);
+        }
         if is_last {
             more.push_str("Connection: close\r\n");
         }

@@ -42,6 +42,10 @@ impl Stage {
         self.state.lock().unwrap().page.clone()
     }
 
+    pub fn is_of_direct_build(&self) -> bool {
+        self.page().is_some_and(|page| page.direct.is_some())
+    }
+
     pub fn serve(&self, page: &Arc<Page>) {
         self.state.lock().unwrap().page = Some(page.clone());
     }
@@ -100,14 +104,16 @@ impl Stage {
 
     /// Passes on what the tab says.
     pub fn tell(&self, incoming: Incoming) {
-        use WorkerEvent::{Matchers, Output, Warning};
+        use WorkerEvent::{Matchers, Output, Warning, Withheld};
         let mut state = self.state.lock().unwrap();
         let Some(ahead) = &mut state.ahead else {
             drop(state);
             return self.inbox.put(0, incoming);
         };
-        let is_harmless =
-            matches!(incoming, Incoming::Message(Message::Event(Output { .. } | Warning { .. } | Matchers { .. })));
+        let is_harmless = matches!(
+            incoming,
+            Incoming::Message(Message::Event(Output { .. } | Warning { .. } | Matchers { .. } | Withheld { .. }))
+        );
         if is_harmless && ahead.backlog.len() < MAX_BACKLOG {
             ahead.backlog.push(incoming);
         } else if !std::mem::replace(&mut ahead.is_invalid, true) {

@@ -13,8 +13,9 @@ use super::http::FileServer;
 use super::stage::Stage;
 use crate::project::{Place, bundled};
 use crate::run::context::Context;
-use crate::run::coverage::{Owner, Script};
+use crate::run::coverage::{Coverage, Owner, Script};
 use crate::run::page::Page;
+use crate::run::page::direct::Direct;
 use crate::run::page::loopback::PATIENCE;
 use crate::run::process::POLL;
 use crate::run::protocol::stack::RawFrame;
@@ -130,7 +131,8 @@ impl Events {
             Some(("Inspector.detached", _)) => broken("The browser's tab was closed.".into()),
             None => broken("The browser has ended.".into()),
             Some((method, params)) => {
-                let refusal = self.only_origin.as_ref().and_then(|origin| guard::refusal(method, params, origin));
+                let refuse = |origin: &String| guard::refusal(method, params, origin, self.stage.is_of_direct_build());
+                let refusal = self.only_origin.as_ref().and_then(refuse);
                 let Some(refusal) = refusal else { return };
                 refusal
             }
@@ -152,7 +154,8 @@ fn as_tab(connection: &dyn Connection) -> &Tab {
 impl Adapter for TabAdapter {
     fn begin(&mut self, _: &mut Job, connection: &dyn Connection, files: &ProjectFiles, context: &Context) {
         let (tab, Some(page)) = (as_tab(connection), &files.page) else { return };
-        if context.request.record.needs_counts() {
+        let record = &context.request.record;
+        if record.lines || (record.needs_counts() && counting_build(page).is_none()) {
             tab.chrome.send(Some(&tab.session), "Profiler.enable", json!({}));
             let options = json!({ "callCount": true, "detailed": true });
             tab.chrome.send(Some(&tab.session), "Profiler.startPreciseCoverage", options);
@@ -190,6 +193,20 @@ impl Adapter for TabAdapter {
 
     fn finish(&mut self, connection: &dyn Connection, files: &mut ProjectFiles) -> Option<String> {
         let (page, collector) = (files.page.as_ref()?, files.collector.as_mut()?);
+        let of_build = counting_build(page).map(|direct| as_tab(connection).take_own_counts(direct));
+        let counted = match of_build.transpose() {
+            Ok(counted) => counted,
+            Err(error) => return Some(format!("The page gave no coverage: {error}")),
+        };
+        if let Some(counted) = counted {
+            if collector.maps_lines
+                && let Ok(scripts) = as_tab(connection).take_counts()
+            {
+                collector.add_step(&scripts, None, &|url| page.script(url), &files.modules.sources);
+            }
+            collector.add_from_build(counted);
+            return None;
+        }
         match self.trouble.take().map_or_else(|| as_tab(connection).take_counts(), Err) {
             Ok(scripts) => {
                 collector.add_from_browser(scripts, &|url| page.script(url), &files.modules.sources);
@@ -200,7 +217,18 @@ impl Adapter for TabAdapter {
     }
 }
 
+/// The build of `page`, if its code counts its own coverage.
+fn counting_build(page: &Page) -> Option<&Direct> {
+    page.direct.as_deref().filter(|direct| direct.bundle.is_counted)
+}
+
 impl Tab {
+    fn take_own_counts(&self, direct: &Direct) -> io::Result<Coverage> {
+        let call = json!({ "expression": "globalThis.__jasmineLspCoverage ?? {}", "returnByValue": true });
+        let counts = self.chrome.call(Some(&self.session), "Runtime.evaluate", call)?["result"]["value"].take();
+        direct.remap(counts).ok_or(io::ErrorKind::Interrupted)?.map_err(|fault| io::Error::other(fault.message))
+    }
+
     /// Those since they were last taken.
     fn take_counts(&self) -> io::Result<Vec<Script>> {
         let mut answer = self.chrome.call(Some(&self.session), "Profiler.takePreciseCoverage", json!({}))?;
