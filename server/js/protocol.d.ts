@@ -63,13 +63,22 @@ names: Array<string>, flags: Array<string>,
  */
 env: Record<string, string | undefined>, failsOnSkipped: boolean, };
 
-export type BuildReply = { "type": "phase", phase: string, } | { "type": "setUp" } & BuildSetUp | { "type": "built" } & Bundle | { "type": "failed", message: string, file: string | null, line: number, };
+/**
+ * Lines and columns start at 0.
+ */
+export type BuildFault = { message: string, file: string | null, line: number, column: number, };
+
+export type BuildReply = { "type": "phase", phase: string, } | { "type": "setUp" } & BuildSetUp | { "type": "built" } & Bundle | { "type": "checked", faults: Array<BuildFault>, } | { "type": "remapped", coverage: unknown, } | { "type": "failed" } & BuildFault;
 
 export type BuildRequest = {
 /**
  * Each reply comes as a list of this and a `BuildReply`.
  */
-id: number, root: string, name: string,
+id: number, root: string,
+/**
+ * `angular.json`, or Nx's `project.json`.
+ */
+file: string, name: string,
 /**
  * The project's entry in `angular.json`.
  */
@@ -77,11 +86,7 @@ definition: any,
 /**
  * Those that the script gives to `ng test`, each with its value.
  */
-flags: Array<[string, string | null]>,
-/**
- * With none, only the project's set-up is wanted.
- */
-specFiles: Array<string> | null, unsaved: Record<string, string | undefined>,
+flags: Array<[string, string | null]>, task: BuildTask, unsaved: Record<string, string | undefined>,
 /**
  * The project's code must have no side effects.
  */
@@ -96,9 +101,19 @@ export type BuildSetUp = {
  */
 digest: string, files: Array<string>, browser: BrowserSetup,
 /**
+ * The part of the Karma config that the builder honours.
+ */
+karma: unknown, karmaFile: string,
+/**
  * What `ng test` does here that the direct build does not. Each follows "because".
  */
 unknown: Array<string>, };
+
+export type BuildTask = { "type": "setUp" } | { "type": "build", specFiles: Array<string>, countsCoverage: boolean,
+/**
+ * Its verdict is to be that of `ng test`, with nothing to confirm it.
+ */
+isChecked: boolean, } | { "type": "check", specFiles: Array<string>, } | { "type": "remap", counts: unknown, };
 
 export type Bundle = {
 /**
@@ -110,7 +125,7 @@ texts: Record<string, string>,
  */
 packagesFile: string, beforeJasmine: Array<string>,
 /**
- * The last holds the specs.
+ * The last holds the specs, and the one before it loads the packages that they import first.
  */
 afterJasmine: Array<string>,
 /**
@@ -118,9 +133,13 @@ afterJasmine: Array<string>,
  */
 hasBase: boolean,
 /**
- * Karma's option of that name.
+ * Whether its code counts its own coverage.
  */
-client: unknown, assets: Array<Asset>, imports: Array<[string, Array<string>]>,
+isCounted: boolean,
+/**
+ * Why `ng test` may not build it. Each follows "because".
+ */
+doubts: Array<string>, assets: Array<Asset>, imports: Array<[string, Array<string>]>,
 /**
  * Every spec rests on these, and on what they import.
  */
@@ -296,6 +315,10 @@ onlyTitle: string | null, };
 
 export type JobToolchain = { reporters: JasmineReporters, isDebugged: boolean,
 /**
+ * A page that has grown slow may stop between two suites, and tell `wornOut`.
+ */
+mayWearOut: boolean,
+/**
  * Node: whether a loader's earlier output may stand in for its work.
  */
 reusesCompiled: boolean,
@@ -374,4 +397,4 @@ export type Thrown = { code: string, message: string, stack: string | null, };
  */
 export type Tool = "jasmine" | "karma" | "angular" | "browserRunner";
 
-export type WorkerEvent = { "type": "loading", file: string, } | { "type": "imports", edges: Array<[string, string]>, } | { "type": "read", file: string, } | { "type": "compilerOutput", file: string, options: string, code: string, map: string, inputs: Array<string>, } | { "type": "waiting", memoryBytes: number, isBusy: boolean, loaded: Array<string>, } | { "type": "outdated" } | { "type": "sourceMap", file: string, map: string, } | { "type": "declaring", nodes: Array<Declared>, } | { "type": "declared", nodes: Array<Declared>, } | { "type": "started", seed: string | null, } | { "type": "specStarted", id: string, } | { "type": "specDone" } & SpecDone | { "type": "error", suite: string | null, failure: Failure, } | { "type": "output", text: string, stack: string, isFromReporter: boolean, } | { "type": "warning", failure: Failure, } | { "type": "alive" } | { "type": "compiling" } | { "type": "matchers", names: Array<string>, isAsync: boolean, } | { "type": "debugging", url: string, } | { "type": "counts", script: { url: string, source: string, functions: object[] }, } | { "type": "lines", id: string | null, probes: Array<number>, } | { "type": "state", state: { [key in string]: string }, } | { "type": "instrumented", files: object, } | { "type": "needsAllSpecs" } | { "type": "done", status: OverallStatus | null, } | { "type": "fatal", failure: Failure, isEarlyExit?: boolean, } | { "type": "exited", code: number | null, stack: string, } | { "type": "trap", what: string, stack: string, } | { "type": "overBudget" } | { "type": "outOfMemory", limitMib: number | null, };
+export type WorkerEvent = { "type": "loading", file: string, } | { "type": "imports", edges: Array<[string, string]>, } | { "type": "read", file: string, } | { "type": "compilerOutput", file: string, options: string, code: string, map: string, inputs: Array<string>, } | { "type": "waiting", memoryBytes: number, isBusy: boolean, loaded: Array<string>, } | { "type": "outdated" } | { "type": "withheld", what: string, } | { "type": "wornOut", why: string, } | { "type": "sourceMap", file: string, map: string, } | { "type": "declaring", nodes: Array<Declared>, } | { "type": "declared", nodes: Array<Declared>, } | { "type": "started", seed: string | null, } | { "type": "specStarted", id: string, } | { "type": "specDone" } & SpecDone | { "type": "error", suite: string | null, failure: Failure, } | { "type": "output", text: string, stack: string, isFromReporter: boolean, } | { "type": "warning", failure: Failure, } | { "type": "alive" } | { "type": "compiling" } | { "type": "matchers", names: Array<string>, isAsync: boolean, } | { "type": "debugging", url: string, } | { "type": "counts", script: { url: string, source: string, functions: object[] }, } | { "type": "lines", id: string | null, probes: Array<number>, } | { "type": "state", state: { [key in string]: string }, } | { "type": "instrumented", files: object, } | { "type": "needsAllSpecs" } | { "type": "done", status: OverallStatus | null, } | { "type": "fatal", failure: Failure, isEarlyExit?: boolean, } | { "type": "exited", code: number | null, stack: string, } | { "type": "trap", what: string, stack: string, } | { "type": "overBudget" } | { "type": "outOfMemory", limitMib: number | null, };
