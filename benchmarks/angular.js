@@ -1,41 +1,50 @@
-// One spec of an Angular application, beside `ng test` on its file. The application is `examples/tip`, many times over.
+// An Angular application, beside `ng test` on the same work. The application is `examples/tip`, many times over.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { descendants, execute, REPOSITORY, SCRATCH, write } from '../tests/support/project.js';
+import { BINARY, descendants, execute, REPOSITORY, SCRATCH, write } from '../tests/support/project.js';
 import { karmaConfig, site } from '../tests/support/sites.js';
 import { command, medians, next, range, withEditor } from './measure.js';
 import { LAUNCHER } from './running.js';
 
 const [SPEC, SOURCE] = ['src/0/tip.spec.ts', 'src/0/tip.ts'];
 const LINE = 11;
+const NG_TEST = ['node', 'node_modules/@angular/cli/bin/ng.js', 'test', '--watch=false'];
 const TURNS = { turns: 5, pauseMs: 2000 };
 
 /** @param {string} name */
 const example = (name) => fs.readFileSync(path.join(REPOSITORY, 'examples/tip', name), 'utf8');
 
-/** @param {number} components */
-function application(components) {
+/**
+ * @param {number} components
+ * @param {{ isAot?: boolean, change?: (text: string) => string }} [make] `change` gets the text of each component's files.
+ */
+function application(components, { isAot = false, change = String } = {}) {
   /** @param {number} n */
   const component = (n) =>
     ['ts', 'html', 'scss', 'spec.ts'].map((ending) => [
       `src/${n}/tip.${ending}`,
-      example(`src/tip.${ending}`).replace('app-tip', `app-tip-${n}`).replace("describe('Tip", `describe('Tip ${n}`),
+      change(example(`src/tip.${ending}`))
+        .replace('app-tip', `app-tip-${n}`)
+        .replace("describe('Tip", `describe('Tip ${n}`),
     ]);
   return site({
     ...Object.fromEntries(range(components).flatMap(component)),
-    'angular.json': example('angular.json').replace('"tsConfig"', '"karmaConfig": "karma.conf.js", "tsConfig"'),
+    'angular.json': example('angular.json').replace(
+      '"tsConfig"',
+      `"aot": ${isAot}, "karmaConfig": "karma.conf.js", "tsConfig"`,
+    ),
     'tsconfig.json': example('tsconfig.json'),
     'karma.conf.js': karmaConfig(`plugins: ['karma-jasmine', 'karma-chrome-launcher'], ${LAUNCHER}`),
   });
 }
 
 /** @param {any} editor */
-async function click(editor) {
+async function click(editor, spec = SPEC, line = LINE) {
   const asked = () => editor.received('jasmine/runStarted').findLast((/** @type {any} */ run) => run.cause === 'user');
   const [{ report }] = await Promise.all([
     next(editor, 'jasmine/runFinished', ({ runId }) => runId === asked().runId),
-    editor.start('jasmine.run', { uri: editor.uri(SPEC), line: LINE }),
+    editor.start('jasmine.run', { uri: editor.uri(spec), line }),
   ]);
   assert.equal(report.specs.length, 1);
   return report.specs[0].failures[0]?.message;
@@ -72,11 +81,13 @@ async function compilerMegabytes(editor) {
     .reduce((/** @type {number} */ sum, /** @type {string} */ kilobytes) => sum + Number(kilobytes) / 1000, 0);
 }
 
-/** @param {number} components */
-async function measure(components) {
-  const root = application(components);
-  const ngTest = ['node', 'node_modules/@angular/cli/bin/ng.js', 'test', '--watch=false', `--include=${SPEC}`];
-  const [peer] = await medians([command(root, ngTest)], { turns: 3 });
+/**
+ * @param {number} components
+ * @param {boolean} isAot
+ */
+async function measure(components, isAot) {
+  const root = application(components, { isAot });
+  const [peer] = await medians([command(root, [...NG_TEST, `--include=${SPEC}`])], { turns: 3 });
   const first = await firstClick(root);
   const source = example('src/tip.ts');
   return withEditor(root, { open: [SPEC], settings: { live: 'type' } }, async (editor) => {
@@ -109,12 +120,88 @@ async function measure(components) {
   });
 }
 
+/**
+ * The times of one whole run of ours and of one of `ng test`.
+ * @param {string} root
+ * @param {string} cache
+ */
+async function wholeSuite(root, cache) {
+  const times = [];
+  for (const [program, ...args] of [[BINARY, 'run', '--reporter=dots'], NG_TEST]) {
+    const start = performance.now();
+    const { exit, stdout } = await execute(program, args, {
+      cwd: root,
+      env: { JASMINE_LSP_CACHE: cache },
+      timeout: 900_000,
+    });
+    assert.equal(exit, 0, stdout.slice(-500));
+    times.push(performance.now() - start);
+  }
+  return times;
+}
+
+const emptyCache = () => fs.mkdtempSync(path.join(SCRATCH, 'cache-'));
+
+async function measureSuite() {
+  const [root, cache] = [application(300), emptyCache()];
+  const first = await wholeSuite(root, cache);
+  write(root, { [SOURCE]: example('src/tip.ts').replace('signal(10)', 'signal(5 + 5)') });
+  return { first, 'after-an-edit': await wholeSuite(root, cache) };
+}
+
+/** 5,100 specs, whose components each leave an element in the page and a listener that holds on to them. */
+function leakingSuite() {
+  const leak = `constructor() {
+    document.body.append(Object.assign(document.createElement('div'), { innerHTML: '<p>tip <b>left</b></p>'.repeat(3) }));
+    addEventListener('resize', () => this);
+    document.body.offsetHeight;
+  }`;
+  /** @param {string} text */
+  const change = (text) =>
+    text.replace('export class Tip {', `$& ${leak}`).replace("describe('", 'for (let n = 0; n < 17; n++) $&');
+  return wholeSuite(application(100, { change }), emptyCache());
+}
+
+/**
+ * A click in an application of your own, beside `ng test` on that file.
+ * @param {string} named As in `/path/to/app,src/app/a.spec.ts`.
+ */
+async function ownApplication(named) {
+  const [root, spec] = named.split(',');
+  const line = fs
+    .readFileSync(path.join(root, spec), 'utf8')
+    .split('\n')
+    .findIndex((text) => /^\s*it\(/.test(text));
+  const start = performance.now();
+  await command(root, [...NG_TEST, '--browsers=ChromeHeadless', `--include=${spec}`])(0);
+  const peer = performance.now() - start;
+  return withEditor(root, { open: [spec] }, async (editor) => {
+    const [ours] = await medians([async () => assert.equal(await click(editor, spec, line), undefined)], TURNS);
+    return [ours, peer];
+  });
+}
+
 /** @type {import('./run.js').Races} */
 const races = {};
-for (const components of [30, 300]) {
-  /** @type {ReturnType<typeof measure> | undefined} */
+
+/**
+ * Adds a race for each result of one measurement.
+ * @param {string} prefix
+ * @param {string[]} names
+ * @param {() => Promise<Record<string, any>>} work
+ */
+function addRaces(prefix, names, work) {
+  /** @type {Promise<Record<string, any>> | undefined} */
   let results;
-  for (const name of /** @type {const} */ (['first-click', 'next-click', 'click-after-a-save', 'keystroke', 'memory']))
-    races[`angular-${components}-${name}`] = async () => (await (results ??= measure(components)))[name];
+  for (const name of names) races[`${prefix}-${name}`] = async () => (await (results ??= work()))[name];
 }
+
+const IN_EDITOR = ['first-click', 'next-click', 'click-after-a-save', 'keystroke', 'memory'];
+addRaces('angular-30', IN_EDITOR, () => measure(30, false));
+addRaces('angular-300', IN_EDITOR, () => measure(300, false));
+addRaces('angular-aot', IN_EDITOR, () => measure(300, true));
+addRaces('angular-suite', ['first', 'after-an-edit'], measureSuite);
+races['angular-leaking-suite'] = leakingSuite;
+for (const named of process.env.ANGULAR_APPS?.split(path.delimiter) ?? [])
+  races[`angular-own-${path.basename(named.split(',')[0])}`] = () => ownApplication(named);
 export default races;

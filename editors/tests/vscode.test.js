@@ -435,6 +435,17 @@ describe('in an Angular project', () => {
     assert.doesNotMatch(fs.readFileSync(path.join(root, 'src/tip.html'), 'utf8'), /0<\/p>/);
   });
 
+  check('the debugger stops in a spec of the direct build', async (open) => {
+    const root = tip();
+    const window = await open({ folder: root }, path.join(root, TIP_SPEC));
+    await window.lenses.first().waitFor();
+    await window.setBreakpoint('Tip: 5');
+    await window.clickLens('starts at a tenth', 'Debug');
+    await window.stopsAt('tip.spec.ts', 'Tip: 5');
+    await window.debugBar.locator('.codicon-debug-continue').click();
+    await window.status(/1 passed\s*$/);
+  });
+
   check("a failure shows at once, and goes when the project's own build overrules it", async (open) => {
     const root = write(tip(), {
       'src/leans.spec.ts': "it('leans', () => { expect((window as any).shared).toBe(1); }); export {};\n",

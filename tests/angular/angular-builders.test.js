@@ -97,7 +97,7 @@ it("follows webpack's builder in Angular 22, with CommonJS and the types of $loc
   };
   const root = angular(files, BUNDLES.options, { ...V22, builder: WEBPACK });
   const direct = await agreeWithNgTest(root, onNode(26));
-  const own = await run(root, [], onNode(26));
+  const own = await run(root, ['--build=project'], onNode(26));
   assert.deepEqual([direct.places, own.places], [['src/wrong.spec.ts:4'], ['src/wrong.spec.ts:4']], own.said);
   assert.deepEqual(own.outcomes.toSorted(), direct.outcomes.toSorted());
 });
@@ -138,7 +138,7 @@ it('places a failure under the unit-test of Angular 20, whose build target has n
     'angular.json': workspace({ builder: UNIT_TEST, options }, { build: application() }),
     'src/a.spec.ts': FAILING,
   };
-  const report = await run(angular(files, {}, V20));
+  const report = await run(angular(files, {}, V20), ['--build=project']);
   assert.deepEqual(report.places, ['src/a.spec.ts:4'], report.said);
 });
 
@@ -184,7 +184,7 @@ it("follows Nx's lists of defaults, its executor unit-test, and a build target i
     'libs/ui/src/who.test.ts': "declare const WHO: string; it('is built', () => { expect(WHO).toBe('shop'); });",
   };
   const root = angular(files, {}, V22);
-  for (const args of [['--build=direct', 'libs/ui/src'], []]) {
+  for (const args of [[], ['--build=project']]) {
     const report = await run(root, args, onNode(26));
     assert.deepEqual([report.outcomes, warnings(report)], [['passed: is built'], ''], report.said);
   }

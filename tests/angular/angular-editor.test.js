@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
-import { angular, BADGE, SMALL } from '../support/angular.js';
+import { angular, BADGE, SMALL, workspace } from '../support/angular.js';
 import { Editor } from '../support/editor.js';
 import { clickReport, messages, nextLiveRun } from '../support/live.js';
 import { allGone, cli, descendants, eventually, lines, run, write } from '../support/project.js';
@@ -87,9 +87,8 @@ it('shows a first failure at once, confirms it, and lets later ones stand until 
 
 it("gives the last word to the project's own build, and keeps to it for that file", async (t) => {
   const root = angular({
-    // Only a compiler that reads other files can know the value.
-    'src/levels.d.ts': 'export declare const enum Level { High = 3 }',
-    [BADGE]: lines("import { Level } from './levels';", "it('counts', () => { expect(Level.High).toBe(3); });"),
+    // The direct build makes no module, so it has no `await` outside a function.
+    [BADGE]: lines('export const level = await 3;', "it('counts', () => { expect(level).toBe(3); });"),
     'src/leans.spec.ts': "it('leans on another file', () => { expect((window as any).shared).toBe(1); }); export {};",
     'src/shares.spec.ts': "(window as any).shared = 1; it('shares', () => { expect(1).toBe(1); }); export {};",
   });
@@ -122,25 +121,20 @@ it('after a run of the whole project, reruns only the spec files that import wha
   assert.doesNotMatch(await editor.hover('it(', 'src/other.spec.ts'), /has changed since/);
 });
 
-for (const [what, files, options, why] of [
-  ['AOT', {}, { aot: true }, /compiles ahead of time/],
-  ['an unknown option', {}, { webWorkerTsConfig: 'tsconfig.json' }, /has the option webWorkerTsConfig/],
-  ['Tailwind', { 'src/badge.scss': 'b { @apply m-1; }' }, {}, /uses Tailwind/],
-  [
-    "Karma's files",
-    { 'karma.conf.js': "module.exports = (config) => config.set({ frameworks: ['jasmine'], files: ['a.js'] });" },
-    { karmaConfig: 'karma.conf.js' },
-    /Karma config lists files/,
-  ],
-]) {
-  it(`leaves ${what} to the project's own build, which can be cancelled`, async (t) => {
-    const editor = await Editor.start(t, angular({ ...SMALL, ...files }, options), { open: [BADGE] });
-    const start = () => editor.start('jasmine.run', { uri: editor.uri(BADGE), line: COUNTS });
-    const runId = await editor.logs(new RegExp(`own build compiled it, because .*${why.source}`), start);
-    await editor.start('jasmine.stop');
-    assert.equal((await editor.report(runId)).status, 'cancelled');
-  });
-}
+it("leaves to the project's own build what it cannot follow, which can be cancelled, and names the line", async (t) => {
+  const config = lines('module.exports = (config) => config.set({', "  frameworks: ['jasmine', 'sinon'],", '});');
+  const root = angular({ ...SMALL, 'karma.conf.js': config }, { karmaConfig: 'karma.conf.js' });
+  const why = /because the Karma config has the framework sinon \(karma\.conf\.js:2\)/;
+  assert.match((await cli(root, ['doctor'])).stdout, why);
+  const editor = await Editor.start(t, root, { open: [BADGE] });
+  const runId = await editor.logs(why, () => editor.start('jasmine.run', { uri: editor.uri(BADGE), line: COUNTS }));
+  await editor.start('jasmine.stop');
+  assert.equal((await editor.report(runId)).status, 'cancelled');
+
+  const target = { builder: '@angular/build:karma', options: { tsConfig: 'tsconfig.json', novel: true } };
+  write(root, { 'angular.json': workspace(target).replace('"novel"', '\n\n"novel"') });
+  assert.match((await cli(root, ['doctor'])).stdout, /has the option novel \(angular\.json:3\)/);
+});
 
 it('lets no Karma config load a module as you type', async (t) => {
   const config = (code) => `${code} module.exports = (config) => config.set({ frameworks: ['jasmine'] });`;

@@ -193,7 +193,8 @@ it('runs a library of Nx in the direct build, and in the builder that its projec
   const passed = ['passed: counts', 'passed: is styled'];
   for (const [args, note] of [
     [[`libs/ui/${BADGE}`], /The direct build compiled it/],
-    [[], /own build compiled it, because the whole project was run/],
+    [[], /The direct build compiled it.*checked the types/],
+    [['--build=project'], /own build compiled it, because it was asked for/],
   ]) {
     const report = await run(root, args);
     assert.deepEqual(report.outcomes, passed, report.said);

@@ -119,7 +119,7 @@ it("counts through Angular's build", IN_BROWSER, async () => {
     'src/badge.spec.ts': specs("import { price } from './price';"),
   };
   const root = site({ ...ANGULAR, ...files });
-  assert.deepEqual((await run(root, ['--coverage'])).places, ['src/price.ts:3']);
+  assert.deepEqual((await run(root, ['--coverage', '--build=project'])).places, ['src/price.ts:3']);
   assert.deepEqual(lcov(root), { 'src/price.ts': WANTED });
 });
 
@@ -131,6 +131,30 @@ it('prints a table, and writes a page on which code stays text', async () => {
   const page = fs.readFileSync(path.join(root, 'coverage/index.html'), 'utf8');
   assert.match(page, /class=ran><td>3<td>1×<td> +throw new Error\('&lt;é🧺&gt;'\)/);
   assert.match(page, /class=missed><td>10</);
+});
+
+it("writes the reports that are named, as Istanbul's", async () => {
+  const root = project(MODULES);
+  const names = ['cobertura', 'json-summary', 'lcov', 'json', 'text-summary'];
+  const { stdout } = await cli(root, ['run', ...names.map((name) => `--coverage-reporter=${name}`)]);
+  const read = (name) => fs.readFileSync(path.join(root, 'coverage', name), 'utf8');
+  assert.match(stdout, /^Branches +: 75% \( 6\/8 \)$/m);
+  assert.deepEqual(JSON.parse(read('coverage-summary.json')).total.lines, {
+    total: 6,
+    covered: 5,
+    skipped: 0,
+    pct: 83.33,
+  });
+  assert.deepEqual(Object.keys(JSON.parse(read('coverage-final.json'))), [path.join(root, 'src/price.js')]);
+  assert.match(
+    read('cobertura-coverage.xml'),
+    /filename="src\/price\.js" line-rate="0\.8333"[^]*<line number="5" hits="2" branch="true" condition-coverage="50% \(1\/2\)"/,
+  );
+  assert.deepEqual(
+    [lcov(root), fs.existsSync(path.join(root, 'coverage/index.html'))],
+    [{ 'src/price.js': WANTED }, false],
+  );
+  assert.match((await cli(root, ['run', '--coverage-reporter=xml'])).stderr, /possible values: text, /);
 });
 
 it('says so when the reports cannot be written', async () => {

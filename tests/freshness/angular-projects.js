@@ -40,6 +40,26 @@ const styled = (kind, sheet, files, more) =>
     more,
   );
 
+/** The dial that holds the test target, with `more` options. */
+const target = (more) =>
+  importing('config', './mode', (digit) => ({
+    'src/mode.ts': exporting(1),
+    'src/mode.a.ts': exporting(GOOD),
+    'src/mode.b.ts': exporting(0),
+    'angular.json': workspace({
+      builder: ESBUILD,
+      options: {
+        ...more,
+        polyfills: [...ZONE, 'src/polyfills.ts'],
+        tsConfig: 'tsconfig.json',
+        karmaConfig: 'karma.conf.js',
+        assets: [{ glob: '*', input: 'public' }],
+        stylePreprocessorOptions: { includePaths: ['theme'] },
+        fileReplacements: [{ replace: 'src/mode.ts', with: `src/mode.${digit === GOOD ? 'a' : 'b'}.ts` }],
+      },
+    }),
+  }));
+
 const DIALS = {
   source: importing('source', './outer', (digit) => ({
     'src/outer.ts': "export * from './inner';",
@@ -104,22 +124,7 @@ const DIALS = {
     'src/moved/index.ts': exporting(GOOD),
     [digit === GOOD ? 'src/waiting.ts' : 'src/moved.ts']: exporting(0),
   })),
-  target: importing('config', './mode', (digit) => ({
-    'src/mode.ts': exporting(1),
-    'src/mode.a.ts': exporting(GOOD),
-    'src/mode.b.ts': exporting(0),
-    'angular.json': workspace({
-      builder: ESBUILD,
-      options: {
-        polyfills: [...ZONE, 'src/polyfills.ts'],
-        tsConfig: 'tsconfig.json',
-        karmaConfig: 'karma.conf.js',
-        assets: [{ glob: '*', input: 'public' }],
-        stylePreprocessorOptions: { includePaths: ['theme'] },
-        fileReplacements: [{ replace: 'src/mode.ts', with: `src/mode.${digit === GOOD ? 'a' : 'b'}.ts` }],
-      },
-    }),
-  })),
+  target: target(),
   'tsconfig-base': importing('behind a config', '@mapped', (digit) => ({
     'src/mapped-a.ts': exporting(GOOD),
     'src/mapped-b.ts': exporting(0),
@@ -170,4 +175,5 @@ const PROJECT = {
 };
 
 export const DIRECT = { ...PROJECT, build: 'direct' };
+export const AOT = { ...DIRECT, dials: { ...DIALS, target: target({ aot: true }) } };
 export const NG_TEST = { ...PROJECT, build: 'project', isNeverLive: true };

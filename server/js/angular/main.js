@@ -2,6 +2,7 @@
 // Angular's direct build: a process that is kept warm, and bundles spec files with what they import.
 // It reads one request from each line of its input, and writes replies as lines of its output.
 
+const Module = require('node:module');
 const path = require('node:path');
 const readline = require('node:readline');
 const { Cache } = require('./cache.js');
@@ -29,6 +30,8 @@ let latestId = 0;
  * @param {(reply: import('../protocol').BuildReply) => void} reply
  */
 async function serve(request, reply) {
+  // From Node 22, the next process need not compile TypeScript and Angular's compiler anew.
+  Module.enableCompileCache?.(path.join(path.dirname(request.cache), 'code'));
   const target = readTarget(request);
   const tools = toolsByBuilder.get(target.builderPackage) ?? new Tools(target);
   toolsByBuilder.set(target.builderPackage, tools);
@@ -80,5 +83,6 @@ readline
     // Nobody waits for a request that another has followed.
     queue = queue
       .then(() => (request.id === latestId ? serve(request, reply) : undefined))
-      .catch((error) => reply(failure(error)));
+      .catch((error) => reply(failure(error)))
+      .then(() => Module.flushCompileCache?.());
   });

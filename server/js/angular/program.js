@@ -94,11 +94,18 @@ function emit(ts, program, source, transformers) {
   /** @type {(to: string, content: string) => void} */
   const write = (to, content) => void (output[to.endsWith('.map') ? 'map' : 'code'] = content);
   program.emit(source, write, undefined, false, transformers);
-  /** @param {any} node */
-  const declares = (node) =>
-    /Declaration$|^(?:Variable|First)Statement$|^ExportAssignment$/.test(ts.SyntaxKind[node.kind]);
   const code = output.code.replace(/\/\/# sourceMappingURL=\S*\s*$/, '');
-  return { code, map: output.map, hasStatements: !source.statements.every(declares) };
+  return { code, map: output.map, hasStatements: hasStatements(ts, source) };
+}
+
+/**
+ * Whether its top level does more than declare things.
+ * @param {any} ts
+ * @param {any} source
+ */
+function hasStatements(ts, source) {
+  const declaring = /Declaration$|^(?:Variable|First)Statement$|^ExportAssignment$/;
+  return source.statements.some((/** @type {any} */ node) => !declaring.test(ts.SyntaxKind[node.kind]));
 }
 
 /**
@@ -127,4 +134,4 @@ function importsOf(program, sources) {
   return imports;
 }
 
-module.exports = { createHost, describeDiagnostic, emit, importsOf, nameOf, replacementsOf, throwFirst };
+module.exports = { createHost, describeDiagnostic, emit, hasStatements, importsOf, nameOf, replacementsOf, throwFirst };

@@ -144,6 +144,7 @@ class Loader {
       named,
       [file, ...inputs, ...started.inputs].filter((input) => input !== named),
     );
+    if (output.map === undefined) return { contents: output.code, loader: 'ts', resolveDir };
     const plain = { code: started.code, map: output.map };
     const isToCount = this.countsCoverage && isCounted(this.build, file);
     const { code, map } = isToCount ? await instrument(this.build, file, plain) : plain;

@@ -41,7 +41,15 @@ function compilerDigest(build) {
   const { version } = build.tools.load('typescript/package.json');
   const texts = tsconfigFiles(build).map((file) => build.texts.get(file));
   const { usesWebpack, options } = build.target;
-  return digest([version, build.tools.angularVersion, usesWebpack, options.preserveSymlinks, tsconfigOf(build), texts]);
+  return digest([
+    version,
+    build.tools.angularVersion,
+    usesWebpack,
+    options.preserveSymlinks,
+    options.fileReplacements,
+    tsconfigOf(build),
+    texts,
+  ]);
 }
 
 /**
@@ -135,13 +143,13 @@ function asInBuilder(build, ts, options) {
   };
   const off = `composite declaration declarationMap emitDeclarationOnly incremental inlineSourceMap inlineSources noEmit
     noEmitOnError removeComments`;
-  const unset = 'declarationDir mapRoot outDir outFile sourceRoot tsBuildInfoFile';
+  const unset = 'declarationDir mapRoot outDir outFile sourceRoot tsBuildInfoFile'.split(' ');
   return {
-    ...options,
+    // TypeScript would store even an undefined path in its state, and then find that it has changed.
+    ...Object.fromEntries(Object.entries(options).filter(([name]) => !unset.includes(name))),
     ...raised,
     ...forEsbuild,
     ...Object.fromEntries(off.split(/\s+/).map((name) => [name, false])),
-    ...Object.fromEntries(unset.split(' ').map((name) => [name, undefined])),
     preserveSymlinks: build.target.options.preserveSymlinks ?? (usesWebpack ? options.preserveSymlinks : undefined),
     suppressOutputPathCheck: true,
     sourceMap: true,
@@ -153,6 +161,7 @@ function asInBuilder(build, ts, options) {
  * @param {import('./types').Build} build
  * @param {any} ts
  * @param {Record<string, any>} [written]
+ * @returns {Record<string, any>}
  */
 function optionsToEmit(build, ts, written = readTsconfig(build, ts).options) {
   // Other files use a `const enum` by its name, where they are compiled without a look at it.

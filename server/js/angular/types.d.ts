@@ -32,7 +32,8 @@ export interface Build {
 /** One TypeScript file, compiled. The sources of its map are relative to its folder. */
 export interface Output {
   code: string;
-  map: string;
+  /** With none, `code` is the file's own text, from which the bundler is to take the types. */
+  map?: string;
   /** Whether its top level does more than declare things. */
   hasStatements: boolean;
 }

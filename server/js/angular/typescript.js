@@ -5,9 +5,12 @@
 const path = require('node:path');
 const { isInPackage } = require('./cache.js');
 const { ambientFiles, usesDeclaredEnum } = require('./const-enums.js');
-const { createHost, emit, nameOf } = require('./program.js');
+const { createHost, emit, hasStatements, nameOf, throwFirst } = require('./program.js');
 const { inlineResources } = require('./resources.js');
 const { compilerDigest, forOneFile, optionsToEmit } = require('./tsconfig.js');
+
+/** Without these, esbuild makes of a spec file what TypeScript would, in a small part of the time. */
+const NEEDS_TYPESCRIPT = /\b(?:class|enum|namespace|module|using)\s+[\w${]|\bimport\s+\w+\s*=|import\.meta/;
 
 /** @type {Map<string, { options: Record<string, any>, parsed: import('./program.js').Parsed }>} */
 const byDigest = new Map();
@@ -33,10 +36,20 @@ exports.createJitCompiler = (build) => {
     const jitTransform = /@\w+(?:\.\w+)*\s*[(<]/.test(text) ? await build.tools.jitTransform() : undefined;
     const source = ts.createSourceFile(nameOf(file), text, options.target, true);
     const use = await usesDeclaredEnum(build, ts, source, options);
-    const program =
-      use.value || typed.has(file)
-        ? ts.createProgram([file, ...(await ambientFiles(build))], options, createHost(build, ts, options, parsed))
-        : ts.createProgram([source.fileName], forOneFile(build, ts, options), hostOf(source));
+    const isTyped = use.value || typed.has(file);
+    const alone = forOneFile(build, ts, options);
+    if (
+      !isTyped &&
+      file.endsWith('.spec.ts') &&
+      alone.module === ts.ModuleKind.ESNext &&
+      !NEEDS_TYPESCRIPT.test(text)
+    ) {
+      throwFirst(ts, source.parseDiagnostics);
+      return { value: { code: text, hasStatements: hasStatements(ts, source) }, inputs: [file, ...use.inputs] };
+    }
+    const program = isTyped
+      ? ts.createProgram([file, ...(await ambientFiles(build))], options, createHost(build, ts, options, parsed))
+      : ts.createProgram([source.fileName], alone, hostOf(source));
     const before = jitTransform ? [inlineResources(ts), jitTransform(program)] : [];
     /** @param {any} other */
     const isInput = ({ fileName, text: code }) => !isInPackage(fileName) || /\bconst\s+enum\b/.test(code);

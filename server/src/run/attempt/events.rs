@@ -97,7 +97,10 @@ impl Attempt<'_, '_, '_> {
                     collector.add_instrumented(counts, context.sources);
                 }
             }
-            WorkerEvent::Withheld { what } => _ = self.progress.withheld.get_or_insert(what),
+            WorkerEvent::Withheld { what } => {
+                tracing::info!("the guarded tab goes on without {what}");
+                self.progress.withheld.get_or_insert(what);
+            }
             WorkerEvent::WornOut { why } => {
                 self.progress.is_done = true;
                 return Break(Ending::WornOut(why));

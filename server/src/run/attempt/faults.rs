@@ -129,7 +129,8 @@ impl Attempt<'_, '_, '_> {
             return Some(Ending::HandOver(Handover { why: Reason::Refused(what), cause: Cause::Failure }));
         }
         let message = format!("A live run has no network, so {what} failed. If the spec needs that, run it yourself.");
-        self.report.warnings.push(Problem::new(message, self.fallback()));
+        let failed = self.report.with_status(Status::Failed).next().map(|result| result.spec.place.clone());
+        self.report.warnings.push(Problem::new(message, failed.unwrap_or_else(|| self.fallback())));
         None
     }
 

@@ -105,7 +105,7 @@ impl Engine {
         }
         run.complete_coverage(&mut report);
         report.repeated_files = run.assigner.repeated.take();
-        report.notes = run.notes.take();
+        report.notes.splice(..0, run.notes.take());
         report.duration = started.elapsed();
         if record.lines {
             context.tell(Event::Lines(report.lines.clone()));

@@ -263,7 +263,8 @@ impl<'l> Ladder<'l, '_> {
                 Ending::WornOut(_) if stops_early && report.verdict >= Verdict::Failed => break,
                 Ending::WornOut(why) => {
                     let note = format!("After {} specs the tab {why}, so a new one took over.", report.specs.len());
-                    self.run.context.tell(Event::Note(note));
+                    self.run.context.tell(Event::Note(note.clone()));
+                    report.notes.push(note);
                     self.boot(launch)?
                 }
                 &mut Ending::Interrupted { unrun, can_resume } => {

@@ -82,6 +82,8 @@ pub fn start(launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
     ["Inspector.enable", "Page.enable", "Runtime.enable"]
         .iter()
         .for_each(|method| _ = chrome.send(Some(&tab.session), method, json!({})));
+    // With `Runtime` on, V8 would take a second stack, of 200 frames, for each error that is made.
+    chrome.send(Some(&tab.session), "Runtime.setMaxCallStackSizeToCapture", json!({ "size": 0 }));
     chrome.send(Some(&tab.session), "Emulation.setFocusEmulationEnabled", json!({ "enabled": true }));
     if is_guarded {
         guard::watch(&chrome, &tab.context, &tab.session)?;

@@ -1,0 +1,114 @@
+// Whole suites in the direct build: their check of types, their coverage, and pages that wear out.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { it } from 'node:test';
+import { angular, BADGE, RELEASES, SMALL, tsconfig } from '../support/angular.js';
+import { npmTest, onNode, warnings } from '../support/package-sets.js';
+import { cli, lines, run, write } from '../support/project.js';
+
+const faults = ({ exit, errors }) =>
+  [exit, ...errors.map(({ file, line, message }) => `${file}:${line} ${message}`)].join('\n');
+const buildNote = async (root) => /^ {2}build +(.*)/m.exec((await cli(root, ['doctor'])).stdout)[1];
+
+it('fails a suite for a type error that no spec would see, also where only another file has changed', async () => {
+  const files = {
+    ...SMALL,
+    'src/size.ts': 'export type Size = number;',
+    'src/unused.ts': "import { Size } from './size';\nexport const size: Size = 1;",
+  };
+  const root = angular(files);
+  assert.deepEqual((await run(root)).outcomes, ['passed: counts', 'passed: is styled']);
+  assert.match(await buildNote(root), /^The direct build compiled it/);
+  write(root, { 'src/size.ts': 'export type Size = string;' });
+  for (const args of [[], ['--shard=1/1']])
+    assert.match(faults(await run(root, args)), /^1\nsrc\/unused\.ts:2 The build failed.\nTS2322/);
+
+  write(root, { 'tsconfig.json': JSON.stringify({ ...JSON.parse(tsconfig(20)), include: ['src/badge.ts'] }) });
+  assert.match(faults(await run(root)), /^1\nsrc\/badge\.spec\.ts:1 [^]*missing from the TypeScript compilation/);
+});
+
+it('fails a suite for an error in a template, under AOT', async () => {
+  const root = angular({ ...SMALL, 'src/badge.html': '<b>{{ count }}</b>\n<app-none />' }, { aot: true });
+  assert.match(faults(await run(root)), /^1\nsrc\/badge\.html:2 The build failed.\nNG8001/);
+});
+
+it('checks a suite of the oldest release', async () => {
+  const root = angular({ ...SMALL, 'src/wrong.ts': 'export const n: string = 1;' }, {}, RELEASES[0]);
+  assert.match(faults(await run(root, [], onNode(18))), /^1\nsrc\/wrong\.ts:1 The build failed.\nTS2322[^\n]*$/);
+});
+
+it('says what `ng test` may refuse though the direct build does not', async () => {
+  const root = angular({ ...SMALL, 'src/badge.scss': 'b { background: url(gone.png); }' }, { polyfills: 'zone.js' });
+  assert.match(
+    warnings(await run(root, ['--build=direct'])),
+    /does not allow this value of polyfills \(angular\.json:1\)[^]*badge\.scss names gone\.png, which was not found/,
+  );
+});
+
+it('counts the lines and branches that karma-coverage counts', async () => {
+  const files = {
+    ...SMALL,
+    'package.json': JSON.stringify({
+      scripts: { test: 'ng test --watch=false --browsers=ChromeHeadless --code-coverage' },
+    }),
+    'karma.conf.js': `module.exports = (config) => config.set({ frameworks: ['jasmine'],
+      plugins: ['karma-jasmine', 'karma-chrome-launcher', 'karma-coverage'].map((name) => require(name)),
+      coverageReporter: { dir: __dirname, subdir: 'theirs', type: 'lcovonly' } });`,
+    'src/excluded.ts': 'export const rate = 2;',
+    'src/price.ts': lines(
+      "import { Injectable, inject } from '@angular/core';",
+      "import { rate } from './excluded';",
+      'export enum Kind { Plain, Rare }',
+      "@Injectable({ providedIn: 'root' })",
+      'export class Prices {',
+      '  kind = Kind.Plain;',
+      '  of(n: number, extra = 0, more?: { n: number }) {',
+      '    if (n < 0) throw new Error();',
+      '    else if (n > 100) {',
+      '      return 0;',
+      '    }',
+      '    return n > 1 && !extra ? n * rate : (more?.n ?? n);',
+      '  }',
+      '  async never() {',
+      '    switch (await this.kind) { case Kind.Rare: return 1; default: return inject(Prices); }',
+      '  }',
+      '}',
+    ),
+    'src/price.spec.ts': lines(
+      "import { Prices } from './price';",
+      "it('prices', () => { expect(new Prices().of(2)).toBe(4); expect(() => new Prices().of(-1, 1)).toThrow(); });",
+    ),
+  };
+  const root = angular(files, { karmaConfig: 'karma.conf.js', codeCoverageExclude: ['src/excluded.ts'] });
+  assert.equal((await run(root, ['--coverage'])).exit, 0);
+  assert.match(await buildNote(root), /^The direct build compiled it/);
+  assert.ok((await npmTest(root)).passes);
+  const counts = (folder) =>
+    fs
+      .readFileSync(path.join(root, folder, 'lcov.info'), 'utf8')
+      .split('end_of_record\n')
+      .map((record) => [
+        record.match(/^(?:SF|DA|BRF|BRH|FNF|FNH):.*/gm),
+        record
+          .match(/^BRDA:.*/gm)
+          ?.map((arm) => arm.replace(/,\d+/, ''))
+          .sort(),
+      ])
+      .sort();
+  assert.deepEqual(counts('coverage'), counts('theirs'));
+});
+
+const suites = (count, body) =>
+  `export {}; for (let n = 0; n < ${count}; n++) describe('suite ' + n, () => { it('runs', () => { ${body}; expect(n).toBe(n); }); });`;
+
+it('goes on in a new tab once a page has filled its memory, or has hung', async () => {
+  const leak = '((window as any).leaked ??= []).push(new Uint8Array(3e8))';
+  const root = angular({ [BADGE]: suites(6, leak) });
+  const { exit, stdout } = await cli(root, ['run', 'src']);
+  assert.match(`${exit} ${stdout}`, /^0 [^]*After \d specs the tab had filled a gigabyte of memory[^]*\n6 passed/);
+
+  write(root, { [BADGE]: suites(3, 'while (n === 1);') });
+  const { outcomes } = await run(root, ['--hang-timeout=3', '--build=direct', 'src']);
+  assert.deepEqual(outcomes, ['failed: suite 1 runs', 'passed: suite 0 runs', 'passed: suite 2 runs']);
+});
