@@ -39,6 +39,14 @@ export interface Tracker {
   runSpec?: typeof import('./harness/work.js').runAsOwnedWork;
 }
 
+export interface WatchedRun {
+  jasmine: any;
+  nodes: import('./protocol').Declared[];
+  isSelected(id: string): boolean;
+  /** Reports Jasmine's failed expectations as errors outside any suite. */
+  tellFailures(failed: unknown[]): void;
+}
+
 export interface Host extends Channel {
   /** Both load as a file in the project's root would. A page has neither. */
   require?(specifier: string): any;
@@ -55,7 +63,7 @@ export interface Host extends Channel {
   pendingTimers?(): number;
   tracker?: Tracker;
   /** In a tab: makes a reporter that stops the run once the page is worn out. */
-  watchWear?(nodes: import('./protocol').Declared[], isSelected: (id: string) => boolean): object;
+  watchWear?(run: WatchedRun): object;
   /** The two roles of a parallel run. Only Node's workers are given them. */
   parallel?: {
     runPrimary(runner: import('./harness/runner.js').Runner): Promise<null>;

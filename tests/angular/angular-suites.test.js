@@ -102,13 +102,25 @@ it('counts the lines and branches that karma-coverage counts', async () => {
 const suites = (count, body) =>
   `export {}; for (let n = 0; n < ${count}; n++) describe('suite ' + n, () => { it('runs', () => { ${body}; expect(n).toBe(n); }); });`;
 
-it('goes on in a new tab once a page has filled its memory, or has hung', async () => {
-  const leak = '((window as any).leaked ??= []).push(new Uint8Array(3e8))';
-  const root = angular({ [BADGE]: suites(6, leak) });
-  const { exit, stdout } = await cli(root, ['run', 'src']);
-  assert.match(`${exit} ${stdout}`, /^0 [^]*After \d specs the tab had filled a gigabyte of memory[^]*\n6 passed/);
+const LEAK = '((window as any).leaked ??= []).push(new Uint8Array(3e8))';
 
-  write(root, { [BADGE]: suites(3, 'while (n === 1);') });
+for (const { version, node, ...release } of [RELEASES[2], RELEASES[3]]) {
+  it(`goes on in a new tab once a page has filled its memory, and loses no error, on Angular ${version}`, async () => {
+    // The second spec makes an expectation of the first fail, which Jasmine tells only at its end.
+    const late = 'if (n === 0) (window as any).late = expect(1); if (n === 1) (window as any).late.toBe(2)';
+    const root = angular({ [BADGE]: suites(6, `${LEAK}; ${late}`) }, {}, { version, ...release });
+    const { exit, outcomes, notes, errors } = await run(
+      root,
+      ['--random=false', '--build=direct', 'src'],
+      onNode(node),
+    );
+    assert.deepEqual([exit, outcomes.filter((one) => one.startsWith('passed')).length, errors.length], [3, 6, 1]);
+    assert.match(notes.join(), /^After \d specs the tab had filled a gigabyte of memory/);
+  });
+}
+
+it('goes on in a new tab after a spec that hangs', async () => {
+  const root = angular({ [BADGE]: suites(3, 'while (n === 1);') });
   const { outcomes } = await run(root, ['--hang-timeout=3', '--build=direct', 'src']);
   assert.deepEqual(outcomes, ['failed: suite 1 runs', 'passed: suite 0 runs', 'passed: suite 2 runs']);
 });

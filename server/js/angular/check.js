@@ -2,7 +2,6 @@
 // Checks types and templates as `ng test` does before it builds, and writes no code. It runs in a process of its own,
 // beside the specs. What TypeScript has found is cached, so that only the files that a change affects are checked again.
 
-const os = require('node:os');
 const path = require('node:path');
 const { FOR_TESTS } = require('./aot.js');
 const { digest } = require('./cache.js');
@@ -19,8 +18,6 @@ const MAX_FAULTS = 100;
  */
 exports.check = async (build, specFiles) => {
   const { root, options, usesWebpack } = build.target;
-  // The user is waiting for the specs first.
-  os.setPriority(Math.max(os.getPriority(), os.constants.priority.PRIORITY_BELOW_NORMAL));
   const ts = build.tools.load('typescript');
   const { diagnostics, program } = await diagnose(build, ts, tsconfigOf(build), options.aot);
   // The other builder leaves a worker's code unchecked.

@@ -2,6 +2,7 @@
 // Angular's direct build: a process that is kept warm, and bundles spec files with what they import.
 // It reads one request from each line of its input, and writes replies as lines of its output.
 
+/** @type {any} */
 const Module = require('node:module');
 const path = require('node:path');
 const readline = require('node:readline');

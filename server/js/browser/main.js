@@ -47,7 +47,7 @@ exports.run = (job, send, isAhead) => {
     markLines: (id) =>
       parseInt(window.jasmine.version, 10) > 2 ? Promise.resolve(host.ask('lines', { id })) : undefined,
     tracker: createTracker(job.toolchain.isDebugged),
-    watchWear: (nodes, isSelected) => watchWear(host, nodes, isSelected),
+    watchWear: (run) => watchWear(host, run),
     pendingTimers: job.record.state ? countTimers() : undefined,
   };
   /** @param {string} message */

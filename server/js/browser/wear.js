@@ -22,12 +22,35 @@ const median = (times, from) =>
   ])[WINDOW / 2];
 
 /**
+ * Jasmine tells of the failures outside any suite only at its end, which a page that is left never reaches.
+ * @param {any} jasmine
+ * @returns {(() => unknown[]) | undefined} Nothing if this version does not let us see them.
+ */
+function findOuterFailures(jasmine) {
+  try {
+    // `topSuite` gives a stand-in, which passes this call on to the suite itself.
+    const { prototype } = (jasmine.private ?? jasmine).Suite;
+    const { getFullName } = prototype;
+    /** @type {any[]} */
+    const called = [];
+    prototype.getFullName = function () {
+      called[0] = this;
+    };
+    jasmine.getEnv().topSuite().getFullName();
+    prototype.getFullName = getFullName;
+    const read = () => (called[0].result ?? called[0].doneEvent()).failedExpectations;
+    return read() && read;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
  * A Jasmine reporter. It stops the run only after a suite at the top level, which has then had its `afterAll`.
  * @param {import('../host').Host} host
- * @param {import('../protocol').Declared[]} nodes
- * @param {(id: string) => boolean} isSelected
+ * @param {import('../host').WatchedRun} run
  */
-exports.watchWear = (host, nodes, isSelected) => {
+exports.watchWear = (host, { jasmine, nodes, isSelected, tellFailures }) => {
   const outermost = new Set(nodes.filter(({ parent }) => parent === null).map(({ id }) => id));
   const total = nodes.filter(({ id }) => isSelected(id)).length;
   const heapBytes = () => /** @type {any} */ (performance).memory?.usedJSHeapSize ?? 0;
@@ -52,7 +75,10 @@ exports.watchWear = (host, nodes, isSelected) => {
     /** @param {{ id: string }} result */
     suiteDone({ id }) {
       const why = outermost.has(id) && wear();
-      return why ? new Promise(() => host.tell({ type: 'wornOut', why })) : undefined;
+      const outerFailures = why && findOuterFailures(jasmine);
+      if (!outerFailures) return undefined;
+      tellFailures(outerFailures());
+      return new Promise(() => host.tell({ type: 'wornOut', why }));
     },
   };
 };

@@ -191,12 +191,20 @@ class Harness {
         if (job.stop === 'atFirstFailure' && this.isVersion2) for (const spec of specs) spec.disable();
       };
       // Added last, because helpers often clear the reporters.
-      addReporter(
-        createReporter(this.host, this.comparisons, { isSelected, isFollowed, onStart, onFailure, onDone, lines }),
-      );
+      const reporter = createReporter(this.host, this.comparisons, {
+        isSelected,
+        isFollowed,
+        onStart,
+        onFailure,
+        onDone,
+        lines,
+      });
+      addReporter(reporter);
+      /** @param {unknown[]} failedExpectations */
+      const tellFailures = (failedExpectations) => void reporter.suiteDone({ id: null, failedExpectations });
       // An `afterAll` outside any suite may check what all specs have done, and would not run in a page that is left.
       if (job.toolchain.mayWearOut && this.host.watchWear && !this.isVersion2 && !this.declarations.hasLastHook)
-        addReporter(this.host.watchWear(nodes, isSelected));
+        addReporter(this.host.watchWear({ jasmine: this.jasmine, nodes, isSelected, tellFailures }));
       start(ids)?.catch(reject);
     });
   }
