@@ -87,8 +87,13 @@ it('shows a first failure at once, confirms it, and lets later ones stand until 
 
 it("gives the last word to the project's own build, and keeps to it for that file", async (t) => {
   const root = angular({
-    // The direct build makes no module, so it has no `await` outside a function.
-    [BADGE]: lines('export const level = await 3;', "it('counts', () => { expect(level).toBe(3); });"),
+    // Only the builder knows this attribute.
+    'src/level.txt': '3',
+    'src/texts.d.ts': "declare module '*.txt';",
+    [BADGE]: lines(
+      "import level from './level.txt' with { loader: 'text' };",
+      "it('counts', () => { expect(level).toBe('3'); });",
+    ),
     'src/leans.spec.ts': "it('leans on another file', () => { expect((window as any).shared).toBe(1); }); export {};",
     'src/shares.spec.ts': "(window as any).shared = 1; it('shares', () => { expect(1).toBe(1); }); export {};",
   });

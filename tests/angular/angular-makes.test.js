@@ -163,8 +163,8 @@ it('follows enums that are only declared, and does without an image from another
   };
   const offline = `${COUNTS}: A live run has no network, so a request to http://127.0.0.1:1/logo.png failed. If the spec needs that, run it yourself.`;
   await follows(t, angular(files), [
-    ['src/levels.d.ts', '= 1', '= 3', `${COUNTS}: Expected '10' to be '2'.`, offline],
-    ['src/global.d.ts', '= 1', '= 4', `${COUNTS}: Expected '5' to be '2'.`, offline],
+    ['src/levels.d.ts', '= 1', '= 3', offline, `${COUNTS}: Expected '10' to be '2'.`],
+    ['src/global.d.ts', '= 1', '= 4', offline, `${COUNTS}: Expected '5' to be '2'.`],
   ]);
 });
 

@@ -106,15 +106,15 @@ const LEAK = '((window as any).leaked ??= []).push(new Uint8Array(3e8))';
 
 for (const { version, node, ...release } of [RELEASES[2], RELEASES[3]]) {
   it(`goes on in a new tab once a page has filled its memory, and loses no error, on Angular ${version}`, async () => {
-    // The second spec makes an expectation of the first fail, which Jasmine tells only at its end.
-    const late = 'if (n === 0) (window as any).late = expect(1); if (n === 1) (window as any).late.toBe(2)';
-    const root = angular({ [BADGE]: suites(6, `${LEAK}; ${late}`) }, {}, { version, ...release });
+    // It fails in each tab with a message of its own, which Jasmine tells only at its end.
+    const outer = 'beforeAll(() => { expect(Math.random()).toBe(2); });';
+    const root = angular({ [BADGE]: outer + suites(6, LEAK) }, {}, { version, ...release });
     const { exit, outcomes, notes, errors } = await run(
       root,
       ['--random=false', '--build=direct', 'src'],
       onNode(node),
     );
-    assert.deepEqual([exit, outcomes.filter((one) => one.startsWith('passed')).length, errors.length], [3, 6, 1]);
+    assert.deepEqual([exit, outcomes.filter((one) => one.startsWith('passed')).length, errors.length], [3, 6, 2]);
     assert.match(notes.join(), /^After \d specs the tab had filled a gigabyte of memory/);
   });
 }
