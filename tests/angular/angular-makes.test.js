@@ -73,7 +73,7 @@ it('follows what `ng new` makes: the builder unit-test, AOT and no zone.js', asy
   await editor.shows([`${COUNTS}: Expected '3kg' to be '2'.`], BADGE);
 });
 
-it('gives a component the scope of a module that its spec does not import, under AOT', async () => {
+it('gives a component the scope of a module that its spec does not import, and counts coverage, under AOT', async () => {
   const files = {
     ...SMALL,
     'src/badge.ts': SMALL['src/badge.ts'].replace('standalone: true', 'standalone: false'),
@@ -85,8 +85,10 @@ it('gives a component the scope of a module that its spec does not import, under
       '@NgModule({ declarations: [Badge], imports: [CommonModule] }) export class Module {}',
     ),
   };
-  const report = await run(angular(files, { aot: true }), ['--build=direct', BADGE]);
-  assert.deepEqual(report.outcomes, ['passed: counts', 'passed: is styled'], report.said);
+  const root = angular(files, { aot: true });
+  const report = await run(root, ['--build=direct', '--coverage', BADGE]);
+  assert.deepEqual([report.exit, report.outcomes], [0, ['passed: counts', 'passed: is styled']], report.said);
+  assert.match(fs.readFileSync(path.join(root, 'coverage/lcov.info'), 'utf8'), /^SF:src\/badge\.ts$/m);
 });
 
 const TAILWIND = { 'src/badge.scss': '', 'src/badge.html': '<b class="ml-[7px]">{{ count }}</b>' };

@@ -102,7 +102,9 @@ it('counts the lines and branches that karma-coverage counts', async () => {
 const suites = (count, body) =>
   `export {}; for (let n = 0; n < ${count}; n++) describe('suite ' + n, () => { it('runs', () => { ${body}; expect(n).toBe(n); }); });`;
 
-const LEAK = '((window as any).leaked ??= []).push(new Uint8Array(3e8))';
+// The browser measures a page's memory no more often than every 50 ms.
+const LEAK =
+  '((window as any).leaked ??= []).push(new Uint8Array(3e8)); for (const end = Date.now() + 60; Date.now() < end; );';
 
 for (const { version, node, ...release } of [RELEASES[2], RELEASES[3]]) {
   it(`goes on in a new tab once a page has filled its memory, and loses no error, on Angular ${version}`, async () => {

@@ -58,8 +58,9 @@ exports.remap = async (build, counts) => {
   const counted = require(locate(build, 'istanbul-lib-coverage')).createCoverageMap(counts);
   const store = require(locate(build, 'istanbul-lib-source-maps')).createSourceMapStore();
   const mapped = await store.transformCoverage(counted);
-  // The end of a line is written as Infinity.
-  const finite = (/** @type {string} */ _, /** @type {unknown} */ value) => (value === Infinity ? 2 ** 20 : value);
+  // The end of a line is written as Infinity, and code that was made from a template may end before its line begins.
+  /** @type {(key: string, value: unknown) => unknown} */
+  const finite = (_, value) => (typeof value === 'number' ? Math.max(0, value === Infinity ? 2 ** 20 : value) : value);
   const files = Object.entries(JSON.parse(JSON.stringify(mapped.toJSON(), finite)));
   return Object.fromEntries(files.map(([file, one]) => [path.resolve(file), one]));
 };

@@ -286,7 +286,12 @@ impl Attempt<'_, '_, '_> {
         if self.progress.is_done
             && let Some(message) = adapter.finish(&*worker.connection, &mut files)
         {
-            report.warnings.push(Fault::in_file(project.place(), message).into());
+            let fault = Fault::in_file(project.place(), message);
+            // With no counts, every threshold would hold. The project's own build can take over from this one.
+            match run.page.as_ref().is_some_and(|page| page.direct.is_some()) {
+                true => report.absorb(Report::could_not_load(fault)),
+                false => report.warnings.push(fault.into()),
+            }
         }
         if let Some(collector) = files.collector.take() {
             report.warnings.extend(collector.warnings.into_iter().map(Problem::from));

@@ -13,6 +13,8 @@ pub struct Facts {
     pub is_of_project: bool,
     pub spec_files: usize,
     pub allows_builds: bool,
+    /// It replays some specs of an earlier run, as a search does many times.
+    pub is_replay: bool,
 }
 
 /// What a run of the direct build has reported.
@@ -80,7 +82,7 @@ pub fn need_for_own(facts: Facts) -> Option<OwnReason> {
 
 /// Whether the project's compiler is to check types and templates beside the direct build, as `ng test` would.
 pub fn needs_check(facts: Facts) -> bool {
-    facts.allows_builds && (facts.is_of_project || facts.spec_files > MAX_UNCHECKED_FILES)
+    facts.allows_builds && (facts.is_of_project || (facts.spec_files > MAX_UNCHECKED_FILES && !facts.is_replay))
 }
 
 /// Once the direct build has read the project's set-up: why it is not to be trusted.
@@ -131,6 +133,7 @@ mod tests {
             (Facts { spec_files: MAX_UNCHECKED_FILES, ..one }, None, false),
             (Facts { spec_files: MAX_UNCHECKED_FILES + 1, ..one }, None, true),
             (Facts { spec_files: MAX_UNCHECKED_FILES + 1, allows_builds: false, ..one }, None, false),
+            (Facts { spec_files: MAX_UNCHECKED_FILES + 1, is_replay: true, ..one }, None, false),
             (Facts { spec_files: 0, ..one }, Some(OwnReason::NoFiles), false),
             (Facts { is_of_project: true, ..one }, None, true),
             (Facts { is_of_project: true, choice: Direct, ..one }, None, true),

@@ -14,7 +14,7 @@ use crate::run::page::direct::{COMPILERS, Check, Direct, Session};
 use crate::run::page::{Page, build};
 use crate::run::protocol::BuildTask;
 use crate::run::report::{Problem, Report, Status, Verdict};
-use crate::run::{Attempts, BuildChoice, Cancel, Counting, Effects, Event, Programs, RunRequest, StaleReason};
+use crate::run::{Attempts, BuildChoice, Cancel, Counting, Effects, Event, Order, Programs, RunRequest, StaleReason};
 
 /// Why the direct build does not run.
 enum NotDirect {
@@ -113,12 +113,13 @@ impl Run<'_, '_> {
     }
 
     fn build_facts(&self, work: &Assignment) -> choose::Facts {
-        let RunRequest { toolchain, selection, .. } = self.context.request;
+        let RunRequest { toolchain, selection, order, .. } = self.context.request;
         choose::Facts {
             choice: toolchain.build,
             is_of_project: work.plan.is_whole_project() || selection.shard.is_some() || selection.changes.is_some(),
             spec_files: work.spec_files.len(),
             allows_builds: self.context.allows_builds(),
+            is_replay: *order == Order::Exactly,
         }
     }
 

@@ -172,12 +172,20 @@ impl Compiler {
         let ((sender, replies), has_ended) = (mpsc::channel(), Arc::new(AtomicBool::new(false)));
         let ended = has_ended.clone();
         std::thread::spawn(move || {
-            // A preload of the project's may print here too.
-            lines(answers).filter_map(|line| protocol::parse(&line).ok()).for_each(|reply| _ = sender.send(reply));
+            lines(answers).filter_map(|line| read_reply(&line)).for_each(|reply| _ = sender.send(reply));
             ended.store(true, Ordering::Relaxed);
         });
         Ok(Self { started_with, has_ended, link: Mutex::new(Link { requests, replies, last_id: 0, _process }) })
     }
+}
+
+/// `None` for what a preload of the project's has printed.
+fn read_reply(line: &[u8]) -> Option<(u64, BuildReply)> {
+    protocol::parse(line).map(Some).unwrap_or_else(|error| {
+        let (id, _): (u64, serde_json::Map<String, Value>) = protocol::parse(line).ok()?;
+        let message = format!("Its answer cannot be read: {error}.");
+        Some((id, BuildReply::Failed(BuildFault { message, file: None, line: 0, column: 0 })))
+    })
 }
 
 fn compilers(root: &Path) -> Fingerprint {
