@@ -126,6 +126,8 @@ exports.createTracker = () => {
     turnTo() {
       if (!isWaiting) return;
       isWaiting = false;
+      // With these hooks on, a spec that VS Code's debugger has paused fails. Its stacks show where work has started.
+      if (process.features.inspector && require('node:inspector').url()) return;
       startHooks(promiseHooks);
     },
   };
