@@ -113,6 +113,8 @@ function configuration({ runtime, port, url, root, folders }: Debuggee): vscode.
     urlFilter: url,
     webRoot: root,
     pathMapping: folders,
+    // Otherwise js-debug stops waiting for maps at the first code that Angular compiles, and misses a bundle's breakpoints.
+    perScriptSourcemaps: 'no',
     // In a remote workspace, the browser is where the server is.
     browserAttachLocation: 'workspace',
   };

@@ -108,7 +108,10 @@ impl Run<'_, '_> {
             return Err(NotDirect::Because(why));
         }
         set_up.unknown.extend_from_slice(&bundle.doubts);
-        let direct = Direct::new(set_up, bundle, &project.root, &session, check.as_ref()).map_err(failed)?;
+        let mut direct = Direct::new(set_up, bundle, &project.root, &session, check.as_ref()).map_err(failed)?;
+        if context.request.toolchain.debugger.is_some() {
+            direct.inline_maps();
+        }
         Ok(Built { direct, check, _session: session })
     }
 

@@ -7,6 +7,8 @@ mod compiler;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock, Weak};
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 pub use check::Check;
 pub use compiler::{COMPILERS, Session};
 use percent_encoding::percent_decode_str;
@@ -68,6 +70,22 @@ impl Direct {
         first.extend(self.bundle.before_jasmine.iter().map(own));
         first.extend([format!("{CORE_FOLDER}jasmine.js"), format!("/{BOOT_SCRIPT}")]);
         [first, self.bundle.after_jasmine.iter().map(own).collect()]
+    }
+
+    /// A debugger cannot fetch a map, since only the tab reaches the page's address.
+    pub fn inline_maps(&mut self) {
+        let texts = &mut self.bundle.texts;
+        for (name, map) in Vec::from_iter(
+            texts
+                .iter()
+                .filter(|(name, _)| name.ends_with(".js.map"))
+                .map(|(name, map)| (name.clone(), STANDARD.encode(map))),
+        ) {
+            if let Some(script) = texts.get_mut(name.trim_end_matches(".map")) {
+                let link = |to: &str| format!("//# sourceMappingURL={to}");
+                *script = script.replace(&link(&name), &link(&format!("data:application/json;base64,{map}")));
+            }
+        }
     }
 
     pub fn has_failed_check(&self) -> bool {
