@@ -24,14 +24,14 @@ const HARMLESS: &[c_long] = &[
     SYS_getppid, SYS_gettid, SYS_getpgid, SYS_getsid, SYS_getuid, SYS_geteuid, SYS_getgid, SYS_getegid, SYS_getgroups,
     SYS_getresuid, SYS_getresgid, SYS_capget, SYS_getrusage, SYS_getpriority, SYS_getcpu, SYS_getrandom, SYS_sysinfo,
     SYS_uname, SYS_socketpair, SYS_listen, SYS_accept, SYS_accept4, SYS_getsockname, SYS_getpeername, SYS_getsockopt,
-    SYS_setsockopt, SYS_recvfrom, SYS_recvmsg, SYS_shutdown, SYS_landlock_restrict_self,
+    SYS_setsockopt, SYS_recvfrom, SYS_recvmsg, SYS_shutdown, SYS_landlock_restrict_self, SYS_fadvise64,
 ];
 #[cfg(target_arch = "x86_64")]
 #[rustfmt::skip]
 const HARMLESS_HERE: &[c_long] = &[
     SYS_access, SYS_stat, SYS_lstat, SYS_readlink, SYS_getdents, SYS_dup2, SYS_pipe, SYS_poll, SYS_select,
     SYS_epoll_wait, SYS_epoll_create, SYS_arch_prctl, SYS_time, SYS_getrlimit, SYS_setrlimit, SYS_getpgrp, SYS_fork,
-    SYS_vfork, SYS_fadvise64,
+    SYS_vfork,
 ];
 #[cfg(target_arch = "aarch64")]
 const HARMLESS_HERE: &[c_long] = &[];
