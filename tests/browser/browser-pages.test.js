@@ -250,3 +250,24 @@ it('serves unsaved text, to its own page alone, shares no storage between runs, 
   editor.server.kill('SIGKILL');
   await allGone(started.map(({ pid }) => pid));
 });
+
+it('prefers a Chrome that is installed for this user alone to an Edge that is installed for all', async () => {
+  const edge = 'all/Microsoft/Edge/Application/msedge.exe';
+  for (const chrome of [
+    'local/Google/Chrome/Application/chrome.exe',
+    'home/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
+  ]) {
+    const root = standalone({ [edge]: '', [chrome]: '' });
+    const folders = {
+      HOME: 'home',
+      LOCALAPPDATA: 'local',
+      PROGRAMFILES: 'all',
+      'PROGRAMFILES(X86)': 'all',
+      PATH: 'none',
+    };
+    const env = Object.fromEntries(Object.entries(folders).map(([name, folder]) => [name, path.join(root, folder)]));
+    const [, found] = /^ {2}browser +(.*)$/m.exec((await cli(root, ['doctor'], { ...env, CHROME_BIN: '' })).stdout);
+    // The machine may have a Chrome of its own, in a place that no variable names.
+    assert.ok(found === path.join(root, chrome) || /^\/(?:opt|Applications)\/.*chrom/i.test(found), found);
+  }
+});

@@ -41,6 +41,9 @@ const FLAGS: &[&str] = &[
     "--password-store=basic",
     "--use-mock-keychain",
     "--mute-audio",
+    // On Windows, an elevated Chrome, and Edge under a compatibility layer, would start anew without our pipe.
+    "--do-not-de-elevate",
+    "--edge-skip-compat-layer-relaunch",
 ];
 const TIMEOUT: Duration = Duration::from_secs(60);
 

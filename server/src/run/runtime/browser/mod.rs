@@ -1,6 +1,7 @@
 //! The browser runtime: one warm Chrome, and a fresh tab in a fresh context for each run.
 
 mod chrome;
+mod find;
 mod guard;
 mod http;
 mod proxy;
@@ -8,7 +9,8 @@ mod stage;
 mod tab;
 
 use std::io;
-use std::path::PathBuf;
+
+pub use find::find;
 
 use crate::project::Fault;
 use crate::project::page_config::BrowserSetup;
@@ -17,32 +19,6 @@ use crate::run::page::loopback;
 use crate::run::process::{NotFound, Program};
 use crate::run::report::RuntimeKind;
 use crate::run::worker::{Adapter, Connection, Inbox, Launch, Profile, Runtime, Setup, Unavailable};
-
-const ON_PATH: &[&str] =
-    &["google-chrome", "google-chrome-stable", "chromium", "chromium-browser", "chrome", "microsoft-edge", "msedge"];
-const ON_MACOS: &[&str] = &["Google Chrome", "Chromium", "Microsoft Edge"];
-const ON_WINDOWS: &[&str] = &[
-    r"Google\Chrome\Application\chrome.exe",
-    r"Chromium\Application\chrome.exe",
-    r"Microsoft\Edge\Application\msedge.exe",
-];
-
-/// The browser that the user or `CHROME_BIN` names, or else one on `PATH` or in a usual place.
-pub fn find(programs: &Programs) -> Result<PathBuf, NotFound> {
-    let variable =
-        programs.env.get("CHROME_BIN").map(PathBuf::from).or_else(|| std::env::var_os("CHROME_BIN").map(PathBuf::from));
-    if let Some(path) = programs.browser_path.clone().or(variable.filter(|path| !path.as_os_str().is_empty())) {
-        return which::which(&path).map_err(|_| NotFound::BrowserAt(path));
-    }
-    let on_macos = ON_MACOS.iter().map(|name| PathBuf::from(format!("/Applications/{name}.app/Contents/MacOS/{name}")));
-    let program_folders =
-        ["PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA"].into_iter().filter_map(std::env::var_os);
-    let on_windows =
-        program_folders.flat_map(|folder| ON_WINDOWS.iter().map(move |name| PathBuf::from(&folder).join(name)));
-    let mut usual = on_macos.chain(on_windows).chain([PathBuf::from("/opt/google/chrome/chrome")]);
-    let found = ON_PATH.iter().find_map(|name| which::which(name).ok()).or_else(|| usual.find(|path| path.is_file()));
-    found.ok_or(NotFound::Browser)
-}
 
 /// Flags of a launcher that would take the browser out of our hands.
 const OWN_FLAGS: &[&str] =
