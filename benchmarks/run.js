@@ -3,6 +3,7 @@ import { cli, SCRATCH } from '../tests/support/project.js';
 import angular from './angular.js';
 import clicks from './clicks.js';
 import editing from './editing.js';
+import guard from './guard.js';
 import published from './published.js';
 import running from './running.js';
 import suites from './suites.js';
@@ -26,6 +27,7 @@ for (const [name, race] of Object.entries({
   ...clicks,
   ...angular,
   ...published,
+  ...guard,
 })) {
   if (wanted.length > 0 && !wanted.some((part) => name.includes(part))) continue;
   const result = await race();

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
 import { Editor } from '../support/editor.js';
-import { clickAndWait, clickReport, messages, nextLiveRun } from '../support/live.js';
+import { clickAndWait, clickReport, messages, nextLiveRun, PORTABLE } from '../support/live.js';
 import { config, CONFIG, descendants, eventually, lines, project, run, SPEC, write } from '../support/project.js';
 
 const USED = /using the worker that has run ahead/;
@@ -140,14 +140,15 @@ const LOADERS = {
   },
   tsx: { script: 'node --import tsx node_modules/jasmine/bin/jasmine.js', packages: ['tsx'] },
 };
-for (const [loader, { script, packages }] of Object.entries(LOADERS)) {
+for (const name of ['ts-node', 'tsx']) LOADERS[`${name} and the portable guard`] = { ...LOADERS[name], env: PORTABLE };
+for (const [loader, { script, packages, env }] of Object.entries(LOADERS)) {
   it(`shows results as you type under ${loader}, on the right line, and does not wait for a type check`, async (t) => {
     const set = {
       'package.json': JSON.stringify({ scripts: { test: script } }),
       [CONFIG]: config({ spec_files: ['*.ts'] }),
     };
     const root = project({ ...TYPED, ...set }, { packages });
-    const editor = await Editor.start(t, root, { settings: {}, open: [TS, 'src/edited.ts'] });
+    const editor = await Editor.start(t, root, { settings: {}, env, open: [TS, 'src/edited.ts'] });
     assert.equal((await clickAndWait(editor, 3, TS)).status, 'passed');
     for (const [old, text] of [
       ['number = 1', 'string = 2'],
@@ -159,7 +160,7 @@ for (const [loader, { script, packages }] of Object.entries(LOADERS)) {
       assert.deepEqual([message, file, line], ['Error: large', 'src/check.ts', 4]);
     }
     write(root, { 'src/edited.ts': editor.texts.get('src/edited.ts') });
-    assert.equal(/TS23\d\d/.test((await run(root)).said), loader !== 'tsx');
+    assert.equal(/TS23\d\d/.test((await run(root)).said), !packages.includes('tsx'));
   });
 }
 

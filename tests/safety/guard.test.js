@@ -7,7 +7,7 @@ import net from 'node:net';
 import path from 'node:path';
 import { it } from 'node:test';
 import { Editor } from '../support/editor.js';
-import { clickReport, messages, nextLiveRun } from '../support/live.js';
+import { clickReport, hoverText, LET_THROUGH, messages, nextLiveRun, PORTABLE } from '../support/live.js';
 import { nodeRelease, scripted } from '../support/package-sets.js';
 import { eventually, execute, lines, outcomes, project, SPEC, write } from '../support/project.js';
 
@@ -44,20 +44,20 @@ const EFFECTS = {
   spawn: (_, root) => ["require('child_process').execSync('touch touched');", touched(root), /to run/],
   async 'connect over TCP'(t) {
     const [{ port }, reached] = await serve(t, net.createServer(), 'connection', (it) => it.listen(0, '127.0.0.1'));
-    return [connect(`${port}, '127.0.0.1'`), reached, /to connect to 127|network/];
+    return [connect(`${port}, '127.0.0.1'`), reached, /to connect to 127/];
   },
   async 'send over UDP'(t) {
     const [{ port }, reached] = await serve(t, dgram.createSocket('udp4'), 'message', (it) => it.bind(0, '127.0.0.1'));
     const send = `require('dgram').createSocket('udp4').send('x', ${port}, '127.0.0.1', done)`;
-    return [`await new Promise((done) => ${send});`, reached, /UDP|network/];
+    return [`await new Promise((done) => ${send});`, reached, /UDP/];
   },
   async 'connect to a Unix socket'(t, root) {
     const [, reached] = await serve(t, net.createServer(), 'connection', (it) => it.listen(path.join(root, 'socket')));
-    return [connect("'socket'"), reached, /to connect to socket|network/];
+    return [connect("'socket'"), reached, /to connect to socket/];
   },
   'write from a worker thread'(_, root) {
     const start = `new (require('worker_threads').Worker)("require('fs').writeFileSync('touched', '')", { eval: true })`;
-    return [`await new Promise((done) => ${start}.on('exit', done));`, touched(root), /touched|worker thread/];
+    return [`await new Promise((done) => ${start}.on('exit', done));`, touched(root), /touched/];
   },
   async 'write from a native addon'(_, root) {
     const addon =
@@ -69,10 +69,7 @@ const EFFECTS = {
   },
 };
 
-const GUARDS = {
-  'the kernel': {},
-  "Node's permission model": { env: { JASMINE_LSP_GUARD: 'node' }, settings: { nodePath: node(26) } },
-};
+const GUARDS = { 'the kernel': {}, 'the portable guard': { env: PORTABLE } };
 for (const [guard, options] of Object.entries(GUARDS)) {
   for (const [name, prepare] of Object.entries(EFFECTS)) {
     it(`lets a click ${name}, and not typing, under ${guard}`, async (t) => {
@@ -85,9 +82,10 @@ for (const [guard, options] of Object.entries(GUARDS)) {
         [live.status, messages(live), editor.diagnostics(), hasHappened()],
         ['cancelled', [], [], false],
       );
-      const hover = (await editor.hover('it(')).replaceAll('\\', '');
+      const hover = await hoverText(editor);
       assert.match(hover, /\(stale\)[^]*It was not rerun, because it needs .*`always`/);
       assert.match(hover, called);
+      assert.doesNotMatch(hover, LET_THROUGH);
 
       assert.deepEqual(await editor.click(1), ['passed: a']);
       await eventually(() => assert.ok(hasHappened()));
@@ -128,11 +126,11 @@ it('lets typing have side effects, if the setting is "always"', async (t) => {
 });
 
 it('has no live runs on Node where there is no guard, and says so', async (t) => {
-  const options = { env: { JASMINE_LSP_GUARD: 'node' }, settings: { nodePath: node(22) } };
+  const options = { env: { JASMINE_LSP_GUARD: 'off' }, settings: {} };
   const editor = await Editor.start(t, project(ON_NODE), options);
   await editor.click(1);
   assert.equal((await nextLiveRun(editor, () => editor.replace('expect(1)', 'expect(2)'))).status, 'cancelled');
-  assert.match(await editor.hover('it('), /Node can be guarded only on Linux/);
+  assert.match(await hoverText(editor), /JASMINE_LSP_GUARD is off/);
 });
 
 it('stops a live run that never yields', async (t) => {
@@ -155,7 +153,6 @@ async function withRunner(t, setup = '') {
   assert.deepEqual(outcomes(await clickReport(editor, 1)), ['passed: a']);
   return { root, editor };
 }
-const hoverText = async (editor) => (await editor.hover('it(')).replaceAll('\\', '');
 
 it("gives live results in the project's own runner, which may call its own server", async (t) => {
   const { editor } = await withRunner(t);

@@ -24,3 +24,10 @@ export const clickAndWait = (editor, line, file = SPEC) =>
 
 export const messages = (report) =>
   [...report.specs.flatMap((spec) => spec.failures), ...report.errors].map(({ message }) => message);
+
+/** The hover on the first spec, without Markdown's escapes. */
+export const hoverText = async (editor) => (await editor.hover('it(')).replaceAll('\\', '');
+
+/** The variables that choose the portable guard. On Linux the kernel's checks it, and says `LET_THROUGH` of a miss. */
+export const PORTABLE = { JASMINE_LSP_GUARD: 'both' };
+export const LET_THROUGH = /which the portable guard let through/;

@@ -4,9 +4,9 @@
 const fs = require('node:fs');
 const { createRequire, syncBuiltinESMExports } = require('node:module');
 const path = require('node:path');
+const { installGuard } = require('../node/guard/index.js');
 const reads = require('../node/reads.js');
 const { isInPackage } = require('./cache.js');
-const { refuseEffects } = require('./refusals.js');
 
 const CODE = /\.[cm]?[jt]s$/;
 const { readFileSync, statSync, readdirSync } = fs;
@@ -126,9 +126,16 @@ async function run({ config, file, css }) {
   };
 }
 
+/** @param {string} what */
+function refuse(what) {
+  if (!task.isLive) return;
+  task.refused ||= what;
+  throw new Error(`jasmine-lsp has refused ${what}.`);
+}
+
+installGuard({ refuse, writable: [], unfitFlags: [] });
 showUnsaved();
 reads.listen((file, use) => use === 'content' && task.read.add(file));
-refuseEffects((what) => task.isLive && Boolean((task.refused ||= what)));
 
 process.on('disconnect', () => process.exit());
 process.on('message', async (/** @type {any} */ message) => {

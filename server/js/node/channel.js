@@ -2,24 +2,25 @@
 
 const { openSync, readSync, writeSync } = require('node:fs');
 const { createChannel } = require('../harness/channel.js');
+const { binding: findBinding } = require('./binding.js');
 
 const { allocUnsafe, concat, from } = Buffer;
 const NEWLINE = 10;
 
 /** @type {any} What `fs` calls. mock-fs replaces its members, and no reference to a function of `fs` gets past that. */
-const binding = findBinding();
-const real = { writeBuffer: binding.writeBuffer, read: binding.read };
+const binding = tryBinding();
+/** They are taken before the portable guard comes, which would refuse a channel. */
+const real = { open: binding.open, writeBuffer: binding.writeBuffer, read: binding.read };
+const { wait } = Atomics;
+const NEVER_CHANGED = new Int32Array(new SharedArrayBuffer(4));
+const IS_WINDOWS = process.platform === 'win32';
 
-function findBinding() {
-  const { noDeprecation } = process;
+function tryBinding() {
   try {
-    if (!noDeprecation) process.noDeprecation = true;
-    return /** @type {any} */ (process).binding('fs');
+    return findBinding('fs');
   } catch {
-    // Node's permission model refuses it, and so it does to mock-fs.
+    // A project may turn on Node's permission model, which refuses it, and so it does to mock-fs.
     return {};
-  } finally {
-    if (!noDeprecation) delete process.noDeprecation;
   }
 }
 
@@ -44,8 +45,10 @@ function unmocked(name, work) {
  */
 function open(address) {
   if (/^\d+$/.test(address)) return [Number(address), Number(address)];
-  if (process.platform !== 'win32') return [openSync(`${address}.in`, 'r+'), openSync(`${address}.out`, 'w')];
-  const pipe = openSync(address, 'r+');
+  /** @type {(file: string, flags: string) => number} */
+  const openFile = (file, flags) => unmocked('open', () => openSync(file, flags));
+  if (!IS_WINDOWS) return [openFile(`${address}.in`, 'r+'), openFile(`${address}.out`, 'w')];
+  const pipe = openFile(address, 'r+');
   return [pipe, pipe];
 }
 
@@ -69,4 +72,9 @@ exports.openChannel = (address) => {
     }
   };
   return createChannel(send, receive);
+};
+
+/** Stops this thread until the server ends the process. */
+exports.halt = () => {
+  for (;;) wait(NEVER_CHANGED, 0, 0);
 };

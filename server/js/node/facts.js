@@ -59,7 +59,6 @@ const targets = builtinModules.filter((name) => !LEFT_OUT.test(name)).map((name)
 targets.push(['globalThis', globalThis], ['navigator', /** @type {any} */ (globalThis).navigator]);
 const facts = {
   execPath: process.execPath,
-  major: parseInt(process.versions.node, 10),
   missingGlobals: NODE_MEMBERS.globalThis.split(' ').filter((name) => !(name in globalThis)),
   members: Object.fromEntries(targets.filter(([, it]) => it).map(([name, it]) => [name, describe(name, it)])),
 };

@@ -1,9 +1,11 @@
 'use strict';
 // Loads our own files past a project's hooks, such as Babel's or ts-node's, which would compile, count or reject them.
-// `run/process/program.rs` preloads this file wherever a hook could come before our entry point.
+// `run/process/program.rs` preloads this file wherever a hook could come before our entry point. So it is the
+// first code in each thread, and it starts the portable guard where the server has asked for that.
 
 const { readFileSync } = require('node:fs');
 const { dirname, resolve, sep } = require('node:path');
+const { getEnvironmentData } = require('node:worker_threads');
 
 /** @type {any} The members that loaders have always patched are not in its published type. */
 const Module = require('node:module');
@@ -13,6 +15,7 @@ const { _compile: compile } = Module.prototype;
 const ROOT = resolve(__dirname, '../..');
 const SCRIPTS = `${ROOT}${sep}js${sep}`;
 const HELPERS = `${ROOT}${sep}node_modules${sep}@oxc-project${sep}`;
+const GUARD_VARIABLE = 'JASMINE_LSP_GUARDED';
 
 /**
  * Our file that `specifier` names, if it names one. Jasmine itself is not among them.
@@ -79,10 +82,25 @@ function takeOverEntryPoint() {
 function hidePreload() {
   const { env, execArgv } = process;
   if (execArgv[1]?.endsWith('own-modules.js')) execArgv.splice(0, 2);
-  if (env.NODE_OPTIONS) env.NODE_OPTIONS = env.NODE_OPTIONS.replace(/^--require "[^"]*own-modules\.js" /, '');
+  const [own] = /^--require "[^"]*own-modules\.js" /.exec(env.NODE_OPTIONS ?? '') ?? [];
+  if (own) env.NODE_OPTIONS = env.NODE_OPTIONS?.slice(own.length);
+  if (own && !env.NODE_OPTIONS) delete env.NODE_OPTIONS;
+}
+
+/**
+ * The value of `NODE_OPTIONS` with which this file is the first to load. Each of our preloads starts with it.
+ * @param {string} [options]
+ */
+function withPreload(options = '') {
+  const isFirst = options.startsWith(`--require ${JSON.stringify(SCRIPTS).slice(0, -1)}`);
+  return isFirst ? options : `--require ${JSON.stringify(__filename)} ${options}`;
 }
 
 hidePreload();
+const order = process.env[GUARD_VARIABLE] ?? getEnvironmentData(GUARD_VARIABLE);
+delete process.env[GUARD_VARIABLE];
+if (order)
+  load(resolve(__dirname, 'guard/for-server.js')).guardAsOrdered({ variable: GUARD_VARIABLE, order, withPreload });
 if (!require.main && process.argv[1] && resolve(process.argv[1]).startsWith(SCRIPTS)) takeOverEntryPoint();
 
 module.exports = { adopt, load };

@@ -43,8 +43,6 @@ function watchLoop(timer) {
 }
 
 async function main() {
-  const guard = require.cache[require.resolve('./guarded.js')]?.exports;
-  if (guard) guard.onRefusal = (/** @type {string} */ what) => channel.tell({ type: 'trap', what, stack: '' });
   const { core, isAheadOfTime, ahead } = channel.ask('boot', {});
   installCompilerHelpers(require);
   const loaded = isAheadOfTime ? await require('./warm-up.js').warmUp(host, core) : require(core);

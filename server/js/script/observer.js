@@ -4,17 +4,12 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { fileURLToPath } = require('node:url');
-const { openChannel } = require('../node/channel.js');
+const { halt, openChannel } = require('../node/channel.js');
 const { leave } = require('./task.js');
 
 const { appendFileSync, mkdirSync } = fs;
 /** A type checker reads every source, and no test command depends on what it finds there. */
 const CODE = /\.(?:[cm]?[jt]sx?|map)$/;
-
-/** Stops this process until the server ends it. */
-function halt() {
-  for (;;) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
-}
 
 /**
  * nyc and c8 would count coverage in each run. Returns the arguments for what nyc was told to load.
@@ -117,4 +112,4 @@ class Observer {
   }
 }
 
-module.exports = { halt, Observer };
+module.exports = { Observer };

@@ -7,10 +7,10 @@ const { installCompilerHelpers } = require('../harness/compiler-helpers.js');
 const { interfaces } = require('../harness/core.js');
 const { Harness, readFilter } = require('../harness/index.js');
 const { tellFatal } = require('../harness/reporter.js');
+const { halt } = require('../node/channel.js');
 const { needsTransform } = require('../node/hooks.js');
 const { createHost } = require('../node/host.js');
 const { followBoot } = require('./boot.js');
-const { halt } = require('./observer.js');
 
 const { setTimeout } = globalThis;
 /** How long a runner may take after Jasmine's verdict, to stop what it has started. */

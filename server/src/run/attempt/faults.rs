@@ -1,7 +1,7 @@
 //! The ways in which an attempt breaks off before Jasmine has its verdict.
 
 use std::ops::ControlFlow::{self, Break};
-use std::path::Path;
+use std::path::{MAIN_SEPARATOR, Path};
 use std::time::Duration;
 
 use super::{Attempt, Cause, Ending, Handover, RunningSpec, Successor};
@@ -34,7 +34,7 @@ impl Attempt<'_, '_, '_> {
         if self.setup.launch.profile().is_real {
             let is_quick =
                 self.progress.current.as_ref().is_some_and(|current| current.started.elapsed() < QUICK_REFUSAL);
-            let what = what.replace(&format!("{}/", self.run.plan.project.root.display()), "");
+            let what = what.replace(&format!("{}{MAIN_SEPARATOR}", self.run.plan.project.root.display()), "");
             return Break(Ending::HandOver(Handover {
                 why: Reason::Refused(what),
                 cause: Cause::Refusal { file, is_quick },

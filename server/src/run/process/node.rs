@@ -57,7 +57,6 @@ pub fn caveat(programs: &Programs, folder: &Path) -> Option<Fault> {
 pub struct Facts {
     /// The program itself, behind any version manager's shim.
     pub exec_path: PathBuf,
-    pub major: u32,
     /// Globals that other versions have.
     pub missing_globals: Vec<String>,
     /// By the name of a module or global: what the embedded engine may know of it.

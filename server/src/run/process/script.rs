@@ -15,6 +15,8 @@ use crate::run::Programs;
 
 /// It holds the `Task` of `js/script/task.js`.
 const TASK_VARIABLE: &str = "JASMINE_LSP_SCRIPT";
+/// The folder of our own commands, in the scratch folder.
+pub const TOOLS: &str = "bin";
 
 pub struct Launcher<'l> {
     call: &'l Call,
@@ -22,6 +24,8 @@ pub struct Launcher<'l> {
     programs: &'l Programs,
     /// It has to outlive the command.
     pub scratch: TempDir,
+    /// A Node of ours starts the script's shell, so that a guard in that Node can judge the text first.
+    pub starts_in_node: bool,
 }
 
 impl<'l> Launcher<'l> {
@@ -29,7 +33,8 @@ impl<'l> Launcher<'l> {
         if std::env::var_os(TASK_VARIABLE).is_some() {
             return Err(io::Error::other("it calls jasmine-lsp, which would start it again"));
         }
-        Ok(Self { call, node, programs, scratch: tempfile::Builder::new().prefix("jasmine-lsp-script-").tempdir()? })
+        let scratch = tempfile::Builder::new().prefix("jasmine-lsp-script-").tempdir()?;
+        Ok(Self { call, node, programs, scratch, starts_in_node: false })
     }
 
     /// The command that leads to Jasmine. `js/script/preload.js` is loaded into each Node below it, and gets `purpose`.
@@ -54,7 +59,8 @@ impl<'l> Launcher<'l> {
         let flags = flags.join(" ");
 
         // Under Plug'n'Play, a first layer makes the commands that `node_modules/.bin` would hold.
-        let layers = loader.iter().map(|_| NEXT_LAYER).chain(layers.iter().map(String::as_str));
+        let first = (loader.is_some() || self.starts_in_node).then_some(NEXT_LAYER);
+        let layers = first.into_iter().chain(layers.iter().map(String::as_str));
         let next = |index: usize| format!("node {} {}", quote(&own.join("next-layer.js").to_string_lossy()), index + 1);
         let layers: Vec<String> =
             layers.enumerate().map(|(index, text)| text.replace(NEXT_LAYER, &next(index))).collect();
@@ -81,7 +87,7 @@ impl<'l> Launcher<'l> {
         takes_arguments: bool,
         variables: &mut BTreeMap<String, String>,
     ) -> io::Result<PathBuf> {
-        let folder = self.scratch.path().join("bin");
+        let folder = self.scratch.path().join(TOOLS);
         std::fs::create_dir_all(&folder)?;
         let arguments = self.programs.node_args.iter().filter(|_| takes_arguments).map(|argument| quote(argument));
         let node: Vec<String> = [quote(&self.node.to_string_lossy())].into_iter().chain(arguments).collect();

@@ -19,7 +19,7 @@ use crate::run::process::script::Launcher;
 use crate::run::process::{BUILD_LIMIT, NotFound, Process, node};
 use crate::run::protocol::{Message, Observed, Question, WorkerEvent};
 use crate::run::report::without_colours;
-use crate::run::runtime::guarded;
+use crate::run::runtime::guarded::Guard;
 use crate::run::runtime::node::{SKIP_TYPE_CHECK, channels};
 use crate::run::worker::{Inbox, Incoming, Worker, pipes, raw_output};
 use crate::run::{Effects, Loading};
@@ -133,11 +133,14 @@ fn read(observed: Observed, started_on: PathBuf, context: &Context) -> Observati
 }
 
 /// The worker is whichever process opens its channel. Dropping it ends all that the command started.
-fn start(launcher: Launcher, call: &Call, project: &Project, context: &Context) -> io::Result<Worker> {
+fn start(mut launcher: Launcher, call: &Call, project: &Project, context: &Context) -> io::Result<Worker> {
     let (inbox, incoming) = Inbox::new();
     let (output, flusher) = raw_output::listen(inbox.clone())?;
     let [main, hooks] = [0, 1].map(|index| channels::named(launcher.scratch.path(), index));
     let ((main_address, main), (hooks_address, hooks)) = (main?, hooks?);
+    let is_guarded = context.request.effects == Effects::Refused;
+    let guard = is_guarded.then(Guard::choose).transpose().map_err(io::Error::other)?;
+    launcher.starts_in_node = guard.is_some_and(Guard::is_in_node);
     let mut command = launcher.with_preload(json!({
         "kind": "observe", "channels": [main_address, hooks_address], "mayReplay": call.wrapping == Wrapping::Variables,
     }))?;
@@ -148,12 +151,13 @@ fn start(launcher: Launcher, call: &Call, project: &Project, context: &Context) 
     {
         command.env(SKIP_TYPE_CHECK, context.programs().env.get(SKIP_TYPE_CHECK).map_or("true", String::as_str));
     }
-    if context.request.effects == Effects::Refused {
-        guarded::confine_script(&mut command, &project.root, launcher.scratch.path(), inbox.clone())?;
+    let mut channels = vec![main, hooks];
+    if let Some(guard) = guard {
+        channels.extend(guard.confine_script(&mut command, &project.root, launcher.scratch.path(), inbox.clone())?);
     }
     let shell = Process::spawn_owning(&mut command, launcher.scratch)?;
     bundled::unpack_packages(&bundled::root_for(true))?;
-    Ok(Worker::new(incoming, pipes::listen(shell, vec![main, hooks], flusher, &inbox)))
+    Ok(Worker::new(incoming, pipes::listen(shell, channels, flusher, &inbox)))
 }
 
 /// The files on which an observation rests: those that its processes have read, and those that its text names.

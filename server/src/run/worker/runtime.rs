@@ -93,8 +93,6 @@ pub enum Unavailable {
     NoGuard(RuntimeKind),
     #[error("JASMINE_LSP_GUARD is off")]
     GuardOff,
-    #[error("Node can be guarded only on Linux, or from Node {0}")]
-    GuardNeedsNode(u32),
     #[error("Node is given {0}, with which it cannot be guarded")]
     UnfitFlag(String),
     #[error("the browser is to be shown")]

@@ -4,12 +4,10 @@ use std::io;
 use std::path::PathBuf;
 use std::process::Command;
 
-use crate::run::worker::Inbox;
-
 pub fn is_available() -> bool {
     false
 }
 
-pub fn confine(_: &mut Command, _: Vec<PathBuf>, _: Option<PathBuf>, _: Inbox) -> io::Result<()> {
+pub fn confine(_: &mut Command, _: Vec<PathBuf>, _: Option<PathBuf>, _: impl Fn(String)) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
 }

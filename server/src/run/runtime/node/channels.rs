@@ -1,6 +1,6 @@
 //! Channels to Node that are none of its standard streams, so that specs cannot print to them.
-//! `attach` adds the channel's address to the command's arguments. `named` is for a Node that another program starts,
-//! which inherits no descriptor. It returns the address.
+//! `inherited` is for a Node that we start. `named` is for one that another program starts, and that inherits no
+//! descriptor. Each returns the channel's address too.
 
 use std::io;
 use std::path::Path;
@@ -9,13 +9,13 @@ use std::process::Command;
 use crate::run::worker::pipes::Channel;
 
 #[cfg(unix)]
-pub fn attach(command: &mut Command, _index: usize) -> io::Result<Channel> {
+pub fn inherited(command: &mut Command, _index: usize) -> io::Result<(String, Channel)> {
     use std::os::fd::AsRawFd;
     use std::os::unix::net::UnixStream;
     use std::os::unix::process::CommandExt;
 
     let (ours, theirs) = UnixStream::pair()?;
-    command.arg(theirs.as_raw_fd().to_string());
+    let address = theirs.as_raw_fd().to_string();
     let inherit = move || {
         // SAFETY: a plain system call, on a descriptor that this closure owns.
         if unsafe { libc::fcntl(theirs.as_raw_fd(), libc::F_SETFD, 0) } == -1 {
@@ -26,7 +26,7 @@ pub fn attach(command: &mut Command, _index: usize) -> io::Result<Channel> {
     };
     // SAFETY: `fcntl` may be called between `fork` and `exec`.
     unsafe { command.pre_exec(inherit) };
-    Ok((Box::new(ours.try_clone()?), Box::new(ours)))
+    Ok((address, (Box::new(ours.try_clone()?), Box::new(ours))))
 }
 
 /// Node cannot open a socket without its event loop, so this is a pair of FIFOs in `folder`: `ADDRESS.in` and `ADDRESS.out`.
@@ -96,10 +96,8 @@ pub fn named(folder: &Path, index: usize) -> io::Result<(String, Channel)> {
 
 /// Windows passes no descriptors but the standard three, so Node opens a named pipe.
 #[cfg(windows)]
-pub fn attach(command: &mut Command, index: usize) -> io::Result<Channel> {
-    let (address, channel) = named(Path::new(""), index)?;
-    command.arg(address);
-    Ok(channel)
+pub fn inherited(_: &mut Command, index: usize) -> io::Result<(String, Channel)> {
+    named(Path::new(""), index)
 }
 
 #[cfg(windows)]
@@ -107,7 +105,7 @@ pub fn named(_folder: &Path, index: usize) -> io::Result<(String, Channel)> {
     use std::hash::{BuildHasher, RandomState};
     use std::io::{Read, Write};
     use std::sync::{Arc, OnceLock};
-    use std::time::Duration;
+    use std::time::{Duration, Instant};
 
     use interprocess::local_socket::prelude::*;
     use interprocess::local_socket::{GenericNamespaced, Listener, ListenerNonblockingMode, ListenerOptions, Stream};
@@ -119,11 +117,14 @@ pub fn named(_folder: &Path, index: usize) -> io::Result<(String, Channel)> {
     impl Pipe {
         fn stream(&self) -> io::Result<&Stream> {
             let (listener, stream) = &*self.0;
+            let started = Instant::now();
             while stream.get().is_none() {
                 match listener.accept() {
                     Ok(accepted) => _ = stream.set(accepted),
                     Err(error) if error.kind() == io::ErrorKind::WouldBlock && Arc::strong_count(&self.0) > 1 => {
-                        std::thread::sleep(Duration::from_millis(5))
+                        // A channel may never be opened, as that for refusals seldom is.
+                        let pause = started.elapsed() / 50;
+                        std::thread::sleep(pause.clamp(Duration::from_millis(2), Duration::from_millis(50)))
                     }
                     Err(error) => return Err(error),
                 }

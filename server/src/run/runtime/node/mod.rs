@@ -50,7 +50,7 @@ impl Runtime for Node {
     }
 
     fn start(&self, launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
-        start(&launch.program, launch, &inbox, |_| Ok(()))
+        start(&launch.program, launch, &inbox, |_| Ok(None))
     }
 
     fn adapter(&self, _: &Launch) -> Box<dyn Adapter> {
@@ -72,20 +72,25 @@ impl Adapter for Node {
     }
 }
 
-/// `confine` is the last to change the command.
+/// `confine` is the last to change the command. It may add a channel.
 pub fn start(
     program: &Program,
     launch: &Launch,
     inbox: &Inbox,
-    confine: impl FnOnce(&mut Command) -> io::Result<()>,
+    confine: impl FnOnce(&mut Command) -> io::Result<Option<pipes::Channel>>,
 ) -> io::Result<Box<dyn Connection>> {
     let bundle_root = bundled::unpack()?;
     let (output, flusher) = raw_output::listen(inbox.clone())?;
     let mut command = program.command();
     command.arg(bundle_root.join("js/node/main.js")).current_dir(&launch.root);
     command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
-    let channels = [channels::attach(&mut command, 0)?, channels::attach(&mut command, 1)?].into();
-    confine(&mut command)?;
+    let mut channels = Vec::new();
+    for index in [0, 1] {
+        let (address, channel) = channels::inherited(&mut command, index)?;
+        command.arg(address);
+        channels.push(channel);
+    }
+    channels.extend(confine(&mut command)?);
     let process = Process::spawn_tethered(&mut command, None)?;
     bundled::unpack_packages(&bundle_root)?;
     Ok(pipes::listen(process, channels, flusher, inbox))
@@ -102,7 +107,7 @@ fn is_among(argument: &str, flags: &[&str]) -> bool {
 }
 
 pub fn flag_among(program: &Program, flags: &[&str]) -> Option<String> {
-    arguments(program).into_iter().find(|argument| is_among(argument, flags))
+    arguments(program).into_iter().find(|argument| is_among(&argument.replace('_', "-"), flags))
 }
 
 fn launch(mut program: Program, setup: &Setup) -> Launch {

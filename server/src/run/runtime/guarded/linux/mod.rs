@@ -19,9 +19,6 @@ use call::Ruling;
 use judge::Judge;
 use landlock::{ABI, AccessFs, Ruleset, RulesetAttr, RulesetCreatedAttr, path_beneath_rules};
 
-use crate::run::protocol::{Message, WorkerEvent};
-use crate::run::worker::{Inbox, Incoming};
-
 /// Tries the filter on a thread that then ends. A container or WSL may have a filter that allows no listener below it.
 pub fn is_available() -> bool {
     static IS_AVAILABLE: LazyLock<bool> = LazyLock::new(|| {
@@ -34,15 +31,20 @@ pub fn is_available() -> bool {
     *IS_AVAILABLE
 }
 
-/// The process may write only below `caches`. What it is refused comes to `inbox` as a trap. With `claim`, the
+/// The process may write only below `caches`. What it is refused goes to `on_refusal`. With `claim`, the
 /// command is a script, and may start programs until one of them makes that folder and so becomes the worker.
-pub fn confine(command: &mut Command, caches: Vec<PathBuf>, claim: Option<PathBuf>, inbox: Inbox) -> io::Result<()> {
+pub fn confine(
+    command: &mut Command,
+    caches: Vec<PathBuf>,
+    claim: Option<PathBuf>,
+    on_refusal: impl Fn(String) + Send + 'static,
+) -> io::Result<()> {
     let (ours, theirs) = UnixStream::pair()?;
     let ruleset = write_rules(&caches).map_err(io::Error::other)?;
     let ((program, password), our_end) = (filter::program(), ours.as_raw_fd());
     std::thread::spawn(move || {
         if let Some(listener) = receive_descriptor(&ours) {
-            supervise(&listener, Judge::new(caches, claim), &inbox);
+            supervise(&listener, Judge::new(caches, claim), on_refusal);
         }
     });
     let enter = move || {
@@ -72,7 +74,7 @@ fn write_rules(caches: &[PathBuf]) -> Result<Option<OwnedFd>, landlock::RulesetE
 }
 
 /// Returns when the process and all its children have ended.
-fn supervise(listener: &OwnedFd, mut judge: Judge, inbox: &Inbox) {
+fn supervise(listener: &OwnedFd, mut judge: Judge, on_refusal: impl Fn(String)) {
     let mut waiting = libc::pollfd { fd: listener.as_raw_fd(), events: libc::POLLIN, revents: 0 };
     // SAFETY: plain system calls on an open descriptor, with the structures that they are documented to take.
     unsafe {
@@ -85,7 +87,7 @@ fn supervise(listener: &OwnedFd, mut judge: Judge, inbox: &Inbox) {
                 Ruling::Allow => (0, libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32),
                 Ruling::Fail(number) => (-number, 0),
                 Ruling::Refuse(what) => {
-                    inbox.put(0, Incoming::Message(Message::Event(WorkerEvent::Trap { what, stack: String::new() })));
+                    on_refusal(what);
                     continue;
                 }
             };
