@@ -5,6 +5,7 @@ require('jasmine').install()
 
 local binary = require('jasmine.binary')
 local runs = require('jasmine.runs')
+local server = require('jasmine.server')
 
 local SOURCES = { 'javascript', 'javascriptreact', 'typescript', 'typescriptreact' }
 -- In an Angular workspace, an edit in one of these reruns the specs that load it.
@@ -41,8 +42,8 @@ return {
   before_init = function(params)
     params.capabilities.experimental.jasmineDebugs = require('jasmine.debugger').is_installed()
   end,
-  commands = require('jasmine.launch').lens_commands(),
-  handlers = {
+  commands = server.commands(require('jasmine.launch').lens_commands()),
+  handlers = server.handlers({
     ['workspace/codeLens/refresh'] = require('jasmine.marks').on_refresh,
     ['textDocument/inlayHint'] = require('jasmine.hints').on_hints,
     ['jasmine/runStarted'] = runs.on_started,
@@ -50,5 +51,5 @@ return {
     ['jasmine/output'] = runs.on_output,
     ['jasmine/debuggee'] = runs.on_debuggee,
     ['jasmine/runFinished'] = runs.on_finished,
-  },
+  }),
 }

@@ -49,13 +49,13 @@ end
 ---@param client vim.lsp.Client
 local function check_server(client)
   vim.health.start('Server for ' .. (client.root_dir or 'single files'))
-  local answer = client:request_sync('jasmine/projects', vim.empty_dict(), PATIENCE_MS)
-  if not answer or not answer.result then
+  local answer = require('jasmine.server').request_sync(client, 'jasmine/projects', vim.empty_dict(), PATIENCE_MS)
+  if not answer then
     return vim.health.error('It does not answer.', 'See ' .. vim.lsp.log.get_filename())
-  elseif #answer.result.projects == 0 then
+  elseif #answer.projects == 0 then
     return vim.health.info('It has found no project. `jasmine-lsp doctor` tells more.')
   end
-  for _, project in ipairs(answer.result.projects) do
+  for _, project in ipairs(answer.projects) do
     if project.error then
       vim.health.error(('%s: %s'):format(project.name, project.error))
     else

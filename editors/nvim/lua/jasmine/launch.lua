@@ -1,4 +1,6 @@
 -- Starts runs, for both :Jasmine and the lenses.
+local server = require('jasmine.server')
+
 local M = {}
 
 local LENS_COMMANDS = {
@@ -42,7 +44,7 @@ local function save_first(client, target, command, go)
   if #changed == 0 then
     return go()
   end
-  client:request('jasmine/projects', vim.empty_dict(), function(_, result)
+  server.request(client, 'jasmine/projects', vim.empty_dict(), function(_, result)
     for _, project in ipairs(result and result.projects or {}) do
       local is_plain_run = command == 'jasmine.run' or command == 'jasmine.runFile'
       local is_direct = is_plain_run and is_built_directly(project, target)
@@ -69,10 +71,10 @@ function M.send(client, command, arguments)
   -- A request sends the pending edits of one buffer alone, and a run reads them all.
   for buffer in pairs(client.attached_buffers) do
     if vim.bo[buffer].modified then
-      client:request('jasmine/tree', { uri = vim.uri_from_bufnr(buffer) }, function() end, buffer)
+      server.request(client, 'jasmine/tree', { uri = vim.uri_from_bufnr(buffer) }, function() end, buffer)
     end
   end
-  client:request('workspace/executeCommand', { command = command, arguments = arguments }, function(err)
+  server.request(client, 'workspace/executeCommand', { command = command, arguments = arguments }, function(err)
     if err then
       vim.notify('Jasmine: ' .. err.message, vim.log.levels.ERROR)
     end
@@ -93,7 +95,7 @@ function M.run(client, command, arguments)
   end)
 end
 
----@return table<string, fun(command: lsp.Command, context: { client_id: integer })>
+---@return table<string, jasmine.CommandHandler>
 function M.lens_commands()
   local commands = {}
   for _, name in ipairs(LENS_COMMANDS) do

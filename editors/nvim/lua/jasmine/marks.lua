@@ -1,4 +1,6 @@
 -- Keeps lenses and signs up to date. It also turns hints on.
+local server = require('jasmine.server')
+
 local M = {}
 
 local TYPING_PAUSE_MS = 100
@@ -20,7 +22,7 @@ local enable_lenses = vim.lsp.codelens.enable
 ---@param show fun(result: table)
 local function ask(client, buffer, method, params, show)
   local tick = vim.b[buffer].changedtick
-  client:request(method, params, function(err, result)
+  server.request(client, method, params, function(err, result)
     if not err and vim.lsp.buf_is_attached(buffer, client.id) and vim.b[buffer].changedtick == tick then
       show(result or {})
     end

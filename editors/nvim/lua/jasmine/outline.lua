@@ -1,4 +1,6 @@
 -- A file's suites and specs, in the location list.
+local server = require('jasmine.server')
+
 local M = {}
 
 local MARKS = { passed = '✓', failed = '✗', skipped = '○' }
@@ -28,7 +30,7 @@ function M.open(client, uri)
     end
   end
 
-  client:request('jasmine/tree', { uri = uri }, function(err, tree)
+  server.request(client, 'jasmine/tree', { uri = uri }, function(err, tree)
     add(tree and tree.children or {}, '')
     if #items == 0 then
       vim.notify('Jasmine: ' .. (err and err.message or 'this file has no suites or specs.'), vim.log.levels.WARN)

@@ -1,4 +1,6 @@
 -- Lets the user choose what to run: what `npm test` runs, or a project by name.
+local server = require('jasmine.server')
+
 local M = {}
 
 ---@class jasmine.Choice
@@ -22,7 +24,7 @@ end
 
 ---@param client vim.lsp.Client
 function M.pick(client)
-  client:request('jasmine/projects', vim.empty_dict(), function(err, result)
+  server.request(client, 'jasmine/projects', vim.empty_dict(), function(err, result)
     local choices = choices_of(result and result.projects or {})
     if #choices == 0 then
       return vim.notify('Jasmine: ' .. (err and err.message or 'no project was found.'), vim.log.levels.WARN)

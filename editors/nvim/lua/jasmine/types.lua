@@ -1,5 +1,5 @@
 ---@meta
--- The server's own values, as docs/protocol.md describes them.
+-- The server's own values, as docs/protocol.md describes them. A member that is null there is nil here: see server.lua.
 
 --- Those of docs/settings.md that say when specs run by themselves.
 ---@class jasmine.LiveSettings
