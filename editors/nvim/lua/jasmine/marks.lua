@@ -46,7 +46,7 @@ local function place_signs(buffer, nodes)
   end
 end
 
---- A lens is drawn right after the hint, which already tells the result.
+--- On 0.11, a lens is drawn right after the hint, which already tells the result.
 ---@param client vim.lsp.Client
 ---@param buffer integer
 ---@param lenses lsp.CodeLens[]
@@ -131,11 +131,22 @@ function M.detach(_, buffer)
   end
 end
 
+--- Neovim 0.12 ignores a refresh of the lenses while it holds the timer that an edit has started, and it still holds
+--- that timer after it has fired. The public way out, turning the lenses off and on, makes the text jump.
+---@param buffer integer
+local function drop_spent_lens_timer(buffer)
+  local provider = vim.tbl_get(vim.lsp, '_capability', 'all', 'codelens', 'active', buffer)
+  if provider and provider.timer and provider.timer:is_closing() then
+    provider.timer = nil
+  end
+end
+
 --- Answers `workspace/codeLens/refresh`, which the server sends whenever results change.
 ---@type lsp.Handler
 function M.on_refresh(err, params, context)
   local client = assert(vim.lsp.get_client_by_id(context.client_id))
   for buffer in pairs(client.attached_buffers) do
+    drop_spent_lens_timer(buffer)
     refresh(client, buffer)
   end
   local built_in = vim.lsp.handlers[context.method]
