@@ -72,7 +72,7 @@ function M.open()
     vim.api.nvim_buf_set_name(buffer, 'jasmine://output')
     vim.bo[buffer].bufhidden = 'wipe'
     vim.bo[buffer].filetype = 'jasmine-output'
-    vim.keymap.set('n', 'q', '<C-w>c', { buffer = buffer, desc = 'Close the output' })
+    vim.api.nvim_buf_set_keymap(buffer, 'n', 'q', '<C-w>c', { noremap = true, desc = 'Close the output' })
     vim.api.nvim_buf_call(buffer, function()
       for group, pattern in pairs(SYNTAX) do
         vim.cmd(('syntax match %s /%s/'):format(group, pattern))
