@@ -1,10 +1,11 @@
-// The plugin, in Neovim.
+// The plugin, in each release of Neovim.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { Neovim } from './support/neovim.js';
+import { neovimReleases } from './support/neovim-releases.js';
 import { BINARY, PLUGIN, REPOSITORY } from './support/places.js';
 import { ADDS, HALF_COVERED, POLLUTED, specRunner, WITH_DATABASE } from './support/projects.js';
 import { brokenCart, CART_SPEC, eventually, folder, lines, tip, TIP_SPEC, write } from './support/scratch.js';
@@ -12,14 +13,20 @@ import { brokenCart, CART_SPEC, eventually, folder, lines, tip, TIP_SPEC, write 
 // So that each result is that of the run which the test asked for.
 const NOT_LIVE = "vim.lsp.config('jasmine', { settings = { jasmine = { live = 'off' } } })";
 
+const RELEASES = neovimReleases();
+const IS_WINDOWS = process.platform === 'win32';
+const SERVER = IS_WINDOWS ? 'jasmine-lsp.exe' : 'jasmine-lsp';
+
 function check(name, body) {
-  test(name, { timeout: 180_000 }, (t) =>
-    body(async (root, file, options) => {
-      const editor = await Neovim.open(root, file, { config: [NOT_LIVE], ...options });
-      t.after(() => editor.close());
-      return editor;
-    }),
-  );
+  for (const { executable, version } of RELEASES) {
+    test(`${name}, in Neovim ${version}`, { timeout: 180_000 }, (t) =>
+      body(async (root, file, options) => {
+        const editor = await Neovim.open(executable, root, file, { config: [NOT_LIVE], ...options });
+        t.after(() => editor.close());
+        return editor;
+      }),
+    );
+  }
 }
 
 const quickfix = (editor) => editor.evaluate('vim.tbl_map(function(item) return item.lnum end, vim.fn.getqflist())');
@@ -33,9 +40,9 @@ function checkout() {
 
 check('a lens runs a spec, which fails, is corrected without saving, and passes', async (open) => {
   const editor = await open(brokenCart(), CART_SPEC);
-  await editor.sees(/lists what was added.*▶ Run/);
+  await editor.seesLens(/lists what was added/);
   await editor.type('11G:lua vim.lsp.codelens.run()<CR>');
-  await editor.sees(/^✗ +it\('lists what was added.* ✗ [\d.]+ m?s +▶ Run$/m);
+  await editor.seesLens(/^✗ +it\('lists what was added.* ✗ [\d.]+ m?s/, editor.isBefore012 ? /s +▶ Run$/ : /▶ Run · ✗/);
   await editor.sees(/Jasmine: 1 failed/);
   assert.deepEqual(await quickfix(editor), [12]);
   assert.match(await editor.evaluate('vim.diagnostic.get(0)[1].message'), /count = 2 to equal 3/);
@@ -45,20 +52,23 @@ check('a lens runs a spec, which fails, is corrected without saving, and passes'
   await editor.type('q:cfirst<CR>:s/count: 3/count: 2/<CR>');
   await editor.sees(/lists what was added.*\(stale\)/);
   await editor.type(':Jasmine failed<CR>');
-  await editor.sees(/^✓ +it\('lists what was added.* ✓ [\d.]+ m?s +▶ Run$/m);
+  await editor.seesLens(/^✓ +it\('lists what was added.* ✓ [\d.]+ m?s/, editor.isBefore012 ? /s +▶ Run$/ : /▶ Run · ✓/);
   await eventually(async () => assert.deepEqual(await quickfix(editor), []));
   assert.deepEqual(await editor.evaluate('vim.diagnostic.get(0)'), []);
 });
 
 check('a new spec gets a lens, and a matcher completes', async (open) => {
   const editor = await open(folder('lone', { 'a.spec.js': ADDS }), 'a.spec.js');
-  await editor.sees(/adds.*▶ Run/);
+  await editor.seesLens(/adds/);
   await editor.type("Goit('compares', () => {<CR>expect(2).toBeGreaterThanO<CR>});<Esc>");
-  await editor.sees(/compares.*▶ Run/);
+  await editor.seesLens(/compares/);
   await editor.type(':set completeopt+=menuone<CR>kA<C-x><C-o>');
   await editor.sees(/toBeGreaterThanOrEqual\(limit\)/);
   const words = await editor.evaluate('vim.tbl_map(function(item) return item.word end, vim.fn.complete_info().items)');
-  await editor.type(`${'<C-n>'.repeat(words.indexOf('toBeGreaterThanOrEqual'))}<C-y><Esc>A(2);<Esc>:Jasmine file<CR>`);
+  await editor.type(`${'<C-n>'.repeat(words.indexOf('toBeGreaterThanOrEqual'))}<C-y>`);
+  // From 0.12, the snippet is expanded, and its parameter is selected.
+  if (!editor.isBefore012) await editor.sees(/-- SELECT --/);
+  await editor.type(`${editor.isBefore012 ? '(2)' : '2'}<Esc>A;<Esc>:Jasmine file<CR>`);
   await editor.sees(/expect\(2\)\.toBeGreaterThanOrEqual\(2\);/);
   await editor.sees(/Jasmine: 2 passed/);
 });
@@ -109,9 +119,55 @@ check('a run can be stopped, and a load error is listed', async (open) => {
   await eventually(async () => assert.deepEqual(await quickfix(editor), [2]));
 });
 
+check('the output of a run in a fixed order has no seed', async (open) => {
+  const editor = await open(folder('ordered', POLLUTED), 'spec/mode.spec.js');
+  await editor.seesLens(/is day/);
+  await editor.type(':Jasmine output<CR><C-w>p:Jasmine file<CR>');
+  await editor.sees(/^1 passed\n\n✓ is day$[^]*Jasmine: 1 passed/m);
+});
+
+check('the output shows a load error, and a failure that has no diff', async (open) => {
+  const files = { 'package.json': '{}', 'a.spec.js': lines("throw new Error('early');") + ADDS };
+  const editor = await open(folder('unloaded', files), 'a.spec.js');
+  await editor.seesLens(/adds/);
+  await editor.type(':Jasmine output<CR><C-w>p:Jasmine file<CR>');
+  await editor.sees(/✗ Outside any spec\n +a\.spec\.js:1: .*early[^]*Jasmine: .*See :copen/);
+  await editor.type("ggccit('gives up', () => fail('no luck'));<Esc>:Jasmine file<CR>");
+  await editor.sees(/✗ gives up\n +a\.spec\.js:1: .*no luck\n✓ adds[^]*Jasmine: 1 passed, 1 failed/);
+});
+
+check('no null reaches the plugin, at any depth, and an emptied object stays an object', async (open) => {
+  const editor = await open(folder('lone', { 'a.spec.js': ADDS }), 'a.spec.js');
+  const sent = JSON.stringify({ a: null, list: [null, false, { b: null }, [null], null, 0], empty: {} });
+  const wrappers = {
+    handlers: `server.handlers({ m = function(_, value) seen = value end }).m(nil, sent)`,
+    commands: `server.commands({ c = function(value) seen = value end }).c(sent)`,
+  };
+  for (const [name, call] of Object.entries(wrappers)) {
+    const seen = await editor.evaluate(`(function(server, sent, seen) ${call} return vim.json.encode(seen) end)(
+      require('jasmine.server'), vim.json.decode('${sent}'))`);
+    assert.deepEqual(JSON.parse(seen), { list: [false, {}, [], 0], empty: {} }, name);
+  }
+});
+
+test('the plugin asks the server only through server.lua', () => {
+  const modules = fs.readdirSync(PLUGIN, { recursive: true }).filter((name) => name.endsWith('.lua'));
+  const asks = (name) => /:request|buf_request|json\.decode/.test(fs.readFileSync(path.join(PLUGIN, name), 'utf8'));
+  assert.deepEqual(modules.filter(asks), [path.normalize('lua/jasmine/server.lua')]);
+});
+
+check('lenses follow a run that comes after an edit', async (open) => {
+  const editor = await open(folder('edited', { 'a.spec.js': ADDS }), 'a.spec.js');
+  await editor.seesLens(/adds/);
+  await editor.type("Goit('fails', () => fail());<Esc>");
+  await editor.seesLens(/fails/);
+  await editor.type(':Jasmine file<CR>');
+  await editor.seesLens(/adds/, /Run failed/);
+});
+
 check('results follow typing, and leave the quickfix list alone', async (open) => {
   const editor = await open(folder('live', { 'a.spec.js': ADDS }), 'a.spec.js', { config: [] });
-  await editor.sees(/adds.*▶ Run/);
+  await editor.seesLens(/adds/);
   await editor.type(':Jasmine<CR>');
   await editor.sees(/^✓ +it\('adds/m);
   await editor.type('2G$hi0');
@@ -143,7 +199,7 @@ check('watching reruns what a change on disk affects, until it is turned off', a
   write(root, { 'src/sign.js': HALF_COVERED['src/sign.js'] });
   await editor.sees(/is positive.*\(stale\)/);
   await editor.type(':split spec/b.spec.js<CR>');
-  await editor.sees(/adds.*▶ Run/);
+  await editor.seesLens(/adds/);
   await editor.type(':Jasmine file<CR>');
   await editor.sees(/is positive.*\(stale\)[^]*Jasmine: 1 passed/);
 });
@@ -161,7 +217,7 @@ check('coverage signs show in a file that is opened later, and can be cleared', 
 
 check('debugging says what it lacks', async (open) => {
   const editor = await open(folder('lone', { 'a.spec.js': ADDS }), 'a.spec.js');
-  await editor.sees(/adds.*▶ Run \| Run file/);
+  await editor.seesLens(/adds/, /▶ Run \| Run file/);
   await editor.type(':Jasmine debug<CR>');
   await editor.sees(/debugging needs the plugin nvim-dap/);
   await editor.type(':lua package.loaded.dap = { adapters = {} }<CR>:Jasmine debug<CR>');
@@ -179,7 +235,7 @@ const FAKE_DAP = lines(
 
 check("a stand-in for nvim-dap gets Node's inspector, and the session and the run end each other", async (open) => {
   const editor = await open(folder('lone', { 'a.spec.js': ADDS }), 'a.spec.js', { config: [NOT_LIVE, FAKE_DAP] });
-  await editor.sees(/adds.*▶ Run.*Debug/);
+  await editor.seesLens(/adds/, /▶ Run.*Debug/);
   await editor.type(':Jasmine debug<CR>');
   const { port, websocketAddress } = await eventually(() => editor.evaluate('Session.config'));
   const [target] = await (await fetch(`http://127.0.0.1:${port}/json/list`)).json();
@@ -203,16 +259,25 @@ check('a spec that needs a browser is not debugged', async (open) => {
 check('the server is found in the checkout, and :checkhealth lists its project', async (open) => {
   const { root, options } = checkout();
   fs.mkdirSync(path.join(root, 'target/release'), { recursive: true });
-  fs.symlinkSync(BINARY, path.join(root, 'target/release/jasmine-lsp'));
+  fs.symlinkSync(BINARY, path.join(root, 'target/release', SERVER));
   const editor = await open(brokenCart(), CART_SPEC, options);
   await editor.sees(/▶ Run/);
   await editor.type(':checkhealth jasmine<CR>');
   await editor.sees(/OK jasmine-lsp \d[^]*Node was not found[^]*OK cart: Jasmine [\d.]+, spec files: 1/);
 });
 
+check(':checkhealth tells a sound project from one whose config is broken', async (open) => {
+  const editor = await open(folder('shop', { ...WITH_DATABASE, 'db/jasmine.json': '{' }), 'spec/a.spec.js');
+  await editor.seesLens(/adds/);
+  await editor.type(':checkhealth jasmine<CR>');
+  await editor.sees(/OK shop.*: Jasmine [\d.]+, spec files: 1/);
+  await editor.sees(/ERROR shop \(test:db\): This config is not valid JSON/);
+  assert.doesNotMatch(editor.screen.text, /vim\.NIL|userdata/);
+});
+
 check('the server is found on PATH', async (open) => {
   const { options } = checkout();
-  fs.symlinkSync(BINARY, path.join(options.env.PATH, 'jasmine-lsp'));
+  fs.symlinkSync(BINARY, path.join(options.env.PATH, SERVER));
   await (await open(brokenCart(), CART_SPEC, options)).sees(/▶ Run/);
 });
 
@@ -220,20 +285,16 @@ check('the server is found on PATH', async (open) => {
 function npmInstall(prefix, ...flags) {
   const dist = path.join(REPOSITORY, 'dist');
   const tarballs = fs.readdirSync(dist).filter((name) => name.endsWith('.tgz'));
-  execFileSync('npm', [
-    'install',
-    '--offline',
-    '--ignore-scripts',
-    '--prefix',
-    prefix,
-    ...flags,
-    ...tarballs.map((name) => path.join(dist, name)),
-  ]);
+  const files = tarballs.map((name) => path.join(dist, name));
+  const args = ['install', '--offline', '--ignore-scripts', '--prefix', prefix, ...flags, ...files];
+  // On Windows, npm is a batch file.
+  execFileSync('npm', IS_WINDOWS ? args.map((arg) => `"${arg}"`) : args, { shell: IS_WINDOWS });
   return prefix;
 }
 
 check('the plugin and the server come from one global npm install', async (open) => {
-  const plugin = path.join(npmInstall(folder('global'), '--global'), 'lib/node_modules/jasmine-lsp/editors/nvim');
+  const prefix = npmInstall(folder('global'), '--global');
+  const plugin = path.join(prefix, IS_WINDOWS ? '' : 'lib', 'node_modules/jasmine-lsp/editors/nvim');
   await (await open(brokenCart(), CART_SPEC, { ...checkout().options, plugin })).sees(/▶ Run/);
 });
 
@@ -278,11 +339,11 @@ check('an edit to an Angular template reruns its specs, and a run saves nothing'
 
 check('the cause of a failure is found, and a source line leads to its specs', async (open) => {
   const editor = await open(folder('polluted', POLLUTED), 'spec/mode.spec.js');
-  await editor.sees(/is day.*▶ Run/);
+  await editor.seesLens(/is day/);
   await editor.type(':Jasmine all<CR>');
   await editor.sees(/Jasmine: 1 passed, 1 failed/);
   await editor.type('2G:Jasmine<CR>');
-  await editor.sees(/is day.*Find the cause/);
+  await editor.seesLens(/is day/, /Find the cause/);
   await editor.type(':Jasmine why<CR>');
   await editor.sees(/Jasmine: “is day” passes alone, and fails after “darkens”/);
   assert.match(await editor.evaluate('vim.diagnostic.get(0)[1].message'), /The global isNight is set/);

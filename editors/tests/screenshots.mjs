@@ -1,6 +1,7 @@
 // Takes the pictures in docs/images in the real editors, and draws the icon: all, or those that the arguments name.
 import fs from 'node:fs';
 import path from 'node:path';
+import { neovimReleases } from './support/neovim-releases.js';
 import { EXTENSION, REPOSITORY } from './support/places.js';
 import { prepare } from './support/prepare.js';
 import { brokenCart, CART_SPEC, tip, TIP_SPEC } from './support/scratch.js';
@@ -71,7 +72,8 @@ async function neovim() {
     'vim.o.termguicolors = true',
     'vim.diagnostic.config({ virtual_lines = true })',
   ];
-  const editor = await Neovim.open(brokenCart(), CART_SPEC, { config, size: [110, 38] });
+  const [{ executable }] = neovimReleases();
+  const editor = await Neovim.open(executable, brokenCart(), CART_SPEC, { config, size: [110, 38] });
   await editor.sees(/▶ Run/);
   await editor.type(':Jasmine file<CR>');
   await editor.sees(/Jasmine: .*1 failed/);

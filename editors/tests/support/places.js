@@ -12,11 +12,12 @@ export const BINARY = path.resolve(process.env.JASMINE_LSP ?? path.join(REPOSITO
 // Outside the repository, so that linters do not walk through the editors, and clones share them.
 const CACHE = path.join(process.env.XDG_CACHE_HOME ?? path.join(os.homedir(), '.cache'), 'jasmine-lsp-editors');
 export const VSCODE = path.join(CACHE, 'vscode');
-export const NEOVIM = path.join(CACHE, 'neovim');
+export const NEOVIMS = path.join(CACHE, 'neovims');
 
 /** @param {string} name */
 export function onPath(name) {
-  const candidates = (process.env.PATH ?? '').split(path.delimiter).map((folder) => path.join(folder, name));
+  const program = process.platform === 'win32' && !path.extname(name) ? `${name}.exe` : name;
+  const candidates = (process.env.PATH ?? '').split(path.delimiter).map((folder) => path.join(folder, program));
   return candidates.find((file) => fs.existsSync(file));
 }
 

@@ -2,10 +2,11 @@
 import fs from 'node:fs';
 import { binary } from '../../../scripts/release.mjs';
 import { installSteps, together } from '../../../scripts/steps.mjs';
-import { findChromium, NEOVIM, onPath, VSCODE } from './places.js';
+import { neovimInstallSteps } from './neovim-releases.js';
+import { findChromium, onPath, VSCODE } from './places.js';
 
 const DEBIAN_PACKAGES = {
-  python3: 'python3 python3-pip',
+  python3: 'python3',
   make: 'make',
   cc: 'gcc',
   'g++': 'g++',
@@ -29,11 +30,15 @@ export function editorInstallSteps() {
   for (const [tool, packages] of Object.entries(DEBIAN_PACKAGES)) {
     if (!onPath(tool)) fail(`${tool} is missing. Install it (apt-get install ${packages}).`);
   }
-  return [
-    ['bash', ['editors/tests/install/vscode.sh', VSCODE]],
-    ['bash', ['editors/tests/install/neovim.sh', NEOVIM]],
-    ...installSteps('editors/tests'),
-  ];
+  try {
+    return [
+      ['bash', ['editors/tests/install/vscode.sh', VSCODE]],
+      ...neovimInstallSteps(),
+      ...installSteps('editors/tests'),
+    ];
+  } catch (error) {
+    return fail(error.message);
+  }
 }
 
 export async function prepare() {
