@@ -11,7 +11,9 @@ const NO_MICROMAMBA =
   'micromamba is missing, and the tests download Neovim with it. Install it (`brew install micromamba`, or see ' +
   `"Micromamba Installation" in Mamba's manual), or name your own Neovims in NEOVIM, separated by "${path.delimiter}".`;
 
+/** @param {string} version */
 const prefixOf = (version) => path.join(NEOVIMS, version);
+/** @param {string} version */
 const executableOf = (version) =>
   path.join(prefixOf(version), process.platform === 'win32' ? 'Library/bin/nvim.exe' : 'bin/nvim');
 
@@ -21,7 +23,10 @@ function named() {
   return names.map((name) => (name === path.basename(name) && onPath(name)) || path.resolve(name));
 }
 
-/** A package's record is written after its files, so an interrupted install has none. */
+/**
+ * A package's record is written after its files, so an interrupted install has none.
+ * @param {string} version
+ */
 function isInstalled(version) {
   const records = path.join(prefixOf(version), 'conda-meta');
   return fs.existsSync(records) && fs.readdirSync(records).some((name) => name.startsWith(`nvim-${version}-`));

@@ -14,7 +14,10 @@ const DEBIAN_PACKAGES = {
   emacs: 'emacs-nox elpa-eglot elpa-lsp-mode',
 };
 
-/** @param {string} message */
+/**
+ * @param {string} message
+ * @returns {never}
+ */
 function fail(message) {
   console.error(message);
   process.exit(1);
@@ -37,7 +40,7 @@ export function editorInstallSteps() {
       ...installSteps('editors/tests'),
     ];
   } catch (error) {
-    return fail(error.message);
+    fail(/** @type {Error} */ (error).message);
   }
 }
 
