@@ -2,10 +2,11 @@
 import fs from 'node:fs';
 import { binary } from '../../../scripts/release.mjs';
 import { installSteps, together } from '../../../scripts/steps.mjs';
-import { findChromium, NEOVIM, onPath, VSCODE } from './places.js';
+import { neovimInstallSteps } from './neovim-releases.js';
+import { findChromium, onPath, VSCODE } from './places.js';
 
 const DEBIAN_PACKAGES = {
-  python3: 'python3 python3-pip',
+  python3: 'python3',
   make: 'make',
   cc: 'gcc',
   'g++': 'g++',
@@ -13,7 +14,10 @@ const DEBIAN_PACKAGES = {
   emacs: 'emacs-nox elpa-eglot elpa-lsp-mode',
 };
 
-/** @param {string} message */
+/**
+ * @param {string} message
+ * @returns {never}
+ */
 function fail(message) {
   console.error(message);
   process.exit(1);
@@ -29,11 +33,15 @@ export function editorInstallSteps() {
   for (const [tool, packages] of Object.entries(DEBIAN_PACKAGES)) {
     if (!onPath(tool)) fail(`${tool} is missing. Install it (apt-get install ${packages}).`);
   }
-  return [
-    ['bash', ['editors/tests/install/vscode.sh', VSCODE]],
-    ['bash', ['editors/tests/install/neovim.sh', NEOVIM]],
-    ...installSteps('editors/tests'),
-  ];
+  try {
+    return [
+      ['bash', ['editors/tests/install/vscode.sh', VSCODE]],
+      ...neovimInstallSteps(),
+      ...installSteps('editors/tests'),
+    ];
+  } catch (error) {
+    fail(/** @type {Error} */ (error).message);
+  }
 }
 
 export async function prepare() {
