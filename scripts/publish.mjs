@@ -1,15 +1,27 @@
-// `npm run release -- TAG [--dry-run]`: publishes all platforms' files from dist/ to npm, the Marketplace and Open VSX.
+// `npm run release -- TAG REGISTRY [--dry-run]`: publishes all platforms' files from dist/ to one registry.
 // It passes over what is already there, so it can be run again after a failure.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { PLATFORMS } from '../npm/platforms.js';
+import { compareVersions, glibcFault, usesGlibc } from './glibc.mjs';
 import { LAUNCHER_TARBALL, tarballOf, VERSION, vsixOf } from './release.mjs';
-import { install, ROOT, step, works } from './steps.mjs';
+import { outputOf, ROOT, step } from './steps.mjs';
 
-const TOKENS = ['NPM_TOKEN', 'VSCE_PAT', 'OVSX_PAT'];
+/** @typedef {import('./steps.mjs').Step} Step */
+
+/**
+ * @typedef {object} Registry
+ * @property {() => string[]} faults What keeps us from signing in to it.
+ * @property {() => Step[]} steps
+ */
+
+const DIST = path.join(ROOT, 'dist');
+const OLDEST_NPM = '11.5.1';
+
+const [tag, registryName = ''] = process.argv.slice(2).filter((arg) => arg !== '--dry-run');
 const isDry = process.argv.includes('--dry-run');
-const inDist = (/** @type {string} */ name) => path.join(ROOT, 'dist', name);
+const isWorkflow = process.env.GITHUB_ACTIONS === 'true';
 
 // The launcher goes last, so that nobody installs it before its binaries are there.
 const tarballs = [
@@ -18,32 +30,76 @@ const tarballs = [
 ];
 const extensions = PLATFORMS.map(vsixOf);
 
+/** In trusted publishing, a registry takes the word of GitHub for which workflow this is, and no secret is kept. */
+const identityFaults = () =>
+  process.env.ACTIONS_ID_TOKEN_REQUEST_URL ? [] : ['Trusted publishing needs the permission `id-token: write`.'];
+
+/** An older npm does not try trusted publishing, and says only that nobody is logged in. */
+function npmFaults() {
+  const version = outputOf('npm', ['--version']) ?? 'missing';
+  if (/^\d/.test(version) && compareVersions(version, OLDEST_NPM) >= 0) return [];
+  return [`Trusted publishing needs npm ${OLDEST_NPM} or later, but npm is ${version}.`];
+}
+
+/**
+ * @param {string} tool
+ * @param {string[]} flags
+ * @returns {Step[]}
+ */
+function extensionSteps(tool, flags) {
+  const files = extensions.map((file) => path.join(DIST, file));
+  return [['npx', ['--yes', tool, 'publish', ...flags, '--skip-duplicate', '--packagePath', ...files]]];
+}
+
+/** Microsoft Entra ID takes whoever has signed in to Azure: a person, or the workflow's `azure/login`. */
+const usesEntra = !isWorkflow || Boolean(process.env.AZURE_CLIENT_ID);
+
+/** @type {Record<string, Registry>} */
+const REGISTRIES = {
+  npm: {
+    faults: () => (isWorkflow ? [...identityFaults(), ...npmFaults()] : []),
+    // Trusted publishing adds the provenance by itself, and a person cannot add it.
+    steps: () =>
+      tarballs
+        .filter(([name]) => isDry || !outputOf('npm', ['view', `${name}@${VERSION}`, 'version']))
+        .map(([, file]) => ['npm', ['publish', path.join(DIST, file), '--access', 'public']]),
+  },
+  marketplace: {
+    faults: () => (usesEntra ? [] : identityFaults()),
+    steps: () => extensionSteps('@vscode/vsce@4.1.1', [usesEntra ? '--azure-credential' : '--oidc']),
+  },
+  'open-vsx': {
+    faults: () => (process.env.OVSX_PAT ? [] : isWorkflow ? identityFaults() : ['OVSX_PAT is not set.']),
+    steps: () => extensionSteps('ovsx@1.5.0', process.env.OVSX_PAT ? [] : ['--trusted-publishing']),
+  },
+};
+
+/** Every registry asks for all the files, so that none gets a release that another would refuse. */
+function fileFaults() {
+  const missing = [...tarballs.map(([, file]) => file), ...extensions].filter(
+    (file) => !fs.existsSync(path.join(DIST, file)),
+  );
+  if (missing.length > 0) return missing.map((file) => `dist/${file} is missing.`);
+  // `npm run dist` puts the same binary into a platform's tarball and its extension.
+  return PLATFORMS.filter(usesGlibc).flatMap((platform) => {
+    const args = ['-xzOf', tarballOf(platform), `package/${platform.program}`];
+    const binary = execFileSync('tar', args, { cwd: DIST, maxBuffer: Infinity });
+    return glibcFault(`The binary in dist/${tarballOf(platform)}`, binary) ?? [];
+  });
+}
+
+const registry = new Map(Object.entries(REGISTRIES)).get(registryName);
 const faults = [
-  ...(process.argv[2] === `v${VERSION}` ? [] : [`The tag has to be v${VERSION}, the version in Cargo.toml.`]),
-  ...[...tarballs.map(([, file]) => file), ...extensions]
-    .filter((file) => !fs.existsSync(inDist(file)))
-    .map((file) => `dist/${file} is missing.`),
-  ...TOKENS.filter((name) => !isDry && !process.env[name]).map((name) => `${name} is not set.`),
+  ...(tag === `v${VERSION}` ? [] : [`The tag has to be v${VERSION}, the version in Cargo.toml.`]),
+  ...(registry ? [] : [`After the tag, name one of these registries: ${Object.keys(REGISTRIES).join(', ')}.`]),
+  ...fileFaults(),
+  ...(registry && !isDry ? registry.faults() : []),
 ];
-if (faults.length > 0) {
+if (!registry || faults.length > 0) {
   console.error(`${faults.join('\n')}\nNothing was published.`);
   process.exit(1);
 }
-
-/** @type {typeof step} */
-const publish = isDry ? (command, args) => console.log(command, ...args) : step;
-if (!isDry) {
-  install('editors/vscode');
-  // npm takes a token only under the address of its registry, and fills the variable in itself.
-  const registry = execFileSync('npm', ['config', 'get', 'registry'], { encoding: 'utf8' }).trim();
-  process.env.npm_config_userconfig = inDist('npmrc');
-  fs.writeFileSync(inDist('npmrc'), `${registry.replace(/^\w+:/, '')}:_authToken=\${NPM_TOKEN}\n`);
-}
-for (const [name, file] of tarballs) {
-  if (!isDry && works(['npm', 'view', `${name}@${VERSION}`, 'version'])) continue;
-  publish('npm', ['publish', inDist(file), '--access', 'public', '--provenance']);
-}
-for (const tool of [['vsce'], ['--yes', 'ovsx@1.4.0']]) {
-  const args = [...tool, 'publish', '--skip-duplicate', '--packagePath', ...extensions.map(inDist)];
-  publish('npx', args, { cwd: 'editors/vscode' });
+for (const [command, args] of registry.steps()) {
+  if (isDry) console.log(command, ...args);
+  else step(command, args);
 }

@@ -69,6 +69,16 @@ export async function together(...lists) {
   if (failed.length > 0) process.exit(1);
 }
 
+/**
+ * What a command prints, or undefined if it fails.
+ * @param {Step} parts
+ */
+export function outputOf(...parts) {
+  const { command, words, options } = launchOf(parts);
+  const { status, stdout } = spawnSync(command, words, { ...options, encoding: 'utf8' });
+  return status === 0 ? stdout.trim() : undefined;
+}
+
 /** @param {string[]} command */
 export const works = ([program = '', ...args]) => spawnSync(program, args, { stdio: 'ignore' }).status === 0;
 

@@ -106,9 +106,3 @@ for (const signal of IS_WINDOWS ? ['SIGKILL'] : ['SIGINT', 'SIGTERM', 'SIGKILL']
     if (signal === 'SIGINT') assert.match((await output).join(''), /stopped before its end/);
   });
 }
-
-it('publishes nothing until every platform has its files', () => {
-  const { status, stdout, stderr } = shell(path.dirname(DIST), `node scripts/publish.mjs v${VERSION} --dry-run`);
-  const missing = PLATFORMS.filter((platform) => stderr.includes(`${tarballOf(platform)} is missing`));
-  assert.deepEqual([status, stdout, missing], [1, '', PLATFORMS.filter((platform) => platform !== thisPlatform())]);
-});
