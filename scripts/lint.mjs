@@ -1,6 +1,13 @@
 // `npm run lint`: the formatters, the linters and the type checker.
-import { cargoStep, installSteps, together } from './steps.mjs';
+import fs from 'node:fs';
+import path from 'node:path';
+import { cargoStep, installSteps, ROOT, together } from './steps.mjs';
 import { FOR_LINTERS, installSystemPackages } from './system.mjs';
+
+/** @type {import('./steps.mjs').Step[]} */
+const workflowSteps = fs
+  .readdirSync(path.join(ROOT, '.github/workflows'))
+  .map((name) => ['npx', ['action-validator', `.github/workflows/${name}`]]);
 
 installSystemPackages(FOR_LINTERS);
 await together(
@@ -15,7 +22,7 @@ await together(
     ['npx', ['eslint', '--max-warnings=0']],
     ['npx', ['tsc']],
     ['npx', ['tsc'], { cwd: 'editors/vscode' }],
-    ['npx', ['action-validator', '.github/workflows/release.yml']],
+    ...workflowSteps,
     ['luacheck', ['--quiet', 'editors/nvim']],
   ],
 );

@@ -4,7 +4,7 @@ import { step, works } from './steps.mjs';
 /** @typedef {{ debian: string, probes: string[][] }} Need A package, which is not needed if any of the commands works. */
 
 /** @type {Need[]} */
-export const FOR_TESTS = [
+const FOR_LINUX_TESTS = [
   { debian: 'procps', probes: [['ps', '-A']] },
   {
     debian: 'chromium',
@@ -16,9 +16,17 @@ export const FOR_TESTS = [
     probes: [['emacs', '--batch', '--eval', `(progn (package-initialize) (require '${name}))`]],
   })),
   { debian: 'g++', probes: [['g++', '--version']] },
-  { debian: 'git', probes: [['git', '--version']] },
   { debian: 'make', probes: [['make', '--version']] },
   { debian: 'python3-pip', probes: [['python3', '-m', 'pip', '--version']] },
+];
+
+/**
+ * On macOS and Windows the browser is not on `PATH`, and the server has to find it as it does for a user.
+ * @type {Need[]}
+ */
+export const FOR_TESTS = [
+  { debian: 'git', probes: [['git', '--version']] },
+  ...(process.platform === 'linux' ? FOR_LINUX_TESTS : []),
 ];
 
 /** @type {Need[]} */

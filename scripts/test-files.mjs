@@ -4,6 +4,7 @@ import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { run } from 'node:test';
 import { dot, spec } from 'node:test/reporters';
+import { runnableOn } from './left-out.mjs';
 import { ROOT } from './steps.mjs';
 
 /** The folders of `tests` that need more than a binary, and so are listed only when they are asked for. */
@@ -35,6 +36,9 @@ const SLOW = [
   'tests/search/late-errors',
 ];
 
+/** Files are reported in order, so one that hangs would hide the results of all that follow it. */
+const FILE_LIMIT_MS = process.env.GITHUB_ACTIONS ? 20 * 60_000 : Infinity;
+
 /** @param {string} file */
 export const isSlow = (file) => SLOW.some((start) => file.startsWith(start));
 
@@ -62,13 +66,16 @@ export function testFiles(folder) {
  * @param {{ isQuiet?: boolean, pattern?: string }} [options] `pattern` selects tests by their names.
  */
 export async function runTests(files, { isQuiet = false, pattern } = {}) {
+  const runnable = runnableOn(process.platform, files);
+  if (runnable.length === 0) return;
   // The tests reach no registry. With these certificates, each of their thousands of Nodes takes thrice as long to start.
   delete process.env.NODE_EXTRA_CA_CERTS;
   process.env.npm_config_update_notifier = 'false';
-  const ordered = [...files.filter(isSlow), ...files.filter((file) => !isSlow(file))];
+  const ordered = [...runnable.filter(isSlow), ...runnable.filter((file) => !isSlow(file))];
   const events = run({
     files: ordered.map((file) => path.join(ROOT, file)),
     concurrency: 2,
+    timeout: FILE_LIMIT_MS,
     testNamePatterns: pattern,
   });
   events.on('test:fail', () => (process.exitCode = 1));

@@ -1,7 +1,8 @@
 // `npm run test:quick [-- NAME]`: the unit tests, and the black-box tests that need no browser or editor.
 // NAME selects the test files, or else the tests, whose paths or names hold it. It selects slow files too.
 import path from 'node:path';
-import { cargo, install, ROOT } from './steps.mjs';
+import { packageSetSteps } from './package-sets.mjs';
+import { cargo, install, ROOT, step } from './steps.mjs';
 import { isSlow, runTests, testFiles } from './test-files.mjs';
 
 // The server is built unoptimised and incrementally, against the optimised dependencies of the release build.
@@ -15,7 +16,8 @@ process.env.JASMINE_LSP = path.join(
 process.env.JASMINE_LSP_TESTS = 'quick';
 
 const [name = ''] = process.argv.slice(2);
-for (const folder of ['tests', 'tests/package-sets/node', 'tests/package-sets/wrappers']) install(folder);
+install('tests');
+for (const parts of packageSetSteps(['node', 'wrappers'])) step(...parts);
 cargo('build', '--release', ...profile);
 cargo('test', '--release', '--quiet', ...profile, '--', name);
 
