@@ -237,7 +237,7 @@ describe('in a trusted workspace', () => {
     await window.status(/: 2 did not load\s*$/);
     await window.row('agrees', 'Errored').waitFor();
     await page.locator('.statusbar-item[id="status.problems"] [aria-label="Errors: 1"]').waitFor();
-    await window.press('Control+/');
+    await window.press('ControlOrMeta+/');
     await window.status(/: 1 passed, 1 failed\s*$/);
     await window.row('spec/b.spec.js', 'Passed').waitFor();
   });
@@ -248,7 +248,7 @@ describe('in a trusted workspace', () => {
     await window.lenses.filter({ hasText: 'Run npm test' }).waitFor();
     await window.showTests();
     await window.page.locator('.test-explorer .monaco-list-row', { hasText: /test:db.*not in npm test/ }).waitFor();
-    await window.press('Control+;', 'a');
+    await window.press('ControlOrMeta+;', 'a');
     await window.status(/Jasmine: 1 passed\s*$/);
     await window.command('Jasmine: Run a Project...');
     const choices = window.page.locator('.quick-input-list .label-name');

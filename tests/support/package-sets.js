@@ -32,6 +32,8 @@ async function chromeForKarma() {
   const file = path.join(SCRATCH, 'chrome-for-karma');
   if (!fs.existsSync(file)) {
     const [, browser] = /^ {2}browser +(.*)$/m.exec((await cli(SCRATCH, ['doctor'])).stdout);
+    // Windows cannot start the script below, and has no root.
+    if (process.platform === 'win32') return browser.trim();
     // The popups of an address bar that nobody sees would take much of its time to start.
     const flags = '--no-sandbox --headless --disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup';
     fs.writeFileSync(file, `#!/bin/sh\nexec '${browser}' ${flags} "$@"\n`, { mode: 0o755 });

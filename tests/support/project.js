@@ -54,7 +54,10 @@ export function project(files, { jasmine = '5', packages = [], folder = 'project
 }
 
 export async function execute(command, args, { env, ...options } = {}) {
-  const child = spawn(command, args, {
+  // On Windows, npm is a batch file.
+  const shell = process.platform === 'win32' && command === 'npm';
+  const child = spawn(command, shell ? args.map((arg) => `"${arg}"`) : args, {
+    shell,
     timeout: 240_000,
     stdio: ['ignore', 'pipe', 'pipe'],
     env: { ...process.env, ...env },
@@ -127,8 +130,18 @@ export async function eventually(assertion, limitMs = 15_000) {
   }
 }
 
-/** Every live process, from `ps`. */
+/** Windows gives a console's programs a conhost.exe, which none of them has asked for. */
+async function windowsProcesses() {
+  const query = 'Get-CimInstance Win32_Process | Select ProcessId,ParentProcessId,Name,CommandLine | ConvertTo-Json';
+  const { stdout } = await execute('powershell', ['-NoProfile', '-Command', query]);
+  return JSON.parse(stdout)
+    .filter((row) => row.Name !== 'conhost.exe')
+    .map((row) => ({ pid: row.ProcessId, parent: row.ParentProcessId, command: row.CommandLine ?? row.Name }));
+}
+
+/** Every live process. */
 export async function processes() {
+  if (process.platform === 'win32') return windowsProcesses();
   const { stdout } = await execute('ps', ['-A', '-o', 'pid=,ppid=,stat=,args=']);
   const rows = stdout
     .trim()

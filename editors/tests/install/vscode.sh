@@ -2,7 +2,7 @@
 # Installs VS Code (code-server, with a Node extension host) for end-to-end tests.
 #
 # Usage: vscode.sh DEST
-# Needs: Linux with glibc, npm, python3, make and g++. Driving it also needs Chromium.
+# Needs: Linux with glibc or macOS, npm, python3, make and g++. Driving it also needs Chromium.
 # Gives: DEST/bin/code-server   launcher: loopback, no telemetry, updates or gallery
 #        DEST/settings.json     user settings for a quiet, offline workbench
 set -euo pipefail
@@ -16,8 +16,10 @@ for tool in npm python3 make g++; do
   command -v "$tool" >/dev/null || die "$tool is required"
 done
 case "$(uname -sm)" in
-  "Linux x86_64") arch=x64 ;;
-  "Linux aarch64") arch=arm64 ;;
+  "Linux x86_64") system=linux-x64 ;;
+  "Linux aarch64") system=linux-arm64 ;;
+  "Darwin x86_64") system=darwin-x64 ;;
+  "Darwin arm64") system=darwin-arm64 ;;
   *) die "unsupported platform: $(uname -sm)" ;;
 esac
 
@@ -47,8 +49,13 @@ unpack() {
   rm "$tarball"
 }
 
-# code-server needs its own Node major. This package also carries the C headers.
-unpack "node-linux-$arch@$NODE" node
+# code-server needs its own Node major. These archives also carry the C headers.
+if [[ $system == linux-* ]]; then
+  unpack "node-$system@$NODE" node
+else
+  curl -fsSL "${NODEJS_ORG_MIRROR:-https://nodejs.org/dist}/v$NODE/node-v$NODE-$system.tar.gz" |
+    tar -xzf - -C node --strip-components=1
+fi
 export PATH="$dest/node/bin:$PATH" npm_config_nodedir="$dest/node"
 
 # Each of the three trees ships a shrinkwrap file that locks its dependencies.

@@ -28,17 +28,18 @@ function fail(message) {
  * @returns {import('../../../scripts/steps.mjs').Step[]}
  */
 export function editorInstallSteps() {
-  if (process.platform !== 'linux') fail('The editor tests need Linux, where their installers work.');
-  if (!findChromium()) fail('Chromium is missing. Install it (apt-get install chromium), or name one in CHROMIUM.');
-  for (const [tool, packages] of Object.entries(DEBIAN_PACKAGES)) {
+  // scripts/left-out.mjs says which editors are tested on which system.
+  const hasVsCode = process.platform !== 'win32';
+  if (hasVsCode && !findChromium()) {
+    fail('Chromium is missing. Install it (apt-get install chromium), or name one in CHROMIUM.');
+  }
+  for (const [tool, packages] of process.platform === 'linux' ? Object.entries(DEBIAN_PACKAGES) : []) {
     if (!onPath(tool)) fail(`${tool} is missing. Install it (apt-get install ${packages}).`);
   }
+  /** @type {import('../../../scripts/steps.mjs').Step[]} */
+  const vscode = hasVsCode ? [['bash', ['editors/tests/install/vscode.sh', VSCODE]]] : [];
   try {
-    return [
-      ['bash', ['editors/tests/install/vscode.sh', VSCODE]],
-      ...neovimInstallSteps(),
-      ...installSteps('editors/tests'),
-    ];
+    return [...vscode, ...neovimInstallSteps(), ...installSteps('editors/tests')];
   } catch (error) {
     fail(/** @type {Error} */ (error).message);
   }
