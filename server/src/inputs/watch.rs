@@ -24,6 +24,8 @@ pub struct Watch {
     interest: Arc<RwLock<Interest>>,
     /// Under `Reach::Tree`, the outermost folders. The system watches only these.
     trees: Vec<PathBuf>,
+    /// Under `Reach::Tree`, folders above a tree, such as one with a shared config. That may be the user's home.
+    singles: Vec<PathBuf>,
     has_warned: bool,
 }
 
@@ -79,17 +81,26 @@ impl Watch {
         let watcher = RecommendedWatcher::new(forward, config)
             .inspect_err(|error| tracing::warn!("changes on disk are not followed: {error}"))
             .ok()?;
-        Some(Self { watcher, reach, interest, trees: Vec::new(), has_warned: false })
+        Some(Self { watcher, reach, interest, trees: Vec::new(), singles: Vec::new(), has_warned: false })
+    }
+
+    pub fn add(&mut self, folders: impl IntoIterator<Item = PathBuf>) {
+        self.add_each(folders, false);
+    }
+
+    /// For a folder with those below it, the outermost first.
+    pub fn add_tree(&mut self, folders: impl IntoIterator<Item = PathBuf>) {
+        self.add_each(folders, true);
     }
 
     // No method holds the lock while it calls the watcher, which waits for the thread that `forward` runs on.
-    pub fn add(&mut self, folders: impl IntoIterator<Item = PathBuf>) {
+    fn add_each(&mut self, folders: impl IntoIterator<Item = PathBuf>, is_tree: bool) {
         for folder in folders {
             if self.interest.read().unwrap().folders.contains(&folder) || !folder.is_dir() {
                 continue;
             }
             self.interest.write().unwrap().folders.insert(folder.clone());
-            if let Err(error) = self.start(&folder) {
+            if let Err(error) = self.start(&folder, is_tree) {
                 self.interest.write().unwrap().folders.remove(&folder);
                 if !std::mem::replace(&mut self.has_warned, true) {
                     tracing::warn!("changes in {} are not followed: {error}", folder.display())
@@ -98,9 +109,14 @@ impl Watch {
         }
     }
 
-    fn start(&mut self, folder: &Path) -> notify::Result<()> {
+    fn start(&mut self, folder: &Path, is_tree: bool) -> notify::Result<()> {
         if self.reach == Reach::Folder {
             return self.watcher.watch(folder, RecursiveMode::NonRecursive);
+        }
+        if !is_tree && !self.is_in_a_tree(folder) && self.trees.iter().any(|tree| tree.starts_with(folder)) {
+            self.watcher.watch(folder, RecursiveMode::NonRecursive)?;
+            self.singles.push(folder.to_owned());
+            return Ok(());
         }
         // A recursive watch follows no link.
         if !self.is_in_a_tree(folder) || folder.is_symlink() {
@@ -117,7 +133,9 @@ impl Watch {
     }
 
     fn end_trees_in(&mut self, folder: &Path) {
-        self.trees.extract_if(.., |tree| tree.starts_with(folder)).for_each(|tree| _ = self.watcher.unwatch(&tree));
+        for watched in [&mut self.trees, &mut self.singles] {
+            watched.extract_if(.., |inner| inner.starts_with(folder)).for_each(|inner| _ = self.watcher.unwatch(&inner));
+        }
     }
 
     /// Watches for the return of those `roots` that are missing.
@@ -192,12 +210,14 @@ mod tests {
     #[test]
     fn one_recursive_watch_tells_of_the_added_folders_alone() {
         let scratch = tempfile::tempdir().unwrap();
-        let root = paths::canonical(scratch.path());
+        let root = paths::canonical(scratch.path()).join("project");
         let [spec, package] = ["spec", "node_modules/a"].map(|name| root.join(name));
         [&spec, &package].map(std::fs::create_dir_all).into_iter().for_each(Result::unwrap);
         let (sender, changes) = std::sync::mpsc::channel();
         let mut watch = Watch::with_reach(Reach::Tree, sender).unwrap();
-        watch.add([spec.clone(), root.clone()]);
+        watch.add([spec.clone()]);
+        watch.add_tree([root.clone()]);
+        watch.add([paths::folder_of(&root).to_owned()]);
         assert_eq!(watch.trees, [root]);
 
         std::fs::write(package.join("index.js"), "").unwrap();

@@ -65,7 +65,7 @@ impl Tracker {
 
     /// Watches the folders that a search of `root` enters.
     pub fn watch_below(&self, root: &Path) {
-        self.with_watch(|watch| watch.add(folders(root)));
+        self.with_watch(|watch| watch.add_tree(folders(root)));
     }
 
     /// The workspace's own folders may be deleted and made again.
