@@ -18,7 +18,7 @@ export async function clickReport(editor, line, file = SPEC) {
 
 /** Like `clickReport`, and then waits until a worker has run ahead into that file. */
 export const clickAndWait = (editor, line, file = SPEC) =>
-  editor.logs(new RegExp(`waiting on guarded .* for .*${file}|no worker runs ahead`), () =>
+  editor.logs(new RegExp(`waiting on guarded .* for .*${file.replaceAll('/', '.')}|no worker runs ahead`), () =>
     clickReport(editor, line, file),
   );
 

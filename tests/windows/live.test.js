@@ -15,7 +15,9 @@ const SERVES = lines(
   '  try { /* effect */ } catch {}',
   "  const server = require('http').createServer((_, reply) => reply.end(name));",
   "  await once(server.listen(0, '127.0.0.1'), 'listening');",
-  "  expect(await (await fetch(`http://127.0.0.1:${server.address().port}`)).text()).toBe('tea');",
+  // Under Wine, `fetch` cannot connect, with or without us.
+  "  const call = require('http').get({ host: '127.0.0.1', port: server.address().port, agent: false });",
+  "  expect(String(await once((await once(call, 'response'))[0], 'data'))).toBe('tea');",
   '  server.close();',
   '});',
 );
