@@ -1,28 +1,63 @@
 //! Puts text into code, and takes it out again. No line is added, so the source maps of other tools stay true.
 
-use crate::syntax::{Position, Text, Unit};
+use crate::syntax::{Position, Span, Text, Unit};
 
 /// These stand around each piece, so that it is found again, also by another process.
 const OPEN: &str = "/*<pad*/";
 const CLOSE: &str = "/*pad>*/";
 
 #[derive(Default)]
-pub struct Insertions(Vec<(usize, String)>);
+pub struct Insertions(Vec<(usize, Nesting, String)>);
+
+/// Sorts the pieces at one offset: those that close something come first, from the inside out.
+type Nesting = (bool, isize, i8);
 
 impl Insertions {
     /// `text` has no line break. Pieces at one offset keep their order.
     pub fn add(&mut self, offset: u32, text: impl Into<String>) {
-        self.0.push((offset as usize, text.into()));
+        self.0.push((offset as usize, Nesting::default(), text.into()));
+    }
+
+    /// Pairs nest as their spans do, in whichever order they are added. Of two with one span, the deeper is inside.
+    pub fn surround(&mut self, span: &Span, depth: i8, open: String, close: String) {
+        let opening = (true, -(span.end as isize), depth);
+        if span.is_empty() {
+            return self.0.push((span.start, (true, isize::MIN, depth), open + &close));
+        }
+        self.0.extend([(span.start, opening, open), (span.end, (false, -(span.start as isize), -depth), close)]);
+    }
+
+    /// For code that only this process has to find its way back from.
+    pub fn apply_unmarked(mut self, code: &str) -> (String, Shifts) {
+        self.0.sort_by_key(|(offset, nesting, _)| (*offset, *nesting));
+        let (mut edited, mut done, mut shifts) = (String::with_capacity(code.len() * 2), 0, Vec::new());
+        for (offset, _, text) in self.0.iter().filter(|(.., text)| !text.is_empty()) {
+            edited.push_str(&code[done..*offset]);
+            shifts.push((edited.len()..edited.len() + text.len(), *offset));
+            edited.push_str(text);
+            done = *offset;
+        }
+        (edited + &code[done..], Shifts(shifts))
     }
 
     pub fn apply_to(mut self, code: &str) -> String {
-        self.0.sort_by_key(|(offset, _)| *offset);
+        self.0.sort_by_key(|(offset, nesting, _)| (*offset, *nesting));
         let (mut edited, mut done) = (String::with_capacity(code.len() * 2), 0);
-        for (offset, text) in &self.0 {
+        for (offset, _, text) in &self.0 {
             edited.extend([&code[done..*offset], OPEN, text, CLOSE]);
             done = *offset;
         }
         edited + &code[done..]
+    }
+}
+
+/// The bytes of each piece in the edited code, with the byte of the code before at which it stands.
+pub struct Shifts(Vec<(Span, usize)>);
+
+impl Shifts {
+    pub fn offset_before(&self, edited: usize) -> usize {
+        let before = &self.0[..self.0.partition_point(|(piece, _)| piece.start <= edited)];
+        before.last().map_or(edited, |(piece, offset)| offset + edited.saturating_sub(piece.end))
     }
 }
 

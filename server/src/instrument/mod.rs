@@ -1,10 +1,12 @@
 //! Every edit of the user's code, and the way back from an edited text to the source.
 //!
-//! To add a kind of edit, give `Instrumentation` a variant, and collect its text in `Insertions`.
+//! Counters and padding are for coverage, and `probes` show values, lines and steps. A new kind of edit collects its text
+//! in `Insertions`.
 
 mod counters;
 mod insertions;
 mod padding;
+pub mod probes;
 mod sites;
 
 use std::collections::HashMap;

@@ -5,7 +5,7 @@ use std::path::Path;
 use oxc::allocator::Allocator;
 use oxc::ast::ast::{ArrowFunctionExpression, Declaration, Function, FunctionBody, IfStatement, Statement};
 use oxc::ast_visit::{Visit, walk};
-use oxc::parser::Parser;
+use oxc::parser::{ParseOptions, Parser, ParserReturn};
 use oxc::semantic::ScopeFlags;
 use oxc::span::{GetSpan, SourceType};
 
@@ -31,17 +31,22 @@ pub fn is_executed(statement: &Statement) -> bool {
     }
 }
 
-fn span(node: &impl GetSpan) -> Span {
+/// A source of any kind. JavaScript may hold JSX, as it does under Babel.
+pub fn parse<'a>(allocator: &'a Allocator, file: &Path, code: &'a str) -> ParserReturn<'a> {
+    let extension = paths::extension_of(file);
+    let kind = SourceType::unambiguous().with_typescript(extension.contains("ts")).with_jsx(!extension.ends_with("ts"));
+    let options = ParseOptions { allow_return_outside_function: true, ..ParseOptions::default() };
+    Parser::new(allocator, code, kind).with_options(options).parse()
+}
+
+pub fn span(node: &impl GetSpan) -> Span {
     node.span().start as usize..node.span().end as usize
 }
 
 impl Sites {
     pub fn of(file: &Path, code: &str) -> Self {
-        let extension = paths::extension_of(file);
-        let kind =
-            SourceType::unambiguous().with_typescript(extension.contains("ts")).with_jsx(!extension.ends_with("ts"));
         let mut found = Self::default();
-        _ = with_room(code, || found.visit_program(&Parser::new(&Allocator::default(), code, kind).parse().program));
+        _ = with_room(code, || found.visit_program(&parse(&Allocator::default(), file, code).program));
         found
     }
 

@@ -23,4 +23,4 @@ pub use analysis::{accept_actual, calls, chain, imports, matchers, origin, recei
 pub use document::Document;
 pub use outline::{Item, Kind, Mode, Outline};
 pub use text::{Language, Lines, Position, Replacement, Span, Text, Unit, edit};
-pub use tokens::{lexer, nesting, newer_syntax};
+pub use tokens::{lexer, marks, nesting, newer_syntax};

@@ -180,7 +180,7 @@ impl Modules {
         if format == Format::CommonJs
             && !paths::is_in_node_modules(file)
             && !bundled::holds(file)
-            && closes_too_much(&code)
+            && lexer::closes_too_much(&code)
             && let Some(fault) = &survey.fault
         {
             return Err(syntax_fault(file, &code, fault.clone()));
@@ -261,14 +261,6 @@ impl Modules {
         };
         *self.package_types.entry(folder.to_owned()).or_insert(found)
     }
-}
-
-fn closes_too_much(code: &str) -> bool {
-    let mut depth = 0;
-    lexer::code(code).any(|token| {
-        depth += token.nesting();
-        depth < 0
-    })
 }
 
 fn syntax_fault(file: &Path, code: &str, (message, offset): transform::SyntaxFault) -> Fault {

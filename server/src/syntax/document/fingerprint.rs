@@ -2,12 +2,13 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use crate::syntax::{Document, lexer};
+use crate::syntax::lexer::{self, Token, TokenKind};
+use crate::syntax::{Document, marks};
 
 /// A hash for each item of a document's outline, and one for the code outside them all.
 ///
 /// An item's hash covers its own code and that of everything around it, such as hooks and imports, but not other items.
-/// Comments, white space, semicolons and the `f` of a focused form do not count.
+/// Comments, white space, semicolons and the `f` of a focused form do not count. A mark that asks for a value does.
 pub struct Fingerprints {
     top_level: u64,
     items: Vec<u64>,
@@ -21,7 +22,9 @@ impl Fingerprints {
         let mut own = vec![DefaultHasher::new(); outline.items.len()];
         let mut innermost: Option<usize> = None;
         let mut next = 0;
-        for token in lexer::code(&source).filter(|token| !token.is(b';')) {
+        let counts =
+            |token: &Token| !token.is(b';') && (token.kind != TokenKind::Comment || marks::is_mark(token, &source));
+        for token in lexer::tokens(&source).filter(counts) {
             while outline.items.get(next).is_some_and(|item| item.span.start <= token.span.start) {
                 innermost = Some(next);
                 next += 1;

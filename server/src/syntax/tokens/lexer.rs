@@ -45,6 +45,15 @@ pub fn code(source: &str) -> impl Iterator<Item = Token> {
     tokens(source).filter(|token| token.kind != TokenKind::Comment)
 }
 
+/// Whether a bracket is closed that was not opened.
+pub fn closes_too_much(source: &str) -> bool {
+    let mut depth = 0;
+    code(source).any(|token| {
+        depth += token.nesting();
+        depth < 0
+    })
+}
+
 pub fn tokens(source: &str) -> Lexer<'_> {
     Lexer { bytes: source.as_bytes(), at: 0, regex_may_follow: true, template_depth: 0, wasted: 0 }
 }
