@@ -60,6 +60,15 @@ export interface Host extends Channel {
   tellCoverage?(): void;
   /** All that ran since the last call is this spec's or suite's, or nobody's. A page has to wait for what it returns. */
   markLines?(id: string | null): Promise<unknown> | undefined;
+  /** Set if some files have probes. */
+  probes?: {
+    markLines(id: string | null): undefined;
+    /** Jasmine calls a spec's function or a hook. */
+    reset(): void;
+    noteFailure(): void;
+  };
+  /** In a tab. The styles can be read later, when the page has changed. */
+  takePage?(): { markup: string; readStyles(): string } | undefined;
   pendingTimers?(): number;
   tracker?: Tracker;
   /** In a tab: makes a reporter that stops the run once the page is worn out. */

@@ -21,7 +21,11 @@ imports: Array<LeadingImport> | null,
  */
 beingEdited: Array<string>, };
 
-export type Answer = { core: string, isAheadOfTime: boolean, isPage: boolean, ahead: AheadJob | null, } | { helpers: Array<string>, specs: Array<string>, } | { only: Array<string>, clicked: Array<string>, } | { isTaken: boolean, } | { events: Array<string>, ending: ParallelEnding | null, } | { padded: string | null, } | { builtin: string, } | { file: string, loaded: Loaded | Refusal | null, } | Loaded | { digest: string, } | { text: string, } | { isUnsaved: boolean,
+export type Answer = { core: string, isAheadOfTime: boolean, isPage: boolean, ahead: AheadJob | null, } | { helpers: Array<string>, specs: Array<string>, } | { only: Array<string>, clicked: Array<string>, } | { isTaken: boolean, } | { events: Array<string>, ending: ParallelEnding | null, } | { padded: string | null, } | { builtin: string, } | { file: string, loaded: Loaded | Refusal | null, } | Loaded | { digest: string, } | { text: string, } | {
+/**
+ * Or it has probes.
+ */
+isUnsaved: boolean,
 /**
  * Its coverage is being counted.
  */
@@ -184,9 +188,13 @@ startedBy?: string,
 /**
  * That of the uncaught error, where Jasmine has kept only its message.
  */
-errorStack?: string, };
+errorStack?: string,
+/**
+ * In a browser: the markup of the page at that moment.
+ */
+dom?: string, styles?: string, };
 
-export type FileQuestion = { "ask": "resolve", specifier: string, from: string, how: How, loads?: boolean, } | { "ask": "load", file: string, format?: Format, } | { "ask": "digest", file: string, format: Format, } | { "ask": "text", file: string, } | { "ask": "isUnsaved", file: string, } | { "ask": "padded", file: string, code: string, } | { "ask": "nodeMembers", name: string, } | { "ask": "compiled", file: string, options: string, } | { "ask": "disk", operation: DiskOperation, path: string, };
+export type FileQuestion = { "ask": "resolve", specifier: string, from: string, how: How, loads?: boolean, } | { "ask": "load", file: string, format?: Format, } | { "ask": "digest", file: string, format: Format, } | { "ask": "text", file: string, isToRun?: boolean, } | { "ask": "isUnsaved", file: string, } | { "ask": "padded", file: string, code: string, } | { "ask": "nodeMembers", name: string, } | { "ask": "compiled", file: string, options: string, } | { "ask": "disk", operation: DiskOperation, path: string, };
 
 export type Files = { specs: Array<string>, helpers: Array<string>, };
 
@@ -233,7 +241,11 @@ page: PageJob | null, selection: JobSelection, order: JobOrder, stop: Stop, reco
 /**
  * Node: files whose text in the editor differs from the disk.
  */
-unsaved: Array<string>, };
+unsaved: Array<string>,
+/**
+ * Node: files whose code may have probes.
+ */
+probed: Array<string>, };
 
 export type JobOrder = { random: boolean | null, seed: string | null,
 /**
@@ -276,6 +288,14 @@ lines: boolean,
  * It tells which files it reads, and which load which.
  */
 inputs: boolean, matchers: boolean,
+/**
+ * Some files have probes, which it has to answer.
+ */
+probes: boolean,
+/**
+ * The page of a failure comes with its styles.
+ */
+styles: boolean,
 /**
  * It tells `state` as the last spec starts.
  */
@@ -371,6 +391,14 @@ errors: Array<string>, };
 
 export type Question = { "ask": "boot" } | { "ask": "job" } | { "ask": "observed" } & Observed | { "ask": "files", configs: object[], } | { "ask": "select", nodes: Array<Declared>, } | { "ask": "lines", id: string | null, } | { "ask": "batch", isReusable: boolean, finished: FinishedFiles | null, } | { "ask": "news", env: { [key in string]: string }, hasReporters: boolean, } | FileQuestion;
 
+export type RawStep = { file: string, site: number, kind: StepKind, depth: number, folded: number,
+/**
+ * Each with the site that names it, and its index among the names there.
+ */
+values: Array<[number, number, string]>, returned: string | null, fails: boolean, };
+
+export type RawTrace = { steps: Array<RawStep>, cutBefore: number, cutAfter: number, };
+
 /**
  * An error for the worker to throw.
  */
@@ -385,6 +413,8 @@ export type SpecDone = { id: string, status: SpecStatus, durationMs: number, rea
 
 export type SpecStatus = "passed" | "failed" | "pending" | "notApplicable" | "excluded" | "disabled";
 
+export type StepKind = "call" | "line" | "turn";
+
 /**
  * Whether a failure ends the run.
  */
@@ -397,4 +427,4 @@ export type Thrown = { code: string, message: string, stack: string | null, };
  */
 export type Tool = "jasmine" | "karma" | "angular" | "browserRunner";
 
-export type WorkerEvent = { "type": "loading", file: string, } | { "type": "imports", edges: Array<[string, string]>, } | { "type": "read", file: string, } | { "type": "compilerOutput", file: string, options: string, code: string, map: string, inputs: Array<string>, } | { "type": "waiting", memoryBytes: number, isBusy: boolean, loaded: Array<string>, } | { "type": "outdated" } | { "type": "withheld", what: string, } | { "type": "wornOut", why: string, } | { "type": "sourceMap", file: string, map: string, } | { "type": "declaring", nodes: Array<Declared>, } | { "type": "declared", nodes: Array<Declared>, } | { "type": "started", seed: string | null, } | { "type": "specStarted", id: string, } | { "type": "specDone" } & SpecDone | { "type": "error", suite: string | null, failure: Failure, } | { "type": "output", text: string, stack: string, isFromReporter: boolean, } | { "type": "warning", failure: Failure, } | { "type": "alive" } | { "type": "compiling" } | { "type": "matchers", names: Array<string>, isAsync: boolean, } | { "type": "debugging", url: string, } | { "type": "counts", script: { url: string, source: string, functions: object[] }, } | { "type": "lines", id: string | null, probes: Array<number>, } | { "type": "state", state: { [key in string]: string }, } | { "type": "instrumented", files: object, } | { "type": "needsAllSpecs" } | { "type": "done", status: OverallStatus | null, } | { "type": "fatal", failure: Failure, isEarlyExit?: boolean, } | { "type": "exited", code: number | null, stack: string, } | { "type": "trap", what: string, stack: string, } | { "type": "overBudget" } | { "type": "outOfMemory", limitMib: number | null, };
+export type WorkerEvent = { "type": "loading", file: string, } | { "type": "imports", edges: Array<[string, string]>, } | { "type": "read", file: string, } | { "type": "compilerOutput", file: string, options: string, code: string, map: string, inputs: Array<string>, } | { "type": "waiting", memoryBytes: number, isBusy: boolean, loaded: Array<string>, } | { "type": "outdated" } | { "type": "withheld", what: string, } | { "type": "wornOut", why: string, } | { "type": "sourceMap", file: string, map: string, } | { "type": "declaring", nodes: Array<Declared>, } | { "type": "declared", nodes: Array<Declared>, } | { "type": "started", seed: string | null, } | { "type": "specStarted", id: string, } | { "type": "specDone" } & SpecDone | { "type": "error", suite: string | null, failure: Failure, } | { "type": "output", text: string, stack: string, isFromReporter: boolean, } | { "type": "warning", failure: Failure, } | { "type": "alive" } | { "type": "compiling" } | { "type": "matchers", names: Array<string>, isAsync: boolean, } | { "type": "debugging", url: string, } | { "type": "counts", script: { url: string, source: string, functions: object[] }, } | { "type": "lines", id: string | null, probes: Array<number>, } | { "type": "value", file: string, site: number, text: string, isError: boolean, } | { "type": "untoldValues", file: string, site: number, count: number, } | { "type": "reached", id: string | null, file: string, sites: Array<number>, } | { "type": "steps", trace: RawTrace, } | { "type": "state", state: { [key in string]: string }, } | { "type": "instrumented", files: object, } | { "type": "needsAllSpecs" } | { "type": "done", status: OverallStatus | null, } | { "type": "fatal", failure: Failure, isEarlyExit?: boolean, } | { "type": "exited", code: number | null, stack: string, } | { "type": "trap", what: string, stack: string, } | { "type": "overBudget" } | { "type": "outOfMemory", limitMib: number | null, };

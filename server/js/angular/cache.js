@@ -62,7 +62,7 @@ const listingAround = (file) => path.join(path.dirname(file), '*');
 /** @typedef {{ value: any, hashes: Record<string, string> }} Entry */
 
 class Cache {
-  /** @type {Map<string, Entry>} */
+  /** @type {Map<string, Entry[]>} The latest two, since runs with probes and without take turns. */
   #entries = new Map();
 
   /** @param {string} folder */
@@ -79,13 +79,15 @@ class Cache {
    */
   async remember(key, texts, compile) {
     const name = `${digest(key)}.json`;
-    let entry = this.#entries.get(name) ?? this.read(name);
-    if (!entry || !holds(entry, texts)) {
+    /** @type {Entry[]} */
+    const known = this.#entries.get(name) ?? [this.read(name)].filter(Boolean);
+    let entry = known.find((one) => holds(one, texts));
+    if (!entry) {
       const { value, inputs } = await compile();
       entry = { value, hashes: Object.fromEntries(inputs.map((file) => [file, version(file, texts)])) };
       if (inputs.every((file) => texts.unsaved[file] === undefined)) this.write(name, JSON.stringify(entry));
     }
-    this.#entries.set(name, entry);
+    this.#entries.set(name, [entry, ...known.filter((one) => one !== entry)].slice(0, 2));
     return { value: entry.value, inputs: Object.keys(entry.hashes) };
   }
 

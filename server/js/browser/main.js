@@ -6,6 +6,7 @@ const { tellFatal } = require('../harness/reporter.js');
 const { adoptJasmine } = require('../page/adopt.js');
 const { bootJasmine } = require('../page/boot.js');
 const { captureConsole } = require('../page/console.js');
+const { takePage } = require('./markup.js');
 const { countTimers, watchTimers } = require('./timers.js');
 const { createTracker } = require('./tracker.js');
 const { watchWear } = require('./wear.js');
@@ -47,12 +48,15 @@ exports.run = (job, send, isAhead) => {
     markLines: (id) =>
       parseInt(window.jasmine.version, 10) > 2 ? Promise.resolve(host.ask('lines', { id })) : undefined,
     tracker: createTracker(job.toolchain.isDebugged),
+    takePage,
     watchWear: (run) => watchWear(host, run),
     pendingTimers: job.record.state ? countTimers() : undefined,
   };
   /** @param {string} message */
   const fail = (message, stack = '') => void (isOver || host.tell({ type: 'fatal', failure: { message, stack } }));
 
+  if (job.record.probes)
+    require('../harness/probes.js').answerProbes(host, require('./proxies.js').watchProxies(), window);
   const state = adoptJasmine(host, job, () => (isOver = true));
   captureConsole(host, console);
   watchLoading(host, state, fail, job.page?.isKarma ?? false);
@@ -116,6 +120,8 @@ exports.run = (job, send, isAhead) => {
     answer: (/** @type {unknown} */ answer) => onAnswer(answer),
     /** @param {import('../protocol').Job} real */
     resume(real) {
+      // The proxies that it has made so far are not known.
+      if (real.record.probes && !job.record.probes) return host.tell({ type: 'outdated' });
       isAhead = false;
       Object.assign(job, real);
       state.takeNewJob();

@@ -57,6 +57,7 @@ exports.runPage = () => {
   for (const id of ids) if (!(id in window)) intercept(window, id, () => trap(`the element #${id}`));
   setCanHandOver(job.embedded.budgetMs !== null);
   if (job.record.counts) require('./coverage.js').startCoverage(host);
+  if (job.record.probes) require('../harness/probes.js').answerProbes(host, native.isProxy);
   native.start(job.embedded.budgetMs);
   const state = adoptJasmine(host, job, native.exit);
 

@@ -69,6 +69,7 @@ exports.runProgram = (coreFile) => {
   removeGlobals(job.embedded.missingGlobals);
   setCanHandOver(job.embedded.budgetMs !== null);
   if (job.record.counts) require('./coverage.js').startCoverage(host);
+  if (job.record.probes) require('../harness/probes.js').answerProbes(host, native.isProxy);
   native.start(job.embedded.budgetMs);
   // The end of a process takes a millisecond, so the server chooses the moment. It sends nothing more.
   harness.run(job).then(native.receive).then(native.exit);
@@ -77,5 +78,5 @@ exports.runProgram = (coreFile) => {
     onUncaught: (error, kind) => onUncaught(error, kind, job),
     emit: process.emit.bind(process),
   });
-  channel.tell({ type: 'exited', code: 0, stack: '' });
+  host.tell({ type: 'exited', code: 0, stack: '' });
 };

@@ -26,7 +26,7 @@ exports.Comparisons = class Comparisons {
   constructor(jasmine, interfaces, lateErrors) {
     this.jasmine = jasmine;
     this.lateErrors = lateErrors;
-    /** @type {({ message: string, expected?: string, actual?: string, startedBy?: string } | undefined)[]} */
+    /** @type {({ message: string, expected?: string, actual?: string, startedBy?: string, page: import('./moments.js').TakenPage } | undefined)[]} */
     this.unclaimed = [];
     /** @type {import('./matchers.js').Matchers | undefined} */
     this.matchers = undefined;
@@ -58,8 +58,9 @@ exports.Comparisons = class Comparisons {
        */
       expectation.expector.addExpectationResult = function (passed, result) {
         if (passed) return add(passed, result);
+        const page = self.lateErrors.moments.noteExpectation();
         const values = self.describe(result.matcherName, this.actual, this.args.slice(1), this.matchersUtil?.pp);
-        self.unclaimed[self.unclaimed.length] = { message: result.message, ...values, startedBy: owner?.id };
+        self.unclaimed[self.unclaimed.length] = { message: result.message, ...values, startedBy: owner?.id, page };
         const limit = Error.stackTraceLimit;
         Error.stackTraceLimit = STACK_FRAMES;
         try {
@@ -106,10 +107,12 @@ exports.Comparisons = class Comparisons {
     };
     for (let index = 0; index < this.unclaimed.length; index++) {
       const comparison = this.unclaimed[index];
-      if (comparison?.message !== result.message) continue;
+      if (!comparison || comparison.message !== result.message) continue;
       this.unclaimed[index] = undefined;
-      return { ...comparison, ...failure };
+      const { page, ...known } = comparison;
+      return { ...known, ...failure, ...this.lateErrors.moments.pageOf(page) };
     }
+    Object.assign(failure, this.lateErrors.moments.pageOf(undefined));
     this.lateErrors.explain(failure);
     if (!failure.matcher || !('actual' in result)) return failure;
     // A result holds the one argument of its matcher, or else a list of all of them.

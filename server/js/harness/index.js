@@ -7,6 +7,7 @@ const { configure } = require('./core.js');
 const { Declarations } = require('./declarations.js');
 const { LateErrors } = require('./late-errors.js');
 const { Matchers } = require('./matchers.js');
+const { Moments } = require('./moments.js');
 const { createReporter, tellFatal } = require('./reporter.js');
 const { Runner } = require('./runner.js');
 const { Shortcut } = require('./shortcut.js');
@@ -27,7 +28,8 @@ class Harness {
     this.targets = targets;
     this.env = jasmine.getEnv({ suppressLoadErrors: true });
     this.isVersion2 = parseInt(jasmine.version, 10) === 2;
-    const lateErrors = new LateErrors(host, targets);
+    this.moments = new Moments(host, jasmine, targets);
+    const lateErrors = new LateErrors(host, targets, this.moments);
     this.declarations = new Declarations(host, targets, lateErrors);
     this.comparisons = new Comparisons(jasmine, targets, lateErrors);
     /** @type {import('../node/head-start.js').HeadStart | undefined} Set in a worker that runs ahead of its job. */
@@ -110,6 +112,7 @@ class Harness {
     this.applyOptions(job);
     if (job.toolchain.isDebugged) require('./timeouts.js').liftTimeouts(this.jasmine, this.targets);
     if (job.record.state) this.takeState = require('./state.js').watchState(this.host);
+    this.moments.wantsStyles = job.record.styles;
     if (job.record.matchers) this.comparisons.matchers = new Matchers(this.host);
     // Jasmine names a spec's file by counting stack frames, and our wrappers add one.
     const present = this.env.configuration?.() ?? {};
@@ -180,8 +183,8 @@ class Harness {
     const ids = job.order.isExact && only?.length ? only.filter(isSelected) : undefined;
     if (ids) configure(this.env, { random: false });
     if (job.stop === 'never') configure(this.env, { stopOnSpecFailure: false });
-    const { markLines } = this.host;
-    const lines = job.record.lines && markLines ? require('./lines.js').followLines(markLines, nodes) : undefined;
+    const markLines = job.record.lines ? this.host.markLines : this.host.probes?.markLines;
+    const lines = markLines ? require('./lines.js').followLines(markLines, nodes) : undefined;
     /** @param {string} id */
     const onStart = (id) => void (id === ids?.[ids.length - 1] && this.tellState());
 

@@ -12,8 +12,10 @@ exports.LateErrors = class LateErrors {
   /**
    * @param {import('../host').Host} host
    * @param {any[]} interfaces
+   * @param {import('./moments.js').Moments} moments
    */
-  constructor(host, interfaces) {
+  constructor(host, interfaces, moments) {
+    this.moments = moments;
     this.tracker = host.tracker;
     /** @type {import('./work.js').Owner} */
     this.running = undefined;
@@ -22,7 +24,7 @@ exports.LateErrors = class LateErrors {
     for (const name of ['beforeEach', 'afterEach', 'beforeAll', 'afterAll']) {
       if (!interfaces[0][name]) continue;
       const hook = new Proxy(interfaces[0][name], {
-        apply: (real, self, args) => apply(real, self, this.own(args, 0)),
+        apply: (real, self, args) => apply(real, self, this.own(args, 0, name === 'afterEach')),
       });
       for (const target of interfaces) target[name] = hook;
     }
@@ -33,10 +35,12 @@ exports.LateErrors = class LateErrors {
    * @param {any[]} args
    * @param {number} index
    */
-  own(args, index) {
+  own(args, index, isCleanUp = false) {
     if (typeof args[index] !== 'function') return args;
     const run = this.tracker?.runSpec ?? runAsOwnedWork;
-    args[index] = new Proxy(args[index], { apply: (body, self, given) => run(this.running, body, self, given) });
+    args[index] = new Proxy(args[index], {
+      apply: (body, self, given) => (this.moments.noteFunction(isCleanUp), run(this.running, body, self, given)),
+    });
     return args;
   }
 

@@ -41,6 +41,7 @@ exports.createReporter = (host, comparisons, run) => {
       host.tell({ type: 'specStarted', id: result.id });
       run.onStart(result.id);
       comparisons.lateErrors.turnTo(result.id);
+      comparisons.lateErrors.moments.turnTo(result);
       comparisons.matchers?.nextSpec();
       startedAt = host.now();
       return run.lines?.specStarted(result.id);
@@ -51,11 +52,13 @@ exports.createReporter = (host, comparisons, run) => {
       const { id, status } = result;
       const reason = String(result.pendingReason || result.notApplicableReason || '');
       const durationMs = host.now() - startedAt;
+      if (status === 'failed') host.probes?.noteFailure();
       host.tell(
         { type: 'specDone', id, status, durationMs, reason, failures: failures(result) },
         run.isFollowed(id) && status === 'passed',
       );
       comparisons.lateErrors.turnTo();
+      comparisons.lateErrors.moments.turnTo();
       if (status === 'failed') run.onFailure();
       return run.lines?.specDone(id);
     },
@@ -66,6 +69,7 @@ exports.createReporter = (host, comparisons, run) => {
       // Jasmine 2.4 to 2.7 give the order only now.
       tellSeed(result);
       tellErrors(result, null);
+      host.probes?.markLines(null);
       run.onDone(result?.overallStatus ?? null);
     },
   };

@@ -25,7 +25,10 @@ exports.compile = (channel, file, format) => {
   const target = Math.min(config?.options.target ?? Infinity, ts.ScriptTarget.ES2022);
   const module = format === 'module' ? ts.ModuleKind.ESNext : ts.ModuleKind.CommonJS;
   const compilerOptions = { ...config?.options, target, module, sourceMap: true, inlineSourceMap: false };
-  const output = ts.transpileModule(accepted(channel.ask('text', { file })).text, { fileName: file, compilerOptions });
+  const output = ts.transpileModule(accepted(channel.ask('text', { file, isToRun: true })).text, {
+    fileName: file,
+    compilerOptions,
+  });
   channel.tell({ type: 'sourceMap', file, map: output.sourceMapText });
   const inline = `//# sourceMappingURL=data:application/json;base64,${Buffer.from(output.sourceMapText).toString('base64')}`;
   const code = output.outputText.replace(/^\/\/# sourceMappingURL=.*/m, require('node:inspector').url() ? inline : '');

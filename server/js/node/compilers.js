@@ -10,10 +10,11 @@ const Module = require('node:module');
 /**
  * A loader works between a module's `load` and Node's own `_compile`, which runs the code.
  * @param {import('../host').Host} host
+ * @param {import('./loader.js').Loader} loader
  * @param {number} heartbeatMs
  * @param {import('./loader-cache.js').CompiledOutput} [compiled]
  */
-exports.reportCompilers = (host, heartbeatMs, compiled) => {
+exports.reportCompilers = (host, loader, heartbeatMs, compiled) => {
   const { load, _compile } = Module.prototype;
   let [isCompiling, toldAt] = [false, host.now()];
   // Loading many packages leaves the heartbeat no turn.
@@ -28,6 +29,9 @@ exports.reportCompilers = (host, heartbeatMs, compiled) => {
     /** @param {[string]} args */
     load(...args) {
       reads.note(args[0]);
+      // A loader may load its own modules before it reads this one.
+      const outer = loader.loading;
+      loader.loading = args[0];
       isCompiling = hasLoader() && !args[0].includes('node_modules');
       if (isCompiling) host.tell({ type: 'compiling' });
       try {
@@ -35,6 +39,7 @@ exports.reportCompilers = (host, heartbeatMs, compiled) => {
           ? compiled.load(this, args[0], () => apply(load, this, args))
           : apply(load, this, args);
       } finally {
+        loader.loading = outer;
         if (isCompiling) tellAlive();
       }
     },
@@ -42,6 +47,7 @@ exports.reportCompilers = (host, heartbeatMs, compiled) => {
   Module.prototype._compile = {
     /** @param {[string, string]} args */
     _compile(...args) {
+      if (loader.loading === args[1]) loader.loading = undefined;
       tellAlive();
       compiled?.store(args[0], args[1]);
       return apply(_compile, this, args);

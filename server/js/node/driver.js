@@ -13,6 +13,7 @@ const { connect } = require('./serving/link.js');
 const [flavor, configFile, ...args] = process.argv.splice(2);
 const address = JSON.parse(String(process.env.JASMINE_LSP_LINK));
 delete process.env.JASMINE_LSP_LINK;
+require('./serving/texts.js').serveTexts(address.texts);
 const requireFromProject = createRequire(path.resolve('package.json'));
 
 /** @param {import('./serving/link.js').Link} link */

@@ -21,6 +21,7 @@ const fixedPart = (job) =>
     order: { ...job.order, seed: 0 },
     embedded: 0,
     unsaved: 0,
+    probed: 0,
   });
 
 exports.HeadStart = class HeadStart {
@@ -103,7 +104,7 @@ exports.HeadStart = class HeadStart {
     }
     Object.assign(job, real);
     declarations.ignoresFocus = job.selection.ignoresFocus;
-    this.loader.unsaved = new Set(job.unsaved);
+    this.loader.takeTexts(job);
     if (job.order.seed !== null) configure(env, { seed: job.order.seed });
   }
 

@@ -93,7 +93,7 @@ function tellReads(host, compiled) {
 exports.createHost = (channel, hooksAddress) => {
   const loader = new Loader(channel, hooksAddress);
   /** @param {number} code */
-  const tellExit = (code) => channel.tell({ type: 'exited', code, stack: stack(20) });
+  const tellExit = (code) => host.tell({ type: 'exited', code, stack: stack(20) });
   /** Call it when Jasmine has its verdict. From then on, an exit is not early. */
   const detach = () => {
     loader.tellImports();
@@ -125,7 +125,7 @@ exports.createHost = (channel, hooksAddress) => {
   const attach = (job, isAhead = false) => {
     captureOutput(host);
     process.on('uncaughtExceptionMonitor', (error) => {
-      if (process.listenerCount('uncaughtException') === 0) tellFatal(channel, error, job);
+      if (process.listenerCount('uncaughtException') === 0) tellFatal(host, error, job);
     });
     process.on('exit', tellExit);
     if (job.toolchain.isDebugged) require('./inspect.js').waitForDebugger(host);
@@ -134,8 +134,9 @@ exports.createHost = (channel, hooksAddress) => {
       ? new (require('./loader-cache.js').CompiledOutput)(channel)
       : undefined;
     if (job.record.inputs) tellReads(host, compiled);
+    if (job.record.probes) require('../harness/probes.js').answerProbes(host, require('node:util').types.isProxy);
     loader.start(job, isAhead);
-    reportCompilers(host, job.toolchain.heartbeatMs, compiled);
+    reportCompilers(host, loader, job.toolchain.heartbeatMs, compiled);
     return setInterval(() => channel.tell({ type: 'alive' }), job.toolchain.heartbeatMs).unref();
   };
   return { host, loader, attach, detach };

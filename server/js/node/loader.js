@@ -1,5 +1,6 @@
 'use strict';
-// Adds two things to Node's own module loading: unsaved buffers, and TypeScript or JSX that no other loader claims.
+// Adds two things to Node's own module loading: text that is not on disk, from unsaved buffers or with probes, and
+// TypeScript or JSX that no other loader claims.
 
 const fs = require('node:fs');
 const path = require('node:path');
@@ -35,6 +36,10 @@ exports.Loader = class Loader {
     this.hasProjectHooks = watchForHooks();
     /** @type {Set<string>} */
     this.unsaved = new Set();
+    /** @type {Set<string>} These differ from the disk only as code. A spec that reads one gets it as it is. */
+    this.probed = new Set();
+    /** @type {string | undefined} The module whose text a loader is about to read. */
+    this.loading = undefined;
     /** @type {[string, string][]} */
     this.imports = [];
     // Stands for a file in the project's root.
@@ -89,11 +94,23 @@ exports.Loader = class Loader {
    * @param {boolean} isAhead Other files may be unsaved by the time that the job really starts.
    */
   start(job, isAhead) {
-    this.unsaved = new Set(job.unsaved);
+    this.takeTexts(job);
     this.patchResolution();
     this.patchLoading();
-    if (this.unsaved.size > 0 || isAhead) this.patchReading();
-    if (this.unsaved.size > 0 || job.record.inputs || job.record.counts) this.addHooks();
+    const hasTexts = this.unsaved.size + this.probed.size > 0;
+    if (hasTexts || isAhead) this.patchReading();
+    if (hasTexts || job.record.inputs || job.record.counts) this.addHooks();
+  }
+
+  /** @param {import('../protocol').Job} job */
+  takeTexts(job) {
+    this.unsaved = new Set(job.unsaved);
+    this.probed = new Set(job.probed);
+  }
+
+  /** @param {string} file */
+  hasOtherCode(file) {
+    return this.unsaved.has(file) || this.probed.has(file);
   }
 
   /** @param {string} specifier */
@@ -122,7 +139,7 @@ exports.Loader = class Loader {
    * @param {string} file
    */
   mustRequire(file) {
-    if (!needsTransform(file)) return this.unsaved.has(file) && compile(this.channel, file).format === 'commonjs';
+    if (!needsTransform(file)) return this.hasOtherCode(file) && compile(this.channel, file).format === 'commonjs';
     if (file.endsWith('.mts') || (!file.endsWith('.cts') && isInModulePackage(file))) return false;
     const answer = this.transforms(file) ? this.channel.ask('load', { file }) : {};
     return !('format' in answer) || answer.format === 'commonjs';
@@ -215,7 +232,9 @@ exports.Loader = class Loader {
         return module._compile(code, file);
       }
       const isCommonJs = () => needsTransform(file) || compile(this.channel, file).format === 'commonjs';
-      return this.unsaved.has(file) && isCommonJs() ? module._compile(this.text(file), file) : load(module, file);
+      return this.hasOtherCode(file) && isCommonJs()
+        ? module._compile(this.text(file, true), file)
+        : load(module, file);
     };
   }
 
@@ -223,11 +242,13 @@ exports.Loader = class Loader {
   patchReading() {
     // A loader's cache may go by a file's time. It must neither serve the saved text for the unsaved, nor keep the unsaved.
     process.env.BABEL_DISABLE_CACHE = '1';
+    /** @param {string} file */
+    const isProbed = (file) => file === this.loading && this.probed.has(file);
     const stat = fs.statSync;
     const mtime = new Date();
     /** @type {any} */ (fs).statSync = (/** @type {any} */ file, /** @type {any} */ options) => {
       const found = stat(file, options);
-      return found && !options?.bigint && this.unsaved.has(file)
+      return found && !options?.bigint && (this.unsaved.has(file) || isProbed(file))
         ? Object.assign(found, { mtime, mtimeMs: +mtime })
         : found;
     };
@@ -235,8 +256,9 @@ exports.Loader = class Loader {
     fs.readFileSync = /** @type {any} */ (
       (/** @type {any} */ file, /** @type {any} */ options) => {
         reads.note(file);
-        if (typeof file !== 'string' || !this.unsaved.has(path.resolve(file))) return read(file, options);
-        const bytes = Buffer.from(this.text(path.resolve(file)));
+        if (typeof file !== 'string' || !(this.unsaved.has(path.resolve(file)) || isProbed(file)))
+          return read(file, options);
+        const bytes = Buffer.from(this.text(path.resolve(file), isProbed(file)));
         const encoding = typeof options === 'string' ? options : options?.encoding;
         return encoding ? bytes.toString(encoding) : bytes;
       }
@@ -248,9 +270,12 @@ exports.Loader = class Loader {
     return needsTransform(file) && Module._extensions[path.extname(file)] === undefined;
   }
 
-  /** @param {string} file */
-  text(file) {
-    return accepted(this.channel.ask('text', { file })).text;
+  /**
+   * @param {string} file
+   * @param {boolean} isToRun
+   */
+  text(file, isToRun) {
+    return accepted(this.channel.ask('text', { file, isToRun })).text;
   }
 };
 

@@ -125,7 +125,7 @@ exports.ProjectRunner = class ProjectRunner {
       if (this.files?.has(path.resolve(file))) this.noteLoading(path.resolve(file));
       // Jasmine turns to `require`, and so to ts-node, only if `import` fails, which our hooks would prevent.
       const isOurs = loader.transforms(file) || (loader.hasHooks && needsTransform(file) && loader.mustRequire(file));
-      const needsUs = loader.unsaved.has(file) || (isOurs && !loader.mayHaveOtherHooks());
+      const needsUs = loader.hasOtherCode(file) || (isOurs && !loader.mayHaveOtherHooks());
       return needsUs ? loader.import(file) : load(file, ...rest);
     };
   }

@@ -74,9 +74,10 @@ const isKarmasServer = (file) => /[\\/]karma[\\/]lib[\\/]server\.js$/.test(file)
 
 /**
  * @param {import('./task.js').Task} task
- * @param {{ port: number, token: string }} address
+ * @param {{ port: number, token: string, texts?: string }} address
  */
 function serve(task, address) {
+  require('../node/serving/texts.js').serveTexts(address.texts);
   require('../node/reads.js').install();
   const connect = () => {
     leave(task, process.env);

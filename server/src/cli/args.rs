@@ -21,7 +21,7 @@ impl ProjectArgs {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct ProgramArgs {
     /// The Node to use, in place of the project's or the one on PATH
     #[arg(long, value_name = "FILE")]

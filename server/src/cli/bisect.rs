@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use super::errors::UsageError;
 use super::reporters::styles::{BOLD, DIM, RED};
 use super::reporters::{locate, printable};
-use super::run::{Extent, SharedArgs, read_request};
+use super::run::{Extent, RunnerArgs, SharedArgs, read_request};
 use super::{interrupt, status_line};
 use crate::project::script::shell;
 use crate::project::{Place, paths};
@@ -49,7 +49,7 @@ pub fn bisect(args: &BisectArgs) -> Result<ExitCode, UsageError> {
     status_line::draw("");
     let base = &workspace.roots()[0];
     let command = |finding: &Finding| {
-        let words = own_flags(&args.shared, &request.toolchain.programs)
+        let words = own_flags(&args.shared.runner, &request.toolchain.programs)
             .into_iter()
             .chain(finding.replay(base))
             .chain(request.toolchain.jasmine.passed_on.clone());
@@ -71,7 +71,7 @@ pub fn bisect(args: &BisectArgs) -> Result<ExitCode, UsageError> {
 }
 
 /// Those of the arguments that a replay needs too.
-fn own_flags(args: &SharedArgs, programs: &Programs) -> Vec<String> {
+fn own_flags(args: &RunnerArgs, programs: &Programs) -> Vec<String> {
     let path = |name: &str, path: &Option<PathBuf>| path.as_ref().map(|path| format!("--{name}={}", path.display()));
     let choice =
         |name: &str, value: Option<clap::builder::PossibleValue>| Some(format!("--{name}={}", value?.get_name()));

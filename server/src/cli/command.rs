@@ -47,6 +47,16 @@ pub enum Command {
     /// It exits with 3 if it has findings, 2 if a failure stays unexplained, and 0 if none could be reproduced.
     #[command(args_override_self = true)]
     Bisect(Box<super::bisect::BisectArgs>),
+    /// Show the value of an expression just before a line, each time that a spec reaches it
+    ///
+    /// It exits with 0 if specs have run, whether or not they passed, 1 if they could not, and 2 if there were none.
+    #[command(args_override_self = true)]
+    Inspect(Box<super::inspect::InspectArgs>),
+    /// List the steps of one spec through the project's files, with their values
+    ///
+    /// It has the exit codes of `inspect`.
+    #[command(args_override_self = true)]
+    Trace(Box<super::inspect::TraceArgs>),
     /// Print the outline of spec files, without running anything
     List(ListArgs),
     /// Find specs that check nothing, and other mistakes, without running anything

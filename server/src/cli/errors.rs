@@ -19,6 +19,8 @@ pub enum UsageError {
     UnknownOutputFormat,
     #[error("--repeat makes one report of several runs, which a module as --reporter cannot.")]
     RepeatWithModule,
+    #[error("This takes {what}, and {given} has no line.")]
+    NoLine { what: &'static str, given: String },
     #[error(transparent)]
     Glob(#[from] TooManyAlternatives),
     #[error(transparent)]

@@ -6,6 +6,7 @@ mod command;
 mod coverage;
 mod doctor;
 mod errors;
+mod inspect;
 mod interrupt;
 mod lint;
 mod list;
@@ -43,8 +44,10 @@ pub fn execute(command: Command) -> ExitCode {
 
 fn dispatch(command: Command) -> Result<ExitCode, UsageError> {
     let project = match &command {
-        Command::Run(AllArgs { args, .. }) | Command::Test(args) => Some(&args.shared.project),
-        Command::Bisect(args) => Some(&args.shared.project),
+        Command::Run(AllArgs { args, .. }) | Command::Test(args) => Some(&args.shared.runner.project),
+        Command::Bisect(args) => Some(&args.shared.runner.project),
+        Command::Inspect(args) => Some(&args.runner.project),
+        Command::Trace(args) => Some(&args.runner.project),
         Command::List(args) => Some(&args.project),
         Command::Lint(args) => Some(&args.project),
         Command::Doctor(args) => Some(&args.project),
@@ -58,6 +61,8 @@ fn dispatch(command: Command) -> Result<ExitCode, UsageError> {
         }
         Command::Merge(args) => merge::merge(&args)?,
         Command::Bisect(args) => bisect::bisect(&args)?,
+        Command::Inspect(args) => inspect::inspect(&args)?,
+        Command::Trace(args) => inspect::trace(&args)?,
         Command::List(args) => list::list(&args),
         Command::Lint(args) => lint::lint(&args),
         Command::Doctor(args) => doctor::doctor(&args),

@@ -30,6 +30,13 @@ pub enum StaleReason {
     TooSlow(String),
 }
 
+impl StaleReason {
+    pub fn text(&self) -> &str {
+        let (Self::NeedsMore(text) | Self::NeedsOwnTool(text) | Self::TooSlow(text)) = self;
+        text
+    }
+}
+
 /// What a run tells its caller, in order. `Finished` comes exactly once.
 pub enum Event {
     /// In a run of several projects: the next one starts.

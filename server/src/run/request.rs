@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use crate::instrument::probes::Probes;
 use crate::project::Sources;
 use crate::project::script::{Filter, Workers};
 
@@ -170,6 +171,12 @@ pub struct Record {
     pub inputs: bool,
     /// The call that printed each piece of output.
     pub logs: bool,
+    /// What the code does, in some files.
+    pub probes: Arc<Probes>,
+    /// The run is of no use without its probes, and its verdict is nobody's. It has waiting workers of its own.
+    pub only_probes: bool,
+    /// The styles of the page in which a spec fails.
+    pub styles: bool,
     /// The custom matchers that the project adds.
     pub matchers: bool,
     /// What the last spec of `Order::Exactly` finds that others may have left.

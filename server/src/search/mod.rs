@@ -4,6 +4,10 @@
 
 pub mod bisect;
 
+pub mod probing;
+
+pub mod shown;
+
 mod lines;
 
 mod reruns;

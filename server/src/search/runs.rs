@@ -36,10 +36,14 @@ impl<'r> Runs<'r> {
         self.run(self.engine, request, |_| true)
     }
 
-    /// The listener hears only of its phases, and later runs learn nothing from it.
+    /// The listener hears little but its phases, and later runs learn nothing from it.
     pub fn quietly(&self, mut request: RunRequest, warmth: Warmth) -> Report {
         request.record.lessons = Lessons::Dropped;
-        self.run(&self.engine.with(warmth), &request, |event| matches!(event, Event::Phase(_) | Event::ProjectsChanged))
+        let is_told = |event: &Event| match event {
+            Event::Declared { .. } | Event::Stale(_) => request.record.only_probes,
+            other => matches!(other, Event::Phase(_) | Event::ProjectsChanged),
+        };
+        self.run(&self.engine.with(warmth), &request, is_told)
     }
 
     fn run(&self, engine: &Engine, request: &RunRequest, is_told: impl Fn(&Event) -> bool) -> Report {

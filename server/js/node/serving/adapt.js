@@ -1,6 +1,8 @@
 'use strict';
 // Turns a Karma config into that of a server with no browser, whose scripts have source maps and are not instrumented.
 
+const texts = require('./texts.js');
+
 /** Plugins that only report. They would write files, or hide the positions of the sources. */
 const UNWANTED = ['coverage', 'coverage-istanbul', 'kjhtml', 'junit', 'html'];
 
@@ -24,6 +26,8 @@ exports.adapt = (config, origin) => {
   for (const [pattern, names] of Object.entries(config.preprocessors ?? {}))
     config.preprocessors[pattern] = wanted(names);
   askForMaps(config);
+  // Webpack's cache on disk goes by a file's time, and must neither give nor keep code with probes.
+  if (texts.hasOtherTexts && config.webpack) config.webpack.cache = false;
   // karma-webpack watches only if Karma does. Otherwise files are read again when a run asks for it.
   config.autoWatch = Boolean(exports.webpackOf(config));
 };

@@ -21,6 +21,13 @@ pub struct SharedArgs {
     /// Arguments for the specs to find in process.argv
     #[arg(last = true, value_name = "ARG")]
     pub passed_on: Vec<String>,
+    #[command(flatten)]
+    pub runner: RunnerArgs,
+}
+
+/// How specs run, whichever they are.
+#[derive(Args, Clone)]
+pub struct RunnerArgs {
     /// Where specs run. `auto` starts in the embedded engine and hands over to Node or a browser when it has to
     #[arg(long, value_enum, default_value_t)]
     pub runtime: Preference,

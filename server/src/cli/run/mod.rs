@@ -9,10 +9,11 @@ mod watch;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-pub use args::{RunArgs, SharedArgs};
+pub use args::{RunArgs, RunnerArgs, SharedArgs};
 pub use extent::Extent;
 use extent::Projects;
 use targets::Operands;
+pub use targets::target;
 
 use super::args::{ProgramArgs, ProjectArgs};
 use super::errors::UsageError;
@@ -50,9 +51,10 @@ pub fn read_request(args: &SharedArgs, extent: Extent) -> Result<(RunRequest, Pr
     let folder = paths::canonical(".".as_ref());
     let Operands { targets, is_bare, env, not_found } = Operands::read(args, &folder)?;
     not_found.iter().for_each(|pattern| eprintln!("No file matches {}.", printable(pattern)));
+    let (passed_on, args) = (&args.passed_on, &args.runner);
     args.helper.iter().try_for_each(|pattern| glob::check(pattern))?;
     let config = args.project.config.clone().or_else(|| env.get("JASMINE_CONFIG_PATH").map(PathBuf::from));
-    let dashes = args.passed_on.first().map(|_| "--".to_owned());
+    let dashes = passed_on.first().map(|_| "--".to_owned());
     let toolchain = Toolchain {
         runtime: args.runtime,
         build: args.build,
@@ -60,7 +62,7 @@ pub fn read_request(args: &SharedArgs, extent: Extent) -> Result<(RunRequest, Pr
             requires: args.require.iter().map(|name| module_in(&folder, name)).collect(),
             helpers: args.helper.clone(),
             reporters: JasmineReporters::OfConfig,
-            passed_on: dashes.into_iter().chain(args.passed_on.iter().cloned()).collect(),
+            passed_on: dashes.into_iter().chain(passed_on.iter().cloned()).collect(),
         },
         hang_timeout: args.hang_timeout,
         programs: Programs { env, ..programs(&args.programs) },
@@ -100,7 +102,9 @@ impl Runner {
             *stop = Stop::AtFirstFailure;
         }
         let is_all_of_test = matches!(selection.targets[..], [Target::Test(_)])
-            && (args.shared.filter.is_none() && args.filter_path.is_none() && args.shared.project.name.is_none());
+            && (args.shared.runner.filter.is_none()
+                && args.filter_path.is_none()
+                && args.shared.runner.project.name.is_none());
         let is_of_some = selection.changes.is_some() || args.watch;
         let coverage = match (args.coverage || !args.output.coverage_reporter.is_empty(), is_of_some) {
             (true, true) => Counting::Unchecked,
@@ -155,7 +159,7 @@ fn changes(args: &RunArgs, folder: &Path, lines: &mut Vec<(PathBuf, u32)>) -> Re
     // An earlier run has written it.
     args.output.output.iter().for_each(|file| _ = changes.files.remove(&paths::canonical(file)));
     for name in &args.related {
-        match targets::target(name) {
+        match target(name) {
             Target::Part(file, Part::Line(line)) => lines.push((file, line)),
             other => {
                 if !other.path().exists() {

@@ -45,7 +45,7 @@ impl Attempt<'_, '_, '_> {
             WorkerEvent::Alive | WorkerEvent::Compiling | WorkerEvent::Waiting { .. } => {}
             WorkerEvent::Read { file } => self.on_read(file),
             WorkerEvent::CompilerOutput { file, options, code, map, inputs } => {
-                files.compiled.put(file, options, [code, map], inputs);
+                files.keep_output(file, options, [code, map], inputs);
             }
             WorkerEvent::Outdated => return Break(Ending::NeedsNewWorker),
             WorkerEvent::Loading { file } => self.progress.loading = file,
@@ -91,6 +91,10 @@ impl Attempt<'_, '_, '_> {
                     collector.add_probes(&probes, id.and_then(|id| Some(self.progress.declared.get(&id)?.0.clone())));
                 }
             }
+            WorkerEvent::Value { file, site, text, is_error } => self.on_value(&file, site, text, is_error),
+            WorkerEvent::UntoldValues { file, site, count } => self.on_untold_values(&file, site, count),
+            WorkerEvent::Reached { id, file, sites } => self.on_reached(id, &file, &sites),
+            WorkerEvent::Steps { trace } => self.on_steps(trace),
             WorkerEvent::State { state } => self.report.state = state,
             WorkerEvent::Instrumented { files: counts } => {
                 if let Some(collector) = &mut files.collector {

@@ -94,7 +94,7 @@ impl Attempt<'_, '_, '_> {
         let current = self.progress.current.take();
         let is_in_spec = current.is_some();
         match current {
-            Some(RunningSpec { spec, started, output, logs }) => {
+            Some(RunningSpec { spec, started, output, logs, values }) => {
                 let duration_ms = started.elapsed().as_secs_f64() * 1000.0;
                 self.finish_spec(SpecResult {
                     spec,
@@ -103,6 +103,7 @@ impl Attempt<'_, '_, '_> {
                     duration_ms,
                     output,
                     logs,
+                    values,
                     reason: String::new(),
                     reruns: Default::default(),
                     failures: vec![problem],

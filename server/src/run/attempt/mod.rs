@@ -6,6 +6,7 @@ mod faults;
 mod inputs;
 mod loading;
 mod output;
+mod probes;
 mod results;
 mod roles;
 mod selection;
@@ -28,7 +29,7 @@ use super::choose::runtime::Reason;
 use super::coverage::Collector;
 use super::process::BUILD_LIMIT;
 use super::protocol::{Declared, Failure, FileQuestion, Job, Message, Question, WorkerEvent};
-use super::report::{Declaration, Log, Problem, Report, Verdict};
+use super::report::{Declaration, Log, Problem, Report, Values, Verdict};
 use super::worker::{FileService, Incoming, Need, ProjectFiles, ShutdownTiming, Worker};
 use crate::project::Fault;
 use crate::project::observation::Found;
@@ -150,6 +151,7 @@ struct RunningSpec {
     started: Instant,
     output: String,
     logs: Vec<Log>,
+    values: Vec<Values>,
 }
 
 pub fn execute(run: &ProjectRun, setup: AttemptSetup, role: Role, mut worker: Worker) -> Outcome {
@@ -177,6 +179,7 @@ fn file_service(run: &ProjectRun, setup: &AttemptSetup, loaded_ahead: Option<Pro
         collector
     });
     let mut service = FileService::new(setup.launch, context.sources.clone(), run.page.clone(), collector);
+    service.files.probes = context.request.record.probes.clone();
     if let Some(ProjectFiles { mut modules, graph, .. }) = loaded_ahead {
         modules.continue_with(context.sources.clone());
         (service.files.modules, service.files.graph) = (modules, graph);
@@ -316,6 +319,7 @@ fn is_sign_of_life(incoming: &Incoming) -> bool {
         incoming,
         Incoming::RawOutput(_)
             | Incoming::Message(Message::Event(WorkerEvent::Output { .. } | WorkerEvent::Read { .. }))
+            | Incoming::Message(Message::Event(WorkerEvent::Value { .. } | WorkerEvent::Steps { .. }))
             | Incoming::Message(Message::Question(Question::File(FileQuestion::Disk { .. })))
     )
 }

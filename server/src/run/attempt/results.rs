@@ -30,16 +30,16 @@ impl Attempt<'_, '_, '_> {
     pub(super) fn on_spec_started(&mut self, id: &str) {
         self.progress.current = None;
         if let Some((spec, true)) = self.progress.declared.get(id) {
-            let (started, output, logs) = (Instant::now(), String::new(), Vec::new());
-            self.progress.current = Some(RunningSpec { spec: spec.clone(), started, output, logs });
+            let (started, (output, logs, values)) = (Instant::now(), Default::default());
+            self.progress.current = Some(RunningSpec { spec: spec.clone(), started, output, logs, values });
             self.progress.started.add(id, spec.clone());
             self.run.context.tell(Event::SpecStarted(spec.clone()));
         }
     }
 
     pub(super) fn on_spec_done(&mut self, SpecDone { id, status, duration_ms, reason, failures }: SpecDone) {
-        let (output, logs) =
-            self.progress.current.take().map(|current| (current.output, current.logs)).unwrap_or_default();
+        let (output, logs, values) =
+            self.progress.current.take().map(|it| (it.output, it.logs, it.values)).unwrap_or_default();
         let Some((spec, _)) = self.progress.declared.get(&id).cloned() else { return };
         let status = match status {
             SpecStatus::Passed => Status::Passed,
@@ -62,6 +62,7 @@ impl Attempt<'_, '_, '_> {
             duration_ms,
             output,
             logs,
+            values,
             reason: cut(reason),
             reruns: Default::default(),
             failures,

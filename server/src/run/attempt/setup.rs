@@ -121,6 +121,8 @@ impl ProjectRun<'_, '_> {
                 lines: record.lines && is_real,
                 inputs: record.inputs,
                 matchers: record.matchers,
+                probes: !record.probes.is_empty(),
+                styles: record.styles,
                 state: record.state,
                 server_program: counts.then(|| std::env::current_exe().ok()).flatten(),
             },

@@ -30,7 +30,7 @@ impl LineMap {
         self.0.entry(file.clone()).or_default();
     }
 
-    pub(super) fn add(&mut self, file: &Arc<Path>, line: u32, owner: &Owner) {
+    pub(in crate::run) fn add(&mut self, file: &Arc<Path>, line: u32, owner: &Owner) {
         let owners = self.0.entry(file.clone()).or_default().entry(line).or_default();
         if owners.last().is_none_or(|last| last.as_ref().map(Arc::as_ptr) != owner.as_ref().map(Arc::as_ptr)) {
             owners.push(owner.clone());

@@ -92,18 +92,18 @@ impl Run<'_, '_> {
         }
         build::pause(project);
         let start_check = || Arc::new(Check::start(&session, work.spec_files.clone(), context.cancel));
-        let check = choose::needs_check(facts).then(start_check);
+        let check = (choose::needs_check(facts) && !context.request.record.only_probes).then(start_check);
         if is_first {
             self.start_browser(work, &set_up.browser, work.plan.only_file().is_some()).map_err(NotDirect::NoBrowser)?;
         }
         let (spec_files, counts_coverage) = (work.spec_files.clone(), context.request.record.coverage != Counting::Off);
         let task = BuildTask::Build { spec_files, counts_coverage, is_checked: check.is_some() };
-        let bundle = session.build(task, &|phase| context.tell(Event::Phase(phase))).map_err(|fault| {
-            match check.as_ref().map(|check| check.wait()) {
+        let bundle = session
+            .build(task, &context.request.record.probes, &|phase| context.tell(Event::Phase(phase)))
+            .map_err(|fault| match check.as_ref().map(|check| check.wait()) {
                 Some(Ok(faults)) if !faults.is_empty() => NotDirect::Errors(faults.clone()),
                 _ => failed(fault),
-            }
-        })?;
+            })?;
         if let Some(why) = choose::doubt(facts.choice, &bundle.doubts, false) {
             return Err(NotDirect::Because(why));
         }
@@ -127,7 +127,7 @@ impl Run<'_, '_> {
     }
 
     fn run_own(&mut self, work: &Assignment, why: OwnReason, records: &mut BuildRecords) -> Result<Ran, Fault> {
-        if !self.context.allows_builds() {
+        if !self.context.allows_builds() || self.context.request.record.only_probes {
             let why = format!("only the project's own build can run it ({why}), and that reads only saved files");
             return Ok(Ran::Stale(StaleReason::NeedsOwnTool(why)));
         }

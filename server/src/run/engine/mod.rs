@@ -123,8 +123,14 @@ impl Engine {
     pub fn prepare(&self, project: &Project, toolchain: &Toolchain) {
         let (browser, effects) = ((project.flavor != Flavor::Jasmine).then(BrowserSetup::default), Default::default());
         if let Ok(installation) = &project.installation
-            && let Some(Ok(launch)) =
-                Embedded.launch(&Setup { project, installation, toolchain, effects, browser: browser.as_ref() })
+            && let Some(Ok(launch)) = Embedded.launch(&Setup {
+                project,
+                installation,
+                toolchain,
+                effects,
+                only_probes: false,
+                browser: browser.as_ref(),
+            })
             && matches!(toolchain.runtime, Preference::Auto | Preference::Embedded)
             && !matches!(project.flavor, Flavor::Angular(_))
             && !project.script.as_ref().is_some_and(|script| script.is_observed())

@@ -362,7 +362,8 @@ impl<'l> Ladder<'l, '_> {
             };
             let is_blank = self.run.page.is_some() && page.is_none();
             let (job, helpers, sources) = (job.clone(), helpers.clone(), context.sources.clone());
-            let forecast = Forecast { job, helpers, spec_file, sources, page };
+            let forecast =
+                Forecast { job, helpers, spec_file, sources, probes: context.request.record.probes.clone(), page };
             self.to_warm.push((launch.clone(), if is_blank { Need::Later } else { Need::Ahead(Arc::new(forecast)) }));
         }
     }

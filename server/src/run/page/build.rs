@@ -11,10 +11,12 @@ use std::time::{Duration, Instant, UNIX_EPOCH};
 
 use serde::Deserialize;
 use serde_json::json;
+use tempfile::{NamedTempFile, TempPath};
 
 use super::build_inputs::{BuildInputs, Changes};
 use super::maps::Maps;
 use crate::inputs::{Digest, SetUp};
+use crate::instrument::probes::{Loader, Probes};
 use crate::project::observation::Found;
 use crate::project::page_config::BrowserSetup;
 use crate::project::{Fault, Installation, Place, Project, bundled, script};
@@ -47,6 +49,7 @@ pub struct Build {
     must_restart: AtomicBool,
     state: Mutex<State>,
     pub maps: Maps,
+    _texts: Option<TempPath>,
 }
 
 struct State {
@@ -120,17 +123,19 @@ pub fn fresh(
         Fault::at(place.unwrap_or_else(|| Place::start_of(project.place())), message)
     };
     let inputs = StartInputs { node, installation, arguments, spec_files, set_up: SetUp::of(project).digest };
+    let probes = Some(&*context.request.record.probes).filter(|_| context.request.record.only_probes);
     loop {
         let is_good = |build: &Build| !build.must_restart.load(Ordering::Relaxed) && build.inputs == inputs;
         let mut is_new = false;
-        let start = || {
+        let mut start = || {
             is_new = true;
             let roots = [std::slice::from_ref(&project.root), context.workspace.roots()].concat();
-            Build::start(project, inputs.clone(), BuildInputs::new(roots, named), context.programs())
+            Build::start(project, inputs.clone(), BuildInputs::new(roots, named), probes, context.programs())
         };
-        let build = BUILDS
-            .get(project.key().to_owned(), is_good, start)
-            .map_err(|error| fault(format!("Node could not be started: {error}.")))?;
+        // A build with probes serves one run, so that no verdict ever comes from it.
+        let build =
+            if probes.is_some() { start().map(Arc::new) } else { BUILDS.get(project.key().to_owned(), is_good, start) };
+        let build = build.map_err(|error| fault(format!("Node could not be started: {error}.")))?;
         context.tell(Event::Phase(if is_new {
             "building the whole project with its own tool".into()
         } else {
@@ -155,11 +160,19 @@ pub fn pause(project: &Project) {
 }
 
 impl Build {
-    fn start(project: &Project, inputs: StartInputs, built_from: BuildInputs, programs: &Programs) -> io::Result<Self> {
+    fn start(
+        project: &Project,
+        inputs: StartInputs,
+        built_from: BuildInputs,
+        probes: Option<&Probes>,
+        programs: &Programs,
+    ) -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         listener.set_nonblocking(true)?;
         let token = format!("{:016x}{:016x}", RandomState::new().hash_one(0), RandomState::new().hash_one(1));
-        let link = json!({ "kind": "serve", "port": listener.local_addr()?.port(), "token": token });
+        let texts = probes.map(write_texts).transpose()?;
+        let port = listener.local_addr()?.port();
+        let link = json!({ "kind": "serve", "port": port, "token": token, "texts": texts.as_deref() });
         let node = &inputs.node;
         let host = project.script.as_ref().filter(|_| matches!(project.found(), Some(Found::KarmaServer { .. })));
         let launcher = host.map(|script| Launcher::new(&script.call, &node.path, programs)).transpose()?;
@@ -190,7 +203,14 @@ impl Build {
         });
         let state = State { process, listener: (listener, token), link: None, lines, built_from, is_asked: true };
         let must_restart = AtomicBool::new(false);
-        Ok(Self { inputs, is_hosted: host.is_some(), must_restart, state: Mutex::new(state), maps: Maps::default() })
+        Ok(Self {
+            inputs,
+            is_hosted: host.is_some(),
+            must_restart,
+            state: Mutex::new(state),
+            maps: Maps::default(),
+            _texts: texts,
+        })
     }
 
     fn catch_up(&self, named: &[&Path], is_new: bool, cancel: &Cancel) -> Result<Served, NotBuilt> {
@@ -282,6 +302,16 @@ impl State {
             self.link = Some(stream);
         }
     }
+}
+
+/// A file with the code that the tool is to read in place of some sources, for `js/node/serving/texts.js`.
+fn write_texts(probes: &Probes) -> io::Result<TempPath> {
+    let text =
+        |file: &PathBuf| Some((file.to_str()?.to_owned(), probes.load(file, Loader::Checking)?.code.clone().into()));
+    let texts: serde_json::Map<_, _> = probes.files().filter_map(text).collect();
+    let mut file = NamedTempFile::new()?;
+    file.write_all(&serde_json::to_vec(&texts)?)?;
+    Ok(file.into_temp_path())
 }
 
 fn forward(stream: impl io::Read + Send + 'static, lines: mpsc::Sender<Line>, wrap: fn(String) -> Line) {

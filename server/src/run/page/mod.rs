@@ -25,6 +25,7 @@ use super::coverage::ServedScript;
 use super::plan::Plan;
 use super::process::Program;
 use super::protocol::{Boot, PageJob, PageScript};
+use crate::instrument::probes::{Loader, Probes};
 use crate::project::modules::needs_transform;
 use crate::project::page_config::{self, BrowserSetup, Include, IncludeKind, Karma, PageConfig, Role, Source};
 use crate::project::sandbox::Sandbox;
@@ -42,6 +43,7 @@ pub struct Page {
     project: Arc<Project>,
     page_config: Arc<PageConfig>,
     sources: Arc<Sources>,
+    probes: Arc<Probes>,
     core: PathBuf,
     includes: Vec<Include>,
     /// The spec files that are to run. One that `tsc` has compiled is there both as its source and as its output.
@@ -123,6 +125,7 @@ impl Page {
             browser,
             project: project.clone(),
             sources: context.sources.clone(),
+            probes: context.request.record.probes.clone(),
             core: installation.script(),
             served: Arc::default(),
             page_config,
@@ -281,7 +284,13 @@ impl Page {
                 let file = self.file_at(target);
                 self.served.lock().unwrap().extend(file.clone().or_else(|| self.missing_at(target)));
                 let file = file?;
-                let bytes = if self.omitted.contains(&file) { Vec::new() } else { self.sources.bytes(&file).ok()? };
+                let bytes = match self.omitted.contains(&file) {
+                    true => Vec::new(),
+                    false => match self.probes.load(&file, Loader::Plain) {
+                        Some(probed) => probed.code.clone().into_bytes(),
+                        None => self.sources.bytes(&file).ok()?,
+                    },
+                };
                 (file, bytes)
             }
         };

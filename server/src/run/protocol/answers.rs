@@ -56,6 +56,7 @@ pub enum Answer {
         text: String,
     },
     IsUnsaved {
+        /// Or it has probes.
         is_unsaved: bool,
         /// Its coverage is being counted.
         is_counted: bool,

@@ -1,15 +1,16 @@
 //! What a worker is to do. Its parts follow those of `RunRequest`.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
 
+use crate::instrument::probes::Probes;
 use crate::project::page_config::Role;
 use crate::project::script::Filter;
-use crate::project::{Installation, Project};
+use crate::project::{Installation, Project, Sources};
 use crate::run::request::{JasmineReporters, Stop};
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -27,6 +28,8 @@ pub struct Job {
     pub role: JobRole,
     /// Node: files whose text in the editor differs from the disk.
     pub unsaved: Vec<PathBuf>,
+    /// Node: files whose code may have probes.
+    pub probed: Vec<PathBuf>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -82,6 +85,10 @@ pub struct JobRecord {
     /// It tells which files it reads, and which load which.
     pub inputs: bool,
     pub matchers: bool,
+    /// Some files have probes, which it has to answer.
+    pub probes: bool,
+    /// The page of a failure comes with its styles.
+    pub styles: bool,
     /// It tells `state` as the last spec starts.
     pub state: bool,
     /// Node: this program, with which a child process has its sources padded for counting.
@@ -146,6 +153,12 @@ impl Job {
             is_built_in: installation.core.is_none(),
         };
         Self { project, toolchain: JobToolchain { heartbeat_ms: 1000, ..Default::default() }, ..Self::default() }
+    }
+
+    /// For a worker that reads the disk by itself.
+    pub fn name_other_texts(&mut self, sources: &Sources, probes: &Probes) {
+        self.unsaved = sources.unsaved().into_iter().map(Path::to_owned).collect();
+        self.probed = probes.files().cloned().collect();
     }
 }
 

@@ -78,8 +78,12 @@ pub enum FileQuestion {
         file: PathBuf,
         format: Format,
     },
+    /// What `is_to_run` has its probes.
+    #[serde(rename_all = "camelCase")]
     Text {
         file: PathBuf,
+        #[ts(optional)]
+        is_to_run: Option<bool>,
     },
     IsUnsaved {
         file: PathBuf,
@@ -196,6 +200,29 @@ pub enum WorkerEvent {
         id: Option<String>,
         probes: Vec<usize>,
     },
+    /// A probe has taken a value. Probes know a `file` by a name of their own, and a `site` by its number.
+    Value {
+        file: String,
+        site: usize,
+        text: String,
+        is_error: bool,
+    },
+    /// How many values the probe has left out since the spec started, or outside specs.
+    UntoldValues {
+        file: String,
+        site: usize,
+        count: u64,
+    },
+    /// The statements that were reached since this was last told. They are this spec's or suite's, or nobody's.
+    Reached {
+        id: Option<String>,
+        file: String,
+        sites: Vec<usize>,
+    },
+    /// All the steps so far.
+    Steps {
+        trace: RawTrace,
+    },
     /// What a spec can find that others have left, by a key such as `global:name`.
     State {
         state: BTreeMap<String, String>,
@@ -241,6 +268,37 @@ pub struct SpecDone {
     pub duration_ms: f64,
     pub reason: String,
     pub failures: Vec<Failure>,
+}
+
+#[derive(Debug, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct RawTrace {
+    pub steps: Vec<RawStep>,
+    pub cut_before: u64,
+    pub cut_after: u64,
+}
+
+#[derive(Debug, Deserialize, TS)]
+pub struct RawStep {
+    pub file: String,
+    pub site: usize,
+    pub kind: StepKind,
+    pub depth: u32,
+    pub folded: u64,
+    /// Each with the site that names it, and its index among the names there.
+    pub values: Vec<(usize, usize, String)>,
+    pub returned: Option<String>,
+    pub fails: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, serde::Serialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub enum StepKind {
+    /// A function starts.
+    Call,
+    Line,
+    /// A loop's body starts.
+    Turn,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, TS)]
@@ -311,6 +369,9 @@ pub struct Failure {
     pub started_by: Option<String>,
     /// That of the uncaught error, where Jasmine has kept only its message.
     pub error_stack: Option<String>,
+    /// In a browser: the markup of the page at that moment.
+    pub dom: Option<String>,
+    pub styles: Option<String>,
 }
 
 impl Failure {

@@ -142,6 +142,8 @@ struct ProblemJson<'r> {
     stack: Vec<PlaceJson>,
     #[serde(rename = "startedBy", skip_serializing_if = "Option::is_none")]
     started_by: Option<StarterJson>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dom: Option<&'r str>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -159,6 +161,12 @@ impl Starter {
     }
 }
 
+impl Problem {
+    pub fn list_to_json<'r>(problems: &'r [Self], base: &Path) -> impl Serialize + use<'r> {
+        ProblemJson::list(problems, base)
+    }
+}
+
 impl<'r> ProblemJson<'r> {
     fn list(problems: &'r [Problem], base: &Path) -> Vec<Self> {
         let new = |problem: &'r Problem| Self {
@@ -169,6 +177,7 @@ impl<'r> ProblemJson<'r> {
             actual: problem.actual.as_deref(),
             stack: problem.frames.iter().map(|frame| PlaceJson::new(&frame.place, base)).collect(),
             started_by: problem.started_by.as_ref().map(|starter| starter.to_json(base)),
+            dom: problem.page.as_ref().map(|page| &*page.markup),
         };
         problems.iter().map(new).collect()
     }

@@ -3,10 +3,12 @@
 mod colours;
 mod json;
 mod merge;
+mod page;
 mod shard;
 mod spill;
 mod stored;
 pub(super) mod tool_output;
+mod values;
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
@@ -18,10 +20,12 @@ use std::time::Duration;
 pub use colours::without_colours;
 pub use json::ReportJson;
 pub use merge::merge;
+pub use page::FailedPage;
 use serde::{Deserialize, Serialize};
 pub use shard::ShardRecord;
 pub use spill::Spill;
 use ts_rs::TS;
+pub use values::{Step, Trace, Value, Values};
 
 use super::coverage::{Check, Coverage, LineMap};
 pub use super::declaration::Declaration;
@@ -52,6 +56,16 @@ pub enum Status {
     Failed,
     Pending,
     NotApplicable,
+}
+
+impl Status {
+    pub fn mark(self) -> char {
+        match self {
+            Self::Passed => '✓',
+            Self::Failed => '✗',
+            Self::Pending | Self::NotApplicable => '○',
+        }
+    }
 }
 
 /// How a run ended. Of two verdicts, the greater is that of both together.
@@ -117,6 +131,7 @@ pub struct Problem {
     pub expected: Option<String>,
     pub actual: Option<String>,
     pub started_by: Option<Box<Starter>>,
+    pub page: Option<Arc<FailedPage>>,
 }
 
 /// The spec that left behind the timer, promise or listener from which a late failure comes.
@@ -140,8 +155,8 @@ impl Starter {
 
 impl Problem {
     pub fn new(message: impl Into<String>, place: Place) -> Self {
-        let (frames, matcher, expected, actual, started_by) = Default::default();
-        Self { message: message.into(), place, frames, matcher, expected, actual, started_by }
+        let (frames, matcher, expected, actual, started_by, page) = Default::default();
+        Self { message: message.into(), place, frames, matcher, expected, actual, started_by, page }
     }
 
     /// Expected and actual, where the matcher wanted them equal and a diff shows why they are not.
@@ -184,6 +199,7 @@ pub struct SpecResult {
     pub duration_ms: f64,
     pub output: String,
     pub logs: Vec<Log>,
+    pub values: Vec<Values>,
     /// Why it is pending or not applicable.
     pub reason: String,
     /// Of a flaky spec, those of its first try.
@@ -259,6 +275,9 @@ pub struct Report {
     /// Printed outside any spec.
     pub output: String,
     pub logs: Vec<Log>,
+    /// Taken outside any spec.
+    pub values: Vec<Values>,
+    pub trace: Option<Trace>,
     pub coverage: Option<Coverage>,
     pub shard: Option<ShardRecord>,
     pub duration: Duration,
@@ -286,6 +305,8 @@ impl Report {
         self.lines.absorb(other.lines);
         self.output.push_str(&other.output);
         self.logs.extend(other.logs);
+        self.values.extend(other.values);
+        self.trace = self.trace.take().or(other.trace);
         if let Some(more) = other.coverage {
             self.coverage.get_or_insert_default().absorb(more);
         }

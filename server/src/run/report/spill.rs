@@ -78,7 +78,7 @@ impl From<Passed<'_>> for SpecResult {
     fn from(Passed(file, line, order, path, runtime, duration_ms, output): Passed) -> Self {
         let place = Place { file: file.into(), position: Position::new(line, 0) };
         let spec = Arc::new(Declaration::of_report(place, path.into(), order));
-        let (logs, reason, failures, reruns) = Default::default();
+        let (logs, values, reason, failures, reruns) = Default::default();
         Self {
             spec,
             status: Status::Passed,
@@ -86,6 +86,7 @@ impl From<Passed<'_>> for SpecResult {
             duration_ms,
             output: output.into(),
             logs,
+            values,
             reason,
             failures,
             reruns,

@@ -8,7 +8,9 @@ use serde::Deserialize;
 
 use super::json::StarterJson;
 use super::shard::ShardJson;
-use super::{Declaration, Frame, Problem, Report, Reruns, RuntimeKind, ShardRecord, SpecResult, Starter, Status};
+use super::{
+    Declaration, FailedPage, Frame, Problem, Report, Reruns, RuntimeKind, ShardRecord, SpecResult, Starter, Status,
+};
 use crate::project::{Fault, Place, encoding, paths};
 use crate::syntax::Position;
 
@@ -65,6 +67,7 @@ struct StoredProblem {
     stack: Vec<StoredPlace>,
     #[serde(rename = "startedBy")]
     started_by: Option<StarterJson>,
+    dom: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -92,12 +95,13 @@ pub fn read(file: &Path, base: &Path) -> Result<Part, Fault> {
         file: here(file.as_ref()).into(),
         position: Position::new(line.saturating_sub(1), column.saturating_sub(1)),
     };
-    let problem = |StoredProblem { message, place: at, matcher, expected, actual, stack, started_by }| {
+    let problem = |StoredProblem { message, place: at, matcher, expected, actual, stack, started_by, dom }| {
         let frames = stack.into_iter().map(|frame| Frame { function: String::new(), place: place(frame) }).collect();
         let started_by = started_by.map(|StarterJson { file, line, path, .. }| {
             Box::new(Starter { place: place(StoredPlace { file, line, column: 1 }), path })
         });
-        Problem { frames, matcher, expected, actual, started_by, ..Problem::new(message, place(at)) }
+        let page = dom.map(|markup| Arc::new(FailedPage { markup, styles: String::new() }));
+        Problem { frames, matcher, expected, actual, started_by, page, ..Problem::new(message, place(at)) }
     };
     let problems = |list: Vec<StoredProblem>| list.into_iter().map(problem).collect();
     let result = |spec: StoredSpec| SpecResult {
@@ -111,6 +115,7 @@ pub fn read(file: &Path, base: &Path) -> Result<Part, Fault> {
         duration_ms: spec.duration_ms,
         output: spec.output,
         logs: Vec::new(),
+        values: Vec::new(),
         reason: spec.reason,
         failures: problems(spec.failures),
         reruns: Reruns { is_flaky: spec.flaky, runs: spec.runs, failed_seeds: spec.failed_seeds },

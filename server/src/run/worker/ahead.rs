@@ -7,6 +7,7 @@ use std::time::SystemTime;
 
 use crate::inputs::leading_imports::{self, LeadingImport};
 use crate::inputs::{CLOCK_SLACK, Fingerprint, Snapshot};
+use crate::instrument::probes::{Loader, Probes};
 use crate::project::modules::Modules;
 use crate::project::{Sources, paths};
 use crate::run::page::Page;
@@ -19,6 +20,7 @@ pub struct Forecast {
     /// With none, the worker serves any spec file.
     pub spec_file: Option<PathBuf>,
     pub sources: Arc<Sources>,
+    pub probes: Arc<Probes>,
     /// For a tab. It runs ahead by loading this page.
     pub page: Option<Arc<Page>>,
 }
@@ -37,6 +39,7 @@ impl Forecast {
 /// What a waiting worker has done already.
 pub struct HeadStart {
     sources: Arc<Sources>,
+    pub(super) probes: Arc<Probes>,
     spec_file: Option<PathBuf>,
     imports: Option<Vec<LeadingImport>>,
     root: PathBuf,
@@ -55,7 +58,8 @@ impl HeadStart {
         being_edited.extend(
             forecast.helpers.iter().filter(|file| leading_imports::imports_edited(file, edited, &mut modules)).cloned(),
         );
-        let job = Job { unsaved: sources.unsaved().into_iter().map(Path::to_owned).collect(), ..forecast.job.clone() };
+        let (mut job, probes) = (forecast.job.clone(), forecast.probes.over(&sources));
+        job.name_other_texts(&sources, &probes);
         let ahead = AheadJob {
             job,
             helpers: forecast.helpers.clone(),
@@ -64,7 +68,11 @@ impl HeadStart {
             being_edited,
         };
         let (snapshot, seen) = (Snapshot::for_work_since(started_at, sources.clone()), Fingerprint::default());
-        (Self { sources: sources.clone(), spec_file, imports, root: root.to_owned(), snapshot, seen }, sources, ahead)
+        (
+            Self { sources: sources.clone(), probes, spec_file, imports, root: root.to_owned(), snapshot, seen },
+            sources,
+            ahead,
+        )
     }
 
     pub fn note(&mut self, file: &Path) {
@@ -79,7 +87,7 @@ impl HeadStart {
     }
 
     /// Whether a worker that started now would come to the same point with the same texts.
-    pub fn holds(&self, now: &Arc<Sources>) -> bool {
+    pub fn holds(&self, now: &Arc<Sources>, probes: &Probes) -> bool {
         let starts_alike = |then: &Vec<LeadingImport>| {
             then.is_empty()
                 || leading(self.spec_file.as_deref(), &self.sources.being_edited, now)
@@ -89,7 +97,9 @@ impl HeadStart {
         if let Some(file) = changed {
             tracing::debug!("a waiting worker is of no use, because {} has changed", file.display());
         }
-        changed.is_none() && self.imports.as_ref().is_none_or(starts_alike)
+        let code = |probes: &Probes, file: &Path| probes.load(file, Loader::Checking).map(|probed| probed.code.clone());
+        let has_same_probes = |file: &PathBuf| code(&self.probes, file) == code(probes, file);
+        changed.is_none() && self.seen.inputs().all(has_same_probes) && self.imports.as_ref().is_none_or(starts_alike)
     }
 }
 

@@ -55,6 +55,7 @@ impl Worker {
         let not_started = |error| StartError::NotSpawned { program: launch.program.path.clone(), error };
         let mut worker = Self::new(incoming, launch.runtime.start(launch, inbox).map_err(not_started)?);
         let mut service = FileService::new(launch, sources, None, None);
+        service.files.probes = head_start.as_ref().map(|head_start| head_start.probes.clone()).unwrap_or_default();
         let lacks = if is_real { StartError::Refused } else { StartError::NeedsNode };
         let (mut backlog, caches) = (Vec::new(), launch.runtime.caches(launch));
         // One that may not start early runs the project's code as it starts.
@@ -119,7 +120,7 @@ impl Worker {
                     return Err(StartError::CannotRunAhead);
                 }
                 Message::Event(WorkerEvent::CompilerOutput { file, options, code, map, inputs }) => {
-                    service.files.compiled.put(file, options, [code, map], inputs);
+                    service.files.keep_output(file, options, [code, map], inputs);
                 }
                 Message::Event(WorkerEvent::Alive | WorkerEvent::Compiling) | Message::Question(_) => {}
                 Message::Event(event) => backlog.push(event),
@@ -136,7 +137,7 @@ fn files_named_by(message: &Message) -> &[std::path::PathBuf] {
         Message::Event(WorkerEvent::Waiting { loaded, .. }) => loaded,
         Message::Event(WorkerEvent::Read { file })
         | Message::Question(Question::File(
-            Load { file, .. } | Text { file } | IsUnsaved { file } | Compiled { file, .. },
+            Load { file, .. } | Text { file, .. } | IsUnsaved { file } | Compiled { file, .. },
         )) => std::slice::from_ref(file),
         _ => &[],
     }

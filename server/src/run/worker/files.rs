@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::loader_cache::LoaderCache;
 use crate::inputs::Graph;
 use crate::instrument::Instrumenter;
+use crate::instrument::probes::{Loader, Probed, Probes};
 use crate::project::modules::{How, Modules, Resolved};
 use crate::project::{Place, Sources, bundled, page_config, paths};
 use crate::run::coverage::Collector;
@@ -22,6 +23,9 @@ pub struct ProjectFiles {
     pub page: Option<Arc<Page>>,
     pub collector: Option<Collector>,
     pub instrumenter: Instrumenter,
+    pub probes: Arc<Probes>,
+    /// What loads the files that have probes.
+    pub loader: Loader,
     pub compiled: LoaderCache,
     /// The project's file that a frame's location names, if it names one.
     by_location: HashMap<String, Option<Arc<Path>>>,
@@ -30,13 +34,19 @@ pub struct ProjectFiles {
 impl ProjectFiles {
     pub(super) fn new(
         root: PathBuf,
+        loader: Loader,
         compiled: LoaderCache,
         sources: Arc<Sources>,
         page: Option<Arc<Page>>,
         collector: Option<Collector>,
     ) -> Self {
-        let (graph, instrumenter, by_location) = Default::default();
-        Self { modules: Modules::new(sources), graph, root, page, collector, instrumenter, compiled, by_location }
+        let (modules, (graph, instrumenter, probes, by_location)) = (Modules::new(sources), Default::default());
+        Self { modules, graph, root, page, collector, instrumenter, probes, loader, compiled, by_location }
+    }
+
+    /// The code that is to run in place of `file`, if it has probes.
+    pub fn probed(&self, file: &Path) -> Option<Arc<Probed>> {
+        self.probes.load(file, self.loader)
     }
 
     /// For a runtime that reads the disk by itself, and asks only for unsaved or compiled text.
@@ -52,13 +62,19 @@ impl ProjectFiles {
                 }
             }
             FileQuestion::Load { file, format } => {
-                self.modules.load(file, *format, |_| None).map_or_else(Answer::from, Answer::Loaded)
+                let probed = self.probed(file);
+                self.modules
+                    .load(file, *format, |_| Some(probed?.code.clone()))
+                    .map_or_else(Answer::from, Answer::Loaded)
             }
-            FileQuestion::Text { file } => {
-                self.modules.text(file).map_or_else(Answer::from, |text| Answer::Text { text })
+            FileQuestion::Text { file, is_to_run } => {
+                match is_to_run.filter(|is_so| *is_so).and_then(|_| self.probed(file)) {
+                    Some(probed) => Answer::Text { text: probed.code.clone() },
+                    None => self.modules.text(file).map_or_else(Answer::from, |text| Answer::Text { text }),
+                }
             }
             FileQuestion::IsUnsaved { file } => Answer::IsUnsaved {
-                is_unsaved: self.modules.sources.is_unsaved(file),
+                is_unsaved: self.modules.sources.is_unsaved(file) || self.probed(file).is_some(),
                 is_counted: self.collector.is_some(),
             },
             FileQuestion::Padded { file, code } => Answer::Padded {
@@ -68,7 +84,7 @@ impl ProjectFiles {
                     .and_then(|collector| collector.pad(file, code, &mut self.instrumenter, &self.modules)),
             },
             FileQuestion::Compiled { file, options } => {
-                let Some((code, map)) = self.compiled.get(file, options) else {
+                let Some((code, map)) = self.compiled.get(file, options, self.probed(file).as_deref()) else {
                     return Answer::Compiled { compiled: None };
                 };
                 self.modules.learn_map(file, &map);
@@ -78,6 +94,12 @@ impl ProjectFiles {
                 Answer::error("ENOSYS", "Only the embedded engine may ask this.".into())
             }
         }
+    }
+
+    /// Keeps what a loader has made of `file` for later workers.
+    pub fn keep_output(&mut self, file: PathBuf, options: String, output: [String; 2], inputs: Vec<PathBuf>) {
+        let probed = self.probed(&file);
+        self.compiled.put(file, (options, probed.as_deref()), output, inputs);
     }
 
     /// Reads what a runtime has read by itself, to learn the encodings, and the imports that it has not told of.

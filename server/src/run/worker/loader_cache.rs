@@ -5,17 +5,19 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use crate::inputs::{Digest, Fingerprint, Snapshot};
+use crate::instrument::probes::Probed;
 use crate::project::Sources;
 
 /// Past this, the cache starts anew.
 const MAX_BYTES: usize = 64 << 20;
 
-/// The latest output for each file, and the bytes that were stored in all.
-static OUTPUTS: Mutex<(BTreeMap<PathBuf, Output>, usize)> = Mutex::new((BTreeMap::new(), 0));
+/// The latest output for each file, with probes and without, and the bytes that were stored in all.
+static OUTPUTS: Mutex<(BTreeMap<(PathBuf, bool), Output>, usize)> = Mutex::new((BTreeMap::new(), 0));
 
 struct Output {
     /// The loader's options, and the project's set-up, which a loader that Node preloads reads unseen.
     made_with: (String, Option<Digest>),
+    probed: Option<Digest>,
     inputs: Fingerprint,
     code: String,
     map: String,
@@ -33,19 +35,32 @@ impl LoaderCache {
     }
 
     /// The code, and its source map.
-    pub fn get(&mut self, file: &Path, options: &str) -> Option<(String, String)> {
+    pub fn get(&mut self, file: &Path, options: &str, probed: Option<&Probed>) -> Option<(String, String)> {
         let outputs = OUTPUTS.lock().unwrap();
-        let output = outputs.0.get(file).filter(|output| output.made_with == (options.into(), self.set_up))?;
+        let is_alike =
+            |output: &&Output| output.made_with == (options.into(), self.set_up) && output.probed == digest(probed);
+        let output = outputs.0.get(&(file.to_owned(), probed.is_some())).filter(is_alike)?;
         self.snapshot.confirms(&output.inputs).then(|| (output.code.clone(), output.map.clone()))
     }
 
-    pub fn put(&mut self, file: PathBuf, options: String, [code, map]: [String; 2], inputs: Vec<PathBuf>) {
+    pub fn put(
+        &mut self,
+        file: PathBuf,
+        (options, probed): (String, Option<&Probed>),
+        [code, map]: [String; 2],
+        inputs: Vec<PathBuf>,
+    ) {
         let inputs = self.snapshot.fingerprint(inputs.into_iter().chain([file.clone()]));
         let (outputs, bytes) = &mut *OUTPUTS.lock().unwrap();
         *bytes += code.len() + map.len();
         if *bytes > MAX_BYTES {
             (*outputs, *bytes) = Default::default();
         }
-        outputs.insert(file, Output { made_with: (options, self.set_up), inputs, code, map });
+        let output = Output { made_with: (options, self.set_up), probed: digest(probed), inputs, code, map };
+        outputs.insert((file, probed.is_some()), output);
     }
+}
+
+fn digest(probed: Option<&Probed>) -> Option<Digest> {
+    probed.map(|probed| Digest::hashing(&probed.code))
 }

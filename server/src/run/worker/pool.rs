@@ -12,7 +12,7 @@ use crate::run::context::Context;
 use crate::run::page::Page;
 use crate::run::process::{IDLE_LIMIT, POLL};
 
-const MAX_WAITING: usize = 6;
+const MAX_WAITING: usize = 9;
 const MAX_WAITING_BYTES: u64 = 500_000_000;
 /// What a worker counts as that does not tell its memory.
 const MIN_WORKER_BYTES: u64 = 30_000_000;
@@ -117,8 +117,8 @@ impl Pool {
         }
         // A project has one worker of each runtime for any file, and one for the file that ran last.
         let is_replaced = |slot: &Arc<Slot>| {
-            (slot.launch.profile(), &slot.launch.root, slot.spec_file.is_some())
-                == (launch.profile(), &launch.root, spec_file.is_some())
+            (slot.launch.profile(), &slot.launch.root, slot.spec_file.is_some(), slot.launch.is_for_probes)
+                == (launch.profile(), &launch.root, spec_file.is_some(), launch.is_for_probes)
         };
         if let Some(index) = slots.iter().position(is_replaced).or((slots.len() >= MAX_WAITING).then_some(0)) {
             slots.remove(index).clear();
@@ -164,7 +164,10 @@ impl Pool {
                 return Err(StartError::Cancelled);
             }
             let State::Ready(mut worker) = slot.replace(State::Empty) else { continue };
-            let holds = worker.head_start.as_ref().is_none_or(|(head_start, _)| head_start.holds(context.sources))
+            let holds = worker
+                .head_start
+                .as_ref()
+                .is_none_or(|(head_start, _)| head_start.holds(context.sources, &context.request.record.probes))
                 && page.is_none_or(|page| worker.connection.switch_to(page));
             if holds && worker.is_alive() && launch.runtime.may_use_waiting_worker() {
                 if worker.head_start.is_some() && slot.spec_file.is_some() {

@@ -67,6 +67,8 @@ pub struct Setup<'s> {
     pub installation: &'s Installation,
     pub toolchain: &'s Toolchain,
     pub effects: Effects,
+    /// As `Record::only_probes`.
+    pub only_probes: bool,
     /// For a project whose specs run in a page.
     pub browser: Option<&'s BrowserSetup>,
 }
@@ -78,7 +80,8 @@ impl<'s> Setup<'s> {
         installation: &'s Installation,
         browser: Option<&'s BrowserSetup>,
     ) -> Self {
-        Self { project, installation, toolchain: &request.toolchain, effects: request.effects, browser }
+        let (toolchain, only_probes) = (&request.toolchain, request.record.only_probes);
+        Self { project, installation, toolchain, effects: request.effects, only_probes, browser }
     }
 }
 
@@ -115,6 +118,8 @@ pub struct Launch {
     pub origin: Option<String>,
     /// Nobody can notice if such a worker is started before it is needed.
     pub may_start_early: bool,
+    /// A run that only serves its probes must not take the worker that waits for the next keystroke.
+    pub is_for_probes: bool,
     /// Says so if the program gets arguments that may change what code does.
     pub customisation: Option<Reason>,
 }
@@ -129,7 +134,18 @@ impl Launch {
     pub fn new(runtime: &'static dyn Runtime, program: Program, setup: &Setup) -> Self {
         let (root, installation) = (setup.project.root.clone(), setup.installation.clone());
         let (set_up, origin, customisation, is_page) = (None, None, None, setup.browser.is_some());
-        Self { runtime, program, root, installation, set_up, is_page, origin, may_start_early: true, customisation }
+        Self {
+            runtime,
+            program,
+            root,
+            installation,
+            set_up,
+            is_page,
+            origin,
+            may_start_early: true,
+            is_for_probes: setup.only_probes,
+            customisation,
+        }
     }
 
     pub fn profile(&self) -> Profile {

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use super::loader_cache::LoaderCache;
 use super::{Adapter, Launch, ProjectFiles};
+use crate::instrument::probes::Loader;
 use crate::project::{Place, Sources};
 use crate::run::coverage::Collector;
 use crate::run::page::Page;
 use crate::run::protocol::stack::{self, RawFrame};
 use crate::run::protocol::{Answer, Failure, FileQuestion};
-use crate::run::report::{Frame, Problem, cut};
+use crate::run::report::{FailedPage, Frame, Problem, RuntimeKind, cut};
 
 pub struct FileService {
     pub files: ProjectFiles,
@@ -18,8 +19,11 @@ pub struct FileService {
 
 impl FileService {
     pub fn new(launch: &Launch, sources: Arc<Sources>, page: Option<Arc<Page>>, collector: Option<Collector>) -> Self {
+        let has_own_build = page.as_ref().is_some_and(|page| page.own_server_url().is_some());
+        let may_check = launch.profile().kind == RuntimeKind::Node || has_own_build;
         let files = ProjectFiles::new(
             launch.root.clone(),
+            if may_check { Loader::Checking } else { Loader::Plain },
             LoaderCache::new(launch.set_up, sources.clone()),
             sources,
             page,
@@ -33,7 +37,8 @@ impl FileService {
     }
 
     pub fn place(&mut self, frame: &RawFrame) -> Option<Place> {
-        self.adapter.place(frame, &mut self.files)
+        let place = self.adapter.place(frame, &mut self.files)?;
+        Some(self.files.probes.original(place, self.files.loader))
     }
 
     /// A problem with no frame in the project is put at `fallback`.
@@ -61,9 +66,10 @@ impl FileService {
             callee = raw.function;
         }
         let place = frames.first().map_or(fallback, |frame| frame.place.clone());
-        let Failure { message, matcher, expected, actual, .. } = failure;
+        let Failure { message, matcher, expected, actual, dom, styles, .. } = failure;
+        let page = dom.map(|markup| Arc::new(FailedPage { markup, styles: styles.unwrap_or_default() }));
         let message = cut(without_stand_in(message));
-        Problem { message, place, frames, matcher, expected, actual, started_by: None }
+        Problem { message, place, frames, matcher, expected, actual, started_by: None, page }
     }
 }
 

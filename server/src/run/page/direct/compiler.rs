@@ -9,6 +9,7 @@ use std::time::Instant;
 use serde_json::Value;
 
 use crate::inputs::{Fingerprint, SetUp};
+use crate::instrument::probes::{Loader, Probes};
 use crate::project::page_config::angular::Target;
 use crate::project::{Fault, Place, Project, Sources, bundled, cache, paths, script};
 use crate::run::coverage::Coverage;
@@ -91,8 +92,12 @@ impl Session {
         Ok(BuildSetUp { digest: cache::name_for(&(&set_up.digest, SetUp::of(project).digest)), ..set_up })
     }
 
-    pub fn build(&self, task: BuildTask, on_phase: OnPhase) -> Result<Bundle, Fault> {
-        let BuildReply::Built(bundle) = self.ask(task, on_phase)? else { return Err(self.fault(BROKEN_PROTOCOL)) };
+    pub fn build(&self, task: BuildTask, probes: &Probes, on_phase: OnPhase) -> Result<Bundle, Fault> {
+        let mut probed = self.clone();
+        let texts =
+            probes.files().filter_map(|file| Some((file.clone(), probes.load(file, Loader::Plain)?.code.clone())));
+        probed.request.unsaved.extend(texts);
+        let BuildReply::Built(bundle) = probed.ask(task, on_phase)? else { return Err(self.fault(BROKEN_PROTOCOL)) };
         Ok(bundle)
     }
 

@@ -108,7 +108,7 @@ impl Sandboxed {
                 Answer::Loaded(loaded) => Answer::Digest { digest: bytecode::digest(&loaded.code) },
                 refusal => refusal,
             }),
-            FileQuestion::Text { file } => self.check(&paths::canonical(file)).map(|()| files.answer(question)),
+            FileQuestion::Text { file, .. } => self.check(&paths::canonical(file)).map(|()| files.answer(question)),
             FileQuestion::IsUnsaved { .. } => Ok(files.answer(question)),
             FileQuestion::Compiled { .. } | FileQuestion::Padded { .. } => Ok(Answer::Compiled { compiled: None }),
             FileQuestion::NodeMembers { name } => Ok(Answer::NodeMembers {
@@ -185,11 +185,15 @@ impl Sandboxed {
         if !is_page && !matches!(extension, "js" | "mjs" | "cjs" | "json" | "") && !needs_transform(file) {
             return Err(Lack(format!("a loader for .{extension} files")));
         }
-        let with_counters = |code: &str| {
+        let probed = files.probed(file);
+        let rewrite = |code: &str| {
+            if let Some(probed) = probed {
+                return Some(probed.code.clone());
+            }
             files.collector.as_ref().filter(|collector| collector.is_subject(file))?;
             Some(files.instrumenter.apply(Instrumentation::Counters, file, code)?.code)
         };
-        let mut loaded = match files.modules.load(file, format, with_counters) {
+        let mut loaded = match files.modules.load(file, format, rewrite) {
             Ok(loaded) if loaded.format == Format::Json => return Ok(Answer::Loaded(loaded)),
             Ok(loaded) => loaded,
             Err(fault) if fault.kind == FaultKind::NeedsTypeScript => {

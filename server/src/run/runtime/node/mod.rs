@@ -3,7 +3,6 @@
 pub mod channels;
 
 use std::io;
-use std::path::Path;
 use std::process::{Command, Stdio};
 
 use crate::inputs::SetUp;
@@ -68,7 +67,7 @@ impl Runtime for Node {
 
 impl Adapter for Node {
     fn begin(&mut self, job: &mut Job, _: &dyn Connection, _: &ProjectFiles, context: &Context) {
-        job.unsaved = context.sources.unsaved().into_iter().map(Path::to_owned).collect();
+        job.name_other_texts(context.sources, &context.request.record.probes);
     }
 }
 

@@ -1,0 +1,34 @@
+'use strict';
+// Has the project's own tool read code with probes in place of some sources. Such a tool serves one run.
+
+const fs = require('node:fs');
+const { syncBuiltinESMExports } = require('node:module');
+const path = require('node:path');
+
+exports.hasOtherTexts = false;
+
+/**
+ * Call it before the tool is loaded, since `graceful-fs` keeps the functions that it finds.
+ * @param {string | null | undefined} list The file in which the server has put the code, by the source's path.
+ */
+exports.serveTexts = (list) => {
+  if (!list) return;
+  exports.hasOtherTexts = true;
+  const texts = new Map(Object.entries(JSON.parse(fs.readFileSync(list, 'utf8'))));
+  // Its cache goes by a file's time.
+  process.env.BABEL_DISABLE_CACHE = '1';
+  /** @type {(owner: any, name: string, answer: (content: string | Buffer, args: any[]) => unknown) => void} */
+  const replace = (owner, name, answer) => {
+    owner[name] = new Proxy(owner[name], {
+      apply(read, self, args) {
+        const text = typeof args[0] === 'string' ? texts.get(path.resolve(args[0])) : undefined;
+        if (text === undefined) return Reflect.apply(read, self, args);
+        return answer(typeof args[1] === 'string' || args[1]?.encoding ? text : Buffer.from(text), args);
+      },
+    });
+  };
+  replace(fs, 'readFileSync', (content) => content);
+  replace(fs, 'readFile', (content, args) => process.nextTick(args.at(-1), null, content));
+  replace(fs.promises, 'readFile', async (content) => content);
+  syncBuiltinESMExports();
+};
