@@ -56,7 +56,9 @@ fn the_extension_has_the_servers_types() {
         SpecFinished,
         Output,
         Debuggee,
-        RunFinished
+        RunFinished,
+        Lines,
+        Steps
     );
     let imports = "import type { Location, Range } from 'vscode-languageclient/node';\n";
     expect_file!["../../editors/vscode/src/types.ts"].assert_eq(&format!("{HEADER}{imports}{types}"));

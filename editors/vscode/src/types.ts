@@ -4,7 +4,7 @@ import type { Location, Range } from 'vscode-languageclient/node';
 /**
  * An argument of a command that starts or stops a run.
  */
-export type Argument = { uri?: string | null, id?: string | null, line?: number | null, project?: string | null, seed?: string | null, sameSeed?: boolean | null, tag?: unknown, runId?: number | null, };
+export type Argument = { uri?: string | null, id?: string | null, line?: number | null, project?: string | null, seed?: string | null, sameSeed?: boolean | null, tag?: unknown, runId?: number | null, range?: Range, };
 
 export type Branch = { line: number,
 /**
@@ -25,9 +25,32 @@ export type Debuggee = { runtime: RuntimeKind, port: number, url: string, root: 
 
 export type Diff = { expected: string, actual: string, };
 
+export type FailedPage = {
+/**
+ * Indented for reading.
+ */
+markup: string,
+/**
+ * A whole document, with the page's styles.
+ */
+html: string, };
+
 export type Kind = "suite" | "spec";
 
 export type Line = { line: number, count: number, };
+
+export type LineMark = { line: number, state: LineState, };
+
+/**
+ * Of two states, the greater is that of both together.
+ */
+export type LineState = "missed" | "passing" | "failing";
+
+export type Lines = { lines: Array<LineMark>, stale: boolean,
+/**
+ * Why some lines are left out.
+ */
+note: string | null, };
 
 export type Mode = "normal" | "focused" | "disabled";
 
@@ -45,7 +68,7 @@ headline: string, location: Location, diff: Diff | null,
 /**
  * The lines of `diff` that differ, from expected to actual, in the unified format.
  */
-patch: string | null, stack: Array<StackFrame>, startedBy?: Starter, };
+patch: string | null, stack: Array<StackFrame>, startedBy?: Starter, page?: FailedPage, };
 
 export type Project = { id: string, name: string, uri: string, jasmine: string | null, readsDisk: boolean,
 /**
@@ -80,6 +103,10 @@ export type StackFrame = { function: string, location: Location, };
 export type Starter = { name: string, location: Location, };
 
 export type Status = "passed" | "failed" | "pending" | "notApplicable";
+
+export type StepLine = { text: string, location: Location | null, };
+
+export type Steps = { runId: number, title: string, lines: Array<StepLine>, };
 
 export type Tree = { uri: string, children: Array<Node>, };
 

@@ -134,7 +134,9 @@ impl Watch {
 
     fn end_trees_in(&mut self, folder: &Path) {
         for watched in [&mut self.trees, &mut self.singles] {
-            watched.extract_if(.., |inner| inner.starts_with(folder)).for_each(|inner| _ = self.watcher.unwatch(&inner));
+            watched
+                .extract_if(.., |inner| inner.starts_with(folder))
+                .for_each(|inner| _ = self.watcher.unwatch(&inner));
         }
     }
 

@@ -36,6 +36,7 @@ pub fn serve(client_process: Option<u32>) -> ExitCode {
         LspService::build(|client| Server(Editor::new(client, outbox.clone(), runtime.handle().clone(), listener)))
             .custom_method("jasmine/projects", Server::projects)
             .custom_method("jasmine/tree", Server::tree)
+            .custom_method("jasmine/lines", Server::lines)
             .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
             .finish();
     let editor = service.inner().0.clone();

@@ -10,9 +10,9 @@ use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 
 use super::handlers::writing::{actions, completion, explanations, navigation};
-use super::handlers::{commands, hints, lenses, symbols, sync};
+use super::handlers::{commands, hints, lenses, symbols, sync, values};
 use super::protocol::convert;
-use super::protocol::extensions::Projects;
+use super::protocol::extensions::{Lines, Projects};
 use super::protocol::raw_json::Written;
 use super::state::editor::Editor;
 use super::tasks::{diagnostics, explorer, progress, writing};
@@ -55,6 +55,11 @@ impl Server {
 
     pub async fn tree(&self, params: TextDocumentIdentifier) -> Result<Value> {
         self.work(move |editor| Written::of(&explorer::tree(editor, &params.uri))).await.map(Written::hand_in)
+    }
+
+    pub async fn lines(&self, params: TextDocumentIdentifier) -> Result<Lines> {
+        let buffer = self.0.buffer(&params.uri);
+        self.work(move |editor| values::lines(editor, buffer.as_ref())).await
     }
 
     pub async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {

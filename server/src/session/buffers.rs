@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use dashmap::DashMap;
 
 use crate::project::{Project, Sources};
-use crate::syntax::Document;
+use crate::syntax::{Document, Span};
 
 /// People go back and forth between a spec and its subject.
 const MAX_BEING_EDITED: usize = 2;
@@ -20,6 +20,8 @@ pub struct Buffer {
     pub id: BufferId,
     pub path: Arc<Path>,
     pub document: Arc<Document>,
+    /// Those whose values are shown. They follow each edit.
+    pub selections: Vec<Span>,
     /// Tells which of two buffers of one file is the newer.
     pub(super) edited_at: u64,
     /// It has been changed since it was opened.

@@ -26,6 +26,7 @@ fn apply(session: &Session, changed: &BTreeSet<PathBuf>) {
     let listing = session.known_projects();
     let listed: HashSet<&Path> = listing.iter().flat_map(|listed| &listed.files).map(PathBuf::as_path).collect();
     let impact = session.tracker.take_in(changed, &listed, &session.workspace(), &session.buffers, &session.results);
+    session.tick();
     if impact.renews_workspace {
         session.renew_workspace(None);
     }

@@ -12,6 +12,7 @@ use super::results::{Located, Marked};
 use super::tree::Node;
 use crate::project::Sources;
 use crate::run::{self, report::Report, report::RuntimeKind, report::Status};
+use crate::search::shown::Row;
 use crate::syntax::Document;
 
 pub enum Event {
@@ -26,6 +27,10 @@ pub enum Event {
         has_changed: bool,
     },
     Run(RunId, RunEvent),
+    /// `Session::gutter` has news for some file.
+    LinesChanged,
+    /// `Session::marks` has.
+    ValuesChanged,
 }
 
 /// `Started` comes first and `Finished` last, each exactly once. Nodes are named only with `Settings::names_nodes`.
@@ -79,6 +84,12 @@ pub struct Conclusion {
     pub unloaded: Vec<Unloaded>,
     /// By source: the zero-based lines that each spec, or a hook of its suites, has executed.
     pub executed: HashMap<Arc<Path>, BTreeMap<NodeRef, Vec<u32>>>,
+    pub steps: Option<Steps>,
+}
+
+pub struct Steps {
+    pub title: String,
+    pub rows: Vec<Row>,
 }
 
 /// The specs of one file that an error has kept from loading.

@@ -59,6 +59,8 @@ pub enum Cause {
     Line,
     /// The user wants to know why a spec depends on the order. No spec's result is told.
     Bisect,
+    /// The user wants the steps of a spec. Its result is not told.
+    Steps,
     Watch,
     Live,
 }

@@ -6,10 +6,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::buffers::Buffer;
+use super::events::Event;
 use super::job::Cause;
 use super::recording::Run;
 use super::results::Round;
 use super::state::{Active, Session, Trigger};
+use super::{gutter, variables};
 use crate::project::modules;
 use crate::run::report::Status;
 use crate::run::{Cancel, Effects, Part, StaleReason, Target};
@@ -38,14 +40,15 @@ fn follow(session: &Arc<Session>) {
     let mut slow_files = HashSet::new();
     loop {
         let state = live.edited.wait_while(live.state.lock().unwrap(), |state| state.is_idle()).unwrap();
-        let edits = state.edits;
-        let (mut state, wait) = live.edited.wait_timeout_while(state, DEBOUNCE, |state| state.edits == edits).unwrap();
+        let (edits, quiet) = (state.edits, if state.has_edits() { DEBOUNCE } else { Duration::ZERO });
+        let (mut state, wait) = live.edited.wait_timeout_while(state, quiet, |state| state.edits == edits).unwrap();
         if !wait.timed_out() {
             continue;
         }
         state.pass = Cancel::default();
         let (files, cursor, cancel) = (state.files.keys().cloned().collect(), state.cursor.clone(), state.pass.clone());
         let opened: BTreeSet<PathBuf> = state.opened.keys().cloned().collect();
+        let (forced, had_edits) = (state.forced.clone(), state.has_edits());
         drop(state);
         // What the user asked for goes first, and its verdict is not to be overwritten halfway.
         if session.queue.is_busy() {
@@ -63,15 +66,29 @@ fn follow(session: &Arc<Session>) {
         };
         let work = || {
             pass.rerun(&files, cursor);
-            pass.run_opened(&opened);
+            pass.run_opened(&opened, &forced);
         };
         _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
         if pass.is_too_slow || !cancel.is_cancelled() {
             let mut state = live.state.lock().unwrap();
             state.files.retain(|_, &mut before| before >= edits);
             state.opened.retain(|_, &mut before| before >= edits);
+            let waiting = state.opened.keys().cloned().collect();
+            state.forced = &state.forced & &waiting;
+        }
+        if had_edits && session.buffers.all().iter().any(Buffer::has_marks) {
+            session.tell(Event::ValuesChanged);
+        }
+        // Verdicts come first, and from code with no more probes than the user has asked for.
+        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| look(session, &cancel))).is_err() {
+            live.abandon();
         }
     }
+}
+
+/// Makes the runs with probes that front ends are waiting for. A hover does not wait for a whole gutter.
+fn look(session: &Session, cancel: &Cancel) {
+    while !cancel.is_cancelled() && (variables::answer(session, cancel) || gutter::follow_next(session, cancel)) {}
 }
 
 struct Pass<'p> {
@@ -119,15 +136,17 @@ impl Pass<'_> {
         self.failures_first(&slow);
     }
 
-    fn run_opened(&mut self, files: &BTreeSet<PathBuf>) {
+    fn run_opened(&mut self, files: &BTreeSet<PathBuf>, forced: &BTreeSet<PathBuf>) {
         self.is_unedited = true;
-        for buffer in files.iter().filter_map(|file| self.session.buffers.at(file)) {
-            let file = &*buffer.path;
+        let sources = self.session.sources();
+        for file in files.iter().filter(|file| forced.contains(*file) || sources.buffer(file).is_some()) {
             let results = self.session.results();
             let (is_new, has_errors) = (results.entries(file).is_empty(), results.has_errors_from(file));
             drop(results);
-            if !has_errors && modules::parses(file, &buffer.document.text().to_string()) {
-                self.run(file, |outdated| (is_new || !outdated.is_empty()).then(|| vec![Target::File(file.into())]));
+            let parses = sources.peek(file).is_ok_and(|document| modules::parses(file, &document.text().to_string()));
+            if parses && (!has_errors || forced.contains(file)) {
+                let is_due = is_new || forced.contains(file);
+                self.run(file, |outdated| (is_due || !outdated.is_empty()).then(|| vec![Target::File(file.into())]));
             }
         }
     }

@@ -19,7 +19,17 @@ mod runs;
 
 mod causes;
 
+mod steps;
+
 mod recording;
+
+mod gutter;
+
+mod variables;
+
+mod marks;
+
+mod probing;
 
 mod nodes;
 
@@ -48,8 +58,10 @@ pub mod results;
 mod job;
 
 pub use buffers::{Buffer, BufferId};
-pub use events::{Conclusion, Event, NodeRef, NodeResult, Queued, RunEvent, Unloaded};
+pub use events::{Conclusion, Event, NodeRef, NodeResult, Queued, RunEvent, Steps, Unloaded};
+pub use gutter::LineState;
 pub use job::{Cause, Job, Named, Refusal, Rerun, RunId, Subject, Tag};
+pub use marks::NoValue;
 pub use related::Relation;
 pub use setup::Folders;
-pub use state::{Listed, Session, Settings, Trigger};
+pub use state::{Listed, Session, Settings, SpecValues, Trigger};

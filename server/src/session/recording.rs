@@ -1,6 +1,6 @@
 //! Carries out one run, takes its events into the results, and passes them on. Every run comes through here.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -13,6 +13,7 @@ use super::results::{Recorder, Round, RunOrder};
 use super::state::{Active, Session};
 use super::watch_history::WatchHistory;
 use crate::inputs::Fingerprint;
+use crate::instrument::probes::Probes;
 use crate::project::{Fault, Sources};
 use crate::run::report::{Declaration, Report, SpecResult, Verdict};
 use crate::run::{Cancel, Event, RunRequest, StaleReason, Target};
@@ -53,7 +54,11 @@ impl Run {
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             (request.selection.targets, request.sources) = (targets(), self.sources.clone());
             request.record.inputs = true;
-            recording = Recording::new(self, &request.selection.targets);
+            let marked = session.probes_for_marks(&self.sources);
+            if !request.record.needs_counts() && request.toolchain.debugger.is_none() {
+                request.record.probes = marked.clone();
+            }
+            recording = Recording { marked, ..Recording::new(self, &request.selection.targets) };
             session.queue.wait_for_turn(self.id);
             search::run(&session.engine, &request, search, &session.workspace(), &self.cancel, &mut |event| {
                 history.iter_mut().for_each(|history| history.learn(&event));
@@ -116,6 +121,8 @@ struct Recording {
     order: Option<Arc<RunOrder>>,
     /// It has selected one spec, and no more.
     is_of_one_spec: bool,
+    /// For the files with marks. A run that cannot take them leaves them unloaded.
+    marked: Arc<Probes>,
     stale_reason: Option<StaleReason>,
     is_finished: bool,
 }
@@ -143,7 +150,10 @@ impl Recording {
                 _ = self.inputs.entry(file.clone()).or_default().set(inputs);
                 return self.files.push(file);
             }
-            Event::Lines(map) => return session.line_map.learn(map, &run.sources),
+            Event::Lines(map) => {
+                let whole = Vec::from_iter(self.inputs.keys().filter(|_| !self.is_partial).cloned());
+                return session.learn_lines(map, &run.sources, &whole);
+            }
             Event::Finished(report) => return self.finish(run, *report),
             Event::Attempt { ref why, .. } => {
                 self.why = why.as_str().into();
@@ -221,7 +231,15 @@ impl Recording {
             session.live.stale_reasons.lock().unwrap().retain(|file, _| !files.contains(file));
         }
         let loaded = self.inputs.values().filter_map(|inputs| inputs.get());
-        let loaded = loaded.flat_map(|inputs| inputs.inputs().map(PathBuf::as_path)).collect();
+        let loaded: HashSet<&Path> = loaded.flat_map(|inputs| inputs.inputs().map(PathBuf::as_path)).collect();
+        let marked =
+            self.marked.files().filter(|file| !is_void && (loaded.contains(file.as_path()) || files.contains(file)));
+        session
+            .live
+            .has_had_probes
+            .lock()
+            .unwrap()
+            .extend(marked.map(|file| (file.clone(), self.marked.has_loaded(file))));
         run.record(|recorder| {
             recorder.results.end_run(run.id);
             if !is_void {

@@ -19,7 +19,7 @@ use crate::syntax::{Kind, Language};
 /// Which specs have to do with a line of a source.
 pub enum Relation {
     /// With the texts that declared them.
-    Execute(Runners, Arc<Sources>),
+    Execute(Vec<(Runners, Arc<Sources>)>),
     /// No run has followed the file's lines, so these are the spec files that load it.
     Load(Vec<PathBuf>),
 }
@@ -28,15 +28,17 @@ impl Relation {
     /// Each with its file. Those that have failed come first.
     pub fn specs<'r>(&'r self, results: &'r Results) -> Vec<(&'r Path, &'r Entry)> {
         let mut specs: Vec<(&Path, &Entry)> = match self {
-            Self::Execute(runners, ran) => {
+            Self::Execute(runs) => {
                 let mut edits = HashMap::new();
-                let of_owner = |owner: &'r Arc<Declaration>| {
+                let of_owner = |(owner, ran): (&'r Arc<Declaration>, &Arc<Sources>)| {
                     let file = &*owner.place.file;
                     let own =
                         results.specs_of(owner, edits.entry(file).or_insert_with(|| results.edits_since(file, ran)));
                     own.into_iter().map(move |index| (file, &results.entries(file)[index]))
                 };
-                runners.declarations.iter().flat_map(of_owner).collect()
+                let owners =
+                    runs.iter().flat_map(|(runners, ran)| runners.declarations.iter().map(move |it| (it, ran)));
+                owners.flat_map(of_owner).collect()
             }
             Self::Load(files) => {
                 let all = files.iter().flat_map(|file| results.entries(file).iter().map(|it| (file.as_path(), it)));
@@ -64,14 +66,11 @@ impl Session {
 
     /// Until a run has told which specs execute each line, the first line of a function has all that load the file.
     pub fn relation(&self, buffer: &Buffer, line: u32) -> Option<Relation> {
-        self.line_map
-            .runners(&buffer.path, &buffer.document, line)
-            .map(|(runners, ran)| Relation::Execute(runners, ran))
-            .or_else(|| {
-                let loaders = self.loaders(buffer);
-                (!loaders.is_empty() && starts_function(&buffer.path, buffer.document.text(), line))
-                    .then_some(Relation::Load(loaders))
-            })
+        self.line_map.runners(&buffer.path, &buffer.document, line).map(Relation::Execute).or_else(|| {
+            let loaders = self.loaders(buffer);
+            (!loaders.is_empty() && starts_function(&buffer.path, buffer.document.text(), line))
+                .then_some(Relation::Load(loaders))
+        })
     }
 
     /// An open file that does not parse, and so keeps the specs of `file` from running live.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::job::{Cause, Job, Refusal, RunId, Subject};
 use super::recording::Run;
 use super::state::{Active, Session};
-use super::{causes, targets};
+use super::{causes, steps, targets};
 use crate::run::Cancel;
 use crate::search::Search;
 
@@ -37,6 +37,16 @@ impl Session {
         let run = Run::begin(self, active, tag, self.sources());
         let id = run.id;
         std::thread::spawn(move || causes::search(&run, &subject, request));
+        Ok(id)
+    }
+
+    /// Like `run`, but it lists the steps of the one spec that the job names.
+    pub fn show_steps(self: &Arc<Self>, Job { subject, request, tag }: Job) -> Result<RunId, Refusal> {
+        self.check(&subject)?;
+        let active = Active { cause: Cause::Steps, subject: None, debugger: None, cancel: Cancel::default() };
+        let run = Run::begin(self, active, tag, self.sources());
+        let id = run.id;
+        std::thread::spawn(move || steps::trace(&run, &subject, request));
         Ok(id)
     }
 

@@ -123,6 +123,12 @@ pub(super) fn join(results: &Results, file: &Path, document: &Document) -> Vec<N
     with_revealed(None, top)
 }
 
+/// The id of the spec with this path, among those that one call declares.
+pub fn id_of_spec<'n>(nodes: &'n [Node], anchor: usize, path: &[String]) -> Option<&'n str> {
+    let is_it = |node: &&Node| node.anchor == anchor && (node.path.is_empty() || node.path == path);
+    flatten(nodes).filter(is_it).last().map(|node| &*node.id)
+}
+
 /// Every node, each before its children.
 pub fn flatten(nodes: &[Node]) -> impl Iterator<Item = &Node> {
     let mut waiting: Vec<&Node> = nodes.iter().rev().collect();

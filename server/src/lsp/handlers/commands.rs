@@ -13,6 +13,7 @@ use crate::lsp::protocol::extensions::Argument;
 use crate::lsp::state::editor::Editor;
 use crate::run::{Cancel, Counting, Order, Part, Target};
 use crate::session::{Job, Named, Refusal, RunId, Subject, Tag};
+use crate::syntax::chain;
 
 pub const RUN: &str = "jasmine.run";
 pub const TEST: &str = "jasmine.test";
@@ -25,6 +26,9 @@ pub const DEBUG: &str = "jasmine.debug";
 pub const FIND_CAUSE: &str = "jasmine.findCause";
 pub const RUN_FOR_LINE: &str = "jasmine.runForLine";
 pub const GO_TO_COUNTERPART: &str = "jasmine.goToCounterpart";
+pub const SHOW_STEPS: &str = "jasmine.showSteps";
+pub const SHOW_VALUE: &str = "jasmine.showValue";
+pub const CLEAR_VALUES: &str = "jasmine.clearValues";
 pub const APPLY_EDIT: &str = "jasmine.applyEdit";
 const DEBUGGER_ATTACHED: &str = "jasmine.debuggerAttached";
 const COVERAGE: &str = "jasmine.coverage";
@@ -47,6 +51,9 @@ pub const ALL: &[&str] = &[
     RUN_FOR_LINE,
     GO_TO_COUNTERPART,
     APPLY_EDIT,
+    SHOW_STEPS,
+    SHOW_VALUE,
+    CLEAR_VALUES,
 ];
 
 pub fn execute(editor: &Editor, command: &str, arguments: Vec<Value>) -> Result<Option<Value>> {
@@ -61,6 +68,11 @@ pub fn execute(editor: &Editor, command: &str, arguments: Vec<Value>) -> Result<
     match command {
         STOP => editor.session.cancel(run),
         GO_TO_COUNTERPART => return go_to_counterpart(editor, &arguments),
+        SHOW_VALUE => return show_value(editor, &arguments),
+        CLEAR_VALUES => match arguments.iter().find_map(|argument| argument.uri.as_ref()) {
+            Some(uri) => editor.buffer(uri).into_iter().for_each(|buffer| editor.session.clear_values(Some(buffer.id))),
+            None => editor.session.clear_values(None),
+        },
         UNWATCH => editor.session.unwatch(&tag),
         DEBUGGER_ATTACHED => editor.session.note_debugger(run),
         _ => return start(editor, command, &arguments, tag),
@@ -94,6 +106,7 @@ fn start(editor: &Editor, command: &str, arguments: &[Argument], tag: Tag) -> Re
     let started = match command {
         WATCH => session.watch(subject, tag, &Cancel::default()).map(|()| None),
         FIND_CAUSE => session.find_cause(Job { subject, request, tag }).map(Some),
+        SHOW_STEPS => session.show_steps(Job { subject, request, tag }).map(Some),
         _ => session.run(Job { subject, request, tag }).map(Some),
     };
     started.map(|run| run.map(|RunId(id)| json!({ "runId": id }))).or_else(|refusal| refuse(editor, refusal))
@@ -106,7 +119,11 @@ fn subject(command: &str, arguments: &[Argument]) -> Result<Subject> {
             Some((uri, line)) => Subject::ForLine(path(uri)?, line),
             None => return Err(Error::invalid_params(format!("{command} takes {{\"uri\": …, \"line\": 0}}."))),
         },
-        RUN | RUN_FILE | DEBUG | COVERAGE | WATCH | FIND_CAUSE => {
+        SHOW_STEPS if !matches!(arguments, [only] if only.uri.is_some() && (only.line.is_some() || only.id.is_some())) =>
+        {
+            return Err(Error::invalid_params(format!("{command} takes one spec, as {{\"uri\": …, \"line\": 0}}.")));
+        }
+        RUN | RUN_FILE | DEBUG | COVERAGE | WATCH | FIND_CAUSE | SHOW_STEPS => {
             Subject::Named(arguments.iter().filter_map(|it| named(it).transpose()).collect::<Result<_>>()?)
         }
         TEST => Subject::Tested(paths()?),
@@ -152,6 +169,24 @@ fn go_to_counterpart(editor: &Editor, arguments: &[Argument]) -> Result<Option<V
         editor.runtime.spawn(async move { client.show_document(params).await });
     }
     Ok(Some(json!({ "uri": editor.spelled(&other) })))
+}
+
+fn show_value(editor: &Editor, arguments: &[Argument]) -> Result<Option<Value>> {
+    let asked = arguments.iter().find_map(|argument| editor.buffer(argument.uri.as_ref()?).zip(argument.range));
+    let (buffer, range) = asked
+        .ok_or_else(|| Error::invalid_params(format!("{SHOW_VALUE} takes the uri of an open file, and a range.")))?;
+    if !editor.capabilities().is_trusted {
+        return refuse(editor, Refusal::Untrusted);
+    }
+    let (session, span) = (editor.session.clone(), editor.capabilities().span(&buffer.document, range));
+    // Some editors send the bare cursor.
+    let span = if span.is_empty() { chain::at(&buffer.document, span.start).map_or(span, |it| it.word) } else { span };
+    if span.is_empty() {
+        return Ok(decline(editor, "Select an expression to see its value."));
+    }
+    session.select(buffer.id, span);
+    std::thread::spawn(move || session.take_selected(buffer.id));
+    Ok(None)
 }
 
 fn apply_edit(editor: &Editor, arguments: Vec<Value>) -> Result<Option<Value>> {

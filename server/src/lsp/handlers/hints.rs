@@ -2,13 +2,13 @@
 
 use tower_lsp_server::ls_types::{InlayHint, InlayHintLabel, Range};
 
-use super::logs;
+use super::{logs, values};
 use crate::lsp::state::editor::Editor;
 use crate::session::Buffer;
 use crate::session::tree;
 
 pub fn hints(editor: &Editor, buffer: &Buffer, range: Range) -> Vec<InlayHint> {
-    let printed = logs::hints(editor, buffer, range);
+    let printed = [values::hints(editor, buffer, range), logs::hints(editor, buffer, range)].concat();
     let is_wanted = editor.settings().inlay_hints.unwrap_or(!editor.capabilities().shows_results);
     if !is_wanted || editor.session.owner(buffer).is_none() {
         return printed;

@@ -1,9 +1,9 @@
 //! Hovering over the first line of a spec shows its result and its output, and over any other what it printed, and
-//! in a source the specs that execute it.
+//! in a source the specs that execute it. The values of a variable come before those.
 
 use tower_lsp_server::ls_types::{Position, Range};
 
-use super::{logs, sources};
+use super::{logs, sources, values};
 use crate::lsp::protocol::markup::{escaped, fenced};
 use crate::lsp::state::editor::Editor;
 use crate::project::paths;
@@ -25,12 +25,17 @@ pub struct Hovered {
 }
 
 pub fn hover(editor: &Editor, buffer: &Buffer, position: Position) -> Option<Hovered> {
-    of_spec(editor, buffer, position).or_else(|| {
-        let parts =
-            [logs::on_line(editor, buffer, position.line), sources::specs_of_line(editor, buffer, position.line)];
-        let text = Vec::from_iter(parts.into_iter().flatten()).join("\n\n");
-        (!text.is_empty()).then_some(Hovered { markdown: text, range: None })
-    })
+    let (rest, range) = match of_spec(editor, buffer, position) {
+        Some(Hovered { markdown, range }) => ([Some(markdown), None], range),
+        None => (
+            [logs::on_line(editor, buffer, position.line), sources::specs_of_line(editor, buffer, position.line)],
+            None,
+        ),
+    };
+    let values = values::at(editor, buffer, position);
+    let range = range.filter(|_| values.is_none());
+    let markdown = Vec::from_iter(values.into_iter().chain(rest.into_iter().flatten())).join("\n\n");
+    (!markdown.is_empty()).then_some(Hovered { markdown, range })
 }
 
 fn of_spec(editor: &Editor, buffer: &Buffer, position: Position) -> Option<Hovered> {
@@ -85,8 +90,8 @@ fn load_error(editor: &Editor, results: &Results, Notice { marked, .. }: &Notice
 
 /// For a spec with no result, if a live run has tried it.
 fn why_not_run(editor: &Editor, buffer: &Buffer) -> Option<String> {
-    let (NeedsMore(why) | NeedsOwnTool(why) | TooSlow(why)) = editor.session.stale_reason(&buffer.path)?;
-    Some(format!("It has not run by itself, because {}. Run it to get a result.", escaped(&why)))
+    let why = editor.session.stale_reason(&buffer.path)?;
+    Some(format!("It has not run by itself, because {}. Run it to get a result.", escaped(why.text())))
 }
 
 fn why_stale(editor: &Editor, buffer: &Buffer) -> String {
@@ -133,6 +138,10 @@ fn section(entry: &Entry, outcome: &Outcome, is_stale: bool) -> String {
                 .diff()
                 .map(|(expected, actual)| block(&format!("Expected: {expected}\nActual:   {actual}"))),
         );
+    }
+    let mut pages = outcome.failures.iter().filter_map(|failure| Some(failure.problem.page.as_ref()?.indented()));
+    if let Some(markup) = pages.find(|markup| !markup.is_empty()) {
+        parts.extend(["The page as it failed:".into(), fenced("html", &cut_at(markup, MAX_BLOCK_BYTES))]);
     }
     if !outcome.output.is_empty() {
         parts.extend(["Output:".into(), block(&without_colours(&outcome.output))]);

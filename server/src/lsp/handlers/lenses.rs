@@ -22,6 +22,8 @@ pub fn lenses(editor: &Editor, buffer: &Buffer) -> Vec<CodeLens> {
     let results = editor.session.results();
     let in_doubt: Vec<usize> =
         results.conflicts().filter(|(file, ..)| **file == buffer.path).map(|(_, entry, _)| entry.id.anchor).collect();
+    let failed = results.failed().filter(|(file, ..)| **file == buffer.path && editor.capabilities().shows_steps);
+    let failed: Vec<(usize, Vec<String>)> = failed.map(|(_, entry, _)| (entry.id.anchor, entry.path.clone())).collect();
     drop(results);
     let has_results = editor.settings().lens_results.unwrap_or(!editor.capabilities().shows_results);
     let of_node = |node: &tree::Node| {
@@ -37,7 +39,16 @@ pub fn lenses(editor: &Editor, buffer: &Buffer) -> Vec<CodeLens> {
         let cause = in_doubt
             .contains(&node.anchor)
             .then(|| lens(start, "Find the cause".into(), commands::FIND_CAUSE, Some(target.clone())));
-        [lens(start, title, commands::RUN, Some(target))].into_iter().chain(debug).chain(cause)
+        let steps = failed.iter().find(|(anchor, _)| *anchor == node.anchor).map(|(_, path)| {
+            let id = tree::id_of_spec(&nodes, node.anchor, path);
+            lens(
+                start,
+                "Show the steps".into(),
+                commands::SHOW_STEPS,
+                Some(json!({ "uri": uri, "id": id, "line": start.start.line })),
+            )
+        });
+        [lens(start, title, commands::RUN, Some(target))].into_iter().chain(debug).chain(cause).chain(steps)
     };
     let mut lenses: Vec<CodeLens> = tree::flatten(&nodes).filter(|node| node.leads).flat_map(of_node).collect();
 

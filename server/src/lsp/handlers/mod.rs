@@ -10,6 +10,8 @@ pub mod hints;
 
 mod logs;
 
+pub mod values;
+
 mod sources;
 
 pub mod lenses;

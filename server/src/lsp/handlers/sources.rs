@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::lsp::protocol::markup::escaped;
 use crate::lsp::state::editor::Editor;
-use crate::run::report::Status;
+use crate::run::report::{Declaration, Status};
 use crate::session::results::{Entry, Results};
 use crate::session::{Buffer, Relation};
 
@@ -33,16 +33,17 @@ pub fn spec_link(editor: &Editor, results: &Results, file: &Path, entry: &Entry)
     let (mark, note) = match &entry.outcome {
         None if results.is_unloaded(file) => ('✗', " (did not load)"),
         None => ('·', " (not run)"),
-        Some(outcome) => {
-            let mark = match outcome.status {
-                Status::Passed => '✓',
-                Status::Failed => '✗',
-                Status::Pending | Status::NotApplicable => '○',
-            };
-            (mark, if results.is_stale(file, entry, outcome) { " (stale)" } else { "" })
-        }
+        Some(outcome) => (outcome.status.mark(), if results.is_stale(file, entry, outcome) { " (stale)" } else { "" }),
     };
-    let line = results.text(file).map_or(0, |document| document.text().line_of(entry.id.anchor)) + 1;
-    let uri = editor.spelled(file);
-    format!("{mark} [{}](<{uri}#L{line}>){note}", escaped(&entry.path.join(" ")))
+    let line = results.text(file).map_or(0, |document| document.text().line_of(entry.id.anchor));
+    format!("{mark} {}{note}", link(editor, &entry.path, file, line))
+}
+
+/// The same, for a spec as one run has found it.
+pub fn declared_link(editor: &Editor, spec: &Declaration, status: Status) -> String {
+    format!("{} {}", status.mark(), link(editor, &spec.path, &spec.place.file, spec.place.position.line as usize))
+}
+
+fn link(editor: &Editor, path: &[String], file: &Path, line: usize) -> String {
+    format!("[{}](<{}#L{}>)", escaped(&path.join(" ")), editor.spelled(file), line + 1)
 }

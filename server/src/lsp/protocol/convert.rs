@@ -37,6 +37,8 @@ pub struct Capabilities {
     pub shows_failures: bool,
     /// It marks each result in its gutter, so lenses and hints are not to repeat it.
     pub shows_results: bool,
+    /// It takes `jasmine/steps`.
+    pub shows_steps: bool,
     /// It can attach a debugger.
     pub debugs: bool,
     /// The user trusts the workspace's code.
@@ -78,6 +80,7 @@ impl Capabilities {
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
             is_explorer: has("/experimental/jasmine"),
             shows_failures: has("/experimental/jasmineShowsFailures"),
+            shows_steps: has("/experimental/jasmineSteps"),
             debugs: has("/experimental/jasmine") && has("/experimental/jasmineDebugs"),
             is_trusted: !has("/experimental/jasmineUntrusted"),
         }

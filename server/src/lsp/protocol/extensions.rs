@@ -10,6 +10,7 @@ use ts_rs::TS;
 
 use crate::run::coverage::Counted;
 use crate::run::report::{ReportJson, RuntimeKind, Status};
+use crate::session::LineState;
 use crate::session::tree::NodeState;
 use crate::syntax::{Kind, Mode};
 
@@ -28,6 +29,37 @@ pub struct Argument {
     #[ts(type = "unknown", optional)]
     pub tag: Option<Value>,
     pub run_id: Option<u64>,
+    #[ts(type = "Range", optional)]
+    pub range: Option<Range>,
+}
+
+#[derive(Default, Serialize, TS)]
+pub struct Lines {
+    pub lines: Vec<LineMark>,
+    pub stale: bool,
+    /// Why some lines are left out.
+    pub note: Option<String>,
+}
+
+#[derive(Serialize, TS)]
+pub struct LineMark {
+    pub line: u32,
+    pub state: LineState,
+}
+
+#[derive(Serialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct Steps {
+    pub run_id: u64,
+    pub title: String,
+    pub lines: Vec<StepLine>,
+}
+
+#[derive(Serialize, TS)]
+pub struct StepLine {
+    pub text: String,
+    #[ts(type = "Location | null")]
+    pub location: Option<Location>,
 }
 
 #[derive(Serialize, TS)]
@@ -221,6 +253,17 @@ pub struct Problem {
     #[serde(rename = "startedBy", skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub started_by: Option<Starter>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub page: Option<FailedPage>,
+}
+
+#[derive(Serialize, TS)]
+pub struct FailedPage {
+    /// Indented for reading.
+    pub markup: String,
+    /// A whole document, with the page's styles.
+    pub html: String,
 }
 
 #[derive(Serialize, TS)]

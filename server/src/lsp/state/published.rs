@@ -15,6 +15,8 @@ type Sent = (String, Vec<Diagnostic>);
 /// What the client has been told.
 #[derive(Default)]
 pub struct Published {
+    /// The client has asked for `jasmine/lines`, and so is told when they change.
+    pub has_gutter: std::sync::atomic::AtomicBool,
     pub diagnostics: Mutex<HashMap<Arc<Path>, Sent>>,
     /// A hash of the tree that the client has of each file, unless it has heard of a run since.
     pub trees: Mutex<HashMap<PathBuf, u64>>,

@@ -29,6 +29,7 @@ pub struct Settings {
     pub inlay_hints: Option<bool>,
     pub lens_results: Option<bool>,
     pub inline_logs: bool,
+    pub hover_values: bool,
     pub live: Trigger,
     pub live_on_open: bool,
     /// A severity by the code of a lint.
@@ -52,6 +53,7 @@ impl Default for Settings {
             inlay_hints: None,
             lens_results: None,
             inline_logs: true,
+            hover_values: true,
             live: Trigger::Type,
             live_on_open: false,
             lint: BTreeMap::new(),
@@ -116,7 +118,7 @@ impl Settings {
         };
         RunRequest {
             selection: Selection { is_each_file_once: true, ..Selection::default() },
-            record: Record { logs: true, matchers: true, ..Record::default() },
+            record: Record { logs: true, matchers: true, styles: true, ..Record::default() },
             toolchain,
             ..RunRequest::default()
         }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
@@ -58,8 +59,9 @@ fn catch_up(editor: &Editor) {
     tracing::debug!("published the changes of {} files", texts.len());
 }
 
-/// Asks the client to ask for lenses and hints again.
+/// Asks the client to ask for lenses, hints and lines again.
 pub fn refresh(editor: &Editor) {
+    tell_of_lines(editor);
     if editor.capabilities().refreshes_lenses {
         let client = editor.client.clone();
         editor.runtime.spawn(async move { client.code_lens_refresh().await });
@@ -67,6 +69,12 @@ pub fn refresh(editor: &Editor) {
     if editor.capabilities().refreshes_hints {
         let client = editor.client.clone();
         editor.runtime.spawn(async move { client.inlay_hint_refresh().await });
+    }
+}
+
+pub fn tell_of_lines(editor: &Editor) {
+    if editor.published.has_gutter.load(Ordering::Relaxed) {
+        editor.outbox.notify("jasmine/linesChanged", json!({}));
     }
 }
 

@@ -7,7 +7,7 @@ use tower_lsp_server::ls_types::MessageType;
 
 use super::progress::Progress;
 use super::stream::Stream;
-use super::{diagnostics, writing};
+use super::{diagnostics, steps, writing};
 use crate::lsp::state::editor::Editor;
 use crate::project::paths;
 use crate::run::{self, report::Verdict};
@@ -39,6 +39,8 @@ impl Translator {
                 }
                 editor.published.touch_results();
             }
+            Event::LinesChanged => diagnostics::tell_of_lines(editor),
+            Event::ValuesChanged => diagnostics::refresh(editor),
             Event::Run(id, RunEvent::Started { cause, tag, .. }) => {
                 let stream = Stream::start(editor, id, cause, tag);
                 self.0.insert(
@@ -46,11 +48,12 @@ impl Translator {
                     ShownRun { cause, stream, progress: Progress::start(editor, id, cause != Cause::Live) },
                 );
                 // No result will come that brings the lens "Stop" with it.
-                if cause == Cause::Bisect {
+                if matches!(cause, Cause::Bisect | Cause::Steps) {
                     diagnostics::refresh(editor);
                 }
             }
             Event::Run(id, RunEvent::Finished(conclusion)) => {
+                conclusion.steps.iter().for_each(|found| steps::show(editor, id, found));
                 self.0.remove(&id).map(|(_, run)| run.end(editor, *conclusion)).unwrap_or_default()
             }
             Event::Run(id, event) => self.0.get_mut(&id).map(|mut run| run.on_event(editor, event)).unwrap_or_default(),
@@ -103,7 +106,8 @@ impl ShownRun {
             editor.capabilities().refreshes_lenses && settings.code_lens && settings.lens_results != Some(false);
         Some(match (self.cause, report.verdict, report.errors.first()) {
             (Cause::Live, ..) | (_, Verdict::Cancelled, _) => return None,
-            (Cause::Bisect, ..) => (MessageType::INFO, summary),
+            (Cause::Steps, Verdict::Passed, _) => return None,
+            (Cause::Bisect | Cause::Steps, ..) => (MessageType::INFO, summary),
             (.., Some(error)) => {
                 let (file, line) = (paths::relative(&error.place.file, &base), error.place.position.line + 1);
                 (MessageType::ERROR, format!("{file}:{line}: {}", error.message))

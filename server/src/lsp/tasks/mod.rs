@@ -14,6 +14,8 @@ pub mod diagnostics;
 
 pub mod progress;
 
+mod steps;
+
 mod stream;
 
 pub mod explorer;

@@ -34,7 +34,7 @@ pub struct Stream {
 impl Stream {
     pub fn start(editor: &Editor, run: RunId, cause: Cause, tag: Tag) -> Self {
         let cause = match cause {
-            Cause::User | Cause::Line | Cause::Bisect => RunCause::User,
+            Cause::User | Cause::Line | Cause::Bisect | Cause::Steps => RunCause::User,
             Cause::Watch => RunCause::Watch,
             Cause::Live => RunCause::Live,
         };
@@ -127,7 +127,7 @@ impl Stream {
     }
 
     pub fn end(&self, editor: &Editor, conclusion: Conclusion) {
-        let Conclusion { report, summary, base, errors, unloaded, mut executed } = conclusion;
+        let Conclusion { report, summary, base, errors, unloaded, mut executed, .. } = conclusion;
         let covering = |(NodeRef { file, id }, lines)| wire::CoveringSpec { uri: editor.spelled(&file), id, lines };
         let covered = |(file, counted): (&PathBuf, _)| {
             let specs = executed.remove(file.as_path()).into_iter().flatten().map(covering).collect();
@@ -156,6 +156,7 @@ fn problem(editor: &Editor, Marked { problem, mark, frames, starter }: Marked<Lo
     wire::Problem {
         started_by: started_by
             .map(|(starter, mark)| wire::Starter { name: starter.name(), location: editor.mark_location(&mark) }),
+        page: problem.page.as_ref().map(|page| wire::FailedPage { markup: page.indented(), html: page.document() }),
         headline: headline::of(&problem),
         location: editor.mark_location(&mark),
         diff: problem.diff().map(|(expected, actual)| wire::Diff { expected: expected.into(), actual: actual.into() }),

@@ -1,9 +1,9 @@
-//! What specs have printed, and which of it is recent.
+//! What specs have printed, or have shown at a mark, and which of it is recent.
 
 use std::path::Path;
 
 use super::{Entry, Mark, Results};
-use crate::run::report::Status;
+use crate::run::report::{Status, Values};
 
 /// Numbers what the user sees as one run, in order: one that was asked for, or all the live runs after an edit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -12,6 +12,8 @@ pub struct Round(pub u64);
 pub struct Printed {
     pub mark: Mark,
     pub text: String,
+    /// For a mark that asks for values, which has no text.
+    pub values: Option<Box<Values>>,
     pub(super) round: Round,
 }
 
@@ -34,6 +36,15 @@ impl Results {
     /// What calls in `file` printed, unless they have been deleted since. The latest round comes first, and in each the
     /// specs that failed.
     pub fn logs_in(&self, file: &Path) -> Vec<Log<'_>> {
+        self.printed_in(file, false)
+    }
+
+    /// What the marks in `file` have shown, in the same order.
+    pub fn values_in(&self, file: &Path) -> Vec<Log<'_>> {
+        self.printed_in(file, true)
+    }
+
+    fn printed_in(&self, file: &Path, wants_values: bool) -> Vec<Log<'_>> {
         if !self.tracks(file) {
             return Vec::new();
         }
@@ -44,6 +55,7 @@ impl Results {
         let loaded_in = self.loaded_in.get(file).copied().unwrap_or_default();
         let mut logs: Vec<Log> = all
             .filter(|(printed, _)| *printed.mark.file == *file && !printed.mark.span.is_empty())
+            .filter(|(printed, _)| printed.values.is_some() == wants_values)
             .map(|(printed, spec)| Log {
                 printed,
                 round: printed.round,

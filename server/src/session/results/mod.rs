@@ -188,11 +188,37 @@ impl Results {
 
     /// Whether the code behind a result of `file` has changed since.
     pub fn is_stale(&self, file: &Path, entry: &Entry, outcome: &Outcome) -> bool {
+        outcome.inputs.get().is_some_and(|inputs| self.have_changed(inputs)) || self.is_edited(file, entry, outcome)
+    }
+
+    fn have_changed(&self, inputs: &Fingerprint) -> bool {
+        inputs.iter().any(|(input, hash)| self.input_hashes.get(input) != Some(&hash))
+    }
+
+    fn is_edited(&self, file: &Path, entry: &Entry, outcome: &Outcome) -> bool {
         let (now, (then, anchor)) = (&self.texts[file], &outcome.ran);
-        let has_changed_input =
-            |inputs: &Fingerprint| inputs.iter().any(|(input, hash)| self.input_hashes.get(input) != Some(&hash));
-        outcome.inputs.get().is_some_and(has_changed_input)
-            || (!Arc::ptr_eq(now, then) && now.fingerprint(entry.id.anchor) != then.fingerprint(*anchor))
+        !Arc::ptr_eq(now, then) && now.fingerprint(entry.id.anchor) != then.fingerprint(*anchor)
+    }
+
+    /// Stands for all that the results of a spec file rest on. `None` if it has none, or one that is stale or under way.
+    pub(super) fn basis(&self, file: &Path) -> Option<Digest> {
+        let (text, mut all) = (self.text(file)?, Vec::<&Arc<OnceLock<Fingerprint>>>::new());
+        let exists = |entry: &&Entry| !entry.is_written || text.outline().at_anchor(entry.id.anchor).is_some();
+        for (entry, outcome) in
+            self.entries(file).iter().filter(exists).filter_map(|it| Some((it, it.outcome.as_ref()?)))
+        {
+            if self.is_edited(file, entry, outcome) {
+                return None;
+            }
+            if !all.iter().any(|known| Arc::ptr_eq(known, &outcome.inputs)) {
+                all.push(&outcome.inputs);
+            }
+        }
+        let digests =
+            all.iter().map(|inputs| inputs.get().filter(|it| !self.have_changed(it)).map(Fingerprint::digest));
+        let mut digests = digests.collect::<Option<Vec<_>>>().filter(|digests| !digests.is_empty())?;
+        digests.dedup();
+        Some(Digest::hashing(&(Digest::of_text(text.text()), digests)))
     }
 
     /// Takes note of a file's new text, or of its deletion, where the edits are not known.

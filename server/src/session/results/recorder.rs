@@ -9,7 +9,7 @@ use super::{edits, follow, follow_id, stretch};
 use crate::inputs::Fingerprint;
 use crate::project::{Place, Sources};
 use crate::run::SpecId;
-use crate::run::report::{Declaration, Log, Problem, Report, SpecResult};
+use crate::run::report::{Declaration, Log, Problem, Report, SpecResult, Values};
 use crate::search::bisect::Finding;
 use crate::session::job::RunId;
 use crate::syntax::edit::Edit;
@@ -127,7 +127,7 @@ impl Recorder<'_> {
             output: result.output.clone(),
             reason: result.reason.clone(),
             failures: result.failures.iter().map(|problem| self.marked(problem)).collect(),
-            logs: result.logs.iter().map(|log| self.printed(log)).collect(),
+            logs: self.printed(&result.logs, &result.values),
             ran: (self.ran.document(file).ok()?, result.spec.anchor),
             inputs,
         };
@@ -144,7 +144,8 @@ impl Recorder<'_> {
     pub fn notify(&mut self, scope: Arc<[PathBuf]>, inputs: &HashSet<&Path>, report: &Report, stops: Vec<Stops>) {
         let stopped: Vec<PathBuf> = stops.iter().flat_map(Stops::keys).cloned().collect();
         let files: HashSet<&Path> = scope.iter().chain(&stopped).map(PathBuf::as_path).collect();
-        let logs: Vec<_> = report.logs.iter().map(|log| (scope.clone(), self.printed(log))).collect();
+        let logs: Vec<_> =
+            self.printed(&report.logs, &report.values).into_iter().map(|log| (scope.clone(), log)).collect();
         self.results.loose_logs.retain(|(scope, old)| {
             !scope.iter().any(|file| files.contains(&**file)) && logs.iter().all(|(_, new)| new.mark != old.mark)
         });
@@ -218,8 +219,21 @@ impl Recorder<'_> {
         Marked { problem, mark, frames, starter }
     }
 
-    fn printed(&mut self, log: &Log) -> Printed {
-        Printed { mark: self.mark(&log.place), text: log.text.clone(), round: self.round }
+    fn printed(&mut self, logs: &[Log], values: &[Values]) -> Vec<Printed> {
+        let round = self.round;
+        let of_log = |log: &Log| Printed { mark: self.mark(&log.place), text: log.text.clone(), values: None, round };
+        let mut all = Vec::from_iter(logs.iter().map(of_log));
+        for values in values {
+            let file = values.place.file.clone();
+            let span = self.changes(&file).map_or(0..0, |(_, edits)| stretch(&edits, &values.span));
+            all.push(Printed {
+                mark: Mark { file, span },
+                text: String::new(),
+                values: Some(values.clone().into()),
+                round,
+            });
+        }
+        all
     }
 
     fn mark(&mut self, place: &Place) -> Mark {

@@ -13,7 +13,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, MutexGuard, RwLock};
 
+pub(super) use line_map::{LineRun, counts};
 pub use listing::Listed;
+pub(super) use live::VariableQuestion;
+pub use live::{SpecValues, VariableValues};
 pub(super) use queue::Active;
 pub use settings::{Settings, Trigger};
 pub(super) use watches::{Watch, WatchInput};
@@ -112,6 +115,11 @@ impl Session {
 
     pub(super) fn tick(&self) -> u64 {
         self.clock.fetch_add(1, Ordering::Relaxed)
+    }
+
+    /// It stays the same while no file changes and no run starts.
+    pub(super) fn moment(&self) -> u64 {
+        self.clock.load(Ordering::Relaxed)
     }
 
     pub(super) fn next_round(&self) -> Round {

@@ -6,11 +6,12 @@ use tower_lsp_server::ls_types::{
     CodeAction, CodeActionKind, CodeActionOrCommand, Command, Range, TextEdit, WorkspaceEdit,
 };
 
+use crate::instrument::probes::{self, Wanted};
 use crate::lsp::handlers::commands;
 use crate::lsp::state::editor::Editor;
 use crate::lsp::state::writing::Linted;
 use crate::lsp::tasks::lints;
-use crate::session::Buffer;
+use crate::session::{Buffer, tree};
 use crate::syntax::{Mode, Replacement, Span, accept_actual, calls, edit, lint};
 
 const FIX_ALL: CodeActionKind = CodeActionKind::new("source.fixAll.jasmine");
@@ -21,6 +22,8 @@ pub const KINDS: [CodeActionKind; 4] =
 const MAX_FINDINGS: usize = 20;
 /// Of those that `npm test` leaves out. The nearest come first.
 const MAX_PROJECTS: usize = 10;
+/// A longer selection is not made to see a value.
+const MAX_SELECTED_LINES: usize = 20;
 
 struct Request<'r> {
     editor: &'r Editor,
@@ -48,6 +51,8 @@ pub fn actions(editor: &Editor, buffer: &Buffer, range: Range, only: Option<&[Co
     actions.extend(request.on_declaration());
     if editor.capabilities().is_trusted {
         actions.extend(request.finding_cause());
+        actions.extend(request.showing_steps());
+        actions.extend(request.showing_values());
         actions.extend(request.between_source_and_specs());
         actions.extend(request.whole_runs());
     }
@@ -72,6 +77,12 @@ pub fn for_client(editor: &Editor, action: CodeAction) -> Option<CodeActionOrCom
         Command::new(action.title.clone(), commands::APPLY_EDIT.into(), Some(vec![argument]))
     };
     action.command.or(action.edit.filter(|_| editor.capabilities().applies_edits).map(apply)).map(Into::into)
+}
+
+fn with_argument(mut action: CodeAction, key: &str, value: impl serde::Serialize) -> CodeAction {
+    let arguments = action.command.iter_mut().flat_map(|command| &mut command.arguments).flatten();
+    arguments.for_each(|argument| argument[key] = serde_json::json!(value));
+    action
 }
 
 impl Request<'_> {
@@ -119,6 +130,48 @@ impl Request<'_> {
         let is_current = results.text(path).is_some_and(|text| text.text() == document.text());
         let (_, entry) = in_doubt.find(|(file, entry)| is_current && *file == path && is_here(entry.id.anchor))?;
         Some(self.commanding("Find the cause", commands::FIND_CAUSE, entry.id.anchor))
+    }
+
+    fn showing_steps(&self) -> Option<CodeAction> {
+        let (Buffer { path, document, .. }, capabilities) = (self.buffer, self.editor.capabilities());
+        let results = self.editor.session.results();
+        let is_here = |anchor| {
+            document
+                .outline()
+                .at_anchor(anchor)
+                .is_some_and(|index| self.reaches(&document.outline().items[index].span))
+        };
+        let can_show = capabilities.shows_steps || capabilities.shows_documents;
+        let (_, entry, _) =
+            results.failed().find(|(file, entry, _)| can_show && *file == path && is_here(entry.id.anchor))?;
+        let (anchor, title) = (entry.id.anchor, entry.path.clone());
+        drop(results);
+        let nodes = self.editor.session.tree(path, document);
+        Some(with_argument(
+            self.commanding("Show the steps", commands::SHOW_STEPS, anchor),
+            "id",
+            tree::id_of_spec(&nodes, anchor, &title),
+        ))
+    }
+
+    fn showing_values(&self) -> Vec<CodeAction> {
+        let (editor, buffer) = (self.editor, self.buffer);
+        let takes_part = || buffer.is_known_spec() || !editor.session.loaders(buffer).is_empty();
+        let is_expression = || {
+            let (wanted, sources) = (Wanted::Marks(vec![self.span.clone()]), editor.session.sources());
+            probes::sites(&buffer.path, &sources, &wanted)
+                .is_ok_and(|sites| sites.iter().any(|site| site.span == self.span))
+        };
+        let text = buffer.document.text();
+        let is_short = text.line_of(self.span.end) - text.line_of(self.span.start) < MAX_SELECTED_LINES;
+        let show = (!self.span.is_empty() && is_short && takes_part() && is_expression()).then(|| {
+            let range = editor.capabilities().range(&buffer.document, &self.span);
+            with_argument(self.commanding("Show the value", commands::SHOW_VALUE, self.span.start), "range", range)
+        });
+        let has_selection = buffer.selections.iter().any(|selection| self.reaches(selection));
+        let clear =
+            has_selection.then(|| self.commanding("Clear the shown values", commands::CLEAR_VALUES, self.span.start));
+        show.into_iter().chain(clear).collect()
     }
 
     fn between_source_and_specs(&self) -> Vec<CodeAction> {
