@@ -1,5 +1,7 @@
 // The commands of the palette. Those of the lenses belong to the server, and exist only while it runs.
 import * as vscode from 'vscode';
+import { showPage, showSteps, type Subject } from './failure-commands';
+import { toggleGutter } from './gutter';
 import type { Argument, RunCommand } from './protocol';
 import type { Session } from './session';
 
@@ -12,10 +14,26 @@ export function registerCommands(session: () => Session): vscode.Disposable[] {
     return session().launcher.execute(command, [{ uri: editor.document.uri.toString(), ...target(editor) }]);
   };
   const atCursor = (editor: vscode.TextEditor) => ({ line: editor.selection.active.line });
+  const showSelectedValue = async () => {
+    const editor = vscode.window.activeTextEditor;
+    if (editor?.document.uri.scheme !== 'file') {
+      return vscode.window.showInformationMessage('Select an expression first. A new file must be saved once.');
+    }
+    const { document, selection } = editor;
+    const selected = (selection.isEmpty && document.getWordRangeAtPosition(selection.active)) || selection;
+    const { server } = session();
+    const range = (await server.ready()).code2ProtocolConverter.asRange(selected);
+    return server.execute('jasmine.showValue', [{ uri: document.uri.toString(), range }]);
+  };
   const commands = {
     runAtCursor: () => runInEditor(atCursor),
     findCauseAtCursor: () => runInEditor(atCursor, 'jasmine.findCause'),
     runSpecsForLine: () => runInEditor(atCursor, 'jasmine.runForLine'),
+    showSelectedValue,
+    clearShownValues: () => session().server.execute('jasmine.clearValues', []),
+    showStepsOfSpec: (subject: Subject) => showSteps(session(), subject),
+    showPage: (subject: Subject) => showPage(session(), subject),
+    toggleGutter,
     switchFile: () =>
       session().server.execute('jasmine.goToCounterpart', [
         { uri: vscode.window.activeTextEditor?.document.uri.toString() },

@@ -6,6 +6,8 @@ import type { Problem } from './protocol';
 /** VS Code cuts the middle out of a longer value in a label. */
 const LABEL_CHARS = 30;
 const MAX_PEEK_LINES = 200;
+/** Where Unicode's signs for the control characters start, such as ␛. */
+const CONTROL_PICTURES = 0x2400;
 
 /** One spelling for a URI: the server and VS Code escape different characters. */
 export function spelling(uri: string): string {
@@ -16,7 +18,7 @@ export function range({ start, end }: lsp.Range): vscode.Range {
   return new vscode.Range(start.line, start.character, end.line, end.character);
 }
 
-function location(place: lsp.Location): vscode.Location {
+export function location(place: lsp.Location): vscode.Location {
   return new vscode.Location(vscode.Uri.parse(place.uri), range(place.range));
 }
 
@@ -25,11 +27,25 @@ export function label(place: lsp.Location): string {
   return `${vscode.workspace.asRelativePath(vscode.Uri.parse(place.uri))}:${place.range.start.line + 1}`;
 }
 
+/** The messages of a failure. The menus in package.json choose their commands by `contextValue`. */
+export function failure(problem: Problem): vscode.TestMessage[] {
+  const { page } = problem;
+  const messages = explanation(problem);
+  if (page) {
+    // Not Markdown, and with no escape codes, which VS Code obeys even in plain text.
+    const markup = page.markup.split(/\r?\n/).map(printableLine).join('\n');
+    const message = new vscode.TestMessage(`The page as the spec failed:\n\n${markup}`);
+    messages.push(Object.assign(message, { location: location(problem.location) }));
+  }
+  const contextValue = page ? 'jasmine.failureWithPage' : 'jasmine.failure';
+  return messages.map((message) => Object.assign(message, { contextValue }));
+}
+
 /**
  * VS Code labels a line with the first message there: with its first line, or if it has a diff, with the two ends of
  * each value. Where that would hide what differs, a message with the headline goes first.
  */
-export function failure(problem: Problem): vscode.TestMessage[] {
+function explanation(problem: Problem): vscode.TestMessage[] {
   const { headline, diff, patch } = problem;
   const message = explained(problem);
   const placed = (text: string | vscode.MarkdownString) =>
@@ -85,6 +101,13 @@ function frames({ stack, startedBy }: Problem): vscode.TestMessageStackFrame[] {
     const place = location(frame.location);
     return new vscode.TestMessageStackFrame(frame.function || '<anonymous>', place.uri, place.range.start);
   });
+}
+
+/** Puts a sign in place of each character that would end the line or steer a terminal. The length stays the same. */
+export function printableLine(text: string): string {
+  return text.replace(/(?!\t)[\p{Cc}\u2028\u2029]/gu, (character) =>
+    character < ' ' ? String.fromCharCode(CONTROL_PICTURES + character.charCodeAt(0)) : '\ufffd',
+  );
 }
 
 /** A run's output goes to a terminal, where a line feed alone does not start a line. */

@@ -141,6 +141,7 @@ export class Explorer implements vscode.Disposable {
     });
     this.controller.items.replace(roots);
     this.status.update({ hasSpecs: roots.length > 0 });
+    void vscode.commands.executeCommand('setContext', 'jasmine.hasSpecs', roots.length > 0);
   }
 
   private newFile(uri: string, name: string, project: protocol.Project): File {

@@ -2,7 +2,7 @@
 import * as vscode from 'vscode';
 import type { Location } from 'vscode-languageclient/node';
 import * as convert from './convert';
-import type { Problem, SpecFinished } from './protocol';
+import type { FailedPage, Problem, SpecFinished } from './protocol';
 
 interface Failure {
   result: SpecFinished;
@@ -27,6 +27,23 @@ export class Failures {
 
   items(): vscode.TestItem[] {
     return [...this.byItem.keys()].filter((item) => item.parent?.children.get(item.id) === item);
+  }
+
+  /** The page of a spec's failure on this line, or else of its first that has one. */
+  page(item: vscode.TestItem, line?: number): FailedPage | undefined {
+    const failure = this.byItem.get(item);
+    const problems = failure?.result.failures.filter(({ page }) => page) ?? [];
+    const isOnLine = (problem: Problem) => follow(problem, item, failure?.range).location.range.start.line === line;
+    return (problems.find(isOnLine) ?? problems[0])?.page;
+  }
+
+  /** Sets the context keys by which package.json offers the steps and the page in a spec's menus. */
+  tellMenus(): void {
+    const failed = this.items();
+    const ids = (items: vscode.TestItem[]) => items.map(({ id }) => id);
+    void vscode.commands.executeCommand('setContext', 'jasmine.failedSpecs', ids(failed));
+    const withPage = failed.filter((item) => this.page(item));
+    void vscode.commands.executeCommand('setContext', 'jasmine.specsWithPage', ids(withPage));
   }
 
   haveMoved(): boolean {

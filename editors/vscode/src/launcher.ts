@@ -5,7 +5,7 @@ import { loadDetails, loadDetailsOfSpec } from './coverage';
 import type { Explorer } from './explorer';
 import * as protocol from './protocol';
 import type { Argument, Project, RunCommand } from './protocol';
-import type { Runs } from './runs';
+import { type Runs, STEPS_TAG } from './runs';
 import type { Server } from './server';
 import type { Watches } from './watches';
 
@@ -46,6 +46,13 @@ export class Launcher {
     await this.server.ready();
     const profile = this.profiles.get(command) ?? this.profiles.get('jasmine.run');
     await this.launch(command, args, new vscode.TestRunRequest(await this.itemsOf(command, args), [], profile));
+  }
+
+  /** Runs one spec for its steps, which open when they come. */
+  async showSteps(spec: Argument): Promise<void> {
+    await this.server.ready();
+    await this.saveFor('jasmine.run', [spec], await this.itemsOf('jasmine.run', [spec]));
+    await this.server.execute(protocol.SHOW_STEPS, [{ ...spec, tag: STEPS_TAG }]);
   }
 
   /** Offers what `npm test` runs, and then each project by name. */
@@ -89,13 +96,17 @@ export class Launcher {
   }
 
   private async launch(command: RunCommand, args: Argument[], request: vscode.TestRunRequest): Promise<void> {
-    // Neither a project's own build nor the debugger can see the editor's text.
-    const projects = this.explorer.projectsOf(request.include);
-    const needSaving = projects.filter((project) => project.readsDisk || command === 'jasmine.debug');
-    if (needSaving.length > 0 && !(await this.isBuiltDirectly(command, args))) await saveFilesOf(needSaving);
+    await this.saveFor(command, args, request.include);
     await this.runs.track(request, async (tag) => {
       if (await this.server.execute(command, [...args, { tag }])) this.last = request.include;
     });
+  }
+
+  /** Neither a project's own build nor the debugger can see the editor's text. */
+  private async saveFor(command: RunCommand, args: Argument[], items: Items | undefined): Promise<void> {
+    const projects = this.explorer.projectsOf(items);
+    const needSaving = projects.filter((project) => project.readsDisk || command === 'jasmine.debug');
+    if (needSaving.length > 0 && !(await this.isBuiltDirectly(command, args))) await saveFilesOf(needSaving);
   }
 
   /** Angular's direct build reads the editor's text. Each run may teach the server that a file needs the other build. */

@@ -5,10 +5,11 @@ import * as convert from './convert';
 import { fileCoverage } from './coverage';
 import type { Debugger } from './debugger';
 import type { Explorer } from './explorer';
-import { Failures } from './failures';
+import type { Failures } from './failures';
 import * as protocol from './protocol';
 import type { Server } from './server';
 import type { Status } from './status';
+import type { StepsDocuments } from './steps';
 import { type Result, Totals } from './totals';
 import type { Watches } from './watches';
 
@@ -29,6 +30,8 @@ interface Run {
   files: Set<string>;
   /** A live run's results, which are shown all at once when it ends. */
   held: protocol.SpecFinished[];
+  /** Only for a run that is to show a spec's steps. */
+  steps?: 'awaited' | 'shown';
 }
 
 /** How long VS Code may take to label a run's failures. From then on, it moves the labels with the text. */
@@ -36,10 +39,12 @@ const LABELLING_MS = 1000;
 
 const COUNTING_MS = 50;
 
+/** Marks a run for a spec's steps. It gets no `TestRun`, which would wipe the label of the failure that it explains. */
+export const STEPS_TAG = 'steps';
+
 export class Runs {
   private readonly orders = new Map<unknown, Order>();
   private readonly active = new Map<number, Run>();
-  private readonly failures = new Failures();
   private readonly totals: Totals;
   private isCountDue = false;
   private lastTag = 0;
@@ -55,6 +60,8 @@ export class Runs {
     private readonly status: Status,
     private readonly watches: Watches,
     private readonly debug: Debugger,
+    private readonly failures: Failures,
+    stepsDocuments: StepsDocuments,
   ) {
     this.totals = new Totals(explorer);
     const on = <P extends { runId: number }>(type: NotificationType<P>, handle: (run: Run, event: P) => unknown) =>
@@ -72,7 +79,13 @@ export class Runs {
     });
     on(protocol.specFinished, (run, event) => (run.isLive ? run.held.push(event) : this.record(run, event)));
     on(protocol.specUnconfirmed, (run, event) => this.preview(run, event));
-    on(protocol.output, (run, { text }) => run.isLive || this.view(run).appendOutput(convert.terminalText(text)));
+    on(protocol.output, (run, { text }) => {
+      if (!run.isLive && !run.steps) this.view(run).appendOutput(convert.terminalText(text));
+    });
+    on(protocol.steps, (run, event) => {
+      run.steps = 'shown';
+      stepsDocuments.show(event).catch((error: unknown) => server.log.error(`The steps did not open: ${error}`));
+    });
     // Not awaited: the run's events go on while the debugger starts.
     on(protocol.debuggee, (run, event) => void debug.attach(event, this.view(run)));
     on(protocol.runFinished, (run, event) => this.finish(run, event).finally(() => this.end(run)));
@@ -113,6 +126,7 @@ export class Runs {
     const order = this.take(tag);
     const request = order?.request ?? this.watches.request(tag);
     const run: Run = { id: runId, isLive: cause === 'live', order, request, files: new Set(), held: [] };
+    if (tag === STEPS_TAG) run.steps = 'awaited';
     this.active.set(runId, run);
     if (run.order) this.view(run);
     if (!run.isLive) this.tellStatus();
@@ -192,6 +206,11 @@ export class Runs {
 
   private async finish(run: Run, event: protocol.RunFinished): Promise<void> {
     const { report, summary, errors, unloaded, coverage } = event;
+    if (run.steps === 'awaited' && report.status !== 'cancelled') {
+      // A notification would make a link of `[text](command:…)` in a spec's title or an error.
+      void vscode.window.showWarningMessage(summary.replaceAll('](', ']\u200b('));
+    }
+    if (run.steps) return;
     // Even if it was cancelled: the server keeps these results, and does not run their specs again.
     for (const result of run.held) await this.record(run, result);
     await this.recordUnloaded(run, event);
@@ -230,6 +249,7 @@ export class Runs {
     this.debug.release(run.id);
     run.view?.end();
     run.order?.done();
+    if (run.files.size > 0) this.failures.tellMenus();
     this.tellStatus();
   }
 

@@ -151,6 +151,7 @@ class Client extends lsp.LanguageClient {
       jasmineDebugs: true,
       jasmineShowsFailures: true,
       jasmineShowsResults: true,
+      jasmineSteps: true,
       jasmineUntrusted: !vscode.workspace.isTrusted,
     };
   }

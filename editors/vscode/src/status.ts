@@ -11,6 +11,8 @@ interface State {
   count?: Count;
   /** The latest run, unless it was live. */
   last?: { status: RunFinished['report']['status']; summary: string };
+  /** Why the gutter does not know some lines of the active file. */
+  gutterNote?: string;
 }
 
 const ICONS = { passed: 'pass', failed: 'error', incomplete: 'warning', cancelled: 'circle-slash', stale: 'history' };
@@ -35,14 +37,21 @@ export class Status implements vscode.Disposable {
   }
 }
 
-function appearance({ health, isBusy, count, last }: State): [text: string, tooltip: string, command: string] {
+function appearance({
+  health,
+  isBusy,
+  count,
+  last,
+  gutterNote,
+}: State): [text: string, tooltip: string, command: string] {
   if (health === 'stopped') return ['$(warning) Jasmine: stopped', 'Restart the server', 'jasmine.restartServer'];
   if (health === 'starting') return ['$(loading~spin) Jasmine: starting', 'Show the log', 'jasmine.showLog'];
   if (!vscode.workspace.isTrusted) {
     return ['$(shield) Jasmine: restricted', 'Specs run once you trust this workspace', 'workbench.trust.manage'];
   }
   if (isBusy) return ['$(loading~spin) Jasmine: running', 'Stop all runs', 'jasmine.stopAll'];
-  return [results(count, last), 'Show the Testing view', 'workbench.view.testing.focus'];
+  const tooltip = `Show the Testing view${gutterNote ? `\n\nGutter: ${gutterNote}` : ''}`;
+  return [results(count, last), tooltip, 'workbench.view.testing.focus'];
 }
 
 /** All known results, and then those of the last run if they say something else. */
