@@ -35,7 +35,7 @@ return {
   root_dir = root_dir,
   root_markers = { 'package.json', '.git' },
   capabilities = {
-    experimental = { jasmine = true },
+    experimental = { jasmine = true, jasmineSteps = true },
     workspace = { codeLens = { refreshSupport = true } },
   },
   -- Not sooner, since nvim-dap may join the runtime path after this file is read.
@@ -46,10 +46,12 @@ return {
   handlers = server.handlers({
     ['workspace/codeLens/refresh'] = require('jasmine.marks').on_refresh,
     ['textDocument/inlayHint'] = require('jasmine.hints').on_hints,
+    ['jasmine/linesChanged'] = require('jasmine.gutter').refresh,
     ['jasmine/runStarted'] = runs.on_started,
     ['jasmine/specFinished'] = runs.on_spec_finished,
     ['jasmine/output'] = runs.on_output,
     ['jasmine/debuggee'] = runs.on_debuggee,
+    ['jasmine/steps'] = runs.on_steps,
     ['jasmine/runFinished'] = runs.on_finished,
   }),
 }

@@ -46,6 +46,18 @@ local function check_debugger()
   end
 end
 
+local function check_gutter()
+  if not require('jasmine.gutter').is_on() then
+    return vim.health.info('The gutter is off. `:Jasmine gutter on` turns it on.')
+  end
+  for _, buffer in ipairs(vim.api.nvim_list_bufs()) do
+    local note = vim.b[buffer].jasmine_gutter_note
+    if note then
+      vim.health.info(('The gutter of %s: %s'):format(vim.fn.bufname(buffer), note))
+    end
+  end
+end
+
 ---@param client vim.lsp.Client
 local function check_server(client)
   vim.health.start('Server for ' .. (client.root_dir or 'single files'))
@@ -72,6 +84,7 @@ function M.check()
   check_binary()
   check_node()
   check_debugger()
+  check_gutter()
   -- The first releases of 0.11 cannot tell.
   if vim.lsp.is_enabled and not vim.lsp.is_enabled('jasmine') then
     vim.health.warn('The server is not enabled.', "Add vim.lsp.enable('jasmine') to your config.")

@@ -11,13 +11,14 @@ end
 --- It may be called any number of times.
 function M.install()
   vim.api.nvim_create_user_command('Jasmine', function(call)
-    require('jasmine.command').execute(call.args)
+    require('jasmine.command').execute(call)
   end, {
-    nargs = '?',
+    nargs = '*',
+    range = true,
     bar = true,
     desc = 'Run Jasmine specs',
-    complete = function(typed)
-      return require('jasmine.command').complete(typed)
+    complete = function(typed, line, column)
+      return require('jasmine.command').complete(typed, line:sub(1, column):match('J%a*%s+(%l+)%s+%S*$'))
     end,
   })
 
@@ -26,6 +27,9 @@ function M.install()
     JasmineFailed = 'DiagnosticError',
     JasmineSkipped = 'DiagnosticWarn',
     JasmineStale = 'Comment',
+    JasminePassingLine = 'DiagnosticOk',
+    JasmineFailingLine = 'DiagnosticError',
+    JasmineMissedLine = 'DiagnosticWarn',
     JasmineCovered = 'DiagnosticOk',
     JasminePartial = 'DiagnosticWarn',
     JasmineUncovered = 'DiagnosticError',

@@ -12,6 +12,7 @@ local LENS_COMMANDS = {
   'jasmine.debug',
   'jasmine.findCause',
   'jasmine.runForLine',
+  'jasmine.showSteps',
 }
 
 ---@param project jasmine.Project
@@ -46,7 +47,7 @@ local function save_first(client, target, command, go)
   end
   server.request(client, 'jasmine/projects', vim.empty_dict(), function(_, result)
     for _, project in ipairs(result and result.projects or {}) do
-      local is_plain_run = command == 'jasmine.run' or command == 'jasmine.runFile'
+      local is_plain_run = vim.list_contains({ 'jasmine.run', 'jasmine.runFile', 'jasmine.showSteps' }, command)
       local is_direct = is_plain_run and is_built_directly(project, target)
       local needs_saving = command == 'jasmine.debug' or (project.readsDisk and not is_direct)
       if needs_saving and (not target or holds(project, target)) then
@@ -89,6 +90,9 @@ function M.run(client, command, arguments)
   local missing = is_debugged and require('jasmine.debugger').missing()
   if missing then
     return vim.notify('Jasmine: ' .. missing, vim.log.levels.WARN)
+  end
+  if command == 'jasmine.showSteps' then
+    arguments = { vim.tbl_extend('force', assert(arguments)[1], { tag = require('jasmine.steps').TAG }) }
   end
   save_first(client, vim.tbl_get(arguments or {}, 1, 'uri'), command, function()
     M.send(client, command, arguments)

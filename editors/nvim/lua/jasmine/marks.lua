@@ -120,12 +120,14 @@ function M.attach(client, buffer)
     end,
   })
   refresh(client, buffer)
+  require('jasmine.gutter').attach()
 end
 
 ---@param _ vim.lsp.Client
 ---@param buffer integer
 function M.detach(_, buffer)
   vim.api.nvim_create_augroup(group_name(buffer), { clear = true })
+  require('jasmine.gutter').clear(buffer)
   if vim.api.nvim_buf_is_valid(buffer) then
     vim.api.nvim_buf_clear_namespace(buffer, namespace, 0, -1)
   end

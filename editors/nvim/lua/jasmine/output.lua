@@ -30,8 +30,15 @@ local function add(indent, text)
   end
 end
 
+---@param markup string
+---@return string
+local function without_blanks(markup)
+  return (markup:gsub('%s+', ''))
+end
+
 ---@param problem jasmine.ReportedProblem
-local function add_problem(problem)
+---@param indented table<string, string> Markup for reading, by the same without blanks.
+local function add_problem(problem, indented)
   add('    ', ('%s:%d: %s'):format(problem.file, problem.line, problem.message))
   local starter = problem.startedBy
   if starter then
@@ -41,17 +48,29 @@ local function add_problem(problem)
     local diff = (vim.text.diff or vim.diff)(problem.expected .. '\n', problem.actual .. '\n', { ctxlen = 3 })
     add('      ', '- expected\n+ actual\n' .. diff:gsub('^@@[^\n]*\n', ''))
   end
+  if problem.dom then
+    add('    ', 'The page as the spec failed:')
+    -- Deeper than a diff, whose colours a line that starts with + or - would get.
+    add('        ', indented[without_blanks(problem.dom)] or problem.dom)
+  end
 end
 
 ---@param report jasmine.Report
 ---@param summary string
 ---@param printed string What was printed outside specs.
-function M.fill(report, summary, printed)
+---@param problems jasmine.Problem[] They have each page indented, which the report has on one line.
+function M.fill(report, summary, printed, problems)
+  local indented = {}
+  for _, problem in ipairs(problems) do
+    if problem.page then
+      indented[without_blanks(problem.page.markup)] = problem.page.markup
+    end
+  end
   lines = { summary .. (report.seed and '. Seed: ' .. report.seed or ''), '' }
   add('', printed)
   for _, problem in ipairs(report.errors) do
     add('', '✗ Outside any spec')
-    add_problem(problem)
+    add_problem(problem, indented)
   end
   -- Failures come first, or in a large run they would be lost.
   for _, failed in ipairs({ true, false }) do
@@ -59,7 +78,9 @@ function M.fill(report, summary, printed)
       if (spec.status == 'failed') == failed then
         add('', (MARKS[spec.status] or '○') .. ' ' .. table.concat(spec.path, ' › '))
         add('    ', spec.output)
-        vim.iter(spec.failures):each(add_problem)
+        for _, problem in ipairs(spec.failures) do
+          add_problem(problem, indented)
+        end
       end
     end
   end

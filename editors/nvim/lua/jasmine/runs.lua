@@ -5,6 +5,7 @@ local M = {}
 ---@field failures jasmine.Problem[]
 ---@field printed string[] What was printed outside specs.
 ---@field obstacle? string Why it could not be debugged.
+---@field steps? 'awaited'|'shown' Only for a run that is to show a spec's steps.
 
 ---@type table<string, jasmine.Run>
 local active = {}
@@ -28,7 +29,8 @@ end
 ---@type lsp.Handler
 function M.on_started(_, event, context)
   if event.cause ~= 'live' then
-    active[key(event, context)] = { failures = {}, printed = {} }
+    local steps = event.tag == require('jasmine.steps').TAG and 'awaited' or nil
+    active[key(event, context)] = { failures = {}, printed = {}, steps = steps }
     last_client_id = context.client_id
   end
 end
@@ -58,12 +60,23 @@ function M.on_debuggee(_, event, context)
 end
 
 ---@type lsp.Handler
+function M.on_steps(_, event, context)
+  local run, client = active[key(event, context)], vim.lsp.get_client_by_id(context.client_id)
+  if run and client then
+    run.steps = 'shown'
+    require('jasmine.steps').open(event, client.offset_encoding)
+  end
+end
+
+---@type lsp.Handler
 function M.on_finished(_, event, context)
   local run, client = active[key(event, context)], vim.lsp.get_client_by_id(context.client_id)
   active[key(event, context)] = nil
   require('jasmine.debugger').release(key(event, context))
-  if not run or not client then
+  if not run or not client or run.steps == 'shown' then
     return
+  elseif run.steps then
+    return vim.notify('Jasmine: ' .. event.summary, vim.log.levels.WARN)
   elseif run.obstacle then
     return vim.notify('Jasmine: ' .. run.obstacle, vim.log.levels.WARN)
   end
@@ -77,7 +90,7 @@ function M.on_finished(_, event, context)
   if status ~= 'cancelled' or #problems > 0 then
     require('jasmine.quickfix').fill(problems, client.offset_encoding)
   end
-  require('jasmine.output').fill(event.report, summary, table.concat(run.printed))
+  require('jasmine.output').fill(event.report, summary, table.concat(run.printed), problems)
   -- An error would be shown as one of the plugin's own, and may ask for Enter.
   local level = status == 'passed' and vim.log.levels.INFO or vim.log.levels.WARN
   vim.notify('Jasmine: ' .. summary .. (#problems > 0 and '. See :copen' or ''), level)

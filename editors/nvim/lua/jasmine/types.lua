@@ -17,6 +17,7 @@
 ---@field message string
 ---@field headline? string
 ---@field location lsp.Location
+---@field page? { markup: string }
 
 ---@class jasmine.Project
 ---@field id string
@@ -34,6 +35,7 @@
 ---@field line integer
 ---@field expected? string
 ---@field actual? string
+---@field dom? string
 ---@field startedBy? { file: string, line: integer, name: string }
 
 ---@class jasmine.Report
@@ -46,6 +48,19 @@
 ---@field uri string
 ---@field lines { line: integer, count: integer }[]
 ---@field branches { line: integer, counts: integer[] }[]
+
+---@class jasmine.Lines
+---@field lines { line: integer, state: 'passing'|'failing'|'missed' }[]
+---@field stale boolean
+---@field note? string Why some lines are unknown.
+
+---@class jasmine.StepLine
+---@field text string
+---@field location? lsp.Location
+
+---@class jasmine.Steps
+---@field title string
+---@field lines jasmine.StepLine[]
 
 ---@class jasmine.Debuggee
 ---@field runId integer
