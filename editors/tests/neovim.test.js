@@ -7,7 +7,7 @@ import { test } from 'node:test';
 import { Neovim } from './support/neovim.js';
 import { neovimReleases } from './support/neovim-releases.js';
 import { BINARY, PLUGIN, REPOSITORY } from './support/places.js';
-import { ADDS, HALF_COVERED, POLLUTED, specRunner, WITH_DATABASE } from './support/projects.js';
+import { ADDS, failsWith, HALF_COVERED, POLLUTED, PRICED, specRunner, WITH_DATABASE } from './support/projects.js';
 import { brokenCart, CART_SPEC, eventually, folder, lines, tip, TIP_SPEC, write } from './support/scratch.js';
 
 // So that each result is that of the run which the test asked for.
@@ -42,7 +42,10 @@ check('a lens runs a spec, which fails, is corrected without saving, and passes'
   const editor = await open(brokenCart(), CART_SPEC);
   await editor.seesLens(/lists what was added/);
   await editor.type('11G:lua vim.lsp.codelens.run()<CR>');
-  await editor.seesLens(/^✗ +it\('lists what was added.* ✗ [\d.]+ m?s/, editor.isBefore012 ? /s +▶ Run$/ : /▶ Run · ✗/);
+  await editor.seesLens(
+    /^✗ +it\('lists what was added.* ✗ [\d.]+ m?s/,
+    editor.isBefore012 ? /s +▶ Run \| Show the steps$/ : /▶ Run · ✗/,
+  );
   await editor.sees(/Jasmine: 1 failed/);
   assert.deepEqual(await quickfix(editor), [12]);
   assert.match(await editor.evaluate('vim.diagnostic.get(0)[1].message'), /count = 2 to equal 3/);
@@ -185,6 +188,48 @@ check('a file runs as it opens, and its specs fail once it no longer loads', asy
   await editor.sees(/^✗ +it\('is positive.*did not load/m);
 });
 
+check('values and the gutter follow typing, and the steps of a failure lead to the source', async (open) => {
+  const editor = await open(folder('priced', PRICED), 'spec/price.spec.js', { config: [] });
+  await editor.seesLens(/many/);
+  await editor.type(':Jasmine file<CR>');
+  await editor.sees(/^✓ it\('few.*\n│ +expect\(price\(1[^]*^✗ it\('many/m);
+  await editor.seesLens(/many/, /Show the steps/);
+
+  await editor.type('6G:Jasmine steps<CR>');
+  await editor.sees(/price\.js:2\b.*total = 100/);
+  assert.match(await editor.evaluate('vim.api.nvim_get_current_line()'), /price\.spec\.js:6\b/);
+  assert.equal(await editor.evaluate('vim.bo.modifiable'), false);
+  await editor.type('?total = 100<CR><CR>');
+  await editor.sees(/^║ +const total.*\/\/\? += 100 \(many\) · 25 \(few\)/m);
+  assert.deepEqual(await editor.evaluate("{ vim.fn.expand('%:t'), vim.fn.line('.') }"), ['price.js', 2]);
+  assert.deepEqual(await quickfix(editor), [6], 'the failure is still listed');
+  await editor.sees(/^║ +return total - 10;\n +}\n│ +if.*\n· +throw.*\n +}\n│ +return/m);
+
+  // Columns after the € differ in bytes and in UTF-16.
+  await editor.type(':only<CR>9G$hvFt;:Jasmine value<CR>');
+  await editor.sees(/&& total \* 1.*= 25/);
+  await editor.type(':Jasmine clear values<CR>');
+  await editor.sees(/&& total \* 1;$/m);
+
+  // While the file does not parse, no run can bring its lines up to date.
+  const highlights = () =>
+    editor.evaluate(`vim.tbl_map(function(mark) return mark[4].sign_hl_group end,
+      vim.api.nvim_buf_get_extmarks(0, vim.api.nvim_create_namespace('jasmine.gutter'), 0, -1, { details = true }))`);
+  await editor.type('3G0f3a+');
+  await eventually(async () => assert.deepEqual([...new Set(await highlights())], ['JasmineStale']));
+  await editor.type('1');
+  await editor.sees(/^│ +const total.*\n│ +if.*\n· +return total - 10;[^]*-- INSERT --/m);
+  await eventually(async () => assert.ok(!(await highlights()).includes('JasmineStale')));
+  await editor.type('<Esc>2G0f5a0<Esc>');
+  await editor.sees(/^║ +const total.*= .*1000 \(many\)/m);
+
+  assert.deepEqual(await editor.evaluate("vim.fn.getcompletion('Jasmine gutter o', 'cmdline')"), ['off', 'on']);
+  await editor.type(':Jasmine gutter off<CR>');
+  await editor.sees(/^ +throw[^]*the gutter is off/m);
+  await editor.type(':Jasmine gutter<CR>');
+  await editor.sees(/^· +throw[^]*the gutter is on/m);
+});
+
 check('watching reruns what a change on disk affects, until it is turned off', async (open) => {
   const root = folder('watched', { ...HALF_COVERED, 'spec/b.spec.js': ADDS });
   const editor = await open(root, 'spec/sign.spec.js');
@@ -212,6 +257,9 @@ check('coverage signs show in a file that is opened later, and can be cleared', 
   await editor.type(':edit src/sign.js<CR>');
   await editor.sees(/^│ exports\.sign.*\n┆ +return n[^]*^█ +return 0/m);
   await editor.type(':Jasmine clear<CR>');
+  // The gutter's signs were under them.
+  await editor.sees(/^│ +return n[^]*^· +return 0/m);
+  await editor.type(':Jasmine gutter off<CR>');
   await editor.sees(/^exports\.sign/m);
 });
 
@@ -249,11 +297,14 @@ check("a stand-in for nvim-dap gets Node's inspector, and the session and the ru
   await eventually(async () => assert.equal(await editor.evaluate('Session.closed'), true));
 });
 
-check('a spec that needs a browser is not debugged', async (open) => {
-  const editor = await open(specRunner(), 'spec/note.js', { config: [NOT_LIVE, FAKE_DAP] });
+check('a spec that needs a browser is not debugged, and its failure shows the markup', async (open) => {
+  const root = specRunner(failsWith('<p class="alarm">Sold out</p>'));
+  const editor = await open(root, 'spec/note.js', { config: [NOT_LIVE, FAKE_DAP] });
   await editor.sees(/Debug/);
   await editor.type(':Jasmine debug<CR>');
   await editor.sees(/Neovim debugs on Node alone/);
+  await editor.type(':Jasmine output<CR><C-w>p:Jasmine file<CR>');
+  await editor.sees(/The page as the spec failed:\n[^]*^ +<div id="fixture">\n +<p class="alarm">\s*Sold out/m);
 });
 
 check('the server is found in the checkout, and :checkhealth lists its project', async (open) => {

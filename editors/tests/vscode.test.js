@@ -1,9 +1,21 @@
 // The packaged extension, in VS Code.
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import fs from 'node:fs';
+import http from 'node:http';
 import path from 'node:path';
 import { after, before, describe, test } from 'node:test';
-import { ADDS, HALF_COVERED, MANIFEST, POLLUTED, specRunner, TYPED, WITH_DATABASE } from './support/projects.js';
+import {
+  ADDS,
+  failsWith,
+  HALF_COVERED,
+  MANIFEST,
+  POLLUTED,
+  PRICED,
+  specRunner,
+  TYPED,
+  WITH_DATABASE,
+} from './support/projects.js';
 import { BINARY, REPOSITORY, TESTS } from './support/places.js';
 import { brokenCart, CART_SPEC, eventually, folder, lines, tip, TIP_SPEC, write } from './support/scratch.js';
 import { Host } from './support/vscode.js';
@@ -417,10 +429,10 @@ describe('in a trusted workspace', () => {
   });
 });
 
-describe('in an Angular project', () => {
+describe('with the default settings', () => {
   useHost();
 
-  check('an edit to a template reruns its specs, and a click saves nothing', async (open) => {
+  check('an edit to an Angular template reruns its specs, and a click saves nothing', async (open) => {
     const root = tip();
     const window = await open({ folder: root }, path.join(root, TIP_SPEC));
     await window.lenses.filter({ hasText: 'Run file' }).click();
@@ -435,7 +447,7 @@ describe('in an Angular project', () => {
     assert.doesNotMatch(fs.readFileSync(path.join(root, 'src/tip.html'), 'utf8'), /0<\/p>/);
   });
 
-  check('the debugger stops in a spec of the direct build', async (open) => {
+  check('the debugger stops in a spec of Angular’s direct build', async (open) => {
     const root = tip();
     const window = await open({ folder: root }, path.join(root, TIP_SPEC));
     await window.lenses.first().waitFor();
@@ -459,21 +471,123 @@ describe('in an Angular project', () => {
     await window.row('leans', 'Passed').first().waitFor();
     await window.page.locator('.test-error-content-widget').waitFor({ state: 'detached' });
   });
-});
 
-describe('at first sight', () => {
-  useHost();
-
-  check('a result shows once on its line, in the gutter', async (open) => {
-    const spec = lines("it('adds', () => {", "  console.log('hello'); expect(1 + 1).toBe(3);", '});');
-    const root = folder('once', { 'package.json': MANIFEST, 'spec/a.spec.js': spec });
-    const window = await open({ folder: root }, path.join(root, 'spec/a.spec.js'));
-    await window.clickLens('adds');
-    await window.page.locator('.glyph-margin-widgets .codicon-testing-failed-icon').waitFor();
+  check('values and the gutter follow typing, and the steps of a failure lead to the source', async (open) => {
+    const root = folder('priced', PRICED);
+    const window = await open({ folder: root }, path.join(root, 'spec/price.spec.js'));
+    const { page } = window;
+    const hasBars = (expected) =>
+      eventually(async () => {
+        const bars = await window.bars();
+        assert.deepEqual(Object.fromEntries(Object.keys(expected).map((line) => [line, bars[line]])), expected);
+      });
+    await window.lenses.filter({ hasText: 'Run file' }).click();
+    await window.status(/1 passed, 1 failed/);
+    await hasBars({ 3: 'solid', 6: 'double' });
+    await page.locator('.glyph-margin-widgets .codicon-testing-failed-icon').waitFor();
     // These two come in the same answers as a repeated result would.
     await window.lenses.filter({ hasText: 'Run failed' }).waitFor();
     await window.line(/».hello/).waitFor();
-    assert.doesNotMatch(await window.page.locator('.editor-instance').textContent(), /✗/);
+    assert.doesNotMatch(await page.locator('.editor-instance').textContent(), /✗/, 'a result shows only as an icon');
+
+    await window.clickLens('many', 'Show the steps');
+    await window.steps.filter({ hasText: /total\s+=\s+100(?!0)/ }).waitFor();
+    await window.type('x');
+    await page.locator('.monaco-editor-overlaymessage', { hasText: 'read-only' }).waitFor();
+    await window.press('Escape');
+    assert.equal(await page.locator('.test-error-content-widget').count(), 1, 'the failure keeps its label');
+    await window.press('Enter');
+    await page.locator('.editor-group-container.active .tab.active', { hasText: 'price.spec.js' }).waitFor();
+    await page.locator('.statusbar-item', { hasText: 'Ln 6,' }).waitFor();
+    await window.steps.locator('.detected-link', { hasText: 'price.js:2' }).click({ modifiers: ['ControlOrMeta'] });
+    await page.locator('.editor-group-container.active .tab.active', { hasText: 'price.js' }).waitFor();
+    await page.locator('.statusbar-item', { hasText: 'Ln 2,' }).waitFor();
+    await window.steps.waitFor();
+    await window.command('View: Close Editors in Other Groups');
+
+    await window.line(/\/\/\?.*=.100.\(many\).*25.\(few\)/).waitFor();
+    await hasBars({ 2: 'double', 4: 'double', 5: undefined, 7: 'dotted', 9: 'solid' });
+    await window.goTo('total - 10');
+    await window.press('ArrowLeft', ...Array('total - 10'.length).fill('Shift+ArrowLeft'));
+    await window.press('Shift+F10');
+    await window.choose('Show the Value of the Selection');
+    await window.line(/total.-.10.*=.90/).waitFor();
+    await window.command('Jasmine: Clear the Shown Values');
+    await window.line(/total.-.10;$/).waitFor();
+
+    // While the file does not parse, no run can bring its lines up to date.
+    await window.goTo('count > 3');
+    await window.press('ArrowLeft', 'ArrowLeft', 'ArrowLeft', '+');
+    await hasBars({ 2: 'double dimmed', 7: 'dotted dimmed', 9: 'solid dimmed' });
+    await window.press('1');
+    await hasBars({ 2: 'solid', 4: 'dotted', 7: 'dotted', 9: 'solid' });
+    await window.goTo('count * 25');
+    await window.press('Home', ...Array('const total = count * 25'.length).fill('ArrowRight'), '0');
+    await window.line(/=.*1000.\(many\)/).waitFor();
+
+    const [margin, line] = [
+      await page.locator('.glyph-margin').boundingBox(),
+      await window.line('throw').boundingBox(),
+    ];
+    await page.mouse.click(margin.x + margin.width / 2, line.y + line.height / 2);
+    await page.locator('.glyph-margin-widgets .codicon-debug-breakpoint').waitFor();
+    await window.command('Jasmine: Toggle the Gutter');
+    await eventually(async () => assert.deepEqual(await window.bars(), {}));
+    await window.command('Jasmine: Toggle the Gutter');
+    await hasBars({ 2: 'double', 7: 'dotted' });
+
+    // VS Code still holds the document of the first steps.
+    await window.openFile('price.spec.js');
+    await window.goTo('price(4)');
+    await window.command('Jasmine: Show the Steps');
+    await window.steps.filter({ hasText: /total\s+=\s+1000/ }).waitFor();
+  });
+
+  check('a failure in a browser shows its markup, and its page is drawn with no script or network', async (open) => {
+    let connections = 0;
+    const bait = http.createServer((_, response) => response.end()).on('connection', () => connections++);
+    await once(bait.listen(0, '127.0.0.1').unref(), 'listening');
+    const url = `http://127.0.0.1:${bait.address().port}`;
+    const root = specRunner(
+      failsWith(
+        `<p class="alarm" onclick="this.remove()" style="background: url(${url}/p)">**Sold** &lt;b&gt;out\x1b[2J</p>` +
+          `<a href="${url}/a" target="_self">link</a><form action="${url}/form"><button>send</button></form>` +
+          `<img src="${url}/img"><iframe src="${url}/frame"></iframe><style>@import "${url}/import";</style>` +
+          `<link rel="stylesheet" href="${url}/css"><link rel="preconnect" href="${url}">`,
+      ),
+    );
+    // The gutter would run the spec once more, at a time of its own.
+    write(root, { '.vscode/settings.json': '{ "jasmine.gutter": false }' });
+    const window = await open({ folder: root }, path.join(root, 'spec/note.js'));
+    const { page, drawnPage } = window;
+    await window.clickLens('draws');
+    await window.status(/1 failed/);
+    await window.press('Escape');
+    await page.locator('.test-error-content-widget').click();
+    await page
+      .locator('.zone-widget')
+      .getByRole('button', { name: /Next Test Failure/ })
+      .click();
+    await page.locator('.zone-widget', { hasText: /class="alarm"[^]*\*\*Sold\*\*.&lt;b&gt;out/ }).waitFor();
+
+    // The spec's own browser has loaded all of that. Only what comes from here on is VS Code's.
+    connections = 0;
+    await page.locator('.zone-widget .floating-click-widget', { hasText: 'Show the Page' }).click();
+    const alarm = drawnPage.locator('.alarm', { hasText: '**Sold** <b>out' });
+    await alarm.waitFor();
+    assert.equal(
+      await alarm.evaluate((it) => it.ownerDocument.defaultView.getComputedStyle(it).color),
+      'rgb(200, 0, 0)',
+    );
+    for (const text of ['Sold', 'link', 'send']) await drawnPage.getByText(text).click({ force: true });
+    await page.locator('.glyph-margin-widgets .codicon-testing-failed-icon').click({ button: 'right' });
+    await page.locator('.monaco-menu .action-label', { hasText: 'Show the Page' }).waitFor();
+    assert.ok(await alarm.isVisible(), 'no script has removed it, and no link has replaced it');
+    assert.equal(page.context().pages().length, 1);
+    assert.equal(connections, 0);
+    await window.choose('Show the Steps');
+    await window.steps.filter({ hasText: /Failed:/ }).waitFor();
+    bait.close().closeAllConnections();
   });
 
   check('it starts in a Karma or Angular project with no file open, whatever its package.json says', async (open) => {

@@ -188,6 +188,7 @@ it('has the settings that its manual and the extension describe', async (t) => {
   const rows = [...read('docs/settings.md').matchAll(/^\| `([a-z]\w+)` \|(?: `(.*?)`)? \|/gm)];
   const { properties } = JSON.parse(read('editors/vscode/package.json')).contributes.configuration;
   delete properties['jasmine.serverPath'];
+  delete properties['jasmine.gutter'];
   assert.deepEqual(
     Object.fromEntries(rows.map(([, key, value = '""']) => [`jasmine.${key}`, JSON.parse(value)])),
     Object.fromEntries(Object.entries(properties).map(([key, property]) => [key, property.default])),

@@ -35,6 +35,32 @@ export const HALF_COVERED = {
   ),
 };
 
+/** "many" fails, because of line 4 of `src/price.js`. Only "few" runs its lines 6 and 9, and no spec runs line 7. */
+export const PRICED = {
+  'package.json': MANIFEST,
+  'src/price.js': lines(
+    'exports.price = function price(count) {',
+    '  const total = count * 25; //?',
+    '  if (count > 3) {',
+    '    return total - 10;',
+    '  }',
+    '  if (count < 0) {',
+    "    throw new RangeError('negative');",
+    '  }',
+    "  return '€' && total * 1;",
+    '};',
+  ),
+  'spec/price.spec.js': lines(
+    "const { price } = require('../src/price.js');",
+    "it('few', () => {",
+    '  expect(price(1)).toBe(25); console.log("hello");',
+    '});',
+    "it('many', () => {",
+    '  expect(price(4)).toBe(100);',
+    '});',
+  ),
+};
+
 /** Compiling moves its lines, and its spec always outlasts its own timeout of 1 ms. */
 export const TYPED = {
   'package.json': MANIFEST,
@@ -57,18 +83,31 @@ export const TYPED = {
   ),
 };
 
+const READS_NOTE = lines(
+  "it('reads', () => {",
+  "  const note = document.querySelector('p');",
+  "  expect(note.textContent).toBe('hi');",
+  '});',
+);
+
+/** A spec for `specRunner` that fails at line 4, with this markup and a red `.alarm` in the page. */
+export const failsWith = (markup) =>
+  lines(
+    "it('draws', () => {",
+    "  document.head.insertAdjacentHTML('beforeend', '<style>.alarm { color: rgb(200, 0, 0) }</style>');",
+    `  document.body.insertAdjacentHTML('beforeend', ${JSON.stringify(`<div id="fixture">${markup}</div>`)});`,
+    "  fail('on purpose');",
+    '});',
+    "afterEach(() => document.querySelector('#fixture').remove());",
+  );
+
 /** A `SpecRunner.html` with its own copy of Jasmine. Its spec, in `spec/note.js`, needs the DOM. */
-export function specRunner() {
+export function specRunner(spec = READS_NOTE) {
   const core = path.join(TESTS, 'node_modules/jasmine-core/lib/jasmine-core');
   const own = ['jasmine.js', 'jasmine-html.js', 'boot0.js', 'boot1.js'];
   const scripts = {
     ...Object.fromEntries(own.map((name) => [`lib/${name}`, fs.readFileSync(path.join(core, name))])),
-    'spec/note.js': lines(
-      "it('reads', () => {",
-      "  const note = document.querySelector('p');",
-      "  expect(note.textContent).toBe('hi');",
-      '});',
-    ),
+    'spec/note.js': spec,
   };
   const tags = Object.keys(scripts).map((name) => `<script src="${name}"></script>`);
   return folder('page', { ...scripts, 'SpecRunner.html': lines('<!DOCTYPE html>', ...tags, '<p>hi</p>') });

@@ -9,6 +9,19 @@ import { environment, eventually, folder, PATIENCE_MS } from './scratch.js';
 
 const PROGRAM = path.join(VSCODE, 'bin/code-server');
 
+/** @type {string | undefined} */
+let extensions;
+
+/** The folder that has the packaged extension. It is installed once, for all hosts. */
+function installedExtensions() {
+  if (extensions) return extensions;
+  extensions = folder('extensions');
+  const vsix = fs.readdirSync(EXTENSION).find((name) => name.endsWith('.vsix'));
+  const args = ['--user-data-dir', folder('data'), '--extensions-dir', extensions];
+  execFileSync(PROGRAM, [...args, '--install-extension', path.join(EXTENSION, vsix)], { env: environment() });
+  return extensions;
+}
+
 export class Host {
   #child;
   #browser;
@@ -24,11 +37,8 @@ export class Host {
       ...settings,
     };
     const data = folder('data', { 'User/settings.json': JSON.stringify(all) });
-    const args = ['--user-data-dir', data, '--extensions-dir', path.join(data, 'extensions')];
+    const args = ['--user-data-dir', data, '--extensions-dir', installedExtensions()];
     const env = environment();
-    const vsix = fs.readdirSync(EXTENSION).find((name) => name.endsWith('.vsix'));
-    execFileSync(PROGRAM, [...args, '--install-extension', path.join(EXTENSION, vsix)], { env });
-
     if (!asksForTrust) args.push('--disable-workspace-trust');
     const host = new Host();
     // It leads a process group, which takes in the extension hosts.
@@ -83,6 +93,7 @@ class Window {
     this.page = page;
     this.statusItem = page.locator('.statusbar-item', { hasText: 'Jasmine' });
     this.lenses = page.locator('.codelens-decoration a');
+    this.steps = page.locator('[data-uri^="jasmine-steps:"] .view-lines');
     this.debugBar = page.locator('.debug-toolbar');
     this.suggestions = page.locator('.suggest-widget.visible .monaco-list-row');
   }
@@ -95,6 +106,12 @@ class Window {
       const name = this.page.locator('.quick-input-list .label-name').getByText(title, { exact: true });
       await name.first().click({ timeout: 2000 });
     });
+  }
+
+  /** Chooses from the open context menu. It ignores a click that comes just after it opened. */
+  async choose(title) {
+    await this.page.locator('.monaco-menu .action-label', { hasText: title }).hover();
+    await this.press('Enter');
   }
 
   status(pattern) {
@@ -118,6 +135,27 @@ class Window {
 
   line(text) {
     return this.page.locator('.editor-instance .view-line', { hasText: text }).first();
+  }
+
+  /** The gutter of a visible editor: the style of each line's bar, by line number, as in `{ 2: 'double dimmed' }`. */
+  bars(index = 0) {
+    return this.page
+      .locator('.editor-instance')
+      .nth(index)
+      .evaluate((editor) => {
+        const top = (element) => element.getBoundingClientRect().top;
+        const numbers = new Map([...editor.querySelectorAll('.line-numbers')].map((it) => [top(it), it.textContent]));
+        const bars = [...editor.querySelectorAll('.view-overlays [class*="TextEditorDecorationType"]')].map((bar) => {
+          const { borderLeftStyle, borderLeftColor } = editor.ownerDocument.defaultView.getComputedStyle(bar);
+          return [numbers.get(top(bar)), borderLeftStyle + (borderLeftColor.startsWith('rgba') ? ' dimmed' : '')];
+        });
+        return Object.fromEntries(bars);
+      });
+  }
+
+  /** The page of a failure, inside VS Code's two frames and ours. */
+  get drawnPage() {
+    return this.page.frameLocator('iframe.webview').last().frameLocator('#active-frame').frameLocator('iframe');
   }
 
   /** Puts the cursor at the end of the line with this text. */
