@@ -1,10 +1,11 @@
 // Takes the pictures in docs/images in the real editors, and draws the icon: all, or those that the arguments name.
+import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { neovimReleases } from './support/neovim-releases.js';
 import { EXTENSION, REPOSITORY } from './support/places.js';
 import { prepare } from './support/prepare.js';
-import { brokenCart, CART_SPEC, tip, TIP_SPEC } from './support/scratch.js';
+import { brokenCart, CART_SPEC, eventually, tip, TIP_SPEC } from './support/scratch.js';
 
 await prepare();
 // These need the packages that were just installed.
@@ -41,6 +42,80 @@ async function run() {
   await host.stop();
 }
 
+/** The cart, in which a discount is added, with its spec file run. */
+async function overcharged(host, viewport, edit = (source) => source) {
+  const read = (file) => fs.readFileSync(path.join(REPOSITORY, 'examples/cart', file), 'utf8');
+  const source = read('src/cart.js').replace('1 - discount', '1 + discount');
+  const root = brokenCart({ [CART_SPEC]: read(CART_SPEC), 'src/cart.js': edit(source) });
+  const window = await host.open({ folder: root }, path.join(root, CART_SPEC), viewport);
+  await window.lenses.filter({ hasText: 'Run file' }).click();
+  await window.status(/2 failed/);
+  await window.command('View: Toggle Primary Side Bar Visibility');
+  return window;
+}
+
+async function values() {
+  const host = await Host.start({
+    settings: { ...LOOK, 'editor.hover.above': false, 'editor.stickyScroll.enabled': false },
+  });
+  const window = await overcharged(host, { width: 1200, height: 860 }, (source) =>
+    source
+      .replace('+ discount));', '$& //?')
+      .replace('  async checkOut', '  empty() {\n    this.items = [];\n  }\n\n$&'),
+  );
+  await window.goTo('cart.total(');
+  await window.command('View: New Editor Group Below');
+  const { x, y } = await window.page.locator('.editor-group-container').last().boundingBox();
+  await window.page.mouse.move(x + 600, y);
+  await window.page.mouse.down();
+  await window.page.mouse.move(x + 600, 280);
+  await window.page.mouse.up();
+  await window.command('View: Focus First Editor Group');
+  await window.press('ArrowDown', 'ArrowDown');
+  await window.page.locator('.editor-group-container').last().click();
+  await window.openFile('cart.js');
+  await window.line(/\/\/\?.*=.770/).waitFor();
+  await window.goTo('Math.round');
+  await window.press('Home', ...Array('return Math.round(sum * (1 + dis'.length).fill('ArrowRight'));
+  await window.command('Show or Focus Hover');
+  await window.page.locator('.monaco-hover', { hasText: '0.25' }).waitFor();
+  await eventually(async () => assert.equal((await window.bars(1))[12], 'double'));
+  await window.page.screenshot(picture('values.png'));
+  await host.stop();
+}
+
+async function steps() {
+  const host = await Host.start({
+    settings: { ...LOOK, 'workbench.editor.openSideBySideDirection': 'down', 'editor.stickyScroll.enabled': false },
+  });
+  const window = await overcharged(host, { width: 1360, height: 860 });
+  await window.clickLens('takes off', 'Show the steps');
+  await window.steps.locator('.detected-link').first().waitFor();
+  await window.press('Enter');
+  await window.page.locator('.statusbar-item', { hasText: 'Ln 26,' }).waitFor();
+  await window.page.screenshot(picture('steps.png'));
+  await host.stop();
+}
+
+async function page() {
+  const host = await Host.start({ settings: LOOK });
+  const root = tip();
+  const template = path.join(root, 'src/tip.html');
+  fs.writeFileSync(template, fs.readFileSync(template, 'utf8').replace('20)', '30)'));
+  const window = await host.open({ folder: root }, path.join(root, TIP_SPEC), { width: 1500, height: 880 });
+  await window.lenses.filter({ hasText: 'Run file' }).click();
+  await window.status(/1 failed/);
+  await window.command('View: Toggle Primary Side Bar Visibility');
+  await window.page.locator('.test-error-content-widget').click();
+  const peek = window.page.locator('.zone-widget');
+  await peek.getByRole('button', { name: /Next Test Failure/ }).click();
+  await peek.locator('.view-line', { hasText: /The.page.as/ }).waitFor();
+  await peek.locator('.floating-click-widget').click();
+  await window.drawnPage.getByText('Be generous').waitFor();
+  await window.page.screenshot(picture('page.png'));
+  await host.stop();
+}
+
 async function icon() {
   const browser = await launchBrowser();
   const page = await browser.newPage();
@@ -62,6 +137,8 @@ async function angular() {
   await window.page.locator('.test-error-content-widget').waitFor();
   await window.status(/1 failed/);
   await window.page.locator('.glyph-margin-widgets .codicon-testing-failed-icon').nth(1).waitFor();
+  await eventually(async () => assert.equal((await window.bars())[19], 'double'));
+  await window.page.getByText('Activating Extensions').waitFor({ state: 'hidden' });
   await window.page.screenshot(picture('angular.png'));
   await host.stop();
 }
@@ -87,5 +164,5 @@ async function neovim() {
 }
 
 const wanted = process.argv.slice(2);
-for (const take of [icon, neovim, run, vscode, angular])
+for (const take of [icon, neovim, run, vscode, angular, values, steps, page])
   if (wanted.length === 0 || wanted.includes(take.name)) await take();
