@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { BINARY, descendants, execute, REPOSITORY, SCRATCH, write } from '../tests/support/project.js';
 import { karmaConfig, site } from '../tests/support/sites.js';
-import { command, medians, next, range, withEditor } from './measure.js';
+import { command, medians, next, range, sharing, withEditor } from './measure.js';
 import { LAUNCHER } from './running.js';
 
 const [SPEC, SOURCE] = ['src/0/tip.spec.ts', 'src/0/tip.ts'];
@@ -19,7 +19,7 @@ const example = (name) => fs.readFileSync(path.join(REPOSITORY, 'examples/tip', 
  * @param {number} components
  * @param {{ isAot?: boolean, change?: (text: string) => string }} [make] `change` gets the text of each component's files.
  */
-function application(components, { isAot = false, change = String } = {}) {
+export function application(components, { isAot = false, change = String } = {}) {
   /** @param {number} n */
   const component = (n) =>
     ['ts', 'html', 'scss', 'spec.ts'].map((ending) => [
@@ -181,27 +181,15 @@ async function ownApplication(named) {
   });
 }
 
-/** @type {import('./run.js').Races} */
-const races = {};
-
-/**
- * Adds a race for each result of one measurement.
- * @param {string} prefix
- * @param {string[]} names
- * @param {() => Promise<Record<string, any>>} work
- */
-function addRaces(prefix, names, work) {
-  /** @type {Promise<Record<string, any>> | undefined} */
-  let results;
-  for (const name of names) races[`${prefix}-${name}`] = async () => (await (results ??= work()))[name];
-}
-
 const IN_EDITOR = ['first-click', 'next-click', 'click-after-a-save', 'keystroke', 'memory'];
-addRaces('angular-30', IN_EDITOR, () => measure(30, false));
-addRaces('angular-300', IN_EDITOR, () => measure(300, false));
-addRaces('angular-aot', IN_EDITOR, () => measure(300, true));
-addRaces('angular-suite', ['first', 'after-an-edit'], measureSuite);
-races['angular-leaking-suite'] = leakingSuite;
+/** @type {import('./run.js').Races} */
+const races = {
+  ...sharing('angular-30', IN_EDITOR, () => measure(30, false)),
+  ...sharing('angular-300', IN_EDITOR, () => measure(300, false)),
+  ...sharing('angular-aot', IN_EDITOR, () => measure(300, true)),
+  ...sharing('angular-suite', ['first', 'after-an-edit'], measureSuite),
+  'angular-leaking-suite': leakingSuite,
+};
 for (const named of process.env.ANGULAR_APPS?.split(path.delimiter) ?? [])
   races[`angular-own-${path.basename(named.split(',')[0])}`] = () => ownApplication(named);
 export default races;

@@ -38,6 +38,8 @@ const EXPRESS = {
   ),
 };
 
+export const expressApp = () => installed('express', EXPRESS_NEEDS, (root) => write(root, EXPRESS));
+
 /**
  * @param {string} name
  * @param {() => Promise<string>} install
@@ -86,5 +88,5 @@ export default Object.assign(
   ...Object.entries(RECIPES).map(
     ([name, recipe]) => recipe.click && races(name, () => prepare(name, recipe), recipe.click),
   ),
-  races('express', () => installed('express', EXPRESS_NEEDS, (root) => write(root, EXPRESS)), 'spec/app.spec.ts:3'),
+  races('express', expressApp, 'spec/app.spec.ts:3'),
 );

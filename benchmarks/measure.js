@@ -30,6 +30,19 @@ export async function medians(rivals, { turns = 11, pauseMs = 0 } = {}) {
 }
 
 /**
+ * A race for each result of one measurement.
+ * @param {string} prefix
+ * @param {string[]} names
+ * @param {() => Promise<Record<string, any>>} work
+ * @returns {import('./run.js').Races}
+ */
+export function sharing(prefix, names, work) {
+  /** @type {Promise<Record<string, any>> | undefined} */
+  let results;
+  return Object.fromEntries(names.map((name) => [`${prefix}-${name}`, async () => (await (results ??= work()))[name]]));
+}
+
+/**
  * @param {string} cwd
  * @param {string[]} command
  * @returns {Work}

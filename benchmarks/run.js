@@ -7,6 +7,7 @@ import guard from './guard.js';
 import published from './published.js';
 import running from './running.js';
 import suites from './suites.js';
+import values from './values.js';
 import workspaces from './workspaces.js';
 
 /** @typedef {Record<string, () => Promise<number[] | string>>} Races Each gives our time and the peer's, or a finding. */
@@ -26,6 +27,7 @@ for (const [name, race] of Object.entries({
   ...suites,
   ...clicks,
   ...angular,
+  ...values,
   ...published,
   ...guard,
 })) {

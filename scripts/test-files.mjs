@@ -34,6 +34,7 @@ const SLOW = [
   'tests/safety/limits',
   'tests/search/bisect',
   'tests/search/late-errors',
+  'tests/values/pages',
 ];
 
 /** Files are reported in order, so one that hangs would hide the results of all that follow it. */

@@ -63,6 +63,7 @@ export class Editor {
     connection.onRequest(
       (method, params) => (
         editor.inbox.push({ method, params }),
+        editor.onMessage?.(method, params),
         method === 'workspace/configuration' ? [editor.section] : null
       ),
     );

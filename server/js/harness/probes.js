@@ -9,8 +9,9 @@ const { create, defineProperty } = Object;
 const MAX_VALUES = 100;
 /** Of a whole worker. After them, each spec has only its first value of a place. */
 const MAX_ALL_VALUES = 5000;
-/** Before these, the server is told all that it has not been. */
-const TURNING_POINTS = { __proto__: null, started: 1, specStarted: 1, specDone: 1, done: 1, fatal: 1, exited: 1 };
+/** Before these events, the server is told all that it has not been. */
+const STARTS = { __proto__: null, started: true, specStarted: true };
+const ENDS = { __proto__: null, specDone: true, done: true, fatal: true, exited: true };
 
 /**
  * Call it before any file with probes is loaded.
@@ -70,9 +71,8 @@ exports.answerProbes = (host, isProxy, window) => {
   }
 
   host.tell = (event, isFollowed) => {
-    if (event.type in TURNING_POINTS) flush();
-    if (event.type === 'started') steps.start();
-    else if (event.type in TURNING_POINTS) steps.flush();
+    if (event.type in STARTS || event.type in ENDS) flush();
+    if (event.type in ENDS) steps.finish();
     tell(event, isFollowed);
   };
   host.probes = {

@@ -176,6 +176,8 @@ exports.createSnapshot = (isProxy, window) => {
   function printBuiltIn(value, name) {
     if (isError(value)) {
       const message = inherited(value, 'message');
+      // The embedded engine has a proxy for each constructor of errors.
+      name ||= typeof inherited(value, 'name') === 'string' ? inherited(value, 'name') : 'Error';
       return typeof message === 'string' && message ? `${name}: ${slice(message, 0, MAX_STRING_CHARS)}` : name;
     }
     if (timeOf(value) !== undefined) return `Date(${isoOf(value) ?? 'invalid'})`;

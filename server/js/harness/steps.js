@@ -32,7 +32,8 @@ exports.followSteps = (snapshot, tell) => {
   const prints = create(null);
   /** @type {Call | undefined} */
   let running;
-  let isOn = false;
+  /** @type {'early' | 'on' | 'over'} What runs as files load, or for reporters, is no step of a spec. */
+  let phase = 'early';
 
   /**
    * What cannot change is printed only if its step stays.
@@ -81,7 +82,7 @@ exports.followSteps = (snapshot, tell) => {
   }
 
   function flush() {
-    if (trail.made === 0) return;
+    if (phase !== 'on' || trail.made === 0) return;
     /** @type {import('../protocol').RawStep[]} */
     const steps = [];
     for (let step = trail.first; step; step = step.next) {
@@ -115,7 +116,7 @@ exports.followSteps = (snapshot, tell) => {
   const probes = {
     /** @type {(file: string, site: number, values: unknown[]) => Call | undefined} */
     enter(file, site, values) {
-      if (!isOn) return undefined;
+      if (phase !== 'on') return undefined;
       const caller = running;
       const call = /** @type {Call} */ ({
         file,
@@ -167,11 +168,15 @@ exports.followSteps = (snapshot, tell) => {
   };
   return {
     probes,
-    flush,
-    /** What runs as the files load is no step of a spec. */
-    start: () => void (isOn = true),
+    finish() {
+      flush();
+      phase = 'over';
+    },
     /** Jasmine calls a spec's function or a hook, which has no caller of the project's. */
-    reset: () => void (running = undefined),
+    reset() {
+      running = undefined;
+      if (phase === 'early') phase = 'on';
+    },
     noteFailure: () => trail.noteFailure(),
   };
 };
@@ -181,4 +186,5 @@ exports.followSteps = (snapshot, tell) => {
  * @param {any} value
  * @param {number} change
  */
-exports.changed = (value, change) => (change === 0 ? value : change > 0 ? ++value : --value);
+exports.changed = (value, change) =>
+  change === 0 ? value : value + (typeof value === 'bigint' ? BigInt(change) : change);

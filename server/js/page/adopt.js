@@ -17,6 +17,7 @@ const GLOBALS = [
   'expect',
   'expectAsync',
   'beforeEach',
+  'afterEach',
   'beforeAll',
   'afterAll',
 ];

@@ -167,13 +167,17 @@ impl Probing<'_> {
         let limit = if matches!(project.flavor, Flavor::Angular(_)) { 0 } else { MAX_WALKED_FILES };
         let walked =
             entries(&project.root).map(ignore::DirEntry::into_path).filter(|file| Language::of(file).is_some());
+        let is_jasmines = |file: &Path| {
+            page_config::role(file) != page_config::Role::Other
+                || (paths::name_of(file).starts_with("boot") && file.with_file_name("jasmine.js").is_file())
+        };
         let is_own = |file: &PathBuf| {
             Language::of(file).is_some()
                 && !paths::is_in_node_modules(file)
                 && !file.iter().any(|part| part == "bower_components")
                 && ![".min.js", ".d.ts"].iter().any(|end| paths::name_of(file).ends_with(end))
                 && !project.configs.contains(file)
-                && (project.flavor == Flavor::Jasmine || page_config::role(file) == page_config::Role::Other)
+                && (project.flavor == Flavor::Jasmine || !is_jasmines(file))
         };
         imported.reach([spec_file]).into_iter().map(Path::to_owned).chain(walked.take(limit)).filter(is_own).collect()
     }

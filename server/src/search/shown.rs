@@ -136,7 +136,11 @@ pub fn rows(report: &Report, base: &Path) -> Vec<Row> {
             .values
             .iter()
             .map(|(name, value)| format!("{} = {}", one_line(name, 80), one_line(value, MAX_STEP_VALUE_CHARS)));
-        let returned = step.returned.iter().map(|value| format!("returns {}", one_line(value, MAX_STEP_VALUE_CHARS)));
+        let returned = step
+            .returned
+            .iter()
+            .filter(|value| step.kind != StepKind::Call || *value != "undefined")
+            .map(|value| format!("returns {}", one_line(value, MAX_STEP_VALUE_CHARS)));
         let values = Vec::from_iter(values.chain(returned)).join(", ");
         rows.push(Row {
             place: Some(step.place.clone()),

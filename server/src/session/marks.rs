@@ -108,6 +108,7 @@ impl Session {
     pub(super) fn take_values(&self, buffer: &Buffer, may_begin: bool) {
         let mut users = self.users_of(&buffer.path);
         if users.is_empty() && may_begin {
+            self.projects();
             users.extend(if self.owner(buffer).is_some() {
                 Some(buffer.path.to_path_buf())
             } else {

@@ -64,7 +64,7 @@ fn find(
     let VariableQuestion { file, name, .. } = question;
     let (sources, users, mut all) = (session.sources(), session.users_of(file), VariableValues::default());
     let (probes, document) =
-        (Probes::new([(file.to_path_buf(), Wanted::Variable(name.start))], &sources), sources.document(file).ok()?);
+        (Probes::new([(file.to_path_buf(), Wanted::Variable(name.end - 1))], &sources), sources.document(file).ok()?);
     for user in users.iter().take(MAX_SPEC_FILES).take_while(|_| is_wanted()) {
         let around = (**user == **file).then(|| document.outline().around(name.start)).flatten();
         let spec = around.map(|index| &document.outline().items[index]).filter(|item| item.kind == Kind::Spec);
