@@ -38,8 +38,8 @@ const SUBJECTS = {
   },
   angular: {
     make: () => application(300),
-    spec: 'src/f7/tip.spec.ts',
-    source: 'src/f7/tip.ts',
+    spec: 'src/0/tip.spec.ts',
+    source: 'src/0/tip.ts',
     old: 'signal(10',
     pauseMs: 2500,
   },

@@ -8,7 +8,7 @@ import { Editor } from '../support/editor.js';
 import { clickReport } from '../support/live.js';
 import { onNode, scripted } from '../support/package-sets.js';
 import { CONFIG, eventually, installed, lines, link, project, run, SPEC } from '../support/project.js';
-import { karmaConfig } from '../support/sites.js';
+import { karmaConfig, standalone } from '../support/sites.js';
 import { ask, gutterIs, hintsAre, inspect, short } from '../support/values.js';
 
 const karma = (options, files) =>
@@ -78,6 +78,11 @@ it('takes values in a page, and runs no trap of a proxy there', async () => {
     [status, steps.filter(({ depth }) => depth > 0).map(short)],
     ['passed', ['.1 options=<proxy>', '.2 b=<b>hi</b>', '.3 → <b>hi</b>']],
   );
+});
+
+it("leaves Jasmine's own scripts out of the steps in a SpecRunner.html", async () => {
+  const root = standalone({ 'spec/a.js': "it('a', () => { expect(1).toBe(1); });" });
+  assert.deepEqual((await ask(root, ['trace', 'spec/a.js:1'])).steps.map(short), ['1', '1']);
 });
 
 it("takes values from the project's own webpack, and leaves its build without them", async (t) => {

@@ -119,7 +119,9 @@ fn subject(command: &str, arguments: &[Argument]) -> Result<Subject> {
             Some((uri, line)) => Subject::ForLine(path(uri)?, line),
             None => return Err(Error::invalid_params(format!("{command} takes {{\"uri\": …, \"line\": 0}}."))),
         },
-        SHOW_STEPS if !matches!(arguments, [only] if only.uri.is_some() && (only.line.is_some() || only.id.is_some())) =>
+        SHOW_STEPS
+            if arguments.iter().filter(|it| it.uri.is_some() && (it.line.is_some() || it.id.is_some())).count()
+                != 1 =>
         {
             return Err(Error::invalid_params(format!("{command} takes one spec, as {{\"uri\": …, \"line\": 0}}.")));
         }
