@@ -84,4 +84,10 @@ it("shows the example's real output", async () => {
       .trim();
   const { stdout } = await cli(path.join(REPOSITORY, 'examples/cart'), ['run']);
   assert.equal(steady(/\$ jasmine-lsp run\n([^`]*)/.exec(read('README.md'))[1]), steady(stdout));
+  const shown = [...read('docs/values.md').matchAll(/\$ jasmine-lsp (.*)\n([^]*?)```/g)];
+  assert.equal(shown.length, 2);
+  for (const [, command, output] of shown) {
+    const args = command.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', ''));
+    assert.equal((await cli(path.join(REPOSITORY, 'examples/cart'), args)).stdout, output);
+  }
 });

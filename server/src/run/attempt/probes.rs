@@ -1,10 +1,10 @@
 //! What the probes in the project's files tell.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::Attempt;
 use crate::instrument::probes::Probed;
+use crate::project::Place;
 use crate::run::protocol::{RawStep, RawTrace};
 use crate::run::report::{Step, Trace, Value, Values, cut_at};
 
@@ -54,13 +54,18 @@ impl Attempt<'_, '_, '_> {
     }
 
     pub(super) fn on_steps(&mut self, RawTrace { steps, cut_before, cut_after }: RawTrace) {
-        let mut lines: HashMap<(String, u32), Arc<str>> = HashMap::new();
+        let mut previous: Option<Place> = None;
         let step = |RawStep { file, site, kind, depth, folded, values, returned, fails }| {
             let probed = self.probed(&file)?;
-            let (place, text) = (probed.place(probed.sites.get(site)?), probed.original.text());
-            let line = place.position.line;
-            let code = || cut_at(text.slice(text.line(line as usize)).trim().into(), MAX_CODE_BYTES).into();
-            let code = lines.entry((file, line)).or_insert_with(code).clone();
+            let (site, text) = (probed.sites.get(site)?, probed.original.text());
+            let place = probed.place(site);
+            let line = text.line(place.position.line as usize);
+            // Of a line with several steps, each later one has its own part.
+            let is_on_line = |other: Place| other.file == place.file && other.position.line == place.position.line;
+            let is_later = previous.replace(place.clone()).is_some_and(is_on_line);
+            let start = if is_later { site.span.start } else { line.start };
+            let code =
+                cut_at(text.slice(start..line.end.min(start + 2 * MAX_CODE_BYTES)).trim().into(), MAX_CODE_BYTES);
             let mut named: Vec<(String, String)> = Vec::new();
             for (site, index, value) in values {
                 let name = probed.sites.get(site)?.names.get(index)?;

@@ -1,7 +1,5 @@
 //! What probes have found: values, and the steps of a spec.
 
-use std::sync::Arc;
-
 use crate::project::Place;
 use crate::run::protocol::StepKind;
 use crate::syntax::Span;
@@ -49,8 +47,8 @@ pub struct Trace {
 #[derive(Clone, Debug)]
 pub struct Step {
     pub place: Place,
-    /// The text of its line.
-    pub code: Arc<str>,
+    /// The text of its line, or of its own part of that.
+    pub code: String,
     pub kind: StepKind,
     /// How many of the project's calls it is inside.
     pub depth: u32,
