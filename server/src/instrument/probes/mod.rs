@@ -250,7 +250,7 @@ mod tests {
         "a/b",
         "a?.b.c",
         "a.b++",
-        "({ a })",
+        "({ a, 'b': 1 })",
         "'use strict'",
         "do ",
         "return ",

@@ -399,6 +399,18 @@ impl<'a> Visit<'a> for Surveyor {
         walk::walk_object_property(self, node);
     }
 
+    fn visit_simple_assignment_target(&mut self, node: &ast::SimpleAssignmentTarget<'a>) {
+        // As in `(a as T) = b`.
+        node.get_expression().into_iter().for_each(|target| self.fix(target));
+        walk::walk_simple_assignment_target(self, node);
+    }
+
+    fn visit_property_key(&mut self, node: &ast::PropertyKey<'a>) {
+        if !node.as_expression().is_some_and(Expression::is_literal) {
+            walk::walk_property_key(self, node);
+        }
+    }
+
     fn visit_property_definition(&mut self, node: &ast::PropertyDefinition<'a>) {
         let is_angulars = |value: &&Expression| matches!(spine(value.get_inner_expression()).last(), Some(Expression::Identifier(name)) if ANGULAR_FIELDS.contains(&name.name.as_str()));
         node.value.iter().filter(is_angulars).for_each(|value| self.fix(value));

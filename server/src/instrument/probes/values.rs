@@ -142,6 +142,7 @@ mod tests {
             ("f(); //? Why", None),
             ("f('//?');", None),
             ("a.b /*?*/ ()", None),
+            ("f({ 'a' /*?*/: 1 })", None),
             ("a?.b /*?*/ .c", None),
             ("class A { n = input(1); //?\n}", None),
             ("@Component({ a: b /*?*/ }) class A {}", None),
