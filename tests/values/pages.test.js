@@ -145,3 +145,9 @@ it('traces a spec on an old release of Angular', async () => {
     ['passed', '2'],
   );
 });
+
+it("takes values from Angular's own build", async () => {
+  const source = SMALL['src/badge.ts'].replace('count = 2;', 'get count() { return 2; }');
+  const args = ['src/badge.ts:3', 'this', '--in', `${BADGE}:8`, '--build=project'];
+  assert.match((await inspect(angular({ ...SMALL, 'src/badge.ts': source }), args))[0], /^counts: _?Badge\d? \{/);
+});

@@ -7,6 +7,7 @@ const { apply, describeProperty, exec, getPrototypeOf, isArray, keys, slice, Str
 const MAX_DEPTH = 4;
 const MAX_MEMBERS = 50;
 const MAX_CHARS = 2000;
+const MIN_MEMBER_CHARS = 20;
 const MAX_STRING_CHARS = 500;
 /** @type {Record<string, string>} */
 const ESCAPES = { '\n': '\\n', '\r': '\\r', '\t': '\\t', '\\': '\\\\', "'": "\\'" };
@@ -135,7 +136,11 @@ exports.createSnapshot = (isProxy, window) => {
     for (let index = 0; index < count; index++) {
       if (index > 0) text += spend(', ');
       if (index === MAX_MEMBERS || room <= 0) return `${text}… ${count - index} more`;
+      // One large member must leave room for those after it.
+      const kept = ((count < MAX_MEMBERS ? count : MAX_MEMBERS) - index - 1) * MIN_MEMBER_CHARS;
+      room -= kept;
       text += printMember(index);
+      room += kept;
     }
     return text;
   }

@@ -147,7 +147,9 @@ impl Probing<'_> {
                 message,
             ));
         }
-        if let Some(why) = probes::sites(file, sources, &Wanted::Steps).err().filter(|_| report.has_specs()) {
+        if report.has_specs() && !probes.has_loaded(file) {
+            let why = probes::sites(file, sources, &Wanted::Steps).err().map(|why| why.to_string());
+            let why = why.unwrap_or_else(|| "the project's own tool has read it from the disk".into());
             report.notes.push(format!("{} has no steps, because {why}.", paths::name_of(file)));
         }
         report.notes.extend(

@@ -27,7 +27,9 @@ exports.adapt = (config, origin) => {
     config.preprocessors[pattern] = wanted(names);
   askForMaps(config);
   // Webpack's cache on disk goes by a file's time, and must neither give nor keep code with probes.
-  if (texts.hasOtherTexts && config.webpack) config.webpack.cache = false;
+  if (texts.served && config.buildWebpack?.compiler?.options.cache?.type === 'filesystem')
+    throw new Error("Values cannot be taken from this builder while Angular's cache is on. Run `ng cache disable`.");
+  if (texts.served && exports.webpackOf(config)) exports.webpackOf(config).cache = false;
   // karma-webpack watches only if Karma does. Otherwise files are read again when a run asks for it.
   config.autoWatch = Boolean(exports.webpackOf(config));
 };

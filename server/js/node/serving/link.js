@@ -4,6 +4,7 @@
 
 const net = require('node:net');
 const readline = require('node:readline');
+const texts = require('./texts.js');
 
 /**
  * @typedef {{ url: string, folders: string[], browser?: import('../../protocol').BrowserSetup }} Served
@@ -25,7 +26,7 @@ exports.connect = async ({ port, token }) => {
   await new Promise((written) => socket.write(token, written));
   const requests = readline.createInterface({ input: socket });
   /** @param {Answer} answer */
-  const reply = (answer) => void socket.write(`${JSON.stringify(answer)}\n`);
+  const reply = (answer) => void socket.write(`${JSON.stringify({ ...answer, probed: [...(texts.served ?? [])] })}\n`);
   return {
     reply,
     serve(refresh) {

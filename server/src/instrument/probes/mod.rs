@@ -131,6 +131,12 @@ impl Probes {
         self.loaded.lock().unwrap().entry((name_of(file), loader)).or_insert_with(make).clone().ok()
     }
 
+    /// For a tool that was offered all files, and has taken only these.
+    pub fn unload_all_but(&self, taken: &[PathBuf]) {
+        let is_taken = |probed: &Arc<Probed>| taken.iter().any(|file| *file == *probed.file);
+        self.loaded.lock().unwrap().retain(|_, probed| probed.as_ref().is_ok_and(is_taken));
+    }
+
     /// Whether a runtime has been given the file with its probes.
     pub fn has_loaded(&self, file: &Path) -> bool {
         [Loader::Plain, Loader::Checking].into_iter().any(|loader| self.named(&name_of(file), loader).is_some())

@@ -127,7 +127,7 @@ impl Run<'_, '_> {
     }
 
     fn run_own(&mut self, work: &Assignment, why: OwnReason, records: &mut BuildRecords) -> Result<Ran, Fault> {
-        if !self.context.allows_builds() || self.context.request.record.only_probes {
+        if !self.context.allows_builds() {
             let why = format!("only the project's own build can run it ({why}), and that reads only saved files");
             return Ok(Ran::Stale(StaleReason::NeedsOwnTool(why)));
         }

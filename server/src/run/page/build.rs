@@ -77,6 +77,9 @@ struct Answer {
     is_outdated: bool,
     #[serde(default)]
     inputs: Vec<PathBuf>,
+    /// The files that the tool has read with their probes. A native bundler reads the disk by itself.
+    #[serde(default)]
+    probed: Vec<PathBuf>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -94,7 +97,8 @@ enum NotBuilt {
 
 impl Answer {
     fn into_served(self) -> Result<Served, NotBuilt> {
-        self.error.map_or(self.served.ok_or(NotBuilt::Outdated), |said| Err(NotBuilt::Failed(said)))
+        let served = self.served.map(|served| Served { probed: self.probed, ..served });
+        self.error.map_or(served.ok_or(NotBuilt::Outdated), |said| Err(NotBuilt::Failed(said)))
     }
 }
 
@@ -107,6 +111,8 @@ pub struct Served {
     pub browser: Option<BrowserSetup>,
     /// Where the names of sources may start.
     pub folders: Vec<PathBuf>,
+    #[serde(skip)]
+    probed: Vec<PathBuf>,
 }
 
 /// A build of the files as they are on disk now. `named` are those that the config names.
@@ -142,7 +148,10 @@ pub fn fresh(
             "rebuilding with the project's own tool".into()
         }));
         match build.catch_up(named, is_new, cancel) {
-            Ok(served) => return Ok((build, served)),
+            Ok(served) => {
+                probes.inspect(|probes| probes.unload_all_but(&served.probed));
+                return Ok((build, served));
+            }
             // A tool that was kept may have ended since, or lost track of the files. A new one is given one chance.
             _ if !is_new && build.must_restart.load(Ordering::Relaxed) => {}
             Err(error) => return Err(fault(format!("The build failed.\n{error}"))),
