@@ -147,7 +147,9 @@ impl Probing<'_> {
                 message,
             ));
         }
-        if let Some(why) = probes::sites(file, sources, &Wanted::Steps).err().filter(|_| report.has_specs()) {
+        if report.has_specs() && !probes.has_loaded(file) {
+            let why = probes::sites(file, sources, &Wanted::Steps).err().map(|why| why.to_string());
+            let why = why.unwrap_or_else(|| "the project's own tool has read it from the disk".into());
             report.notes.push(format!("{} has no steps, because {why}.", paths::name_of(file)));
         }
         report.notes.extend(
@@ -167,13 +169,17 @@ impl Probing<'_> {
         let limit = if matches!(project.flavor, Flavor::Angular(_)) { 0 } else { MAX_WALKED_FILES };
         let walked =
             entries(&project.root).map(ignore::DirEntry::into_path).filter(|file| Language::of(file).is_some());
+        let is_jasmines = |file: &Path| {
+            page_config::role(file) != page_config::Role::Other
+                || (paths::name_of(file).starts_with("boot") && file.with_file_name("jasmine.js").is_file())
+        };
         let is_own = |file: &PathBuf| {
             Language::of(file).is_some()
                 && !paths::is_in_node_modules(file)
                 && !file.iter().any(|part| part == "bower_components")
                 && ![".min.js", ".d.ts"].iter().any(|end| paths::name_of(file).ends_with(end))
                 && !project.configs.contains(file)
-                && (project.flavor == Flavor::Jasmine || page_config::role(file) == page_config::Role::Other)
+                && (project.flavor == Flavor::Jasmine || !is_jasmines(file))
         };
         imported.reach([spec_file]).into_iter().map(Path::to_owned).chain(walked.take(limit)).filter(is_own).collect()
     }
