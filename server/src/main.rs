@@ -41,7 +41,7 @@ fn main() -> ExitCode {
     let level = std::env::var("JASMINE_LSP_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(usual);
     // At `debug`, the resolver would fill the log.
     let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), level).with_default(level.min(Level::INFO));
-    tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr).finish().with(ours).init();
+    tracing_subscriber::fmt().with_max_level(level).with_writer(|| cli::Log).finish().with(ours).init();
     if let Some(launcher) = launcher {
         run::parent::on_end(launcher, || std::process::exit(1));
     }

@@ -55,3 +55,10 @@ pub struct DoctorArgs {
     #[command(flatten)]
     pub programs: ProgramArgs,
 }
+
+#[derive(Args)]
+pub struct StopArgs {
+    /// End those of every project
+    #[arg(long)]
+    pub all: bool,
+}

@@ -1,22 +1,21 @@
 //! `jasmine-lsp bisect`
 
 use std::fmt::Write;
-use std::io::IsTerminal;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::path::Path;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use serde_json::{Value, json};
 
 use super::errors::UsageError;
+use super::host::Turn;
 use super::reporters::styles::{BOLD, DIM, RED};
 use super::reporters::{locate, printable};
-use super::run::{Extent, RunnerArgs, SharedArgs, read_request};
-use super::{interrupt, status_line};
+use super::run::{Extent, SharedArgs, read_request};
+use super::{remote, status_line};
 use crate::project::script::shell;
 use crate::project::{Place, paths};
-use crate::run::{BuildChoice, Engine, Event, Preference, Programs};
+use crate::run::Event;
 use crate::search;
 use crate::search::bisect::{Finding, Findings, Inquiry, Suspect};
 
@@ -35,63 +34,54 @@ pub struct BisectArgs {
     json: bool,
 }
 
-pub fn bisect(args: &BisectArgs) -> Result<ExitCode, UsageError> {
+pub fn bisect(args: &BisectArgs, turn: Turn) -> Result<u8, UsageError> {
     let extent = if args.test { Extent::Test } else { Extent::AllProjects };
-    let (request, projects) = read_request(&args.shared, extent)?;
-    let (engine, workspace, cancel) = (Engine::default(), projects.workspace(), interrupt::on_ctrl_c());
-    let inquiry = Inquiry { company: Vec::new(), tries: args.tries.get() };
-    let is_terminal = std::io::stderr().is_terminal();
-    let found = search::bisect(&engine, &request, &inquiry, &workspace, &cancel, &mut |event| match event {
+    let is_terminal = remote::has_terminal();
+    let search = Searched::of(&args.shared, extent, args.tries.get(), turn, &mut |event| match event {
         Event::Phase(phase) if is_terminal => status_line::draw(&printable(&phase).replace('\n', " ")),
         Event::Phase(phase) => status_line::tell(&printable(&phase)),
         _ => {}
-    });
+    })?;
     status_line::draw("");
-    let base = &workspace.roots()[0];
-    let command = |finding: &Finding| {
-        let words = own_flags(&args.shared.runner, &request.toolchain.programs)
-            .into_iter()
-            .chain(finding.replay(base))
-            .chain(request.toolchain.jasmine.passed_on.clone());
-        format!("jasmine-lsp run {}", shell::command_line(words))
-    };
     if args.json {
-        super::print_verbatim(&format!("{:#}\n", to_json(&found, base, &command)));
+        super::print_verbatim(&format!("{:#}\n", search.json));
     } else {
-        super::print(&to_text(&found, base, &command));
+        super::print(&search.text);
     }
-    engine.shut_down();
-    interrupt::end_if_interrupted(&cancel);
-    Ok(ExitCode::from(match () {
-        () if !found.findings.is_empty() => 3,
-        () if !found.errors.is_empty() => 1,
-        () if found.is_incomplete => 2,
-        () => 0,
-    }))
+    Ok(search.exit_code)
 }
 
-/// Those of the arguments that a replay needs too.
-fn own_flags(args: &RunnerArgs, programs: &Programs) -> Vec<String> {
-    let path = |name: &str, path: &Option<PathBuf>| path.as_ref().map(|path| format!("--{name}={}", path.display()));
-    let choice =
-        |name: &str, value: Option<clap::builder::PossibleValue>| Some(format!("--{name}={}", value?.get_name()));
-    let singles = [
-        path("config", &args.project.config),
-        args.project.name.as_ref().map(|name| format!("--project={name}")),
-        choice("runtime", args.runtime.to_possible_value()).filter(|_| args.runtime != Preference::Auto),
-        choice("build", args.build.to_possible_value()).filter(|_| args.build != BuildChoice::Auto),
-        path("node-path", &args.programs.node_path),
-        path("browser-path", &args.programs.browser_path),
-    ];
-    let lists = [("require", &args.require), ("helper", &args.helper), ("node-arg", &args.programs.node_arg)];
-    let lists =
-        lists.into_iter().flat_map(|(name, values)| values.iter().map(move |value| format!("--{name}={value}")));
-    singles
-        .into_iter()
-        .flatten()
-        .chain(lists)
-        .chain(programs.env.iter().map(|(name, value)| format!("{name}={value}")))
-        .collect()
+/// The answer of a search, in each form.
+pub struct Searched {
+    pub json: Value,
+    pub text: String,
+    pub exit_code: u8,
+}
+
+impl Searched {
+    pub fn of(
+        args: &SharedArgs,
+        extent: Extent,
+        tries: usize,
+        turn: Turn,
+        listener: &mut dyn FnMut(Event),
+    ) -> Result<Self, UsageError> {
+        let (request, projects) = read_request(args, extent)?;
+        let (workspace, inquiry) = (projects.workspace(), Inquiry { company: Vec::new(), tries });
+        let found = search::bisect(&turn.host.engine, &request, &inquiry, &workspace, turn.cancel, listener);
+        let (base, flags) = (&workspace.roots()[0], args.runner.to_repeat(&request));
+        let (flags, passed_on) = flags.split_at(flags.len() - request.toolchain.jasmine.passed_on.len());
+        let command = |finding: &Finding| {
+            format!("jasmine-lsp run {}", shell::command_line([flags, &finding.replay(base), passed_on].concat()))
+        };
+        let exit_code = match () {
+            () if !found.findings.is_empty() => 3,
+            () if !found.errors.is_empty() => 1,
+            () if found.is_incomplete => 2,
+            () => 0,
+        };
+        Ok(Self { json: to_json(&found, base, &command), text: to_text(&found, base, &command), exit_code })
+    }
 }
 
 fn to_json(found: &Findings, base: &Path, command: &dyn Fn(&Finding) -> String) -> Value {

@@ -4,8 +4,8 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::args::{DoctorArgs, ListArgs};
-use super::run::RunArgs;
+use super::args::{DoctorArgs, ListArgs, StopArgs};
+use super::run::{RunArgs, RunnerArgs};
 use crate::run::embedded;
 
 /// A language server and command-line runner for Jasmine specs.
@@ -63,15 +63,34 @@ pub enum Command {
     Lint(super::lint::LintArgs),
     /// Show the projects, configs, Jasmine versions and runtimes found, and why each is chosen
     Doctor(DoctorArgs),
+    /// End the warm sessions of the project around this folder
+    Stop(StopArgs),
+    /// Serve the Model Context Protocol on standard input and output, so that a coding agent can run specs
+    Mcp(Box<super::mcp::McpArgs>),
     /// Print the licences of this program and of the npm packages built into it
     Licenses,
     #[command(name = embedded::WORKER_COMMAND, hide = true)]
     EmbeddedWorker,
+    #[command(name = WARM_SESSION, hide = true)]
+    WarmSession,
     #[command(name = "pad-for-coverage", hide = true)]
     Pad,
 }
 
+pub const WARM_SESSION: &str = "warm-session";
+
 impl Command {
+    /// For a command that runs specs.
+    pub fn runner(&self) -> Option<&RunnerArgs> {
+        match self {
+            Self::Run(AllArgs { args, .. }) | Self::Test(args) => Some(&args.shared.runner),
+            Self::Bisect(args) => Some(&args.shared.runner),
+            Self::Inspect(args) => Some(&args.runner),
+            Self::Trace(args) => Some(&args.runner),
+            _ => None,
+        }
+    }
+
     pub fn is_verbose(&self) -> bool {
         matches!(self, Self::Run(AllArgs { args, .. }) | Self::Test(args) if args.verbose)
     }

@@ -46,6 +46,15 @@ pub fn doctor(args: &DoctorArgs) -> ExitCode {
         "browser",
         &browser::find(&programs).map_or_else(|error| error.to_string(), |program| program.display().to_string()),
     );
+    for (index, session) in
+        super::warm::sessions_around(if path.is_dir() { &path } else { paths::folder_of(&path) }).iter().enumerate()
+    {
+        page.text.push_str(if index == 0 { "\nWarm sessions, which `jasmine-lsp stop` ends\n" } else { "" });
+        page.row(
+            &session.process.to_string(),
+            &format!("for commands in {}", printable(&session.folder.display().to_string())),
+        );
+    }
     for project in &projects {
         let mut heading = paths::relative(&project.root, base);
         if projects.iter().filter(|other| other.root == project.root).count() > 1 {

@@ -21,6 +21,10 @@ pub enum UsageError {
     RepeatWithModule,
     #[error("This takes {what}, and {given} has no line.")]
     NoLine { what: &'static str, given: String },
+    #[error("{} cannot be entered: {error}.", .folder.display())]
+    NoFolder { folder: PathBuf, error: io::Error },
+    #[error("The server cannot start: {0}.")]
+    NoRuntime(io::Error),
     #[error(transparent)]
     Glob(#[from] TooManyAlternatives),
     #[error(transparent)]

@@ -1,19 +1,18 @@
 //! `jasmine-lsp inspect` and `jasmine-lsp trace`
 
 use std::fmt::Write;
-use std::io::IsTerminal;
-use std::path::Path;
-use std::process::ExitCode;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::errors::UsageError;
+use super::host::Turn;
 use super::reporters::styles::{BOLD, DIM, GREEN, RED};
 use super::reporters::{locate, printable};
 use super::run::{Extent, RunnerArgs, SharedArgs, read_request, target};
-use super::{interrupt, status_line};
+use super::{remote, status_line};
 use crate::run::report::{Report, Status, Value, Verdict};
-use crate::run::{Engine, Event, Part, RunRequest, Target};
+use crate::run::{Event, Part, RunRequest, Target};
 use crate::search::probing::Probing;
 use crate::search::shown;
 
@@ -47,10 +46,8 @@ pub struct TraceArgs {
     json: bool,
 }
 
-pub fn inspect(args: &InspectArgs) -> Result<ExitCode, UsageError> {
-    let Target::Part(file, Part::Line(line)) = target(&args.at) else {
-        return Err(UsageError::NoLine { what: "FILE:LINE", given: args.at.clone() });
-    };
+pub fn inspect(args: &InspectArgs, turn: Turn) -> Result<u8, UsageError> {
+    let (file, line) = line_of(&args.at)?;
     let work = |probing: &Probing, request: &RunRequest, listener: &mut dyn FnMut(Event)| {
         probing.inspect(request, (&file, line), &args.expression, !args.within.is_empty(), listener)
     };
@@ -58,18 +55,17 @@ pub fn inspect(args: &InspectArgs) -> Result<ExitCode, UsageError> {
         true => super::print_verbatim(&format!("{:#}\n", shown::values_json(report, base))),
         false => super::print(&values_text(report, base)),
     };
-    carry_out(&args.runner, args.within.clone(), work, print)
+    carry_out(turn, &args.runner, args.within.clone(), work, print)
 }
 
-pub fn trace(args: &TraceArgs) -> Result<ExitCode, UsageError> {
-    if !matches!(target(&args.spec), Target::Part(..)) {
-        return Err(UsageError::NoLine { what: "SPEC:LINE", given: args.spec.clone() });
-    }
+pub fn trace(args: &TraceArgs, turn: Turn) -> Result<u8, UsageError> {
+    check_spec(&args.spec)?;
     let print = |report: &Report, base: &Path| match args.json {
         true => super::print_verbatim(&format!("{:#}\n", shown::trace_json(report, base))),
         false => super::print(&trace_text(report, base)),
     };
     carry_out(
+        turn,
         &args.runner,
         vec![args.spec.clone()],
         |probing, request, listener| probing.trace(request, listener),
@@ -79,29 +75,53 @@ pub fn trace(args: &TraceArgs) -> Result<ExitCode, UsageError> {
 
 /// It is a question, so a spec that fails is no failure of the command.
 fn carry_out(
+    turn: Turn,
     runner: &RunnerArgs,
     targets: Vec<String>,
     work: impl FnOnce(&Probing, &RunRequest, &mut dyn FnMut(Event)) -> Report,
     print: impl FnOnce(&Report, &Path),
-) -> Result<ExitCode, UsageError> {
-    let args = SharedArgs { targets, passed_on: Vec::new(), runner: runner.clone() };
-    let (request, projects) = read_request(&args, Extent::AllProjects)?;
-    let (engine, workspace, cancel) = (Engine::default(), projects.workspace(), interrupt::on_ctrl_c());
-    let is_terminal = std::io::stderr().is_terminal();
-    let report = work(&Probing { engine: &engine, workspace: &workspace, cancel: &cancel }, &request, &mut |event| {
+) -> Result<u8, UsageError> {
+    let is_terminal = remote::has_terminal();
+    let (report, base) = probe(turn, runner, targets, work, &mut |event| {
         if let (Event::Phase(phase), true) = (event, is_terminal) {
             status_line::draw(&printable(&phase).replace('\n', " "));
         }
-    });
+    })?;
     status_line::draw("");
-    print(&report, &workspace.roots()[0]);
-    engine.shut_down();
-    interrupt::end_if_interrupted(&cancel);
-    Ok(ExitCode::from(match report.verdict {
+    print(&report, &base);
+    Ok(match report.verdict {
         Verdict::CouldNotLoad | Verdict::Cancelled => report.verdict.exit_code(),
         _ if !report.has_specs() => Verdict::NoSpecs.exit_code(),
         _ => 0,
-    }))
+    })
+}
+
+/// The report of `work`, and the folder that its paths are to be shown relative to.
+pub fn probe(
+    Turn { host, cancel, .. }: Turn,
+    runner: &RunnerArgs,
+    targets: Vec<String>,
+    work: impl FnOnce(&Probing, &RunRequest, &mut dyn FnMut(Event)) -> Report,
+    listener: &mut dyn FnMut(Event),
+) -> Result<(Report, PathBuf), UsageError> {
+    let args = SharedArgs { targets, passed_on: Vec::new(), runner: runner.clone() };
+    let (request, projects) = read_request(&args, Extent::AllProjects)?;
+    let workspace = &projects.workspace();
+    Ok((work(&Probing { engine: &host.engine, workspace, cancel }, &request, listener), workspace.roots()[0].clone()))
+}
+
+/// Reads `FILE:LINE`. The line is from zero.
+pub fn line_of(text: &str) -> Result<(PathBuf, u32), UsageError> {
+    let Target::Part(file, Part::Line(line)) = target(text) else {
+        return Err(UsageError::NoLine { what: "FILE:LINE", given: text.into() });
+    };
+    Ok((file, line))
+}
+
+pub fn check_spec(text: &str) -> Result<(), UsageError> {
+    matches!(target(text), Target::Part(..))
+        .then_some(())
+        .ok_or_else(|| UsageError::NoLine { what: "SPEC:LINE", given: text.into() })
 }
 
 fn heading(text: &mut String, status: Status, path: &[String], place: &str) {
@@ -118,7 +138,7 @@ fn heading(text: &mut String, status: Status, path: &[String], place: &str) {
     );
 }
 
-fn values_text(report: &Report, base: &Path) -> String {
+pub fn values_text(report: &Report, base: &Path) -> String {
     let (mut text, all) = (String::new(), shown::values_by_spec(report));
     for (result, values) in &all {
         match result {

@@ -35,9 +35,8 @@ pub fn list(args: &ListArgs) -> ExitCode {
     let base = &workspace.roots()[0];
     let sources = Arc::new(Sources::default());
     let (paths, mut faults) = spec_files(&args.paths, &workspace, &sources);
-    let read = |path: &PathBuf| match sources.peek(path) {
-        Ok(document) => Ok(File { file: paths::relative(path, base), children: nodes(&document) }),
-        Err(error) => Err(Fault::in_file(path, format!("This file cannot be read: {error}."))),
+    let read = |path: &PathBuf| {
+        read(path, &sources).map(|it| File { file: paths::relative(path, base), children: nodes(&it) })
     };
     let share = paths.len().div_ceil(std::thread::available_parallelism().map_or(1, usize::from)).max(1);
     let files: Vec<File> = std::thread::scope(|scope| {
@@ -57,6 +56,10 @@ pub fn list(args: &ListArgs) -> ExitCode {
         super::print(&text);
     }
     report_faults(&faults, base)
+}
+
+pub fn read(file: &Path, sources: &Sources) -> Result<Arc<Document>, Fault> {
+    sources.peek(file).map_err(|error| Fault::in_file(file, format!("This file cannot be read: {error}.")))
 }
 
 /// The spec files at `paths`, or else in the whole workspace, and what is wrong with the paths or their projects.

@@ -3,6 +3,9 @@
 use std::io::Write;
 use std::sync::Mutex;
 
+use super::frames::Kind;
+use super::remote;
+
 const CLEAR: &str = "\r\x1b[K";
 
 static SCREEN: Mutex<Screen> = Mutex::new(Screen { is_drawn: false, is_at_line_start: true });
@@ -25,6 +28,9 @@ impl Screen {
 
 /// An empty `line` clears it.
 pub fn draw(line: &str) {
+    if remote::forward(Kind::Draw, line.as_bytes()) {
+        return;
+    }
     let mut screen = SCREEN.lock().unwrap();
     if screen.is_at_line_start {
         screen.write(line);
@@ -41,5 +47,7 @@ pub fn around(text: &str, print: impl FnOnce()) {
 
 /// Prints a line to standard error.
 pub fn tell(line: &str) {
-    around("\n", || _ = writeln!(anstream::stderr(), "{line}"));
+    if !remote::forward(Kind::Tell, line.as_bytes()) {
+        around("\n", || _ = writeln!(anstream::stderr(), "{line}"));
+    }
 }

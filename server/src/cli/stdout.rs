@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 use std::sync::OnceLock;
 
-use super::status_line;
+use super::frames::Kind;
+use super::{remote, status_line};
 
 static FAILURE: OnceLock<String> = OnceLock::new();
 
 /// With colours only on a terminal.
 pub fn print(text: &str) {
-    if text.is_empty() {
+    if text.is_empty() || remote::forward(Kind::Print, text.as_bytes()) {
         return;
     }
     let mut stdout = anstream::stdout().lock();
@@ -21,8 +22,25 @@ pub fn print(text: &str) {
 
 /// Like `print`, for text that another program reads.
 pub fn print_verbatim(text: &str) {
-    let mut stdout = io::stdout();
-    status_line::around(text, || check(stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush())));
+    print_bytes(text.as_bytes());
+}
+
+pub fn print_bytes(bytes: &[u8]) {
+    let ending = if bytes.ends_with(b"\n") { "\n" } else { "" };
+    status_line::around(ending, || check(Verbatim.write_all(bytes).and_then(|()| Verbatim.flush())));
+}
+
+/// Like `print_verbatim`, for a document that is written piece by piece.
+pub struct Verbatim;
+
+impl Write for Verbatim {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if remote::forward(Kind::PrintVerbatim, bytes) { Ok(bytes.len()) } else { io::stdout().write(bytes) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
+    }
 }
 
 /// Takes the outcome of a write. A reader that has left, such as `head`, is no error.

@@ -44,7 +44,7 @@ pub use engine::{Engine, deferred, evaluate_config, need_for_own_build};
 pub use events::{Debuggee, Event, LearntMatchers, StaleReason};
 pub use ladder::{BuildRecords, Choices, fixed_runtime};
 pub use plan::plan;
-pub use process::{node, parent};
+pub use process::{IDLE_LIMIT, node, parent};
 pub use request::{
     Attached, Attempts, BuildChoice, Cancel, Changes, Concurrency, Counting, Effects, JasmineArguments,
     JasmineReporters, Lessons, Loading, Order, Part, Preference, Programs, Record, RunRequest, Selection, Shard, Stop,

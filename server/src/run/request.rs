@@ -278,7 +278,9 @@ pub enum Attempts {
 pub enum Loading {
     #[default]
     AsScript,
-    /// Loaders check no types, their earlier output is reused, and a guarded worker may load files ahead of time.
+    /// The earlier output of loaders is reused, and a guarded worker may load files ahead of time.
+    Ahead,
+    /// The same, and loaders check no types.
     Quick,
 }
 

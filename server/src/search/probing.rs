@@ -192,7 +192,7 @@ impl Probing<'_> {
         file: &Path,
         listener: &mut dyn FnMut(Event),
     ) -> Report {
-        self.run(request, probes, Warmth::Never, listener).unwrap_or_else(|unseen| match unseen {
+        self.run(request, probes, self.engine.warmth(), listener).unwrap_or_else(|unseen| match unseen {
             Unseen::Cancelled => Report { verdict: Verdict::Cancelled, ..Report::default() },
             Unseen::Refused(why) => {
                 Report::could_not_load(Fault::in_file(file, format!("No value can be taken, because {}.", why.text())))

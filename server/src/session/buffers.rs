@@ -8,9 +8,6 @@ use dashmap::DashMap;
 use crate::project::{Project, Sources};
 use crate::syntax::{Document, Span};
 
-/// People go back and forth between a spec and its subject.
-const MAX_BEING_EDITED: usize = 2;
-
 /// One file may be open twice, under two names.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct BufferId(pub(super) u64);
@@ -58,7 +55,7 @@ impl Buffers {
     pub fn sources(&self) -> Arc<Sources> {
         let mut buffers = self.all();
         buffers.sort_by_key(|buffer| buffer.edited_at);
-        let edited = buffers.iter().rev().filter(|buffer| buffer.is_edited).take(MAX_BEING_EDITED);
+        let edited = buffers.iter().rev().filter(|buffer| buffer.is_edited).take(Sources::MAX_BEING_EDITED);
         let being_edited = edited.map(|buffer| buffer.path.to_path_buf()).collect();
         let mut sources =
             Sources::new(buffers.into_iter().map(|buffer| (buffer.path.to_path_buf(), buffer.document)).collect());

@@ -9,6 +9,8 @@ use crate::project::paths;
 pub enum Reporter {
     Spec,
     Dots,
+    /// Only the failures, and the counts.
+    Brief,
     /// Like `Spec`, with annotations for GitHub Actions.
     Github,
     Json,
@@ -24,6 +26,7 @@ impl From<String> for Reporter {
         match &*name {
             "spec" => Self::Spec,
             "dots" => Self::Dots,
+            "brief" => Self::Brief,
             "github" => Self::Github,
             "json" => Self::Json,
             "junit" if std::env::var_os("JENKINS_URL").is_none() => Self::Junit,
@@ -45,6 +48,8 @@ pub struct Reporters {
     pub written: Option<(Reporter, PathBuf)>,
     pub slowest: usize,
     pub coverage: Vec<CoverageFormat>,
+    /// The arguments of `run` that a command needs to repeat a part of this run.
+    pub rerun: Vec<String>,
 }
 
 impl Reporters {
@@ -70,6 +75,7 @@ impl Reporters {
             written,
             slowest: slowest.unwrap_or(0),
             coverage: coverage.to_vec(),
+            rerun: Vec::new(),
         })
     }
 

@@ -1,5 +1,6 @@
 //! Prints a run.
 
+pub mod brief;
 mod choice;
 mod github;
 mod job_summary;
@@ -11,7 +12,7 @@ mod terminal;
 
 use std::collections::HashSet;
 use std::fs::{self, File};
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 pub use choice::{CoverageFormat, Reporter, Reporters};
@@ -76,12 +77,12 @@ impl<'p> Printer<'p> {
             Event::Note(note) if self.reporters.prints_for_people() => super::print(&format!("{}\n", printable(note))),
             Event::Note(note) => tell(&printable(note)),
             Event::Finished(report) => self.finish(report),
-            _ if self.reporters.printed.is_document() => {}
+            _ if self.reporters.printed.is_document() || self.reporters.printed == Reporter::Brief => {}
             Event::Attempt { is_provisional, .. } => {
                 self.held = is_provisional.then(Vec::new);
                 self.terminal.begin_attempt();
             }
-            Event::Phase(phase) if io::stderr().is_terminal() && self.phases.insert(phase.to_string()) => {
+            Event::Phase(phase) if super::remote::has_terminal() && self.phases.insert(phase.to_string()) => {
                 tell(&format!("… {phase}"));
             }
             Event::Confirming => {
@@ -121,6 +122,10 @@ impl<'p> Printer<'p> {
         let aside = |text: &str| text.lines().for_each(tell);
         match &self.reporters.printed {
             Reporter::Spec | Reporter::Dots => super::print(&self.terminal.summary(report, &slowest)),
+            Reporter::Brief => {
+                aside(&(slowest + &brief::warnings(report, self.base)));
+                super::print(&brief::text(report, self.base, &self.reporters.rerun));
+            }
             Reporter::Github => {
                 super::print(&self.terminal.summary(report, &slowest));
                 super::print_verbatim(&github::annotations(report, self.base));
@@ -133,7 +138,7 @@ impl<'p> Printer<'p> {
             }
             Reporter::Module(_) => aside(&(slowest + &self.terminal.remarks(report))),
             document => {
-                super::stdout::check(write_document(document, report, self.base, io::stdout().lock()));
+                super::stdout::check(write_document(document, report, self.base, super::stdout::Verbatim));
                 aside(&slowest);
             }
         }

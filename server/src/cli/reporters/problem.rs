@@ -18,11 +18,7 @@ const MAX_LINE_BYTES: usize = 300;
 
 pub fn render(problem: &Problem, base: &Path, sources: &Sources) -> String {
     let mut text = explained(problem, base) + "\n";
-    if let Some((expected, actual)) =
-        problem.diff().filter(|(expected, actual)| expected.contains('\n') || actual.contains('\n'))
-    {
-        text.push_str(&diff(&visible(expected), &visible(actual)));
-    }
+    text.extend(difference(problem));
     text.push_str(&code_frame(&problem.place, sources).unwrap_or_default());
     let frames = problem.frames.iter().map(|frame| &frame.place);
     for place in frames.chain(problem.frames.is_empty().then_some(&problem.place)) {
@@ -30,6 +26,13 @@ pub fn render(problem: &Problem, base: &Path, sources: &Sources) -> String {
     }
     text.lines().map(|line| if line.is_empty() { "\n".into() } else { format!("  {line}\n") }).collect::<String>()
         + "\n"
+}
+
+/// A diff, where the values are too long for the message to show what differs.
+pub fn difference(problem: &Problem) -> Option<String> {
+    let (expected, actual) =
+        problem.diff().filter(|(expected, actual)| expected.contains('\n') || actual.contains('\n'))?;
+    Some(diff(&visible(expected), &visible(actual)))
 }
 
 fn diff(expected: &str, actual: &str) -> String {

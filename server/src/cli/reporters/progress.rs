@@ -1,10 +1,9 @@
 //! The counts so far and the time left, on a terminal, once a run has shown itself to be long.
 
-use std::io::IsTerminal;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use crate::cli::status_line;
+use crate::cli::{remote, status_line};
 use crate::run::Event;
 use crate::run::report::Status;
 
@@ -28,7 +27,7 @@ pub struct Progress(Arc<Mutex<Option<Counts>>>);
 
 impl Progress {
     pub fn start() -> Self {
-        if !std::io::stderr().is_terminal() || std::env::var("TERM").is_ok_and(|name| name == "dumb") {
+        if !remote::has_terminal() || std::env::var("TERM").is_ok_and(|name| name == "dumb") {
             return Self::default();
         }
         let (counts, started) = (Arc::new(Mutex::new(Some(Counts::default()))), Instant::now());

@@ -4,12 +4,12 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 
 use crate::cli::args::{ProgramArgs, ProjectArgs};
 use crate::cli::results::OutputArgs;
 use crate::project::script::{Filter, Workers};
-use crate::run::{BuildChoice, Preference, Shard};
+use crate::run::{BuildChoice, Preference, RunRequest, Shard};
 
 /// What `bisect` takes too.
 #[derive(Args)]
@@ -54,8 +54,40 @@ pub struct RunnerArgs {
     /// Fail a spec that is stuck this long in code that never yields
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub hang_timeout: Duration,
+    /// Use a session that stays in the background, and so makes the next command quick [env: JASMINE_LSP_WARM=1]
+    #[arg(long)]
+    pub warm: bool,
     #[command(flatten)]
     pub programs: ProgramArgs,
+}
+
+impl RunnerArgs {
+    /// Those of the arguments that a command needs to repeat a part of `request`. They come last in it.
+    pub fn to_repeat(&self, request: &RunRequest) -> Vec<String> {
+        let path =
+            |name: &str, path: &Option<PathBuf>| path.as_ref().map(|path| format!("--{name}={}", path.display()));
+        let choice =
+            |name: &str, value: Option<clap::builder::PossibleValue>| Some(format!("--{name}={}", value?.get_name()));
+        let singles = [
+            path("config", &self.project.config),
+            self.project.name.as_ref().map(|name| format!("--project={name}")),
+            choice("runtime", self.runtime.to_possible_value()).filter(|_| self.runtime != Preference::Auto),
+            choice("build", self.build.to_possible_value()).filter(|_| self.build != BuildChoice::Auto),
+            self.warm.then(|| "--warm".into()),
+            path("node-path", &self.programs.node_path),
+            path("browser-path", &self.programs.browser_path),
+        ];
+        let lists = [("require", &self.require), ("helper", &self.helper), ("node-arg", &self.programs.node_arg)];
+        let lists =
+            lists.into_iter().flat_map(|(name, values)| values.iter().map(move |value| format!("--{name}={value}")));
+        singles
+            .into_iter()
+            .flatten()
+            .chain(lists)
+            .chain(request.toolchain.programs.env.iter().map(|(name, value)| format!("{name}={value}")))
+            .chain(request.toolchain.jasmine.passed_on.clone())
+            .collect()
+    }
 }
 
 #[derive(Args)]

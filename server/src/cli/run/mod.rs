@@ -7,22 +7,22 @@ mod targets;
 mod watch;
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 pub use args::{RunArgs, RunnerArgs, SharedArgs};
 pub use extent::Extent;
-use extent::Projects;
+pub use extent::Projects;
 use targets::Operands;
 pub use targets::target;
 
 use super::args::{ProgramArgs, ProjectArgs};
 use super::errors::UsageError;
+use super::host::Turn;
 use super::reporters::{Advice, Printer, Reporters, printable};
-use super::{interrupt, results};
+use super::{results, status_line};
 use crate::project::{Sources, git, glob, paths};
 use crate::run::{
-    Cancel, Changes, Concurrency, Counting, Engine, Event, JasmineArguments, JasmineReporters, Order, Part, Preference,
-    Programs, Record, RunRequest, Selection, Stop, Target, Toolchain, Warmth,
+    Changes, Concurrency, Counting, Event, JasmineArguments, JasmineReporters, Order, Part, Preference, Programs,
+    Record, RunRequest, Selection, Stop, Target, Toolchain,
 };
 use crate::search::{self, Reruns, Search};
 
@@ -33,24 +33,22 @@ pub struct Runner {
     search: Search,
 }
 
-pub fn run(args: &RunArgs, extent: Extent) -> Result<ExitCode, UsageError> {
-    let runner = Runner::new(args, extent)?;
-    let (cancel, targets) = (interrupt::on_ctrl_c(), &runner.request.selection.targets);
+pub fn run(args: &RunArgs, extent: Extent, turn: Turn) -> Result<u8, UsageError> {
+    let mut runner = Runner::new(args, extent)?;
+    let targets = &runner.request.selection.targets;
     // A mistyped path is reported, and not waited for.
-    let exit_code = if args.watch && !targets.is_empty() && targets.iter().all(|target| target.path().exists()) {
-        watch::watch(&runner, &cancel)
-    } else {
-        runner.run_once(&cancel)
-    };
-    interrupt::end_if_interrupted(&cancel);
-    Ok(exit_code)
+    if args.watch && !targets.is_empty() && targets.iter().all(|target| target.path().exists()) {
+        return Ok(watch::watch(&runner, turn.cancel));
+    }
+    turn.host.prepare(&mut runner.request);
+    Ok(runner.run_once(turn))
 }
 
 /// The request that `args` make, and the projects that it is about.
 pub fn read_request(args: &SharedArgs, extent: Extent) -> Result<(RunRequest, Projects), UsageError> {
     let folder = paths::canonical(".".as_ref());
     let Operands { targets, is_bare, env, not_found } = Operands::read(args, &folder)?;
-    not_found.iter().for_each(|pattern| eprintln!("No file matches {}.", printable(pattern)));
+    not_found.iter().for_each(|pattern| status_line::tell(&format!("No file matches {}.", printable(pattern))));
     let (passed_on, args) = (&args.passed_on, &args.runner);
     args.helper.iter().try_for_each(|pattern| glob::check(pattern))?;
     let config = args.project.config.clone().or_else(|| env.get("JASMINE_CONFIG_PATH").map(PathBuf::from));
@@ -81,7 +79,7 @@ impl Runner {
     fn new(args: &RunArgs, extent: Extent) -> Result<Self, UsageError> {
         let folder = paths::canonical(".".as_ref());
         let (mut request, projects) = read_request(&args.shared, extent)?;
-        let reporters = args.output.reporters()?;
+        let reporters = Reporters { rerun: args.shared.runner.to_repeat(&request), ..args.output.reporters()? };
         let reruns = match (args.repeat.map(usize::from), args.retry) {
             (Some(2..), _) if reporters.module().is_some() => {
                 return Err(UsageError::RepeatWithModule);
@@ -131,22 +129,22 @@ impl Runner {
         Printer::new(&self.reporters, base, sources, Advice::Bisect { is_of_test, is_replay })
     }
 
-    /// Nothing outlives this run, so it needs no session.
-    fn run_once(&self, cancel: &Cancel) -> ExitCode {
-        let (engine, workspace) = (Engine::new(Warmth::Never), self.projects.workspace());
+    /// No result outlives this run, so it needs no `Session`.
+    fn run_once(&self, Turn { host, cancel, on_answer }: Turn) -> u8 {
+        let workspace = self.projects.workspace();
         let (mut printer, mut exit_code) = (self.printer(&workspace.roots()[0], &self.request.sources), None);
-        search::run(&engine, &self.request, &self.search, &workspace, cancel, &mut |event| {
-            exit_code = print(&mut printer, &event).or(exit_code);
+        search::run(&host.engine, &self.request, &self.search, &workspace, cancel, &mut |event| {
+            host.learn(&event);
+            exit_code = print(&mut printer, &event).inspect(|code| on_answer(*code)).or(exit_code);
         });
-        engine.shut_down();
-        exit_code.unwrap_or(ExitCode::FAILURE)
+        exit_code.unwrap_or(1)
     }
 }
 
 /// Returns the exit code, once the run is over.
-fn print(printer: &mut Printer, event: &Event) -> Option<ExitCode> {
+fn print(printer: &mut Printer, event: &Event) -> Option<u8> {
     printer.on_event(event);
-    if let Event::Finished(report) = event { Some(results::conclude(report, printer).into()) } else { None }
+    if let Event::Finished(report) = event { Some(results::conclude(report, printer)) } else { None }
 }
 
 /// The lines that `--related` names go to `lines`.
@@ -163,7 +161,10 @@ fn changes(args: &RunArgs, folder: &Path, lines: &mut Vec<(PathBuf, u32)>) -> Re
             Target::Part(file, Part::Line(line)) => lines.push((file, line)),
             other => {
                 if !other.path().exists() {
-                    eprintln!("{} does not exist, and is taken to have been deleted.", printable(name));
+                    status_line::tell(&format!(
+                        "{} does not exist, and is taken to have been deleted.",
+                        printable(name)
+                    ));
                 }
                 changes.files.insert(other.path().to_owned());
             }

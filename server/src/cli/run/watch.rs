@@ -1,6 +1,5 @@
 //! `jasmine-lsp run --watch`: passes keys to a session, and prints its runs.
 
-use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
@@ -22,7 +21,7 @@ enum Input {
 }
 
 /// Returns when the user quits or `interrupt` is cancelled, or if the disk cannot be watched.
-pub fn watch(runner: &Runner, interrupt: &Cancel) -> ExitCode {
+pub fn watch(runner: &Runner, interrupt: &Cancel) -> u8 {
     let (sender, inputs) = mpsc::channel();
     let (keys, projects, request) = (sender.clone(), runner.projects.clone(), runner.request.clone());
     let subject = Subject::Named(request.selection.targets.iter().cloned().map(Named::Target).collect());
@@ -46,7 +45,7 @@ pub fn watch(runner: &Runner, interrupt: &Cancel) -> ExitCode {
         }
     }
     session.shut_down();
-    ExitCode::from(u8::from(!terminal.has_quit))
+    u8::from(!terminal.has_quit)
 }
 
 struct Terminal<'t> {

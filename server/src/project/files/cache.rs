@@ -35,6 +35,13 @@ pub fn folders() -> impl Iterator<Item = PathBuf> {
     usual.into_iter().chain(std::iter::once_with(spare).flatten())
 }
 
+/// A folder that all builds share. Only this user can open it.
+pub fn shared_folder(name: &str) -> Option<PathBuf> {
+    let folder = folder()?.with_file_name(name);
+    private_folders().create(&folder).ok()?;
+    is_private(&folder).then_some(folder)
+}
+
 /// Making it clears out the old folders of other builds.
 fn folder_in(cache: &Path) -> Option<PathBuf> {
     let folder = cache.join(DIGEST);

@@ -20,6 +20,9 @@ pub struct Sources {
 }
 
 impl Sources {
+    /// People go back and forth between a spec and its subject.
+    pub const MAX_BEING_EDITED: usize = 2;
+
     pub fn new(buffers: HashMap<PathBuf, Arc<Document>>) -> Self {
         Self { buffers, ..Self::default() }
     }

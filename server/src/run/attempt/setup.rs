@@ -130,7 +130,7 @@ impl ProjectRun<'_, '_> {
                 reporters: toolchain.jasmine.reporters.clone(),
                 is_debugged,
                 may_wear_out: self.may_wear_out(setup),
-                reuses_compiled: toolchain.loading == Loading::Quick && !counts && !is_debugged,
+                reuses_compiled: toolchain.loading != Loading::AsScript && !counts && !is_debugged,
                 heartbeat_ms: (toolchain.hang_timeout.as_millis() as u64 / 4).clamp(1, 1000),
             },
             embedded: EmbeddedJob {

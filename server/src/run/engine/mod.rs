@@ -58,6 +58,10 @@ impl Engine {
         Self { pool: Arc::default(), warmth }
     }
 
+    pub fn warmth(&self) -> Warmth {
+        self.warmth
+    }
+
     /// An engine that shares this one's workers.
     pub fn with(&self, warmth: Warmth) -> Self {
         Self { pool: self.pool.clone(), warmth }

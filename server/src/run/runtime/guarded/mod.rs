@@ -97,7 +97,7 @@ impl Runtime for GuardedNode {
     }
 
     fn launch(&self, setup: &Setup) -> Option<Result<Launch, Unavailable>> {
-        let is_wanted = setup.effects == Effects::Refused || setup.toolchain.loading == Loading::Quick;
+        let is_wanted = setup.effects == Effects::Refused || setup.toolchain.loading != Loading::AsScript;
         if !is_wanted || setup.toolchain.runtime == Preference::Embedded {
             return None;
         }
