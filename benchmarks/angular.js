@@ -9,7 +9,7 @@ import { LAUNCHER } from './running.js';
 
 const [SPEC, SOURCE] = ['src/0/tip.spec.ts', 'src/0/tip.ts'];
 const LINE = 11;
-const NG_TEST = ['node', 'node_modules/@angular/cli/bin/ng.js', 'test', '--watch=false'];
+export const NG_TEST = ['node', 'node_modules/@angular/cli/bin/ng.js', 'test', '--watch=false'];
 const TURNS = { turns: 5, pauseMs: 2000 };
 
 /** @param {string} name */

@@ -8,6 +8,7 @@ import published from './published.js';
 import running from './running.js';
 import suites from './suites.js';
 import values from './values.js';
+import warm from './warm.js';
 import workspaces from './workspaces.js';
 
 /** @typedef {Record<string, () => Promise<number[] | string>>} Races Each gives our time and the peer's, or a finding. */
@@ -28,6 +29,7 @@ for (const [name, race] of Object.entries({
   ...clicks,
   ...angular,
   ...values,
+  ...warm,
   ...published,
   ...guard,
 })) {

@@ -13,6 +13,11 @@ export const LEFT_OUT = [
   ['tests/browser/browser-builds.test.js', WINDOWS, 'It pauses a process with SIGSTOP.'],
   ['tests/browser/tool-pages.test.js', WINDOWS, 'It wraps the browser in a shell script.'],
   ['tests/cli/merge.test.js', WINDOWS, 'It runs a script with sh.'],
+  [
+    'tests/warm/session.test.js',
+    WINDOWS,
+    'It sends signals, and looks at a socket. `tests/windows` has the named pipe.',
+  ],
   ['tests/freshness/watch.test.js', WINDOWS, 'It ends a watch with SIGINT.'],
   ['tests/package/release.test.js', MACOS_AND_WINDOWS, "It links ELF files with the system's compiler."],
   ['tests/projects/npm-test.test.js', WINDOWS, 'It has a command in node_modules/.bin with no .cmd file.'],

@@ -620,6 +620,24 @@ describe('with the default settings', () => {
   });
 });
 
+describe('with the features for agents', () => {
+  useHost({ settings: { ...NOT_LIVE, 'chat.disableAIFeatures': false, 'jasmine.runtime': 'node' } });
+
+  check('the MCP server is offered, and starts with the settings', async (open) => {
+    const root = brokenCart();
+    const window = await open({ folder: root }, path.join(root, CART_SPEC));
+    await window.statusItem.waitFor();
+    const choice = (name) => window.page.locator('.quick-input-list .label-name').getByText(name, { exact: true });
+    await eventually(async () => {
+      await window.command('MCP: List Servers');
+      await choice('Jasmine').click({ timeout: 3000 });
+    });
+    await choice('Start Server').click();
+    await window.page.locator('.view-line', { hasText: /Discovered\s6\stools/ }).waitFor();
+    assert.equal(host.servers(`mcp ${root} --runtime=node`).length, 1);
+  });
+});
+
 describe('in a workspace that is not trusted', () => {
   useHost({ asksForTrust: true, settings: { ...NOT_LIVE, 'security.workspace.trust.startupPrompt': 'never' } });
 

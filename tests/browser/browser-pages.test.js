@@ -1,6 +1,7 @@
 // Pages that we serve: standalone, Karma's plain file lists, and jasmine-browser-runner.
 import assert from 'node:assert/strict';
 import http from 'node:http';
+import path from 'node:path';
 import { describe, it } from 'node:test';
 import { Editor } from '../support/editor.js';
 import { allGone, cli, descendants, eventually, lines, passing, run, write } from '../support/project.js';

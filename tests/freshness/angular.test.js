@@ -6,7 +6,7 @@ import { staysFresh } from './property.js';
 staysFresh("Angular's direct build", DIRECT, {
   ...IN_BROWSER,
   dials: ['nearer-partial', 'tsconfig-base', 'read-by-config', 'package'],
-  ways: ['a click', '--watch', 'live results'],
+  ways: ['a click', '--warm', '--watch', 'live results'],
 });
 staysFresh("Angular's direct build under AOT", AOT, { ...IN_BROWSER, dials: ['nearer-partial'], ways: ['a click'] });
 staysFresh("Angular's own build", NG_TEST, { ...IN_BROWSER, dials: ['output'], ways: ['a click'] });

@@ -15,7 +15,7 @@ hasEveryEdit([
   }),
   ...staysFresh('a project with loaders', WITH_LOADERS, {
     dials: ['env', 'tsconfig-base', 'babel-plugin', 'babel-package'],
-    ways: ['a click', '--changed', '--watch'],
+    ways: ['a click', '--warm', '--changed', '--watch'],
   }),
   ...staysFresh('a project that tsc builds', WITH_TSC, { ways: ['a click'] }),
 ]);

@@ -8,7 +8,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { Editor } from '../support/editor.js';
-import { BINARY, eventually, run } from '../support/project.js';
+import { BINARY, cli, eventually, run } from '../support/project.js';
 
 /** How long a rerun that does not come is waited for. */
 const PATIENCE_MS = 1000 * Number(process.env.FRESHNESS_PATIENCE ?? 90);
@@ -76,6 +76,19 @@ export const WAYS = {
     return async ({ edit, verdicts }) => {
       edit();
       agree([await runIn(root, subject)], verdicts);
+    };
+  },
+
+  async '--warm'(t, root, subject) {
+    t.after(() => cli(root, ['stop'], variables(root, subject)));
+    await runIn(root, subject, '--warm');
+    return async ({ edit, flipped, earlier, verdicts, step }) => {
+      // The workers that this leaves waiting have read the files that are about to change.
+      for (const file of Object.keys(flipped).filter((one) => earlier[one])) await runIn(root, subject, '--warm', file);
+      edit();
+      for (const [file, cold] of Object.entries(flipped).filter(([, verdict]) => verdict))
+        agree([await runIn(root, subject, '--warm', file)], { [file]: cold });
+      if (!step.isFatal && !subject.build) agree([await runIn(root, subject, '--warm')], verdicts);
     };
   },
 

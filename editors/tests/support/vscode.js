@@ -71,10 +71,10 @@ export class Host {
     return new Window(page);
   }
 
-  /** The ids of the language servers that this host has started. */
-  servers() {
+  /** The ids of the servers that this host has started with these arguments. */
+  servers(args = '--stdio') {
     const rows = execFileSync('ps', ['-A', '-o', 'pid=,pgid=,args='], { encoding: 'utf8' }).split('\n');
-    const pattern = new RegExp(`^ *(\\d+) +${this.#child.pid} .*jasmine-lsp --stdio`);
+    const pattern = new RegExp(`^ *(\\d+) +${this.#child.pid} .*jasmine-lsp ${args}`);
     return rows.flatMap((row) => pattern.exec(row)?.[1] ?? []).map(Number);
   }
 

@@ -118,7 +118,7 @@ export class Server implements vscode.Disposable {
     await client.start().catch((error: unknown) => void this.reportFailure(command, error));
   }
 
-  private binary(): string {
+  binary(): string {
     const named = vscode.workspace.getConfiguration('jasmine').get<string>('serverPath');
     if (!named) {
       return path.join(this.extension.fsPath, 'bin', process.platform === 'win32' ? 'jasmine-lsp.exe' : 'jasmine-lsp');

@@ -51,8 +51,8 @@ pub fn doctor(args: &DoctorArgs) -> ExitCode {
     {
         page.text.push_str(if index == 0 { "\nWarm sessions, which `jasmine-lsp stop` ends\n" } else { "" });
         page.row(
-            &session.process.to_string(),
-            &format!("for commands in {}", printable(&session.folder.display().to_string())),
+            "process",
+            &format!("{}, for commands in {}", session.process, printable(&session.folder.display().to_string())),
         );
     }
     for project in &projects {

@@ -15,7 +15,8 @@ exports.served = undefined;
 exports.serveTexts = (list) => {
   if (!list) return;
   /** @type {Set<string>} */
-  const served = (exports.served = new Set());
+  const seen = new Set();
+  exports.served = seen;
   const texts = new Map(Object.entries(JSON.parse(fs.readFileSync(list, 'utf8'))));
   // Its cache goes by a file's time.
   process.env.BABEL_DISABLE_CACHE = '1';
@@ -27,7 +28,7 @@ exports.serveTexts = (list) => {
       apply(read, self, args) {
         const text = typeof args[0] === 'string' ? texts.get(path.resolve(args[0])) : undefined;
         if (text === undefined) return Reflect.apply(read, self, args);
-        served.add(path.resolve(args[0]));
+        seen.add(path.resolve(args[0]));
         return answer(typeof args[1] === 'string' || args[1]?.encoding ? text : Buffer.from(text), args);
       },
     });

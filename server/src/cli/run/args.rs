@@ -73,7 +73,6 @@ impl RunnerArgs {
             self.project.name.as_ref().map(|name| format!("--project={name}")),
             choice("runtime", self.runtime.to_possible_value()).filter(|_| self.runtime != Preference::Auto),
             choice("build", self.build.to_possible_value()).filter(|_| self.build != BuildChoice::Auto),
-            self.warm.then(|| "--warm".into()),
             path("node-path", &self.programs.node_path),
             path("browser-path", &self.programs.browser_path),
         ];

@@ -17,7 +17,7 @@ use super::attempt::{self, AttemptSetup, Cause, Ending, Handover, Outcome, Polic
 use super::choose::runtime::{BrowserNeed, Facts, Last, Lesson, Reason, Route, route};
 use super::report::{Problem, RuntimeKind, Verdict};
 use super::worker::{Forecast, Launch, Need, Runtime, Setup, StartError, Worker};
-use super::{Effects, Event, Preference, Programs, RunRequest, StaleReason, Stop, Warmth};
+use super::{Effects, Event, Loading, Preference, Programs, RunRequest, StaleReason, Stop, Warmth};
 use crate::project::observation::Found;
 use crate::project::page_config::PageConfig;
 use crate::project::{Flavor, Place, Project};
@@ -102,6 +102,9 @@ impl<'l> Ladder<'l, '_> {
         let RunRequest { selection, record, toolchain, effects, .. } = context.request;
         let may_be_started = selection.changes.is_some() && context.warmth == Warmth::Never;
         let ahead = guarded.as_ref().ok().zip(plan.only_file());
+        let has_needed_more = plan.files.iter().any(|file| self.choices.was_bound(file));
+        // A warm command mostly follows a save, which seldom ends the need. So one that has loaded the helpers will do.
+        let takes_any = has_needed_more && toolchain.loading == Loading::Ahead;
         Facts {
             preference: toolchain.runtime,
             effects: *effects,
@@ -116,8 +119,9 @@ impl<'l> Ladder<'l, '_> {
             lacks_real: real.is_err(),
             lacks_guard: guarded.is_err(),
             is_real_started: may_be_started && real.as_ref().is_ok_and(|real| pool.has(real)),
-            has_run_ahead: ahead.is_some_and(|(launch, file)| pool.has_run_ahead(launch, file)),
-            has_needed_more: plan.files.iter().any(|file| self.choices.was_bound(file)),
+            has_run_ahead: ahead
+                .is_some_and(|(launch, file)| pool.has_run_ahead(launch, file) || (takes_any && pool.has(launch))),
+            has_needed_more,
         }
     }
 
