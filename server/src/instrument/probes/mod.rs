@@ -91,13 +91,15 @@ impl Probed {
     }
 }
 
+type ByName = HashMap<(String, Loader), Result<Arc<Probed>, Obstacle>>;
+
 /// The probes of one run. A file is rewritten when it is first loaded.
 #[derive(Default)]
 pub struct Probes {
     wanted: HashMap<PathBuf, Wanted>,
     sources: Arc<Sources>,
     /// By the name that a file's probes know it by.
-    loaded: Mutex<HashMap<(String, Loader), Result<Arc<Probed>, Obstacle>>>,
+    loaded: Mutex<ByName>,
 }
 
 impl std::fmt::Debug for Probes {
@@ -272,7 +274,7 @@ mod tests {
         #[test]
         fn probes_parse_and_keep_each_line(code in soup(PIECES), kind in 0..5, at in 0..40usize) {
             let wanted = match kind {
-                0 => Wanted::Marks(vec![at.min(code.len())..code.len()]),
+                0 => Wanted::Marks(Vec::from_iter(Some(at.min(code.len())..code.len()))),
                 1 => Wanted::Variable(at),
                 2 => Wanted::Expression { line: at as u32 % 3, code: "a, `\n` // why".into() },
                 3 => Wanted::Lines,

@@ -11,8 +11,10 @@ use crate::project::Sources;
 /// Past this, the cache starts anew.
 const MAX_BYTES: usize = 64 << 20;
 
+type Outputs = BTreeMap<(PathBuf, bool), Output>;
+
 /// The latest output for each file, with probes and without, and the bytes that were stored in all.
-static OUTPUTS: Mutex<(BTreeMap<(PathBuf, bool), Output>, usize)> = Mutex::new((BTreeMap::new(), 0));
+static OUTPUTS: Mutex<(Outputs, usize)> = Mutex::new((BTreeMap::new(), 0));
 
 struct Output {
     /// The loader's options, and the project's set-up, which a loader that Node preloads reads unseen.
