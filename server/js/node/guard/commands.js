@@ -23,6 +23,8 @@ const SHELLS = {
   cmd: { token: /[ \t]*(?:([&|\n]+)|((?:[^\s"^&|<>()]|\^.|"[^"]*")+))/y, quoted: /\^(.)|"([^"]*)"/g },
 };
 const HARMLESS_REDIRECTION = /\s[12]?>\s*(?:&[12]|\/dev\/null|nul)(?=\s|$)/gi;
+/** As Node and cross-spawn start cmd.exe. Without `/d` it runs a command from the registry first. */
+const CMD_SWITCHES = /^\/d (?:\/(?:q|e:on|v:off) )*\/s \/c (.*)/is;
 const BUILT_IN = [':', 'echo', 'exit', 'export', 'set', 'true'];
 const PREFIXES = ['call', 'env', 'exec'];
 const ASSIGNMENT = /^(\w+)=(.*)/s;
@@ -91,15 +93,8 @@ function judgeProgram([name, ...args], place, shell) {
   const file = find(name, place, IS_WINDOWS && !/\.(?:com|exe|bat|cmd)$/i.test(name) ? extensions : ['']);
   if (!file) return `to run ${name}`;
   if (/^(?:sh|bash|dash|zsh)$/.test(nameOf(file)) && args[0] === '-c') return judgeText(args[1], place, 'posix');
-  if (/^cmd$/i.test(nameOf(file)) && /^\/d \/s \/c$/i.test(args.slice(0, 3).join(' ')))
-    return judgeText(
-      args
-        .slice(3)
-        .join(' ')
-        .replace(/^"(.*)"$/s, '$1'),
-      place,
-      'cmd',
-    );
+  const switches = /^cmd$/i.test(nameOf(file)) && CMD_SWITCHES.exec(args.join(' '));
+  if (switches) return judgeText(switches[1].replace(/^"(.*)"$/s, '$1'), place, 'cmd');
 
   const isOurs = isBelow(realPath(file), [place.tools]);
   const isNode = /^node(?:\.cmd)?$/i.test(nameOf(file));
