@@ -11,7 +11,7 @@ const faults = ({ exit, errors }) =>
   [exit, ...errors.map(({ file, line, message }) => `${file}:${line} ${message}`)].join('\n');
 const buildNote = async (root) => /^ {2}build +(.*)/m.exec((await cli(root, ['doctor'])).stdout)[1];
 
-it('fails a suite for a type error that no spec would see, also where only another file has changed', async () => {
+it('fails a suite for a type error that no spec would see, also where only another file has changed', async (t) => {
   const files = {
     ...SMALL,
     'src/size.ts': 'export type Size = number;',
@@ -20,8 +20,10 @@ it('fails a suite for a type error that no spec would see, also where only anoth
   const root = angular(files);
   assert.deepEqual((await run(root)).outcomes, ['passed: counts', 'passed: is styled']);
   assert.match(await buildNote(root), /^The direct build compiled it/);
+  t.after(() => cli(root, ['stop']));
+  assert.equal((await run(root, ['--warm'])).exit, 0);
   write(root, { 'src/size.ts': 'export type Size = string;' });
-  for (const args of [[], ['--shard=1/1']])
+  for (const args of [['--warm'], [], ['--shard=1/1']])
     assert.match(faults(await run(root, args)), /^1\nsrc\/unused\.ts:2 The build failed.\nTS2322/);
 
   write(root, { 'tsconfig.json': JSON.stringify({ ...JSON.parse(tsconfig(20)), include: ['src/badge.ts'] }) });

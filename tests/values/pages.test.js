@@ -5,9 +5,9 @@ import path from 'node:path';
 import { it } from 'node:test';
 import { angular, BADGE, RELEASES, SMALL } from '../support/angular.js';
 import { Editor } from '../support/editor.js';
-import { clickReport } from '../support/live.js';
+import { clickReport, nextLiveRun } from '../support/live.js';
 import { onNode, scripted } from '../support/package-sets.js';
-import { CONFIG, eventually, installed, lines, link, project, run, SPEC } from '../support/project.js';
+import { CONFIG, eventually, installed, lines, link, outcomes, project, run, SPEC } from '../support/project.js';
 import { karmaConfig, standalone } from '../support/sites.js';
 import { ask, gutterIs, hintsAre, inspect, short } from '../support/values.js';
 
@@ -78,6 +78,17 @@ it('takes values in a page, and runs no trap of a proxy there', async () => {
     [status, steps.filter(({ depth }) => depth > 0).map(short)],
     ['passed', ['.1 options=<proxy>', '.2 b=<b>hi</b>', '.3 → <b>hi</b>']],
   );
+});
+
+it('reruns a quick file with a failure in one tab, while a mark waits for all its specs', async (t) => {
+  const root = karma("files: ['src/*.js', 'spec/*.js']", {
+    'src/twice.js': lines('function twice(n) {', '  return n * 2; //?', '}'),
+    [SPEC]: lines("it('a', () => expect(twice(2)).toBe(5));", "it('b', () => expect(twice(0)).toBe(0));"),
+  });
+  const editor = await Editor.start(t, root, { settings: { runtime: 'browser' }, open: [SPEC, 'src/twice.js'] });
+  await clickReport(editor);
+  const live = await nextLiveRun(editor, () => editor.replace('* 2', '* 3', 'src/twice.js'));
+  assert.deepEqual(outcomes(live), ['failed: a', 'passed: b']);
 });
 
 it("leaves Jasmine's own scripts out of the steps in a SpecRunner.html", async () => {

@@ -13,13 +13,15 @@ use super::results::Round;
 use super::state::{Active, Session, Trigger};
 use super::{gutter, variables};
 use crate::project::modules;
-use crate::run::report::Status;
+use crate::run::report::{RuntimeKind, Status};
 use crate::run::{Cancel, Effects, Part, StaleReason, Target};
 use crate::search::Search;
 use crate::syntax::{Kind, Language};
 
 /// A pass starts after this much quiet.
 const DEBOUNCE: Duration = Duration::from_millis(40);
+/// Well below what a second tab takes to load a page.
+const QUICK_MS: f64 = 100.0;
 
 pub fn start(session: &Arc<Session>) {
     let session = session.clone();
@@ -151,10 +153,26 @@ impl Pass<'_> {
         }
     }
 
+    /// Marks and lines wait for the whole file. One tab gets there sooner than two, if its other specs are quick.
+    fn is_better_whole(&self, file: &Path) -> bool {
+        let has_marks = self.session.buffers.all().iter().any(Buffer::has_marks);
+        let (is_awaited, results) = (has_marks || !self.session.line_map.of(file).is_empty(), self.session.results());
+        let specs = results.entries(file).iter().filter(|entry| entry.kind == Kind::Spec);
+        let others_ms = specs.map(|entry| {
+            let outcome = entry.outcome.as_ref().filter(|it| it.runtime == RuntimeKind::Browser)?;
+            Some(if outcome.status == Status::Failed { 0.0 } else { outcome.duration_ms })
+        });
+        is_awaited && others_ms.sum::<Option<f64>>().is_some_and(|ms| ms < QUICK_MS)
+    }
+
     fn failures_first(&mut self, files: &[PathBuf]) {
         for file in files {
+            let is_whole = self.is_better_whole(file);
             self.run(file, |outdated| {
-                Some(outdated.iter().filter(|(_, failed)| **failed).map(|(&anchor, _)| call(file, anchor)).collect())
+                let failed = Vec::from_iter(
+                    outdated.iter().filter(|(_, failed)| **failed).map(|(&anchor, _)| call(file, anchor)),
+                );
+                Some(if is_whole && !failed.is_empty() { vec![Target::File(file.clone())] } else { failed })
             });
         }
         for file in files {
