@@ -63,8 +63,16 @@ export async function execute(command, args, { env, ...options } = {}) {
     env: { ...process.env, ...env },
     ...options,
   });
-  const text = async (stream) => Buffer.concat(await stream.toArray()).toString();
-  const [stdout, stderr, [exit]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
+  const streams = [child.stdout, child.stderr];
+  // The time limit ends npm alone, and an `ng test` that does not exit would keep the pipes open for ever.
+  child.on('exit', () => child.killed && streams.forEach((stream) => stream.destroy()));
+  const chunks = streams.map((stream) => {
+    const list = [];
+    stream.on('data', (chunk) => list.push(chunk));
+    return list;
+  });
+  const [exit] = await once(child, 'close');
+  const [stdout, stderr] = chunks.map((list) => Buffer.concat(list).toString());
   return { exit, stdout, stderr };
 }
 
