@@ -144,7 +144,7 @@ impl Tracker {
                 let text = is_tracked.then(|| sources.peek(&file).ok());
                 let (digest, mut results) = (Digest::of(&file, &sources), results.lock());
                 text.into_iter().for_each(|text| results.rebase(&file, text));
-                has_changed = results.note_state(&file, digest);
+                has_changed = results.note_disk(&file, digest);
             }
             if has_changed || Aspect::named_by(&file).is_none() {
                 impact.files.push((file, is_input));

@@ -52,6 +52,8 @@ pub struct Results {
     input_hashes: HashMap<PathBuf, Digest>,
     /// The hashes that those files have lost or gained since `take_outdated`.
     changed_hashes: HashMap<PathBuf, HashSet<Digest>>,
+    /// The inputs whose change a run has seen before the watch of the disk has told of it.
+    seen_early: HashSet<PathBuf>,
     /// For each of those files, the latest round that loaded it.
     loaded_in: HashMap<PathBuf, Round>,
 }
@@ -243,8 +245,13 @@ impl Results {
         }
     }
 
+    /// Returns whether it is a change that nothing has been rerun for. A run of other specs may have noted it already.
+    pub(super) fn note_disk(&mut self, input: &Path, new: Digest) -> bool {
+        self.seen_early.remove(input) | self.note_state(input, new)
+    }
+
     /// Returns whether results rest on `input`, and this is news.
-    pub(super) fn note_state(&mut self, input: &Path, new: Digest) -> bool {
+    fn note_state(&mut self, input: &Path, new: Digest) -> bool {
         let Some(known) = self.input_hashes.get_mut(input).filter(|known| **known != new) else { return false };
         self.changed_hashes.entry(input.to_owned()).or_default().extend([std::mem::replace(known, new), new]);
         true
@@ -319,7 +326,9 @@ impl Results {
                 None if is_in_doubt => Digest::of(file, &Sources::default()),
                 None => hash,
             };
-            self.note_state(file, now);
+            if self.note_state(file, now) {
+                self.seen_early.insert(file.clone());
+            }
             self.input_hashes.insert(file.clone(), now);
         }
     }
@@ -351,4 +360,25 @@ fn follow_id(edits: &[Edit], id: SpecId) -> Option<SpecId> {
 
 fn stretch(edits: &[Edit], span: &Span) -> Span {
     edits.iter().fold(span.clone(), |span, edit| edit.stretch(&span))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_change_that_a_run_has_seen_first_is_still_news_from_the_disk() {
+        let (folder, mut results) = (tempfile::tempdir().unwrap(), Results::default());
+        let input = folder.path().join("input");
+        let mut run_after_saving = |text: &str| {
+            std::fs::write(&input, text).unwrap();
+            let (digest, mut inputs) = (Digest::of(&input, &Sources::default()), Fingerprint::default());
+            inputs.set(input.clone(), digest);
+            results.note_inputs(&inputs, Round::default(), &|_| None);
+            digest
+        };
+        run_after_saving("old");
+        let new = run_after_saving("newer");
+        assert_eq!([(); 2].map(|()| results.note_disk(&input, new)), [true, false]);
+    }
 }
