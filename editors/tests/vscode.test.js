@@ -77,8 +77,7 @@ describe('in a trusted workspace', () => {
     assert.match(fs.readFileSync(path.join(root, CART_SPEC), 'utf8'), /count: 3/, 'the edit was not saved');
 
     // A run from the Testing view shows in the lenses, and reveals the specs of a loop.
-    await window.row('total').hover();
-    await window.row('total').getByRole('button', { name: 'Run Test', exact: true }).click();
+    await window.runRow('total');
     await window.lenses.filter({ hasText: '✓ 3 passed' }).waitFor();
     await window.expand('takes off');
     await window.row('takes off 25%', 'Passed').waitFor();
@@ -124,8 +123,7 @@ describe('in a trusted workspace', () => {
       'spec/c.spec.js': "throw new Error('early');\n",
     });
     await window.row('was replaced').waitFor();
-    await window.row('spec/c.spec.js').hover();
-    await window.row('spec/c.spec.js').getByRole('button', { name: 'Run Test', exact: true }).click();
+    await window.runRow('spec/c.spec.js');
     await window.row('spec/c.spec.js', 'Errored').waitFor();
   });
 
@@ -380,8 +378,7 @@ describe('in a trusted workspace', () => {
     await window.status(/1 passed/);
     write(root, HALF_COVERED);
     await window.lenses.filter({ hasText: 'stale' }).first().waitFor();
-    await window.row('spec/b.spec.js').hover();
-    await window.row('spec/b.spec.js').getByRole('button', { name: 'Run Test', exact: true }).click();
+    await window.runRow('spec/b.spec.js');
     await window.status(/: 1 passed\s*$/);
     await window.row('is positive', 'Failed').waitFor();
   });
@@ -650,11 +647,11 @@ describe('in a workspace that is not trusted', () => {
     const window = await open({ folder: root }, path.join(root, CART_SPEC));
     await window.status(/restricted/);
     await window.showTests('cart', CART_SPEC, 'Cart');
-    await window.row('lists what was added').hover();
+    await window.row('lists what was added').waitFor();
     assert.equal(await window.lenses.count(), 0);
     assert.ok(!fs.existsSync(trace));
 
-    await window.row('lists what was added').getByRole('button', { name: 'Run Test', exact: true }).click();
+    await window.runRow('lists what was added');
     await window.page
       .locator('.monaco-dialog-box')
       .getByRole('button', { name: /^Trust/ })

@@ -123,6 +123,16 @@ class Window {
     return this.page.locator(`.test-explorer .monaco-list-row[aria-label^="${title}${state && ` (${state})`}"]`);
   }
 
+  /** Clicks the button that runs a row. It shows only under the pointer, and VS Code may redraw or move the row. */
+  async runRow(title) {
+    const button = this.row(title).getByRole('button', { name: 'Run Test', exact: true });
+    await eventually(async () => {
+      await this.page.mouse.move(0, 0);
+      await this.row(title).hover({ timeout: 3000 });
+      await button.click({ timeout: 5000 });
+    });
+  }
+
   async showTests(...expanded) {
     await this.page.locator('.activitybar .codicon-test-view-icon').click();
     for (const title of expanded) await this.expand(title);
