@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
+import { commitAll } from '../tests/support/git.js';
 import { BINARY, execute, lines, SCRATCH, write } from '../tests/support/project.js';
 import { command, JASMINE, medians, range, specFile, SUM, sumProject } from './measure.js';
 
@@ -102,8 +103,7 @@ export default {
   'suite-parallel-both': parallel(['--parallel=2']),
   async 'suite-changed'() {
     const root = largeProject(1000);
-    const git = ['git', '-c', 'user.name=a', '-c', 'user.email=a@example.com', '-c', 'gc.auto=0'];
-    for (const args of [['init'], ['add', '.'], ['commit', '-m', 'a']]) await command(root, [...git, ...args])(0);
+    await commitAll(root);
     write(root, { 'src/500.js': `${SUM} // changed` });
     const changed = async () => {
       const env = { JASMINE_LSP_CACHE: fs.mkdtempSync(path.join(SCRATCH, 'cache-')) };

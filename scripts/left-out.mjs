@@ -12,7 +12,6 @@ export const LEFT_OUT = [
   ['tests/angular/angular-builders.test.js', WINDOWS, 'It wraps the browser in a shell script.'],
   ['tests/browser/browser-builds.test.js', WINDOWS, 'It pauses a process with SIGSTOP.'],
   ['tests/browser/tool-pages.test.js', WINDOWS, 'It wraps the browser in a shell script.'],
-  ['tests/cli/merge.test.js', WINDOWS, 'It runs a script with sh.'],
   [
     'tests/warm/session.test.js',
     WINDOWS,

@@ -4,7 +4,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
 import { scripted } from '../support/package-sets.js';
-import { cli, execute, lines, outcomes, passing, project, run, SPEC, write } from '../support/project.js';
+import { commitAll } from '../support/git.js';
+import { cli, lines, outcomes, passing, project, run, SPEC, write } from '../support/project.js';
 
 const calls = (name) => `it('${name}', () => { expect(require('../src/price').${name}(1)).toBe(1); });`;
 const SHOP = {
@@ -28,12 +29,6 @@ async function merge(root, ...args) {
   assert.match(stdout, /^\{/, stderr);
   const report = JSON.parse(stdout);
   return { ...report, exit, said: report.errors.map(({ message }) => message).join('\n') };
-}
-
-async function commit(root) {
-  const script =
-    'git init -q && git add . && git -c user.name=a -c user.email=a@example.com commit -qm a --allow-empty';
-  assert.equal((await execute('sh', ['-c', script], { cwd: root })).exit, 0);
 }
 
 it('gives the report of the whole run, from machines with other paths', async () => {
@@ -107,10 +102,10 @@ it('fails if a shard is missing, repeated, unreadable or of another run', async 
 
 it('fails for a shard of another commit', async () => {
   const root = project(SHOP);
-  await commit(root);
+  await commitAll(root);
   const [one, two] = await shards(root);
   assert.equal((await merge(root, one, two)).exit, 0);
-  await commit(root);
+  await commitAll(root);
   assert.match((await merge(root, one, two)).said, /The shards come from the commit \w{12}, and this folder is at/);
   await shard(root, '2/2');
   assert.match(

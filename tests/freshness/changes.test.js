@@ -3,7 +3,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
-import { cli, config, CONFIG, execute, passing, project, run, write } from '../support/project.js';
+import { git } from '../support/git.js';
+import { cli, config, CONFIG, passing, project, run, write } from '../support/project.js';
 
 const spec = (name, code) => ({ [`spec/${name}.spec.js`]: `${code}\n${passing(name)}` });
 const FILES = {
@@ -29,13 +30,6 @@ const titles = ({ specs }) =>
     .sort()
     .join(' ');
 const related = (root, ...files) => run(root, ['--related', ...files]);
-
-async function git(cwd, ...args) {
-  const { exit, stderr } = await execute('git', ['-c', 'user.name=a', '-c', 'user.email=a@example.com', ...args], {
-    cwd,
-  });
-  assert.equal(exit, 0, stderr);
-}
 
 async function commit(root) {
   await git(root, 'add', '.');

@@ -3,14 +3,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
+import { git } from '../support/git.js';
 import { BINARY, config, CONFIG, execute, outcomes, passing, project, run, write } from '../support/project.js';
-
-const SETTINGS = ['user.name=a', 'user.email=a@example.com', 'protocol.file.allow=always'].flatMap((it) => ['-c', it]);
-
-async function git(cwd, ...args) {
-  const { exit, stderr } = await execute('git', [...SETTINGS, ...args], { cwd });
-  assert.equal(exit, 0, stderr);
-}
 
 async function repository(files, submodules = {}) {
   const root = project({ [CONFIG]: null, ...files }, { jasmine: null });

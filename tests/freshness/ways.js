@@ -3,11 +3,12 @@
 // Each is started on a copy of its own, so that none does another's work. It returns a function that makes one edit, and
 // throws unless the way then agrees with the cold run.
 import assert from 'node:assert/strict';
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { Editor } from '../support/editor.js';
+import { commitAll, git } from '../support/git.js';
 import { BINARY, cli, eventually, run } from '../support/project.js';
 
 /** How long a rerun that does not come is waited for. */
@@ -93,21 +94,12 @@ export const WAYS = {
   },
 
   async '--changed'(t, root, subject) {
-    const identity = ['-c', 'user.name=Test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgSign=false'];
-    const git = (...args) => execFileSync('git', [...identity, ...args], { cwd: root, stdio: 'pipe' }).toString();
-    const commit = () => {
-      git('add', '--all');
-      // Git may overlook a write that keeps the size and the time. It must not count as part of a later step.
-      git('add', '--renormalize', '.');
-      git('commit', '--allow-empty', '--message=Step');
-    };
-    git('init');
     return async ({ edit, flipped }) => {
-      commit();
+      await commitAll(root);
       // As in CI, no earlier run has told what the specs load.
       fs.rmSync(variables(root, subject).JASMINE_LSP_CACHE, { recursive: true, force: true });
       edit();
-      if (git('status', '--porcelain')) agree([await runIn(root, subject, '--changed')], flipped);
+      if (await git(root, 'status', '--porcelain')) agree([await runIn(root, subject, '--changed')], flipped);
     };
   },
 

@@ -1,21 +1,8 @@
-// Warm sessions and MCP servers, which end with their test.
-import { Client } from '@modelcontextprotocol/sdk/client/index.js';
-import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
-import { BINARY, cli } from './project.js';
+// Finds the warm sessions of a project.
+import { cli } from './project.js';
 
 /** The ids of the processes of the sessions that `doctor` shows. */
 export async function sessionsOf(root, env) {
   const { stdout } = await cli(root, ['doctor'], env);
   return [...stdout.matchAll(/^ +process +(\d+)/gm)].map((match) => Number(match[1]));
-}
-
-/** A client of the official SDK, which holds each answer to its tool's schema. */
-export async function connect(t, cwd, args = []) {
-  const client = new Client({ name: 'test', version: '1' });
-  const transport = new StdioClientTransport({ command: BINARY, args: ['mcp', ...args], cwd, env: process.env });
-  await client.connect(transport);
-  t.after(() => client.close());
-  const { tools } = await client.listTools();
-  const call = (name, values = {}, options) => client.callTool({ name, arguments: values }, undefined, options);
-  return { client, tools, call, pid: transport.pid };
 }

@@ -10,7 +10,6 @@ import {
   CONFIG,
   descendants,
   eventually,
-  execute,
   lines,
   passing,
   project,
@@ -18,7 +17,8 @@ import {
   SPEC,
   write,
 } from '../support/project.js';
-import { connect } from '../support/warm.js';
+import { commitAll } from '../support/git.js';
+import { connect } from '../support/mcp.js';
 
 const SUM = lines('module.exports = (a, b) => {', '  if (a < 0) {', '    return 0;', '  }', '  return a + b;', '};');
 const FILES = {
@@ -68,9 +68,7 @@ it('leads from a list to a failure, its values, its steps and a pass', async (t)
 
 it('runs what has changed', async (t) => {
   const root = project({ ...FILES, '.gitignore': 'node_modules' });
-  const identity = ['-c', 'user.name=Test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgSign=false'];
-  for (const args of [['init'], ['add', '.'], ['commit', '-m', 'Start']])
-    await execute('git', [...identity, ...args], { cwd: root });
+  await commitAll(root);
   const { call } = await connect(t, root);
   write(root, { 'src/sum.js': SUM.replace('a + b', 'a * b') });
   const { passed, failed } = (await call('run_specs', { changed: true })).structuredContent;

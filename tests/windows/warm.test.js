@@ -6,8 +6,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
 import { BINARY, cli, eventually, lines, passing, run, SPEC, write } from '../support/project.js';
+import { sessionsOf } from '../support/warm.js';
 
-const sessionOf = async (root) => Number(/^ +process +(\d+)/m.exec((await cli(root, ['doctor'])).stdout)?.[1]);
+const sessionOf = async (root) => (await sessionsOf(root))[0];
 
 it('follows saves from one session, replaces one that has crashed, and ends with `stop`', async (t) => {
   const root = project({ 'src/n.js': '', [SPEC]: "it('is 1', () => expect(require('../src/n')).toBe(1));" });
