@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use crate::inputs::{Digest, Fingerprint};
-use crate::project::Sources;
+use crate::project::{Sources, Workspace};
 use crate::run::{Cancel, Engine, Event, Loading, RunRequest, Target, Warmth};
+use crate::search::{self, Search};
 use crate::syntax::Language;
 
 /// Projects are found anew for each command, so no watch of the disk is needed, and none can lag behind a save.
@@ -27,13 +28,35 @@ pub struct Turn<'t> {
     pub on_answer: &'t dyn Fn(u8),
 }
 
+impl Turn<'_> {
+    /// Makes the runs of one command. The report comes as the last event.
+    pub fn run(
+        &self,
+        mut request: RunRequest,
+        search: &Search,
+        workspace: &Workspace,
+        listener: &mut dyn FnMut(Event),
+    ) {
+        self.host.prepare(&mut request);
+        search::run(&self.host.engine, &request, search, workspace, self.cancel, &mut |event| {
+            self.host.learn(&event);
+            listener(event);
+        });
+    }
+}
+
+/// Starts a thread for a command, with as much stack as the main thread has, on which a cold one works.
+pub fn spawn(work: impl FnOnce() + Send + 'static) {
+    _ = std::thread::Builder::new().stack_size(8 << 20).spawn(work);
+}
+
 impl Host {
     pub fn warm() -> Self {
         Self { engine: Engine::new(Warmth::BetweenRuns), ..Self::default() }
     }
 
     /// Lets a warm host take its shortcuts. None of them leaves out a check that a cold run makes.
-    pub fn prepare(&self, request: &mut RunRequest) {
+    fn prepare(&self, request: &mut RunRequest) {
         if self.engine.warmth() == Warmth::Never {
             return;
         }
@@ -56,7 +79,7 @@ impl Host {
         request.sources = Arc::new(sources);
     }
 
-    pub fn learn(&self, event: &Event) {
+    fn learn(&self, event: &Event) {
         if let Event::Inputs(file, inputs) = event {
             let mut all = inputs.clone();
             all.set(file.clone(), Digest::of(file, &Sources::default()));

@@ -17,6 +17,7 @@ use crate::cli::run::{Extent, read_request};
 use crate::project::{Sources, git, paths};
 use crate::run::report::{Problem, Report, SpecResult, Status, Verdict, cut_at};
 use crate::run::{Changes, Counting, Event, Order, RunRequest};
+use crate::search::Search;
 use crate::syntax::{Kind, Mode};
 
 /// Of one spec.
@@ -98,16 +99,12 @@ fn run(
 ) -> Result<(Report, PathBuf, Vec<String>), BadCall> {
     let (mut request, projects) = read_request(&call.arguments(targets)?, Extent::AllProjects)?;
     adjust(&mut request);
-    let (host, workspace, mut finished) = (call.turn.host, projects.workspace(), Report::default());
-    host.prepare(&mut request);
-    host.engine.run(&request, &workspace, call.turn.cancel, &mut |event| {
-        host.learn(&event);
-        match event {
-            Event::Finished(report) => finished = *report,
-            other => (call.listener)(other),
-        }
+    let (workspace, flags, mut finished) = (projects.workspace(), call.runner.to_repeat(&request), Report::default());
+    call.turn.run(request, &Search::default(), &workspace, &mut |event| match event {
+        Event::Finished(report) => finished = *report,
+        other => (call.listener)(other),
     });
-    Ok((finished, workspace.roots()[0].clone(), call.runner.to_repeat(&request)))
+    Ok((finished, workspace.roots()[0].clone(), flags))
 }
 
 pub fn run_specs(

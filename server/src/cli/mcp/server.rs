@@ -16,7 +16,7 @@ use tokio::sync::mpsc::{self, UnboundedSender};
 
 use super::call::{Answer, BadCall, Call};
 use super::tools::{self, Entry};
-use crate::cli::host::{Host, Turn};
+use crate::cli::host::{self, Host, Turn};
 use crate::cli::run::RunnerArgs;
 use crate::run::report::{cut_at, without_colours};
 use crate::run::{Cancel, Event};
@@ -122,9 +122,7 @@ impl ServerHandler for Server {
         };
         let (shared, cancel, (sender, mut news)) = (self.0.clone(), self.0.cancel.child(), mpsc::unbounded_channel());
         let _guard = CancelOnDrop(cancel.clone());
-        let work = move || shared.work(index, request.arguments.unwrap_or_default(), &cancel, &sender);
-        // As much as the main thread has, on which a command works.
-        _ = std::thread::Builder::new().stack_size(8 << 20).spawn(work);
+        host::spawn(move || shared.work(index, request.arguments.unwrap_or_default(), &cancel, &sender));
         let mut told = 0.0;
         let answer = loop {
             let message = match select(pin!(news.recv()), pin!(context.ct.cancelled())).await {

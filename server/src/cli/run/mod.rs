@@ -24,7 +24,7 @@ use crate::run::{
     Changes, Concurrency, Counting, Event, JasmineArguments, JasmineReporters, Order, Part, Preference, Programs,
     Record, RunRequest, Selection, Stop, Target, Toolchain,
 };
-use crate::search::{self, Reruns, Search};
+use crate::search::{Reruns, Search};
 
 pub struct Runner {
     projects: Projects,
@@ -34,13 +34,12 @@ pub struct Runner {
 }
 
 pub fn run(args: &RunArgs, extent: Extent, turn: Turn) -> Result<u8, UsageError> {
-    let mut runner = Runner::new(args, extent)?;
+    let runner = Runner::new(args, extent)?;
     let targets = &runner.request.selection.targets;
     // A mistyped path is reported, and not waited for.
     if args.watch && !targets.is_empty() && targets.iter().all(|target| target.path().exists()) {
         return Ok(watch::watch(&runner, turn.cancel));
     }
-    turn.host.prepare(&mut runner.request);
     Ok(runner.run_once(turn))
 }
 
@@ -130,12 +129,11 @@ impl Runner {
     }
 
     /// No result outlives this run, so it needs no `Session`.
-    fn run_once(&self, Turn { host, cancel, on_answer }: Turn) -> u8 {
+    fn run_once(&self, turn: Turn) -> u8 {
         let workspace = self.projects.workspace();
         let (mut printer, mut exit_code) = (self.printer(&workspace.roots()[0], &self.request.sources), None);
-        search::run(&host.engine, &self.request, &self.search, &workspace, cancel, &mut |event| {
-            host.learn(&event);
-            exit_code = print(&mut printer, &event).inspect(|code| on_answer(*code)).or(exit_code);
+        turn.run(self.request.clone(), &self.search, &workspace, &mut |event| {
+            exit_code = print(&mut printer, &event).inspect(|code| (turn.on_answer)(*code)).or(exit_code);
         });
         exit_code.unwrap_or(1)
     }

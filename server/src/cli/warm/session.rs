@@ -13,7 +13,7 @@ use super::link::{self, Listener, Request, Stream, Wish};
 use super::records::{self, Record};
 use crate::cli::command::{Cli, Command};
 use crate::cli::frames::{self, Kind, MAX_REQUEST_BYTES};
-use crate::cli::host::{Host, Turn};
+use crate::cli::host::{self, Host, Turn};
 use crate::cli::{remote, status_line};
 use crate::project::paths;
 use crate::run::{Cancel, IDLE_LIMIT};
@@ -69,8 +69,7 @@ pub fn serve(work: Work) -> ExitCode {
     loop {
         let Ok(stream) = Stream::accept(&listener) else { session.end(session.state.lock().unwrap()) };
         let session = session.clone();
-        // As much as the main thread has, on which a cold run works.
-        _ = std::thread::Builder::new().stack_size(8 << 20).spawn(move || session.answer(stream));
+        host::spawn(move || session.answer(stream));
     }
 }
 
