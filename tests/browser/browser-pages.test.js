@@ -1,11 +1,13 @@
 // Pages that we serve: standalone, Karma's plain file lists, and jasmine-browser-runner.
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
 import { describe, it } from 'node:test';
 import { Editor } from '../support/editor.js';
 import { allGone, cli, descendants, eventually, lines, passing, run, write } from '../support/project.js';
 import { karmaConfig, site, standalone } from '../support/sites.js';
+import { temporaryFolder } from '../support/temporary.js';
 
 const A = 'spec/a.js';
 const BROWSER = '--runtime=browser';
@@ -271,4 +273,11 @@ it('prefers a Chrome that is installed for this user alone to an Edge that is in
     // The machine may have a Chrome of its own, in a place that no variable names.
     assert.ok(found === path.join(root, chrome) || /^\/(?:opt|Applications)\/.*chrom/i.test(found), found);
   }
+});
+
+it('leaves nothing in the temporary folder', async () => {
+  const [root, folder] = [standalone({ [A]: passing('runs') }), temporaryFolder('tmp-')];
+  const report = await run(root, [BROWSER], { TMPDIR: folder, TEMP: folder, TMP: folder });
+  assert.deepEqual([report.outcomes, report.runtimes], [['passed: runs'], 'browser']);
+  await eventually(() => assert.deepEqual(fs.readdirSync(folder), []));
 });

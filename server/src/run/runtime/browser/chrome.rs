@@ -4,6 +4,7 @@
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader};
 use std::net::TcpStream;
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
@@ -113,6 +114,7 @@ impl Chrome {
             .recv_timeout(TIMEOUT)
             .unwrap_or(Err("it did not open its DevTools port".into()))
             .map_err(io::Error::other)?;
+        remove_singleton(profile.path());
         let stream = TcpStream::connect(url.split('/').nth(2).unwrap_or_default())?;
         stream.set_nodelay(true)?;
         let port = stream.peer_addr()?.port();
@@ -171,6 +173,15 @@ impl Chrome {
             None => Ok(answer["result"].take()),
         }
     }
+}
+
+/// On Unix, Chrome makes a temporary folder outside its profile, for the socket at which a second Chrome would find it.
+/// No second one comes, and one that is killed would leave the folder behind.
+fn remove_singleton(profile: &Path) {
+    let Ok(socket) = std::fs::read_link(profile.join("SingletonSocket")) else { return };
+    _ = std::fs::remove_file(socket.with_file_name("SingletonCookie"));
+    _ = std::fs::remove_file(&socket);
+    _ = socket.parent().map(std::fs::remove_dir);
 }
 
 fn route(mut socket: WebSocket<TcpStream>, routes: &Mutex<Option<Routes>>) {
