@@ -128,3 +128,22 @@ it('goes on in a new tab after a spec that hangs', async () => {
   const { outcomes } = await run(root, ['--hang-timeout=3', '--build=direct', 'src']);
   assert.deepEqual(outcomes, ['failed: suite 1 runs', 'passed: suite 0 runs', 'passed: suite 2 runs']);
 });
+
+it('tries a spec again in a new tab after a crash, and fails it after a second', async () => {
+  const crash = 'for (const all = []; ; ) all.push(new Array(3e7).fill(0.5))';
+  // The first crash is the fault of the spec before.
+  const body = `if (n === 0) (window as any).hasLeaked = true; if ((n === 1 && (window as any).hasLeaked) || n === 2) ${crash}`;
+  const root = angular({ [BADGE]: suites(4, body) });
+  const { outcomes, said } = await run(root, ['--random=false', '--build=direct', 'src']);
+  assert.deepEqual(outcomes, ['failed: suite 2 runs', ...[0, 1, 3].map((n) => `passed: suite ${n} runs`)]);
+  assert.match(said, /tab crashed/);
+});
+
+it('goes on in a new tab once a page has grown slow, and runs each spec once', async () => {
+  const wait = 'for (const end = Date.now() + 20; Date.now() < end; );';
+  const body = `if (n === 0) (window as any).hasLeaked = true; if (n > 750 && (window as any).hasLeaked) ${wait}`;
+  const root = angular({ [BADGE]: suites(3000, body) });
+  const { exit, outcomes, notes } = await run(root, ['--random=false', '--build=direct', 'src']);
+  assert.deepEqual([exit, outcomes.length, new Set(outcomes).size], [0, 3000, 3000]);
+  assert.match(notes.join(), /^After 1\d{3} specs the tab had grown slow/);
+});
