@@ -162,3 +162,15 @@ it("takes values from Angular's own build", async () => {
   const args = ['src/badge.ts:3', 'this', '--in', `${BADGE}:8`, '--build=project'];
   assert.match((await inspect(angular({ ...SMALL, 'src/badge.ts': source }), args))[0], /^counts: _?Badge\d? \{/);
 });
+
+it('gets the next tab ready after a live run, also if lines are known and no gutter is asked for', async (t) => {
+  const root = karma("files: ['src/*.js', 'spec/*.js']", {
+    'src/twice.js': lines('function twice(n) {', '  return n * 2;', '}'),
+    [SPEC]: "it('a', () => expect(twice(2)).toBe(4));",
+  });
+  const editor = await Editor.start(t, root, { settings: { runtime: 'browser' }, open: [SPEC, 'src/twice.js'] });
+  await editor.run('jasmine.coverage');
+  await editor.logs(/running on a guarded tab[^]*a worker is waiting on a guarded tab for .*a\.spec\.js/, () =>
+    editor.replace('* 2', '* 3', 'src/twice.js'),
+  );
+});

@@ -156,7 +156,7 @@ impl Pass<'_> {
     /// Marks and lines wait for the whole file. One tab gets there sooner than two, if its other specs are quick.
     fn is_better_whole(&self, file: &Path) -> bool {
         let has_marks = self.session.buffers.all().iter().any(Buffer::has_marks);
-        let (is_awaited, results) = (has_marks || !self.session.line_map.of(file).is_empty(), self.session.results());
+        let (is_awaited, results) = (has_marks || self.session.line_map.has_run(file), self.session.results());
         let specs = results.entries(file).iter().filter(|entry| entry.kind == Kind::Spec);
         let others_ms = specs.map(|entry| {
             let outcome = entry.outcome.as_ref().filter(|it| it.runtime == RuntimeKind::Browser)?;

@@ -60,7 +60,10 @@ impl Run {
             }
             recording = Recording { marked, ..Recording::new(self, &request.selection.targets) };
             session.queue.wait_for_turn(self.id);
-            search::run(&session.engine, &request, search, &session.workspace(), &self.cancel, &mut |event| {
+            let has_gutter = |target: &Target| session.line_map.has_run(target.path());
+            let is_gutter_next = self.cause == Cause::Live && request.selection.targets.first().is_some_and(has_gutter);
+            let engine = if is_gutter_next { &session.engine.before_another_run() } else { &session.engine };
+            search::run(engine, &request, search, &session.workspace(), &self.cancel, &mut |event| {
                 history.iter_mut().for_each(|history| history.learn(&event));
                 recording.on_event(self, event);
             });

@@ -20,7 +20,7 @@ pub use config::{deferred, evaluate_config};
 use super::context::{Context, Warmth};
 use super::coverage::Settings;
 use super::plan::{self, FileAssigner, Omissions, Plan};
-use super::report::{Problem, Report, ShardRecord, Verdict};
+use super::report::{Problem, Report, RuntimeKind, ShardRecord, Verdict};
 use super::runtime::{browser, embedded::Embedded};
 use super::script::{Preparation, Readiness};
 use super::worker::{Launch, Need, Pool, REPORT_HEAD_START, Runtime, Setup};
@@ -33,6 +33,7 @@ use crate::project::{Fault, Flavor, Project, Workspace};
 pub struct Engine {
     pool: Arc<Pool>,
     warmth: Warmth,
+    is_run_due: bool,
 }
 
 struct Run<'a, 'r> {
@@ -55,7 +56,7 @@ struct Run<'a, 'r> {
 
 impl Engine {
     pub fn new(warmth: Warmth) -> Self {
-        Self { pool: Arc::default(), warmth }
+        Self { pool: Arc::default(), warmth, is_run_due: false }
     }
 
     pub fn warmth(&self) -> Warmth {
@@ -64,7 +65,13 @@ impl Engine {
 
     /// An engine that shares this one's workers.
     pub fn with(&self, warmth: Warmth) -> Self {
-        Self { pool: self.pool.clone(), warmth }
+        Self { pool: self.pool.clone(), warmth, is_run_due: self.is_run_due }
+    }
+
+    /// This engine, for a run that another is about to follow. The tabs for later runs wait for that one, which their
+    /// loading would make twice as slow on two cores.
+    pub fn before_another_run(&self) -> Self {
+        Self { is_run_due: true, ..self.with(self.warmth) }
     }
 
     /// Makes one run, and blocks until it is over. The report comes as the last event.
@@ -118,7 +125,11 @@ impl Engine {
 
         if self.warmth == Warmth::BetweenRuns {
             std::thread::sleep(REPORT_HEAD_START);
-            run.to_warm.into_iter().for_each(|(launch, need)| self.pool.warm(&launch, need));
+            self.pool.resume(|_| true);
+            let waits = |(launch, _): &(Launch, Need)| self.is_run_due && launch.profile().kind == RuntimeKind::Browser;
+            let (later, now): (Vec<_>, Vec<_>) = run.to_warm.into_iter().partition(waits);
+            now.into_iter().for_each(|(launch, need)| self.pool.warm(&launch, need));
+            self.pool.postpone(later);
         }
         run.to_store.into_iter().filter(|_| context.stores_lessons()).for_each(|store| store());
     }

@@ -20,9 +20,13 @@ const MIN_WORKER_BYTES: u64 = 30_000_000;
 /// Time for a client to take in a report before workers that start or end compete with it for the CPU.
 pub const REPORT_HEAD_START: Duration = Duration::from_millis(15);
 
+/// The longest that workers are kept from starting, for the sake of another run.
+const MAX_POSTPONEMENT: Duration = Duration::from_millis(250);
+
 #[derive(Default)]
 pub struct Pool {
     slots: Arc<Slots>,
+    postponed: Mutex<Vec<(Launch, Need)>>,
     retiring: Mutex<Vec<JoinHandle<()>>>,
 }
 
@@ -130,6 +134,25 @@ impl Pool {
         std::thread::spawn(move || slot.boot_and_keep(&need, &all));
     }
 
+    /// As `warm`, but not before `resume`, or until such a worker is wanted, or a moment has passed.
+    pub fn postpone(self: &Arc<Self>, workers: Vec<(Launch, Need)>) {
+        if workers.is_empty() {
+            return;
+        }
+        self.postponed.lock().unwrap().extend(workers);
+        let pool = self.clone();
+        std::thread::spawn(move || {
+            std::thread::sleep(MAX_POSTPONEMENT);
+            pool.resume(|_| true);
+        });
+    }
+
+    /// Starts those postponed workers that are wanted.
+    pub fn resume(&self, is_wanted: impl Fn(&Launch) -> bool) {
+        let mut postponed = self.postponed.lock().unwrap();
+        postponed.extract_if(.., |(launch, _)| is_wanted(launch)).for_each(|(launch, need)| self.warm(&launch, need));
+    }
+
     /// Whether such a worker is waiting, or on its way.
     pub fn has(&self, launch: &Launch) -> bool {
         self.find(launch, None).is_some_and(|slot| !matches!(*slot.state.lock().unwrap(), State::Empty))
@@ -153,6 +176,7 @@ impl Pool {
         page: Option<&Arc<Page>>,
         context: &Context,
     ) -> Result<Worker, StartError> {
+        self.resume(|other| other == launch);
         for slot in spec_file.map(Some).into_iter().chain([None]).filter_map(|file| self.find(launch, file)) {
             let mut state = slot.state.lock().unwrap();
             while matches!(*state, State::Booting) && !context.cancel.is_cancelled() {
@@ -197,6 +221,7 @@ impl Pool {
 
     /// Ends the waiting workers, and waits for those on their way out.
     pub fn shut_down(&self) {
+        self.postponed.lock().unwrap().clear();
         self.slots.lock().unwrap().drain(..).for_each(|slot| slot.clear());
         self.retiring.lock().unwrap().drain(..).for_each(|thread| _ = thread.join());
     }

@@ -79,6 +79,11 @@ impl LineMap {
         self.0.lock().unwrap().get(file).cloned().unwrap_or_default()
     }
 
+    /// Whether the lines that this spec file runs have been followed.
+    pub fn has_run(&self, spec_file: &Path) -> bool {
+        self.0.lock().unwrap().values().flatten().any(|followed| followed.run.spec_files.contains_key(spec_file))
+    }
+
     /// `None` if no run has followed the file. `line` is one of `document`, which may have been edited since.
     /// The runners come with the texts that declared them.
     pub fn runners(&self, file: &Path, document: &Document, line: u32) -> Option<Vec<(Runners, Arc<Sources>)>> {
