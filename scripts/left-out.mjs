@@ -17,6 +17,7 @@ export const LEFT_OUT = [
     WINDOWS,
     'It sends signals, and looks at a socket. `tests/windows` has the named pipe.',
   ],
+  ['tests/warm/toolchain.test.js', WINDOWS, 'Shell scripts stand in for the shims of Node.'],
   ['tests/freshness/watch.test.js', WINDOWS, 'It ends a watch with SIGINT.'],
   ['tests/package/release.test.js', MACOS_AND_WINDOWS, "It links ELF files with the system's compiler."],
   ['tests/projects/npm-test.test.js', WINDOWS, 'It has a command in node_modules/.bin with no .cmd file.'],

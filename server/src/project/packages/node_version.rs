@@ -19,18 +19,20 @@ pub struct Pin {
 impl Pin {
     /// The nearest one at or above `folder`.
     pub fn find(folder: &Path) -> Option<Self> {
-        folder.ancestors().find_map(|folder| {
-            let in_file = [".nvmrc", ".node-version"].map(|name| folder.join(name)).into_iter().find_map(|file| {
-                let text = encoding::decode(&sources::read(&file).ok()?);
-                let line =
-                    text.lines().filter_map(|line| line.split('#').next()).find(|line| !line.trim().is_empty())?;
-                Some(Self { text: line.trim().to_owned(), file })
-            });
-            in_file.or_else(|| {
-                let manifest = Manifest::in_folder(folder)?;
-                Some(Self { text: manifest.value("volta")["node"].as_str()?.to_owned(), file: manifest.path })
-            })
-        })
+        folder.ancestors().find_map(|folder| Self::in_folder(folder).next())
+    }
+
+    fn in_folder(folder: &Path) -> impl Iterator<Item = Self> {
+        let in_files = [".nvmrc", ".node-version"].map(|name| folder.join(name)).into_iter().filter_map(|file| {
+            let text = encoding::decode(&sources::read(&file).ok()?);
+            let line = text.lines().filter_map(|line| line.split('#').next()).find(|line| !line.trim().is_empty())?;
+            Some(Self { text: line.trim().to_owned(), file })
+        });
+        let of_volta = std::iter::once(folder).filter_map(|folder| {
+            let manifest = Manifest::in_folder(folder)?;
+            Some(Self { text: manifest.value("volta")["node"].as_str()?.to_owned(), file: manifest.path })
+        });
+        in_files.chain(of_volta)
     }
 
     pub fn allows(&self, version: Version) -> bool {
@@ -52,6 +54,13 @@ impl Pin {
         let allowed = node_managers::releases().filter(|&(version, _)| self.text != "system" && self.allows(version));
         allowed.max().map(|(_, program)| program)
     }
+}
+
+/// The texts by which a version manager's shim chooses its release in `folder`.
+pub fn settings(folder: &Path) -> Vec<String> {
+    let of_asdf = folder.ancestors().filter_map(|folder| sources::read(&folder.join(".tool-versions")).ok());
+    let pins = folder.ancestors().flat_map(Pin::in_folder).map(|pin| pin.text);
+    of_asdf.map(|bytes| encoding::decode(&bytes)).chain(pins).chain(node_managers::defaults()).collect()
 }
 
 /// The Node that the user's shell would most likely have, for a program that no shell has started.

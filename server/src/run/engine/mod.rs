@@ -215,6 +215,7 @@ impl<'a, 'r> Run<'a, 'r> {
                 }
                 if announced.insert(key.clone()) {
                     let project = &plan.project;
+                    process::shim::ask_again(&project.root, context.cancel);
                     tracing::info!(
                         "{}: in {}, with the command `{}`",
                         project.title(),

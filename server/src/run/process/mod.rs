@@ -7,6 +7,7 @@ mod not_found;
 pub mod parent;
 mod program;
 pub mod script;
+pub mod shim;
 
 use std::io;
 use std::path::{Path, PathBuf};

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use serde::Deserialize;
 
 use super::not_found::NotFound;
+use super::shim;
 use crate::catalog::Version;
 use crate::inputs::{Digest, Store};
 use crate::project::node_version::{self, Pin};
@@ -30,14 +31,14 @@ pub fn find(programs: &Programs, folder: &Path) -> Result<PathBuf, NotFound> {
 
 /// The first call for a program starts it.
 pub fn version(program: &Path) -> Option<Version> {
-    static KNOWN: Mutex<Vec<(PathBuf, Version)>> = Mutex::new(Vec::new());
-    let mut known = KNOWN.lock().unwrap();
-    if known.iter().all(|(other, _)| other != program) {
+    static KNOWN: Mutex<Vec<(Digest, Version)>> = Mutex::new(Vec::new());
+    let (mut known, identity) = (KNOWN.lock().unwrap(), shim::identity(program, &paths::canonical(".".as_ref())));
+    if known.iter().all(|(other, _)| *other != identity) {
         let output = Command::new(program).arg("--version").output().ok()?;
         let version = Version::parse(String::from_utf8_lossy(&output.stdout).trim().trim_start_matches('v'))?;
-        known.push((program.to_owned(), version));
+        known.push((identity, version));
     }
-    known.iter().find(|(other, _)| other == program).map(|&(_, version)| version)
+    known.iter().find(|(other, _)| *other == identity).map(|&(_, version)| version)
 }
 
 /// Says so if the project asks for another Node than it gets.
@@ -63,15 +64,11 @@ pub struct Facts {
     pub members: BTreeMap<String, Box<serde_json::value::RawValue>>,
 }
 
-/// Asks the Node that `program` starts in `folder`, once for as long as that program is unchanged.
+/// Asks the Node that `program` starts in `folder`, once for as long as it starts the same.
 pub fn facts(program: &Path, folder: &Path) -> Option<Arc<Facts>> {
     static KNOWN: Mutex<BTreeMap<String, Option<Arc<Facts>>>> = Mutex::new(BTreeMap::new());
     static STORED: Store<Facts> = Store::new("nodes");
-    let real = paths::canonical(program);
-    let found = real.metadata().ok()?;
-    // A shim chooses its Node by the folder, and by settings that we cannot see. So its answer is not stored.
-    let is_shim = found.len() < 20 << 20 || !paths::name_of(&real).starts_with("node");
-    let name = cache::name_for(&(&real, Digest::of_stamp(&real), is_shim.then_some(folder)));
+    let name = cache::name_for(&shim::identity(program, folder));
     let learn = || {
         STORED.get(&name).or_else(|| {
             let mut command = Command::new(program);
@@ -79,8 +76,12 @@ pub fn facts(program: &Path, folder: &Path) -> Option<Arc<Facts>> {
                 .arg(bundled::unpack().ok()?.join("js/node/facts.js"))
                 .env_remove("NODE_OPTIONS")
                 .current_dir(folder);
-            let facts = Arc::new(serde_json::from_slice(&command.stdin(Stdio::null()).output().ok()?.stdout).ok()?);
-            if !is_shim {
+            let facts: Arc<Facts> =
+                Arc::new(serde_json::from_slice(&command.stdin(Stdio::null()).output().ok()?.stdout).ok()?);
+            // A shim may choose by settings that we cannot see, so its answer is not stored.
+            if shim::may_be_one(program) {
+                shim::note_answer(program, folder, &facts.exec_path);
+            } else {
                 STORED.put(&name, Arc::clone(&facts));
             }
             Some(facts)

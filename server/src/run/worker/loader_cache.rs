@@ -17,7 +17,7 @@ type Outputs = BTreeMap<(PathBuf, bool), Output>;
 static OUTPUTS: Mutex<(Outputs, usize)> = Mutex::new((BTreeMap::new(), 0));
 
 struct Output {
-    /// The loader's options, and the project's set-up, which a loader that Node preloads reads unseen.
+    /// The loader's options, and `Launch::set_up`, which a loader that Node preloads reads unseen.
     made_with: (String, Option<Digest>),
     probed: Option<Digest>,
     inputs: Fingerprint,

@@ -111,7 +111,7 @@ pub struct Launch {
     pub program: Program,
     pub root: PathBuf,
     pub installation: Installation,
-    /// For a program that reads the project's set-up as it starts, and keeps it.
+    /// For Node: all that it takes in as it starts, and keeps. That is the project's set-up, its variables and its release.
     pub set_up: Option<Digest>,
     pub is_page: bool,
     /// The start of the page's address, where a tool decides it.

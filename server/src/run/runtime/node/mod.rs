@@ -5,11 +5,12 @@ pub mod channels;
 use std::io;
 use std::process::{Command, Stdio};
 
-use crate::inputs::SetUp;
+use crate::inputs::{Digest, SetUp};
 use crate::project::{Fault, bundled};
 use crate::run::Loading;
 use crate::run::choose::runtime::Reason;
 use crate::run::context::Context;
+use crate::run::process::shim;
 use crate::run::process::{Process, Program, node};
 use crate::run::protocol::Job;
 use crate::run::report::RuntimeKind;
@@ -115,8 +116,9 @@ fn launch(mut program: Program, setup: &Setup) -> Launch {
     }
     let mut custom = arguments(&program);
     custom.retain(|argument| !is_among(argument, HARMLESS_FLAGS));
+    let node = shim::identity(&program.path, &setup.project.root);
     Launch {
-        set_up: Some(SetUp::of(setup.project).digest),
+        set_up: Some(Digest::hashing(&(SetUp::of(setup.project).digest, node, &program.env))),
         may_start_early: flag_among(&program, PRELOAD_FLAGS).is_none(),
         customisation: (!custom.is_empty())
             .then(|| Reason::NodeArguments(custom.join(" ")))
