@@ -23,6 +23,7 @@ import {
   SPEC,
   write,
 } from '../support/project.js';
+import { commitAll, git } from '../support/git.js';
 import { sessionsOf } from '../support/warm.js';
 
 const WAITS = 'spec/waits.spec.js';
@@ -54,8 +55,8 @@ function warmProject(t, files = FILES) {
   return root;
 }
 
-async function startWaiting(root) {
-  const child = spawn(BINARY, ['run', '--warm', WAITS], { cwd: root, stdio: ['ignore', 'pipe', 'inherit'] });
+async function startWaiting(root, ...flags) {
+  const child = spawn(BINARY, ['run', '--warm', WAITS, ...flags], { cwd: root, stdio: ['ignore', 'pipe', 'inherit'] });
   const ended = Promise.all([child.stdout.toArray(), once(child, 'close')]);
   const worker = await eventually(() => Number(/\d+/.exec(fs.readFileSync(path.join(root, 'started'), 'utf8'))[0]));
   return { child, worker, ended: ended.then(([chunks, [exit]]) => ({ exit, stdout: chunks.join('') })) };
@@ -176,13 +177,34 @@ it('replaces a session that has crashed, or is of another build, without a word'
   assert.deepEqual([new Set([crashed, older, newer, undefined]).size, others], [4, []]);
 });
 
-it('does not pass a run whose session dies', async (t) => {
+it('neither passes nor repeats a run whose session dies, even if nothing is printed yet', async (t) => {
   const root = warmProject(t, { ...FILES, ...WAITING });
-  const { worker, ended } = await startWaiting(root);
-  write(root, { [WAITS]: "it('fails by now', () => fail());" });
+  const { worker, ended } = await startWaiting(root, '--reporter=brief');
+  write(root, { [WAITS]: passing('passes by now') });
   process.kill((await sessionsOf(root))[0], 'SIGKILL');
-  assert.notEqual((await ended).exit, 0);
+  assert.deepEqual(await ended, { exit: 4, stdout: '' });
   await allGone([worker]);
+});
+
+it("writes a report to the caller's own streams", async (t) => {
+  const root = warmProject(t);
+  for (const output of ['--output /dev/stderr 2>&1', '--output=/dev/fd/5 5>&1']) {
+    const script = `"$0" run --warm --reporter=json ${output} >/dev/null | cat`;
+    const { stdout } = await execute('sh', ['-c', script, BINARY], { cwd: root });
+    assert.equal(JSON.parse(stdout).specs.length, 2, output);
+  }
+});
+
+it('serves the hooks of one commit after another from one session', async (t) => {
+  const root = warmProject(t, { ...FILES, '.gitignore': 'node_modules' });
+  await commitAll(root);
+  write(root, { '.git/hooks/pre-commit': lines('#!/bin/sh', `'${BINARY}' run --warm ${SPEC}:2`) });
+  fs.chmodSync(path.join(root, '.git/hooks/pre-commit'), 0o755);
+  for (const day of [1, 2]) await git(root, 'commit', '--allow-empty', '--message=More', `--date=2020-01-0${day}`);
+  const sessions = await sessionsOf(root);
+  write(root, { '.gitignore': 'node_modules\n' });
+  await git(root, 'commit', '--message=One file', '.gitignore');
+  assert.deepEqual([sessions.length, await sessionsOf(root)], [1, sessions]);
 });
 
 it('ends when it is idle, and when its project is deleted', async (t) => {

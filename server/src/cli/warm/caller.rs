@@ -31,6 +31,9 @@ pub fn call(command: &Command, cancel: &Cancel) -> Option<u8> {
         args.output.set_colours();
     }
     let arguments = std::env::args_os().map(|argument| argument.into_string().ok()).collect::<Option<Vec<_>>>()?;
+    if arguments.iter().skip(1).any(|argument| names_own_stream(argument)) || records::has_passing_index() {
+        return None;
+    }
     let wish = || Wish::Run { arguments: arguments.clone(), has_terminal: io::stderr().is_terminal() };
     let known = records::own_file().and_then(|file| Record::read(&file));
     let greeted = match known {
@@ -46,7 +49,14 @@ pub fn call(command: &Command, cancel: &Cancel) -> Option<u8> {
             status_line::tell(&format!("No warm session can be started, so this run is cold: {error}."));
         })
         .ok()?;
-    (answer == Kind::Accepted).then(|| relay(stream, cancel))?
+    (answer == Kind::Accepted).then(|| relay(stream, cancel))
+}
+
+/// As in `--output /dev/stdout` and `--output >(jq)`. The name would stand for something else in the session.
+fn names_own_stream(argument: &str) -> bool {
+    let path = argument.strip_prefix('-').and_then(|flag| flag.split_once('=')).map_or(argument, |(_, value)| value);
+    ["/dev/std", "/dev/fd/", "/dev/tty", "/proc/self/"].iter().any(|start| path.starts_with(start))
+        || (cfg!(windows) && ["CON", "CONOUT$"].iter().any(|name| path.eq_ignore_ascii_case(name)))
 }
 
 /// Sends a request, and returns the first answer.
@@ -79,8 +89,8 @@ pub fn end(record: &Record) -> bool {
     greeted.map(|(mut stream, _)| io::copy(&mut stream, &mut io::sink())).is_ok()
 }
 
-/// `None` if the session has died before it said anything.
-fn relay(stream: Stream, cancel: &Cancel) -> Option<u8> {
+/// Returns the exit code. A run whose session dies is not repeated, since its specs may have had their side effects.
+fn relay(stream: Stream, cancel: &Cancel) -> u8 {
     let (mut to_session, cancel) = (stream.clone(), cancel.clone());
     std::thread::spawn(move || {
         while !cancel.is_cancelled() {
@@ -88,7 +98,7 @@ fn relay(stream: Stream, cancel: &Cancel) -> Option<u8> {
         }
         frames::write(&mut to_session, Kind::Cancel, &[])
     });
-    let (mut stream, mut has_printed) = (BufReader::new(stream), false);
+    let mut stream = BufReader::new(stream);
     while let Ok((kind, bytes)) = frames::read(&mut stream, usize::MAX) {
         let text = || String::from_utf8_lossy(&bytes);
         match kind {
@@ -97,21 +107,19 @@ fn relay(stream: Stream, cancel: &Cancel) -> Option<u8> {
             Kind::Tell => status_line::tell(&text()),
             Kind::Draw => status_line::draw(&text()),
             Kind::Log => _ = remote::Log.write_all(&bytes),
-            Kind::Exit => return Some(bytes.first().copied().unwrap_or(1)),
+            Kind::Exit => return bytes.first().copied().unwrap_or(1),
             Kind::Request | Kind::Cancel | Kind::Accepted | Kind::Busy => {}
         }
-        has_printed |= matches!(kind, Kind::Print | Kind::PrintVerbatim);
     }
     status_line::draw("");
-    has_printed.then(|| {
-        status_line::tell("The warm session has ended before the run did. Run the command again.");
-        crate::run::report::Verdict::ExitedEarly.exit_code()
-    })
+    status_line::tell("The warm session has ended before the run did. Run the command again.");
+    crate::run::report::Verdict::ExitedEarly.exit_code()
 }
 
 fn start() -> io::Result<Record> {
     let mut command = process::Command::new(std::env::current_exe()?);
     command.arg(WARM_SESSION).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
+    records::of_one_commit().iter().for_each(|name| _ = command.env_remove(name));
     let output = detached(&mut command)?.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
     let line =
         within_patience(|| BufReader::new(output).lines().next().unwrap_or(Err(io::ErrorKind::UnexpectedEof.into())))?;

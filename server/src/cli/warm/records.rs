@@ -48,10 +48,20 @@ pub fn identity(folder: &Path) -> Option<(u64, Option<SystemTime>)> {
     Some((number, found.created().ok()))
 }
 
+/// The variables that git sets anew for the hooks of each commit. A session does without them.
+pub fn of_one_commit() -> &'static [&'static str] {
+    if std::env::var_os("GIT_INDEX_FILE").is_some() { &["GIT_AUTHOR_DATE"] } else { &[] }
+}
+
+/// For a commit of some named files, git gives its hooks an index that no later command has.
+pub fn has_passing_index() -> bool {
+    std::env::var_os("GIT_INDEX_FILE").is_some_and(|file| paths::name_of(file.as_ref()).starts_with("next-index-"))
+}
+
 /// That of the session for this process's folder and variables. No variable's value is written anywhere.
 pub fn own_file() -> Option<PathBuf> {
     let folder = paths::canonical(".".as_ref());
-    let is_kept = |name: &std::ffi::OsString| !BOOKKEEPING.iter().any(|other| name == other);
+    let is_kept = |name: &std::ffi::OsString| !BOOKKEEPING.iter().chain(of_one_commit()).any(|other| name == other);
     let variables = std::collections::BTreeMap::from_iter(std::env::vars_os().filter(|(name, _)| is_kept(name)));
     let name = cache::name_for(&(&folder, identity(&folder)?, variables));
     Some(cache::shared_folder("sessions")?.join(name).with_extension("json"))
