@@ -93,6 +93,8 @@ it('names the cause of a bad call, and goes on', async (t) => {
     ['run_specs', { targets: SPEC }, /expected a sequence/],
     ['run_specs', { target: [SPEC] }, /unknown field `target`/],
     ['run_specs', { changed: true }, /git/i],
+    ['run_specs', { filter: 'adds (' }, /The filter adds \( is wrong/],
+    ['run_specs', { targets: [`${SPEC}:1`] }, /a\.spec\.js: There is no spec or suite on this line/],
     ['inspect', { at: 'src/sum.js', expression: 'a' }, /LINE/],
     ['inspect', { at: 'src/sum.js:5' }, /missing field `expression`/],
     ['trace', { spec: SPEC }, /LINE/],
@@ -120,6 +122,47 @@ it('bounds its answers, and says how to get the rest', async (t) => {
     pages.push((await call('list_specs', { offset: Number(offset) })).structuredContent);
   assert.ok(pages.length > 1);
   assert.equal(new Set(pages.flatMap(({ specs }) => specs.map(({ target }) => target))).size, 400);
+});
+
+it('bounds the answer of every tool, and leaves out nothing in silence', async (t) => {
+  const count = (length, each) => [...Array(length).keys()].map(each);
+  const loud = (n) =>
+    `describe('suite ${n}', () => { afterAll(() => { throw new Error('"'.repeat(9999)); }); ${passing('a')} });`;
+  const { call } = await connect(
+    t,
+    project({
+      'src/gaps.js': lines('module.exports = (text) => {', ...count(1500, () => 'if (!text)\n  text = 0;'), '};'),
+      [SPEC]: lines(
+        "const gaps = require('../src/gaps');",
+        `it('steps', () => { for (let n = 0; n < 8; n++) fail('"'.repeat(999));\n gaps('"'.repeat(999)); });`,
+        ...count(300, (n) => `it('${'long '.repeat(25)}${n}', () => fail('\\n'.repeat(99) + '"'.repeat(999)));`),
+        ...count(9, loud),
+      ),
+      [CONFIG]: config({ random: false }),
+    }),
+  );
+  const data = async (name, values) => {
+    const answer = await call(name, values);
+    assert.ok(Buffer.byteLength(JSON.stringify(answer)) < 40_000 && !answer.isError, name);
+    return { ...answer.structuredContent, text: textOf(answer) };
+  };
+  const { errors, more } = await data('run_specs');
+  assert.match(more, new RegExp(`first 3 failures of a spec.* ${9 - errors.length} more errors`));
+  const { specs, text } = await data('list_specs');
+  assert.ok(specs.every(({ target, name }) => text.includes(`${target} ${name}`)));
+  assert.match((await data('trace', { spec: `${SPEC}:2` })).more, /For the last steps/);
+  assert.match((await data('inspect', { at: 'src/gaps.js:2', expression: 'Array(999).fill(text)' })).text, /"""/);
+
+  const missed = [];
+  for (let offset = '0'; offset;) {
+    const page = await data('uncovered_lines', { files: ['src'], targets: [`${SPEC}:2`], offset: Number(offset) });
+    missed.push(...page.files.flatMap((file) => file.lines.split(', ').map(Number)));
+    offset = /offset (\d+)/.exec(page.more)?.[1];
+  }
+  assert.deepEqual(
+    missed,
+    count(1500, (n) => 3 + 2 * n),
+  );
 });
 
 it('tells its progress, ends a run that is cancelled, and leaves no process', async (t) => {

@@ -1,22 +1,26 @@
 //! One call of a tool, and the bounds of its answer.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use serde_json::Value;
 
 use crate::cli::errors::UsageError;
 use crate::cli::host::Turn;
+use crate::cli::reporters::locate;
 use crate::cli::run::{RunnerArgs, SharedArgs, target};
 use crate::project::{files_of_arguments, paths};
 use crate::run::Event;
-use crate::run::report::{cut_at, without_colours};
+use crate::run::report::{Report, cut_at, without_colours};
 
 /// Of the items of one list. All of an answer stays below 40,000 bytes, since it goes into a model's context.
 pub const MAX_LIST_BYTES: usize = 12_000;
-const MAX_TEXT_BYTES: usize = 10_000;
+/// As JSON. A text with a row for each item of a list has to fit.
+const MAX_TEXT_BYTES: usize = MAX_LIST_BYTES + 1000;
 const MAX_STRING_BYTES: usize = 2500;
-const MAX_REMARKS: usize = 5;
+/// Each of these lists has a bound of its own.
+const REMARKS: [&str; 3] = ["errors", "warnings", "notes"];
+const MAX_REMARK_BYTES: usize = 2500;
 
 pub struct Call<'c> {
     pub turn: Turn<'c>,
@@ -41,17 +45,29 @@ impl From<UsageError> for BadCall {
 
 impl Answer {
     /// `more` says how to get what was left out.
-    pub fn new(text: &str, mut structured: Value, more: Option<String>) -> Self {
-        let mut text = cut_at(without_colours(text), MAX_TEXT_BYTES).trim_end().to_owned();
-        for key in ["errors", "warnings", "notes"] {
-            if let Some(Value::Array(list)) = structured.get_mut(key) {
-                list.truncate(MAX_REMARKS);
-                list.iter_mut().for_each(|item| shorten(item, 500));
-            }
+    pub fn new(text: &str, mut structured: Value, more: impl IntoIterator<Item = String>) -> Self {
+        let (mut text, mut more) = (without_colours(text).trim_end().to_owned(), Vec::from_iter(more));
+        let mut bytes = 0;
+        let is_past_end = |&(_, sign): &(usize, char)| {
+            bytes += Value::from(sign.to_string()).to_string().len() - 2;
+            bytes > MAX_TEXT_BYTES
+        };
+        if let Some((end, _)) = text.char_indices().find(is_past_end) {
+            text = cut_at(text, end);
         }
-        if let Some(more) = more {
-            text = format!("{text}\n{more}");
-            structured["more"] = more.into();
+        for key in REMARKS {
+            let Some(Value::Array(list)) = structured.get_mut(key) else { continue };
+            list.iter_mut().for_each(|item| shorten(item, 500));
+            let (count, kept) = (list.len(), fitting(list.drain(..), MAX_REMARK_BYTES));
+            let left_out = count - kept.len();
+            more.extend(
+                (left_out > 0).then(|| format!("{left_out} more {key} are left out. The command line prints all.")),
+            );
+            *list = kept;
+        }
+        if !more.is_empty() {
+            text = format!("{text}\n{}", more.join(" "));
+            structured["more"] = more.join(" ").into();
         }
         Self { text, structured }
     }
@@ -105,6 +121,11 @@ impl Call<'_> {
         }
         Ok(SharedArgs { targets, passed_on: Vec::new(), runner: self.runner.clone() })
     }
+}
+
+/// Each with its place.
+pub fn errors_of(report: &Report, base: &Path) -> Vec<String> {
+    report.errors.iter().map(|error| format!("{}: {}", locate(&error.place, base), error.message)).collect()
 }
 
 pub fn existing(names: &[String]) -> Result<Vec<PathBuf>, BadCall> {

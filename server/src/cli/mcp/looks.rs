@@ -6,9 +6,8 @@ use rmcp::schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::call::{Answer, BadCall, Call, MAX_LIST_BYTES, fitting};
+use super::call::{Answer, BadCall, Call, MAX_LIST_BYTES, errors_of, fitting};
 use crate::cli::inspect::{check_spec, line_of, probe, values_text};
-use crate::cli::reporters::locate;
 use crate::run::report::{Report, Trace};
 use crate::search::shown;
 
@@ -21,7 +20,7 @@ const STEPS_AFTER_FAILURE: usize = 5;
 pub struct Inspect {
     /// FILE:LINE, in a source or a spec file. Lines start at 1.
     at: String,
-    /// JavaScript, or TypeScript in such a file. It can use all that the code at that line can.
+    /// JavaScript, or TypeScript in such a file. It can use all that the code at that line can, but for await and yield.
     expression: String,
     /// Run only this spec, suite, file or folder, such as spec/cart.spec.js:11. Without it, the spec files that can load the file run.
     #[serde(rename = "in")]
@@ -30,8 +29,7 @@ pub struct Inspect {
 
 /// A run in which no spec ran has no answer.
 fn check(report: &Report, base: &Path) -> Result<(), BadCall> {
-    let errors = report.errors.iter().map(|error| format!("{}: {}", locate(&error.place, base), error.message));
-    let why = Vec::from_iter(errors.chain(report.notes.iter().cloned())).join("\n");
+    let why = [errors_of(report, base), report.notes.clone()].concat().join("\n");
     if report.has_specs() { Ok(()) } else { Err(BadCall(format!("No spec has run. {why}"))) }
 }
 
@@ -103,6 +101,9 @@ pub fn trace(call: Call, TraceSpec { spec, before }: TraceSpec) -> Result<Answer
     });
     rows.drain(..too_early.map_or(0, |index| index + 1));
     let head = format!("The spec has {}. {}", json["status"].as_str().unwrap_or_default(), report.notes.join(" "));
-    let more = (start > 0).then(|| format!("For the steps before these, call again with before {start}."));
+    let earlier = (start > 0).then(|| format!("For the steps before these, call again with before {start}."));
+    let is_at_failure = before.is_none() && end < all.len();
+    let later = is_at_failure.then(|| format!("For the last steps of the spec, call again with before {}.", all.len()));
+    let more = earlier.into_iter().chain(later);
     Ok(Answer::new(&format!("{}\n{}", head.trim_end(), rows.join("\n")), json, more))
 }

@@ -4,11 +4,13 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use oxc::allocator::Allocator;
+use oxc::regular_expression::{LiteralParser, Options};
 use rmcp::schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::call::{Answer, BadCall, Call, MAX_LIST_BYTES, existing, fitting};
+use super::call::{Answer, BadCall, Call, MAX_LIST_BYTES, errors_of, existing, fitting};
 use crate::cli::bisect::Searched;
 use crate::cli::errors::UsageError;
 use crate::cli::list;
@@ -23,6 +25,8 @@ use crate::syntax::{Kind, Mode};
 /// Of one spec.
 const MAX_FAILURES: usize = 3;
 const MAX_OUTPUT_BYTES: usize = 1000;
+/// Of lines, in one item. A file with more has several items, so that none is cut.
+const MAX_RANGES: usize = 140;
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -57,13 +61,8 @@ pub fn list_specs(call: Call, ListSpecs { paths: names, offset }: ListSpecs) -> 
     let errors =
         Vec::from_iter(faults.iter().map(|fault| format!("{}: {}", locate(&fault.place, base), fault.message)));
     let rows = specs.iter().map(|spec| format!("{} {}\n", text_of(&spec["target"]), text_of(&spec["name"])));
-    let text = format!(
-        "{} specs in {} files.\n{}{}",
-        all.len(),
-        files.len(),
-        errors.iter().map(|it| format!("{it}\n")).collect::<String>(),
-        rows.collect::<String>()
-    );
+    let rows: String = rows.chain(errors.iter().map(|error| format!("{error}\n"))).collect();
+    let text = format!("{} specs in {} files.\n{rows}", all.len(), files.len());
     let next = offset.saturating_add(specs.len());
     let more = (next < all.len()).then(|| format!("For the next specs, call again with offset {next}."));
     Ok(Answer::new(&text, json!({ "specs": specs, "total": all.len(), "errors": errors }), more))
@@ -104,13 +103,28 @@ fn run(
         Event::Finished(report) => finished = *report,
         other => (call.listener)(other),
     });
-    Ok((finished, workspace.roots()[0].clone(), flags))
+    let base = workspace.roots()[0].clone();
+    // With any other error, that one is likely the cause.
+    if !finished.has_specs() && finished.unmatched_targets > 0 && finished.unmatched_targets == finished.errors.len() {
+        return Err(BadCall(errors_of(&finished, &base).join("\n") + " list_specs gives the specs."));
+    }
+    Ok((finished, base, flags))
+}
+
+fn regular_expression_fault(text: &str) -> Option<String> {
+    let allocator = Allocator::default();
+    LiteralParser::new(&allocator, text, None, Options::default()).parse().err().map(|error| error.to_string())
 }
 
 pub fn run_specs(
     mut call: Call,
     RunSpecs { targets, changed, since, filter, seed }: RunSpecs,
 ) -> Result<Answer, BadCall> {
+    if let Some((filter, why)) = filter.as_ref().and_then(|filter| Some((filter, regular_expression_fault(filter)?))) {
+        return Err(BadCall(format!(
+            "The filter {filter} is wrong. {why}. Put a backslash before signs such as ( and [."
+        )));
+    }
     let of_git =
         (changed || since.is_some()).then(|| git::changed_files(&paths::canonical(".".as_ref()), since.as_deref()));
     let changes = of_git.transpose().map_err(UsageError::from)?.map(|files| Changes { files, ..Changes::default() });
@@ -131,6 +145,10 @@ pub fn run_specs(
         let (count, named) = (failed.len() - failures.len(), others.len());
         format!("{count} more specs have failed. otherFailures has the targets of {named}: run those to see why.")
     });
+    let has_many = failed[..failures.len()].iter().any(|(result, _)| result.failures.len() > MAX_FAILURES);
+    let more = more.into_iter().chain(has_many.then(|| {
+        format!("Only the first {MAX_FAILURES} failures of a spec are listed. `jasmine-lsp run TARGET` prints all.")
+    }));
     let mut text = brief::counts(&report) + "\n";
     report.notes.iter().for_each(|note| _ = writeln!(text, "{note}"));
     let shown =
@@ -185,7 +203,7 @@ pub struct UncoveredLines {
     /// The specs to run, as for run_specs. With none, all specs.
     #[serde(default)]
     targets: Vec<String>,
-    /// How many files to skip, as an earlier answer has said.
+    /// How many items to skip, as an earlier answer has said.
     #[serde(default)]
     offset: usize,
 }
@@ -200,16 +218,18 @@ pub fn uncovered_lines(
         return Err(BadCall(format!("No coverage was counted.\n{}", brief::text(&report, &base, &[]))));
     };
     let is_wanted = |file: &Path| wanted.is_empty() || wanted.iter().any(|it| file.starts_with(it));
-    let (mut all, mut counted) = (Vec::new(), Vec::new());
+    let (mut all, mut counted, mut with_gaps) = (Vec::new(), Vec::new(), 0);
     for (file, counts) in coverage.files().filter(|(file, _)| is_wanted(file)) {
         let runs = counts.lines.chunk_by(|a, b| (a.count == 0) == (b.count == 0)).filter(|run| run[0].count == 0);
         let ranges = runs.map(|run| match (run[0].line + 1, run[run.len() - 1].line + 1) {
             (first, last) if first == last => first.to_string(),
             (first, last) => format!("{first}-{last}"),
         });
-        let (lines, missed) =
-            (Vec::from_iter(ranges).join(", "), counts.lines.iter().filter(|it| it.count == 0).count());
-        all.extend((missed > 0).then(|| json!({ "file": paths::relative(file, &base), "lines": lines, "missed": missed, "total": counts.lines.len() })));
+        let (missed, total) = (counts.lines.iter().filter(|it| it.count == 0).count(), counts.lines.len());
+        for some in Vec::from_iter(ranges).chunks(MAX_RANGES) {
+            all.push(json!({ "file": paths::relative(file, &base), "lines": some.join(", "), "missed": missed, "total": total }));
+        }
+        with_gaps += usize::from(missed > 0);
         counted.push(file);
     }
     let uncounted = wanted.iter().filter(|it| !counted.iter().any(|file| file.starts_with(it)));
@@ -223,17 +243,17 @@ pub fn uncovered_lines(
     let mut text = format!(
         "{}. {} of {} counted files have lines that did not run.\n",
         brief::counts(&report),
-        all.len(),
+        with_gaps,
         counted.len()
     );
     text.extend(
-        notes
+        files
             .iter()
-            .map(|note| format!("{note}\n"))
-            .chain(files.iter().map(|it| format!("{}: {}\n", text_of(&it["file"]), text_of(&it["lines"])))),
+            .map(|it| format!("{}: {}\n", text_of(&it["file"]), text_of(&it["lines"])))
+            .chain(notes.iter().map(|note| format!("{note}\n"))),
     );
     let next = offset.saturating_add(files.len());
-    let more = (next < all.len()).then(|| format!("For the next files, call again with offset {next}."));
+    let more = (next < all.len()).then(|| format!("For the next lines, call again with offset {next}."));
     let warnings = Problem::list_to_json(&report.warnings, &base);
     Ok(Answer::new(
         &text,

@@ -93,6 +93,7 @@ impl Attempt<'_, '_, '_> {
                 // A suite whose body threw has lost its later specs. Running none of them brings out that error.
                 Err(fault) => {
                     self.report.errors.push(fault.into());
+                    self.report.unmatched_targets += 1;
                     self.report.verdict = Verdict::CouldNotLoad;
                     (vec![false; all.len()], Vec::new(), false)
                 }

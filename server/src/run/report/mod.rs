@@ -257,6 +257,8 @@ pub struct Report {
     pub notes: Vec<String>,
     /// A worker has ended before its Jasmine did.
     pub has_broken_off: bool,
+    /// How many of the errors only say that a target names no spec.
+    pub unmatched_targets: usize,
     /// No other worker has taken over from it.
     pub has_unrun_specs: bool,
     /// A failure hides this in the verdict.
@@ -298,6 +300,7 @@ impl Report {
         self.spills.extend(other.spills);
         self.workers.extend(other.workers);
         self.notes.extend(other.notes);
+        self.unmatched_targets += other.unmatched_targets;
         self.has_broken_off |= other.has_broken_off;
         self.has_unrun_specs |= other.has_unrun_specs;
         self.has_focus |= other.has_focus;
