@@ -68,7 +68,7 @@ export interface Host extends Channel {
     noteFailure(): void;
   };
   /** In a tab. The styles can be read later, when the page has changed. */
-  takePage?(): { markup: string; readStyles(): string } | undefined;
+  takePage?(): { markup: string; readStyles(): import('./protocol').PageStyles } | undefined;
   pendingTimers?(): number;
   tracker?: Tracker;
   /** In a tab: makes a reporter that stops the run once the page is worn out. */

@@ -192,7 +192,7 @@ errorStack?: string,
 /**
  * In a browser: the markup of the page at that moment.
  */
-dom?: string, styles?: string, };
+dom?: string, styles?: PageStyles, };
 
 export type FileQuestion = { "ask": "resolve", specifier: string, from: string, how: How, loads?: boolean, } | { "ask": "load", file: string, format?: Format, } | { "ask": "digest", file: string, format: Format, } | { "ask": "text", file: string, isToRun?: boolean, } | { "ask": "isUnsaved", file: string, } | { "ask": "padded", file: string, code: string, } | { "ask": "nodeMembers", name: string, } | { "ask": "compiled", file: string, options: string, } | { "ask": "disk", operation: DiskOperation, path: string, };
 
@@ -382,6 +382,19 @@ ids: Array<string>, };
  * A classic script of a page. An inline one comes with its code, padded to lie where it does in the page.
  */
 export type PageScript = { file: string, code: string | null, role: Role, };
+
+/**
+ * What it takes, beside its markup, to draw a page.
+ */
+export type PageStyles = { ofDocument: string,
+/**
+ * For each `<template shadowrootmode="open">` in the markup.
+ */
+ofShadowRoots: Array<string>,
+/**
+ * As they stand in the tag, each after a space.
+ */
+htmlAttributes: string, bodyAttributes: string, };
 
 export type ParallelEnding = { status: string, incompleteReason: string | null,
 /**

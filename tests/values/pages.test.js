@@ -46,7 +46,8 @@ it('gives editors the page with its shadow roots, its fields and its styles, and
     "it('a', () => {",
     `  document.body.innerHTML = '<style>b { content: "</sty\\\\le>" }</style><script></script><div title="<">a &lt; b<input></div>';`,
     "  document.querySelector('input').value = 'typed';",
-    "  document.body.appendChild(document.createElement('span')).attachShadow({ mode: 'open' }).innerHTML = '<b>in</b>';",
+    "  document.body.appendChild(document.createElement('span')).attachShadow({ mode: 'open' }).innerHTML = '<style>b > i { color: red }</style><b>in</b>';",
+    "  document.body.className = 'dark';",
     '  expect(1).toBe(2);',
     '});',
   );
@@ -59,6 +60,7 @@ it('gives editors the page with its shadow roots, its fields and its styles, and
     html,
     /Content-Security-Policy" content="default-src 'none'.*<style>b \{ content: "<\\\/style>"; \}\n<\/style>/s,
   );
+  assert.match(html, /<body class="dark">.*shadowrootmode="open"><style>b > i \{ color: red; \}\n<\/style><b>in/s);
   assert.match(await editor.hover('it('), /The page as it failed:\n\n```html\n<div/);
 });
 

@@ -6,6 +6,7 @@ const { apply, slice } = require('../harness/builtins.js');
 const MAX_MARKUP_CHARS = 50_000;
 const MAX_STYLE_CHARS = 500_000;
 const MAX_DEPTH = 200;
+const SHADOW_ROOT = '<template shadowrootmode="open">';
 /** These are the runner's, or would be no use without a network. */
 const LEFT_OUT = { __proto__: null, script: 1, style: 1, link: 1 };
 const VOID = Object.fromEntries(
@@ -39,7 +40,19 @@ function attributesOf(element) {
   return text;
 }
 
-function readMarkup() {
+/**
+ * @param {any} root A document or a shadow root.
+ * @returns {unknown[]}
+ */
+function sheetsOf({ styleSheets, adoptedStyleSheets = [] }) {
+  const sheets = [];
+  for (let index = 0; index < styleSheets.length; index++) sheets[index] = styleSheets[index];
+  for (let index = 0; index < adoptedStyleSheets.length; index++) sheets[sheets.length] = adoptedStyleSheets[index];
+  return sheets;
+}
+
+/** @param {unknown[][]} shadowSheets Gets those of each shadow root that is written. */
+function readMarkup(shadowSheets) {
   let markup = '';
   /** @type {(parent: any, depth: number) => void} */
   function addChildren(parent, depth) {
@@ -48,10 +61,13 @@ function readMarkup() {
       if (node.nodeType === 3) markup += escape(node.data, /[&<>]/g);
       if (node.nodeType !== 1 || name in LEFT_OUT || node.className === 'jasmine_html-reporter' || depth > MAX_DEPTH)
         continue;
-      markup += `<${name}${attributesOf(node)}>`;
+      const tag = `<${name}${attributesOf(node)}>`;
+      markup += tag;
+      if (tag === SHADOW_ROOT) shadowSheets[shadowSheets.length] = [];
       if (VOID[name] === true) continue;
       if (node.shadowRoot) {
-        markup += '<template shadowrootmode="open">';
+        markup += SHADOW_ROOT;
+        shadowSheets[shadowSheets.length] = sheetsOf(node.shadowRoot);
         addChildren(node.shadowRoot, depth + 1);
         markup += '</template>';
       }
@@ -67,14 +83,15 @@ function readMarkup() {
 /**
  * The last sheets are those of the components, so a cut takes from the first.
  * @param {any[]} sheets
+ * @param {number} maxChars
  */
-function readStyles(sheets) {
+function readRules(sheets, maxChars) {
   let styles = '';
   for (let index = sheets.length - 1; index >= 0; index--) {
     let text = '';
     try {
       const rules = sheets[index].cssRules;
-      for (let at = 0; at < rules.length && styles.length + text.length < MAX_STYLE_CHARS; at++)
+      for (let at = 0; at < rules.length && styles.length + text.length < maxChars; at++)
         text += `${rules[at].cssText}\n`;
     } catch {
       // It is from another origin.
@@ -87,10 +104,17 @@ function readStyles(sheets) {
 /** @type {NonNullable<import('../host').Host['takePage']>} */
 exports.takePage = () => {
   try {
-    /** @type {unknown[]} */
-    const sheets = [];
-    for (let index = 0; index < document.styleSheets.length; index++) sheets[index] = document.styleSheets[index];
-    return { markup: readMarkup(), readStyles: () => readStyles(sheets) };
+    /** @type {unknown[][]} */
+    const shadowSheets = [];
+    const [markup, sheets] = [readMarkup(shadowSheets), sheetsOf(document)];
+    const [htmlAttributes, bodyAttributes] = [attributesOf(document.documentElement), attributesOf(document.body)];
+    const readStyles = () => {
+      const ofShadowRoots = [];
+      for (let index = 0, room = MAX_STYLE_CHARS; index < shadowSheets.length; index++)
+        room -= (ofShadowRoots[index] = readRules(shadowSheets[index], room)).length;
+      return { ofDocument: readRules(sheets, MAX_STYLE_CHARS), ofShadowRoots, htmlAttributes, bodyAttributes };
+    };
+    return { markup, readStyles };
   } catch {
     // A spec has replaced something that this needs.
     return undefined;

@@ -371,7 +371,19 @@ pub struct Failure {
     pub error_stack: Option<String>,
     /// In a browser: the markup of the page at that moment.
     pub dom: Option<String>,
-    pub styles: Option<String>,
+    pub styles: Option<PageStyles>,
+}
+
+/// What it takes, beside its markup, to draw a page.
+#[derive(Debug, Default, PartialEq, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct PageStyles {
+    pub of_document: String,
+    /// For each `<template shadowrootmode="open">` in the markup.
+    pub of_shadow_roots: Vec<String>,
+    /// As they stand in the tag, each after a space.
+    pub html_attributes: String,
+    pub body_attributes: String,
 }
 
 impl Failure {

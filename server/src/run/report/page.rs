@@ -1,14 +1,17 @@
 //! The page as a spec failed.
 
+use crate::run::protocol::PageStyles;
+
 /// It keeps a viewer from loading anything, whatever the markup names.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; form-action 'none'";
+const SHADOW_ROOT: &str = "<template shadowrootmode=\"open\">";
 const MAX_INDENT: usize = 20;
 
 #[derive(Debug, PartialEq)]
 pub struct FailedPage {
     /// What the body held. `js/browser/markup.js` writes it, so each `<` starts a tag and each `>` ends one.
     pub markup: String,
-    pub styles: String,
+    pub styles: PageStyles,
 }
 
 impl FailedPage {
@@ -38,10 +41,15 @@ impl FailedPage {
 
     /// A whole document that draws it.
     pub fn document(&self) -> String {
-        let (styles, markup) = (self.styles.replace("</", "<\\/"), &self.markup);
+        let PageStyles { of_document, of_shadow_roots, html_attributes, body_attributes } = &self.styles;
+        let element = |styles: &String| format!("<style>{}</style>", styles.replace("</", "<\\/"));
+        let mut inner = of_shadow_roots.iter().map(element);
+        let with_styles = |part: &str| part.to_owned() + &inner.next().unwrap_or_default();
+        let markup: String = self.markup.split_inclusive(SHADOW_ROOT).map(with_styles).collect();
+        let styles = element(of_document);
         let policy = format!("<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">");
         format!(
-            "<!DOCTYPE html>\n<html><head>{policy}<meta charset=\"utf-8\"><style>{styles}</style></head><body>{markup}</body></html>"
+            "<!DOCTYPE html>\n<html{html_attributes}><head>{policy}<meta charset=\"utf-8\">{styles}</head><body{body_attributes}>{markup}</body></html>"
         )
     }
 }
@@ -57,8 +65,10 @@ mod tests {
 
     #[test]
     fn indents_elements_and_keeps_text_beside_its_tags() {
-        let page =
-            FailedPage { markup: "<ul> <li>a &lt; b</li><li><br>c<i></i></li></ul>".into(), styles: String::new() };
+        let page = FailedPage {
+            markup: "<ul> <li>a &lt; b</li><li><br>c<i></i></li></ul>".into(),
+            styles: PageStyles::default(),
+        };
         assert_eq!(
             page.indented(),
             "<ul>\n  <li>a &lt; b</li>\n  <li>\n    <br>\n    c\n    <i></i>\n  </li>\n</ul>\n"

@@ -100,7 +100,7 @@ pub fn read(file: &Path, base: &Path) -> Result<Part, Fault> {
         let started_by = started_by.map(|StarterJson { file, line, path, .. }| {
             Box::new(Starter { place: place(StoredPlace { file, line, column: 1 }), path })
         });
-        let page = dom.map(|markup| Arc::new(FailedPage { markup, styles: String::new() }));
+        let page = dom.map(|markup| Arc::new(FailedPage { markup, styles: Default::default() }));
         Problem { frames, matcher, expected, actual, started_by, page, ..Problem::new(message, place(at)) }
     };
     let problems = |list: Vec<StoredProblem>| list.into_iter().map(problem).collect();
