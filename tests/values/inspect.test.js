@@ -1,9 +1,11 @@
 // `jasmine-lsp inspect`, and how values are printed.
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
+import { Editor } from '../support/editor.js';
+import { clickReport } from '../support/live.js';
 import { onNode, scripted } from '../support/package-sets.js';
-import { cli, config, CONFIG, lines, project, SPEC } from '../support/project.js';
-import { ask, inspect, PRICE, SHOP } from '../support/values.js';
+import { cli, config, CONFIG, lines, outcomes, project, SPEC } from '../support/project.js';
+import { ask, hintsAre, inspect, PRICE, SHOP } from '../support/values.js';
 
 const RUNTIMES = ['--runtime=embedded', '--runtime=node'];
 
@@ -48,13 +50,54 @@ it('finds the place that a line stands for', async () => {
   for (const line of [3, 5, 6, 7]) assert.deepEqual(await at(line, 'doubles'), ['a: [2, 4]'], `line ${line}`);
 });
 
+it('takes a line with else, catch, finally or case for the start of that branch', async () => {
+  const root = project(
+    lines(
+      'function f(n) {',
+      '  try {',
+      '    if (n === 1) {',
+      '      n = 10;',
+      '    } else {',
+      '      throw n;',
+      '    }',
+      '  } catch (error) {',
+      '    n = 20;',
+      '  } finally {',
+      '    n++;',
+      '  }',
+      '  switch (n) {',
+      '    case 11:',
+      '      return;',
+      '    case 21:',
+      '    default:',
+      '      return;',
+      '  }',
+      '}',
+      "it('a', () => { f(1); f(2); expect().nothing(); });",
+    ),
+  );
+  for (const [line, expression, values] of [
+    [5, 'n', [2]],
+    [8, 'error', [2]],
+    [10, 'n', [10, 20]],
+    [14, 'n', [11]],
+    [16, 'n', [21]],
+    [17, 'n', [21]],
+  ])
+    assert.deepEqual(
+      await inspect(root, [`${SPEC}:${line}`, expression]),
+      values.map((n) => `a: ${n}`),
+      `line ${line}`,
+    );
+});
+
 it('answers a wrong expression with an error, and fails no spec', async () => {
   const root = project(SHOP);
   for (const [expression, error] of [
     ['nett', /^ReferenceError: nett is not defined/],
     ['net +', /^SyntaxError/],
     ['1)); throw 1; ((', /^SyntaxError/],
-    ['await net', /^SyntaxError/],
+    ['await net', /^SyntaxError: The expression cannot use await/],
     ['this.#secret', /^SyntaxError/],
     ['', /^SyntaxError/],
   ]) {
@@ -103,7 +146,12 @@ it('prints a value at its moment, and runs no getter, trap, toString or spy for 
     'Object.create(new Proxy({}, new Proxy({}, { get: touch })))': '{}',
     'new (class Bag extends Map { get size() { touch(); } entries() { touch(); } })([[{}, new Set([1])]])':
       'Bag { {} => Set { 1 } }',
-    'new (class { static get name() { touch(); } get [Symbol.toStringTag]() { touch(); } })()': '{}',
+    'new (class { static get name() { touch(); } get [Symbol.toStringTag]() { touch(); } })()': '{…}',
+    '[new URL("http://a.test/b?c"), Promise.resolve(), new (class Empty {})()]':
+      "[URL('http://a.test/b?c'), Promise {…}, Empty {}]",
+    'Object.assign(new Error("m", { cause: 1 }), { name: "Refusal", code: "E1" })':
+      "Refusal: m { code: 'E1', cause: 1 }",
+    '[Object.create(Set.prototype), new Set([1])]': '[Set {…}, Set { 1 }]',
     '[new Date(0), /a/gi, new RangeError("far"), new Uint8Array(2)]':
       '[Date(1970-01-01T00:00:00.000Z), /a/gi, RangeError: far, Uint8Array [0, 0]]',
     '((ring) => (ring.self = [ring], ring))({})': '{ self: [<circular>] }',
@@ -129,6 +177,15 @@ it('prints a value at its moment, and runs no getter, trap, toString or spy for 
       runtime,
     );
   }
+});
+
+it("prints the objects of Node's web APIs, on old and new releases", async () => {
+  const root = project("it('a', () => { expect().nothing(); });");
+  const expression = "[new DOMException('why', 'AbortError'), new URLSearchParams('a=1'), new Headers({ a: '1' })]";
+  for (const major of [18, 22, 26])
+    assert.deepEqual(await inspect(root, [`${SPEC}:1`, expression, '--runtime=node'], onNode(major)), [
+      "a: [AbortError: why, URLSearchParams('a=1'), Headers {…}]",
+    ]);
 });
 
 it('holds its limits in a loop of ten million turns, and with huge values', async () => {
@@ -214,6 +271,25 @@ for (const [name, root] of Object.entries({
     const { status, steps } = await ask(folder, ['trace', 'spec/a.spec.ts:2']);
     assert.deepEqual([status, steps.at(-1).returned], ['passed', '9']);
   });
+
+it('keeps the types that a file with probes exports, for the files that ts-node still checks', async (t) => {
+  const [source, spec] = ['src/list.ts', 'spec/a.spec.ts'];
+  const files = {
+    [source]: lines('export function list() {', '  return [1, 2]; //?', '}'),
+    [spec]: lines(
+      "import { list } from '../src/list'; declare const it: any, expect: any;",
+      "it('a', () => { expect(list().map((n) => n)).toEqual([1, 2]); });",
+    ),
+    'tsconfig.json': tsconfig({ experimentalDecorators: true, emitDecoratorMetadata: true }),
+  };
+  const root = project(
+    { ...files, ...TS_CONFIG, ...script('jasmine --require=ts-node/register') },
+    { packages: ['ts-node', 'typescript'] },
+  );
+  const editor = await Editor.start(t, root, { open: [spec, source] });
+  assert.deepEqual(outcomes(await clickReport(editor, 1, spec)), ['passed: a']);
+  await hintsAre(editor, source, ['1: = [1, 2]']);
+});
 
 it('reaches ES modules on old and new releases of Node', async () => {
   const root = project({

@@ -118,6 +118,36 @@ it('keeps the steps nearest the failure', async () => {
   assert.deepEqual((await trace(root, 6)).steps.slice(0, 2).map(short), ['6', '6 ✗']);
 });
 
+it('marks the step that calls fail(), though the spec goes on', async () => {
+  const root = project(lines("it('a', () => {", "  fail('no');", '  const later = 1;', '});'));
+  for (const runtime of ['--runtime=embedded', '--runtime=node']) {
+    const { steps, failures } = await trace(root, 1, runtime);
+    assert.deepEqual([steps.map(short), failures[0].line], [['1', '2 ✗', '3 later=1'], 2], runtime);
+  }
+});
+
+it("shows what a loop's head sets beside the loop's own variables", async () => {
+  const root = project(
+    lines("it('a', () => { let left = 5;", '  for (let n = 0; n < 1; n++, left--)', '    expect(n).toBe(0);', '});'),
+  );
+  assert.deepEqual((await trace(root)).steps.map(short), ['1', '1 left=5', '2', '2 n=0', '3 left=4']);
+});
+
+it('stops printing a large object in a long loop, and says if its probes may have failed the spec', async () => {
+  const root = project(
+    lines(
+      'const pick = (table, key) => table[key];',
+      "it('is long', () => { const table = Object.fromEntries(Array(5e4).fill(0).entries());",
+      '  for (let n = 0; n < 100; n++) pick(table, n);',
+      '});',
+      "it('is deep', () => { const down = () => down(); down(); });",
+    ),
+  );
+  const tables = (await trace(root, 2)).steps.flatMap(({ line, values }) => (line === 1 ? values.table : []));
+  assert.deepEqual([tables[0].slice(0, 7), tables.at(-1)], ['{ 0: 0,', '<not kept, in so long a loop>']);
+  assert.match((await trace(root, 5)).notes.join(), /needs time and stack/);
+});
+
 it('has the steps of an endless loop', async () => {
   const { status, steps, failures } = await trace(
     project("it('a', () => { for (let n = 0; ; n++); });"),

@@ -113,6 +113,7 @@ class Harness {
     if (job.toolchain.isDebugged) require('./timeouts.js').liftTimeouts(this.jasmine, this.targets);
     if (job.record.state) this.takeState = require('./state.js').watchState(this.host);
     this.moments.wantsStyles = job.record.styles;
+    if (job.record.probes) this.moments.watchFail(this.targets);
     if (job.record.matchers) this.comparisons.matchers = new Matchers(this.host);
     // Jasmine names a spec's file by counting stack frames, and our wrappers add one.
     const present = this.env.configuration?.() ?? {};

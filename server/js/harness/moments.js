@@ -23,6 +23,7 @@ exports.Moments = class Moments {
   allPages = 0;
   styledPages = 0;
   wantsStyles = false;
+  watchesFail = false;
 
   /**
    * @param {import('../host').Host} host
@@ -32,9 +33,18 @@ exports.Moments = class Moments {
   constructor(host, jasmine, interfaces) {
     this.host = host;
     this.isResultLive = parseInt(jasmine.version, 10) < 6;
-    if (!host.takePage || !interfaces[0].fail) return;
+    if (host.takePage) this.watchFail(interfaces);
+  }
+
+  /**
+   * A spec goes on after `fail()`.
+   * @param {any[]} interfaces
+   */
+  watchFail(interfaces) {
+    if (this.watchesFail || !interfaces[0].fail) return;
+    this.watchesFail = true;
     const fail = new Proxy(interfaces[0].fail, {
-      apply: (real, self, args) => (this.noteOther(), apply(real, self, args)),
+      apply: (real, self, args) => (this.host.probes?.noteFailure(), this.noteOther(), apply(real, self, args)),
     });
     for (const target of interfaces) target.fail = fail;
   }
@@ -72,7 +82,7 @@ exports.Moments = class Moments {
 
   /**
    * @param {TakenPage} own
-   * @returns {{ dom?: string, styles?: string }}
+   * @returns {{ dom?: string, styles?: import('../protocol').PageStyles }}
    */
   pageOf(own) {
     if (!own && this.pages <= MAX_PAGES) this.noteOther();

@@ -9,13 +9,19 @@ const MAX_MEMBERS = 50;
 const MAX_CHARS = 2000;
 const MIN_MEMBER_CHARS = 20;
 const MAX_STRING_CHARS = 500;
+/** To try the built-in kinds on an object takes as long as to print this many members. */
+const WORK_OF_ERRORS = 100;
 /** @type {Record<string, string>} */
 const ESCAPES = { '\n': '\\n', '\r': '\\r', '\t': '\\t', '\\': '\\\\', "'": "\\'" };
+/** These keys of an error are not listed. */
+const IN_HEAD = { __proto__: null, name: true, message: true, stack: true };
 
-const { getOwnPropertySymbols, is } = Object;
+const { getOwnPropertyNames, getOwnPropertySymbols, is } = Object;
 const { fromCharCode } = String;
 const TYPED_ARRAY = getPrototypeOf(Uint8Array.prototype);
 const ERROR = Error.prototype;
+const { toStringTag } = Symbol;
+const { get: recall, set: remember } = WeakMap.prototype;
 const PLAIN = Object.prototype;
 
 /**
@@ -62,6 +68,14 @@ const FLAGS = Object.entries({
 }).map(([letter, name]) => ({ letter, isSet: reader(RegExp.prototype, name) }));
 const BOXES = [Number, String, Boolean].map(({ prototype }) => reader(prototype, 'valueOf'));
 
+// The embedded engine has getters for the globals that it lacks, or loads late.
+const [URL, PARAMS] = ['URL', 'URLSearchParams'].map((name) => describeProperty(globalThis, name)?.value?.prototype);
+const AS_TEXT = [
+  { prototype: URL, read: reader(URL, 'href') },
+  { prototype: PARAMS, read: reader(PARAMS, 'toString') },
+];
+const BUILT_IN = [Date, RegExp, Map, Set, Number, String, Boolean].map(({ prototype }) => prototype);
+
 /** @param {string} text */
 function quote(text) {
   let quoted = '';
@@ -86,10 +100,12 @@ function hex(char) {
  */
 const own = (owner, key) => describeProperty(owner, key)?.value;
 
+/** @typedef {{ (value: unknown): string, work: number }} Snapshot `work` rises with the time that it has taken. */
+
 /**
  * @param {(value: unknown) => boolean} isProxy
  * @param {any} [window] In a browser.
- * @returns {(value: unknown) => string}
+ * @returns {Snapshot}
  */
 exports.createSnapshot = (isProxy, window) => {
   const [markupOf, textOf] = [
@@ -100,6 +116,9 @@ exports.createSnapshot = (isProxy, window) => {
   let room = 0;
   /** @type {object[]} */
   const ancestors = [];
+  const special = [...BUILT_IN, TYPED_ARRAY, URL, PARAMS, window?.Node.prototype];
+  /** By prototype: that its objects have only their keys to show. To find that out takes a dozen thrown errors. */
+  const ordinary = new WeakMap();
 
   /**
    * The first value of a property along the prototypes, short of any proxy.
@@ -112,10 +131,27 @@ exports.createSnapshot = (isProxy, window) => {
     return undefined;
   }
 
-  /** @param {any} value */
-  function isError(value) {
-    while (value && value !== ERROR && !isProxy(value)) value = getPrototypeOf(value);
-    return value === ERROR;
+  /**
+   * @param {any} value
+   * @param {object | undefined} prototype
+   */
+  function inherits(value, prototype) {
+    while (value && value !== prototype && !isProxy(value)) value = getPrototypeOf(value);
+    return value === prototype;
+  }
+
+  /**
+   * Whether its objects may hold more than their keys, as a promise and the browser's objects do.
+   * @param {any} prototype
+   */
+  function hidesContent(prototype) {
+    for (; prototype && !isProxy(prototype) && getPrototypeOf(prototype); prototype = getPrototypeOf(prototype)) {
+      if (describeProperty(prototype, toStringTag)) return true;
+      const names = getOwnPropertyNames(prototype);
+      for (let index = 0; index < names.length; index++)
+        if (describeProperty(prototype, names[index])?.get) return true;
+    }
+    return false;
   }
 
   /** @param {unknown} maker */
@@ -174,16 +210,29 @@ exports.createSnapshot = (isProxy, window) => {
   }
 
   /**
+   * @param {any} error
+   * @param {string} name That of its class.
+   */
+  function headOf(error, name) {
+    const exception = name === 'DOMException' ? globalThis.DOMException?.prototype : undefined;
+    /** @param {string} key */
+    const read = (key) => (inherits(error, exception) ? reader(exception, key)(error) : inherited(error, key));
+    const message = read('message');
+    // The embedded engine has a proxy for each constructor of errors.
+    const given = name && !exception ? own(error, 'name') : read('name');
+    name = typeof given === 'string' && given ? slice(given, 0, 100) : name || 'Error';
+    return typeof message === 'string' && message ? `${name}: ${slice(message, 0, MAX_STRING_CHARS)}` : name;
+  }
+
+  /**
    * @param {any} value
    * @param {string} name
    * @returns {string | undefined}
    */
   function printBuiltIn(value, name) {
-    if (isError(value)) {
-      const message = inherited(value, 'message');
-      // The embedded engine has a proxy for each constructor of errors.
-      name ||= typeof inherited(value, 'name') === 'string' ? inherited(value, 'name') : 'Error';
-      return typeof message === 'string' && message ? `${name}: ${slice(message, 0, MAX_STRING_CHARS)}` : name;
+    for (let index = 0; index < AS_TEXT.length; index++) {
+      const text = inherits(value, AS_TEXT[index].prototype) ? AS_TEXT[index].read(value) : undefined;
+      if (typeof text === 'string') return `${name}(${quote(text)})`;
     }
     if (timeOf(value) !== undefined) return `Date(${isoOf(value) ?? 'invalid'})`;
     if (sourceOf(value) !== undefined) {
@@ -200,35 +249,70 @@ exports.createSnapshot = (isProxy, window) => {
 
   /**
    * @param {any} value
+   * @param {string[]} names
+   * @param {number} depth
+   */
+  const printKeys = (value, names, depth) =>
+    list(names.length, (index) => {
+      const key = names[index];
+      return spend(`${exec(/^[\w$]{1,100}$/, key) ? key : quote(key)}: `) + member(value, key, depth);
+    });
+
+  /**
+   * @param {any} error
+   * @param {string} name
+   * @param {number} depth
+   */
+  function printError(error, name, depth) {
+    const [head, all] = [spend(headOf(error, name)), keys(error)];
+    /** @type {string[]} */
+    const names = [];
+    for (let index = 0; index < all.length; index++) if (!(all[index] in IN_HEAD)) names[names.length] = all[index];
+    if (describeProperty(error, 'cause')?.enumerable === false) names[names.length] = 'cause';
+    return names.length === 0 || depth >= MAX_DEPTH ? head : `${head} { ${printKeys(error, names, depth)} }`;
+  }
+
+  /**
+   * @param {any} value
    * @param {number} depth
    */
   function printObject(value, depth) {
     const prototype = getPrototypeOf(value);
-    const isPlain = prototype === null || prototype === PLAIN;
-    const name = isPlain || isArray(value) ? '' : nameOf(inherited(prototype, 'constructor'));
-    const builtIn = isPlain || isArray(value) ? undefined : printBuiltIn(value, name);
+    const isPlain = prototype === null || prototype === PLAIN || isArray(value);
+    const name = isPlain ? '' : nameOf(inherited(prototype, 'constructor'));
+    const isOrdinary = isPlain || apply(recall, ordinary, [prototype]) === true;
+    if (!isOrdinary && inherits(value, ERROR)) return printError(value, name, depth);
+    if (!isOrdinary) snapshot.work += WORK_OF_ERRORS;
+    const builtIn = isOrdinary ? undefined : printBuiltIn(value, name);
     if (builtIn !== undefined) return spend(builtIn);
     const lead = spend(name && name !== 'Object' ? `${name} ` : '');
-    const length = isArray(value) ? value.length : isPlain ? undefined : lengthOf(value);
+    const length = isArray(value) ? value.length : isOrdinary ? undefined : lengthOf(value);
     if (depth >= MAX_DEPTH) return lead + spend(length === undefined ? '{…}' : '[…]');
     room -= 4;
     if (length !== undefined) return `${lead}[${list(length, (index) => member(value, index, depth))}]`;
-    const kind = isPlain
-      ? undefined
-      : MAP.size(value) !== undefined
-        ? MAP
-        : SET.size(value) !== undefined
-          ? SET
-          : undefined;
-    const [names, iterator] = [kind ? [] : keys(value), kind?.start(value)];
-    const body = list(kind ? kind.size(value) : names.length, (index) => {
-      const next = kind?.next(iterator).value;
-      if (kind)
+    const kind = isOrdinary ? undefined : MAP.size(value) !== undefined ? MAP : SET.size(value) !== undefined && SET;
+    if (kind) {
+      const iterator = kind.start(value);
+      const body = list(kind.size(value), () => {
+        const next = kind.next(iterator).value;
         return kind === SET ? print(next, depth + 1) : `${print(next[0], depth + 1)} => ${print(next[1], depth + 1)}`;
-      const key = names[index];
-      return spend(`${exec(/^[\w$]{1,100}$/, key) ? key : quote(key)}: `) + member(value, key, depth);
-    });
-    return body ? `${lead}{ ${body} }` : `${lead}{}`;
+      });
+      return body ? `${lead}{ ${body} }` : `${lead}{}`;
+    }
+    if (!isOrdinary) noteOrdinary(prototype);
+    const names = keys(value);
+    snapshot.work += names.length / 2;
+    if (names.length > 0) return `${lead}{ ${printKeys(value, names, depth)} }`;
+    return !isPlain && hidesContent(prototype) ? `${lead}{…}` : `${lead}{}`;
+  }
+
+  /**
+   * An object that only imitates a `Date` says nothing of the real ones.
+   * @param {object} prototype
+   */
+  function noteOrdinary(prototype) {
+    for (let index = 0; index < special.length; index++) if (inherits(prototype, special[index])) return;
+    apply(remember, ordinary, [prototype, true]);
   }
 
   /**
@@ -237,6 +321,7 @@ exports.createSnapshot = (isProxy, window) => {
    * @returns {string}
    */
   function print(value, depth) {
+    snapshot.work++;
     if (typeof value === 'string') return spend(quote(value));
     if (typeof value === 'bigint') return spend(`${value}n`);
     if (value === null || (typeof value !== 'object' && typeof value !== 'function'))
@@ -248,7 +333,8 @@ exports.createSnapshot = (isProxy, window) => {
     return typeof value === 'function' ? printFunction(value, depth) : printObject(value, depth);
   }
 
-  return (value) => {
+  /** @param {unknown} value */
+  function snapshot(value) {
     room = MAX_CHARS;
     try {
       const text = print(value, 0);
@@ -260,5 +346,7 @@ exports.createSnapshot = (isProxy, window) => {
     } finally {
       ancestors.length = 0;
     }
-  };
+  }
+  snapshot.work = 0;
+  return snapshot;
 };

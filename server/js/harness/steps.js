@@ -4,8 +4,9 @@
 const { Trail } = require('./trail.js');
 
 const { create } = Object;
-/** A site prints this many objects. In a longer loop that would take minutes, for turns that are dropped anyway. */
-const MAX_PRINTS_PER_SITE = 10_000;
+/** A site prints objects until they add up to about this many members. In a long loop, more would take minutes. */
+const MAX_WORK_PER_SITE = 500_000;
+const WORK_OF_A_PRINT = 10;
 const MAX_VALUES_PER_STEP = 20;
 /** An endless loop never ends its spec, so the server is sent the steps so far after every so many. */
 const STEPS_PER_MESSAGE = 2 ** 21;
@@ -23,13 +24,13 @@ const NOT_KEPT = { text: '<not kept, in so long a loop>' };
  */
 
 /**
- * @param {(value: unknown) => string} snapshot
+ * @param {import('./snapshot.js').Snapshot} snapshot
  * @param {(trace: import('../protocol').RawTrace) => void} tell
  */
 exports.followSteps = (snapshot, tell) => {
   const trail = new Trail();
   /** @type {Record<string, number[]>} */
-  const prints = create(null);
+  const work = create(null);
   /** @type {Call | undefined} */
   let running;
   /** @type {'early' | 'on' | 'over'} What runs as files load, or for reporters, is no step of a spec. */
@@ -42,9 +43,11 @@ exports.followSteps = (snapshot, tell) => {
    */
   function keep({ file, step }, value) {
     if (value === null || (typeof value !== 'object' && typeof value !== 'function')) return value;
-    const counts = (prints[file] ??= []);
-    counts[step.site] = (counts[step.site] ?? 0) + 1;
-    return step.isKept && counts[step.site] <= MAX_PRINTS_PER_SITE ? { text: snapshot(value) } : NOT_KEPT;
+    const [done, before] = [(work[file] ??= []), snapshot.work];
+    if (!step.isKept || done[step.site] > MAX_WORK_PER_SITE) return NOT_KEPT;
+    const text = snapshot(value);
+    done[step.site] = (done[step.site] ?? 0) + snapshot.work - before + WORK_OF_A_PRINT;
+    return { text };
   }
 
   /** @param {any} kept */

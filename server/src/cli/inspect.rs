@@ -21,7 +21,7 @@ pub struct InspectArgs {
     /// A line of a source or of a spec file
     #[arg(value_name = "FILE:LINE")]
     at: String,
-    /// JavaScript, or TypeScript in such a file. It can use all that the code at that line can
+    /// JavaScript, or TypeScript in such a file. It can use all that the code at that line can, but for await and yield
     #[arg(allow_hyphen_values = true)]
     expression: String,
     /// Run only this spec, suite, file or folder. May be repeated. Without it, the spec files that can load FILE run

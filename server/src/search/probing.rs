@@ -15,6 +15,8 @@ use crate::syntax::{Language, Position};
 
 /// The files of a larger project get steps only if the spec's imports lead to them.
 const MAX_WALKED_FILES: usize = 20_000;
+/// In the message of a failure that probes can cause.
+const SIGNS_OF_COST: [&str; 2] = ["Maximum call stack size exceeded", "Timeout - Async"];
 
 pub struct Probing<'p> {
     pub engine: &'p Engine,
@@ -151,6 +153,12 @@ impl Probing<'_> {
             let why = probes::sites(file, sources, &Wanted::Steps).err().map(|why| why.to_string());
             let why = why.unwrap_or_else(|| "the project's own tool has read it from the disk".into());
             report.notes.push(format!("{} has no steps, because {why}.", paths::name_of(file)));
+        }
+        let mut failures = report.specs.iter().flat_map(|result| &result.failures);
+        if failures.any(|failure| SIGNS_OF_COST.iter().any(|sign| failure.message.contains(sign))) {
+            report.notes.push(
+                "Taking steps needs time and stack, which may have caused this failure. A plain run tells.".into(),
+            );
         }
         report.notes.extend(
             probes

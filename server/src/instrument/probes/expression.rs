@@ -50,12 +50,17 @@ fn slot_for(survey: &Survey, text: &Text, line: usize, expression: &str) -> Opti
         start.split_once('(').is_some_and(|(name, _)| DECLARING.contains(&name.trim_end()))
     };
     let has_used_name = |entry: &&Entry| entry.names.iter().any(|name| used.contains(&*name.text));
+    let has_keyword_here = |Entry { head, .. }: &&Entry| {
+        let keyword = || lexer::code(&text.slice(head.clone())).next().map(|token| head.start + token.span.start);
+        head.start < on_line.end && on_line.start < head.end && keyword().is_some_and(|at| on_line.contains(&at))
+    };
     let of_function = |entry: &Entry| entry.slot.clone();
     let of_point = |point: &Point| point.slot.clone();
     let starting = (functions().find(has_used_name).map(of_function))
         .or_else(|| points().find(|point| point.is_in_function && !is_declaring(point)).map(of_point))
         .or_else(|| functions().next().map(of_function))
-        .or_else(|| points().next().map(of_point));
+        .or_else(|| points().next().map(of_point))
+        .or_else(|| survey.catches.iter().chain(&survey.branches).find(has_keyword_here).map(of_function));
     starting.or_else(|| {
         let start = on_line.start + text.bytes_from(on_line.start).take_while(|it| matches!(it, b' ' | b'\t')).count();
         let gaps = survey.gaps.iter().map(|gap| (gap, Slot { span: gap.start..gap.start, form: Form::Inside }));
@@ -81,8 +86,14 @@ fn syntax_error(file: &Path, code: &str, slot: &Slot, probe: &str, expression: &
     if lexer::closes_too_much(expression) {
         return Some("The expression closes a bracket that it has not opened.".into());
     }
-    let mut trial = Writer::new(String::new());
+    let mut trial = Writer::new(String::new(), false);
     trial.put(slot, ENTRY, probe, "");
     let known = errors(code);
-    errors(&trial.insertions.apply_unmarked(code).0).into_iter().find(|error| !known.contains(error))
+    let error = errors(&trial.insertions.apply_unmarked(code).0).into_iter().find(|error| !known.contains(error))?;
+    let pauses = lexer::code(expression).any(|token| matches!(token.text(expression), "await" | "yield"));
+    Some(if pauses {
+        "The expression cannot use await or yield. Ask at a later line, for the result.".into()
+    } else {
+        error
+    })
 }

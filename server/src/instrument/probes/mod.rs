@@ -192,7 +192,8 @@ fn rewrite(file: &Path, sources: &Sources, wanted: &Wanted, loader: Loader) -> R
         () => {}
     }
     let survey = Survey::of(file, &code).ok_or(Obstacle::Syntax)?;
-    let mut writer = Writer::new(name_of(file));
+    let is_typed = needs_transform(file) && Language::of(file) != Some(Language::JavaScript);
+    let mut writer = Writer::new(name_of(file), is_typed && loader == Loader::Checking);
     match wanted {
         Wanted::Marks(selections) => values::add_marks(&mut writer, &survey, &code, selections),
         Wanted::Variable(offset) => values::add_variable(&mut writer, &survey, *offset),
@@ -205,7 +206,7 @@ fn rewrite(file: &Path, sources: &Sources, wanted: &Wanted, loader: Loader) -> R
     if writer.sites.is_empty() {
         return Err(Obstacle::NoPlace);
     }
-    if loader == Loader::Checking && needs_transform(file) && Language::of(file) != Some(Language::JavaScript) {
+    if writer.is_checked {
         unchecked::add(&mut writer, &mut code);
     }
     let (code, shifts) = writer.insertions.apply_unmarked(&code);
@@ -261,6 +262,8 @@ mod tests {
         "({ a, 'b': 1 })",
         "'use strict'",
         "do ",
+        "try { a\n} catch (e) {\n} finally {}",
+        "switch (a) {\ncase 1:\ndefault: b }",
         "return ",
         "await ",
         " //?\n",

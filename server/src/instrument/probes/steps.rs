@@ -1,7 +1,8 @@
 //! Probes at every statement: to tell that it was reached, or to follow a spec step by step.
 
-use super::survey::{Form, Name, Role, Survey, Value};
+use super::survey::{Entry, Form, Name, Role, Survey, Value};
 use super::writer::{ENTRY, RESULT, STATEMENT, VALUE, Writer, call};
+use crate::syntax::Span;
 
 /// Each function keeps its call in this variable, which is how a step after an `await` finds it again.
 const CALL: &str = "__jasmineLspCall";
@@ -49,9 +50,12 @@ pub fn add_steps(writer: &mut Writer, survey: &Survey, code: &str) {
     // A turn shows the variables of its loop.
     let heads =
         Vec::from_iter(survey.points.iter().filter_map(|it| it.turn.as_ref()).filter(|it| !it.names.is_empty()));
+    let is_shown_by = |turn: &Entry, target: &Span| {
+        turn.head.contains(&target.start) && turn.names.iter().any(|name| name.text == code[target.clone()])
+    };
     for value in survey.values.iter().filter(|value| value.is_in_function) {
         match &value.role {
-            Role::Assignment { target, change } if !heads.iter().any(|turn| turn.head.contains(&target.start)) => {
+            Role::Assignment { target, change } if !heads.iter().any(|turn| is_shown_by(turn, target)) => {
                 let name = code[target.clone()].split_whitespace().collect::<Vec<_>>().join(" ");
                 let site = writer.site(target, &[name.chars().take(MAX_NAME_CHARS).collect()]);
                 writer.wrap(value, VALUE, "set", &format!("{CALL},{site},{change}"));

@@ -67,7 +67,7 @@ pub struct Name {
     pub span: Span,
 }
 
-/// The start of a function, of a loop's body or of a `catch`, with the variables that it is given.
+/// The start of a function, of a loop's body or of a branch, with the variables that it is given.
 #[derive(Clone)]
 pub struct Entry {
     /// From its keyword to its opening brace.
@@ -106,6 +106,8 @@ pub struct Survey {
     pub points: Vec<Point>,
     pub functions: Vec<Entry>,
     pub catches: Vec<Entry>,
+    /// Each `else`, `finally` and `case`. Its head may begin with the space before its keyword.
+    pub branches: Vec<Entry>,
     /// Outer ones come first.
     pub values: Vec<Value>,
     /// What each `return` has.
@@ -255,6 +257,11 @@ impl Surveyor {
             .then(|| Name { text: name.name.to_string(), span: span(&**name) })
     }
 
+    fn branch(&mut self, start: usize, body: Span) {
+        let (head, slot) = (start..body.start, Slot { span: body, form: Form::Alone });
+        self.found.branches.push(Entry { head, slot, names: Vec::new() });
+    }
+
     fn enter(&mut self, start: usize, parameters: &ast::FormalParameters, slot: Slot, head_end: usize) {
         let rest = parameters.rest.iter().map(|rest| &rest.rest.argument);
         let names = names(parameters.items.iter().map(|item| &item.pattern).chain(rest));
@@ -348,7 +355,21 @@ impl<'a> Visit<'a> for Surveyor {
 
     fn visit_if_statement(&mut self, node: &ast::IfStatement<'a>) {
         self.found.conditions.push((head(span(node).start, &node.consequent), span(&node.test)));
+        node.alternate.iter().for_each(|body| self.branch(span(&node.consequent).end, span(body)));
         walk::walk_if_statement(self, node);
+    }
+
+    fn visit_try_statement(&mut self, node: &ast::TryStatement<'a>) {
+        let before = node.handler.as_deref().map_or(span(&*node.block), span);
+        node.finalizer.iter().for_each(|body| self.branch(before.end, span(&**body)));
+        walk::walk_try_statement(self, node);
+    }
+
+    fn visit_switch_case(&mut self, node: &ast::SwitchCase<'a>) {
+        let start = node.consequent.first().map_or(span(node).end, |first| span(first).start);
+        let (head, slot) = (span(node).start..start, Slot { span: start..start, form: Form::Inside });
+        self.found.branches.push(Entry { head, slot, names: Vec::new() });
+        walk::walk_switch_case(self, node);
     }
 
     fn visit_while_statement(&mut self, node: &ast::WhileStatement<'a>) {

@@ -20,7 +20,7 @@ pub fn add(writer: &mut Writer, code: &mut String) {
     if let Some(spare) = spare {
         code.replace_range(spare.clone(), &" ".repeat(spare.len()));
     }
-    // What the file exports keeps its type, for the files that are still checked.
+    // What the file exports keeps its type, for the files that are still checked. An inferred literal type is widened.
     let probe = "<T>(...all:[...unknown[],T])=>T";
     let end = code.len()..code.len();
     writer.insertions.surround(&end, i8::MAX, format!("\ndeclare var {GLOBAL}:Record<string,{probe}>;"), String::new());

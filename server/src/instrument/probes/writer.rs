@@ -29,6 +29,8 @@ pub struct Writer {
     pub name: String,
     pub insertions: Insertions,
     pub sites: Vec<Site>,
+    /// The code is TypeScript whose exports a type checker will read.
+    pub is_checked: bool,
     keyed: HashSet<usize>,
 }
 
@@ -38,11 +40,12 @@ pub fn call(method: &str, arguments: &str) -> String {
 }
 
 impl Writer {
-    pub fn new(name: String) -> Self {
+    pub fn new(name: String, is_checked: bool) -> Self {
         Self {
             name: format!("\"{name}\""),
             insertions: Insertions::default(),
             sites: Vec::new(),
+            is_checked,
             keyed: HashSet::new(),
         }
     }
@@ -78,7 +81,11 @@ impl Writer {
         // Two probes may be around one value.
         let key = value.shorthand.as_ref().filter(|_| self.keyed.insert(value.span.start));
         let key = key.map(|name| format!("{name}:")).unwrap_or_default();
-        let probe = format!("typeof {GLOBAL}==\"object\"?{GLOBAL}.{method}:(...all)=>all[all.length-1]");
+        let mut probe = format!("typeof {GLOBAL}==\"object\"?{GLOBAL}.{method}:(...all)=>all[all.length-1]");
+        if self.is_checked {
+            // Or else the value would be of the type `any`.
+            probe = format!("({probe}) as typeof {GLOBAL}.{method}");
+        }
         self.insertions.surround(&value.span, depth, format!("{lead}{key}(({probe})({arguments},("), ")))".into());
     }
 }
