@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
 import { git } from '../support/git.js';
-import { BINARY, config, CONFIG, execute, outcomes, passing, project, run, write } from '../support/project.js';
+import { BINARY, config, CONFIG, outcomes, passing, project, run, write } from '../support/project.js';
 
 async function repository(files, submodules = {}) {
   const root = project({ [CONFIG]: null, ...files }, { jasmine: null });
