@@ -60,6 +60,9 @@ const refusals = (port) => [
   ["fs.rmSync('spec', { recursive: true })", /write to spec/],
   ["fs.fchmodSync(fs.openSync('kept'), 0o400)", /a file's mode/],
   [`require('mock-fs')({}); require('mock-fs').bypass(() => ${WRITE.replace("require('fs')", 'fs')})`, /touched/],
+  // mock-fs 5.5 does not fake these two, and the guard must ask the real disk what is there.
+  ["require('mock-fs')({}); fs.rmSync('kept', { recursive: true, force: true })", /write to kept/, 24],
+  ["require('mock-fs')({}); net.connect('kept')", /to connect to/],
   ["require('child_process').spawn('true')", /to run true/],
   [thread(''), /touched/],
   [thread('execArgv: []'), /touched/],
@@ -120,10 +123,10 @@ const ALLOWED = [
     return (await once(new (require('worker_threads').Worker)(code, { eval: true, env: { A: 'ok' } }), 'message'))[0];`,
   ],
   [`return require('esbuild').transformSync('ok as 1', { loader: 'ts' }).code.slice(0, 2);`],
-  [`return new (require('node:sqlite').DatabaseSync)(':memory:').prepare("select 'ok' as a").get().a;`, 22],
+  [`return new (require('node:sqlite').DatabaseSync)(':memory:').prepare("select 'ok' as a, 'vacuum'").get().a;`, 22],
 ];
 
-for (const major of [18, 20, 22, 24, 26]) {
+for (const major of [18, 20.9, 20, 22, 24, 26]) {
   it(`refuses each kind of side effect, and allows the rest, on Node ${major}`, async (t) => {
     let calls = 0;
     const database = net.createServer((socket) => (calls++, socket.destroy()));
@@ -197,9 +200,13 @@ for (const script of [
   'GREETING=hello node run.js 2>&1',
   'cross-env GREETING=hello NODE_OPTIONS=--no-warnings node run.js',
   'cross-env-shell GREETING=hello "cd . && ts-node run.js"',
+  'cross-env GREETING=hello tsx run.js',
+  'cross-env GREETING=hello c8 node run.js',
+  'cross-env GREETING=hello nyc node run.js',
+  'env-cmd node run.js --log-level=error',
 ]) {
   it(`gives live results in the runner of \`${script}\``, async (t) => {
-    const session = await typist(t, withRunner(script));
+    const session = await typist(t, withRunner(script, { '.env': 'GREETING=hello' }));
     const report = await session.type('fail(process.env.GREETING);');
     assert.deepEqual(messages(report), ['Failed: hello'], await hoverText(session.editor));
     await assertRefused(session, WRITE, /write to touched/);

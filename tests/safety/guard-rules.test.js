@@ -45,7 +45,7 @@ async function list(major, before = '') {
   return JSON.parse(stdout);
 }
 
-for (const major of [18, 20, 22, 24, 26]) {
+for (const major of [18, 20.9, 20, 22, 24, 26]) {
   it(`has a ruling for each binding, function and module of Node ${major}`, async () => {
     const { unruled, bindings } = await list(major);
     assert.deepEqual(unruled, []);

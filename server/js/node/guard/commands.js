@@ -78,7 +78,7 @@ function headOf(file) {
 function isForNode(file) {
   const head = headOf(file);
   const isShim = path.basename(path.dirname(file)) === '.bin' && /\bexec node |\\node\.exe"/.test(head);
-  return isShim || (!IS_WINDOWS && /^#!\S*env +(?:-S +)?node\b/.test(head));
+  return isShim || (!IS_WINDOWS && /^#! *\S*env +(?:-S +)?node\b/.test(head));
 }
 
 /**
@@ -101,7 +101,21 @@ function judgeProgram([name, ...args], place, shell) {
   // Our own `node` puts the guard back where the text has set `NODE_OPTIONS` anew.
   const losesGuard = isNode && !isOurs && place.env.NODE_OPTIONS === undefined;
   if (losesGuard || !(isOurs || nameOf(file) === 'node' || isForNode(file))) return `to run ${file}`;
-  return isNode ? unfitAmong(args, place.unfitFlags) : undefined;
+  return isNode ? unfitAmong(beforeScript(args), place.unfitFlags) : undefined;
+}
+
+/**
+ * Node's own arguments. Where a word may be the script or the value of a flag, those after it are counted too.
+ * @param {string[]} args
+ */
+function beforeScript(args) {
+  /** @type {(word: string, index: number) => boolean} */
+  const isScript = (word, index) => {
+    const mayBeValue = index > 0 && /^-[^=]*$/.test(args[index - 1]) && !args[index - 1].startsWith('--no-');
+    return !word.startsWith('-') && !mayBeValue;
+  };
+  const end = args.findIndex(isScript);
+  return end < 0 ? args : args.slice(0, end);
 }
 
 /**

@@ -4,7 +4,7 @@
 const fs = require('node:fs');
 const { fileURLToPath } = require('node:url');
 const { binding } = require('../binding.js');
-const { exists, IS_WINDOWS, isBelow, realPath } = require('./paths.js');
+const { exists, IS_WINDOWS, isBelow, isThere, realPath } = require('./paths.js');
 const { each, enforce, harmless, ofClass } = require('./rules.js');
 
 const { apply, construct } = Reflect;
@@ -106,22 +106,16 @@ function guardFiles(policy) {
     ...each('copyFile CpDirJob cpSyncCheckPaths cpSyncCopyDir cpSyncOverrideFile symlink', writes(1)),
     ...each('link rename', writes(0, 1)),
     ...each('fchmod fchown futimes', () => "to change a file's mode, owner or times"),
+    // Node 20.5 to 20.9 had these beside their twins.
+    ...harmless('accessSync closeSync statfsSync statSync'),
+    ...each('openSync readFileSync', (args) => open(args[0], args[1])),
+    ...each('unlinkSync', writes(0)),
+    ...each('copyFileSync', writes(1)),
     // Much code makes sure of a folder by making it, and of a file's absence by removing it.
     ...each('mkdir', ([name]) => !exists(name) && write(name, policy)),
     ...each('rmSync', ([name]) => isThere(name) && write(name, policy)),
   };
   enforce('fs', native, rules, policy, { hasClasses: true });
-}
-
-const { lstatSync } = fs;
-
-/** @param {string} name It may be a link that leads nowhere. */
-function isThere(name) {
-  try {
-    return Boolean(lstatSync(name));
-  } catch {
-    return false;
-  }
 }
 
 module.exports = { guardFiles, NAMED_PIPE, write };

@@ -15,13 +15,20 @@ const HARMLESS = new Set(
   bench bench/reporters buffer child_process cluster console constants crypto dgram diagnostics_channel dns dns/promises
   domain events fs fs/promises http http2 https inspector/promises net path path/posix path/win32 perf_hooks process
   punycode querystring readline readline/promises repl sea stream stream/consumers stream/iter stream/promises
-  stream/web string_decoder sys test test/reporters timers timers/promises tls tty url util util/types vfs vm
+  stream/web string_decoder sys test test/mock_loader test/reporters timers timers/promises tls tty url util util/types vfs vm
   worker_threads zlib zlib/iter`.split(/\s+/),
 );
 /** @type {Record<string, string>} */
 const REFUSED = { dtls: 'to use UDP', ffi: 'a native library', quic: 'to use UDP' };
-/** With these, a database in memory comes to a file. */
-const SQL_FOR_FILES = /\b(?:attach|vacuum|temp_store_directory)\b/i;
+/** Text, a quoted name or a comment. */
+const NO_KEYWORD = /'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|--[^\n]*|\/\*[^]*?\*\//g;
+
+/**
+ * With these commands, a database in memory comes to a file.
+ * @param {unknown} sql
+ */
+const comesToFile = (sql) =>
+  /temp_store_directory/i.test(String(sql)) || /\b(?:attach|vacuum)\b/i.test(String(sql).replace(NO_KEYWORD, ' '));
 
 /** @typedef {(exports: any, policy: import('./rules.js').Policy) => void} Guard */
 
@@ -31,7 +38,7 @@ function guardSqlite(sqlite, policy) {
   const methods = {
     ...harmless(`aggregate applyChangeset close createModule createSession deserialize enableDefensive
       enableLoadExtension function location open serialize setAuthorizer`),
-    ...each('exec prepare', ([sql]) => SQL_FOR_FILES.test(sql) && needsFile()),
+    ...each('exec prepare', ([sql]) => comesToFile(sql) && needsFile()),
     ...each('createTagStore', () => 'SQL that the guard cannot see'),
     ...each('loadExtension', () => 'a native library'),
   };

@@ -45,7 +45,8 @@ function tcpRules(tcp) {
   return {
     ...harmless('TCPConnectWrap'),
     ...ofClass('TCP', {
-      ...harmless('getpeername getsockname getTypeOfService open reset setKeepAlive setNoDelay setTypeOfService'),
+      ...harmless(`getpeername getsockname getTypeOfService open reset setKeepAlive setNoDelay setSimultaneousAccepts
+        setTypeOfService`),
       ...each('bind bind6', ([, port], handle) => {
         if (port && listenersOn(port).length === 0 && isTaken(port)) shared.add(handle);
       }),
@@ -60,18 +61,30 @@ function tcpRules(tcp) {
 }
 
 /** @param {import('./rules.js').Policy} policy */
-const pipeRules = (policy) => ({
-  ...harmless('PipeConnectWrap'),
-  ...ofClass('Pipe', {
-    ...harmless('listen open setPendingInstances'),
-    ...each('bind fchmod', () => `to listen on a ${IS_WINDOWS ? 'named pipe' : 'Unix socket'}`),
-    // tsx tries a socket in its cache, where only its own command would listen.
-    ...each('connect', ([, name]) => {
-      if (IS_WINDOWS) return write(name.replace(NAMED_PIPE, ''), policy) && `to connect to ${name}`;
-      return name.startsWith('\0') ? 'to connect to a Unix socket' : exists(name) && `to connect to ${realPath(name)}`;
+function pipeRules(policy) {
+  /**
+   * tsx's command listens in its cache, where its child calls it.
+   * @param {string} name
+   */
+  const isInCache = (name) =>
+    !name.startsWith('\0') && !write(IS_WINDOWS ? name.replace(NAMED_PIPE, '') : name, policy);
+  const listens = `to listen on a ${IS_WINDOWS ? 'named pipe' : 'Unix socket'}`;
+  return {
+    ...harmless('PipeConnectWrap'),
+    ...ofClass('Pipe', {
+      ...harmless('listen open setPendingInstances'),
+      ...each('fchmod', () => listens),
+      ...each('bind', ([name]) => !isInCache(name) && listens),
+      ...each('connect', ([, name]) => {
+        if (isInCache(name)) return undefined;
+        if (IS_WINDOWS) return `to connect to ${name}`;
+        return name.startsWith('\0')
+          ? 'to connect to a Unix socket'
+          : exists(name) && `to connect to ${realPath(name)}`;
+      }),
     }),
-  }),
-});
+  };
+}
 
 const UDP_RULES = {
   ...harmless('SendWrap'),

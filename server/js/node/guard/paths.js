@@ -3,10 +3,13 @@
 
 const fs = require('node:fs');
 const { basename, dirname, join, resolve, sep } = require('node:path');
+const { keepUnmocked } = require('../unmocked.js');
 
 const { cwd } = process;
-const { existsSync: exists } = fs;
-const realpath = fs.realpathSync.native;
+const { existsSync, lstatSync } = fs;
+const { native } = fs.realpathSync;
+/** What a fake disk lets through comes to the real one. */
+const unmocked = keepUnmocked(['access', 'accessSync', 'existsSync', 'lstat', 'realpath']);
 const IS_WINDOWS = process.platform === 'win32';
 
 /**
@@ -18,9 +21,21 @@ function realPath(name) {
   const text = name instanceof Uint8Array ? Buffer.from(name).toString() : String(name);
   const file = resolve(cwd(), IS_WINDOWS ? text.replace(/^\\\\\?\\(?=[a-z]:)/i, '') : text);
   try {
-    return realpath(file);
+    return unmocked(() => native(file));
   } catch {
     return dirname(file) === file ? file : join(realPath(dirname(file)), basename(file));
+  }
+}
+
+/** @param {string} name */
+const exists = (name) => unmocked(() => existsSync(name));
+
+/** @param {string} name It may be a link that leads nowhere. */
+function isThere(name) {
+  try {
+    return Boolean(unmocked(() => lstatSync(name)));
+  } catch {
+    return false;
   }
 }
 
@@ -33,4 +48,4 @@ const folded = (file) => (IS_WINDOWS ? file.toLowerCase() : file) + sep;
  */
 const isBelow = (file, folders) => folders.some((folder) => folded(file).startsWith(folded(folder)));
 
-module.exports = { exists, IS_WINDOWS, isBelow, realPath };
+module.exports = { exists, IS_WINDOWS, isBelow, isThere, realPath };

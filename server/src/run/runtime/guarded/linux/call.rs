@@ -41,6 +41,12 @@ impl Caller {
         self.resolve(folder as c_int, &self.bytes(address, PATH_MAX as usize)?)
     }
 
+    pub fn is_parent_of(&self, process: u64) -> bool {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", process as i32)).unwrap_or_default();
+        let parent = status.lines().find_map(|line| line.strip_prefix("PPid:")?.trim().parse().ok());
+        parent.is_some_and(|parent| self.is_in_process(parent))
+    }
+
     pub fn is_in_process(&self, process: u64) -> bool {
         Path::new(&format!("/proc/{}/task/{}", process as i32, self.0)).exists()
     }

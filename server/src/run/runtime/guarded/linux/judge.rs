@@ -64,13 +64,15 @@ impl Judge {
             },
             SYS_kill if args[1] as c_int == 0 => Ruling::Allow,
             SYS_kill | SYS_tgkill if caller.is_in_process(args[0]) => Ruling::Allow,
+            // A wrapper such as nyc ends a watchdog of its own, which is under the same guard.
+            SYS_kill if caller.is_parent_of(args[0]) => Ruling::Allow,
             SYS_kill | SYS_tgkill => Ruling::Refuse("to signal another process".into()),
             SYS_flock => match std::fs::read_link(format!("/proc/{}/fd/{}", caller.0, args[0] as c_int)).ok()? {
                 file if self.caches.iter().any(|cache| file.starts_with(cache)) => Ruling::Allow,
                 file => Ruling::Refuse(format!("to lock {}", file.display())),
             },
             SYS_ioctl if [TCGETS, TCGETS2, TIOCGWINSZ, FIONREAD, FIOCLEX].contains(&(args[1] as _)) => Ruling::Allow,
-            _ => sockets::rule(caller, node, call, args)?,
+            _ => sockets::rule(caller, node, &self.caches, call, args)?,
         })
     }
 

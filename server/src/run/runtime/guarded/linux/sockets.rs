@@ -2,14 +2,20 @@
 
 use std::io::{BufRead, BufReader};
 use std::net::{IpAddr, SocketAddr};
+use std::path::PathBuf;
 
 use libc::*;
 
 use super::call::{Caller, Ruling};
 
 #[expect(non_upper_case_globals, reason = "these are the C library's names")]
-pub fn rule(caller: &Caller, node: u32, call: c_long, args: [u64; 6]) -> Option<Ruling> {
+pub fn rule(caller: &Caller, node: u32, caches: &[PathBuf], call: c_long, args: [u64; 6]) -> Option<Ruling> {
     let address = |at: usize| Address::read(caller, args[at], args[at + 1]);
+    // tsx's command listens in its cache, where its child calls it.
+    let is_in_cache = |name: &[u8]| {
+        let file = caller.resolve(AT_FDCWD, name).filter(|_| name.first() != Some(&0));
+        file.is_some_and(|file| caches.iter().any(|cache| file.starts_with(cache)))
+    };
     Some(match call {
         SYS_socket => match (args[0] as c_int, args[1] as c_int & !SOCK_CLOEXEC, args[2] as c_int) {
             (AF_INET | AF_INET6 | AF_UNIX, kind, _) if kind & !SOCK_NONBLOCK == SOCK_STREAM => Ruling::Allow,
@@ -19,12 +25,14 @@ pub fn rule(caller: &Caller, node: u32, call: c_long, args: [u64; 6]) -> Option<
         },
         SYS_bind => match address(1)? {
             Address::Internet(_) | Address::Kernel => Ruling::Allow,
+            Address::Unix(name) if is_in_cache(&name) => Ruling::Allow,
             _ => Ruling::Refuse("to listen on a Unix socket".into()),
         },
         SYS_connect => match address(1)? {
             Address::Unspecified => Ruling::Allow,
             Address::Internet(to) if is_local(to.ip()) && (to.port() == 0 || listens(node, to.port())) => Ruling::Allow,
             Address::Internet(to) => Ruling::Refuse(format!("to connect to {to}")),
+            Address::Unix(name) if is_in_cache(&name) => Ruling::Allow,
             Address::Unix(name) if name.first() != Some(&0) => match caller.resolve(AT_FDCWD, &name)? {
                 // Without its cache of names, the C library reads the files itself.
                 file if !file.exists() || file.ends_with("nscd/socket") => Ruling::Fail(ENOENT),
