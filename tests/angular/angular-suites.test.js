@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
 import { angular, BADGE, RELEASES, SMALL, tsconfig } from '../support/angular.js';
+import { commitAll } from '../support/git.js';
 import { npmTest, onNode, warnings } from '../support/package-sets.js';
 import { cli, lines, run, write } from '../support/project.js';
 
@@ -35,6 +36,23 @@ it('fails a suite for an error in a template, under AOT', async () => {
   assert.match(faults(await run(root)), /^1\nsrc\/badge\.html:2 The build failed.\nNG8001/);
 });
 
+it('checks types for a change that affects no spec file', async () => {
+  const root = angular({ ...SMALL, 'src/unused.ts': 'export const n: number = 1;', '.gitignore': 'node_modules' });
+  await commitAll(root);
+  write(root, { 'src/unused.ts': 'export const n: number = 2;' });
+  const { exit, notes } = await run(root, ['--changed']);
+  assert.deepEqual([exit, notes], [0, ['No spec file is affected.']]);
+  write(root, { 'src/unused.ts': 'export const n: string = 2;' });
+  assert.match(faults(await run(root, ['--changed'])), /^1\nsrc\/unused\.ts:1 The build failed.\nTS2322/);
+  assert.match((await run(root, ['--changed', '--build=project'])).notes.join(), /No types were checked/);
+});
+
+it('fails a suite for the stylesheet of a component that no spec imports, under AOT', async () => {
+  const other = SMALL['src/badge.ts'].replace('badge.scss', 'other.scss');
+  const root = angular({ ...SMALL, 'src/other.ts': other, 'src/other.scss': '\nb { top: $gone; }' }, { aot: true });
+  assert.match(faults(await run(root)), /^1\nsrc\/other\.scss:2 The build failed.\nUndefined variable/);
+});
+
 it('checks a suite of the oldest release', async () => {
   const root = angular({ ...SMALL, 'src/wrong.ts': 'export const n: string = 1;' }, {}, RELEASES[0]);
   assert.match(faults(await run(root, [], onNode(18))), /^1\nsrc\/wrong\.ts:1 The build failed.\nTS2322[^\n]*$/);
@@ -46,6 +64,43 @@ it('says what `ng test` may refuse though the direct build does not', async () =
     warnings(await run(root, ['--build=direct'])),
     /does not allow this value of polyfills \(angular\.json:1\)[^]*badge\.scss names gone\.png, which was not found/,
   );
+});
+
+it('says which paths only the direct build accepts', async () => {
+  const options = { fileReplacements: [{ replace: 'src/env.ts', with: 'src/local.ts' }], assets: ['data'] };
+  const root = angular(
+    {
+      ...SMALL,
+      'src/env.ts': 'export {};',
+      'data/a.txt': '',
+      'src/parts/_a.scss': '',
+      'src/parts/a.png': '',
+      'src/node_modules/kit/_a.scss': '',
+    },
+    options,
+  );
+  for (const [style, doubt] of [
+    ["@use '~kit/a';", /badge\.scss names ~kit\/a, and only webpack/],
+    ["@use 'parts/a'; b { background: url(a.png); }", /badge\.scss names a\.png, which is not beside it/],
+  ]) {
+    write(root, { 'src/badge.scss': style });
+    const said = warnings(await run(root, ['--build=direct']));
+    for (const wanted of [/local\.ts does not exist/, /asset data lies outside/, doubt]) assert.match(said, wanted);
+  }
+});
+
+it("says what webpack's builder would bundle otherwise", async () => {
+  const root = angular({ 'src/a.css': '', 'src/i18n/en.json': '{}' }, {}, RELEASES[0]);
+  for (const [code, doubt] of [
+    ["import './a.css';", /code imports the stylesheet src\/a\.css/],
+    [
+      'beforeEach(() => import(`./i18n/${navigator.language.slice(0, 2)}.json`));',
+      /badge\.spec\.ts computes the name of an import/,
+    ],
+  ]) {
+    write(root, { [BADGE]: lines(code, "it('a', () => { expect(1).toBe(1); });") });
+    assert.match(warnings(await run(root, ['--build=direct'], onNode(18))), doubt);
+  }
 });
 
 it('counts the lines and branches that karma-coverage counts', async () => {

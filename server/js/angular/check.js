@@ -5,8 +5,9 @@
 const path = require('node:path');
 const { FOR_TESTS } = require('./aot.js');
 const { digest } = require('./cache.js');
-const { createHost, describeDiagnostic, nameOf } = require('./program.js');
+const { createHost, describeDiagnostic, importsOf, nameOf } = require('./program.js');
 const { startingFiles } = require('./page.js');
+const { compileStyle } = require('./styles.js');
 const { asInBuilder, readTsconfig, tsconfigOf } = require('./tsconfig.js');
 
 const MAX_FAULTS = 100;
@@ -19,19 +20,19 @@ const MAX_FAULTS = 100;
 exports.check = async (build, specFiles) => {
   const { root, options, usesWebpack } = build.target;
   const ts = build.tools.load('typescript');
-  const { diagnostics, program } = await diagnose(build, ts, tsconfigOf(build), options.aot);
+  const starts = startingFiles(build, specFiles);
+  const { diagnostics, program, inStyles = [] } = await diagnose(build, ts, tsconfigOf(build), options.aot, starts);
   // The other builder leaves a worker's code unchecked.
   if (usesWebpack && options.webWorkerTsConfig) {
-    const ofWorkers = await diagnose(build, ts, path.resolve(root, options.webWorkerTsConfig), false);
+    const ofWorkers = await diagnose(build, ts, path.resolve(root, options.webWorkerTsConfig), false, []);
     if (ofWorkers.program.getRootFileNames().length > 0) diagnostics.push(...ofWorkers.diagnostics);
   }
   const errors = diagnostics.filter(({ category }) => category === ts.DiagnosticCategory.Error);
-  const left = startingFiles(build, specFiles).filter(
-    (file) => !program.getSourceFile(nameOf(file)) && !mayBeLeftOut(build, file),
-  );
+  const left = starts.filter((file) => !program.getSourceFile(nameOf(file)) && !mayBeLeftOut(build, file));
   const message = `This file is missing from the TypeScript compilation. Add it to "files" or "include" in ${path.relative(root, tsconfigOf(build))}.`;
   return [
     ...errors.map((error) => describeDiagnostic(ts, error)),
+    ...inStyles,
     ...left.map((file) => ({ message, file, line: 0, column: 0 })),
   ].slice(0, MAX_FAULTS);
 };
@@ -52,9 +53,10 @@ function mayBeLeftOut({ target, tools, texts }, file) {
  * @param {any} ts
  * @param {string} file A tsconfig.
  * @param {boolean} isAot
- * @returns {Promise<{ diagnostics: any[], program: any }>}
+ * @param {string[]} starts The files with which the page starts.
+ * @returns {Promise<{ diagnostics: any[], program: any, inStyles?: import('../protocol').BuildFault[] }>}
  */
-async function diagnose(build, ts, file, isAot) {
+async function diagnose(build, ts, file, isAot, starts) {
   const angular = isAot && (await build.tools.compilerCli());
   const config = angular
     ? build.texts.asDisk(() => angular.readConfiguration(file))
@@ -67,6 +69,15 @@ async function diagnose(build, ts, file, isAot) {
     tsBuildInfoFile: nameOf(path.join(build.cache.folder, state)),
   };
   const [roots, host] = [config.rootNames ?? config.fileNames, createHost(build, ts, options)];
+  /** @type {import('./styles.js').Stylesheet[][]} Each component's file, with one of its stylesheets. */
+  const sheets = [];
+  host.readResource = (/** @type {string} */ name) => build.texts.get(path.resolve(name));
+  /** @type {(text: string, context: Record<string, string>) => Promise<null>} */
+  host.transformResource = async (text, { type, containingFile, resourceFile }) => {
+    const component = { file: path.resolve(containingFile), text };
+    if (type === 'style') sheets.push([component, resourceFile ? { file: path.resolve(resourceFile) } : component]);
+    return null;
+  };
   const ngProgram = angular && new angular.NgtscProgram(roots, options, host);
   const program = ngProgram ? ngProgram.getTsProgram() : ts.createProgram(roots, options, host);
   // Angular adds files of its own.
@@ -81,8 +92,36 @@ async function diagnose(build, ts, file, isAot) {
     program.emitBuildInfo((/** @type {string} */ _, /** @type {string} */ text) => build.cache.write(state, text));
   if (!ngProgram) return { diagnostics, program };
   const { compiler } = ngProgram;
+  await compiler.analyzeAsync();
+  // The page's build compiles the styles of what the specs import.
+  const imported = importsOf(
+    program,
+    starts.flatMap((start) => program.getSourceFile(nameOf(start)) ?? []),
+  );
+  const inStyles = await faultsIn(
+    build,
+    sheets.flatMap(([component, sheet]) => (imported.has(component.file) ? [] : sheet)),
+  );
   const ofProject = diagnostics.filter(({ file: source }) => !compiler.ignoreForDiagnostics.has(source));
-  return { diagnostics: [...ofProject, ...compiler.getOptionDiagnostics(), ...compiler.getDiagnostics()], program };
+  return {
+    diagnostics: [...ofProject, ...compiler.getOptionDiagnostics(), ...compiler.getDiagnostics()],
+    program,
+    inStyles,
+  };
+}
+
+/**
+ * @param {import('./types').Build} build
+ * @param {import('./styles.js').Stylesheet[]} sheets
+ */
+async function faultsIn(build, sheets) {
+  /** @type {import('../protocol').BuildFault[]} */
+  const faults = [];
+  for (const sheet of sheets)
+    await compileStyle(build, sheet).catch(({ message, file = sheet.file, line = 1 }) =>
+      faults.push({ message, file, line: line - 1, column: 0 }),
+    );
+  return faults;
 }
 
 /**

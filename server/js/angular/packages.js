@@ -6,6 +6,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { META, PACKAGES, sharedOptions } = require('./bundling.js');
 const { digest, stamp } = require('./cache.js');
+const { defineImporter, withImporter } = require('./interop.js');
 
 /** @typedef {{ file: string, entries: string[], stamps: Record<string, string> }} Bundle */
 
@@ -19,7 +20,7 @@ const latest = new Map();
  */
 exports.bundlePackages = async (build, wanted) => {
   const options = sharedOptions(build.target);
-  const index = `packages-${digest(options)}.json`;
+  const index = `packages-${digest([options, build.target.usesWebpack])}.json`;
   /** @param {Bundle | undefined} bundle */
   const serves = (bundle) =>
     bundle?.entries &&
@@ -64,7 +65,11 @@ async function make({ tools, target, cache }, options, entries) {
     Object.defineProperty(window, '${META}', { value: { url: location.origin + '/specs.js' } });`;
   const stdin = { contents, resolveDir: target.root };
   const { outputFiles, metafile } = await tools.load('esbuild').build({ ...options, stdin, legalComments: 'none' });
-  const file = cache.write(`packages-${digest(outputFiles[0].text)}.js`, outputFiles[0].contents);
+  /** @param {string} entry */
+  const isEsModule = (entry) =>
+    metafile.inputs[path.relative(target.root, entry).replaceAll('\\', '/')]?.format === 'esm';
+  const code = withImporter(outputFiles[0].text) + defineImporter(entries.filter(isEsModule), target.usesWebpack);
+  const file = cache.write(`packages-${digest(code)}.js`, code);
   toRemove.delete(file);
   const inputs = Object.keys(metafile.inputs).map((name) => path.resolve(target.root, name));
   return { file, entries, stamps: Object.fromEntries([...inputs, file].map((one) => [one, stamp(one)])) };

@@ -172,7 +172,7 @@ exports.makePage = async (build, { specFiles, countsCoverage, isChecked }) => {
     isCounted,
     assets: [...assetsOf(build), ...media],
     doubts: isChecked
-      ? [...(await doubtOptions(build)), ...build.styles.flatMap((style) => style.missing).slice(0, 1)]
+      ? [...(await doubtOptions(build)), ...code.doubts, ...build.styles.flatMap((style) => style.missing).slice(0, 1)]
       : [],
     imports: [...imports]
       .filter(([file]) => path.isAbsolute(file))

@@ -1,9 +1,11 @@
 'use strict';
-// `ng test` refuses options that its builder's schema does not allow, before it builds anything.
+// `ng test` refuses options that its builder's schema does not allow, and some paths in them, before it builds anything.
 
+const { existsSync } = require('node:fs');
 const { createRequire } = require('node:module');
 const path = require('node:path');
 const { withPlaceInTarget } = require('./places.js');
+const { replacementsOf } = require('./program.js');
 const { optionsOf } = require('./target.js');
 
 /**
@@ -11,7 +13,26 @@ const { optionsOf } = require('./target.js');
  * @param {import('./types').Build} build
  * @returns {Promise<string[]>}
  */
-exports.doubtOptions = async ({ request, target, tools, cache, texts }) => {
+exports.doubtOptions = async (build) => [...doubtPaths(build), ...(await doubtValues(build))];
+
+/** @param {import('./types').Build} build */
+function doubtPaths({ request, target }) {
+  const doubts = [];
+  const missing = [...replacementsOf(target)].flat().find((file) => !existsSync(file));
+  if (missing) doubts.push([`${path.relative(target.root, missing)} does not exist`, 'fileReplacements']);
+  /** @param {unknown} asset */
+  const isOutside = (asset) =>
+    typeof asset === 'string' && !path.resolve(target.root, asset).startsWith(target.sourceRoot);
+  const outside = target.options.assets?.find(isOutside);
+  if (outside) doubts.push([`the asset ${outside} lies outside the project's sourceRoot`, 'assets']);
+  return doubts.map(([why, key]) => withPlaceInTarget(why, request, key));
+}
+
+/**
+ * @param {import('./types').Build} build
+ * @returns {Promise<string[]>}
+ */
+async function doubtValues({ request, target, tools, cache, texts }) {
   // Nx has executors of its own.
   if (path.basename(request.file) === 'project.json' || !tools.has('@angular/cli')) return [];
   const { test } = request.definition.architect ?? request.definition.targets;
@@ -30,4 +51,4 @@ exports.doubtOptions = async ({ request, target, tools, cache, texts }) => {
   };
   const { value: key } = await cache.remember([test, tools.angularVersion, 'options'], texts, validate);
   return key ? [withPlaceInTarget(`the builder does not allow this value of ${key}`, request, key)] : [];
-};
+}

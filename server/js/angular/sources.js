@@ -7,6 +7,7 @@ const { isInModulePackage } = require('../node/formats.js');
 const { createAotCompiler } = require('./aot.js');
 const { loading, sharedOptions } = require('./bundling.js');
 const { instrument, isCounted } = require('./coverage.js');
+const { withImporter } = require('./interop.js');
 const { nameOf, replacementsOf } = require('./program.js');
 const { RESOURCE } = require('./resources.js');
 const { compileStyle } = require('./styles.js');
@@ -22,6 +23,7 @@ const MAX_PASSES = 8;
  * @property {Record<string, string>} outputs By name: each entry with `.js`, and with `.js.map`.
  * @property {Map<string, string[]>} imports For each file, in order, the files that it imports or rests on.
  * @property {string[]} shared What else all of them rest on.
+ * @property {string[]} doubts Why `ng test` may build them otherwise. Each follows "because".
  * @property {string[]} packages
  * @property {string[]} firstPackages Those that the specs load before any code of the project's does more than declare.
  */
@@ -204,11 +206,20 @@ class Loader {
       .filter((file) => path.isAbsolute(file) && IN_PACKAGE.test(file));
     const hidden = this.compiler.hiddenInputs?.([...imports.keys()].filter((file) => path.isAbsolute(file)));
     for (const [file, more] of hidden?.imports ?? []) imports.set(file, [...(imports.get(file) ?? []), ...more]);
-    const outputs = outputFiles.map((/** @type {any} */ file) => [path.basename(file.path), file.text]);
+    const { usesWebpack, sourceRoot } = this.build.target;
+    // Webpack applies Node's rules to no TypeScript file. Our esbuild would miss them for a spec file, which we resolve.
+    const followsNode = usesWebpack ? false : isInModulePackage(path.join(sourceRoot, 'main.ts')) || undefined;
+    /** @type {string[][]} */
+    const outputs = outputFiles.map((/** @type {any} */ { path: file, text }) => [
+      path.basename(file),
+      file.endsWith('.js') ? withImporter(text, followsNode) : text,
+    ]);
+    const scripts = outputs.filter(([name]) => name.endsWith('.js')).map(([, text]) => text);
     return {
       outputs: { ...this.#workers, ...Object.fromEntries(outputs) },
       imports,
       shared: hidden?.shared ?? [],
+      doubts: usesWebpack ? unlikeWebpack(Object.keys(metafile.inputs), scripts) : [],
       packages,
       firstPackages: this.#firstPackages(metafile.inputs, locate),
     };
@@ -236,6 +247,27 @@ class Loader {
     run('entry:specs');
     return found;
   }
+}
+
+/**
+ * What webpack would refuse, or would bundle where this esbuild has not.
+ * @param {string[]} inputs
+ * @param {string[]} scripts
+ */
+function unlikeWebpack(inputs, scripts) {
+  const sheets = inputs.filter((name) => name.endsWith('.css')).map((name) => `code imports the stylesheet ${name}`);
+  const computed = scripts.flatMap((code) => {
+    const at = code.search(/(?<![\w$.'"`])import\((?!"[^"]*"\))/);
+    // esbuild names each file in a comment above its code.
+    const file =
+      at >= 0 &&
+      code
+        .slice(0, at)
+        .match(/(?<=^ {2}\/\/ ).*/gm)
+        ?.at(-1);
+    return file ? `${file} computes the name of an import` : [];
+  });
+  return [...sheets, ...computed].slice(0, 1);
 }
 
 /**

@@ -33,7 +33,8 @@ exports.compileStyle = async (build, { file, text }) => {
   const { stylePreprocessorOptions, inlineStyleLanguage = 'css', externalDependencies } = build.target.options;
   const inlineLanguage = file.endsWith('.html') ? 'css' : inlineStyleLanguage;
   const language = text === undefined ? path.extname(file).slice(1) : inlineLanguage;
-  const settings = [build.tools.angularVersion, stylePreprocessorOptions, externalDependencies, configOf(build)];
+  const builder = [build.tools.angularVersion, build.target.usesWebpack];
+  const settings = [builder, stylePreprocessorOptions, externalDependencies, configOf(build)];
   const { value: style } = await build.cache.remember([settings, language, file, text], build.texts, async () => {
     const source = text ?? build.texts.get(file);
     const preprocess = language === 'less' ? fromLess : fromSass;
@@ -41,6 +42,7 @@ exports.compileStyle = async (build, { file, text }) => {
     if (!isPlain) build.tellPhase('compiling styles');
     const css = isPlain ? { value: source, inputs: [] } : await preprocess(build, file, source, language);
     const { scanned, ...bundled } = await bundle(build, file, css);
+    if (!build.target.usesWebpack) bundled.missing.push(...namesForWebpack(build, source, file, css.inputs));
     const all = new Set([...css.inputs, ...bundled.inputs]);
     all.delete(file);
     // A new file in one of these folders could take the place of one that was imported.
@@ -55,6 +57,21 @@ exports.compileStyle = async (build, { file, text }) => {
   build.styles.push(style);
   return style;
 };
+
+/**
+ * Only webpack takes `~` for the folder of packages.
+ * @param {import('./types').Build} build
+ * @param {string} source
+ * @param {string} file
+ * @param {string[]} imported
+ */
+function namesForWebpack({ texts }, source, file, imported) {
+  const others = imported.filter((one) => one !== file && !isInPackage(one)).map((one) => [one, texts.get(one)]);
+  return [[file, source], ...others].flatMap(([one, text]) => {
+    const [, name] = /^[ \t]*@(?:use|forward|import)\s+(?:url\()?["']?(~[^"')\s]*)/m.exec(text) ?? [];
+    return name ? `${path.basename(one)} names ${name}, and only webpack's builder knows the ~` : [];
+  });
+}
 
 /**
  * Where an import is looked for if it is not beside its file.
@@ -89,6 +106,7 @@ async function fromSass(build, file, source, language) {
     loadPaths,
     importers: [packages],
     logger: sass.Logger.silent,
+    ...build.target.options.stylePreprocessorOptions?.sass,
   };
   try {
     const { css, loadedUrls } = build.texts.asDisk(() => sass.compileString(source, options));
@@ -161,6 +179,13 @@ async function bundle(build, file, preprocessed) {
     const media = candidates.find((one) => fs.statSync(one, { throwIfNoEntry: false })?.isFile());
     found.inputs.push(listingAround(media ?? candidates[0]));
     if (!media) return (found.missing.push(`${path.basename(file)} names ${url}, which was not found`), url);
+    // Where the address is written out, the builder looks beside that file, and among the packages.
+    const writers = [file, ...preprocessed.inputs].filter((one) => build.texts.get(one).includes(name));
+    const isBeside = (/** @type {string} */ one) =>
+      names.some((spelling) => fs.existsSync(path.resolve(one, spelling)));
+    if (!build.target.usesWebpack && writers.length > 0 && !isInPackage(media))
+      if (![folder, ...writers.map(path.dirname)].some(isBeside))
+        found.missing.push(`${path.basename(writers[0])} names ${url}, which is not beside it`);
     found.mediaFolders.push(path.dirname(media));
     return `${mediaPath(path.dirname(media))}/${encodeURIComponent(path.basename(media))}${rest}`;
   };

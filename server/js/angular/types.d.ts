@@ -55,7 +55,7 @@ export interface Style {
   inputs: string[];
   /** The folders of the images and fonts that it names. */
   mediaFolders: string[];
-  /** What it names with `url()`, and is not there. */
+  /** What it names, and the builder may not find. Each follows "because". */
   missing: string[];
 }
 

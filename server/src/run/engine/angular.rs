@@ -1,6 +1,6 @@
 //! Runs Angular's specs with the build that `choose` names, and notes how the two builds compare.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -15,6 +15,9 @@ use crate::run::page::{Page, build};
 use crate::run::protocol::BuildTask;
 use crate::run::report::{Problem, Report, Status, Verdict};
 use crate::run::{Attempts, BuildChoice, Cancel, Counting, Effects, Event, Order, Programs, RunRequest, StaleReason};
+
+/// The endings of the files that a check of types and templates may read.
+const COMPILED: &[&str] = &["ts", "tsx", "mts", "cts", "json", "html", "css", "scss", "sass", "less"];
 
 /// Why the direct build does not run.
 enum NotDirect {
@@ -63,6 +66,31 @@ impl Run<'_, '_> {
             records.store();
         }
         ran
+    }
+
+    /// For changes that affect no spec file. `ng test` would still fail for an error in one of their types.
+    pub(super) fn check_alone(
+        &mut self,
+        project: &Project,
+        target: &Target,
+        changed: &BTreeSet<PathBuf>,
+    ) -> Result<Report, Fault> {
+        let (context, RunRequest { record, toolchain, .. }) = (self.context, self.context.request);
+        let is_compiled =
+            |file: &PathBuf| file.starts_with(&project.root) && COMPILED.contains(&paths::extension_of(file));
+        if !changed.iter().any(is_compiled) || record.only_probes || !context.allows_builds() {
+            return Ok(Report::default());
+        }
+        let session = Session::open((project, target), context.sources, context.programs(), false, context.cancel);
+        let known = session.ok().filter(|it| it.set_up(project).is_ok_and(|set_up| set_up.unknown.is_empty()));
+        let Some(session) = known.filter(|_| toolchain.build != BuildChoice::Project) else {
+            self.note("No types were checked, since the project's own build runs only for specs.".into());
+            return Ok(Report::default());
+        };
+        context.tell(Event::Phase("checking types and templates".into()));
+        let faults = session.check(Vec::new(), context.cancel.clone())?;
+        self.is_affected |= !faults.is_empty();
+        Ok(failed_build(&faults))
     }
 
     fn direct_build(&self, work: &Assignment, target: &Target, records: &BuildRecords) -> Result<Built, NotDirect> {

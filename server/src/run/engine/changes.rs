@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::Run;
 use crate::inputs::changes::{Affected, Subject, always_loaded};
+use crate::project::page_config::PageConfig;
 use crate::project::{Fault, Flavor, Project};
 use crate::run::ladder::Rungs;
 use crate::run::plan::Plan;
@@ -61,7 +62,12 @@ impl Run<'_, '_> {
                 self.note(format!("All spec files run, because {why}."));
                 self.project(plan)
             }
-            Affected::Files(files, _) if files.is_empty() && parts.is_empty() => Ok(Report::default()),
+            Affected::Files(files, _) if files.is_empty() && parts.is_empty() => {
+                match layout.page_config().map(|it| &**it) {
+                    Some(PageConfig::Angular(target)) => self.check_alone(project, target, &changed),
+                    _ => Ok(Report::default()),
+                }
+            }
             Affected::Files(files, notes) => {
                 self.is_affected = true;
                 if !files.is_empty() {
