@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
 import { BINARY, cli, execute, lines, passing, project, SPEC } from '../support/project.js';
+import { onlyOnLinux } from '../support/systems.js';
 
 const FILES = {
   [SPEC]: lines(
@@ -99,12 +100,16 @@ it('gives Jenkins a case that says why no spec ran', async () => {
   assert.match(`${none.exit} ${none.stdout}`, /^2 [^]*<error message="No specs found"/);
 });
 
-it('fails when standard output cannot take the report, but not when its reader has left', async () => {
-  const root = project(passing('a'));
-  const shell = (script) => execute('bash', ['-o', 'pipefail', '-c', script, BINARY], { cwd: root });
-  for (const command of ['run --reporter=junit', 'run --reporter=json', 'run', 'list --json']) {
-    const { exit, stderr } = await shell(`"$0" ${command} > /dev/full`);
-    assert.match(`${exit} ${stderr}`, /^1 Standard output cannot be written to: No space left/, command);
-  }
-  assert.equal((await shell('"$0" run --reporter=json | true')).exit, 0);
-});
+it(
+  'fails when standard output cannot take the report, but not when its reader has left',
+  onlyOnLinux('It writes to /dev/full.'),
+  async () => {
+    const root = project(passing('a'));
+    const shell = (script) => execute('bash', ['-o', 'pipefail', '-c', script, BINARY], { cwd: root });
+    for (const command of ['run --reporter=junit', 'run --reporter=json', 'run', 'list --json']) {
+      const { exit, stderr } = await shell(`"$0" ${command} > /dev/full`);
+      assert.match(`${exit} ${stderr}`, /^1 Standard output cannot be written to: No space left/, command);
+    }
+    assert.equal((await shell('"$0" run --reporter=json | true')).exit, 0);
+  },
+);

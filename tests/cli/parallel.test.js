@@ -5,6 +5,7 @@ import path from 'node:path';
 import { it } from 'node:test';
 import { Editor } from '../support/editor.js';
 import { cli, config, CONFIG, lines, oracle, passing, project, run, write } from '../support/project.js';
+import { notOnWindows } from '../support/systems.js';
 
 const TWO = '--parallel=2';
 const NAMES = [...'abcdef'];
@@ -115,14 +116,18 @@ for (const jasmine of ['3', '5']) {
     });
   }
 
-  it(`runs the other files if one does not load, or crashes outside its specs, on ${jasmine}`, async () => {
-    const crashing = `describe('x', () => { beforeAll(() => process.kill(process.pid, 'SIGKILL')); ${passing('y')} });`;
-    const files = { ...each(suite), 'spec/bad.spec.js': "throw new Error('bad');", 'spec/crash.spec.js': crashing };
-    const { exit, specs, said } = await run(project(files, { jasmine }), [TWO]);
-    assert.deepEqual([exit, specs.length], [1, 18]);
-    assert.match(said, /Error: bad/);
-    assert.match(said, /SIGKILL|signal/);
-  });
+  it(
+    `runs the other files if one does not load, or crashes outside its specs, on ${jasmine}`,
+    notOnWindows('It expects a signal.'),
+    async () => {
+      const crashing = `describe('x', () => { beforeAll(() => process.kill(process.pid, 'SIGKILL')); ${passing('y')} });`;
+      const files = { ...each(suite), 'spec/bad.spec.js': "throw new Error('bad');", 'spec/crash.spec.js': crashing };
+      const { exit, specs, said } = await run(project(files, { jasmine }), [TWO]);
+      assert.deepEqual([exit, specs.length], [1, 18]);
+      assert.match(said, /Error: bad/);
+      assert.match(said, /SIGKILL|signal/);
+    },
+  );
 
   it(`tells how to replay each worker's order, on ${jasmine}`, async () => {
     const root = project(each(suite), { jasmine });

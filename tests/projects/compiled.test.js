@@ -5,6 +5,7 @@ import path from 'node:path';
 import { it } from 'node:test';
 import { agreeWithScript, packageSet, scripted, warnings } from '../support/package-sets.js';
 import { cli, config, CONFIG, execute, lines, link, project, run, SPEC, write } from '../support/project.js';
+import { notOnWindows } from '../support/systems.js';
 
 const SOURCE = 'src/price.spec.ts';
 const price = (factor) => ({ 'src/price.ts': `export const price = (n: number): number => n * ${factor};` });
@@ -65,20 +66,24 @@ it('fails after a tsc that someone else ran has written its output despite an er
 });
 
 for (const version of ['6', '7']) {
-  it(`finds the output of TypeScript ${version}, and its sources with no map`, async () => {
-    const root = project({
-      ...files({ outDir: 'dist', rootDir: 'src', module: undefined }),
-      'package.json': '{"type": "module", "scripts": {"test": "tsc && jasmine"}}',
-      ...price(3),
-    });
-    write(root, { [SOURCE]: files()[SOURCE].replace('./price', './price.js') });
-    link(path.join(packageSet('wrappers'), `typescript-${version}`), path.join(root, 'node_modules/typescript'));
-    link(path.join(packageSet('wrappers'), '@types'), path.join(root, 'node_modules/@types'));
-    link('../typescript/bin/tsc', path.join(root, 'node_modules/.bin/tsc'));
-    const whole = await run(root);
-    assert.deepEqual([whole.places, whole.specs[0].line], [[`${SOURCE}:5`], 4], whole.said);
-    assert.deepEqual((await run(root, [`${SOURCE}:4`])).places, [`${SOURCE}:5`]);
-  });
+  it(
+    `finds the output of TypeScript ${version}, and its sources with no map`,
+    notOnWindows('It links a file into node_modules/.bin.'),
+    async () => {
+      const root = project({
+        ...files({ outDir: 'dist', rootDir: 'src', module: undefined }),
+        'package.json': '{"type": "module", "scripts": {"test": "tsc && jasmine"}}',
+        ...price(3),
+      });
+      write(root, { [SOURCE]: files()[SOURCE].replace('./price', './price.js') });
+      link(path.join(packageSet('wrappers'), `typescript-${version}`), path.join(root, 'node_modules/typescript'));
+      link(path.join(packageSet('wrappers'), '@types'), path.join(root, 'node_modules/@types'));
+      link('../typescript/bin/tsc', path.join(root, 'node_modules/.bin/tsc'));
+      const whole = await run(root);
+      assert.deepEqual([whole.places, whole.specs[0].line], [[`${SOURCE}:5`], 4], whole.said);
+      assert.deepEqual((await run(root, [`${SOURCE}:4`])).places, [`${SOURCE}:5`]);
+    },
+  );
 }
 
 it('says that the output of another build is older than its sources', async () => {

@@ -6,6 +6,7 @@ import { it } from 'node:test';
 import { Editor } from '../support/editor.js';
 import { agreeWithScript, packageSet, scripted, warnings } from '../support/package-sets.js';
 import { cli, CONFIG, lines, link, passing, project, run, write } from '../support/project.js';
+import { notOnWindows } from '../support/systems.js';
 
 const CHECK = 'checks/a.js';
 const FILES = {
@@ -112,30 +113,34 @@ it('follows a gulp task as far as its specs, and no further', async () => {
   assert.equal(fs.existsSync(path.join(root, 'published')), false);
 });
 
-it('uses the Jasmine that an old grunt-contrib-jasmine has among its files', async () => {
-  const task = 'node_modules/grunt-contrib-jasmine';
-  const root = project(
-    {
-      'package.json': '{"devDependencies": {"grunt-contrib-jasmine": "0.8"}}',
-      [CONFIG]: null,
-      'Gruntfile.js': `module.exports = (grunt) => {
+it(
+  'uses the Jasmine that an old grunt-contrib-jasmine has among its files',
+  notOnWindows('It links a file.'),
+  async () => {
+    const task = 'node_modules/grunt-contrib-jasmine';
+    const root = project(
+      {
+        'package.json': '{"devDependencies": {"grunt-contrib-jasmine": "0.8"}}',
+        [CONFIG]: null,
+        'Gruntfile.js': `module.exports = (grunt) => {
         grunt.initConfig({ jasmine: { all: { options: { specs: 'checks/*.js' } } } });
         grunt.loadNpmTasks('grunt-contrib-jasmine');
       };`,
-      [`${task}/package.json`]: '{"version": "0.8.2"}',
-      [`${task}/tasks/jasmine.js`]: '',
-      [CHECK]: "it('is old', () => { expect(jasmine.version + document.title).toMatch(/^2/); });",
-    },
-    { jasmine: null },
-  );
-  link(
-    path.join(packageSet('karma-1'), 'jasmine-core/lib/jasmine-core'),
-    path.join(root, task, 'vendor/jasmine-2.99.1'),
-  );
-  link(path.join(packageSet('wrappers'), 'grunt'), path.join(root, 'node_modules/grunt'));
-  link('../grunt/bin/grunt', path.join(root, 'node_modules/.bin/grunt'));
-  assert.deepEqual((await run(root)).outcomes, ['passed: is old']);
-});
+        [`${task}/package.json`]: '{"version": "0.8.2"}',
+        [`${task}/tasks/jasmine.js`]: '',
+        [CHECK]: "it('is old', () => { expect(jasmine.version + document.title).toMatch(/^2/); });",
+      },
+      { jasmine: null },
+    );
+    link(
+      path.join(packageSet('karma-1'), 'jasmine-core/lib/jasmine-core'),
+      path.join(root, task, 'vendor/jasmine-2.99.1'),
+    );
+    link(path.join(packageSet('wrappers'), 'grunt'), path.join(root, 'node_modules/grunt'));
+    link('../grunt/bin/grunt', path.join(root, 'node_modules/.bin/grunt'));
+    assert.deepEqual((await run(root)).outcomes, ['passed: is old']);
+  },
+);
 
 it('makes the page of grunt-contrib-jasmine, and names an option that it does not have', async () => {
   const root = scripted(

@@ -19,6 +19,7 @@ import {
   SPEC,
   write,
 } from '../support/project.js';
+import { notOnWindows } from '../support/systems.js';
 
 const expectsMode = (mode) => `it('has its mode', () => { expect(process.env.MODE).toBe('${mode}'); });`;
 const exists = (root, file) => fs.existsSync(path.join(root, file));
@@ -37,19 +38,23 @@ for (const [name, scripts] of Object.entries({
   'a shell script': 'sh ./test.sh',
   'npm-run-all': { test: 'run-s test:*', 'test:unit': 'dotenv -e .env.test -- ./node_modules/.bin/jasmine' },
 })) {
-  it(`has the variables that come from ${name}`, async () => {
-    const root = scripted(scripts, {
-      '.env.test': 'MODE=test\n',
-      'wrap.js':
-        "process.exitCode = require('child_process').spawnSync(process.argv[2], { stdio: 'inherit', env: { ...process.env, MODE: 'test' } }).status;",
-      'test.sh': lines('export MODE=test', 'jasmine'),
-      [SPEC]: lines(expectsMode('test'), "it('fails', () => {", '  expect(1).toBe(2);', '});'),
-    });
-    const one = await run(root, [`${SPEC}:1`]);
-    const written = ['coverage', '.nyc_output'].filter((name) => exists(root, name));
-    assert.deepEqual([one.outcomes, warnings(one), written], [['passed: has its mode'], '', []]);
-    assert.deepEqual((await agreeWithScript(root)).places, [`${SPEC}:3`]);
-  });
+  it(
+    `has the variables that come from ${name}`,
+    notOnWindows(/c8|output|shell|npm's|nobody/.test(name) && 'It needs sh.'),
+    async () => {
+      const root = scripted(scripts, {
+        '.env.test': 'MODE=test\n',
+        'wrap.js':
+          "process.exitCode = require('child_process').spawnSync(process.argv[2], { stdio: 'inherit', env: { ...process.env, MODE: 'test' } }).status;",
+        'test.sh': lines('export MODE=test', 'jasmine'),
+        [SPEC]: lines(expectsMode('test'), "it('fails', () => {", '  expect(1).toBe(2);', '});'),
+      });
+      const one = await run(root, [`${SPEC}:1`]);
+      const written = ['coverage', '.nyc_output'].filter((name) => exists(root, name));
+      assert.deepEqual([one.outcomes, warnings(one), written], [['passed: has its mode'], '', []]);
+      assert.deepEqual((await agreeWithScript(root)).places, [`${SPEC}:3`]);
+    },
+  );
 }
 
 it('runs in the folder of a `cd`, with the commands of the packages on PATH', async () => {
@@ -64,7 +69,7 @@ it('runs in the folder of a `cd`, with the commands of the packages on PATH', as
   assert.deepEqual((await agreeWithScript(root)).outcomes, ['passed: is there']);
 });
 
-it('follows jasmine-ts', async () => {
+it('follows jasmine-ts', notOnWindows('It links a file into node_modules/.bin.'), async () => {
   const files = {
     'package.json': '{"scripts": {"test": "jasmine-ts --config=jasmine.json"}}',
     [CONFIG]: null,

@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, it } from 'node:test';
 import { allGone, BINARY, descendants, eventually, lines, passing, project, run, SPEC } from '../support/project.js';
+import { notOnWindows } from '../support/systems.js';
 
 const between = (body) => project(lines(passing('a'), `it('b', () => { ${body} });`, passing('c')));
 const ORDERED = ['--random=false', '--hang-timeout=1'];
@@ -36,17 +37,21 @@ describe('in the embedded engine, only the spec at fault fails', () => {
   }
 });
 
-it('on Node, a crash fails its spec and says that the rest did not run', async () => {
-  for (const [body, says] of [
-    ['for (;;) {}', /never yields/],
-    ["process.kill(process.pid, 'SIGKILL');", /ended \(signal: 9/],
-  ]) {
-    const report = await run(between(body), ['--runtime=node', ...ORDERED]);
-    assert.deepEqual([report.outcomes, report.exit], [['failed: b', 'passed: a'], 3]);
-    assert.match(report.said, says);
-    assert.match(report.warnings[0].message, /before 1 more/);
-  }
-});
+it(
+  'on Node, a crash fails its spec and says that the rest did not run',
+  notOnWindows('It expects a signal.'),
+  async () => {
+    for (const [body, says] of [
+      ['for (;;) {}', /never yields/],
+      ["process.kill(process.pid, 'SIGKILL');", /ended \(signal: 9/],
+    ]) {
+      const report = await run(between(body), ['--runtime=node', ...ORDERED]);
+      assert.deepEqual([report.outcomes, report.exit], [['failed: b', 'passed: a'], 3]);
+      assert.match(report.said, says);
+      assert.match(report.warnings[0].message, /before 1 more/);
+    }
+  },
+);
 
 for (const runtime of ['embedded', 'node']) {
   describe(`on ${runtime}`, () => {

@@ -9,6 +9,7 @@ import { Editor } from '../support/editor.js';
 import { clickAndWait, clickReport, hoverText, LET_THROUGH, messages, PORTABLE } from '../support/live.js';
 import { nodeRelease, packageSet, scripted } from '../support/package-sets.js';
 import { eventually, execute, lines, link, outcomes, project, SPEC, write } from '../support/project.js';
+import { IS_WINDOWS, notOnWindows, onlyOnLinux } from '../support/systems.js';
 
 const node = (major) => path.join(nodeRelease(major), 'bin/node');
 const SPEC_TEXT = lines(
@@ -73,10 +74,12 @@ const refusals = (port) => [
   [
     `await once(net.createServer().listen(${port}, '127.0.0.2'), 'listening'); net.connect(${port}, '127.0.0.1')`,
     /to connect/,
+    // macOS has no second address on the loopback.
+    process.platform === 'darwin' ? Infinity : 18,
   ],
   ["await require('dns/promises').lookup('jasmine-lsp.invalid')", /in the DNS/],
-  ["net.createServer().listen('socket')", /Unix socket/],
-  ["process.kill(process.ppid, 'SIGCONT')", /to signal/],
+  ["net.createServer().listen('socket')", /Unix socket|named pipe/],
+  ["process.kill(process.ppid, 'SIGCONT')", /to signal/, IS_WINDOWS ? Infinity : 18],
   ["process.report.writeReport('touched')", /diagnostic report/],
   ["(await import('v8')).writeHeapSnapshot('touched')", /heap snapshot/],
   ["require('trace_events').createTracing({ categories: ['v8'] }).enable()", /a trace/],
@@ -153,7 +156,7 @@ for (const major of [18, 20.9, 20, 22, 24, 26]) {
   });
 }
 
-it("shows that the kernel's guard would tell of a miss", async (t) => {
+it("shows that the kernel's guard would tell of a miss", onlyOnLinux("It needs the kernel's guard."), async (t) => {
   // The portable guard trusts an addon in a package of this name.
   const source =
     'extern "C" void *napi_register_module_v1(void *, void *exports) { fopen("touched", "w"); return exports; }';
@@ -205,14 +208,18 @@ for (const script of [
   'cross-env GREETING=hello nyc node run.js',
   'env-cmd node run.js --log-level=error',
 ]) {
-  it(`gives live results in the runner of \`${script}\``, async (t) => {
-    const session = await typist(t, withRunner(script, { '.env': 'GREETING=hello' }));
-    const report = await session.type('fail(process.env.GREETING);');
-    assert.deepEqual(messages(report), ['Failed: hello'], await hoverText(session.editor));
-    await assertRefused(session, WRITE, /write to touched/);
-    await assertRefused(session, thread('execArgv: []'), /write to touched/);
-    await assertRefused(session, "require('child_process').fork('run.js')", /to run .*node/);
-  });
+  it(
+    `gives live results in the runner of \`${script}\``,
+    notOnWindows(/^\w+=/.test(script) && 'It needs sh.'),
+    async (t) => {
+      const session = await typist(t, withRunner(script, { '.env': 'GREETING=hello' }));
+      const report = await session.type('fail(process.env.GREETING);');
+      assert.deepEqual(messages(report), ['Failed: hello'], await hoverText(session.editor));
+      await assertRefused(session, WRITE, /write to touched/);
+      await assertRefused(session, thread('execArgv: []'), /write to touched/);
+      await assertRefused(session, "require('child_process').fork('run.js')", /to run .*node/);
+    },
+  );
 }
 
 for (const [script, needed] of [
@@ -222,13 +229,17 @@ for (const [script, needed] of [
   // The wrapper's child has none of our variables but `PATH`.
   ['node wrapper.js', /needs to write to .*log/],
 ]) {
-  it(`leaves results stale, with no side effect, in the runner of \`${script}\``, async (t) => {
-    const wrapper = lines(
-      `require('child_process').execFileSync(process.execPath, ['-e', 'fs.appendFileSync("log", "x\\\\n")'], { env: {} });`,
-      "require('./run');",
-    );
-    const root = withRunner(script, { 'test.sh': lines('echo x >> log', 'jasmine'), 'wrapper.js': wrapper });
-    await assertRefused(await typist(t, root), '1;', needed);
-    assert.equal(fs.readFileSync(path.join(root, 'log'), 'utf8'), 'x\n');
-  });
+  it(
+    `leaves results stale, with no side effect, in the runner of \`${script}\``,
+    notOnWindows(/\$\(|^sh /.test(script) && 'It needs sh.'),
+    async (t) => {
+      const wrapper = lines(
+        `require('child_process').execFileSync(process.execPath, ['-e', 'fs.appendFileSync("log", "x\\\\n")'], { env: {} });`,
+        "require('./run');",
+      );
+      const root = withRunner(script, { 'test.sh': lines('echo x >> log', 'jasmine'), 'wrapper.js': wrapper });
+      await assertRefused(await typist(t, root), '1;', needed);
+      assert.equal(fs.readFileSync(path.join(root, 'log'), 'utf8'), 'x\n');
+    },
+  );
 }

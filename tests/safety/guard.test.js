@@ -10,6 +10,7 @@ import { Editor } from '../support/editor.js';
 import { clickReport, hoverText, LET_THROUGH, messages, nextLiveRun, PORTABLE } from '../support/live.js';
 import { nodeRelease, scripted } from '../support/package-sets.js';
 import { eventually, execute, lines, outcomes, project, SPEC, write } from '../support/project.js';
+import { IS_LINUX, IS_WINDOWS } from '../support/systems.js';
 
 const ON_NODE = lines(
   "require('zlib').gzipSync('');",
@@ -69,7 +70,7 @@ const EFFECTS = {
   },
 };
 
-const GUARDS = { 'the kernel': {}, 'the portable guard': { env: PORTABLE } };
+const GUARDS = { ...(IS_LINUX && { 'the kernel': {} }), 'the portable guard': { env: PORTABLE } };
 for (const [guard, options] of Object.entries(GUARDS)) {
   for (const [name, prepare] of Object.entries(EFFECTS)) {
     it(`lets a click ${name}, and not typing, under ${guard}`, async (t) => {
@@ -148,7 +149,11 @@ const RUNNER = lines(
 );
 
 async function withRunner(t, setup = '') {
-  const root = scripted('GREETING=hello node run.js', { 'run.js': RUNNER, 'setup.js': setup, [SPEC]: ON_NODE });
+  const root = scripted(`${IS_WINDOWS ? 'cross-env ' : ''}GREETING=hello node run.js`, {
+    'run.js': RUNNER,
+    'setup.js': setup,
+    [SPEC]: ON_NODE,
+  });
   const editor = await Editor.start(t, root, { settings: {}, open: [SPEC, 'setup.js'] });
   assert.deepEqual(outcomes(await clickReport(editor, 1)), ['passed: a']);
   return { root, editor };
