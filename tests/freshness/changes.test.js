@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'node:test';
 import { git } from '../support/git.js';
-import { cli, config, CONFIG, passing, project, run, write } from '../support/project.js';
+import { cli, config, CONFIG, link, passing, project, run, write } from '../support/project.js';
 
 const spec = (name, code) => ({ [`spec/${name}.spec.js`]: `${code}\n${passing(name)}` });
 const FILES = {
@@ -53,6 +53,30 @@ it('follows imports, and the names of data files', async () => {
   };
   for (const [file, wanted] of Object.entries(cases)) assert.equal(titles(await related(root, file)), wanted, file);
   assert.equal(titles(await related(root, 'src/tax.js', 'src/name.mjs')), 'name price');
+});
+
+it('follows a data file that one spec names, and whose name another puts together', async () => {
+  const computed = spec('computed', "const read = (name) => require('fs').readFileSync(`data/${name}.json`);");
+  assert.equal(titles(await related(project({ ...FILES, ...computed }), 'data/rates.json')), 'computed rates');
+});
+
+it('runs a spec file that loads through a require of its own', async () => {
+  const own = spec('own', "const load = require('module').createRequire(process.cwd() + '/'); load('./src/unused');");
+  assert.equal(titles(await related(project({ ...FILES, ...own }), 'src/unused.js')), 'own');
+});
+
+it('follows the manifest and the data of a linked package', async () => {
+  const root = project({
+    ...FILES,
+    ...spec('linked', "require('lib');"),
+    'package.json': JSON.stringify({ dependencies: { lib: '*' } }),
+    '../lib/package.json': JSON.stringify({ name: 'lib', main: 'a.js' }),
+    '../lib/a.js': '',
+    '../lib/words.txt': '',
+  });
+  link(path.join(root, '../lib'), path.join(root, 'node_modules/lib'));
+  assert.equal(titles(await related(root, '../lib/package.json')), 'linked');
+  assert.match((await related(root, '../lib/words.txt')).notes.join(), /any spec may read it/);
 });
 
 it('runs all when in doubt, and says why', async () => {

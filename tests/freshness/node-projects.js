@@ -47,6 +47,18 @@ export const MODULE_DIALS = {
     'node_modules/linked': { linkTo: '../packages/linked' },
     'packages/linked/index.js': exporting(digit),
   })),
+  'main-of-a-sibling': requiring('source', 'sibling', (digit) => ({
+    'node_modules/sibling': { linkTo: '../../sibling' },
+    '../sibling/package.json': json({ name: 'sibling', main: digit === GOOD ? 'a.js' : 'b.js' }),
+    '../sibling/a.js': exporting(GOOD),
+    '../sibling/b.js': exporting(0),
+  })),
+  'first-in-a-sibling': requiring('found first', 'cousin/first', (digit) => ({
+    'node_modules/cousin': { linkTo: '../../cousin' },
+    '../cousin/package.json': json({ name: 'cousin' }),
+    '../cousin/first/index.js': exporting(GOOD),
+    ...ifTurned(digit, { '../cousin/first.js': exporting(digit) }),
+  })),
   'beside-the-project': requiring('source', '../../shared/digit', (digit) => ({
     '../shared/digit.js': exporting(digit),
   })),

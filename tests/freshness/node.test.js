@@ -7,6 +7,7 @@ hasEveryEdit([
     dials: [
       ...['source', 'spec', 'behind-a-helper', 'binary', 'config', 'read-by-config', 'output', 'package'],
       ...['new-helper', 'listed', 'uncovered', 'deleted', 'renamed', 'link-for-a-helper', 'first-for-a-helper'],
+      ...['main-of-a-sibling', 'first-in-a-sibling'],
     ],
   }),
   ...staysFresh('a project for the embedded engine', PLAIN, {

@@ -4,7 +4,7 @@
 const { resolve } = require('node:path');
 const { performance } = require('node:perf_hooks');
 const { StringDecoder } = require('node:string_decoder');
-const { indexOf } = require('../harness/builtins.js');
+const { exec, indexOf } = require('../harness/builtins.js');
 const { runExitHandlers } = require('../harness/exit.js');
 const { tellFatal, tellOutput } = require('../harness/reporter.js');
 const { Loader } = require('./loader.js');
@@ -57,12 +57,22 @@ function isCalledByProject() {
   return caller !== undefined && !caller.includes('node_modules');
 }
 
+/** Whether the code that has called `fs` is neither Node's loader nor a package. Specs may be spying on built-ins. */
+function isReadByProject() {
+  const [text, frame] = [stack(12), /\n.*[\\/:].*/g];
+  for (let found; (found = exec(frame, text));)
+    if (indexOf(found[0], __dirname) < 0 && !exec(/\bnode:(?:internal\/)?fs\b/, found[0]))
+      return !exec(/\bnode:|node_modules/, found[0]);
+  return false;
+}
+
 /**
  * Tells each of the project's files that is read, once for each spec and for each file that loads.
  * @param {import('../host').Host} host
+ * @param {InstanceType<typeof Loader>} loader
  * @param {import('./loader-cache.js').CompiledOutput} [compiled]
  */
-function tellReads(host, compiled) {
+function tellReads(host, loader, compiled) {
   const { tell } = host;
   /** @type {Record<string, true>} */
   let told = Object.create(null);
@@ -73,17 +83,25 @@ function tellReads(host, compiled) {
     if (event.type === 'loading') compiled?.noteHandlers();
     tell(event, isFollowed);
   };
-  reads.listen((file) => {
-    if (told[file] || indexOf(file, 'node_modules') >= 0) return;
-    told[file] = true;
-    tell({ type: 'read', file }, true);
+  /** @type {(file: string, how?: import('../protocol').Access) => void} */
+  const tellOnce = (file, how) => {
+    if (told[`${how} ${file}`] || indexOf(file, 'node_modules') >= 0) return;
+    told[`${how} ${file}`] = true;
+    tell({ type: 'read', file, how }, true);
+  };
+  reads.listen((file, use) => {
+    const isCode = use === 'content' && indexOf(file, 'node_modules') < 0 && exec(/\.[cm]?[jt]sx?$/, file);
+    if (use === 'bytes' && loader.unsaved.has(file)) return tellOnce(file, 'fromDisk');
+    tellOnce(file, isCode && isReadByProject() ? 'asText' : undefined);
   });
+  reads.onWrite((file) => tellOnce(file, 'written'));
   // This is how the server writes "any code of the project's".
   const anyCode = resolve('**');
-  reads.onStart(() => {
+  reads.onStart(
     // A loader starts a compiler or a thread for its own ends.
-    if (!isLoading || isCalledByProject()) reads.note(anyCode);
-  });
+    () => void ((!isLoading || isCalledByProject()) && reads.note(anyCode)),
+    (file) => tellOnce(file, 'started'),
+  );
 }
 
 /**
@@ -133,7 +151,7 @@ exports.createHost = (channel, hooksAddress) => {
     const compiled = job.toolchain.reusesCompiled
       ? new (require('./loader-cache.js').CompiledOutput)(channel)
       : undefined;
-    if (job.record.inputs) tellReads(host, compiled);
+    if (job.record.inputs) tellReads(host, loader, compiled);
     if (job.record.probes) require('../harness/probes.js').answerProbes(host, require('node:util').types.isProxy);
     loader.start(job, isAhead);
     reportCompilers(host, loader, job.toolchain.heartbeatMs, compiled);

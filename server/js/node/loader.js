@@ -5,6 +5,7 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { pathToFileURL } = require('node:url');
+const { apply } = require('../harness/builtins.js');
 const { accepted } = require('../harness/channel.js');
 const { compile } = require('./compile.js');
 const { createHooks, needsTransform } = require('./hooks.js');
@@ -263,6 +264,24 @@ exports.Loader = class Loader {
         return encoding ? bytes.toString(encoding) : bytes;
       }
     );
+    /** @param {unknown} file */
+    const isUnsaved = (file) => typeof file === 'string' && this.unsaved.has(path.resolve(file));
+    const { readFileSync } = fs;
+    fs.promises.readFile = new Proxy(fs.promises.readFile, {
+      apply: (real, self, args) =>
+        isUnsaved(args[0])
+          ? new Promise((resolve) => resolve(readFileSync(args[0], args[1])))
+          : apply(real, self, args),
+    });
+    /** @type {any} */ (fs).readFile = new Proxy(fs.readFile, {
+      apply(real, self, args) {
+        const done = args[args.length - 1];
+        if (!isUnsaved(args[0]) || typeof done !== 'function') return apply(real, self, args);
+        const text = readFileSync(args[0], args.length > 2 ? args[1] : undefined);
+        return real(args[0], () => done(null, text));
+      },
+    });
+    Module.syncBuiltinESMExports();
   }
 
   /** @param {string} file */

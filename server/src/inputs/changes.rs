@@ -12,7 +12,7 @@ use super::set_up::SetUp;
 use super::store::Store;
 use crate::project::modules::Modules;
 use crate::project::page_config::{self, PageConfig};
-use crate::project::{Flavor, Layout, Project, Sources, entries, paths};
+use crate::project::{Flavor, Layout, Manifest, Project, Sources, entries, paths};
 
 /// By the project's key: what runs were seen to load. It adds what a package has loaded for the project.
 pub static LOADS: Store<Graph> = Store::new("loads");
@@ -75,7 +75,7 @@ impl Subject<'_> {
             return Affected::All(format!("{} has changed", name(file)));
         }
         let by_name = LazyCell::new(|| files_by_name(&project.root, changed));
-        let (graph, built) = self.scan(changed, &by_name);
+        let (graph, built, may_read) = self.scan(changed, &by_name);
         let (importers, known) = (graph.reversed(), HashSet::<&Path>::from_iter(graph.inputs()));
         let mut reached = HashSet::new();
         let mut spread = |starts: Vec<PathBuf>| -> Vec<PathBuf> {
@@ -83,7 +83,8 @@ impl Subject<'_> {
             all.filter(|file| reached.insert(file.clone())).collect()
         };
         for file in changed {
-            let starts = folder::touched_by(file).chain(stand_ins(file, &known)).collect();
+            let readers = may_read.loaded_by(file).map(Path::to_owned);
+            let starts = folder::touched_by(file).chain(stand_ins(file, &known)).chain(readers).collect();
             match spread(starts).into_iter().filter(|file| self.always_loaded.contains(file)).min() {
                 Some(_) if self.always_loaded.contains(file) => {
                     return Affected::All(format!("{} has changed", name(file)));
@@ -99,7 +100,11 @@ impl Subject<'_> {
         let is_spec_file = |file: &Path| spec_files.contains(file) || self.layout.claims(file, self.sources);
         let others: Vec<&PathBuf> = changed.iter().filter(|file| !is_spec_file(file) && !self.is_idle(file)).collect();
         let is_stray = |file: &Path| !is_known(file) || is_imported_style(file, &by_name);
-        let mut strays = others.iter().filter(|file| file.starts_with(project.package()) && is_stray(file));
+        let is_dependency =
+            |name: String| Manifest::in_folder(project.package()).is_some_and(|it| it.depends_on(&name));
+        let is_inside =
+            |file: &Path| file.starts_with(project.package()) || linked_as(file, project).is_some_and(is_dependency);
+        let mut strays = others.iter().filter(|file| is_inside(file) && is_stray(file));
         if let Some(why) = strays.find_map(|file| self.doubt_about(file)) {
             return Affected::All(why);
         }
@@ -108,7 +113,8 @@ impl Subject<'_> {
         let built = built.iter().filter_map(|output| {
             Some((output, format!("{} may be built from {}", name(output), name(may_be_built_from?))))
         });
-        let has_other_change = others.iter().any(|file| is_known(file) || file.starts_with(project.package()));
+        let has_other_change =
+            others.iter().any(|file| is_known(file) || is_inside(file) || linked_as(file, project).is_some());
         let doubts = graph.doubts.iter().filter(|(file, _)| has_other_change && !project.configs.contains(file));
         let mut notes = Vec::new();
         for (file, why) in doubts.map(|(file, why)| (file, why.clone())).chain(built) {
@@ -125,17 +131,20 @@ impl Subject<'_> {
         Affected::Files(self.spec_files.iter().filter(|file| reached.contains(*file)).cloned().collect(), notes)
     }
 
-    /// All that the specs lead to, and those of these files that a build seems to have made.
+    /// All that the specs lead to, those of these files that a build seems to have made, and for each changed data file
+    /// the code that may put its name together.
     fn scan(
         &self,
         changed: &BTreeSet<PathBuf>,
         by_name: &LazyCell<FilesByName, impl FnOnce() -> FilesByName>,
-    ) -> (Graph, Vec<PathBuf>) {
-        let (project, mut built) = (self.project, Vec::new());
+    ) -> (Graph, Vec<PathBuf>, Graph) {
+        let (project, mut built, mut may_read) = (self.project, Vec::new(), Graph::default());
         // A spec may read one of these by a name that it puts together.
         let in_idle_folders = Vec::from_iter(changed.iter().filter_map(|file| {
             Some((file, IDLE_FOLDERS.iter().find(|name| file.starts_with(project.package().join(name)))?))
         }));
+        let is_data = |file: &&PathBuf| project.flavor == Flavor::Jasmine && !is_code(file) && !self.is_idle(file);
+        let data = Vec::from_iter(changed.iter().filter(is_data).map(|file| (file, signs_of_computed_name(file))));
         let loads = LOADS.get(&project.key()).unwrap_or_default();
         let starts = self.spec_files.iter().chain(&self.always_loaded).cloned().collect();
         let graph = scan::scan(starts, &project.root, self.sources, |mut found: Scanned| {
@@ -154,13 +163,15 @@ impl Subject<'_> {
                 more.extend(
                     in_idle_folders.iter().filter(|(_, folder)| is_named(folder)).map(|(file, _)| file.to_path_buf()),
                 );
+                let has_sign = |signs: &[String]| signs.iter().any(|sign| found.code.contains(sign));
+                data.iter().filter(|(_, signs)| has_sign(signs)).for_each(|(file, _)| may_read.add(file, found.file));
                 for name in std::mem::take(&mut found.names) {
                     more.extend(found.module_named(name).map_or_else(|| named(name, by_name), |file| vec![file]));
                 }
             }
             more
         });
-        (graph, built)
+        (graph, built, may_read)
     }
 
     fn is_idle(&self, file: &Path) -> bool {
@@ -187,7 +198,7 @@ impl Subject<'_> {
     }
 }
 
-/// The code that is loaded whichever spec file runs. The run adds `helpers` and `requires` to those of the config.
+/// The code that is loaded whichever spec file runs. The run adds `helpers` and the words that name preloads.
 pub fn always_loaded(
     project: &Project,
     layout: &Layout,
@@ -219,10 +230,23 @@ pub fn is_always_loaded(file: &Path, layout: &Layout, sources: &Sources) -> bool
             .is_some_and(|config| is_included(config) && !page_config::is_self_contained(file, sources))
 }
 
-/// The project's own files that Node or Jasmine is told to load before the helpers.
-pub fn preloads(project: &Project, layout: &Layout, requires: &[String], sources: &Arc<Sources>) -> Vec<PathBuf> {
-    let given = [&project.invocation.requires[..], &project.invocation.node_args, requires].into_iter().flatten();
-    let names = layout.requires().chain(given.map(|word| word.rsplit('=').next().unwrap_or_default()));
+/// The project's own files that Node or Jasmine is told to load before the helpers. The run adds `words` to the script's.
+pub fn preloads(project: &Project, layout: &Layout, words: &[String], sources: &Arc<Sources>) -> Vec<PathBuf> {
+    let given = project.invocation.requires.iter().chain(words).map(String::as_str);
+    let of_jasmine = named_files(layout.requires().chain(given), project, sources);
+    [of_jasmine, node_preloads(project, &[], sources)].concat()
+}
+
+/// Those that Node itself loads. It reads them from the disk. The run adds `words` to the script's.
+pub fn node_preloads(project: &Project, words: &[String], sources: &Arc<Sources>) -> Vec<PathBuf> {
+    let options = project.invocation.env.get("NODE_OPTIONS").cloned().or_else(|| std::env::var("NODE_OPTIONS").ok());
+    let given = project.invocation.node_args.iter().chain(words).map(String::as_str);
+    named_files(given.chain(options.iter().flat_map(|options| options.split_whitespace())), project, sources)
+}
+
+/// The project's own modules among the words of a command.
+fn named_files<'w>(words: impl Iterator<Item = &'w str>, project: &Project, sources: &Arc<Sources>) -> Vec<PathBuf> {
+    let names = words.map(|word| word.rsplit('=').next().unwrap_or_default().trim_matches('"'));
     let (mut modules, from) = (None, project.root.join("package.json"));
     let mut find =
         |name: &str| scan::file_of(name, &from, modules.get_or_insert_with(|| Modules::new(sources.clone())));
@@ -230,6 +254,22 @@ pub fn preloads(project: &Project, layout: &Layout, requires: &[String], sources
         .filter(|name| !name.starts_with('-'))
         .filter_map(|name| find(name).or_else(|| find(&format!("./{name}"))));
     files.filter(|file| !paths::is_in_node_modules(file)).collect()
+}
+
+/// The name under which the project can import the package of `file`, through a link to its folder.
+fn linked_as(file: &Path, project: &Project) -> Option<String> {
+    let manifest = Manifest::nearest(paths::folder_of(file))?;
+    let name = manifest.text("name")?;
+    let is_linked = |folder: &Path| paths::canonical(&folder.join("node_modules").join(name)) == manifest.folder();
+    project.root.ancestors().any(is_linked).then(|| name.into())
+}
+
+/// What code has in it that puts the name of `file` together, from its folder or from its ending.
+fn signs_of_computed_name(file: &Path) -> Vec<String> {
+    let (folder, ending) = (paths::name_of(paths::folder_of(file)), paths::extension_of(file));
+    let of_folder = ["/${", "/'", "/\"", "',", "\","].map(|after| format!("{folder}{after}"));
+    let of_ending = ["}", "'", "\""].map(|before| format!("{before}.{ending}"));
+    of_folder.into_iter().chain(of_ending.into_iter().filter(|_| !ending.is_empty())).collect()
 }
 
 /// The `known` files that a change at `path` stands for.

@@ -131,6 +131,21 @@ pub fn around(folder: &Path) -> Vec<PathBuf> {
     set_up.chain([Aspect::Lookup.of(folder)]).collect()
 }
 
+/// The folders above `file` whose `around` counts for it, nearest first. They lie in one of `roots`, or else in the package
+/// that holds it, as one of a monorepo's does.
+pub fn above<'f>(file: &'f Path, roots: &[PathBuf]) -> impl Iterator<Item = &'f Path> + use<'f> {
+    let all = file.ancestors().skip(1);
+    let count = match all.clone().take_while(|folder| roots.iter().any(|root| folder.starts_with(root))).count() {
+        0 if is_code(file) || paths::extension_of(file) == "json" => {
+            let apart = all.clone().take_while(|folder| !roots.iter().any(|root| root.starts_with(folder)));
+            let packages = apart.enumerate().filter(|(_, folder)| folder.join("package.json").is_file());
+            packages.last().map_or(0, |(index, _)| index + 1)
+        }
+        inside => inside,
+    };
+    all.take(count)
+}
+
 /// Whether a file that was read lies in one of `roots`, or in a folder beside one. Others are the system's or the user's.
 pub fn is_near(file: &Path, roots: &[PathBuf]) -> bool {
     let is_beside = |root: &Path| {

@@ -65,6 +65,10 @@ impl Graph {
             Err(_) => None,
         };
         found.iter().for_each(|file| self.add(from, file));
+        // The manifest of a linked package has chosen the file.
+        let apart = found.filter(|_| !specifier.starts_with('.')).into_iter().flat_map(|file| file.ancestors().skip(1));
+        let manifests = apart.take_while(|folder| !from.starts_with(folder)).map(|folder| folder.join("package.json"));
+        manifests.filter(|file| file.is_file()).for_each(|manifest| self.add(from, &manifest));
         let is_found = |path: &PathBuf| {
             found.is_some_and(|file| {
                 file.starts_with(path) || [path, &path.with_extension("")].contains(&&file.with_extension(""))
@@ -124,7 +128,7 @@ impl Graph {
     }
 
     /// All that a run of `starts` rests on: what they load, what is shared, and what decides that these files are found.
-    /// The last is looked for up to the outermost of `roots`.
+    /// The last is looked for in `folder::above`.
     pub fn fingerprint<'g>(
         &'g self,
         starts: impl IntoIterator<Item = &'g Path>,
@@ -134,8 +138,9 @@ impl Graph {
         let reached = self.reach(starts.into_iter().chain(self.shared.iter().map(PathBuf::as_path)));
         let (mut inputs, mut folders) = (Vec::new(), HashSet::new());
         for file in reached {
-            let is_inside = |folder: &&Path| roots.iter().any(|root| folder.starts_with(root));
-            let new = file.ancestors().skip(1).take_while(|folder| folders.insert(*folder) && is_inside(folder));
+            let is_new = !folders.contains(paths::folder_of(file));
+            let above = is_new.then(|| folder::above(file, roots)).into_iter().flatten();
+            let new = above.take_while(|folder| folders.insert(*folder));
             new.for_each(|folder| inputs.extend_from_slice(snapshot.around(folder)));
             inputs.push(file.to_owned());
         }

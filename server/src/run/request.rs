@@ -296,6 +296,14 @@ pub struct Programs {
     pub env: BTreeMap<String, String>,
 }
 
+impl Programs {
+    /// The words that these give to Node, as arguments and in `NODE_OPTIONS`.
+    pub fn node_words(&self) -> Vec<String> {
+        let options = self.env.get("NODE_OPTIONS").into_iter().flat_map(|options| options.split_whitespace());
+        self.node_args.iter().cloned().chain(options.map(String::from)).collect()
+    }
+}
+
 /// What the `jasmine` command's arguments add to a project that runs on Node.
 #[derive(Clone, Debug, Default)]
 pub struct JasmineArguments {

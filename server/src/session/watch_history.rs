@@ -35,6 +35,11 @@ impl WatchHistory {
                 self.loaded.extend(Vec::from_iter(
                     inputs.inputs().chain([spec_file]).filter(|it| !self.loaded.contains(*it)).cloned(),
                 ));
+                // It may be as it was before by now, though the run has read another text.
+                inputs
+                    .iter()
+                    .filter(|&(it, now)| now == Digest::UNKNOWN && it.is_file())
+                    .for_each(|(it, _)| _ = self.seen.remove(it));
                 // The system tells of these whenever anything near them changes.
                 for (input, digest) in
                     inputs.iter().filter(|&(it, now)| now == Digest::MISSING || Aspect::named_by(it).is_some())

@@ -19,7 +19,7 @@ impl Attempt<'_, '_, '_> {
                     && self.setup.launch.profile().is_real
                     && self.run.context.request.record.inputs
                 {
-                    self.on_read(file);
+                    self.on_read(file, None);
                 }
             }
             Question::Files { configs } => return self.on_files(&configs),
@@ -43,7 +43,7 @@ impl Attempt<'_, '_, '_> {
         }
         match event {
             WorkerEvent::Alive | WorkerEvent::Compiling | WorkerEvent::Waiting { .. } => {}
-            WorkerEvent::Read { file } => self.on_read(file),
+            WorkerEvent::Read { file, how } => self.on_read(file, how),
             WorkerEvent::CompilerOutput { file, options, code, map, inputs } => {
                 files.keep_output(file, options, [code, map], inputs);
             }

@@ -86,6 +86,8 @@ pub struct Outcome {
     pub spec_files: Vec<PathBuf>,
     /// The files that have changed during the attempt, and were read after that.
     pub written_and_read: Vec<PathBuf>,
+    /// They have unsaved text, which the worker has not used.
+    pub read_from_disk: Vec<PathBuf>,
 }
 
 impl Outcome {
@@ -94,6 +96,7 @@ impl Outcome {
         self.report.absorb(other.report);
         self.files.graph.absorb(other.files.graph);
         self.written_and_read.extend(other.written_and_read);
+        self.read_from_disk.extend(other.read_from_disk);
         self.files.modules.foreign.extend(other.files.modules.foreign);
         self.spec_files.extend(other.spec_files);
         if self.helpers.is_empty() {
@@ -280,6 +283,7 @@ impl Attempt<'_, '_, '_> {
 
     fn conclude(mut self, ending: Ending) -> Outcome {
         self.count_cut_errors();
+        let read_from_disk = self.read_from_disk();
         let written_and_read = self.add_reads_to_graph();
         self.spec_files.append(&mut self.progress.earlier_files);
         let Self {
@@ -309,7 +313,7 @@ impl Attempt<'_, '_, '_> {
             page.add_inputs(&mut files.graph, run.context.request.record.inputs);
         }
         run.compiled_from.values().for_each(|file| files.graph.share(file));
-        Outcome { ending, report, files, helpers, spec_files, written_and_read }
+        Outcome { ending, report, files, helpers, spec_files, written_and_read, read_from_disk }
     }
 }
 

@@ -44,7 +44,8 @@ impl Run<'_, '_> {
         );
         let (arguments, sources, follows_build) =
             (&context.request.toolchain.jasmine, context.sources, !compiled.is_empty());
-        let always_loaded = always_loaded(project, layout, [&arguments.helpers, &arguments.requires], sources);
+        let words = [arguments.requires.clone(), context.programs().node_words()].concat();
+        let always_loaded = always_loaded(project, layout, [&arguments.helpers, &words], sources);
         let subject = Subject { project, layout, always_loaded, spec_files, follows_build, sources };
         let own: HashSet<&PathBuf> = spec_files.iter().collect();
         // A spec may lie in a file that only another one loads.

@@ -73,7 +73,7 @@ fn evaluate(
                 SetUp::learn(project, own, packages);
                 return Ok(configs);
             }
-            Message::Event(WorkerEvent::Read { file }) => service.files.graph.share(&file),
+            Message::Event(WorkerEvent::Read { file, .. }) => service.files.graph.share(&file),
             Message::Question(Question::File(question)) => match service.answer(&question) {
                 Answer::Trap { trap } => return Err(deferred(project, &trap)),
                 answer => {

@@ -120,6 +120,9 @@ pub enum WorkerEvent {
     /// The process has read a file, or has looked for it.
     Read {
         file: PathBuf,
+        #[serde(default)]
+        #[ts(optional)]
+        how: Option<Access>,
     },
     /// A loader's output, with the other files that it may depend on.
     CompilerOutput {
@@ -354,6 +357,20 @@ pub struct Declared {
     pub stack: String,
     /// The helper or spec file that was loading.
     pub file: PathBuf,
+}
+
+/// What sets a use of a file apart from a plain read.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub enum Access {
+    /// The project has read code by itself, and no loader has.
+    AsText,
+    /// It has unsaved text, and the saved one was read.
+    FromDisk,
+    /// It is named in the command of a process that was started.
+    Started,
+    /// It was written, or a folder was written into.
+    Written,
 }
 
 #[derive(Debug, Default, Deserialize, TS)]

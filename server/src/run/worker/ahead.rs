@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use crate::inputs::leading_imports::{self, LeadingImport};
-use crate::inputs::{CLOCK_SLACK, Fingerprint, Snapshot};
+use crate::inputs::{CLOCK_SLACK, Digest, Fingerprint, Snapshot, folder};
 use crate::instrument::probes::{Loader, Probes};
 use crate::project::modules::Modules;
 use crate::project::{Sources, paths};
@@ -46,6 +46,8 @@ pub struct HeadStart {
     snapshot: Snapshot,
     /// What it has read or looked for.
     seen: Fingerprint,
+    /// The saved texts of those that were unsaved. Node reads a preload from the disk.
+    saved: Fingerprint,
 }
 
 impl HeadStart {
@@ -67,22 +69,24 @@ impl HeadStart {
             imports: imports.clone(),
             being_edited,
         };
-        let (snapshot, seen) = (Snapshot::for_work_since(started_at, sources.clone()), Fingerprint::default());
+        let (snapshot, (seen, saved)) = (Snapshot::for_work_since(started_at, sources.clone()), Default::default());
         (
-            Self { sources: sources.clone(), probes, spec_file, imports, root: root.to_owned(), snapshot, seen },
+            Self { sources: sources.clone(), probes, spec_file, imports, root: root.to_owned(), snapshot, seen, saved },
             sources,
             ahead,
         )
     }
 
     pub fn note(&mut self, file: &Path) {
-        let is_own = |folder: &&Path| folder.starts_with(&self.root) && !paths::is_in_node_modules(file);
+        let above = (!paths::is_in_node_modules(file)).then(|| folder::above(file, std::slice::from_ref(&self.root)));
         // A worker has the code in memory by now, and would not notice a new file that an import finds first.
-        let around =
-            file.ancestors().skip(1).take_while(is_own).flat_map(|folder| self.snapshot.around(folder).to_vec());
+        let around = above.into_iter().flatten().flat_map(|folder| self.snapshot.around(folder).to_vec());
         for input in Vec::from_iter(around.chain([file.to_owned()])) {
             let digest = self.snapshot.digest(&input);
             self.seen.set(input, digest);
+        }
+        if self.sources.buffer(file).is_some() && self.sources.is_unsaved(file) {
+            self.saved.set(file.to_owned(), Digest::of(file, &Sources::default()));
         }
     }
 
@@ -93,7 +97,7 @@ impl HeadStart {
                 || leading(self.spec_file.as_deref(), &self.sources.being_edited, now)
                     .is_some_and(|now| now.starts_with(then))
         };
-        let changed = self.seen.first_change(now);
+        let changed = self.seen.first_change(now).or_else(|| self.saved.first_change(&Sources::default()));
         if let Some(file) = changed {
             tracing::debug!("a waiting worker is of no use, because {} has changed", file.display());
         }

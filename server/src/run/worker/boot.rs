@@ -106,7 +106,7 @@ impl Worker {
                     if let (FileQuestion::IsUnsaved { file } | FileQuestion::Load { file, .. }, true) =
                         (question, is_real)
                     {
-                        backlog.push(WorkerEvent::Read { file });
+                        backlog.push(WorkerEvent::Read { file, how: None });
                     }
                 }
                 Message::Event(WorkerEvent::Trap { what, .. }) => return Err(lacks(what)),
@@ -135,7 +135,7 @@ fn files_named_by(message: &Message) -> &[std::path::PathBuf] {
     use FileQuestion::{Compiled, IsUnsaved, Load, Text};
     match message {
         Message::Event(WorkerEvent::Waiting { loaded, .. }) => loaded,
-        Message::Event(WorkerEvent::Read { file })
+        Message::Event(WorkerEvent::Read { file, .. })
         | Message::Question(Question::File(
             Load { file, .. } | Text { file, .. } | IsUnsaved { file } | Compiled { file, .. },
         )) => std::slice::from_ref(file),

@@ -98,6 +98,9 @@ impl<'c> Imports<'c> {
                 ("import" | "export", "type") if !matches!(words.text(at + 2), "from" | ",") => statement = Form::Types,
                 ("import" | "export", _) => statement = Form::Statement,
                 ("require", ")") if matches!(before(2), "map" | "forEach") => doubt("loads modules by computed names"),
+                ("createRequire", "(") if (before(2), words.text(at + 2)) != ("require", "import") => {
+                    doubt("makes a require of its own")
+                }
                 ("context", "(") if before(2) == "require" => doubt("loads a whole folder"),
                 ("glob" | "webpackContext", "(") if before(2) == "meta" => doubt("loads a whole folder"),
                 ("readdir" | "readdirSync" | "globSync", "(") => doubt("lists a folder"),
