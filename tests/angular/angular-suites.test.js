@@ -50,7 +50,7 @@ it('checks types for a change that affects no spec file', async () => {
 it('fails a suite for the stylesheet of a component that no spec imports, under AOT', async () => {
   const other = SMALL['src/badge.ts'].replace('badge.scss', 'other.scss');
   const root = angular({ ...SMALL, 'src/other.ts': other, 'src/other.scss': '\nb { top: $gone; }' }, { aot: true });
-  assert.match(faults(await run(root)), /^1\nsrc\/other\.scss:2 The build failed.\nUndefined variable/);
+  assert.match(faults(await run(root)), /^1\n.* The build failed[^]*Undefined variable[^]*other\.scss/);
 });
 
 it('checks a suite of the oldest release', async () => {
@@ -89,9 +89,17 @@ it('says which paths only the direct build accepts', async () => {
   }
 });
 
+it('serves an asset outside the sources, where the builder does', async () => {
+  const spec = "export {}; it('a', async () => { expect(await (await fetch('/data/a.txt')).text()).toBe('a'); });";
+  const root = angular({ [BADGE]: spec, 'data/a.txt': 'a' }, { assets: ['data'] }, RELEASES[3]);
+  const report = await run(root, ['--build=direct'], onNode(26));
+  assert.deepEqual([report.outcomes, warnings(report)], [['passed: a'], '']);
+});
+
 it("says what webpack's builder would bundle otherwise", async () => {
   const root = angular({ 'src/a.css': '', 'src/i18n/en.json': '{}' }, {}, RELEASES[0]);
   for (const [code, doubt] of [
+    ['export class Csv { import(text: string) { return text; } }\nnew Csv();', /^$/],
     ["import './a.css';", /code imports the stylesheet src\/a\.css/],
     [
       'beforeEach(() => import(`./i18n/${navigator.language.slice(0, 2)}.json`));',

@@ -21,18 +21,19 @@ exports.check = async (build, specFiles) => {
   const { root, options, usesWebpack } = build.target;
   const ts = build.tools.load('typescript');
   const starts = startingFiles(build, specFiles);
-  const { diagnostics, program, inStyles = [] } = await diagnose(build, ts, tsconfigOf(build), options.aot, starts);
+  const { diagnostics, program, sheets = [] } = await diagnose(build, ts, tsconfigOf(build), options.aot, starts);
   // The other builder leaves a worker's code unchecked.
   if (usesWebpack && options.webWorkerTsConfig) {
     const ofWorkers = await diagnose(build, ts, path.resolve(root, options.webWorkerTsConfig), false, []);
     if (ofWorkers.program.getRootFileNames().length > 0) diagnostics.push(...ofWorkers.diagnostics);
   }
   const errors = diagnostics.filter(({ category }) => category === ts.DiagnosticCategory.Error);
+  // This throws, since the builder may compile what we cannot, and has the last word.
+  if (errors.length === 0) for (const sheet of sheets) await compileStyle(build, sheet);
   const left = starts.filter((file) => !program.getSourceFile(nameOf(file)) && !mayBeLeftOut(build, file));
   const message = `This file is missing from the TypeScript compilation. Add it to "files" or "include" in ${path.relative(root, tsconfigOf(build))}.`;
   return [
     ...errors.map((error) => describeDiagnostic(ts, error)),
-    ...inStyles,
     ...left.map((file) => ({ message, file, line: 0, column: 0 })),
   ].slice(0, MAX_FAULTS);
 };
@@ -54,7 +55,8 @@ function mayBeLeftOut({ target, tools, texts }, file) {
  * @param {string} file A tsconfig.
  * @param {boolean} isAot
  * @param {string[]} starts The files with which the page starts.
- * @returns {Promise<{ diagnostics: any[], program: any, inStyles?: import('../protocol').BuildFault[] }>}
+ * @returns {Promise<{ diagnostics: any[], program: any, sheets?: import('./styles.js').Stylesheet[] }>}
+ *   `sheets` are those of the components that the page does not have.
  */
 async function diagnose(build, ts, file, isAot, starts) {
   const angular = isAot && (await build.tools.compilerCli());
@@ -98,30 +100,13 @@ async function diagnose(build, ts, file, isAot, starts) {
     program,
     starts.flatMap((start) => program.getSourceFile(nameOf(start)) ?? []),
   );
-  const inStyles = await faultsIn(
-    build,
-    sheets.flatMap(([component, sheet]) => (imported.has(component.file) ? [] : sheet)),
-  );
+  const others = sheets.flatMap(([component, sheet]) => (imported.has(component.file) ? [] : sheet));
   const ofProject = diagnostics.filter(({ file: source }) => !compiler.ignoreForDiagnostics.has(source));
   return {
     diagnostics: [...ofProject, ...compiler.getOptionDiagnostics(), ...compiler.getDiagnostics()],
     program,
-    inStyles,
+    sheets: others,
   };
-}
-
-/**
- * @param {import('./types').Build} build
- * @param {import('./styles.js').Stylesheet[]} sheets
- */
-async function faultsIn(build, sheets) {
-  /** @type {import('../protocol').BuildFault[]} */
-  const faults = [];
-  for (const sheet of sheets)
-    await compileStyle(build, sheet).catch(({ message, file = sheet.file, line = 1 }) =>
-      faults.push({ message, file, line: line - 1, column: 0 }),
-    );
-  return faults;
 }
 
 /**

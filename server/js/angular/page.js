@@ -72,7 +72,8 @@ function assetsOf({ target: { root, projectRoot, options }, request }) {
     const file = path.resolve(root, asset);
     const isFile = fs.statSync(file, { throwIfNoEntry: false })?.isFile();
     const [folder, glob] = isFile ? [path.dirname(file), path.basename(file)] : [file, '**/*'];
-    return { folder, glob, ignore: [], output: path.relative(sources, folder).replaceAll('\\', '/') };
+    const start = [sources, projectRoot].find((one) => !path.relative(one, folder).startsWith('..')) ?? root;
+    return { folder, glob, ignore: [], output: path.relative(start, folder).replaceAll('\\', '/') };
   });
 }
 

@@ -8,6 +8,8 @@ const { withPlaceInTarget } = require('./places.js');
 const { replacementsOf } = require('./program.js');
 const { optionsOf } = require('./target.js');
 
+const ASSET_RULES = 'src/utils/normalize-asset-patterns.js';
+
 /**
  * Why it may refuse the test target. Each follows "because".
  * @param {import('./types').Build} build
@@ -16,14 +18,16 @@ const { optionsOf } = require('./target.js');
 exports.doubtOptions = async (build) => [...doubtPaths(build), ...(await doubtValues(build))];
 
 /** @param {import('./types').Build} build */
-function doubtPaths({ request, target }) {
+function doubtPaths({ request, target, tools }) {
   const doubts = [];
   const missing = [...replacementsOf(target)].flat().find((file) => !existsSync(file));
   if (missing) doubts.push([`${path.relative(target.root, missing)} does not exist`, 'fileReplacements']);
   /** @param {unknown} asset */
   const isOutside = (asset) =>
     typeof asset === 'string' && !path.resolve(target.root, asset).startsWith(target.sourceRoot);
-  const outside = target.options.assets?.find(isOutside);
+  // From Angular 22, one builder takes any asset in the workspace.
+  const rules = tools.sourceOf(target.usesWebpack ? target.builderPackage : '@angular/build', ASSET_RULES);
+  const outside = !rules.includes('resolvedProjectRoot, resolvedAssetPath') && target.options.assets?.find(isOutside);
   if (outside) doubts.push([`the asset ${outside} lies outside the project's sourceRoot`, 'assets']);
   return doubts.map(([why, key]) => withPlaceInTarget(why, request, key));
 }

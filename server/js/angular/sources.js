@@ -257,7 +257,8 @@ class Loader {
 function unlikeWebpack(inputs, scripts) {
   const sheets = inputs.filter((name) => name.endsWith('.css')).map((name) => `code imports the stylesheet ${name}`);
   const computed = scripts.flatMap((code) => {
-    const at = code.search(/(?<![\w$.'"`])import\((?!"[^"]*"\))/);
+    // A method may have that name too.
+    const at = code.search(/(?<![\w$.'"`])import\((?!"[^"]*"\)|[^\n]*\) \{$)/m);
     // esbuild names each file in a comment above its code.
     const file =
       at >= 0 &&

@@ -88,7 +88,15 @@ impl Run<'_, '_> {
             return Ok(Report::default());
         };
         context.tell(Event::Phase("checking types and templates".into()));
-        let faults = session.check(Vec::new(), context.cancel.clone())?;
+        let faults = match session.check(Vec::new(), context.cancel.clone()) {
+            Ok(faults) => faults,
+            Err(_) if context.cancel.is_cancelled() => Vec::new(),
+            Err(fault) => {
+                let message =
+                    format!("The check of the project did not finish, and `ng test` may fail.\n{}", fault.message);
+                return Ok(Report { warnings: vec![Fault { message, ..fault }.into()], ..Report::default() });
+            }
+        };
         self.is_affected |= !faults.is_empty();
         Ok(failed_build(&faults))
     }
