@@ -210,3 +210,40 @@ for (const [what, file, files] of [
     const last = () => editor.received('jasmine/runFinished').at(-1).report;
     await eventually(() => assert.deepEqual(messages(last()), ['Expected 2 to be 1.']));
   });
+
+for (const [what, files] of Object.entries({
+  'the log of a preload': {
+    [CONFIG]: config({ requires: ['./setup.js'] }),
+    'setup.js': "require('fs').appendFileSync('app.log', 'started');",
+    'app.log': '',
+    [SPEC]: passing('a'),
+  },
+  'a new file that native code writes in each run': {
+    [SPEC]:
+      "it('a', () => { expect(require('fs').existsSync(process.report.writeReport(`${Math.random()}.txt`))).toBeTrue(); });",
+  },
+}))
+  it(`lets a watch rest in spite of ${what}`, async (t) => {
+    const { editor, reports } = await watching(t, { ...files, 'spec/b.spec.js': passing('b') });
+    // Changes are taken in their order, so a rerun for the run's own write would come first, or with this one.
+    await eventually(async () => {
+      const known = reports().length;
+      write(editor.root, { 'spec/b.spec.js': passing(`b${known}`) });
+      const last = await eventually(
+        () => reports().find(({ specs }) => specs.some(({ path }) => path[0] === `b${known}`)) ?? assert.fail(),
+      );
+      assert.equal(last.specs.length, 1);
+    });
+    assert.ok(reports().length <= 5, `${reports().length} runs`);
+  });
+
+it("does not call the project's formatter of stacks as it notes a read", async (t) => {
+  const spec = lines(
+    "it('a', () => { require('zlib'); const [real, spy] = [Error.prepareStackTrace, jasmine.createSpy()];",
+    "  Error.prepareStackTrace = spy; require('fs').readFileSync('n.js');",
+    '  const after = Error.prepareStackTrace; Error.prepareStackTrace = real;',
+    '  expect([after === spy, spy.calls.count()]).toEqual([true, 0]);',
+    '});',
+  );
+  await watching(t, { 'n.js': '', [SPEC]: spec });
+});

@@ -4,7 +4,7 @@
 const { resolve } = require('node:path');
 const { performance } = require('node:perf_hooks');
 const { StringDecoder } = require('node:string_decoder');
-const { exec, indexOf } = require('../harness/builtins.js');
+const { describeProperty, exec, indexOf } = require('../harness/builtins.js');
 const { runExitHandlers } = require('../harness/exit.js');
 const { tellFatal, tellOutput } = require('../harness/reporter.js');
 const { Loader } = require('./loader.js');
@@ -14,7 +14,7 @@ const { createTracker } = require('./tracker.js');
 
 const { Error, setInterval } = globalThis;
 const { captureStackTrace } = Error;
-const { create } = Object;
+const { create, defineProperty } = Object;
 const { getActiveResourcesInfo, nextTick } = process;
 const now = performance.now.bind(performance);
 const { from } = Buffer;
@@ -57,13 +57,25 @@ function isCalledByProject() {
   return caller !== undefined && !caller.includes('node_modules');
 }
 
-/** Whether the code that has called `fs` is neither Node's loader nor a package. Specs may be spying on built-ins. */
+/** Whether the code that has called `fs` is neither Node's loader nor a package. No formatter of the project's runs. */
 function isReadByProject() {
-  const [text, frame] = [stack(12), /\n.*[\\/:].*/g];
-  for (let found; (found = exec(frame, text));)
-    if (indexOf(found[0], __dirname) < 0 && !exec(/\bnode:(?:internal\/)?fs\b/, found[0]))
-      return !exec(/\bnode:|node_modules/, found[0]);
-  return false;
+  const formatter = describeProperty(Error, 'prepareStackTrace');
+  if (formatter?.configurable === false) return false;
+  /** @type {(error: Error, sites: NodeJS.CallSite[]) => string} */
+  const findCaller = (_, sites) => {
+    for (let index = 0; index < sites.length; index++) {
+      const file = sites[index].getFileName();
+      if (file && indexOf(file, __dirname) !== 0 && !exec(/^node:(?:internal\/)?fs\b/, file)) return file;
+    }
+    return '';
+  };
+  defineProperty(Error, 'prepareStackTrace', { value: findCaller, configurable: true });
+  try {
+    return !exec(/^$|^node:|node_modules/, stack(12));
+  } finally {
+    if (formatter) defineProperty(Error, 'prepareStackTrace', formatter);
+    else delete (/** @type {any} */ (Error).prepareStackTrace);
+  }
 }
 
 /**

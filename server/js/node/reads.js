@@ -47,14 +47,23 @@ const listeners = [];
 const early = new Set();
 let [isInstalled, isNoting] = [false, false];
 
+/** @param {unknown} target What a function of `fs` was given. A wrong one is for that function to refuse. */
+function nameOf(target) {
+  try {
+    return target instanceof URL ? fileURLToPath(target) : typeof target === 'string' ? target : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /**
  * A listing is noted as the file `*` in its folder, which is how the server writes it.
  * @param {unknown} target What a function of `fs` was given.
  * @param {Use} [use]
  */
 function note(target, use = 'content') {
-  const name = target instanceof URL && target.protocol === 'file:' ? fileURLToPath(target) : target;
-  if (typeof name !== 'string' || !isInstalled || isNoting) return;
+  const name = nameOf(target);
+  if (name === undefined || !isInstalled || isNoting) return;
   isNoting = true;
   try {
     // A spec may have put a spy on `process.cwd`, which must not see us.
@@ -74,9 +83,12 @@ let folder = process.cwd();
  */
 function noteBelow(target, withFiles) {
   try {
-    for (const entry of readdirSync(target, { recursive: true, withFileTypes: true }))
-      if (entry.isDirectory() || withFiles)
-        note(resolve(folder, entry.parentPath, entry.name), entry.isDirectory() ? 'listing' : 'bytes');
+    for (const entry of readdirSync(target, { withFileTypes: true })) {
+      const inner = resolve(folder, nameOf(target) ?? '', entry.name);
+      if (entry.name === 'node_modules' || entry.name === '.git') continue;
+      if (entry.isDirectory() || withFiles) note(inner, entry.isDirectory() ? 'listing' : 'bytes');
+      if (entry.isDirectory()) noteBelow(inner, withFiles);
+    }
   } catch {
     // The call that is being noted fails in the same way.
   }
@@ -136,8 +148,8 @@ function listen(listener) {
 function onWrite(listener) {
   /** @param {unknown} target */
   const tell = (target) => {
-    const name = target instanceof URL && target.protocol === 'file:' ? fileURLToPath(target) : target;
-    if (typeof name === 'string') listener(resolve(folder, name));
+    const name = nameOf(target);
+    if (name !== undefined) listener(resolve(folder, name));
   };
   for (const [name, index] of Object.entries(WRITES)) watch(name, (args) => tell(args[index]));
   watch('open', ([target, flags]) => {

@@ -39,7 +39,7 @@ impl WatchHistory {
                 inputs
                     .iter()
                     .filter(|&(it, now)| now == Digest::UNKNOWN && it.is_file())
-                    .for_each(|(it, _)| _ = self.seen.remove(it));
+                    .for_each(|(it, _)| self.seen.remove(it));
                 // The system tells of these whenever anything near them changes.
                 for (input, digest) in
                     inputs.iter().filter(|&(it, now)| now == Digest::MISSING || Aspect::named_by(it).is_some())

@@ -1,9 +1,10 @@
 //! What an attempt's results rest on: the files that it was given, and those that its worker has read by itself.
 
-use std::collections::{BTreeSet, HashMap};
+use std::cell::LazyCell;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use super::{Attempt, Outcome};
 use crate::inputs::folder::{self, Aspect};
@@ -15,6 +16,8 @@ use crate::run::protocol::Access;
 
 /// More files than this are not followed one by one.
 const MAX_READS: usize = 20_000;
+/// From the end of one attempt to the start of the next, with a build between them.
+const RERUN_STARTS_WITHIN: Duration = Duration::from_secs(120);
 
 pub(super) struct Reads {
     since: SystemTime,
@@ -63,18 +66,15 @@ impl Attempt<'_, '_, '_> {
         let was = |file: &Path, how: Access| accesses.get(file).is_some_and(|all| all.contains(&how));
         let has_unseen_writers = accesses.len() >= MAX_READS
             || files.keys().any(|(file, _)| Aspect::named_by(file) == Some(Aspect::AllCode));
-        let (mut saved_by_user, mut started) = (HashMap::new(), Vec::new());
+        let (may_blame_user, mut started) = (LazyCell::new(|| is_first_unexplained_change(root, since)), Vec::new());
         for ((as_written, reader), read_at) in files {
             let (input, aspect) = (paths::canonical(&as_written), Aspect::named_by(&as_written));
             let changing = if aspect == Some(Aspect::Listing) { paths::folder_of(&input) } else { &input };
             // What the run has written itself is no input. If it were, a watch would never rest.
             let is_inside = roots.iter().any(|root| input.starts_with(root));
             let may_be_written = (may_write || !is_inside) && has_changed_since(changing, since);
-            let is_users = |input: &PathBuf| {
-                let is_unwritten = !has_unseen_writers && !input.ancestors().any(|it| was(it, Access::Written));
-                is_inside && input.is_file() && is_first_unexplained_change(input, may_be_written && is_unwritten)
-            };
-            let is_saved = may_write && *saved_by_user.entry(input.clone()).or_insert_with_key(is_users);
+            let is_unwritten = || !has_unseen_writers && !input.ancestors().any(|it| was(it, Access::Written));
+            let is_saved = may_be_written && is_inside && input.is_file() && is_unwritten() && *may_blame_user;
             if is_cached(&input) || (may_be_written && !is_saved) {
                 written.extend((!has_changed_since(changing, read_at)).then_some(input));
                 continue;
@@ -99,15 +99,12 @@ impl Attempt<'_, '_, '_> {
     }
 }
 
-/// A file that changes during a run, with no write that the worker has seen, was saved by the user. If it does so in the next
-/// run too, something else writes it, such as a native addon.
-fn is_first_unexplained_change(file: &Path, has_changed: bool) -> bool {
-    static CHANGED_LAST_TIME: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
-    let mut known = CHANGED_LAST_TIME.lock().unwrap();
-    if !has_changed {
-        known.remove(file);
-    }
-    has_changed && known.insert(file.to_owned())
+/// A file that changes during a run, with no write that the worker has seen, was saved by the user. If that happens again
+/// in the rerun, something else is writing, such as a native addon, and a watch must not go on for ever.
+fn is_first_unexplained_change(root: &Path, started: SystemTime) -> bool {
+    static LATEST: Mutex<BTreeMap<PathBuf, SystemTime>> = Mutex::new(BTreeMap::new());
+    let earlier = LATEST.lock().unwrap().insert(root.to_owned(), SystemTime::now());
+    earlier.is_none_or(|then| then + RERUN_STARTS_WITHIN < started)
 }
 
 impl Outcome {
@@ -129,7 +126,8 @@ impl Outcome {
             let data = |found: scan::Scanned| {
                 let in_root = |name: &str| Some(paths::normalize(&project.root.join(name))).filter(|it| it.is_file());
                 let named = found.names.iter().filter_map(|name| found.beside(name).or_else(|| in_root(name)));
-                named.filter(|file| !folder::is_code(file)).collect()
+                // One that has changed may be a log or a database of theirs.
+                named.filter(|file| !folder::is_code(file) && !has_changed_since(file, started)).collect()
             };
             self.files.graph.absorb(scan::scan(preloads, &project.root, sources, data));
         }

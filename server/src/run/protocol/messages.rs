@@ -388,7 +388,7 @@ pub struct Failure {
     pub error_stack: Option<String>,
     /// In a browser: the markup of the page at that moment.
     pub dom: Option<String>,
-    pub styles: Option<PageStyles>,
+    pub styles: Option<Box<PageStyles>>,
 }
 
 /// What it takes, beside its markup, to draw a page.

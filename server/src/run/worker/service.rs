@@ -67,7 +67,7 @@ impl FileService {
         }
         let place = frames.first().map_or(fallback, |frame| frame.place.clone());
         let Failure { message, matcher, expected, actual, dom, styles, .. } = failure;
-        let page = dom.map(|markup| Arc::new(FailedPage { markup, styles: styles.unwrap_or_default() }));
+        let page = dom.map(|markup| Arc::new(FailedPage { markup, styles: *styles.unwrap_or_default() }));
         let message = cut(without_stand_in(message));
         Problem { message, place, frames, matcher, expected, actual, started_by: None, page }
     }
