@@ -54,7 +54,6 @@ impl Inbox {
     }
 }
 
-#[expect(clippy::large_enum_variant, reason = "nearly all are messages, which a box would only slow down")]
 pub enum Incoming {
     Message(Message),
     /// Written past the protocol, to the process's own standard streams.
