@@ -78,7 +78,7 @@ const refusals = (port) => [
     process.platform === 'darwin' ? Infinity : 18,
   ],
   ["await require('dns/promises').lookup('jasmine-lsp.invalid')", /in the DNS/],
-  ["net.createServer().listen('socket')", /Unix socket|named pipe/],
+  ["net.createServer().listen('socket')", IS_WINDOWS ? /named pipe/ : /Unix socket/],
   ["process.kill(process.ppid, 'SIGCONT')", /to signal/, IS_WINDOWS ? Infinity : 18],
   ["process.report.writeReport('touched')", /diagnostic report/],
   ["(await import('v8')).writeHeapSnapshot('touched')", /heap snapshot/],
