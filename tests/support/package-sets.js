@@ -27,13 +27,16 @@ export const nodeRelease = (major) => path.join(packageSet('node'), `node-${majo
 /** The variables with which that release is the Node on `PATH`. */
 export const onNode = (major) => ({ PATH: path.join(nodeRelease(major), 'bin') + path.delimiter + process.env.PATH });
 
+/** The browser that the server finds. */
+export const findBrowser = async () => /^ {2}browser +(.*)$/m.exec((await cli(SCRATCH, ['doctor'])).stdout)[1].trim();
+
 /** Karma's launcher knows neither Chromium's name nor that root has no sandbox. */
 async function chromeForKarma() {
   const file = path.join(SCRATCH, 'chrome-for-karma');
   if (!fs.existsSync(file)) {
-    const [, browser] = /^ {2}browser +(.*)$/m.exec((await cli(SCRATCH, ['doctor'])).stdout);
+    const browser = await findBrowser();
     // Windows cannot start the script below, and has no root.
-    if (process.platform === 'win32') return browser.trim();
+    if (process.platform === 'win32') return browser;
     // The popups of an address bar that nobody sees would take much of its time to start.
     const flags = '--no-sandbox --headless --disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup';
     fs.writeFileSync(file, `#!/bin/sh\nexec '${browser}' ${flags} "$@"\n`, { mode: 0o755 });

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { cli, CONFIG, installed, lines, link, project, REPOSITORY, SCRATCH } from './project.js';
 
-const PACKAGES = path.join(REPOSITORY, 'tests/browser-packages/node_modules');
+export const PACKAGES = path.join(REPOSITORY, 'tests/browser-packages/node_modules');
 /** `npm run test:quick` leaves out the tests that have these options, and says so. */
 export const IN_BROWSER = { skip: process.env.JASMINE_LSP_TESTS === 'quick' && 'It needs a browser.' };
 if (!IN_BROWSER.skip) {

@@ -4,13 +4,15 @@
 /**
  * @param {Record<string, Function>} files By their paths below `js/`.
  * @param {import('../protocol').Job} job
- * @param {{ binding: string, isGuarded: boolean, isAhead: boolean }} tab `binding` names the global that leads to the server.
+ * @param {{ binding: string, blankUrl: string, isGuarded: boolean, isAhead: boolean }} tab `binding` names the global
+ *   that leads to the server.
  */
-exports.start = (files, job, { binding, isGuarded, isAhead }) => {
+exports.start = (files, job, { binding, blankUrl, isGuarded, isAhead }) => {
   /** @type {any} */
   const window = globalThis;
   const isTop = window.top === window;
-  if (!isTop && !isGuarded) return;
+  // In a browser that has just started, a tab's blank page may come after its job. To leave that page ends no run.
+  if (isTop ? window.location.href === blankUrl : !isGuarded) return;
   const send = window[binding];
   delete window[binding];
 

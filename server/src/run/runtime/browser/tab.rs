@@ -241,7 +241,10 @@ impl Tab {
     fn load(&self, job: &str) -> io::Result<mpsc::Receiver<Value>> {
         let url = self.server.page_url().ok_or_else(|| io::Error::other("it has no page"))?;
         let bootstrap = bundled::get("js/browser/bootstrap.js").unwrap_or_default();
-        let tab = json!({ "binding": BINDING, "isGuarded": self.is_guarded, "isAhead": self.stage.is_ahead() });
+        let tab = json!({
+            "binding": BINDING, "blankUrl": self.server.blank_url(), "isGuarded": self.is_guarded,
+            "isAhead": self.stage.is_ahead(),
+        });
         let source = format!(
             "(function (exports) {{{bootstrap}\nreturn exports; }})({{}}).start({}, {job}, {tab});\n//# sourceURL=jasmine-lsp:harness",
             *FILES
