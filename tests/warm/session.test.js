@@ -234,3 +234,16 @@ it('listens in a private folder, keeps no variable on disk, and outlives a calle
   }
   assert.deepEqual(await sessionsOf(root), sessions);
 });
+
+it('keeps a large spec file on a waiting Node from one save to the next', async (t) => {
+  const text = (n) => lines(`it('a', () => { expect(${n}).toBe(${n}); });`, `void '${'x'.repeat(50_000)}';`);
+  const root = warmProject(t, text(0));
+  const runtimes = [];
+  for (const n of [1, 2, 3, 4]) {
+    write(root, { [SPEC]: text(n) });
+    const report = await run(root, ['--warm', `${SPEC}:1`]);
+    assert.deepEqual(report.outcomes, ['passed: a']);
+    runtimes.push(report.runtimes);
+  }
+  assert.deepEqual(runtimes.slice(1), ['node', 'node', 'node']);
+});

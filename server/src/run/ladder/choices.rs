@@ -23,18 +23,20 @@ pub struct Choice {
     pub has_side_effects: bool,
     /// For a cause that need not lie in the code.
     pub expires_at: Option<SystemTime>,
+    /// It loads so much code that a waiting Node is quicker than the embedded engine.
+    pub is_heavy: bool,
 }
 
 impl Choice {
     /// It only explains where a file has run.
-    pub fn noted(runtime: RuntimeKind, why: Reason) -> Self {
-        Self { runtime, why, holds_while: None, has_side_effects: false, expires_at: None }
+    pub fn noted(runtime: RuntimeKind, why: Reason, is_heavy: bool) -> Self {
+        Self { runtime, why, holds_while: None, has_side_effects: false, expires_at: None, is_heavy }
     }
 
     /// It decides where the next run starts. If its cause may pass, that lasts as long as a waiting worker would.
     pub fn binding(runtime: RuntimeKind, why: Reason, inputs: Fingerprint, has_side_effects: bool) -> Self {
         let expires_at = why.may_pass().then(|| SystemTime::now() + *IDLE_LIMIT);
-        Self { runtime, why, holds_while: Some(inputs), has_side_effects, expires_at }
+        Self { runtime, why, holds_while: Some(inputs), has_side_effects, expires_at, is_heavy: false }
     }
 
     /// Whether it does so if its inputs are unchanged.

@@ -103,8 +103,9 @@ impl<'l> Ladder<'l, '_> {
         let may_be_started = selection.changes.is_some() && context.warmth == Warmth::Never;
         let ahead = guarded.as_ref().ok().zip(plan.only_file());
         let has_needed_more = plan.files.iter().any(|file| self.choices.was_bound(file));
+        let was_heavy = plan.files.iter().any(|file| self.choices.get(file).is_some_and(|choice| choice.is_heavy));
         // A warm command mostly follows a save, which seldom ends the need. So one that has loaded the helpers will do.
-        let takes_any = has_needed_more && toolchain.loading == Loading::Ahead;
+        let takes_any = (has_needed_more || was_heavy) && toolchain.loading == Loading::Ahead;
         Facts {
             preference: toolchain.runtime,
             effects: *effects,
@@ -150,8 +151,9 @@ impl<'l> Ladder<'l, '_> {
     pub fn note(&mut self, FinalAttempt { runtime, why, outcome }: &FinalAttempt) {
         let is_guarded = self.rungs.guarded.as_ref().is_ok_and(|launch| launch.runtime == *runtime);
         // For a page, that would take a browser that nothing has needed so far.
-        let is_heavy = !runtime.profile().is_real && outcome.is_heavy() && self.run.page.is_none();
-        if is_guarded || (is_heavy && self.run.plan.only_file().is_some()) {
+        let may_run_ahead = self.run.page.is_none() && self.run.plan.only_file().is_some();
+        let is_heavy = may_run_ahead && !runtime.profile().is_real && outcome.is_heavy();
+        if is_guarded || is_heavy {
             self.run_ahead();
         }
         if outcome.report.verdict == Verdict::Cancelled || why.is_of_one_run() {
@@ -163,7 +165,8 @@ impl<'l> Ladder<'l, '_> {
         };
         for file in &outcome.spec_files {
             if !self.choices.get(file).is_some_and(stays) {
-                self.choices.set(file.clone(), Choice::noted(runtime.profile().kind, why.clone()));
+                let is_heavy = is_heavy || *why == Reason::RanAhead;
+                self.choices.set(file.clone(), Choice::noted(runtime.profile().kind, why.clone(), is_heavy));
             }
         }
     }
