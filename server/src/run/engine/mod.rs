@@ -136,16 +136,10 @@ impl Engine {
 
     /// Has an embedded worker wait for the first click in `project`. This runs no project code outside the sandbox.
     pub fn prepare(&self, project: &Project, toolchain: &Toolchain) {
-        let (browser, effects) = ((project.flavor != Flavor::Jasmine).then(BrowserSetup::default), Default::default());
+        let browser = (project.flavor != Flavor::Jasmine).then(BrowserSetup::default);
+        let request = RunRequest { toolchain: toolchain.clone(), ..RunRequest::default() };
         if let Ok(installation) = &project.installation
-            && let Some(Ok(launch)) = Embedded.launch(&Setup {
-                project,
-                installation,
-                toolchain,
-                effects,
-                only_probes: false,
-                browser: browser.as_ref(),
-            })
+            && let Some(Ok(launch)) = Embedded.launch(&Setup::of(&request, project, installation, browser.as_ref()))
             && matches!(toolchain.runtime, Preference::Auto | Preference::Embedded)
             && !matches!(project.flavor, Flavor::Angular(_))
             && !project.script.as_ref().is_some_and(|script| script.is_observed())

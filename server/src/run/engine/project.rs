@@ -17,7 +17,7 @@ use crate::run::parallel::Timings;
 use crate::run::plan::Plan;
 use crate::run::report::{Report, Verdict};
 use crate::run::worker::{Need, Setup, Unavailable};
-use crate::run::{Preference, RunRequest, StaleReason, script};
+use crate::run::{Loading, Preference, RunRequest, StaleReason, script};
 
 /// What a project whose specs run in a page has to run.
 pub(super) struct Assignment<'a> {
@@ -38,7 +38,8 @@ impl Run<'_, '_> {
     pub(super) fn project(&mut self, plan: &Plan) -> Result<Report, Fault> {
         let (context, RunRequest { toolchain, record, .. }, project) =
             (self.context, self.context.request, &plan.project);
-        if context.warmth != Warmth::BetweenRuns {
+        // An editor has parsed its files already, and a warm command has not.
+        if context.warmth != Warmth::BetweenRuns || toolchain.loading == Loading::Ahead {
             attempt::parse_ahead(plan.files.clone(), context.sources, toolchain.runtime != Preference::Node);
         }
         let refusal = project.refusal.as_ref().filter(|_| toolchain.runtime == Preference::Auto);

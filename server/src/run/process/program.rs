@@ -1,7 +1,7 @@
 //! A program with its arguments and variables, as data that can be compared.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::node;
@@ -23,14 +23,20 @@ pub struct Program {
 }
 
 impl Program {
-    /// It gets what the package manager, the project's script and the settings add to this process's variables.
-    pub fn in_project(path: PathBuf, args: Vec<String>, project: &Project, programs: &Programs) -> Self {
+    /// It gets what the package manager, the project's script and the settings add to this process's variables. A
+    /// script of the project would find `node`.
+    pub fn in_project(
+        path: PathBuf,
+        args: Vec<String>,
+        node: Option<&Path>,
+        project: &Project,
+        programs: &Programs,
+    ) -> Self {
         let mut env = BTreeMap::new();
         // An observation has seen the package manager's variables too.
         if project.invocation.node.is_none() {
             let script = project.script.as_ref().map_or("", |script| &script.call.script);
-            let node = node::find(programs, &project.root).ok();
-            env = Environment::of(project.package(), script, node.as_deref()).variables;
+            env = Environment::of(project.package(), script, node).variables;
         }
         env.extend(project.invocation.env.clone());
         env.extend(programs.env.clone());
@@ -40,7 +46,8 @@ impl Program {
     /// Node, as the project's test command starts it.
     pub fn node(project: &Project, programs: &Programs) -> Result<Self, NotFound> {
         let path = project.invocation.node.clone().map_or_else(|| node::find(programs, &project.root), Ok)?;
-        Ok(Self::in_project(path, [&programs.node_args[..], &project.invocation.node_args].concat(), project, programs))
+        let args = [&programs.node_args[..], &project.invocation.node_args].concat();
+        Ok(Self::in_project(path.clone(), args, Some(&path), project, programs))
     }
 
     /// For a Node that is to run a file of ours. `js/node/own-modules.js` comes before any hook of the project's.

@@ -85,7 +85,7 @@ impl HeadStart {
             let digest = self.snapshot.digest(&input);
             self.seen.set(input, digest);
         }
-        if self.sources.buffer(file).is_some() && self.sources.is_unsaved(file) {
+        if self.sources.is_unsaved(file) {
             self.saved.set(file.to_owned(), Digest::of(file, &Sources::default()));
         }
     }

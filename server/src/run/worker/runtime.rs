@@ -1,6 +1,7 @@
 //! What a runtime has to provide. The folders of `runtime/` implement these traits.
 
 use std::any::Any;
+use std::cell::OnceCell;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
@@ -71,6 +72,7 @@ pub struct Setup<'s> {
     pub only_probes: bool,
     /// For a project whose specs run in a page.
     pub browser: Option<&'s BrowserSetup>,
+    node: OnceCell<Result<Program, NotFound>>,
 }
 
 impl<'s> Setup<'s> {
@@ -81,7 +83,12 @@ impl<'s> Setup<'s> {
         browser: Option<&'s BrowserSetup>,
     ) -> Self {
         let (toolchain, only_probes) = (&request.toolchain, request.record.only_probes);
-        Self { project, installation, toolchain, effects: request.effects, only_probes, browser }
+        Self { project, installation, toolchain, effects: request.effects, only_probes, browser, node: OnceCell::new() }
+    }
+
+    /// Each runtime asks for it, and a search of `PATH` is slow on Windows.
+    pub fn node(&self) -> Result<Program, NotFound> {
+        self.node.get_or_init(|| Program::node(self.project, &self.toolchain.programs)).clone()
     }
 }
 

@@ -38,8 +38,11 @@ impl Runtime for Embedded {
             std::env::current_exe()
         };
         let launch = |path| {
-            let mut program =
-                Program::in_project(path, vec![WORKER_COMMAND.into()], setup.project, &setup.toolchain.programs);
+            let args = vec![WORKER_COMMAND.into()];
+            let mut program = match setup.node() {
+                Ok(node) => Program { path, args, ..node },
+                Err(_) => Program::in_project(path, args, None, setup.project, &setup.toolchain.programs),
+            };
             // With the page's `TZ`, dates are the same as in the browser.
             program.env.extend(setup.browser.iter().flat_map(|browser| browser.env.clone()));
             Launch::new(&Self, program, setup)

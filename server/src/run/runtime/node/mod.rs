@@ -45,8 +45,7 @@ impl Runtime for Node {
         if setup.browser.is_some() {
             return None;
         }
-        let program = Program::node(setup.project, &setup.toolchain.programs);
-        Some(program.map(|program| launch(program, setup)).map_err(Unavailable::from))
+        Some(setup.node().map(|program| launch(program, setup)).map_err(Unavailable::from))
     }
 
     fn start(&self, launch: &Launch, inbox: Inbox) -> io::Result<Box<dyn Connection>> {
