@@ -102,6 +102,23 @@ it('does not run ahead past a timer, for which more time would pass than in a co
   assert.deepEqual([await editor.click(0), uses(editor)], [['passed: a'], 0]);
 });
 
+for (const jasmine of ['2.0', '2.4', '2', '3.1', '3', '4', '5', '6', '7']) {
+  it(`leaves no trace of a worker's warm-up under Jasmine ${jasmine}`, async (t) => {
+    const spec = lines(
+      'const state = () => [process.eventNames().map((name) => `${String(name)} ${process.listenerCount(name)}`).sort(), Object.keys(global).sort()];',
+      'const atLoad = state();',
+      "it('shows', () => { console.log(JSON.stringify([atLoad, state()])); expect(1).toBe(1); });",
+      "it('throws later', (done) => { setTimeout(() => { throw new Error('late'); }); }, 50);",
+    );
+    const root = project(spec, { jasmine });
+    const editor = await Editor.start(t, root, { settings: ON_NODE });
+    const first = await clickAndWait(editor, 2);
+    assert.equal((await clickAndWait(editor, 2)).specs[0].output, first.specs[0].output);
+    assert.match(messages(await clickReport(editor, 3)).join(), /late/);
+    assert.equal(uses(editor), 2);
+  });
+}
+
 it('keeps no more than 500 MB of waiting workers', async (t) => {
   const files = {
     'spec/helpers/big.js': 'globalThis.big = Buffer.alloc(300e6, 1);',
@@ -163,6 +180,26 @@ for (const [loader, { script, packages, env }] of Object.entries(LOADERS)) {
     assert.equal(/TS23\d\d/.test((await run(root)).said), !packages.includes('tsx'));
   });
 }
+
+it('runs the new text in a worker whose TypeScript has warmed up on the old one', async (t) => {
+  const spec = lines(
+    "import '../src/check';",
+    'declare const it: any, expect: any;',
+    "it('a', () => { expect(0).toBe(1 as number); });",
+  );
+  const set = {
+    'package.json': JSON.stringify({ scripts: { test: LOADERS['ts-node'].script } }),
+    [CONFIG]: config({ spec_files: ['*.ts'] }),
+  };
+  const root = project({ ...TYPED, ...set, [TS]: spec }, LOADERS['ts-node']);
+  const editor = await Editor.start(t, root, { settings: ON_NODE, open: [TS] });
+  editor.replace('toBe(1', 'toBe(2', TS);
+  await clickAndWait(editor, 2, TS);
+  editor.replace('toBe(2', '\ntoBe(3', TS);
+  write(root, { [TS]: editor.texts.get(TS) });
+  const [{ message, line }] = (await clickReport(editor, 2, TS)).specs[0].failures;
+  assert.deepEqual([message, line, uses(editor)], ['Expected 0 to be 3.', 4, 1]);
+});
 
 it('keeps the type check where the output depends on it', async (t) => {
   const files = {

@@ -5,6 +5,7 @@
 const { serialize } = require('../harness/builtins.js');
 const { configure } = require('../harness/core.js');
 const reads = require('./reads.js');
+const { warmUpTypeScript } = require('./warm-up-typescript.js');
 
 /** @type {any} Newer than the oldest Node that we support. */
 const Module = require('node:module');
@@ -88,6 +89,12 @@ exports.HeadStart = class HeadStart {
     this.isOver = true;
     const { host, declarations, env } = this.harness;
     const { job, helpers, specFile } = this.ahead;
+    try {
+      warmUpTypeScript(this.ahead.beingEdited);
+    } catch {
+      // The compiler has stopped halfway, in a state that the real run must not start from.
+      this.giveUp();
+    }
     Module.flushCompileCache?.();
     const isBusy = this.hasDeclared() || /Timeout|TCP/.test(getActiveResourcesInfo());
     const loaded = [...this.packageFiles, ...Object.keys(require.cache)].filter((file) => file !== next);

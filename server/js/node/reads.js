@@ -75,6 +75,21 @@ function note(target, use = 'content') {
   }
 }
 
+/**
+ * Does `work`, whose reads have no bearing on any result.
+ * @template T
+ * @param {() => T} work
+ */
+function unnoted(work) {
+  const before = isNoting;
+  isNoting = true;
+  try {
+    return work();
+  } finally {
+    isNoting = before;
+  }
+}
+
 let folder = process.cwd();
 
 /**
@@ -203,4 +218,4 @@ function isFile(file) {
   }
 }
 
-module.exports = { install, listen, note, onStart, onWrite };
+module.exports = { install, listen, note, onStart, onWrite, unnoted };

@@ -9,9 +9,13 @@ const { compileFunction } = require('node:vm');
 const { createChannel } = require('../harness/channel.js');
 const { bootCore } = require('../harness/core.js');
 const { Harness } = require('../harness/index.js');
+const { skipIdlePauses } = require('../harness/pauses.js');
 
 /** @type {any} */
 const Module = require('node:module');
+/** @type {NodeJS.EventEmitter} */
+const events = process;
+const ERROR_EVENTS = ['uncaughtException', 'unhandledRejection'];
 
 /** @param {any} globals */
 function declareSpecs({ describe, beforeEach, it, expect, jasmine }) {
@@ -61,9 +65,12 @@ function requireCore(entry) {
  * @returns {Promise<any>} What `require(entry)` gives, with nothing done to it.
  */
 exports.warmUp = async (host, entry) => {
+  // The tracker needs it at the first spec.
+  if (process.features.inspector) require('node:inspector');
   const core = requireCore(entry);
-  // Older versions leave listeners on the process.
-  if (!(parseInt(core.version?.(), 10) >= 4)) return core;
+  if (!core.version) return core;
+  skipIdlePauses(core, () => true);
+  const listeners = ERROR_EVENTS.map((name) => events.listeners(name));
 
   const silence = createChannel(
     () => {},
@@ -83,6 +90,12 @@ exports.warmUp = async (host, entry) => {
   let running;
   await harness.execute(job, /[024]$/, () => (running = harness.env.execute()));
   await running;
+
+  // Before version 5, Jasmine leaves its own listeners on the process, in place of the others.
+  for (const [index, name] of ERROR_EVENTS.entries()) {
+    events.removeAllListeners(name);
+    for (const listener of listeners[index]) events.on(name, /** @type {() => void} */ (listener));
+  }
 
   for (const file of compiled.keys()) delete require.cache[file];
   return requireCore(entry);
