@@ -16,6 +16,8 @@ pub mod leading_imports;
 
 pub mod scan;
 
+mod skimmed;
+
 mod graph;
 
 mod store;
@@ -30,5 +32,6 @@ pub use dependents::Dependents;
 pub use fingerprint::{Digest, Fingerprint, Snapshot};
 pub use graph::Graph;
 pub use set_up::SetUp;
+pub use skimmed::Skimmed;
 pub use stamp::{CLOCK_SLACK, changed_at, has_changed_since};
 pub use store::Store;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::loader_cache::LoaderCache;
-use crate::inputs::Graph;
+use crate::inputs::{Graph, Skimmed};
 use crate::instrument::Instrumenter;
 use crate::instrument::probes::{Loader, Probed, Probes};
 use crate::project::modules::{How, Modules, Resolved};
@@ -14,7 +14,6 @@ use crate::run::coverage::Collector;
 use crate::run::page::Page;
 use crate::run::protocol::{Answer, FileQuestion};
 use crate::syntax::Position;
-use crate::syntax::imports::Imports;
 
 pub struct ProjectFiles {
     pub modules: Modules,
@@ -106,11 +105,9 @@ impl ProjectFiles {
     pub fn read_texts<'p>(&mut self, starts: impl Iterator<Item = &'p Path>) {
         let modules = &mut self.modules;
         self.graph.grow(starts.map(Path::to_owned).collect(), |file, graph| {
-            if let Some(code) = modules.text(file).ok().filter(|code| code.contains("import ")) {
-                Imports::of(&code)
-                    .statements()
-                    .for_each(|it| _ = graph.resolve(&it.specifier, file, How::Import, modules));
-            }
+            let Some(skimmed) = Skimmed::of(file, &modules.sources) else { return };
+            modules.foreign.extend(skimmed.foreign_encoding.map(|name| (file.to_owned(), name)));
+            skimmed.imports.iter().for_each(|specifier| _ = graph.resolve(specifier, file, How::Import, modules));
         });
     }
 
