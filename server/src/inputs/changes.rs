@@ -113,8 +113,8 @@ impl Subject<'_> {
         let built = built.iter().filter_map(|output| {
             Some((output, format!("{} may be built from {}", name(output), name(may_be_built_from?))))
         });
-        let has_other_change =
-            others.iter().any(|file| is_known(file) || is_inside(file) || linked_as(file, project).is_some());
+        let is_near = |file: &Path| file.starts_with(project.package()) || linked_as(file, project).is_some();
+        let has_other_change = others.iter().any(|file| is_known(file) || is_near(file));
         let doubts = graph.doubts.iter().filter(|(file, _)| has_other_change && !project.configs.contains(file));
         let mut notes = Vec::new();
         for (file, why) in doubts.map(|(file, why)| (file, why.clone())).chain(built) {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::Run;
 use super::project::{Assignment, Ran};
+use crate::inputs::folder::STYLE_ENDINGS;
 use crate::project::page_config::angular::Target;
 use crate::project::{Fault, Project, Sources, paths};
 use crate::run::choose::build::{self as choose, DirectRun, OwnReason};
@@ -17,7 +18,7 @@ use crate::run::report::{Problem, Report, Status, Verdict};
 use crate::run::{Attempts, BuildChoice, Cancel, Counting, Effects, Event, Order, Programs, RunRequest, StaleReason};
 
 /// The endings of the files that a check of types and templates may read.
-const COMPILED: &[&str] = &["ts", "tsx", "mts", "cts", "json", "html", "css", "scss", "sass", "less"];
+const COMPILED: &[&str] = &["ts", "tsx", "mts", "cts", "json", "html"];
 
 /// Why the direct build does not run.
 enum NotDirect {
@@ -76,14 +77,17 @@ impl Run<'_, '_> {
         changed: &BTreeSet<PathBuf>,
     ) -> Result<Report, Fault> {
         let (context, RunRequest { record, toolchain, .. }) = (self.context, self.context.request);
-        let is_compiled =
-            |file: &PathBuf| file.starts_with(&project.root) && COMPILED.contains(&paths::extension_of(file));
+        let is_compiled = |file: &PathBuf| {
+            let mut endings = COMPILED.iter().chain(STYLE_ENDINGS);
+            file.starts_with(&project.root) && endings.any(|ending| *ending == paths::extension_of(file))
+        };
         if !changed.iter().any(is_compiled) || record.only_probes || !context.allows_builds() {
             return Ok(Report::default());
         }
-        let session = Session::open((project, target), context.sources, context.programs(), false, context.cancel);
-        let known = session.ok().filter(|it| it.set_up(project).is_ok_and(|set_up| set_up.unknown.is_empty()));
-        let Some(session) = known.filter(|_| toolchain.build != BuildChoice::Project) else {
+        let open = || Session::open((project, target), context.sources, context.programs(), false, context.cancel).ok();
+        let session = (toolchain.build != BuildChoice::Project).then(open).flatten();
+        let Some(session) = session.filter(|it| it.set_up(project).is_ok_and(|set_up| set_up.unknown.is_empty()))
+        else {
             self.note("No types were checked, since the project's own build runs only for specs.".into());
             return Ok(Report::default());
         };
