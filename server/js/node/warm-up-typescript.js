@@ -23,11 +23,19 @@ function savedText(file) {
  * @param {string[]} beingEdited
  */
 exports.warmUpTypeScript = (beingEdited) => {
-  const { options, config, ts } = /** @type {any} */ (process)[Symbol.for('ts-node.register.instance')] ?? {};
+  const { options, config, ts, getTypeInfo } =
+    /** @type {any} */ (process)[Symbol.for('ts-node.register.instance')] ?? {};
   const fileName = beingEdited.find((file) => /(?<!\.d)\.[cm]?tsx?$/.test(file));
   // A type check may be what is reading the edited file at this moment.
-  if (!fileName || !options?.transpileOnly || options.typeCheck || options.swc || options.transpiler) return;
+  if (!fileName || options?.transpileOnly !== true || options.typeCheck || options.swc || options.transpiler) return;
   const text = savedText(fileName);
   for (let round = 0; round < ROUNDS && text.length <= MAX_LENGTH; round++)
     ts.transpileModule(text, { fileName, compilerOptions: config.options, reportDiagnostics: true });
+  // The stack of each declaration passes through ts-node, whose own source map is read for the first such stack. With
+  // no type check, this function of ts-node's only throws.
+  try {
+    getTypeInfo();
+  } catch (error) {
+    void (/** @type {Error} */ (error).stack);
+  }
 };

@@ -148,8 +148,9 @@ impl Subject<'_> {
         let loads = LOADS.get(&project.key()).unwrap_or_default();
         let starts = self.spec_files.iter().chain(&self.always_loaded).cloned().collect();
         let graph = scan::scan(starts, &project.root, self.sources, |mut found: Scanned| {
+            let code = found.code();
             let mut folders = found.file.strip_prefix(&project.root).into_iter().flatten();
-            if found.code.contains("\n//# sourceMappingURL=")
+            if code.contains("\n//# sourceMappingURL=")
                 || folders.any(|name| OUTPUT_FOLDERS.iter().any(|own| name == *own))
             {
                 built.push(found.file.to_owned());
@@ -158,12 +159,12 @@ impl Subject<'_> {
             // A config names the spec files, and does not load them.
             if !project.configs.iter().any(|config| config == found.file) {
                 let is_named = |folder: &str| {
-                    ["'", "\"", "`", "./"].iter().any(|start| found.code.contains(&format!("{start}{folder}")))
+                    ["'", "\"", "`", "./"].iter().any(|start| code.contains(&format!("{start}{folder}")))
                 };
                 more.extend(
                     in_idle_folders.iter().filter(|(_, folder)| is_named(folder)).map(|(file, _)| file.to_path_buf()),
                 );
-                let has_sign = |signs: &[String]| signs.iter().any(|sign| found.code.contains(sign));
+                let has_sign = |signs: &[String]| signs.iter().any(|sign| code.contains(sign));
                 data.iter().filter(|(_, signs)| has_sign(signs)).for_each(|(file, _)| may_read.add(file, found.file));
                 for name in std::mem::take(&mut found.names) {
                     more.extend(found.module_named(name).map_or_else(|| named(name, by_name), |file| vec![file]));

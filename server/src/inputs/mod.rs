@@ -32,6 +32,6 @@ pub use dependents::Dependents;
 pub use fingerprint::{Digest, Fingerprint, Snapshot};
 pub use graph::Graph;
 pub use set_up::SetUp;
-pub use skimmed::Skimmed;
+pub use skimmed::{Lexed, Skimmed};
 pub use stamp::{CLOCK_SLACK, changed_at, has_changed_since};
 pub use store::Store;

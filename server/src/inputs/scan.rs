@@ -4,21 +4,24 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::graph::Graph;
+use super::skimmed::Lexed;
 use crate::project::modules::{How, Modules, Resolved};
 use crate::project::{Sources, encoding, paths};
 use crate::syntax::Language;
-use crate::syntax::imports::Imports;
 
 /// One file that a scan has come to.
 pub struct Scanned<'s> {
     pub file: &'s Path,
-    pub code: &'s str,
     /// Its strings that look like the path or the name of a file, and are no import.
     pub names: Vec<&'s str>,
     modules: &'s mut Modules,
 }
 
 impl Scanned<'_> {
+    pub fn code(&self) -> String {
+        self.modules.sources.bytes(self.file).map(|bytes| encoding::decode_as_node(&bytes)).unwrap_or_default()
+    }
+
     /// The file that `name` would be as a relative import.
     pub fn module_named(&mut self, name: &str) -> Option<PathBuf> {
         name.starts_with('.').then(|| file_of(name, self.file, self.modules))?
@@ -39,24 +42,23 @@ pub fn scan(
 ) -> Graph {
     let (mut graph, modules) = (Graph::default(), &mut Modules::new(sources.clone()));
     graph.grow(starts, |file, graph| {
-        let code = &sources.bytes(file).map(|bytes| encoding::decode_as_node(&bytes)).unwrap_or_default();
-        let Imports { all, names, mut doubt, .. } = Imports::of(code);
-        for import in all {
-            let name = &import.specifier;
+        let lexed = Lexed::of(file, sources);
+        let mut doubt = lexed.doubt.clone();
+        for (name, _, line) in &lexed.imports {
             let is_found =
                 [How::Require, How::Import].iter().any(|&how| graph.resolve(name, file, how, modules).is_ok());
             if !is_found && !needs_no_file(name, file) {
-                doubt = doubt.or(Some((import.offset, format!("imports \"{name}\", which was not found"))));
+                doubt = doubt.or(Some((*line, format!("imports \"{name}\", which was not found"))));
             }
         }
         if Language::of(file).is_none() {
-            doubt = Some((0, "is in a language whose imports are not followed".into()));
+            doubt = Some((1, "is in a language whose imports are not followed".into()));
         }
-        graph.doubts.extend(doubt.map(|(offset, what)| {
-            let line = code[..offset].matches('\n').count() + 1;
-            (file.to_owned(), format!("{}:{line} {what}", paths::relative(file, root)))
-        }));
-        more(Scanned { file, code, names, modules }).iter().for_each(|other| graph.add(file, other));
+        graph.doubts.extend(
+            doubt.map(|(line, what)| (file.to_owned(), format!("{}:{line} {what}", paths::relative(file, root)))),
+        );
+        let names = lexed.names.iter().map(String::as_str).collect();
+        more(Scanned { file, names, modules }).iter().for_each(|other| graph.add(file, other));
     });
     graph
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::loader_cache::LoaderCache;
-use crate::inputs::{Graph, Skimmed};
+use crate::inputs::{Graph, Lexed, Skimmed};
 use crate::instrument::Instrumenter;
 use crate::instrument::probes::{Loader, Probed, Probes};
 use crate::project::modules::{How, Modules, Resolved};
@@ -14,6 +14,7 @@ use crate::run::coverage::Collector;
 use crate::run::page::Page;
 use crate::run::protocol::{Answer, FileQuestion};
 use crate::syntax::Position;
+use crate::syntax::imports::Form;
 
 pub struct ProjectFiles {
     pub modules: Modules,
@@ -105,9 +106,13 @@ impl ProjectFiles {
     pub fn read_texts<'p>(&mut self, starts: impl Iterator<Item = &'p Path>) {
         let modules = &mut self.modules;
         self.graph.grow(starts.map(Path::to_owned).collect(), |file, graph| {
-            let Some(skimmed) = Skimmed::of(file, &modules.sources) else { return };
+            let skimmed = Skimmed::of(file, &modules.sources);
             modules.foreign.extend(skimmed.foreign_encoding.map(|name| (file.to_owned(), name)));
-            skimmed.imports.iter().for_each(|specifier| _ = graph.resolve(specifier, file, How::Import, modules));
+            if skimmed.may_have_import_statements {
+                let lexed = Lexed::of(file, &modules.sources);
+                let statements = lexed.imports.iter().filter(|(_, form, _)| *form == Form::Statement);
+                statements.for_each(|(specifier, ..)| _ = graph.resolve(specifier, file, How::Import, modules));
+            }
         });
     }
 
