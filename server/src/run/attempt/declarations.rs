@@ -17,16 +17,24 @@ use crate::syntax::{Document, Kind, Language, Unit};
 pub const MAX_PROVISIONAL_SPECS: usize = 500;
 
 /// Parses spec files while a worker boots or loads them, so that it need not wait for that later.
-/// Only the embedded engine's frames need a tree, and it is not left with many files or specs.
+/// All of the embedded engine's frames need a tree, and it is not left with many files or specs.
 pub fn parse_ahead(files: Vec<PathBuf>, sources: &Arc<Sources>, may_be_embedded: bool) {
     let sources = Arc::downgrade(sources);
     std::thread::spawn(move || {
         for document in files.iter().map_while(|file| Some(sources.upgrade()?.document(file))).flatten() {
-            if document.outline().items.len() <= MAX_PROVISIONAL_SPECS && files.len() == 1 && may_be_embedded {
+            let is_embedded = document.outline().items.len() <= MAX_PROVISIONAL_SPECS && may_be_embedded;
+            if files.len() == 1 && (is_embedded || seems_to_declare_indirectly(&document)) {
                 document.prepare();
             }
         }
     });
+}
+
+/// Whether a function or a loop seems to declare some specs. V8's frames need a tree only then.
+fn seems_to_declare_indirectly(document: &Document) -> bool {
+    let is_indented = |offset: usize| document.text().position(offset, Unit::Utf16).column > 0;
+    let mut items = document.outline().items.iter();
+    items.any(|item| !item.title.is_literal || (item.parent.is_none() && is_indented(item.span.start)))
 }
 
 /// `nodes` has parents before their children, and so has the result.

@@ -40,7 +40,9 @@ impl Run<'_, '_> {
             (self.context, self.context.request, &plan.project);
         // An editor has parsed its files already, and a warm command has not.
         if context.warmth != Warmth::BetweenRuns || toolchain.loading == Loading::Ahead {
-            attempt::parse_ahead(plan.files.clone(), context.sources, toolchain.runtime != Preference::Node);
+            // A warm command leaves only small files to the embedded engine, whose trees take no time.
+            let may_be_embedded = toolchain.runtime != Preference::Node && toolchain.loading != Loading::Ahead;
+            attempt::parse_ahead(plan.files.clone(), context.sources, may_be_embedded);
         }
         let refusal = project.refusal.as_ref().filter(|_| toolchain.runtime == Preference::Auto);
         if !context.allows_builds() && (refusal.is_some() || self.needs_node_for_page(project)) {
