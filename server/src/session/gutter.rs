@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::buffers::Buffer;
 use super::events::Event;
-use super::state::{LineRun, Session, counts};
+use super::state::{LineRun, NotShown, Session, counts};
 use crate::inputs::Digest;
 use crate::instrument::probes::{self, Obstacle, Probes, Wanted};
 use crate::project::{Sources, paths};
@@ -144,8 +144,8 @@ pub fn follow_next(session: &Session, cancel: &Cancel) -> bool {
             (Ok(report), true) => Ok(report.lines.0.remove(file.as_path()).unwrap_or_default()),
             (Ok(_), false) => match probes::sites(file, &sources, &Wanted::Lines) {
                 Err(Obstacle::NoPlace) => Ok(Default::default()),
-                Err(why) => Err(format!("this file gets no probes: {why}")),
-                Ok(_) => Err("it reads this file as data, or loads it before Jasmine or in another process".into()),
+                Err(why) => Err(NotShown::NoProbes(why)),
+                Ok(_) => Err(NotShown::NotLoaded),
             },
         };
         (Arc::from(file.as_path()), lines)

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::state::Session;
+use super::state::{NotShown, Session};
 use crate::instrument::probes::Probes;
 use crate::project::Sources;
 use crate::project::script::Workers;
@@ -30,14 +30,14 @@ impl Session {
         users
     }
 
-    /// `None` if it was cancelled. An error says why the run has shown nothing, in words that follow "because".
+    /// `None` if it was cancelled.
     pub(super) fn probe(
         &self,
         target: Target,
         sources: &Arc<Sources>,
         probes: &Arc<Probes>,
         cancel: &Cancel,
-    ) -> Option<Result<Report, String>> {
+    ) -> Option<Result<Report, NotShown>> {
         let mut request = self.request();
         (request.selection.targets, request.sources) = (vec![target], sources.clone());
         (request.effects, request.stop) = (Effects::Refused, Stop::Never);
@@ -48,11 +48,11 @@ impl Session {
         let probing = Probing { engine: &self.engine, workspace: &self.workspace(), cancel };
         Some(match probing.run(request, probes.clone(), Warmth::BetweenRuns, &mut drop) {
             Err(Unseen::Cancelled) => return None,
-            Err(Unseen::Refused(why)) => Err(why.text().into()),
+            Err(Unseen::Refused(why)) => Err(NotShown::Refused(why)),
             Ok(report) if report.verdict == Verdict::CouldNotLoad || report.has_broken_off => {
                 let failures = report.specs.iter().flat_map(|result| &result.failures);
                 let cause = report.errors.iter().chain(failures.rev()).next().and_then(|it| it.message.lines().next());
-                Err(format!("its run has broken off: {}", cause.unwrap_or_default().trim_end_matches('.')))
+                Err(NotShown::BrokenOff(cause.unwrap_or_default().into()))
             }
             Ok(report) => Ok(report),
         })

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::inputs::Digest;
-use crate::instrument::probes::{self, Wanted};
+use crate::instrument::probes::{self, Obstacle, Wanted};
 use crate::project::Sources;
-use crate::run::SpecId;
 use crate::run::coverage::{FileLines, Owner, Runners};
+use crate::run::{SpecId, StaleReason};
 use crate::syntax::{Document, edit};
 
 /// The newest run of each file comes first.
@@ -23,11 +23,23 @@ pub struct LineRun {
     pub failed: HashSet<SpecId>,
 }
 
+/// Why a run with probes has shown nothing of a file. The text follows "because".
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum NotShown {
+    #[error("{}", .0.text())]
+    Refused(StaleReason),
+    #[error("its run has broken off: {}", .0.trim_end_matches('.'))]
+    BrokenOff(String),
+    #[error("this file gets no probes: {0}")]
+    NoProbes(Obstacle),
+    #[error("it reads this file as data, or loads it before Jasmine or in another process")]
+    NotLoaded,
+}
+
 /// What one run has shown of one file.
 pub struct Followed {
     pub run: Arc<LineRun>,
-    /// Or why they are not known. The text follows "because".
-    pub lines: Result<FileLines, String>,
+    pub lines: Result<FileLines, NotShown>,
     /// Where each statement starts.
     statements: OnceLock<Vec<usize>>,
 }
@@ -60,7 +72,7 @@ pub fn counts(owner: &Owner, newer: &[Arc<Followed>]) -> bool {
 }
 
 impl LineMap {
-    pub fn learn(&self, run: LineRun, files: impl IntoIterator<Item = (Arc<Path>, Result<FileLines, String>)>) {
+    pub fn learn(&self, run: LineRun, files: impl IntoIterator<Item = (Arc<Path>, Result<FileLines, NotShown>)>) {
         let run = Arc::new(run);
         // From now on `sources` keeps this text, whatever becomes of the file.
         for (file, lines) in files.into_iter().filter(|(file, _)| run.sources.document(file).is_ok()) {

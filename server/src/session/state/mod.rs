@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, MutexGuard, RwLock};
 
-pub(super) use line_map::{LineRun, counts};
+pub(super) use line_map::{LineRun, NotShown, counts};
 pub use listing::Listed;
 pub(super) use live::VariableQuestion;
 pub use live::{SpecValues, VariableValues};
