@@ -14,12 +14,21 @@ const READS_IN_BACKGROUND = parseInt(process.versions.node, 10) < 22;
 /** Node's own functions. What is registered through these does not count as the project's. */
 const ownHooks = { register: Module.register, registerHooks: Module.registerHooks };
 
-/** Returns a function that tells whether the project has registered module hooks since. */
-function watchForHooks() {
+/**
+ * Returns a function that tells whether the project has registered module hooks since.
+ * @param {() => void} beforeThreadHooks Is called before it registers any for the hooks' thread.
+ */
+function watchForHooks(beforeThreadHooks) {
   let hasHooks = false;
   for (const [name, real] of Object.entries(ownHooks)) {
-    if (real)
-      Module[name] = new Proxy(real, { apply: (_, self, args) => ((hasHooks = true), apply(real, self, args)) });
+    if (!real) continue;
+    Module[name] = new Proxy(real, {
+      apply(_, self, args) {
+        hasHooks = true;
+        if (name === 'register') beforeThreadHooks();
+        return apply(real, self, args);
+      },
+    });
   }
   return () => hasHooks;
 }

@@ -10,6 +10,7 @@ const { accepted } = require('../harness/channel.js');
 const { compile } = require('./compile.js');
 const { createHooks, needsTransform } = require('./hooks.js');
 const { importPlain, isInModulePackage, importsTypeScript, ownHooks, watchForHooks } = require('./formats.js');
+const { withoutPreloads } = require('./own-modules.js');
 const reads = require('./reads.js');
 
 /** @type {any} The members that loaders have always patched are not in its published type. */
@@ -34,7 +35,8 @@ exports.Loader = class Loader {
     this.channel = channel;
     this.hooksAddress = hooksAddress;
     this.hasHooks = false;
-    this.hasProjectHooks = watchForHooks();
+    this.holdsBackPreloads = false;
+    this.hasProjectHooks = watchForHooks(() => this.completeThread());
     /** @type {Set<string>} */
     this.unsaved = new Set();
     /** @type {Set<string>} These differ from the disk only as code. A spec that reads one gets it as it is. */
@@ -167,12 +169,21 @@ exports.Loader = class Loader {
     if (HAS_SOUND_HOOKS && !this.mayHaveOtherHooks()) {
       ownHooks.registerHooks(createHooks(this.channel));
     } else if (ownHooks.register) {
-      ownHooks.register(pathToFileURL(require.resolve('./hooks-thread.mjs')), { data: this.hooksAddress });
+      const file = pathToFileURL(require.resolve('./hooks-thread.mjs'));
+      withoutPreloads(() => ownHooks.register(file, { data: this.hooksAddress }));
+      this.holdsBackPreloads = !this.hasProjectHooks();
     } else {
       process.stderr.write(
         `Node ${process.versions.node} cannot load unsaved or TypeScript ES modules. Node 18.19 and 20.6 can.\n`,
       );
     }
+  }
+
+  /** Makes the hooks' thread what it would be if the project had started it. */
+  completeThread() {
+    if (!this.holdsBackPreloads) return;
+    this.holdsBackPreloads = false;
+    ownHooks.register(pathToFileURL(require.resolve('./hooks-thread-preloads.mjs')));
   }
 
   /** Hooks in the main thread always run before those in the hooks' thread, where a project's loader may be. */

@@ -5,7 +5,7 @@
 
 const { readFileSync } = require('node:fs');
 const { dirname, resolve, sep } = require('node:path');
-const { getEnvironmentData } = require('node:worker_threads');
+const { getEnvironmentData, setEnvironmentData } = require('node:worker_threads');
 
 /** @type {any} The members that loaders have always patched are not in its published type. */
 const Module = require('node:module');
@@ -16,6 +16,10 @@ const ROOT = resolve(__dirname, '../..');
 const SCRIPTS = `${ROOT}${sep}js${sep}`;
 const HELPERS = `${ROOT}${sep}node_modules${sep}@oxc-project${sep}`;
 const GUARD_VARIABLE = 'JASMINE_LSP_GUARDED';
+const OWN_THREAD = 'jasmine-lsp: own thread';
+
+/** @type {(() => unknown)[]} */
+const heldBack = [];
 
 /**
  * Our file that `specifier` names, if it names one. Jasmine itself is not among them.
@@ -96,11 +100,39 @@ function withPreload(options = '') {
   return isFirst ? options : `--require ${JSON.stringify(__filename)} ${options}`;
 }
 
+/**
+ * Node runs each `--require` again in its hooks' thread. A project with no hooks has no such thread, and its preloads
+ * may do what cannot be done twice, such as to open a port. So they are held back in a thread that `start` starts.
+ * @param {() => void} start
+ */
+function withoutPreloads(start) {
+  setEnvironmentData(OWN_THREAD, true);
+  try {
+    start();
+  } finally {
+    setEnvironmentData(OWN_THREAD, false);
+  }
+}
+
+function holdBackPreloads() {
+  setEnvironmentData(OWN_THREAD, false);
+  const { _load: real } = Module;
+  /** @type {(specifier: string, parent?: { id: string }, ...rest: unknown[]) => unknown} */
+  const ours = (specifier, parent, ...rest) => {
+    const load = () => real.call(Module, specifier, parent, ...rest);
+    return parent?.id === 'internal/preload' ? heldBack.push(load) : load();
+  };
+  Module._load = ours;
+}
+
+const runHeldBackPreloads = () => heldBack.splice(0).forEach((load) => load());
+
 hidePreload();
+if (getEnvironmentData(OWN_THREAD)) holdBackPreloads();
 const order = process.env[GUARD_VARIABLE] ?? getEnvironmentData(GUARD_VARIABLE);
 delete process.env[GUARD_VARIABLE];
 if (order)
   load(resolve(__dirname, 'guard/for-server.js')).guardAsOrdered({ variable: GUARD_VARIABLE, order, withPreload });
 if (!require.main && process.argv[1] && resolve(process.argv[1]).startsWith(SCRIPTS)) takeOverEntryPoint();
 
-module.exports = { adopt, load };
+module.exports = { adopt, load, runHeldBackPreloads, withoutPreloads };
