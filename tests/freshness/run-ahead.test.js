@@ -119,6 +119,21 @@ for (const jasmine of ['2.0', '2.4', '2', '3.1', '3', '4', '5', '6', '7']) {
   });
 }
 
+for (const jasmine of ['2', '3', '4', '5', '7']) {
+  it(`does not lose a preload's late error in a waiting worker under Jasmine ${jasmine}`, async (t) => {
+    const files = {
+      'package.json': JSON.stringify({ scripts: { test: 'node -r ./set-up.js node_modules/jasmine/bin/jasmine.js' } }),
+      'set-up.js': "Promise.reject(new Error('no database'));",
+      [SPEC]: "it('a', (done) => { expect(1).toBe(1); setTimeout(done, 10); }, 500);",
+    };
+    const editor = await Editor.start(t, project(files, { jasmine }), { settings: ON_NODE });
+    for (const turn of [1, 2]) {
+      const report = await clickAndWait(editor, 0);
+      assert.match(`${report.status} ${messages(report)}`, /^(?!passed)[^]*no database/, `click ${turn}`);
+    }
+  });
+}
+
 it('keeps no more than 500 MB of waiting workers', async (t) => {
   const files = {
     'spec/helpers/big.js': 'globalThis.big = Buffer.alloc(300e6, 1);',

@@ -28,6 +28,8 @@ exports.warmUpTypeScript = (beingEdited) => {
   const fileName = beingEdited.find((file) => /(?<!\.d)\.[cm]?tsx?$/.test(file));
   // A type check may be what is reading the edited file at this moment.
   if (!fileName || options?.transpileOnly !== true || options.typeCheck || options.swc || options.transpiler) return;
+  // A patched TypeScript would call these by itself.
+  if (config.options.plugins?.some((/** @type {any} */ plugin) => plugin.transform)) return;
   const text = savedText(fileName);
   for (let round = 0; round < ROUNDS && text.length <= MAX_LENGTH; round++)
     ts.transpileModule(text, { fileName, compilerOptions: config.options, reportDiagnostics: true });

@@ -60,6 +60,19 @@ function requireCore(entry) {
 }
 
 /**
+ * Whether Node has run other code than ours. The first Jasmine would then swallow an error that it has left for later,
+ * and could be the very one that it has loaded.
+ */
+exports.hasPreload = () => {
+  const flags = [...process.execArgv, process.env.NODE_OPTIONS].join(' ');
+  const isOthers = (/** @type {string} */ file) => !file.startsWith(dirname(dirname(__dirname)));
+  return (
+    /(?:^|[\s"])(?:-r|--require|--import|--(?:experimental.)?loader)\b/.test(flags) ||
+    Object.keys(require.cache).some(isOthers)
+  );
+};
+
+/**
  * @param {import('../host').Host} host
  * @param {string} entry
  * @returns {Promise<any>} What `require(entry)` gives, with nothing done to it.

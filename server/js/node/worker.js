@@ -45,7 +45,8 @@ function watchLoop(timer) {
 async function main() {
   const { core, isAheadOfTime, ahead } = channel.ask('boot', {});
   installCompilerHelpers(require);
-  const loaded = isAheadOfTime ? await require('./warm-up.js').warmUp(host, core) : require(core);
+  const spare = isAheadOfTime ? require('./warm-up.js') : undefined;
+  const loaded = spare && !spare.hasPreload() ? await spare.warmUp(host, core) : require(core);
   let isIdle = () => false;
   skipIdlePauses(loaded, () => isIdle());
   const harness = new Harness(host, ...bootCore(loaded));

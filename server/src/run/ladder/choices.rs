@@ -23,7 +23,7 @@ pub struct Choice {
     pub has_side_effects: bool,
     /// For a cause that need not lie in the code.
     pub expires_at: Option<SystemTime>,
-    /// It loads so much code that a waiting Node is quicker than the embedded engine.
+    /// It has loaded so much code that a waiting Node is quicker than the embedded engine, or has run on one since.
     pub is_heavy: bool,
 }
 
