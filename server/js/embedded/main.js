@@ -7,9 +7,15 @@ const { hooks } = require('./modules.js');
 const { readMembersWith, trap } = require('./traps.js');
 
 readMembersWith((name, key) => require('./stand-ins.js').readMember(name, key));
-const { core, isPage } = channel.ask('boot', {});
+const { core, isAheadOfTime, isPage } = channel.ask('boot', {});
 require('./errors.js').installErrors();
 require('./differences.js').installDifferences();
 native.setHooks({ ...hooks, trackRejection, ...(isPage && { resolve: () => trap('import()') }) });
-if (isPage) require('./page.js').runPage();
-else require('./program.js').runProgram(core);
+
+function awaitJob() {
+  if (isAheadOfTime) native.reserve();
+  return channel.ask('job', {});
+}
+
+if (isPage) require('./page.js').runPage(awaitJob);
+else require('./program.js').runProgram(core, awaitJob);

@@ -34,6 +34,8 @@ export interface Native {
   promiseState(promise: Promise<unknown>): ['pending' | 'fulfilled' | 'rejected', unknown];
   /** Runs promise jobs until none is left, or one throws. */
   drainJobs(): void;
+  /** Gets memory ready for a short run. */
+  reserve(): void;
   /** The run begins: from here, it may use this much CPU time. */
   start(budgetMs: number | null): void;
   /** UTF-8, to and from a string with no lone surrogate. */

@@ -36,7 +36,8 @@ function addHtmlReporter(jasmine) {
   });
 }
 
-exports.runPage = () => {
+/** @param {() => import('../protocol').Job} awaitJob */
+exports.runPage = (awaitJob) => {
   /** @type {import('../host').Host} */
   const host = { ...channel, stack, now: native.now };
   let coreFile = '\0';
@@ -52,7 +53,7 @@ exports.runPage = () => {
   Object.defineProperty(window, 'console', { value: console, writable: true, configurable: true });
   installWindow(() => coreFile);
 
-  const job = channel.ask('job', {});
+  const job = awaitJob();
   const { scripts, ids, boot, isKarma } = /** @type {import('../protocol').PageJob} */ (job.page);
   for (const id of ids) if (!(id in window)) intercept(window, id, () => trap(`the element #${id}`));
   setCanHandOver(job.embedded.budgetMs !== null);

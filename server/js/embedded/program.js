@@ -43,8 +43,11 @@ function onUncaught(error, origin, job) {
   native.exit();
 }
 
-/** @param {string} coreFile */
-exports.runProgram = (coreFile) => {
+/**
+ * @param {string} coreFile
+ * @param {() => import('../protocol').Job} awaitJob
+ */
+exports.runProgram = (coreFile, awaitJob) => {
   installGlobals();
   installCompilerHelpers(require);
   /** A file in the project's root. */
@@ -63,7 +66,7 @@ exports.runProgram = (coreFile) => {
   installLateGlobals();
   completeProcess(() => commonjs.folderOf(origin));
 
-  const job = channel.ask('job', {});
+  const job = awaitJob();
   origin = job.project.root + (native.platform === 'win32' ? '\\' : '/') + '[jasmine-lsp]';
   if (job.embedded.argv) process.argv = [...job.embedded.argv, ...job.project.arguments];
   removeGlobals(job.embedded.missingGlobals);

@@ -75,7 +75,21 @@ fn stop(message: impl std::fmt::Display) -> ! {
     exit()
 }
 
-/// `mimalloc` takes memory in large pages, so a waiting worker already has what a short run will touch.
+/// Has the system hand over the memory that a short run will touch. `mimalloc` takes it in large pages, and a run that
+/// comes to a new one can wait longer for it than for all else.
+pub fn reserve() {
+    const BLOCK_BYTES: usize = 32 << 10;
+    // SAFETY: each block has just come from `mimalloc`, with that size, and goes back to it.
+    unsafe {
+        let blocks: [*mut c_void; 32] = std::array::from_fn(|_| mi::mi_malloc(BLOCK_BYTES));
+        for block in blocks.iter().filter(|block| !block.is_null()) {
+            block.cast::<u8>().write_bytes(1, BLOCK_BYTES);
+        }
+        blocks.into_iter().for_each(|block| mi::mi_free(block));
+        mi::mi_collect(false);
+    }
+}
+
 struct Metered {
     used: usize,
 }

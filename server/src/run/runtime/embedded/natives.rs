@@ -49,6 +49,7 @@ pub fn create<'js>(ctx: &Ctx<'js>) -> Result<Object<'js>> {
             ctx.drain_jobs().map_err(|error| ctx.throw(error.into_value(&ctx).unwrap_or_else(|_| ctx.catch())))
         }),
     )?;
+    native.set("reserve", Func::from(limits::reserve))?;
     let start = limits::prepare();
     native.set("start", Func::from(move |budget_ms: Option<u64>| start(budget_ms.map(Duration::from_millis))))?;
     native.set("encode", Func::from(|ctx: Ctx<'js>, text: String| TypedArray::<u8>::new_copy(ctx, text)))?;
