@@ -96,7 +96,8 @@ describe('in a trusted workspace', () => {
     const folders = JSON.stringify({ folders: [{ path: first }, { path: second }] });
     const workspace = path.join(folder('both', { 'both.code-workspace': folders }), 'both.code-workspace');
     const earlier = host.servers();
-    const window = await open({ workspace }, path.join(first, 'spec/a.spec.js'));
+    const window = await open({ workspace });
+    await window.openFile('a.spec.js');
     await window.showTests('first', 'spec/a.spec.js', 'second', 'spec/b.spec.js');
     await window.goTo('});');
     await window.press('Enter');

@@ -63,7 +63,11 @@ export class Host {
     // Without the authority the file opens, but under a URI that test items do not match.
     if (file)
       query.set('payload', JSON.stringify([['openFile', `vscode-remote://${new URL(this.#origin).host}${file}`]]));
-    await page.goto(`${this.#origin}/?${query}`);
+    const load = () => page.goto(`${this.#origin}/?${query}`);
+    const folders = page.locator('.explorer-folders-view .monaco-list-row');
+    // Now and then code-server opens a workspace file with none of its folders, and stays so.
+    if (place.workspace) await eventually(() => load().then(() => folders.first().waitFor({ timeout: 20_000 })));
+    else await load();
     await page
       .locator(file ? '.editor-instance .view-line' : '.statusbar')
       .first()
