@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, it } from 'node:test';
 import { agreeWithNgTest, angular, RELEASES, tsconfig, WEBPACK, workspace, ZONE } from '../support/angular.js';
-import { onNode, warnings } from '../support/package-sets.js';
+import { findBrowser, onNode, warnings } from '../support/package-sets.js';
 import { cli, lines, run } from '../support/project.js';
 
 const [V15, V19, V20, V22] = RELEASES;
@@ -147,7 +147,7 @@ it("gives the browser the flags of the builders' own launcher", async () => {
     'package.json': script('ng test --browsers=ChromeHeadlessNoSandbox'),
     'src/a.spec.ts': PASSING,
   });
-  const [, browser] = /^ {2}browser +(.*)$/m.exec((await cli(root, ['doctor'])).stdout);
+  const browser = await findBrowser();
   const [wrapper, log] = ['chrome', 'flags'].map((name) => path.join(root, '..', name));
   fs.writeFileSync(wrapper, `#!/bin/sh\necho "$@" >> '${log}'\nexec '${browser}' "$@"\n`, { mode: 0o755 });
   const report = await run(root, ['src/a.spec.ts'], { CHROME_BIN: wrapper });

@@ -6,7 +6,7 @@ import http from 'node:http';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { it } from 'node:test';
-import { agreeWithScript, packageSet, scripted, warnings } from '../support/package-sets.js';
+import { agreeWithScript, findBrowser, packageSet, scripted, warnings } from '../support/package-sets.js';
 import { cli, CONFIG, lines, passing, project, run, write } from '../support/project.js';
 import { karmaConfig, standalone } from '../support/sites.js';
 
@@ -67,7 +67,7 @@ it("honours a launcher's flags, TZ, urlRoot, proxies, ranges, client.args and a 
 
 it('starts the browser that the config names', async () => {
   const root = karma("files: ['a.js']", { 'a.js': "it('a', () => { expect(navigator.userAgent).toBe('Wrapped'); });" });
-  const [, browser] = /^ {2}browser +(.*)$/m.exec((await cli(root, ['doctor'])).stdout);
+  const browser = await findBrowser();
   fs.writeFileSync(path.join(root, 'chrome'), `#!/bin/sh\nexec '${browser}' --user-agent=Wrapped "$@"\n`, {
     mode: 0o755,
   });

@@ -7,6 +7,7 @@ import { Editor } from '../support/editor.js';
 import { clickReport, messages } from '../support/live.js';
 import { onNode } from '../support/package-sets.js';
 import { lines, passing, project, SPEC } from '../support/project.js';
+import { notOnWindows } from '../support/systems.js';
 
 const JASMINE = 'node_modules/jasmine/bin/jasmine.js';
 const SCRIPTS = {
@@ -24,11 +25,10 @@ function start(t, script, files, major) {
   return Editor.start(t, root, { settings: { runtime: 'node', live: 'off' }, env: onNode(major) });
 }
 
-for (const [how, script] of Object.entries(SCRIPTS).filter(
-  ([how]) => process.platform !== 'win32' || how !== 'NODE_OPTIONS',
-)) {
+for (const [how, script] of Object.entries(SCRIPTS)) {
+  const options = notOnWindows(how === 'NODE_OPTIONS' && 'Its script sets a variable as sh does.');
   for (const major of [18, 22, 26]) {
-    it(`runs a preload that is given as ${how} once for a click, on Node ${major}`, async (t) => {
+    it(`runs a preload that is given as ${how} once for a click, on Node ${major}`, options, async (t) => {
       const setUp = "require('fs').appendFileSync('threads.log', `${require('worker_threads').isMainThread} `);";
       const editor = await start(t, script, { 'set-up.js': setUp, [SPEC]: passing('a') }, major);
       assert.equal((await clickReport(editor, 0)).status, 'passed');
